@@ -1,0 +1,14 @@
+import type { UserTokens } from '../upstream/types.ts'
+
+/** Each user's own account with the APIs that use `authorizationCode`. */
+export interface Accounts {
+  /** The APIs that users sign in to. */
+  readonly apis: readonly string[]
+  tokensFor(api: string): UserTokens
+  isConnected(user: string, api: string): Promise<boolean>
+  /** Starts a sign-in with PKCE, and gives the provider's URL for the user's browser. */
+  begin(user: string, api: string, redirectUri: string): Promise<string>
+  /** Ends the sign-in that `callback` answers, once, and only for the user who began it. Gives the API's name. */
+  finish(user: string, callback: URL): Promise<string>
+  disconnect(user: string, api: string): Promise<boolean>
+}

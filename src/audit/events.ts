@@ -1,0 +1,36 @@
+import type { ErrorCode } from '../common/errors.ts'
+
+/** What the gateway did. The audit log and the metrics both come from these. No credentials, no response bodies. */
+export type AuditEvent = { user: string } & (
+  | { event: 'search'; query: string; api?: string; hits: string[]; weak: boolean; ms: number }
+  | { event: 'run'; run: string; code: string; dryRun: boolean }
+  | {
+      event: 'request'
+      run: string
+      api: string
+      /** Absent for a path that the spec lacks. */
+      op?: string
+      method: string
+      url: string
+      write: boolean
+      /** `refused` by policy or a person; `failed` with no answer, which for a write is `unknown`. */
+      status: number | 'unknown' | 'failed' | 'refused' | 'dry-run'
+      ms: number
+      bytes: number
+    }
+  | { event: 'decision'; run: string; decision: string; via: string; requests: string[] }
+  | {
+      event: 'end'
+      run: string
+      status: 'ok' | 'error'
+      error?: ErrorCode
+      calls: number
+      ms: number
+      fetchedBytes: number
+      returnedBytes: number
+    }
+  | { event: 'refusal'; reason: string }
+  | { event: 'account'; api: string; action: 'connected' | 'disconnected' }
+)
+
+export type Audit = (event: AuditEvent) => void

@@ -1,0 +1,122 @@
+/**
+ * A JSON Schema in one dialect, whatever the spec's version. A named schema stays a `$ref` (the name alone)
+ * until `Catalog.resolve` is asked for it. Every keyword has the type given here: wrong ones are dropped on loading.
+ */
+export interface Schema {
+  $ref?: string
+  /** Without `null`, which is `nullable`. Empty or absent means any. */
+  type?: SchemaType[]
+  nullable?: boolean
+  format?: string
+  title?: string
+  description?: string
+  /** `const` is an enum of one. */
+  enum?: unknown[]
+  default?: unknown
+  minimum?: number
+  maximum?: number
+  readOnly?: boolean
+  writeOnly?: boolean
+  deprecated?: boolean
+  properties?: Record<string, Schema>
+  required?: string[]
+  additionalProperties?: Schema | false
+  items?: Schema
+  allOf?: Schema[]
+  /** `oneOf` and `anyOf` alike. */
+  anyOf?: Schema[]
+}
+
+export type SchemaType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object'
+
+export type ParameterStyle =
+  'simple' | 'label' | 'matrix' | 'form' | 'cookie' | 'spaceDelimited' | 'pipeDelimited' | 'tabDelimited' | 'deepObject'
+
+export interface Parameter {
+  name: string
+  /** `querystring` is the whole query as one value. */
+  in: 'path' | 'query' | 'querystring' | 'header' | 'cookie'
+  required: boolean
+  schema: Schema
+  style: ParameterStyle
+  explode: boolean
+  description?: string
+  deprecated?: boolean
+  allowReserved?: boolean
+  /** Set where the value is written as a media type instead of by style. */
+  contentType?: string
+  /** A path parameter whose value may hold `/`. */
+  multiSegment?: boolean
+}
+
+/** How one field of a form or multipart body is written. */
+export interface Encoding {
+  contentType?: string
+  style?: ParameterStyle
+  explode?: boolean
+}
+
+export interface Media {
+  type: string
+  schema: Schema
+  encoding?: Record<string, Encoding>
+}
+
+/** What is known of every operation without decoding it. */
+export interface Route {
+  /** The position in `Catalog.routes`. */
+  index: number
+  /** Upper case. */
+  method: string
+  /** Exactly as the spec has it, with any query or fragment. */
+  path: string
+  /** True for every method but GET, HEAD, OPTIONS and QUERY, and for a GET that the spec shows to change state. */
+  write: boolean
+}
+
+export interface Operation extends Route {
+  operationId?: string
+  summary?: string
+  description?: string
+  tags: string[]
+  deprecated?: boolean
+  /** Path-level ones included, and one for each placeholder that the spec forgot to declare. */
+  parameters: Parameter[]
+  body?: { required: boolean; description?: string; content: Media[] }
+  /** The first successful response. */
+  response?: { content: Media[]; headers: string[] }
+  /** The operation's or path's own server, with its variables filled in. */
+  server?: string
+}
+
+export type SecurityScheme = { key: string } & (
+  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string }
+  | { type: 'bearer' | 'basic' | 'other' }
+  | { type: 'oauth2'; flow: string; tokenUrl?: string; authorizationUrl?: string; scopes: string[] }
+)
+
+export interface CatalogInfo {
+  title: string
+  description?: string
+  version?: string
+  /** The root servers, with variables filled in. Relative only where the spec came from a file. */
+  servers: string[]
+  /** Those that the spec requires come first. */
+  securitySchemes: SecurityScheme[]
+  tags: { name: string; description?: string }[]
+  warnings: string[]
+}
+
+/** One API's spec, compiled. Operations and schemas are decoded when they are asked for. */
+export interface Catalog {
+  readonly info: CatalogInfo
+  readonly size: number
+  /** Built on first use. */
+  readonly routes: readonly Route[]
+  operation(index: number): Operation
+  /** Every name is a valid TypeScript identifier, and unique in this catalog. */
+  readonly schemaNames: readonly string[]
+  schema(name: string): Schema | undefined
+  /** Follows `$ref` and merges `allOf` at the top level only. Safe on cycles. The result has neither. */
+  resolve(schema: Schema): Schema
+}

@@ -1,0 +1,58 @@
+export const ERROR_CODES = [
+  'syntax_error',
+  'script_error',
+  'unknown_operation',
+  'invalid_request',
+  'api_error',
+  'network_error',
+  'denied',
+  'declined',
+  'timeout',
+  'out_of_memory',
+  'limit_exceeded',
+  'unknown_run',
+  'cannot_ask',
+  'unavailable',
+  'auth_required',
+] as const
+
+export type ErrorCode = (typeof ERROR_CODES)[number]
+
+/** A failure as a tool's answer carries it. */
+export interface Failure {
+  code: ErrorCode
+  /** What went wrong, and what was expected. */
+  message: string
+  /** What to do next. */
+  hint?: string
+  line?: number
+  url?: string
+}
+
+/** A failure that the agent can act on. */
+export class KeyholeError extends Error {
+  readonly code: ErrorCode
+  readonly hint: string | undefined
+
+  constructor(code: ErrorCode, message: string, hint?: string) {
+    super(message)
+    this.code = code
+    this.hint = hint
+  }
+
+  toFailure(): Failure {
+    return { code: this.code, message: this.message, ...(this.hint && { hint: this.hint }) }
+  }
+}
+
+/** Wrong usage, configuration or spec: the operator can fix it, and the command exits with 2. */
+export class ConfigError extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function systemCodeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined
+}

@@ -1,0 +1,22 @@
+import os from 'node:os'
+import path from 'node:path'
+
+const USUAL_BASES = {
+  cache: { xdg: 'XDG_CACHE_HOME', linux: '.cache', darwin: 'Library/Caches' },
+  store: { xdg: 'XDG_STATE_HOME', linux: '.local/state', darwin: 'Library/Application Support' },
+} as const
+
+/** Where Keyhole keeps what may be rebuilt (`cache`) or what must last (`store`). */
+export function folderFor(kind: keyof typeof USUAL_BASES): string {
+  const { env, platform } = process
+  if (env.KEYHOLE_HOME) return path.resolve(env.KEYHOLE_HOME, kind)
+  if (platform === 'win32' && env.LOCALAPPDATA) return path.join(env.LOCALAPPDATA, 'keyhole', kind)
+  const usual = USUAL_BASES[kind]
+  const base = env[usual.xdg] || path.join(os.homedir(), platform === 'darwin' ? usual.darwin : usual.linux)
+  return path.join(base, 'keyhole', kind)
+}
+
+/** The audit log's place where the configuration names none: beside the store. */
+export function defaultAuditFile(): string {
+  return path.join(path.dirname(folderFor('store')), 'audit.jsonl')
+}

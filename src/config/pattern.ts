@@ -1,0 +1,45 @@
+/** Tests a method and the decoded segments of a path below the base URL. */
+export type RequestPattern = (method: string, segments: readonly string[]) => boolean
+
+export function segmentsOf(path: string): string[] {
+  return path.split('/').filter(Boolean)
+}
+
+/** Matches with wildcards in linear space and without backtracking blow-ups: only the last wildcard is retried. */
+function globMatches<T>(
+  pattern: ArrayLike<T>,
+  subject: ArrayLike<T>,
+  wildcard: T,
+  same: (part: T, item: T) => boolean,
+): boolean {
+  let part = 0
+  let item = 0
+  let retry: { part: number; item: number } | undefined
+  while (item < subject.length) {
+    if (pattern[part] === wildcard) retry = { part: ++part, item }
+    else if (part < pattern.length && same(pattern[part] as T, subject[item] as T)) {
+      part++
+      item++
+    } else if (retry) {
+      part = retry.part
+      item = ++retry.item
+    } else return false
+  }
+  while (pattern[part] === wildcard) part++
+  return part === pattern.length
+}
+
+const segmentMatches = (pattern: string, segment: string): boolean =>
+  globMatches(pattern, segment.toLowerCase(), '*', (a, b) => a === b)
+
+/**
+ * Compiles the `match` of a rule or a paging override, such as `DELETE /repos/*`. Letter case is ignored.
+ * A `{placeholder}` pasted from the spec counts as `*`.
+ */
+export function compilePattern(match: string): RequestPattern {
+  const [, verb = '', path = ''] = /^(\S+) +(.*)$/.exec(match.trim()) ?? []
+  const wanted = verb.toUpperCase()
+  const parts = segmentsOf(path.toLowerCase()).map((part) => part.replace(/\{[^}]*\}/g, '*'))
+  return (method, segments) =>
+    (wanted === '*' || wanted === method) && globMatches(parts, segments, '**', segmentMatches)
+}

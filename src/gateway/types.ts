@@ -1,0 +1,99 @@
+import type { Accounts } from '../accounts/types.ts'
+import type { Audit } from '../audit/events.ts'
+import type { Caller } from '../common/caller.ts'
+import type { Log } from '../common/log.ts'
+import type { Config } from '../config/schema.ts'
+import type { Knowledge } from '../knowledge/types.ts'
+import type { Decision, ExecuteAnswer, ExecuteInput, Pause, RunOutcome } from '../runs/types.ts'
+import type { SearchAnswer, SearchInput } from '../search/types.ts'
+import type { Store } from '../store/types.ts'
+
+export interface GatewayOptions {
+  /** Defaults to JSON lines on stderr. */
+  log?: Log
+  /** Told of each slow step while specs load, for a terminal's progress line. */
+  onLoading?: (step: string) => void
+}
+
+export interface CallOptions {
+  /** Defaults to the one local user. */
+  caller?: Caller
+  /** Aborting cancels the run. */
+  signal?: AbortSignal
+  /** Whether the front can put a script's `ask` to a person. */
+  canAsk?: boolean
+  /** Report a pause at once, instead of waiting for a person to decide elsewhere. For fronts that ask by themselves. */
+  reportPause?: boolean
+  /** Called every few seconds while a run is waited for. */
+  onProgress?: (progress: { calls: number; seconds: number }) => void
+  trace?: { traceparent: string; tracestate?: string }
+}
+
+export interface ApiReport {
+  name: string
+  title: string
+  operations: number
+  baseUrl: string | undefined
+  credentials: string
+  /** The GETs that change state, and so count as writes. */
+  writingGets: string[]
+  warnings: string[]
+}
+
+export interface CheckReport {
+  apis: ApiReport[]
+  recipes: string[]
+  guides: string[]
+  /** About recipes, guides and the sandbox. */
+  warnings: string[]
+}
+
+/** A person's side of paused runs. A run of another user does not exist. */
+export interface Pauses {
+  list(user: string): Promise<Pause[]>
+  /** Undefined unless this very pause is still undecided. */
+  get(user: string, run: string): Promise<Pause | undefined>
+  /** The first decision counts: false for a later one. `via` names the channel, for the audit log. */
+  decide(user: string, run: string, decision: Decision, via: string): Promise<boolean>
+  /** Answers a script's `ask`; `undefined` declines it, or declines a sign-in. */
+  answer(user: string, run: string, text: string | undefined): Promise<boolean>
+}
+
+export interface Gateway {
+  /** The `search` tool. */
+  search(input: SearchInput, options?: CallOptions): Promise<SearchAnswer>
+  /** The `execute` tool. */
+  execute(input: ExecuteInput, options?: CallOptions): Promise<ExecuteAnswer>
+  /** `execute`, with what a front needs beside the answer. */
+  run(input: ExecuteInput, options?: CallOptions): Promise<RunOutcome>
+  readonly pauses: Pauses
+  /** The JSON text of a result that was cut. */
+  keptResult(user: string, id: string): Promise<string | undefined>
+  check(): Promise<CheckReport>
+  /** The `.d.ts` of the script globals, in pieces. */
+  declarations(): Promise<Iterable<string>>
+  /** Stops at once, or after giving runs up to `drainSeconds` to finish. No worker is left. */
+  close(options?: { drainSeconds?: number }): Promise<void>
+}
+
+/** The gateway as its own fronts see it. It answers for its configuration before the specs have loaded. */
+export interface OpenGateway extends Gateway {
+  /** The one in force. */
+  readonly config: Config
+  readonly log: Log
+  /** Rejects with `ConfigError` where the specs cannot be loaded. */
+  readonly ready: Promise<void>
+  readonly store: Store
+  accounts(): Promise<Accounts>
+  /** Does not wait for the specs. */
+  knowledge(): Promise<Knowledge>
+  /** Starts a worker ahead of the first run. */
+  warmUp(): void
+  /** Hears every audit event, until the returned function is called. */
+  observe(listener: Audit): () => void
+  stats(): { running: number; queued: number; workers: number }
+  /** The local files that what is being served was read from. */
+  files(): Promise<string[]>
+  /** Serves `config` from now on. Throws, and leaves the old one serving, where it does not load. */
+  reload(config: Config): Promise<void>
+}

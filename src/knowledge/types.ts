@@ -1,0 +1,35 @@
+import type { Schema } from '../catalog/model.ts'
+
+/** A team's own script for a whole outcome. Its code runs in the sandbox only. */
+export interface Recipe {
+  name: string
+  description: string
+  /** The JSON Schema as written, for a tool's `inputSchema`. */
+  inputSchema: Record<string, unknown>
+  /** The same in the catalog's dialect, without `$ref`s, for signatures. */
+  input: Schema
+  /** A function body that fills in `exports`, with `exports.default` the recipe. Lines are as in the file. */
+  code: string
+  /** Throws `invalid_request` where the input does not fit. */
+  checkInput(input: unknown): void
+}
+
+export interface GuideSection {
+  heading: string
+  text: string
+}
+
+export interface Guide {
+  name: string
+  title: string
+  markdown: string
+  sections: GuideSection[]
+}
+
+/** What a team has taught the gateway beyond its specs. */
+export interface Knowledge {
+  recipes: Recipe[]
+  guides: Guide[]
+  /** Files that could not be used, and why. */
+  warnings: string[]
+}

@@ -1,0 +1,87 @@
+import type { Failure } from '../common/errors.ts'
+
+export const DECISIONS = ['approve', 'approve_similar', 'decline'] as const
+export type Decision = (typeof DECISIONS)[number]
+
+export interface ExecuteInput {
+  code?: string
+  dryRun?: boolean
+  resume?: string
+  decision?: Decision
+}
+
+export interface WriteReport {
+  api: string
+  method: string
+  url: string
+  status: number | 'unknown' | 'dry-run'
+  body?: unknown
+}
+
+export interface PendingRequest {
+  api: string
+  op: string
+  summary?: string
+  method: string
+  url: string
+  headers?: Record<string, string>
+  body?: unknown
+}
+
+/** What the `execute` tool answers. */
+export interface ExecuteAnswer {
+  status: 'ok' | 'error' | 'needs_approval' | 'running'
+  result?: unknown
+  error?: Failure
+  run?: string
+  url?: string
+  pending?: PendingRequest[]
+  calls?: number
+  logs?: string[]
+  writes?: WriteReport[]
+  truncated?: { id: string; note: string }
+  hint?: string
+}
+
+/** Why a run waits for a person. Nothing in it is cut to a token budget. */
+export type Pause = {
+  /** This pause's own handle. */
+  run: string
+  /** When it began, in epoch milliseconds. */
+  since: number
+  /** What the run has already written. */
+  writes: WriteReport[]
+} & (
+  | { kind: 'approval'; pending: PendingRequest[]; code: string }
+  | { kind: 'question'; message: string; choices?: string[] }
+  | { kind: 'sign-in'; api: string }
+)
+
+export type Display =
+  | { kind: 'table'; rows: unknown[]; title?: string }
+  | { kind: 'chart'; rows: unknown[]; type: 'bar' | 'line' | 'scatter'; x: string; y: string[]; title?: string }
+  | { kind: 'image'; base64: string; mimeType: string }
+
+export interface TimelineEntry {
+  api: string
+  method: string
+  url: string
+  status: number | string
+  write: boolean
+  /** Milliseconds since the run began. */
+  start: number
+  ms: number
+}
+
+/** What a person sees of a finished run, beside the answer. The model pays nothing for it. */
+export interface RunView {
+  displays: Display[]
+  requests: TimelineEntry[]
+}
+
+export interface RunOutcome {
+  answer: ExecuteAnswer
+  /** Set while the run waits for a person. The front asks them, or puts a page's `url` into the answer. */
+  pause?: Pause
+  view?: RunView
+}

@@ -1,0 +1,103 @@
+import type { Catalog, Route } from '../catalog/model.ts'
+import type { Failure } from '../common/errors.ts'
+import type { Guide, GuideSection, Recipe } from '../knowledge/types.ts'
+
+/** One API as search sees it. */
+export interface SearchedApi {
+  name: string
+  catalog: Catalog
+  /** What `buildIndex(catalog)` gave, read from the cache when it is first needed. */
+  index(): Uint8Array
+}
+
+/** What one caller may do with an operation. */
+export type Access = (api: string, route: Route) => 'allow' | 'confirm' | 'deny'
+
+export interface RankOptions {
+  api?: string
+  /** Upper case. */
+  method?: string
+  limit: number
+  access: Access
+}
+
+export type Ranked =
+  | {
+      kind: 'operation'
+      api: SearchedApi
+      route: Route
+      /** Path parameter → the operation that supplies it. */
+      needs?: Record<string, Route>
+    }
+  | { kind: 'recipe'; recipe: Recipe }
+  | { kind: 'guide'; guide: Guide; section: GuideSection }
+
+export interface Ranking {
+  hits: Ranked[]
+  /** The query was the `op`, operationId, pasted path or recipe name of the first hit. */
+  exact: boolean
+  weak: boolean
+  /** Words of the query that no API knows. */
+  unknownWords: string[]
+}
+
+export interface Ranker {
+  rank(query: string, options: RankOptions): Ranking
+}
+
+export interface SearchInput {
+  query?: string
+  api?: string
+  method?: string
+  limit?: number
+  detail?: 'auto' | 'brief' | 'full'
+}
+
+export interface Hit {
+  api?: string
+  op?: string
+  recipe?: string
+  guide?: string
+  /** The name of a type that was looked up. */
+  type?: string
+  summary?: string
+  description?: string
+  args?: string
+  returns?: string
+  /** A guide's section. */
+  text?: string
+  paginated?: true
+  needs?: Record<string, string>
+  deprecated?: true
+  approval?: true
+}
+
+export interface ApiOverview {
+  name: string
+  title: string
+  description?: string
+  operations: number
+  /** Resource group → its number of operations. */
+  groups: Record<string, number>
+}
+
+export interface SearchAnswer {
+  hits: Hit[]
+  /** Named types that the hits mention, spelled out. */
+  types?: Record<string, string>
+  apis?: ApiOverview[]
+  weak?: true
+  hint?: string
+  error?: Failure
+}
+
+export interface Search {
+  /** Never throws for a bad argument: the answer has `error`. */
+  search(input: SearchInput, access: Access): SearchAnswer
+  /** For `catalog.describe`: one operation or type in full. Throws `unknown_operation`, naming the nearest. */
+  describe(op: string, access: Access): Hit
+  /** For `catalog.operations`. */
+  operations(api: string | undefined, access: Access): Hit[]
+  /** The `.d.ts` of the script globals, in pieces, since it can be very large. */
+  declarations(): Promise<Iterable<string>>
+}

@@ -1,0 +1,94 @@
+import type { Operation } from '../catalog/model.ts'
+import { KeyholeError } from '../common/errors.ts'
+
+/**
+ * A call as the script made it. `options` is untrusted: plain objects, arrays, JSON scalars, `undefined`, `bigint`
+ * and `Uint8Array`. Dates arrive as ISO text.
+ */
+export interface Call {
+  method: string
+  path: string
+  options: Record<string, unknown>
+}
+
+/** A request without its credentials and configured headers. The same call always prepares the same bytes. */
+export interface PreparedRequest {
+  api: string
+  /** Absent for a path that the spec lacks. */
+  operation?: Operation
+  /** A next link that the API itself gave, to which `unlisted` does not apply. */
+  linked?: boolean
+  method: string
+  url: string
+  /** The final, decoded path below the base URL: what rules see. */
+  path: string
+  headers: Record<string, string>
+  body?: Uint8Array | string
+  /** The body as a person should read it: JSON values, with files and bytes described in words. */
+  shownBody?: unknown
+  seconds?: number
+}
+
+export interface ApiResponse {
+  status: number
+  /** Lower-case names. Credentials are masked, here and in the body. */
+  headers: Record<string, string>
+  /**
+   * `json` is UTF-8 that the isolate parses: integers past 2^53 are already quoted, and events or lines already
+   * an array. The isolate falls back to text where it does not parse. `text` is UTF-8.
+   */
+  kind: 'json' | 'text' | 'bytes' | 'empty'
+  body: Uint8Array
+}
+
+export interface SendOptions {
+  user: string
+  /** A write follows no redirect, and is repeated only where the API refused it unseen. */
+  write: boolean
+  signal: AbortSignal
+  /** W3C trace context to pass on. */
+  trace?: { traceparent: string; tracestate?: string }
+  /** Called before a redirect within the API is followed; throws to refuse it. */
+  checkRedirect(next: PreparedRequest): void
+}
+
+/** A request that failed before any of it reached the API. */
+export class NotSentError extends KeyholeError {}
+
+/** Where a walk through pages stands. Plain JSON, because the journal keeps it. */
+export type PageCursor = { readonly [key: string]: unknown }
+
+export interface PageReading {
+  /** The keys that lead from the body to the array of items; none where the body is the array. */
+  items: string[]
+  /** Absent on the last page. */
+  next?: PageCursor
+  /** There is more, and it cannot be reached: thrown if the script wants more than this page. */
+  stuck?: KeyholeError
+}
+
+/** A user's own OAuth tokens for one API. */
+export interface UserTokens {
+  /** A live token, refreshed where it has expired or is `rejected`. Throws `auth_required` if there is none. */
+  accessToken(user: string, rejected?: string): Promise<string>
+}
+
+/** One API on the wire. Every method throws `KeyholeError`, in words meant for the agent. */
+export interface ApiClient {
+  readonly baseUrl: string | undefined
+  /** For `check`: the credentials in words, never their values. */
+  readonly credentials: string
+  readonly warnings: readonly string[]
+  prepare(call: Call): PreparedRequest
+  /** Starts a walk; `call.options` may also hold `max` and `items`. */
+  firstPage(call: Call): PageCursor
+  preparePage(cursor: PageCursor): PreparedRequest
+  /** Reads a successful response to `preparePage(cursor)`. */
+  readPage(cursor: PageCursor, response: ApiResponse): PageReading
+  /** The request as a person approves it: every header that will be sent, with credentials masked. */
+  show(request: PreparedRequest): { url: string; headers: Record<string, string> }
+  /** Resolves once `send` has credentials for this user. Throws `auth_required` where they must sign in. */
+  authorize(user: string): Promise<void>
+  /** Resolves with the last response, whatever its status. */
+  send(request: PreparedRequest, options: SendOptions): Promise<ApiResponse>
+}
