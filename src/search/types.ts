@@ -1,4 +1,4 @@
-import type { Catalog, Route } from '../catalog/model.ts'
+import type { Catalog, Operation, Parameter, Route } from '../catalog/model.ts'
 import type { Failure } from '../common/errors.ts'
 import type { Guide, GuideSection, Recipe } from '../knowledge/types.ts'
 
@@ -8,6 +8,12 @@ export interface SearchedApi {
   catalog: Catalog
   /** What `buildIndex(catalog)` gave, read from the cache when it is first needed. */
   index(): Uint8Array
+}
+
+/** An API with what signatures need to know of its configuration. */
+export interface DescribedApi extends SearchedApi {
+  paginates(operation: Operation): boolean
+  supplies(parameter: Parameter): 'always' | 'default' | undefined
 }
 
 /** What one caller may do with an operation. */

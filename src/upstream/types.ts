@@ -1,4 +1,4 @@
-import type { Operation } from '../catalog/model.ts'
+import type { Operation, Parameter } from '../catalog/model.ts'
 import { KeyholeError } from '../common/errors.ts'
 
 /**
@@ -79,6 +79,10 @@ export interface ApiClient {
   /** For `check`: the credentials in words, never their values. */
   readonly credentials: string
   readonly warnings: readonly string[]
+  /** Whether the spec or the configuration shows that this operation comes in pages. */
+  paginates(operation: Operation): boolean
+  /** `always` for a credential or configured header, which a script cannot set; `default` for one it may leave out. */
+  supplies(parameter: Parameter): 'always' | 'default' | undefined
   prepare(call: Call): PreparedRequest
   /** Starts a walk; `call.options` may also hold `max` and `items`. */
   firstPage(call: Call): PageCursor
