@@ -1,0 +1,111 @@
+import { EventEmitter } from 'node:events'
+import fs from 'node:fs/promises'
+import { ConfigError, messageOf } from '../common/errors.ts'
+import type { Config } from '../config/schema.ts'
+import type { OpenGateway } from './types.ts'
+
+/** Polling sees what `fs.watch` misses: editors that rename, swapped symbolic links, network and container mounts. */
+const POLL_MS = 1000
+/** A file that is still being written is left alone until it has stood still for this long. */
+const SETTLE_MS = 200
+
+export interface WatchOptions {
+  /** The configuration file, where there is one. */
+  file?: string
+  read: () => Promise<Config>
+  /** Reload on SIGHUP too, which also fetches specs that are URLs again. */
+  onHangUp?: boolean
+}
+
+const reloads = new EventEmitter<{ reload: [OpenGateway] }>().setMaxListeners(0)
+
+/** Calls `listener` after each change that was picked up, until the returned function is called. */
+export function onReload(gateway: OpenGateway, listener: () => void): () => void {
+  const heard = (reloaded: OpenGateway): void => void (reloaded === gateway && listener())
+  reloads.on('reload', heard)
+  return () => void reloads.off('reload', heard)
+}
+
+type Stamps = Map<string, string>
+
+async function stampsOf(files: Iterable<string>): Promise<Stamps> {
+  const stamp = async (file: string): Promise<[string, string]> => {
+    const stats = await fs.stat(file).catch(() => undefined)
+    return [file, stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : 'absent']
+  }
+  return new Map(await Promise.all([...files].map(stamp)))
+}
+
+const differ = (a: Stamps, b: Stamps): boolean => [...b].some(([file, stamp]) => a.get(file) !== stamp)
+
+/** A listener that is open must not lose its guard, or move, through an edit. */
+function assertReloadable(old: Config, next: Config): void {
+  if (Boolean(old.http.auth) !== Boolean(next.http.auth) || old.http.publicUrl !== next.http.publicUrl) {
+    throw new ConfigError('Turning http.auth on or off, or changing http.publicUrl, takes a restart.')
+  }
+}
+
+/** The paths that a configuration names. Folders show files that are added or removed. */
+function pathsIn({ apis, recipes, guides }: Config): string[] {
+  const specs = Object.values(apis).flatMap(({ spec, overlay }) => [spec, ...overlay])
+  return [...specs, recipes, guides].filter((path): path is string => path !== undefined && !/^https?:/i.test(path))
+}
+
+/** Reloads the gateway when its files change, until the returned function is called. A bad change is only logged. */
+export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: WatchOptions): () => void {
+  const own = file ? [file] : []
+  let known: Stamps = new Map()
+  let timer: NodeJS.Timeout | undefined
+  let stopped = false
+  let forced = false
+
+  /** Stamps are taken before a file is read where possible, so that an edit during a reload is not missed. */
+  async function watchToo(files: string[]): Promise<void> {
+    known = new Map([...known, ...(await stampsOf(files.filter((path) => !known.has(path))))])
+  }
+
+  async function reload(): Promise<void> {
+    try {
+      const config = await read()
+      // Also where it fails to load: the repair may be made in a file that only this configuration names.
+      await watchToo(pathsIn(config))
+      assertReloadable(gateway.config, config)
+      await gateway.reload(config)
+      await watchToo(await gateway.files())
+      gateway.log('info', 'Reloaded')
+      reloads.emit('reload', gateway)
+    } catch (error) {
+      gateway.log('error', 'A change was not picked up; the previous version still serves', { error: messageOf(error) })
+    }
+  }
+
+  async function poll(): Promise<void> {
+    const now = await stampsOf(known.keys())
+    if (!forced && !differ(known, now)) return
+    await new Promise((resolve) => setTimeout(resolve, SETTLE_MS).unref())
+    if (stopped || differ(now, await stampsOf(known.keys()))) return
+    known = now
+    forced = false
+    await reload()
+  }
+
+  function pollLater(): void {
+    if (!stopped) timer = setTimeout(() => void poll().then(pollLater), POLL_MS).unref()
+  }
+
+  const force = (): void => {
+    forced = true
+  }
+  if (onHangUp) process.on('SIGHUP', force)
+  watchToo([...own, ...pathsIn(gateway.config)])
+    .then(async () => watchToo(await gateway.files()))
+    // Specs that do not load are reported by whoever waits for the gateway.
+    .catch(() => {})
+    .then(pollLater)
+
+  return () => {
+    stopped = true
+    clearTimeout(timer)
+    process.off('SIGHUP', force)
+  }
+}

@@ -1,0 +1,70 @@
+import { clip } from '../../common/values.ts'
+import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
+
+/** Characters. Clients show the message in a small dialog, and some cut a long one without a word. */
+const PENDING_ROOM = 8000
+const WRITTEN_ROOM = 2000
+const LONGEST_CUT_LINE = 300
+const PRETTY_BODY_LINES = 30
+
+/** Line breaks, terminal controls and invisible or direction-changing characters are spelled out. */
+export function oneLine(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (char) => `\\u{${char.codePointAt(0)?.toString(16)}}`)
+}
+
+function bodyLines(body: unknown): string[] {
+  if (body === undefined) return []
+  const pretty = JSON.stringify(body, null, 2).split('\n')
+  const [first, ...rest] = pretty.length > PRETTY_BODY_LINES ? [JSON.stringify(body)] : pretty
+  return [`Body: ${first}`, ...rest]
+}
+
+/** Only Keyhole's own lines start at the margin, so nothing in a request can pose as another one. */
+function requestBlock({ api, op, summary, method, url, headers, body }: PendingRequest, index: number): string[] {
+  const details = [
+    `${api}: ${summary ? clip(summary, LONGEST_CUT_LINE) : op}`,
+    ...Object.entries(headers ?? {}).map(([name, value]) => `Header ${name}: ${value}`),
+    ...bodyLines(body),
+  ]
+  return [`${index + 1}. ${method} ${url}`, ...details.map((line) => `   ${line}`)].map(oneLine)
+}
+
+const writeBlock = ({ method, url, status }: WriteReport): string[] => [oneLine(`- ${method} ${url} (${status})`)]
+
+/** Every block where all fit. Otherwise the first lines, for as many as fit. */
+function within(room: number, blocks: string[][]): { lines: string[]; whole: boolean } {
+  const all = blocks.flat()
+  if (all.join('\n').length <= room) return { lines: all, whole: true }
+  const lines: string[] = []
+  let left = room
+  for (const block of blocks) {
+    const share = Math.max(LONGEST_CUT_LINE, Math.floor(room / blocks.length))
+    const text = clip(block.join('\n'), share)
+    left -= text.length + 1
+    if (left < -1) break
+    lines.push(text)
+  }
+  const omitted = blocks.length - lines.length
+  return { lines: omitted > 0 ? [...lines, `… and ${omitted} more`] : lines, whole: false }
+}
+
+/** What a person reads before deciding. Where it is not everything, it says so first, and links to the page. */
+export async function approvalText(
+  { pending, writes }: Extract<Pause, { kind: 'approval' }>,
+  pageUrl: () => Promise<string>,
+): Promise<string> {
+  const asked = within(PENDING_ROOM, pending.map(requestBlock))
+  const written = within(WRITTEN_ROOM, writes.map(writeBlock))
+  const sections = [
+    [`A script wants to send ${pending.length === 1 ? 'this request' : `these ${pending.length} requests`}.`],
+    asked.whole && written.whole
+      ? []
+      : [`Not everything fits here. Read all of it before you decide: ${await pageUrl()}`],
+    asked.lines,
+    writes.length > 0 ? [`It has already sent ${writes.length}:`, ...written.lines] : [],
+  ]
+  return sections
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n')
+}

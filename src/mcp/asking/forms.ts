@@ -1,0 +1,37 @@
+import type { ElicitRequestFormParams, ElicitRequestParams } from '@modelcontextprotocol/server'
+import { DECISIONS, type Pause } from '../../runs/types.ts'
+import type { Exchange } from '../exchange.ts'
+import { approvalText, oneLine } from './approval-text.ts'
+
+type Fields = ElicitRequestFormParams['requestedSchema']['properties']
+
+function form(message: string, properties: Fields): ElicitRequestFormParams {
+  return { mode: 'form', message, requestedSchema: { type: 'object', properties, required: Object.keys(properties) } }
+}
+
+const DECISION: Fields = {
+  decision: {
+    type: 'string',
+    title: 'Decision',
+    description:
+      'approve sends these requests. approve_similar also lets this run call the same operations again without asking. decline sends nothing.',
+    enum: [...DECISIONS],
+  },
+}
+
+/** The elicitation for `pause`, where the client has the kind that it takes. */
+export async function formFor(exchange: Exchange, pause: Pause): Promise<ElicitRequestParams | undefined> {
+  const { elicits, urlFor, options } = exchange
+  const pageUrl = (): Promise<string> => urlFor(pause, options.caller)
+  if (pause.kind === 'sign-in') {
+    if (!elicits.url) return undefined
+    const message = `Sign in to ${oneLine(pause.api)}, so that the script can call it with your account.`
+    return { mode: 'url', message, url: await pageUrl(), elicitationId: pause.run }
+  }
+  if (!elicits.form) return undefined
+  if (pause.kind === 'approval') return form(await approvalText(pause, pageUrl), DECISION)
+  // The prefix keeps a script from passing its question off as Keyhole's own.
+  const message = `The script asks: ${pause.message.split(/\r?\n/).map(oneLine).join('\n  ')}`
+  const { choices } = pause
+  return form(message, { answer: { type: 'string', title: 'Answer', ...(choices?.length && { enum: choices }) } })
+}

@@ -1,0 +1,66 @@
+import { CLIENT_CAPABILITIES_META_KEY, type McpServer, type ServerContext } from '@modelcontextprotocol/server'
+import type { Caller } from '../common/caller.ts'
+import { isRecord } from '../common/values.ts'
+import type { CallOptions } from '../gateway/types.ts'
+import { callerOf, type Front } from './front.ts'
+
+/** `legacy` is the 2025 revisions of the protocol; `modern` is 2026-07-28. */
+export type Era = 'legacy' | 'modern'
+
+/** One tool call, with what differs between eras and transports already read from it. */
+export interface Exchange extends Front {
+  era: Era
+  request: ServerContext['mcpReq']
+  options: CallOptions & { caller: Caller; signal: AbortSignal }
+  /** The kinds of elicitation that the client has. */
+  elicits: { form: boolean; url: boolean }
+  /** Absent unless the client asked for progress. */
+  report?: (message: string) => void
+}
+
+const TRACEPARENT = /^[\da-f]{2}-(?!0{32})[\da-f]{32}-(?!0{16})[\da-f]{16}-[\da-f]{2}$/
+const TRACESTATE = /^[ -~]{1,512}$/
+
+/** W3C trace context, from `_meta` or else the HTTP headers. It goes into upstream headers, so it must be well-formed. */
+function traceOf({ mcpReq, http }: ServerContext): CallOptions['trace'] {
+  const read = (name: string): unknown =>
+    mcpReq._meta?.traceparent ? mcpReq._meta[name] : http?.req?.headers.get(name)
+  const [traceparent, tracestate] = [read('traceparent'), read('tracestate')]
+  if (typeof traceparent !== 'string' || !TRACEPARENT.test(traceparent)) return undefined
+  return { traceparent, ...(typeof tracestate === 'string' && TRACESTATE.test(tracestate) && { tracestate }) }
+}
+
+function elicitsOf(capabilities: unknown): Exchange['elicits'] {
+  const modes = isRecord(capabilities) ? capabilities.elicitation : undefined
+  if (!isRecord(modes)) return { form: false, url: false }
+  // A client that names no mode has forms.
+  return { form: Boolean(modes.form) || !modes.url, url: Boolean(modes.url) }
+}
+
+function reporterOf({ _meta, notify }: ServerContext['mcpReq']): Exchange['report'] {
+  const progressToken = _meta?.progressToken
+  if (progressToken === undefined) return undefined
+  // It must rise with each notification, which a count of calls does not.
+  let progress = 0
+  return (message) => {
+    const params = { progressToken, progress: ++progress, message }
+    // This fails only when the client has gone, which cancels the call as well.
+    notify({ method: 'notifications/progress', params }).catch(() => {})
+  }
+}
+
+export function exchangeOf(front: Front, era: Era, { server }: McpServer, context: ServerContext): Exchange {
+  const request = context.mcpReq
+  const envelope: Record<string, unknown> = { ...request.envelope }
+  const elicits = elicitsOf(era === 'modern' ? envelope[CLIENT_CAPABILITIES_META_KEY] : server.getClientCapabilities())
+  const report = reporterOf(request)
+  const options: Exchange['options'] = {
+    caller: callerOf(context.http?.authInfo),
+    signal: request.signal,
+    canAsk: elicits.form,
+    reportPause: elicits.form,
+    trace: traceOf(context),
+    onProgress: report && (({ calls, seconds }) => report(`API calls after ${Math.round(seconds)} s: ${calls}`)),
+  }
+  return { ...front, era, request, options, elicits, report }
+}

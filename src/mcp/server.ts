@@ -1,0 +1,28 @@
+import { createRequire } from 'node:module'
+import { McpServer } from '@modelcontextprotocol/server'
+import { type Era, exchangeOf } from './exchange.ts'
+import type { Front } from './front.ts'
+import { registerResources } from './resources.ts'
+import { callTool } from './tools/call.ts'
+import { listTools } from './tools/list.ts'
+
+const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string }
+
+/** One for each connection or session, and for each 2026 request over HTTP, so it must stay cheap. */
+export function createServer(front: Front, era: Era): McpServer {
+  const { gateway } = front
+  const mcp = new McpServer({ name: 'keyhole', title: 'Keyhole', version })
+  // Not `registerTool`, which would answer a wrong argument in the SDK's words and fix the list at connection time.
+  mcp.server.registerCapabilities({ tools: { listChanged: true } })
+  mcp.server.setRequestHandler('tools/list', async () => ({ tools: await listTools(gateway) }))
+  mcp.server.setRequestHandler('tools/call', ({ params }, context) =>
+    callTool(exchangeOf(front, era, mcp, context), params.name, params.arguments ?? {}),
+  )
+  registerResources(mcp, gateway)
+  return mcp
+}
+
+/** Tells a connected client that a reload may have changed the tools and resources. */
+export async function announceChange({ server }: McpServer): Promise<void> {
+  await Promise.allSettled([server.sendToolListChanged(), server.sendResourceListChanged()])
+}

@@ -1,0 +1,75 @@
+import {
+  type CallToolResult,
+  type InputRequiredResult,
+  isInputRequiredResult,
+  ProtocolError,
+  ProtocolErrorCode,
+} from '@modelcontextprotocol/server'
+import { type Failure, KeyholeError, messageOf } from '../../common/errors.ts'
+import { clip } from '../../common/values.ts'
+import type { OpenGateway } from '../../gateway/types.ts'
+import type { ExecuteAnswer, ExecuteInput } from '../../runs/types.ts'
+import type { SearchAnswer } from '../../search/types.ts'
+import { runWithPerson } from '../asking/conversation.ts'
+import type { Exchange } from '../exchange.ts'
+import { resultUri } from '../resources.ts'
+import { readArguments } from './arguments.ts'
+import { EXECUTE } from './execute.ts'
+import { listTools } from './list.ts'
+import { recipeScript } from './recipe.ts'
+import { SEARCH } from './search.ts'
+
+type Result = CallToolResult | InputRequiredResult
+
+function resultOf({ config }: OpenGateway, answer: SearchAnswer | ExecuteAnswer): CallToolResult {
+  return {
+    content: [{ type: 'text', text: JSON.stringify(answer) }],
+    ...(config.structuredOutput && { structuredContent: answer }),
+    ...(answer.error && { isError: true }),
+  }
+}
+
+function failureOf({ log }: OpenGateway, tool: string, error: unknown): Failure {
+  if (error instanceof KeyholeError) return error.toFailure()
+  log('error', 'A tool call failed', { tool, error: messageOf(error) })
+  return {
+    code: 'unavailable',
+    message: `Keyhole could not serve this call: ${clip(messageOf(error), 1000)}`,
+    hint: 'The fault is not in your call. Tell the user; `keyhole check` shows what is wrong with a spec or the configuration.',
+  }
+}
+
+async function execute(exchange: Exchange, input: ExecuteInput): Promise<Result> {
+  const outcome = await runWithPerson(exchange, input)
+  if (isInputRequiredResult(outcome)) return outcome
+  const { answer } = outcome
+  const result = resultOf(exchange.gateway, answer)
+  if (answer.truncated) {
+    const uri = resultUri(answer.truncated.id)
+    result.content.push({ type: 'resource_link', uri, name: 'Whole result', mimeType: 'application/json' })
+  }
+  return result
+}
+
+async function assertOffered(gateway: OpenGateway, name: string): Promise<void> {
+  const names = (await listTools(gateway)).map((tool) => tool.name)
+  if (names.includes(name)) return
+  const message = `There is no tool ${JSON.stringify(clip(name, 60))}. The tools are ${names.join(', ')}.`
+  throw new ProtocolError(ProtocolErrorCode.InvalidParams, message)
+}
+
+/** Whatever goes wrong in a tool that exists, the answer is its usual JSON object. */
+export async function callTool(exchange: Exchange, name: string, given: Record<string, unknown>): Promise<Result> {
+  const { gateway, options } = exchange
+  if (name !== SEARCH.tool && name !== EXECUTE.tool) await assertOffered(gateway, name)
+  try {
+    if (name === SEARCH.tool) return resultOf(gateway, await gateway.search(readArguments(SEARCH, given), options))
+    const input = name === EXECUTE.tool ? readArguments(EXECUTE, given) : { code: recipeScript(name, given) }
+    return await execute(exchange, input)
+  } catch (thrown) {
+    // Nobody reads the answer to a cancelled call.
+    if (options.signal.aborted) throw thrown
+    const error = failureOf(gateway, name, thrown)
+    return resultOf(gateway, name === SEARCH.tool ? { hits: [], error } : { status: 'error', error })
+  }
+}
