@@ -2,7 +2,10 @@ import type { Schema } from '../catalog/model.ts'
 
 /** A team's own script for a whole outcome. Its code runs in the sandbox only. */
 export interface Recipe {
+  /** The file name without its extension, so not always an identifier: see `recipeAccess`. */
   name: string
+  /** Where it was read from, for warnings. */
+  file: string
   description: string
   /** The JSON Schema as written, for a tool's `inputSchema`. */
   inputSchema: Record<string, unknown>

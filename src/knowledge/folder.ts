@@ -1,0 +1,71 @@
+import fs from 'node:fs/promises'
+import path from 'node:path'
+import { decodeText } from '../common/decode.ts'
+import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
+
+export interface SourceFile {
+  /** The file's name without its extension. */
+  name: string
+  file: string
+  /** With `\n` for every line ending. */
+  text: string
+}
+
+export interface Folder {
+  sources: SourceFile[]
+  /** The folder itself, so that an added file is noticed, and each file of its kind, usable or not. */
+  files: string[]
+  warnings: string[]
+}
+
+const KINDS = {
+  recipes: { extension: /(?<!\.d)\.m?[jt]s$/i, largestMb: 1 },
+  guides: { extension: /\.(md|markdown)$/i, largestMb: 4 },
+}
+
+async function namesIn(folder: string, kind: string): Promise<string[]> {
+  try {
+    return (await fs.readdir(folder)).filter((name) => !name.startsWith('.') && name !== 'node_modules').sort()
+  } catch (error) {
+    const reasons: Record<string, string> = { ENOENT: 'does not exist', ENOTDIR: 'is a file' }
+    const reason = reasons[systemCodeOf(error) ?? ''] ?? `cannot be read (${messageOf(error)})`
+    throw new ConfigError(`${kind}: expected a folder, but ${folder} ${reason}`)
+  }
+}
+
+async function readText(file: string, largestMb: number): Promise<string> {
+  const stats = await fs.stat(file)
+  if (!stats.isFile()) throw new Error('it is not a file')
+  if (stats.size > largestMb * 2 ** 20) throw new Error(`it is larger than the limit of ${largestMb} MB`)
+  const text = decodeText(await fs.readFile(file))
+  if (text.includes('\0')) throw new Error('it is not text')
+  return text.replace(/\r\n?/g, '\n')
+}
+
+/** Reads the recipes or guides that lie directly in `folder`. A file that cannot be read costs a warning. */
+export async function readFolder(folder: string | undefined, kind: keyof typeof KINDS): Promise<Folder> {
+  if (folder === undefined) return { sources: [], files: [], warnings: [] }
+  const { extension, largestMb } = KINDS[kind]
+  const sources = new Map<string, SourceFile>()
+  const files = [folder]
+  const warnings: string[] = []
+  for (const entry of await namesIn(folder, kind)) {
+    const file = path.join(folder, entry)
+    if (!extension.test(entry)) {
+      const nested = await fs.readdir(file).catch(() => [])
+      if (nested.some((name) => extension.test(name))) warnings.push(`${file}: ${kind} in subfolders are not read`)
+      continue
+    }
+    files.push(file)
+    // macOS may store accents apart from their letters.
+    const name = entry.replace(extension, '').normalize()
+    try {
+      const first = sources.get(name)
+      if (first) throw new Error(`${path.basename(first.file)} has the same name`)
+      sources.set(name, { name, file, text: await readText(file, largestMb) })
+    } catch (error) {
+      warnings.push(`${file}: left out, because ${messageOf(error)}`)
+    }
+  }
+  return { sources: [...sources.values()], files, warnings }
+}

@@ -1,0 +1,20 @@
+import type { Recipe } from './types.ts'
+
+/** Why `method` and `path` cannot be called on an API, if they cannot. A path's unknown parts are given as `{x}`. */
+export type ProblemWith = (api: string, method: string, path: string) => string | undefined
+
+/** What will fail when the recipes run: operations that a spec lacks, recipes that do not exist, and imports. */
+export async function recipeWarnings(recipes: Recipe[], apis: string[], problemWith: ProblemWith): Promise<string[]> {
+  if (recipes.length === 0) return []
+  const { usesOf } = await import('./recipe-uses.ts')
+  const names = recipes.map(({ name }) => name)
+  return recipes.flatMap(({ file, code }) =>
+    usesOf(code, apis).flatMap((use) => {
+      const warning = (text: string): string[] => [`${file}:${use.line}: ${text}`]
+      if (use.kind === 'import') return warning('a recipe cannot load modules. Only `import type` is allowed')
+      if (use.kind === 'recipe') return names.includes(use.name) ? [] : warning(`there is no recipe "${use.name}"`)
+      const problem = problemWith(use.api, use.method, use.path)
+      return problem ? warning(`calls ${use.method} ${use.path} on ${use.api}: ${problem}`) : []
+    }),
+  )
+}

@@ -1,0 +1,74 @@
+import { type AnyNode, type CallExpression, parse } from 'acorn'
+import { constantsOf, constantValue } from './constants.ts'
+import { keyName, nodesOf } from './syntax.ts'
+
+type Target =
+  | { kind: 'operation'; api: string; method: string; path: string }
+  | { kind: 'recipe'; name: string }
+  | { kind: 'import' }
+
+const HOLE = '{x}'
+const VERBS = ['get', 'post', 'put', 'patch', 'delete', 'head']
+
+/** Every name that the code declares, at any depth, as often as it does. */
+function declaredNames(nodes: AnyNode[]): string[] {
+  const patterns = nodes.flatMap((node): AnyNode[] => {
+    if (node.type === 'VariableDeclarator') return [node.id]
+    return 'params' in node ? node.params : []
+  })
+  return patterns.flatMap((pattern) =>
+    [...nodesOf(pattern)].flatMap((node) => (node.type === 'Identifier' ? node.name : [])),
+  )
+}
+
+function field(object: AnyNode | undefined, name: string): AnyNode | undefined {
+  if (object?.type !== 'ObjectExpression') return undefined
+  const found = object.properties.find((item) => item.type === 'Property' && keyName(item.key, item.computed) === name)
+  return found?.type === 'Property' ? found.value : undefined
+}
+
+/** What a recipe's code reaches for, as far as its text shows. */
+export function usesOf(code: string, apis: string[]): (Target & { line: number | undefined })[] {
+  const program = parse(code, { ecmaVersion: 'latest', locations: true })
+  const nodes = [...nodesOf(program)]
+  const declared = declaredNames(nodes)
+  // A name that is declared again further in may mean something else there.
+  const constants = new Map(
+    [...constantsOf(program)].filter(([name]) => declared.indexOf(name) === declared.lastIndexOf(name)),
+  )
+
+  function textOf(node: AnyNode | undefined): string {
+    if (!node) return ''
+    if (node.type === 'BinaryExpression' && node.operator === '+') return textOf(node.left) + textOf(node.right)
+    if (node.type === 'TemplateLiteral') {
+      return node.quasis.map(({ value }, index) => value.cooked + textOf(node.expressions[index])).join('')
+    }
+    try {
+      return String(constantValue(node, constants))
+    } catch {
+      return HOLE
+    }
+  }
+
+  function targetOf({ callee, arguments: [first] }: CallExpression): Target | undefined {
+    if (callee.type === 'Identifier' && callee.name === 'require') return { kind: 'import' }
+    if (callee.type !== 'MemberExpression' || callee.object.type !== 'Identifier') return undefined
+    const global = callee.object.name
+    const name = keyName(callee.property, callee.computed)
+    if (!name || declared.includes(global)) return undefined
+    if (global === 'recipes') return { kind: 'recipe', name }
+
+    const api = global === 'api' && apis.length === 1 ? apis[0] : apis.find((known) => known === global)
+    if (!api || !['request', 'paginate', ...VERBS].includes(name)) return undefined
+    const verb = name === 'request' ? textOf(field(first, 'method')) : name.replace('paginate', 'get')
+    const path = textOf(name === 'request' ? field(first, 'path') : first).replace(/\?.*/s, '')
+    // A hole that is glued to the end of a word may hold a query or further segments.
+    if (!/^[a-z]+$/i.test(verb) || !path.startsWith('/') || /[\w}]\{x\}$/.test(path)) return undefined
+    return { kind: 'operation', api, method: verb.toUpperCase(), path }
+  }
+
+  return nodes.flatMap((node) => {
+    const target = node.type === 'CallExpression' && targetOf(node)
+    return target ? [{ ...target, line: node.loc?.start.line }] : []
+  })
+}

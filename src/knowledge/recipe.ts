@@ -1,0 +1,116 @@
+import { type AnyNode, type Program, parse } from 'acorn'
+import { type Transform, transform } from 'sucrase'
+import { standaloneSchema } from '../catalog/schema.ts'
+import { messageOf } from '../common/errors.ts'
+import { isRecord } from '../common/values.ts'
+import { constantsOf, constantValue } from './constants.ts'
+import type { SourceFile } from './folder.ts'
+import { inputChecker } from './recipe-input.ts'
+import { keyName, RecipeFault } from './syntax.ts'
+import type { Recipe } from './types.ts'
+
+const STATIC_ADVICE = 'Build it from literals and top-level constants: it is read without running the file'
+
+/** Sucrase keeps every line where it was. */
+const convert = (source: string, transforms: Transform[]): string =>
+  transform(source, { transforms, disableESTransforms: true }).code
+
+/** What each export stands for: its local name, or for `export default` what follows. */
+function exportsOf(program: Program): Map<string | undefined, AnyNode> {
+  const exported = new Map<string | undefined, AnyNode>()
+  for (const node of program.body) {
+    if (node.type === 'ExportDefaultDeclaration') exported.set('default', node.declaration)
+    if (node.type !== 'ExportNamedDeclaration') continue
+    for (const specifier of node.specifiers) exported.set(keyName(specifier.exported), specifier.local)
+    if (node.declaration?.type !== 'VariableDeclaration') continue
+    for (const { id } of node.declaration.declarations) exported.set(keyName(id), id)
+  }
+  return exported
+}
+
+function functionBodyOf(source: string): string {
+  const code = convert(source, ['typescript', 'imports'])
+  try {
+    parse(code, { ecmaVersion: 'latest' })
+    return code
+  } catch (error) {
+    // The file parsed as a module, so it uses what only modules have.
+    const message = '`import.meta`, and `await` outside a function, cannot be used in a recipe'
+    throw Object.assign(new SyntaxError(message), { loc: isRecord(error) && error.loc })
+  }
+}
+
+function build({ name, file, text }: SourceFile, warn: (fault: unknown, outcome: string) => void): Recipe {
+  const source = text.replace(/^#!/, '//')
+  const program = parse(convert(source, ['typescript']), {
+    ecmaVersion: 'latest',
+    sourceType: 'module',
+    locations: true,
+  })
+  const code = functionBodyOf(source)
+  const exported = exportsOf(program)
+  const main = exported.get('default')
+  if (!main || /^(Literal|Object|Array|Class|Template)/.test(main.type)) {
+    throw new RecipeFault('expected `export default async function (input) { … }`', main)
+  }
+
+  const constants = constantsOf(program)
+  function read(key: string): unknown {
+    const node = exported.get(key)
+    try {
+      return node && constantValue(node, constants)
+    } catch (error) {
+      if (error instanceof RecipeFault)
+        error.message = `\`${key}\` cannot be read, as ${error.message}. ${STATIC_ADVICE}`
+      throw error
+    }
+  }
+
+  function description(): string {
+    try {
+      const value = read('description')
+      if (typeof value === 'string' && value.trim()) return value.trim()
+      throw new RecipeFault("expected `export const description = '…'`", exported.get('description'))
+    } catch (fault) {
+      warn(fault, 'search finds this recipe by its name only')
+      return name.replace(/[-_]+/g, ' ')
+    }
+  }
+
+  const written = read('input') ?? { properties: {} }
+  if (!isRecord(written)) throw new RecipeFault('`input` must be a JSON Schema object', exported.get('input'))
+  const inputSchema = written.properties ? { type: 'object', ...written } : written
+  try {
+    const checkInput = inputChecker(name, inputSchema)
+    return {
+      name,
+      file,
+      description: description(),
+      inputSchema,
+      input: standaloneSchema(inputSchema),
+      code,
+      checkInput,
+    }
+  } catch (error) {
+    throw new RecipeFault(`\`input\` is not a valid JSON Schema: ${messageOf(error)}`, exported.get('input'))
+  }
+}
+
+function lineOf(fault: unknown): unknown {
+  if (fault instanceof RecipeFault) return fault.line
+  return isRecord(fault) && isRecord(fault.loc) ? fault.loc.line : undefined
+}
+
+/** Reads a recipe from its syntax tree. Where it cannot be used, it adds a warning and gives nothing. */
+export function compileRecipe(source: SourceFile, warnings: string[]): Recipe | undefined {
+  const warn = (fault: unknown, outcome: string): void => {
+    const place = [source.file, lineOf(fault)].filter(Boolean).join(':')
+    warnings.push(`${place}: ${outcome}: ${messageOf(fault).replace(/ \(\d+:\d+\)$/, '')}`)
+  }
+  try {
+    return build(source, warn)
+  } catch (fault) {
+    warn(fault, fault instanceof RecipeFault ? 'recipe left out' : 'recipe left out, as it does not compile')
+    return undefined
+  }
+}

@@ -1,0 +1,29 @@
+import type { AnyNode } from 'acorn'
+import { isRecord } from '../common/values.ts'
+
+/** Something wrong at one line of a recipe. */
+export class RecipeFault extends Error {
+  readonly line: number | undefined
+
+  constructor(message: string, node?: AnyNode) {
+    super(message)
+    this.line = node?.loc?.start.line
+  }
+}
+
+const isNode = (value: unknown): value is AnyNode => isRecord(value) && typeof value.type === 'string'
+
+/** `root` and every node below it. */
+export function* nodesOf(root: AnyNode): Generator<AnyNode> {
+  const waiting = [root]
+  for (let node = waiting.pop(); node; node = waiting.pop()) {
+    yield node
+    for (const child of Object.values(node).flat().reverse()) if (isNode(child)) waiting.push(child)
+  }
+}
+
+/** The name in `a.name`, `a['name']`, `{ name: … }` or `{ 'name': … }`. */
+export function keyName(key: AnyNode, computed = false): string | undefined {
+  if (key.type === 'Literal') return String(key.value)
+  return key.type === 'Identifier' && !computed ? key.name : undefined
+}

@@ -1,0 +1,25 @@
+import type { McpServer } from '@modelcontextprotocol/server'
+import type { RunView } from '../runs/types.ts'
+import { VIEW_META_KEY } from '../view/data.ts'
+import { viewHtml } from '../view/page.ts'
+
+const URI = 'ui://keyhole/run'
+const MIME_TYPE = 'text/html;profile=mcp-app'
+/** No `csp`: a host then allows the page no network at all. */
+const RESOURCE_META = { ui: { prefersBorder: true } }
+
+/** The `_meta` of a tool whose answers the run view shows. Earlier hosts read the flat key. */
+export const RUN_VIEW_TOOL_META = { ui: { resourceUri: URI }, 'ui/resourceUri': URI }
+
+/** The `_meta` of such a tool's result. Hosts hand it to the view, and keep it from the model. */
+export function viewMeta(view: RunView | undefined): Record<string, unknown> {
+  return view ? { [VIEW_META_KEY]: view } : {}
+}
+
+/** Offers the run view as an MCP App. */
+export function registerRunView(server: McpServer): void {
+  const about = { title: 'Run view', description: 'Shows a person what a script returned, drew and requested' }
+  server.registerResource('run-view', URI, { ...about, mimeType: MIME_TYPE, _meta: RESOURCE_META }, () => ({
+    contents: [{ uri: URI, mimeType: MIME_TYPE, text: viewHtml(), _meta: RESOURCE_META }],
+  }))
+}

@@ -1,0 +1,62 @@
+import type { Resource, ServerExtension } from '@modelcontextprotocol/server'
+import { DIRECTORY_MIME_TYPE, SkillsExtension, skillEntry } from '@modelcontextprotocol/server/ext/skills'
+import type { Caller } from '../common/caller.ts'
+import type { OpenGateway } from '../gateway/types.ts'
+import { guideFiles, skillDescription, usageGuide } from '../knowledge/skill.ts'
+
+const NAME = 'keyhole'
+const ROOT = `skill://${NAME}`
+const MANIFEST = 'SKILL.md'
+const MARKDOWN = 'text/markdown'
+
+const uriOf = (file: string): string => `${ROOT}/${file}`
+
+/** The children of the skill's root (`''`) or of a folder in it (`guides/`). */
+function childrenOf(folder: string, files: string[]): Resource[] {
+  const below = files.filter((file) => file.startsWith(folder)).map((file) => file.slice(folder.length))
+  return [...new Set(below.map((file) => file.split('/')[0] ?? ''))].map((name) => ({
+    uri: uriOf(folder + name),
+    name,
+    mimeType: below.includes(name) ? MARKDOWN : DIRECTORY_MIME_TYPE,
+  }))
+}
+
+/**
+ * The skill that teaches an agent the APIs which `caller` may use, for a server's `extensions`.
+ * It is written when it is asked for, so the handshake waits for nothing and a reload shows at once.
+ */
+export function skillExtension(gateway: OpenGateway, caller: Caller): ServerExtension {
+  const description = (): string => skillDescription(Object.keys(gateway.config.apis))
+  const guides = async (): Promise<Map<string, string>> =>
+    new Map([...guideFiles((await gateway.knowledge()).guides)].map(([file, { markdown }]) => [file, markdown]))
+
+  async function manifest(): Promise<string> {
+    const [{ apis = [] }, knowledge] = await Promise.all([gateway.search({}, { caller }), gateway.knowledge()])
+    const frontMatter = `---\nname: ${NAME}\ndescription: ${JSON.stringify(description())}\n---`
+    return `${frontMatter}\n\n${usageGuide(gateway.config, apis, knowledge)}`
+  }
+
+  const entry = async (): ReturnType<typeof skillEntry> =>
+    skillEntry(NAME, { [MANIFEST]: await manifest(), ...Object.fromEntries(await guides()) })
+
+  return new SkillsExtension({
+    onWarning: ({ path, message }) => gateway.log('warn', message, { path }),
+    source: {
+      list: async () => ({ skills: [await entry()] }),
+      get: async (uri) => (uri === uriOf(MANIFEST) ? entry() : undefined),
+      async read(uri) {
+        if (!uri.startsWith(uriOf(''))) return undefined
+        const file = uri.slice(uriOf('').length)
+        const text = file === MANIFEST ? await manifest() : (await guides()).get(file)
+        return text === undefined ? undefined : { text, mimeType: MARKDOWN }
+      },
+      async readDirectory(uri) {
+        const folder = `${uri.replace(/\/$/, '')}/`
+        if (!folder.startsWith(uriOf(''))) return undefined
+        const resources = childrenOf(folder.slice(uriOf('').length), [MANIFEST, ...(await guides()).keys()])
+        return resources.length > 0 ? { resources } : undefined
+      },
+      listResources: async () => [{ uri: uriOf(MANIFEST), name: NAME, description: description(), mimeType: MARKDOWN }],
+    },
+  })
+}
