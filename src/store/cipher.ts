@@ -1,0 +1,73 @@
+import { createCipheriv, createDecipheriv, randomBytes, scrypt } from 'node:crypto'
+import { KeyholeError } from '../common/errors.ts'
+import { damaged, newerFormat } from './backend.ts'
+
+/** A sealed entry: version (1 byte), secret's id (8), nonce (12), AES-256-GCM ciphertext, tag (16). */
+const VERSION = 1
+const NONCE_AT = 9
+const DATA_AT = 21
+const TAG_BYTES = 16
+
+/** What one secret yields. */
+export interface SecretKeys {
+  id: Buffer
+  encryption: Buffer
+  naming: Buffer
+}
+
+/** The newest secret seals; any of them opens. */
+export type Secrets = readonly [SecretKeys, ...SecretKeys[]]
+
+/** Where an entry belongs. Moved anywhere else, it no longer opens. */
+export interface Slot {
+  name: string
+  index: number
+}
+
+/** scrypt, because people choose secrets that can be guessed. */
+export function deriveKeys(secret: string): Promise<SecretKeys> {
+  return new Promise((resolve, reject) => {
+    scrypt(secret, 'keyhole store 1', 72, { N: 16384, r: 8, p: 1 }, (error, bytes) => {
+      if (error) reject(error)
+      else resolve({ id: bytes.subarray(0, 8), encryption: bytes.subarray(8, 40), naming: bytes.subarray(40) })
+    })
+  })
+}
+
+export function seal([newest]: Secrets, slot: Slot, plain: Uint8Array): Buffer {
+  const head = Buffer.concat([Buffer.of(VERSION), newest.id, randomBytes(DATA_AT - NONCE_AT)])
+  const cipher = createCipheriv('aes-256-gcm', newest.encryption, head.subarray(NONCE_AT))
+  cipher.setAAD(bindingOf(head, slot))
+  return Buffer.concat([head, cipher.update(plain), cipher.final(), cipher.getAuthTag()])
+}
+
+export function unseal(secrets: Secrets, slot: Slot, sealed: Buffer): Buffer {
+  const { encryption } = secretOf(secrets, slot.name, sealed)
+  const decipher = createDecipheriv('aes-256-gcm', encryption, sealed.subarray(NONCE_AT, DATA_AT))
+  decipher.setAAD(bindingOf(sealed.subarray(0, DATA_AT), slot)).setAuthTag(sealed.subarray(-TAG_BYTES))
+  const plain = decipher.update(sealed.subarray(DATA_AT, -TAG_BYTES))
+  try {
+    decipher.final()
+  } catch {
+    throw damaged(slot.name)
+  }
+  return plain
+}
+
+/** The secret that sealed an entry. Throws where this gateway could not open it. */
+export function secretOf(secrets: Secrets, name: string, sealed: Buffer): SecretKeys {
+  const version = sealed[0] ?? 0
+  if (version > VERSION) throw newerFormat(version)
+  if (version < VERSION || sealed.length < DATA_AT + TAG_BYTES) throw damaged(name)
+  const found = secrets.find(({ id }) => id.equals(sealed.subarray(1, NONCE_AT)))
+  if (found) return found
+  throw new KeyholeError(
+    'unavailable',
+    'The store was encrypted with a secret that this gateway does not have. Nothing was deleted.',
+    'The operator must add that secret to the `secret` list, or use an empty store (another KEYHOLE_HOME or Redis database).',
+  )
+}
+
+function bindingOf(head: Buffer, { name, index }: Slot): Buffer {
+  return Buffer.concat([head, Buffer.from(`${name}#${index}`)])
+}

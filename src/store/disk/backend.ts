@@ -1,0 +1,77 @@
+import { randomBytes } from 'node:crypto'
+import fs from 'node:fs/promises'
+import path from 'node:path'
+import type { Backend } from '../backend.ts'
+import { type Folders, makeFolders, syncFolder, writeWhole } from './files.ts'
+import { tryLock, withLock } from './lock.ts'
+import { encodeRecord, unlessMissing, withRecord } from './record.ts'
+import { startSweeping } from './sweep.ts'
+
+/** A file for each record, shared safely by any number of processes. */
+export function diskBackend(root: string): Backend {
+  const folders: Folders = { records: path.join(root, 'records'), locks: path.join(root, 'locks') }
+  const secretFile = path.join(root, 'secret')
+  let stopSweeping: (() => Promise<void>) | undefined
+
+  const fileOf = (name: string): string => path.join(folders.records, name)
+  const locked = <T>(name: string, work: (file: string) => Promise<T>): Promise<T> =>
+    withLock(path.join(folders.locks, name), () => work(fileOf(name)))
+  const readSecret = async (): Promise<string | undefined> =>
+    (await fs.readFile(secretFile, 'utf8').catch(unlessMissing))?.trim()
+
+  return {
+    place: root,
+    async prepare(generate) {
+      await makeFolders(root, folders)
+      stopSweeping ??= startSweeping(folders)
+      const secret = await readSecret()
+      if (secret || !generate) return secret
+      return locked('secret', async () => {
+        if (!(await readSecret())) await writeWhole(folders, secretFile, `${randomBytes(32).toString('base64url')}\n`)
+        return readSecret()
+      })
+    },
+    read: async (name) =>
+      (await withRecord(fileOf(name), 'r', (record) => (record.expired ? [] : record.entries()))) ?? [],
+    put: (name, entry, seconds) =>
+      locked(name, (file) => writeWhole(folders, file, encodeRecord([entry], expiryAfter(seconds)))),
+    append: (name, length, entry, seconds) =>
+      locked(name, async (file) => {
+        const added = await withRecord(file, 'r+', async (record) => {
+          if (record.expired) return undefined
+          if (record.head.count !== length) return false
+          await record.append(entry, expiryAfter(seconds))
+          return true
+        })
+        if (added !== undefined) return added
+        if (length === 0) await writeWhole(folders, file, encodeRecord([entry], expiryAfter(seconds)))
+        return length === 0
+      }),
+    replace: (name, before, after) =>
+      locked(name, async (file) => {
+        const now = await withRecord(file, 'r', async ({ head, entries }) => ({ head, entries: await entries() }))
+        if (!now || !Buffer.concat(now.entries).equals(Buffer.concat(before))) return false
+        await writeWhole(folders, file, encodeRecord(after, now.head.expires))
+        return true
+      }),
+    remove: (name) =>
+      locked(name, async (file) => {
+        if (!(await withRecord(file, 'r', ({ expired }) => !expired))) return false
+        await fs.unlink(file)
+        await syncFolder(folders.records)
+        return true
+      }),
+    // File managers leave dot files behind.
+    names: async (prefix) =>
+      (await fs.readdir(folders.records)).filter((name) => name.startsWith(prefix) && !name.startsWith('.')),
+    async lease(name) {
+      const unlock = tryLock(path.join(folders.locks, name))
+      return unlock && { release: async () => unlock() }
+    },
+    close: async () => stopSweeping?.(),
+  }
+}
+
+function expiryAfter(seconds: number | undefined): number {
+  return Date.now() + (seconds ?? Number.POSITIVE_INFINITY) * 1000
+}

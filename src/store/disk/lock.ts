@@ -1,0 +1,89 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { systemCodeOf } from '../../common/errors.ts'
+import { newHolder, RENEW_MS, SILENCE_MS, stateOf } from '../holder.ts'
+
+const WAIT_MS = SILENCE_MS + RENEW_MS
+/** What renaming onto a folder in use gives; Windows says EPERM. */
+const TAKEN = new Set(['ENOTEMPTY', 'EEXIST', 'EPERM'])
+
+/**
+ * Node has no `flock`. A lock is a folder with one file, named after its holder, and is taken by renaming a ready
+ * folder into place. Removing a dead holder's file by name can never remove its successor's, so takeover has no race.
+ * Gives the function that unlocks, or nothing while another holds it.
+ */
+export function tryLock(lock: string): (() => void) | undefined {
+  const holder = newHolder()
+  const ready = path.join(path.dirname(lock), `new-${holder}`)
+  fs.mkdirSync(ready, { mode: 0o700 })
+  try {
+    fs.writeFileSync(path.join(ready, holder), '', { mode: 0o600 })
+    if (!moved(ready, lock) && !(clearIfAbandoned(lock) && moved(ready, lock))) return undefined
+  } finally {
+    if (fs.existsSync(ready)) fs.rmSync(ready, { recursive: true, force: true })
+  }
+  const mark = path.join(lock, holder)
+  const renewal = setInterval(() => fs.utimes(mark, new Date(), new Date(), () => {}), RENEW_MS).unref()
+  return () => {
+    clearInterval(renewal)
+    attempt(() => fs.unlinkSync(mark))
+    attempt(() => fs.rmdirSync(lock))
+  }
+}
+
+const queues = new Map<string, Promise<unknown>>()
+
+/** Runs `work` alone among all processes. Within this one, callers take turns instead of polling. */
+export function withLock<T>(lock: string, work: () => Promise<T>): Promise<T> {
+  const deadline = performance.now() + WAIT_MS
+  const run = async (): Promise<T> => {
+    let unlock = tryLock(lock)
+    for (; !unlock; unlock = tryLock(lock)) {
+      if (performance.now() > deadline) throw new Error('another process has locked a record and does not answer')
+      await sleep(1 + Math.random() * 10)
+    }
+    return work().finally(unlock)
+  }
+  const turn: Promise<T> = (queues.get(lock) ?? Promise.resolve()).then(run, run).finally(() => {
+    if (queues.get(lock) === turn) queues.delete(lock)
+  })
+  queues.set(lock, turn)
+  return turn
+}
+
+/** Removes a lock that nobody living holds, and says whether it is free. */
+export function clearIfAbandoned(lock: string): boolean {
+  for (const holder of attempt(() => fs.readdirSync(lock)) ?? []) {
+    const mark = path.join(lock, holder)
+    if (!isAbandoned(holder, mark, SILENCE_MS)) return false
+    attempt(() => fs.unlinkSync(mark))
+  }
+  attempt(() => fs.rmdirSync(lock))
+  return true
+}
+
+export function isAbandoned(holder: string, file: string, silenceMs: number): boolean {
+  const state = stateOf(holder)
+  if (state !== 'unknown') return state === 'dead'
+  return Date.now() - (fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0) > silenceMs
+}
+
+function moved(from: string, to: string): boolean {
+  try {
+    fs.renameSync(from, to)
+    return true
+  } catch (error) {
+    if (TAKEN.has(systemCodeOf(error) ?? '')) return false
+    throw error
+  }
+}
+
+/** For steps that another process may have done, or made needless, a moment ago. */
+function attempt<T>(step: () => T): T | undefined {
+  try {
+    return step()
+  } catch {
+    return undefined
+  }
+}

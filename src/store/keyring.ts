@@ -1,0 +1,73 @@
+import { createHmac } from 'node:crypto'
+import type { Backend } from './backend.ts'
+import { deriveKeys, type SecretKeys, type Secrets, seal, unseal } from './cipher.ts'
+
+/** The record that holds the naming key. It outlives the secret that it came from, so names survive a rotation. */
+const SLOT = { name: 'keyring', index: 0 }
+/** The record is read again this often, so that gateways agree on names after a store was emptied under them. */
+const RECHECK_MS = 1000
+/** How many of a key's leading segments can be listed without opening other records. */
+const LISTED_DEPTH = 3
+
+export interface Keyring {
+  secrets: Secrets
+  naming: Buffer
+}
+
+export type Kind = 'value' | 'log' | 'lease'
+
+/** Gives the keys in force. Rejects where none of the secrets opens the store. */
+export function keyringOf(backend: Backend, configured: readonly string[]): () => Promise<Keyring> {
+  const derived = new Map<string, SecretKeys>()
+  let naming: Buffer | undefined
+  let loading: Promise<Keyring> | undefined
+  let freshUntil = 0
+
+  async function load(): Promise<Keyring> {
+    const generated = await backend.prepare(configured.length === 0)
+    const all: SecretKeys[] = []
+    for (const secret of new Set(generated ? [...configured, generated] : configured)) {
+      const keys = derived.get(secret) ?? (await deriveKeys(secret))
+      derived.set(secret, keys)
+      all.push(keys)
+    }
+    const [newest, ...older] = all
+    if (!newest) throw new Error('it needs a `secret` in the configuration')
+    const secrets: Secrets = [newest, ...older]
+    for (;;) {
+      const [sealed] = await backend.read(SLOT.name)
+      if (sealed) {
+        naming = unseal(secrets, SLOT, sealed)
+        return { secrets, naming }
+      }
+      await backend.append(SLOT.name, 0, seal(secrets, SLOT, naming ?? newest.naming), undefined)
+    }
+  }
+
+  return () => {
+    if (loading && performance.now() < freshUntil) return loading
+    freshUntil = Number.POSITIVE_INFINITY
+    loading = load()
+    loading.then(
+      () => (freshUntil = performance.now() + RECHECK_MS),
+      () => (freshUntil = 0),
+    )
+    return loading
+  }
+}
+
+/** What the names of all keys that start with `prefix` start with. */
+export function namePrefix({ naming }: Keyring, kind: Kind, prefix: string): string {
+  const segments = prefix.split('/', LISTED_DEPTH + 1).slice(0, -1)
+  const groups = segments.map((_, depth) => `${digest(naming, segments.slice(0, depth + 1)).slice(0, 8)}.`)
+  return `${kind}-${groups.join('')}`
+}
+
+export function nameOf(keyring: Keyring, kind: Kind, key: string): string {
+  return namePrefix(keyring, kind, key) + digest(keyring.naming, key).slice(0, 40)
+}
+
+/** Through JSON, which keeps lone surrogates apart where UTF-8 would not. */
+function digest(naming: Buffer, text: string | string[]): string {
+  return createHmac('sha256', naming).update(JSON.stringify(text)).digest('hex')
+}

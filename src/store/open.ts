@@ -1,0 +1,132 @@
+import { messageOf } from '../common/errors.ts'
+import { folderFor } from '../common/folders.ts'
+import type { Log } from '../common/log.ts'
+import type { Config } from '../config/schema.ts'
+import { type Backend, unavailable } from './backend.ts'
+import { seal, secretOf, unseal } from './cipher.ts'
+import { diskBackend } from './disk/backend.ts'
+import { type Keyring, keyringOf, nameOf, namePrefix } from './keyring.ts'
+import { redisBackend } from './redis/backend.ts'
+import { reseal } from './rotation.ts'
+import type { Lease, Store } from './types.ts'
+
+/** Repeated, because replicas that have not been restarted yet still write under an older secret. */
+const RESEAL_MS = 10 * 60_000
+
+/** Touches nothing until its first use, unless `secret` lists older secrets: then it starts to re-encrypt at once. */
+export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): Store {
+  const backend: Backend = config.store ? redisBackend(config.store) : diskBackend(folderFor('store'))
+  const keyring = keyringOf(backend, config.secret ?? [])
+  const working = new Set<Promise<unknown>>()
+  const leases = new Set<Lease>()
+  let resealing: NodeJS.Timeout | undefined
+  let closed = false
+
+  async function use<T>(work: (keys: Keyring) => Promise<T>): Promise<T> {
+    if (closed) throw unavailable(backend.place, 'the gateway is shutting down')
+    const done = keyring().then((keys) => {
+      if (keys.secrets.length > 1) startRotation()
+      return work(keys)
+    })
+    working.add(done)
+    try {
+      return await done
+    } catch (error) {
+      throw unavailable(backend.place, error)
+    } finally {
+      working.delete(done)
+    }
+  }
+
+  function startRotation(): void {
+    if (resealing || closed) return
+    resealing = setInterval(rotate, RESEAL_MS).unref()
+    void rotate()
+  }
+
+  async function rotate(): Promise<void> {
+    try {
+      const count = await use(({ secrets }) => reseal(backend, secrets))
+      if (count.left > 0) log?.('warn', 'Some records in the store cannot be opened', count)
+      else if (config.secret?.[1]) log?.('info', 'The whole store is under the newest secret', count)
+    } catch (error) {
+      log?.('warn', 'The store was not re-encrypted', { error: messageOf(error) })
+    }
+  }
+
+  async function readValue({ secrets }: Keyring, name: string): Promise<{ key: string; value: Buffer } | undefined> {
+    const [sealed] = await backend.read(name)
+    if (!sealed) return undefined
+    const plain = unseal(secrets, { name, index: 0 }, sealed)
+    const lineEnd = plain.indexOf('\n')
+    return { key: JSON.parse(plain.toString('utf8', 0, lineEnd)), value: plain.subarray(lineEnd + 1) }
+  }
+
+  if (config.secret?.[1]) startRotation()
+
+  return {
+    get: (key) => use(async (keys) => (await readValue(keys, nameOf(keys, 'value', key)))?.value),
+    set: (key, value, seconds) =>
+      use((keys) => {
+        const { name, sealed } = sealValue(keys, key, value)
+        return backend.put(name, sealed, seconds)
+      }),
+    create: (key, value, seconds) =>
+      use((keys) => {
+        const { name, sealed } = sealValue(keys, key, value)
+        return backend.append(name, 0, sealed, seconds)
+      }),
+    delete: (key) =>
+      use(async (keys) => {
+        let removed = false
+        for (const name of [nameOf(keys, 'value', key), nameOf(keys, 'log', key)]) {
+          const entries = await backend.read(name)
+          // What this gateway cannot open is not its to remove.
+          for (const sealed of entries) secretOf(keys.secrets, name, sealed)
+          if (entries.length > 0 && (await backend.remove(name))) removed = true
+        }
+        return removed
+      }),
+    keys: (prefix) =>
+      use(async (keys) => {
+        const found: string[] = []
+        for (const name of await backend.names(namePrefix(keys, 'value', prefix))) {
+          const record = await readValue(keys, name)
+          if (record?.key.startsWith(prefix)) found.push(record.key)
+        }
+        return found.sort()
+      }),
+    append: (key, length, entry, seconds) =>
+      use((keys) => {
+        const name = nameOf(keys, 'log', key)
+        return backend.append(name, length, seal(keys.secrets, { name, index: length }, entry), seconds)
+      }),
+    readLog: (key) =>
+      use(async (keys) => {
+        const name = nameOf(keys, 'log', key)
+        return (await backend.read(name)).map((sealed, index) => unseal(keys.secrets, { name, index }, sealed))
+      }),
+    lease: (key) =>
+      use(async (keys) => {
+        const held = await backend.lease(nameOf(keys, 'lease', key))
+        if (!held) return undefined
+        leases.add(held)
+        return { release: async () => (leases.delete(held) ? held.release() : undefined) }
+      }),
+    async close() {
+      closed = true
+      clearInterval(resealing)
+      await Promise.allSettled(working)
+      await Promise.all([...leases].map((held) => held.release()))
+      leases.clear()
+      await backend.close()
+    },
+  }
+}
+
+/** A value carries its key on a first line, since its name does not give the key back. */
+function sealValue(keys: Keyring, key: string, value: Uint8Array): { name: string; sealed: Buffer } {
+  const name = nameOf(keys, 'value', key)
+  const plain = Buffer.concat([Buffer.from(`${JSON.stringify(key)}\n`), value])
+  return { name, sealed: seal(keys.secrets, { name, index: 0 }, plain) }
+}

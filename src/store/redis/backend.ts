@@ -1,0 +1,83 @@
+import type { Backend } from '../backend.ts'
+import { newHolder, RENEW_MS, SILENCE_MS, stateOf } from '../holder.ts'
+import { type Argument, connectionTo } from './connection.ts'
+
+const RECORDS = 'keyhole:record:'
+const LEASES = 'keyhole:'
+
+// Each script's first write is one that a full Redis refuses, so none stops half done.
+const EXPIRE = `if ARGV[2] == '' then redis.call('PERSIST', KEYS[1]) else redis.call('PEXPIRE', KEYS[1], ARGV[2]) end`
+const PUT = `
+  redis.call('RPUSH', KEYS[1], ARGV[1])
+  redis.call('LTRIM', KEYS[1], -1, -1)
+  ${EXPIRE}`
+const APPEND = `
+  if redis.call('LLEN', KEYS[1]) ~= tonumber(ARGV[3]) then return 0 end
+  redis.call('RPUSH', KEYS[1], ARGV[1])
+  ${EXPIRE}
+  return 1`
+const REPLACE = `
+  local now = redis.call('LRANGE', KEYS[1], 0, -1)
+  if #now * 2 ~= #ARGV then return 0 end
+  for i = 1, #now do if now[i] ~= ARGV[i] then return 0 end end
+  for i = 1, #now do redis.call('LSET', KEYS[1], i - 1, ARGV[#now + i]) end
+  return 1`
+/** Takes a lease that is free or held by ARGV[2], and gives whoever holds it afterwards. */
+const HOLD = `
+  local holder = redis.call('GET', KEYS[1])
+  if holder and holder ~= ARGV[2] then return holder end
+  redis.call('SET', KEYS[1], ARGV[1], 'PX', ${SILENCE_MS})
+  return ARGV[1]`
+const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`
+
+/** A Redis list for each record. */
+export function redisBackend(url: string): Backend {
+  const redis = connectionTo(url)
+  const run = <T>(script: string, key: string, args: Argument[]): Promise<T> =>
+    redis.send<T>('EVAL', script, '1', key, ...args)
+
+  return {
+    place: `Redis at ${new URL(url).host}`,
+    prepare: async () => undefined,
+    read: (name) => redis.send<Buffer[]>('LRANGE', RECORDS + name, '0', '-1'),
+    async put(name, entry, seconds) {
+      await run(PUT, RECORDS + name, [entry, milliseconds(seconds)])
+    },
+    append: async (name, length, entry, seconds) =>
+      (await run(APPEND, RECORDS + name, [entry, milliseconds(seconds), String(length)])) === 1,
+    replace: async (name, before, after) => (await run(REPLACE, RECORDS + name, [...before, ...after])) === 1,
+    remove: async (name) => (await redis.send('DEL', RECORDS + name)) === 1,
+    async names(prefix) {
+      const names = new Set<string>()
+      let cursor = '0'
+      do {
+        const pattern = `${RECORDS}${prefix}*`
+        const [next, keys] = await redis.send<[Buffer, Buffer[]]>('SCAN', cursor, 'MATCH', pattern, 'COUNT', '1000')
+        for (const key of keys) names.add(String(key).slice(RECORDS.length))
+        cursor = String(next)
+      } while (cursor !== '0')
+      return [...names]
+    },
+    async lease(name) {
+      const me = newHolder()
+      const takeFrom = async (holder: string): Promise<string> => String(await run(HOLD, LEASES + name, [me, holder]))
+      let holder = await takeFrom(me)
+      if (holder !== me && stateOf(holder) === 'dead') holder = await takeFrom(holder)
+      if (holder !== me) return undefined
+      const renewal = setInterval(() => takeFrom(me).catch(() => {}), RENEW_MS).unref()
+      return {
+        async release() {
+          clearInterval(renewal)
+          // Where Redis is down, the lease runs out by itself.
+          await run(RELEASE, LEASES + name, [me]).catch(() => {})
+        },
+      }
+    },
+    close: async () => redis.close(),
+  }
+}
+
+function milliseconds(seconds: number | undefined): string {
+  if (seconds === undefined) return ''
+  return String(Math.min(Math.ceil(seconds * 1000), Number.MAX_SAFE_INTEGER))
+}

@@ -1,0 +1,76 @@
+/** How long Redis may take to connect or answer, plus a millisecond for each 10 kB sent. */
+const ANSWER_MS = 3000
+/** After a silence, calls fail at once for this long instead of each waiting their turn. */
+const REST_MS = 1000
+
+export type Argument = string | Buffer
+
+export interface Connection {
+  /** Text in the answer arrives as bytes. */
+  send<T>(...command: Argument[]): Promise<T>
+  close(): void
+}
+
+interface Link {
+  send<T>(command: Argument[]): Promise<T>
+  isOpen(): boolean
+  destroy(): void
+}
+
+/** Connects when a command needs it. Nothing is queued or repeated: a command fails, and the next one connects anew. */
+export function connectionTo(url: string): Connection {
+  let link: Link | undefined
+  let restUntil = 0
+
+  return {
+    async send<T>(...command: Argument[]): Promise<T> {
+      const redis = await import('@redis/client')
+      if (performance.now() < restUntil) throw new Error('Redis does not answer')
+      if (!link?.isOpen()) link = connect(redis, url)
+      const used = link
+      const patience = command.reduce((sum, part) => sum + part.length / 10_000, ANSWER_MS)
+      return new Promise((resolve, reject) => {
+        let answered = false
+        const giveUp = (): void => {
+          if (answered) return
+          restUntil = performance.now() + REST_MS
+          reject(new Error('Redis does not answer'))
+          used.destroy()
+        }
+        // Timers run before sockets are read: where this process was the slow one, the answer is already there.
+        const timer = setTimeout(() => setImmediate(giveUp), patience)
+        used
+          .send<T>(command)
+          .then(resolve, reject)
+          .finally(() => {
+            answered = true
+            clearTimeout(timer)
+          })
+      })
+    },
+    close: () => link?.destroy(),
+  }
+}
+
+function connect({ createClient, RESP_TYPES }: typeof import('@redis/client'), url: string): Link {
+  const client = createClient({
+    url,
+    disableOfflineQueue: true,
+    socket: { reconnectStrategy: false, connectTimeout: ANSWER_MS },
+  })
+  // Each failure also rejects the commands that it concerns.
+  client.on('error', () => {})
+  // The timer of a waiting command keeps the process alive; an idle connection must not.
+  client.unref()
+  const connected = client.connect()
+  return {
+    async send<T>(command: Argument[]): Promise<T> {
+      await connected
+      return client.sendCommand<T>(command, { typeMapping: { [RESP_TYPES.BLOB_STRING]: Buffer } })
+    },
+    isOpen: () => client.isOpen,
+    destroy() {
+      if (client.isOpen) client.destroy()
+    },
+  }
+}
