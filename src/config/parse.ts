@@ -1,14 +1,47 @@
-import path from 'node:path'
-import { z } from 'zod'
-import { ConfigError } from '../common/errors.ts'
+import { expand } from './expand.ts'
+import { explain } from './explain.ts'
+import { resolveLocation, resolvePath } from './locations.ts'
+import { nameProblem } from './names.ts'
+import { type Problem, refuse } from './problem.ts'
 import { type Config, configSchema } from './schema.ts'
+
+/** The mistakes that lie between keys, each of which is right by itself. */
+function* conflicts({ apis, store, secret, http: { auth } }: Config): Generator<Problem> {
+  for (const name of Object.keys(apis)) {
+    const message = nameProblem(name)
+    if (message) yield { path: ['apis', name], message }
+  }
+  if (store && !secret) {
+    const message =
+      'is required with a Redis store: every replica encrypts with it. Make one with `openssl rand -hex 32`.'
+    yield { path: ['secret'], message }
+  }
+  if (!auth) return
+  if (auth.clientId && !auth.issuer) yield { path: ['http', 'auth', 'issuer'], message: 'is required with clientId.' }
+  if (auth.clientSecret && !auth.clientId) {
+    yield { path: ['http', 'auth', 'clientId'], message: 'is required with clientSecret.' }
+  }
+  const holders = new Map<string, number>()
+  for (const [at, { token }] of auth.tokens.entries()) {
+    const message = `is the same as that of tokens[${holders.get(token)}]. Give each entry its own.`
+    if (holders.has(token)) yield { path: ['http', 'auth', 'tokens', at, 'token'], message }
+    else holders.set(token, at)
+  }
+}
 
 /** Checks a configuration, fills in `${VAR}` and the defaults, and resolves its paths against `folder`. */
 export function parseConfig(input: unknown, folder: string = process.cwd()): Config {
-  const parsed = configSchema.safeParse(input)
-  if (!parsed.success) throw new ConfigError(z.prettifyError(parsed.error))
-  for (const api of Object.values(parsed.data.apis)) {
-    if (!/^https?:\/\//i.test(api.spec)) api.spec = path.resolve(folder, api.spec)
+  const { value, problems, variables } = expand(input)
+  refuse(problems)
+  const parsed = configSchema.safeParse(value)
+  refuse(parsed.success ? [...conflicts(parsed.data)] : explain(parsed.error.issues, value, variables))
+  const config = parsed.data as Config
+  for (const api of Object.values(config.apis)) {
+    api.spec = resolveLocation(api.spec, folder)
+    api.overlay = api.overlay.map((overlay) => resolveLocation(overlay, folder))
   }
-  return parsed.data
+  for (const key of ['recipes', 'guides', 'audit'] as const) {
+    if (config[key]) config[key] = resolvePath(config[key], folder)
+  }
+  return config
 }

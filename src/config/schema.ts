@@ -1,22 +1,48 @@
 import { z } from 'zod'
+import { editDistance } from '../common/nearest.ts'
+
+const METHODS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE', 'QUERY']
+/** Node's timers hold no more than about 24 days. */
+const LONGEST_TIMER_SECONDS = 2_000_000
+
+/** A rule for a mistyped method would never match. Methods that resemble none of the usual ones are an API's own. */
+function hasRealMethod(match: string): boolean {
+  const method = match.replace(/ .*/s, '').toUpperCase()
+  if (METHODS.includes(method)) return true
+  return !['ANY', 'ALL'].includes(method) && METHODS.every((usual) => editDistance(method, usual) > 1)
+}
 
 /** YAML reads `123` and `true` as a number and a boolean, where the person meant text. */
-const text = z.union([z.string(), z.number(), z.boolean()]).transform(String)
-const filled = text.pipe(z.string().min(1, 'must not be empty'))
-const httpUrl = z.url({ protocol: /^https?$/, error: 'expected an http:// or https:// URL' })
-const pattern = z.string().regex(/^(\*|[A-Za-z-]+) +[/*]/, 'expected a method and a path, like "DELETE /repos/*/*"')
-const scopes = z.array(z.string())
+const text = z.union([z.string(), z.number(), z.boolean()], 'must be text').transform(String)
+const filled = text.pipe(z.string().min(1))
+/** For a header. A variable read from a file often ends in a line break. */
+const line = z
+  .string()
+  .trim()
+  .regex(/^[^\0\r\n]*$/, 'must be on one line')
+const credential = text.pipe(line.min(1))
+const headerName = z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, 'is not a valid header name')
+const httpUrl = z.url({ protocol: /^https?$/, error: 'must be a URL that starts with http:// or https://' })
+const pattern = z
+  .string()
+  .trim()
+  .regex(/^(\*|[A-Za-z-]+) +[/*]/, { error: 'must be a method and a path, like "DELETE /repos/*/*"', abort: true })
+  .refine(hasRealMethod, `must start with * or a method, such as ${METHODS.join(', ')}`)
+const scopes = z.array(filled)
+const oneOrMore = z.union([filled.transform((one) => [one]), z.array(filled)], 'must be text, or a list of texts')
 /** `${VAR}` always gives text, so numbers are read from text too. */
-const amount = (fallback: number) => z.coerce.number<number | string>().positive().default(fallback)
-const count = (fallback: number) => z.coerce.number<number | string>().int().positive().default(fallback)
+const numeric = z.union([z.number(), z.string()], 'must be a number').transform(Number)
+const amount = (fallback: number) => numeric.pipe(z.number().positive()).default(fallback)
+const timer = (fallback: number) => numeric.pipe(z.number().positive().max(LONGEST_TIMER_SECONDS)).default(fallback)
+const count = (fallback: number) => numeric.pipe(z.number().int().positive()).default(fallback)
 const oauthClient = { clientId: filled, tokenUrl: httpUrl.optional(), scopes: scopes.optional() }
 
 const auth = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('bearer'), token: filled }),
+  z.strictObject({ type: z.literal('bearer'), token: credential }),
   z.strictObject({ type: z.literal('basic'), username: text, password: text.default('') }),
   z.strictObject({
     type: z.literal('apiKey'),
-    value: filled,
+    value: credential,
     in: z.enum(['header', 'query', 'cookie']).optional(),
     name: filled.optional(),
   }),
@@ -32,7 +58,7 @@ const auth = z.discriminatedUnion('type', [
 const rule = z.strictObject({
   match: pattern,
   action: z.enum(['allow', 'confirm', 'read', 'deny']),
-  scope: z.string().optional(),
+  scope: filled.optional(),
 })
 
 const paging = z.strictObject({
@@ -46,9 +72,9 @@ const api = z.strictObject({
   spec: filled,
   baseUrl: httpUrl.optional(),
   auth: auth.optional(),
-  headers: z.record(z.string(), text).default({}),
+  headers: z.record(headerName, text.pipe(line)).default({}),
   defaults: z.record(z.string(), z.unknown()).default({}),
-  overlay: z.union([z.string().transform((file) => [file]), z.array(z.string())]).default([]),
+  overlay: oneOrMore.default([]),
   paging: z.array(paging).default([]),
   unlisted: z.enum(['deny', 'confirm', 'allow']).default('deny'),
   rules: z.array(rule).default([]),
@@ -60,21 +86,22 @@ const http = z.strictObject({
     .strictObject({
       issuer: httpUrl.optional(),
       audience: z.string().optional(),
+      requiredScopes: scopes.default([]),
       clientId: filled.optional(),
       clientSecret: filled.optional(),
-      tokens: z.array(z.strictObject({ user: filled, token: filled, scopes: scopes.default([]) })).default([]),
+      tokens: z.array(z.strictObject({ user: filled, token: credential, scopes: scopes.default([]) })).default([]),
     })
     .refine(({ issuer, tokens }) => issuer || tokens.length > 0, 'needs an issuer, or at least one token')
     .optional(),
 })
 
 const limits = z.strictObject({
-  cpuSeconds: amount(10),
-  runSeconds: amount(300),
-  waitSeconds: amount(45),
+  cpuSeconds: timer(10),
+  runSeconds: timer(300),
+  waitSeconds: timer(45),
   keepSeconds: amount(3600),
-  requestSeconds: amount(60),
-  memoryMb: z.coerce.number<number | string>().min(8).default(128),
+  requestSeconds: timer(60),
+  memoryMb: numeric.pipe(z.number().min(8)).default(128),
   calls: count(1000),
   concurrency: count(8),
   runsPerUser: count(32),
@@ -90,13 +117,13 @@ export const configSchema = z.strictObject({
   apis: z.record(z.string(), api).refine((apis) => Object.keys(apis).length > 0, 'needs at least one API'),
   writes: z.enum(['allow', 'confirm', 'deny']).default('confirm'),
   approver: z.enum(['user', 'agent']).default('user'),
-  structuredOutput: z.union([z.boolean(), z.stringbool()]).default(true),
+  structuredOutput: z.union([z.boolean(), z.stringbool()], 'must be true or false').default(true),
   recipes: z.string().optional(),
   tools: z.array(z.string()).default([]),
   guides: z.string().optional(),
   audit: z.string().optional(),
-  store: z.url({ protocol: /^rediss?$/, error: 'expected a redis:// or rediss:// URL' }).optional(),
-  secret: z.union([filled.transform((secret) => [secret]), z.array(filled).min(1)]).optional(),
+  store: z.url({ protocol: /^rediss?$/, error: 'must be a URL that starts with redis:// or rediss://' }).optional(),
+  secret: oneOrMore.pipe(z.array(z.string()).min(1)).optional(),
   http: http.prefault({}),
   limits: limits.prefault({}),
 })

@@ -1,0 +1,75 @@
+import type { z } from 'zod'
+import { nearest } from '../common/nearest.ts'
+import { adviceOn, keysAt, meantKey } from './known-keys.ts'
+import { type KeyPath, keyName, type Problem } from './problem.ts'
+
+type Issue = z.core.$ZodIssue
+
+const KINDS: Record<string, string> = {
+  string: 'text',
+  number: 'a number',
+  int: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'a mapping',
+  record: 'a mapping',
+}
+
+const valueAt = (root: unknown, path: KeyPath): unknown =>
+  path.reduce<unknown>((value, key) => (typeof value === 'object' && value ? Reflect.get(value, key) : undefined), root)
+
+function oneOf(options: readonly unknown[], given: unknown): string {
+  const names = options.map(String)
+  const meant = typeof given === 'string' && nearest(given, names)
+  const must = given === undefined ? 'is required, and must' : 'must'
+  return `${must} be one of ${names.join(', ')}.${meant ? ` Did you mean "${meant}"?` : ''}`
+}
+
+function wrongKind(expected: string, path: KeyPath, given: unknown): string {
+  const keys = expected === 'object' ? keysAt(path) : []
+  const wanted = `${KINDS[expected] ?? expected}${keys.length > 0 ? ` with keys such as ${keys.slice(0, 3).join(', ')}` : ''}`
+  if (given === null) return `has no value. It must be ${wanted}.`
+  const kind = KINDS[Array.isArray(given) ? 'array' : typeof given]
+  return kind && expected !== 'int' && expected !== typeof given
+    ? `must be ${wanted}, not ${kind}.`
+    : `must be ${wanted}.`
+}
+
+function messageFor(issue: Issue, given: unknown): string {
+  if (issue.code === 'invalid_value') return oneOf(issue.values, given)
+  if (issue.code === 'invalid_union' && 'options' in issue && issue.options) return oneOf(issue.options, given)
+  if (given === undefined) return 'is required.'
+  if (issue.code === 'invalid_type') return wrongKind(issue.expected, issue.path, given)
+  if (issue.code === 'invalid_key') return `${issue.issues[0]?.message}.`
+  if (issue.code === 'too_big') return `must be at most ${issue.maximum}.`
+  if (issue.code === 'too_small' && issue.origin !== 'number') return 'must not be empty.'
+  if (issue.code === 'too_small') return `must be ${issue.inclusive ? 'at least' : 'more than'} ${issue.minimum}.`
+  return given === null ? `has no value. It ${issue.message}.` : `${issue.message}.`
+}
+
+/** The schema's findings in plain words. `variables` says which keys were read from the environment. */
+export function explain(issues: readonly Issue[], input: unknown, variables: Map<string, string[]>): Problem[] {
+  const unknownKeys: Problem[] = []
+  const misspelt = new Set<string>()
+  for (const issue of issues) {
+    if (issue.code !== 'unrecognized_keys') continue
+    const known = keysAt(issue.path, valueAt(input, [...issue.path, 'type']))
+    for (const key of issue.keys) {
+      misspelt.add(keyName([...issue.path, meantKey(key, known) ?? key]))
+      unknownKeys.push({
+        path: [...issue.path, key],
+        message: `is not a known key. ${adviceOn(key, issue.path, known)}`,
+      })
+    }
+  }
+  const others = issues.flatMap((issue) => {
+    const given = valueAt(input, issue.path)
+    const name = keyName(issue.path)
+    if (issue.code === 'unrecognized_keys' || (given === undefined && misspelt.has(name))) return []
+    const origin = variables.has(name)
+      ? ` Its value comes from the environment: ${variables.get(name)?.join(', ')}.`
+      : ''
+    return [{ path: issue.path, message: messageFor(issue, given) + origin }]
+  })
+  return [...unknownKeys, ...others]
+}

@@ -1,0 +1,32 @@
+import fs from 'node:fs'
+import { parseDocument } from '../common/document.ts'
+import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
+import { isRecord } from '../common/values.ts'
+
+export const DEFAULT_CONFIG_FILE = 'keyhole.yaml'
+
+/** The configuration file of the working folder, if it has one. */
+export function findConfigFile(): string | undefined {
+  return [DEFAULT_CONFIG_FILE, 'keyhole.yml', 'keyhole.json'].find((name) => fs.existsSync(name))
+}
+
+/** The bytes of a file that the user named. `what` says which file it is. */
+export async function readNamedFile(file: string, what: string): Promise<Uint8Array> {
+  try {
+    return await fs.promises.readFile(file)
+  } catch (error) {
+    const reasons: Record<string, string> = { ENOENT: 'does not exist', EISDIR: 'is a folder' }
+    const reason = reasons[systemCodeOf(error) ?? ''] ?? `cannot be read: ${messageOf(error)}`
+    throw new ConfigError(`The ${what} ${file} ${reason}.`)
+  }
+}
+
+/** The settings in a YAML or JSON file, not yet checked. */
+export async function readConfigFile(file: string): Promise<Record<string, unknown>> {
+  const settings = (await parseDocument(await readNamedFile(file, 'configuration file'), file)) ?? {}
+  if (!isRecord(settings)) throw new ConfigError(`${file} must be a mapping with the key apis, in YAML or JSON.`)
+  if ('openapi' in settings || 'swagger' in settings) {
+    throw new ConfigError(`${file} is an API's spec, not Keyhole's configuration. Pass it with --spec instead.`)
+  }
+  return settings
+}

@@ -1,0 +1,22 @@
+import os from 'node:os'
+import path from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { ConfigError, messageOf } from '../common/errors.ts'
+
+export const isHttpUrl = (location: string): boolean => /^https?:\/\//i.test(location)
+
+/** An absolute path. `~` is expanded here because MCP clients start the command without a shell. */
+export function resolvePath(file: string, folder: string): string {
+  if (/^~([/\\]|$)/.test(file)) return path.join(os.homedir(), file.slice(1))
+  if (!/^file:\/\//i.test(file)) return path.resolve(folder, file)
+  try {
+    return fileURLToPath(file)
+  } catch (error) {
+    throw new ConfigError(`${file} does not name a file: ${messageOf(error)}`)
+  }
+}
+
+/** A URL as it is, or an absolute path. */
+export function resolveLocation(location: string, folder: string): string {
+  return isHttpUrl(location) ? location : resolvePath(location, folder)
+}

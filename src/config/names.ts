@@ -1,0 +1,39 @@
+import vm from 'node:vm'
+
+const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/))
+
+const KEYWORDS = words(`
+  arguments async await break case catch class const continue debugger default delete do else enum export extends false
+  finally for function if implements import in instanceof interface let new null package private protected public return
+  static super switch this throw true try typeof var void while with yield`)
+
+const SCRIPT_GLOBALS = words(`
+  ask atob btoa catalog clearTimeout console crypto display exports fetch recipes require results setTimeout sleep
+  structuredClone TextDecoder TextEncoder URL URLSearchParams`)
+
+/** The sandbox may run on a later JavaScript engine than the gateway, whose own globals would not show these. */
+const LATER_BUILT_INS = words('AsyncDisposableStack DisposableStack Float16Array Iterator SuppressedError Temporal')
+
+const isBuiltIn = (name: string): boolean =>
+  LATER_BUILT_INS.has(name) || (name in globalThis && vm.runInNewContext('name in globalThis', { name }) === true)
+
+function faultOf(name: string): string | undefined {
+  if (!/^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name)) return 'is not a JavaScript identifier'
+  if (KEYWORDS.has(name)) return 'is a JavaScript keyword'
+  if (SCRIPT_GLOBALS.has(name)) return 'is taken by a global that scripts have'
+  return isBuiltIn(name) ? 'is taken by a JavaScript built-in' : undefined
+}
+
+/** The usable API name that is closest to `text`. */
+export function apiNameFrom(text: string): string {
+  const [first = 'api', ...rest] = text.match(/[\p{L}\p{Nd}]+/gu) ?? []
+  const name = first + rest.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')
+  if (/^\p{Nd}/u.test(name)) return `api${name}`
+  return faultOf(name) ? `${name}Api` : name
+}
+
+/** Why scripts could not reach an API under this name, if they could not. */
+export function nameProblem(name: string): string | undefined {
+  const fault = faultOf(name)
+  return fault && `cannot be the API's global in scripts: the name ${fault}. Try "${apiNameFrom(name)}".`
+}
