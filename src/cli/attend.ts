@@ -1,0 +1,60 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { LOCAL_CALLER } from '../common/caller.ts'
+import type { CallOptions, OpenGateway } from '../gateway/types.ts'
+import type { ExecuteInput, Pause, RunOutcome } from '../runs/types.ts'
+import { askAndRecord, record } from './decide.ts'
+import { pauseLines } from './layout/pause.ts'
+import { tell } from './terminal/output.ts'
+import { showProgress } from './terminal/progress.ts'
+import type { Prompt } from './terminal/prompt.ts'
+import { counted } from './terminal/text.ts'
+
+const SIGN_IN_POLL_MS = 300
+
+async function waitForSignIn(
+  gateway: OpenGateway,
+  pause: Pause & { kind: 'sign-in' },
+  signal: AbortSignal,
+): Promise<void> {
+  const { user } = LOCAL_CALLER
+  const pages = (await import('../pages/loopback.ts')).loopbackPages(gateway)
+  const accounts = await gateway.accounts()
+  try {
+    tell([`Open this in a browser: ${await pages.urlFor(pause, LOCAL_CALLER)}`])
+    showProgress('Waiting for the sign-in')
+    while ((await gateway.pauses.get(user, pause.run)) && !(await accounts.isConnected(user, pause.api))) {
+      if (signal.aborted) await record(gateway.pauses, pause, 'decline')
+      else await sleep(SIGN_IN_POLL_MS)
+    }
+  } finally {
+    await pages.close()
+  }
+}
+
+/** Sees a run through to its end, putting each pause to the person. With no `prompt`, it stops at the first pause. */
+export async function attend(
+  gateway: OpenGateway,
+  first: ExecuteInput,
+  prompt: Prompt | undefined,
+  signal: AbortSignal,
+): Promise<RunOutcome> {
+  const options: CallOptions = {
+    signal,
+    reportPause: true,
+    canAsk: prompt !== undefined,
+    onProgress: ({ calls, seconds }) => showProgress(`Running: ${counted(calls, 'call')} in ${Math.round(seconds)} s`),
+  }
+  for (let input = first; ; ) {
+    showProgress('Running')
+    const outcome = await gateway.run(input, options)
+    const { answer, pause } = outcome
+    if (pause ? !prompt || signal.aborted : answer.status !== 'running') return outcome
+    if (pause && prompt) {
+      tell(pauseLines(pause))
+      if (pause.kind === 'sign-in') await waitForSignIn(gateway, pause, signal)
+      else if (!(await askAndRecord(gateway.pauses, pause, prompt)))
+        tell(['This had already been decided elsewhere, or has expired.'])
+    }
+    input = { resume: pause?.run ?? answer.run }
+  }
+}

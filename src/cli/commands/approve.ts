@@ -1,0 +1,79 @@
+import { LOCAL_CALLER } from '../../common/caller.ts'
+import { ConfigError, KeyholeError } from '../../common/errors.ts'
+import type { Pauses } from '../../gateway/types.ts'
+import type { Decision, Pause } from '../../runs/types.ts'
+import { askAndRecord, record, type Verdict } from '../decide.ts'
+import type { Flags } from '../flags.ts'
+import { pauseLines, pauseSummary } from '../layout/pause.ts'
+import { tableLines } from '../layout/table.ts'
+import { withOpenGateway } from '../session.ts'
+import { configWithoutApis } from '../settings.ts'
+import { print, tell } from '../terminal/output.ts'
+import { openPrompt } from '../terminal/prompt.ts'
+import { counted } from '../terminal/text.ts'
+
+interface ApproveFlags extends Flags {
+  yes?: boolean
+  similar?: boolean
+  decline?: boolean
+}
+
+const OUTCOMES: Record<Verdict, string> = {
+  approve: 'Approved.',
+  approve_similar: 'Approved, with these operations for the rest of the run.',
+  decline: 'Declined.',
+  answer: 'Answered.',
+}
+
+function ago(since: number): string {
+  const seconds = Math.max(0, Math.round((Date.now() - since) / 1000))
+  return `${seconds < 120 ? counted(seconds, 'second') : counted(Math.round(seconds / 60), 'minute')} ago`
+}
+
+function list(waiting: Pause[]): void {
+  const rows = waiting
+    .toSorted((a, b) => a.since - b.since)
+    .map((pause) => ({ run: pause.run, paused: ago(pause.since), 'waits for': pauseSummary(pause) }))
+  print(
+    rows.length > 0 ? [...tableLines(rows), '', 'To see one and decide: keyhole approve RUN'] : ['No run is waiting.'],
+  )
+}
+
+function notWaiting(run: string): KeyholeError {
+  const hint = '`keyhole approve` lists the runs that wait. It needs the same --config and KEYHOLE_HOME as the gateway.'
+  return new KeyholeError(
+    'unknown_run',
+    `The run ${run} is not waiting: it is unknown, already decided, or expired.`,
+    hint,
+  )
+}
+
+function decide(pauses: Pauses, pause: Pause, given: Decision | undefined): Promise<Verdict | undefined> {
+  const prompt = given ? undefined : openPrompt()
+  if (prompt) tell(pauseLines(pause))
+  else print(pauseLines(pause))
+  if (given === 'decline' || (given && pause.kind === 'approval')) return record(pauses, pause, given)
+  if (pause.kind === 'sign-in') {
+    throw new KeyholeError('auth_required', 'A sign-in cannot be approved.', `Sign in with: keyhole login ${pause.api}`)
+  }
+  if (prompt) return askAndRecord(pauses, pause, prompt)
+  const how = pause.kind === 'approval' ? 'Add --yes to approve' : 'Run this on a terminal, without --yes, to answer'
+  throw new KeyholeError(
+    'cannot_ask',
+    'Nothing was decided, because nobody could be asked.',
+    `${how}, or add --decline.`,
+  )
+}
+
+export async function run([id]: string[], flags: ApproveFlags): Promise<number> {
+  const given = flags.decline ? 'decline' : flags.similar ? 'approve_similar' : flags.yes ? 'approve' : undefined
+  if (given && !id) throw new ConfigError('Name the run to decide. `keyhole approve` lists those that wait.')
+  await withOpenGateway(await configWithoutApis(flags), async ({ pauses }) => {
+    if (!id) return list(await pauses.list(LOCAL_CALLER.user))
+    const pause = await pauses.get(LOCAL_CALLER.user, id)
+    const verdict = pause && (await decide(pauses, pause, given))
+    if (!verdict) throw notWaiting(id)
+    print([`${OUTCOMES[verdict]} The run goes on when its agent resumes it, or with: keyhole run --resume ${id}`])
+  })
+  return 0
+}

@@ -1,0 +1,50 @@
+import type { ApiReport, CheckReport } from '../../gateway/types.ts'
+import type { Flags } from '../flags.ts'
+import { withGateway } from '../session.ts'
+import { type Line, labelled, print, printJson, styled } from '../terminal/output.ts'
+import { showProgress } from '../terminal/progress.ts'
+import { counted } from '../terminal/text.ts'
+
+const LABEL_WIDTH = 16
+
+const field = (label: string, text: string): Line[] => (text ? labelled(label, text, LABEL_WIDTH) : [])
+
+const warningLines = (warnings: string[]): Line[] =>
+  warnings.flatMap((warning) => labelled('warning', warning, LABEL_WIDTH, 'yellow'))
+
+function apiLines({ name, title, operations, baseUrl, credentials, writingGets, warnings }: ApiReport): Line[] {
+  return [
+    [styled('bold', name), `  ${title}`],
+    ...field('operations', String(operations)),
+    ...field('base URL', baseUrl ?? 'none'),
+    ...field('credentials', credentials),
+    ...field('GETs that write', writingGets.join('\n')),
+    ...warningLines(warnings),
+    '',
+  ]
+}
+
+function reportLines({ apis, recipes, guides, warnings }: CheckReport): Line[] {
+  const shared = [
+    ...field('recipes', recipes.join(', ')),
+    ...field('guides', guides.join(', ')),
+    ...warningLines(warnings),
+  ]
+  const total = apis.reduce((sum, api) => sum + api.warnings.length, warnings.length)
+  const verdict = `${counted(apis.length, 'API')} loaded, with ${total > 0 ? counted(total, 'warning') : 'no warnings'}.`
+  return [
+    ...apis.flatMap(apiLines),
+    ...(shared.length > 0 ? [styled('bold', 'Gateway'), ...shared, ''] : []),
+    styled(total > 0 ? 'yellow' : 'green', verdict),
+  ]
+}
+
+export async function run(_: string[], flags: Flags & { json?: boolean }): Promise<number> {
+  const report = await withGateway(flags, (gateway) => {
+    showProgress('Checking')
+    return gateway.check()
+  })
+  if (flags.json) printJson(report)
+  else print(reportLines(report))
+  return 0
+}

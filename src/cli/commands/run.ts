@@ -1,0 +1,90 @@
+import fs from 'node:fs/promises'
+import { buffer } from 'node:stream/consumers'
+import { LOCAL_CALLER } from '../../common/caller.ts'
+import { decodeText } from '../../common/decode.ts'
+import { ConfigError, messageOf } from '../../common/errors.ts'
+import { readNamedFile } from '../../config/file.ts'
+import type { Gateway, OpenGateway } from '../../gateway/types.ts'
+import type { ExecuteAnswer, Pause, RunOutcome } from '../../runs/types.ts'
+import { attend } from '../attend.ts'
+import type { Flags } from '../flags.ts'
+import { pauseLines } from '../layout/pause.ts'
+import { displayLines, failureLines, valueLines, writeLines } from '../layout/run.ts'
+import { withGateway } from '../session.ts'
+import { type Line, print, printJson, styled, tell } from '../terminal/output.ts'
+import { openPrompt } from '../terminal/prompt.ts'
+import { counted, linesOf } from '../terminal/text.ts'
+
+interface RunFlags extends Flags {
+  eval?: string
+  resume?: string
+  dryRun?: boolean
+  html?: string
+  json?: boolean
+}
+
+const INTERRUPTED = 130
+
+async function readScript(file: string | undefined, flags: RunFlags): Promise<string | undefined> {
+  if ([file, flags.eval, flags.resume].filter((source) => source !== undefined).length !== 1) {
+    throw new ConfigError('Give one script: `keyhole run FILE`, `keyhole run -` for stdin, or `keyhole run -e CODE`.')
+  }
+  if (file === undefined) return flags.eval
+  return decodeText(file === '-' ? await buffer(process.stdin) : await readNamedFile(file, 'script'))
+}
+
+/** The token budget is for models: a person, a pipe or a page gets the whole result. */
+async function uncut(gateway: Gateway, answer: ExecuteAnswer): Promise<ExecuteAnswer> {
+  const whole = answer.truncated && (await gateway.keptResult(LOCAL_CALLER.user, answer.truncated.id))
+  return whole ? { ...answer, result: JSON.parse(whole), truncated: undefined } : answer
+}
+
+function howToGoOn(pause: Pause): Line[] {
+  return [
+    'The run waits, because there is no terminal to ask on. To go on, add the same flags to:',
+    pause.kind === 'sign-in' ? `  keyhole login ${pause.api}` : `  keyhole approve ${pause.run}`,
+    `  keyhole run --resume ${pause.run}`,
+  ]
+}
+
+/** The result and the tables go to stdout, and all else to stderr. */
+function show({ answer, pause, view }: RunOutcome, code: string | undefined): void {
+  const { logs = [], writes = [], calls = 0, error, truncated } = answer
+  const displays = view?.displays ?? []
+  tell(logs.flatMap(linesOf).map((line) => styled('dim', line)))
+  print(displays.flatMap(displayLines))
+  if (answer.status === 'ok' && (answer.result != null || displays.length === 0)) print(valueLines(answer.result))
+  if (truncated) tell([styled('yellow', `The result was cut. ${truncated.note}`)])
+  if (pause) tell(pauseLines(pause))
+  else if (writes.length > 0) tell(['Writes:', ...writeLines(writes)])
+  if (error) tell(failureLines(error, code))
+  else if (calls > 0 && process.stderr.isTTY) tell([styled('dim', counted(calls, 'API call'))])
+}
+
+async function saveView(file: string, { answer, view }: RunOutcome): Promise<void> {
+  const { savedViewHtml } = await import('../../view/page.ts')
+  await fs.writeFile(file, savedViewHtml(answer, view ?? { displays: [], requests: [] })).catch((error: unknown) => {
+    throw new Error(`The script ran, but its page could not be saved: ${messageOf(error)}`)
+  })
+  tell([`Saved the page as ${file}`])
+}
+
+export async function run([file]: string[], flags: RunFlags): Promise<number> {
+  const code = await readScript(file, flags)
+  const input = { code, dryRun: flags.dryRun, resume: flags.resume }
+  const work = async (gateway: OpenGateway): Promise<number> => {
+    // Ctrl-C cancels the run instead of ending the process, so that its writes are still reported.
+    const interrupt = new AbortController()
+    const { signal } = interrupt
+    for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interrupt.abort())
+    const outcome = await attend(gateway, input, openPrompt({ stdinIsTaken: file === '-', signal }), signal)
+    const whole = flags.json && !flags.html ? outcome : { ...outcome, answer: await uncut(gateway, outcome.answer) }
+    if (flags.json) printJson(outcome.answer)
+    else show(whole, code)
+    if (outcome.pause) tell(howToGoOn(outcome.pause))
+    else if (flags.html) await saveView(flags.html, whole)
+    if (outcome.answer.status === 'ok') return 0
+    return signal.aborted ? INTERRUPTED : 1
+  }
+  return withGateway(flags, work, { runsScripts: true })
+}

@@ -1,0 +1,49 @@
+import { LOCAL_CALLER } from '../common/caller.ts'
+import type { Pauses } from '../gateway/types.ts'
+import type { Decision, Pause } from '../runs/types.ts'
+import type { Prompt } from './terminal/prompt.ts'
+
+const REPLIES: [RegExp, Decision][] = [
+  [/^y(es)?$/i, 'approve'],
+  [/^a(ll)?$/i, 'approve_similar'],
+  [/^(no?)?$/i, 'decline'],
+]
+
+async function askDecision(prompt: Prompt): Promise<Decision> {
+  for (;;) {
+    const reply = (await prompt('Send? [y] yes  [a] yes to all like these in this run  [N] no: ')) ?? ''
+    const decision = REPLIES.find(([pattern]) => pattern.test(reply))?.[1]
+    if (decision) return decision
+  }
+}
+
+async function askAnswer(prompt: Prompt, choices: string[] = []): Promise<string | undefined> {
+  for (;;) {
+    const reply = await prompt(
+      `${choices.length > 0 ? `Choose from 1 to ${choices.length}` : 'Answer'} (Ctrl-D declines): `,
+    )
+    if (reply === undefined || choices.length === 0) return reply
+    const choice = choices.find((text) => text.toLowerCase() === reply.toLowerCase()) ?? choices[Number(reply) - 1]
+    if (choice !== undefined) return choice
+  }
+}
+
+export type Verdict = Decision | 'answer'
+
+/** Records a decision. Undefined where the run was decided elsewhere first, or has expired. */
+export async function record(pauses: Pauses, pause: Pause, decision: Decision): Promise<Verdict | undefined> {
+  const { user } = LOCAL_CALLER
+  const recorded =
+    pause.kind === 'approval'
+      ? pauses.decide(user, pause.run, decision, 'terminal')
+      : pauses.answer(user, pause.run, undefined)
+  return (await recorded) ? decision : undefined
+}
+
+/** Asks the person about an approval or a question that has been shown to them, and records what they say. */
+export async function askAndRecord(pauses: Pauses, pause: Pause, prompt: Prompt): Promise<Verdict | undefined> {
+  if (pause.kind !== 'question') return record(pauses, pause, await askDecision(prompt))
+  const answer = await askAnswer(prompt, pause.choices)
+  if (answer === undefined) return record(pauses, pause, 'decline')
+  return (await pauses.answer(LOCAL_CALLER.user, pause.run, answer)) ? 'answer' : undefined
+}

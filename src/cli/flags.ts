@@ -1,0 +1,77 @@
+import { ConfigError } from '../common/errors.ts'
+import { isRecord } from '../common/values.ts'
+import { resolveLocation } from '../config/locations.ts'
+
+/** The flags that every command takes. */
+export interface Flags {
+  config?: string
+  spec?: string[]
+  baseUrl?: string[]
+  header?: string[]
+  writes?: string
+  demo?: boolean
+}
+
+type Settings = Record<string, unknown>
+
+export const DEFAULT_API_NAME = 'api'
+
+const copyOf = (value: unknown): Settings => (isRecord(value) ? { ...value } : {})
+
+export const looksSecret = (header: string): boolean => /auth|cookie|key|token|secret|password|session/i.test(header)
+
+/** Splits `NAME=value`. An `=` after a `/`, `.` or `:` is part of a path, URL or header. */
+export function splitName(text: string): { name: string | undefined; value: string } {
+  const name = /^([^=/\\.:?]+)=/.exec(text)?.[1]
+  return { name, value: name ? text.slice(name.length + 1) : text }
+}
+
+function addSpecs(apis: Map<string, Settings>, specs: string[]): void {
+  const given = new Set<string>()
+  for (const { name = DEFAULT_API_NAME, value } of specs.map(splitName)) {
+    if (!value) throw new ConfigError('--spec needs a file or a URL.')
+    if (given.has(name)) {
+      throw new ConfigError(`Two specs are named "${name}". Give each its own name: --spec NAME=FILE.`)
+    }
+    given.add(name)
+    // A flag's path is relative to the working folder, not to the configuration file.
+    apis.set(name, { ...apis.get(name), spec: resolveLocation(value, process.cwd()) })
+  }
+}
+
+function apiFor(apis: Map<string, Settings>, name: string | undefined, flag: string): Settings {
+  const names = [...apis.keys()]
+  const api = apis.get(name ?? (names.length > 1 ? DEFAULT_API_NAME : (names[0] ?? '')))
+  if (api) return api
+  const problem = name ? `There is no API named "${name}"` : 'There are several APIs'
+  throw new ConfigError(`${problem}. Write ${flag}, where NAME is one of ${names.join(', ')}.`)
+}
+
+function addHeader(apis: Map<string, Settings>, text: string): void {
+  const { name, value: line } = splitName(text)
+  const [, header, value] = /^\s*([^:\s]+)\s*:(.*)$/s.exec(line) ?? []
+  if (!header) throw new ConfigError("--header needs a name, a colon and a value, in quotes: --header 'Name: value'.")
+  // One API's credential must not be sent to another.
+  const isForOne = name || looksSecret(header)
+  for (const api of isForOne ? [apiFor(apis, name, `--header 'NAME=${header}: …'`)] : apis.values()) {
+    const others = Object.entries(copyOf(api.headers)).filter(([key]) => key.toLowerCase() !== header.toLowerCase())
+    api.headers = Object.fromEntries([...others, [header, value?.trim()]])
+    if (header.toLowerCase() === 'authorization') api.auth = undefined
+  }
+}
+
+/** A file's settings with the flags laid over them. */
+export function withFlags(settings: Settings, flags: Flags): Settings {
+  const merged = { ...settings, ...(flags.writes && { writes: flags.writes }) }
+  const written = settings.apis ?? {}
+  // What has the wrong shape stays as it is, for the schema to explain.
+  if (!isRecord(written) || !Object.values(written).every((api) => api === null || isRecord(api))) return merged
+  const apis = new Map(Object.entries(written).map(([name, api]) => [name, copyOf(api)]))
+  addSpecs(apis, flags.spec ?? [])
+  if (apis.size === 0) return merged
+  for (const { name, value } of (flags.baseUrl ?? []).map(splitName)) {
+    apiFor(apis, name, '--base-url NAME=URL').baseUrl = value
+  }
+  for (const header of flags.header ?? []) addHeader(apis, header)
+  return { ...merged, apis: Object.fromEntries(apis) }
+}

@@ -1,0 +1,38 @@
+import type { Pause, PendingRequest } from '../../runs/types.ts'
+import { type Line, styled } from '../terminal/output.ts'
+import { counted, linesOf } from '../terminal/text.ts'
+import { valueLines, writeLines } from './run.ts'
+
+/** A body stands behind a bar, so that its text cannot pass for the prompt's own. */
+const quoted = (lines: string[]): Line[] => lines.map((line) => [styled('dim', '    │ '), line])
+
+function requestLines({ api, op, summary, method, url, headers = {}, body }: PendingRequest): Line[] {
+  return [
+    '',
+    ['  ', styled('bold', `${method} ${url}`)],
+    `    ${summary ?? op} (${api})`,
+    ...Object.entries(headers).map(([name, value]) => styled('dim', `    ${name}: ${value}`)),
+    ...(body === undefined ? [] : quoted(valueLines(body))),
+  ]
+}
+
+/** All that a person needs to decide. Nothing is cut. */
+export function pauseLines(pause: Pause): Line[] {
+  const written = pause.writes.length > 0 ? ['This run has already written:', ...writeLines(pause.writes), ''] : []
+  if (pause.kind === 'sign-in')
+    return [...written, styled('yellow', `The script needs you to sign in to ${pause.api}.`)]
+  if (pause.kind === 'question') {
+    const choices = (pause.choices ?? []).map((choice, at) => `  ${at + 1}. ${choice}`)
+    return [...written, styled('yellow', 'The script asks:'), ...quoted(linesOf(pause.message)), ...choices]
+  }
+  const heading = styled('yellow', `The script wants to send ${counted(pause.pending.length, 'request')}:`)
+  return [...written, heading, ...pause.pending.flatMap(requestLines), '']
+}
+
+/** What a run waits for, in a few words. */
+export function pauseSummary(pause: Pause): string {
+  if (pause.kind === 'sign-in') return `a sign-in to ${pause.api}`
+  if (pause.kind === 'question') return `an answer: ${pause.message}`
+  const [first, ...more] = pause.pending
+  return `${more.length > 0 ? `${more.length + 1} requests, from ` : ''}${first?.method} ${first?.url}`
+}

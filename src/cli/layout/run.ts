@@ -1,0 +1,39 @@
+import type { Failure } from '../../common/errors.ts'
+import { clip } from '../../common/values.ts'
+import type { Display, WriteReport } from '../../runs/types.ts'
+import { type Line, styled } from '../terminal/output.ts'
+import { jsonLines, linesOf } from '../terminal/text.ts'
+import { tableLines } from './table.ts'
+
+/** Text as it is, and any other value as indented JSON. */
+export const valueLines = (value: unknown): string[] =>
+  typeof value === 'string' ? linesOf(value.replace(/\r?\n$/, '')) : jsonLines(value)
+
+export function displayLines(display: Display): Line[] {
+  if (display.kind === 'image') return [styled('dim', `An image (${display.mimeType}); --html FILE shows it.`), '']
+  const title = display.title ? [styled('bold', display.title)] : []
+  if (display.kind === 'table') return [...title, ...tableLines(display.rows), '']
+  const note = styled('dim', `The data of a ${display.type} chart; --html FILE draws it.`)
+  return [...title, ...tableLines(display.rows, [display.x, ...display.y]), note, '']
+}
+
+export function writeLines(writes: readonly WriteReport[]): Line[] {
+  return writes.flatMap(({ method, url, status, body }) => {
+    const outcome = { 'dry-run': 'not sent (dry run)', unknown: 'no answer came: it may have taken effect' }[status]
+    const style = typeof status !== 'number' ? 'yellow' : status < 400 ? 'green' : 'red'
+    const bodyLines = body === undefined ? [] : valueLines(body).map((line) => `    ${line}`)
+    return [[`  ${method} ${url}  `, styled(style, outcome ?? String(status))], ...bodyLines]
+  })
+}
+
+/** A failure, with the script's line where `code` is at hand. */
+export function failureLines({ code: kind, message, hint, line, url }: Failure, code?: string): Line[] {
+  const [first = '', ...rest] = linesOf(message)
+  const source = line && code !== undefined ? linesOf(code)[line - 1] : undefined
+  return [
+    [styled('red', `Error (${kind}${line ? `, line ${line}` : ''}): `), first],
+    ...rest.map((text) => `  ${text}`),
+    ...(source ? [styled('dim', `  ${line} | ${clip(source.trim(), 200)}`)] : []),
+    ...[hint, url].flatMap((text) => (text ? linesOf(text) : [])).map((text) => `  ${text}`),
+  ]
+}

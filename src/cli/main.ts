@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander'
+import { ConfigError, KeyholeError, messageOf, systemCodeOf } from '../common/errors.ts'
+import { createProgram } from './program.ts'
+import { flush, styled, tell } from './terminal/output.ts'
+
+function statusOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2
+  const isFault = error instanceof Error && error.constructor !== Error && !systemCodeOf(error)
+  const isExpected = error instanceof ConfigError || error instanceof KeyholeError || !isFault
+  const [first = '', ...rest] = ((!isExpected && error.stack) || messageOf(error)).split('\n')
+  const hint = error instanceof KeyholeError && error.hint ? [error.hint] : []
+  tell([[styled('red', 'Error: '), first], ...[...rest, ...hint].map((line) => `  ${line}`)])
+  return error instanceof ConfigError ? 2 : 1
+}
+
+// A reader that has seen enough, such as `head`, is no failure. A full disk is.
+let lostOutput: Error | undefined
+process.stdout.on('error', (error) => {
+  if (systemCodeOf(error) !== 'EPIPE') lostOutput ??= new Error(`The output could not be written: ${error.message}`)
+})
+process.stderr.on('error', () => {})
+
+try {
+  await createProgram().parseAsync()
+  await flush()
+  if (lostOutput) throw lostOutput
+} catch (error) {
+  process.exitCode = statusOf(error)
+  await flush()
+}
+// Idle connections, or a spec that is still loading, must not keep a finished command alive.
+process.exit()

@@ -1,0 +1,40 @@
+import type { Log } from '../common/log.ts'
+import type { Config } from '../config/schema.ts'
+import { openGateway } from '../gateway/gateway.ts'
+import type { OpenGateway } from '../gateway/types.ts'
+import type { Flags } from './flags.ts'
+import { configSource } from './settings.ts'
+import { styled, tell } from './terminal/output.ts'
+import { clearProgress, showProgress } from './terminal/progress.ts'
+
+const terminalLog: Log = (level, message, fields = {}) => {
+  if (level === 'info') return
+  const details = Object.entries(fields).flatMap(([key, value]) => (value === undefined ? [] : [` ${key}=${value}`]))
+  tell([[styled('yellow', 'Warning: '), message, styled('dim', details.join(''))]])
+}
+
+/** Opens a gateway for the length of one command. */
+export async function withOpenGateway<T>(config: Config, work: (gateway: OpenGateway) => Promise<T>): Promise<T> {
+  const gateway = openGateway(config, { log: terminalLog, onLoading: showProgress })
+  try {
+    const [result] = await Promise.all([work(gateway), gateway.ready])
+    return result
+  } finally {
+    clearProgress()
+    await gateway.close()
+  }
+}
+
+/** The same for the APIs that the flags name, once their specs have loaded. */
+export async function withGateway<T>(
+  flags: Flags,
+  work: (gateway: OpenGateway) => Promise<T>,
+  { runsScripts = false } = {},
+): Promise<T> {
+  return withOpenGateway(await (await configSource(flags)).read(), async (gateway) => {
+    if (runsScripts) gateway.warmUp()
+    await gateway.ready
+    clearProgress()
+    return work(gateway)
+  })
+}

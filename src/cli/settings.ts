@@ -1,0 +1,57 @@
+import path from 'node:path'
+import { ConfigError } from '../common/errors.ts'
+import { findConfigFile, readConfigFile } from '../config/file.ts'
+import { parseConfig } from '../config/parse.ts'
+import type { Config } from '../config/schema.ts'
+import { type Flags, withFlags } from './flags.ts'
+
+export interface ConfigSource {
+  file?: string
+  /** Reads the file afresh, and lays the flags over it. */
+  read(): Promise<Config>
+}
+
+const NOTHING_TO_SERVE = `There is no keyhole.yaml in this folder, and no spec was named. Use one of:
+--spec FILE|URL      an OpenAPI spec as it is
+--config FILE        a configuration, which \`keyhole init SPEC\` writes
+--demo               the built-in demo shop`
+
+/** With `--spec` or `--demo`, a file that happens to lie in the working folder is left alone. */
+function configFileFor(flags: Flags): string | undefined {
+  if (flags.demo && flags.config) throw new ConfigError('The demo has its own configuration: leave out --config.')
+  const file = flags.config ?? (flags.spec || flags.demo ? undefined : findConfigFile())
+  return file === undefined ? undefined : path.resolve(file)
+}
+
+function parseFrom(file: string | undefined, settings: unknown): Config {
+  try {
+    return parseConfig(settings, file && path.dirname(file))
+  } catch (error) {
+    throw file && error instanceof ConfigError ? new ConfigError(`${file} cannot be used.\n${error.message}`) : error
+  }
+}
+
+/** Where the configuration comes from. With `--demo`, this starts the demo's server, which ends with the process. */
+export async function configSource(flags: Flags): Promise<ConfigSource> {
+  const file = configFileFor(flags)
+  if (!file && !flags.spec && !flags.demo) throw new ConfigError(NOTHING_TO_SERVE)
+  const builtIn = flags.demo ? await (await import('../demo/settings.ts')).demoSettings() : {}
+  return { file, read: async () => parseFrom(file, withFlags(file ? await readConfigFile(file) : builtIn, flags)) }
+}
+
+/**
+ * The configuration for commands that use only the store and the audit log. They work without a file, and in a
+ * terminal that lacks the APIs' credentials, which are often set for the MCP client alone.
+ */
+export async function configWithoutApis(flags: Flags): Promise<Config> {
+  const file = configFileFor(flags)
+  const {
+    apis: _apis,
+    http: _http,
+    recipes: _recipes,
+    guides: _guides,
+    tools: _tools,
+    ...rest
+  } = file ? await readConfigFile(file) : ({} as Record<string, unknown>)
+  return { ...parseFrom(file, { ...rest, apis: { api: { spec: 'unused' } } }), apis: {} }
+}

@@ -1,0 +1,49 @@
+import { styleText } from 'node:util'
+import { clearProgress } from './progress.ts'
+import { safe, wrap } from './text.ts'
+
+type Style = 'bold' | 'dim' | 'red' | 'yellow' | 'green' | 'cyan'
+type Piece = string | { style: Style; text: string }
+/** Styles travel beside the text, so that all text can be made safe in one place. */
+export type Line = Piece | Piece[]
+
+export const styled = (style: Style, text: string): Piece => ({ style, text })
+
+/** The width to lay text out for. */
+export const columns = (): number => Math.max(40, Math.min(process.stdout.columns || 120, 160))
+
+function render(line: Line, stream: NodeJS.WriteStream): string {
+  const pieces = [line].flat().map((piece) => {
+    if (typeof piece === 'string') return safe(piece)
+    const text = safe(piece.text)
+    return stream.isTTY && stream.hasColors() ? styleText(piece.style, text, { validateStream: false }) : text
+  })
+  return pieces.join('')
+}
+
+function write(stream: NodeJS.WriteStream, lines: readonly Line[]): void {
+  clearProgress()
+  stream.write(lines.map((line) => `${render(line, stream)}\n`).join(''))
+}
+
+/** The command's result, on stdout. */
+export const print = (lines: readonly Line[]): void => write(process.stdout, lines)
+
+export const printJson = (value: unknown): void => print([JSON.stringify(value)])
+
+/** What is said about the result, on stderr. */
+export const tell = (lines: readonly Line[]): void => write(process.stderr, lines)
+
+/** `text` beside its label, wrapped under itself. */
+export function labelled(label: string, text: string, labelWidth: number, style: Style = 'dim'): Line[] {
+  return wrap(text, columns() - labelWidth - 2).map((line, at) => [
+    '  ',
+    styled(style, (at === 0 ? label : '').padEnd(labelWidth)),
+    line,
+  ])
+}
+
+/** Resolves once everything written so far has left the process. */
+export async function flush(): Promise<void> {
+  await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))))
+}

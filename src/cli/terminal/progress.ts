@@ -1,0 +1,30 @@
+import { clip } from '../../common/values.ts'
+import { safe } from './text.ts'
+
+const ERASE_LINE = '\r\x1b[2K'
+const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'
+const FRAME_MS = 100
+/** Quick work shows no line at all. */
+const QUIET_FRAMES = 3
+
+let current: { step: string; frame: number; timer: NodeJS.Timeout } | undefined
+
+function draw(): void {
+  if (!current || ++current.frame < QUIET_FRAMES) return
+  const line = `${FRAMES[current.frame % FRAMES.length]} ${safe(current.step)}`
+  process.stderr.write(ERASE_LINE + clip(line, (process.stderr.columns || 80) - 1))
+}
+
+/** Says what is taking time, on one line that is rewritten. Only a terminal gets it. */
+export function showProgress(step: string): void {
+  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return
+  current ??= { step, frame: 0, timer: setInterval(draw, FRAME_MS).unref() }
+  current.step = step
+}
+
+export function clearProgress(): void {
+  if (!current) return
+  clearInterval(current.timer)
+  if (current.frame >= QUIET_FRAMES) process.stderr.write(ERASE_LINE)
+  current = undefined
+}
