@@ -1,17 +1,23 @@
 import { createRequire } from 'node:module'
 import { McpServer } from '@modelcontextprotocol/server'
+import type { Caller } from '../common/caller.ts'
+import { registerRunView } from './app.ts'
 import { type Era, exchangeOf } from './exchange.ts'
 import type { Front } from './front.ts'
 import { registerResources } from './resources.ts'
+import { skillExtension } from './skill.ts'
 import { callTool } from './tools/call.ts'
 import { listTools } from './tools/list.ts'
 
 const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string }
 
 /** One for each connection or session, and for each 2026 request over HTTP, so it must stay cheap. */
-export function createServer(front: Front, era: Era): McpServer {
+export function createServer(front: Front, era: Era, caller: Caller): McpServer {
   const { gateway } = front
-  const mcp = new McpServer({ name: 'keyhole', title: 'Keyhole', version })
+  const mcp = new McpServer(
+    { name: 'keyhole', title: 'Keyhole', version },
+    { extensions: [skillExtension(gateway, caller)] },
+  )
   // Not `registerTool`, which would answer a wrong argument in the SDK's words and fix the list at connection time.
   mcp.server.registerCapabilities({ tools: { listChanged: true } })
   mcp.server.setRequestHandler('tools/list', async () => ({ tools: await listTools(gateway) }))
@@ -19,6 +25,7 @@ export function createServer(front: Front, era: Era): McpServer {
     callTool(exchangeOf(front, era, mcp, context), params.name, params.arguments ?? {}),
   )
   registerResources(mcp, gateway)
+  registerRunView(mcp)
   return mcp
 }
 

@@ -1,5 +1,6 @@
 import type { McpServer } from '@modelcontextprotocol/server'
 import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio'
+import { LOCAL_CALLER } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import { onReload } from '../gateway/watch.ts'
 import type { Front } from './front.ts'
@@ -19,7 +20,7 @@ export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
     },
   }
   const transport = new StdioServerTransport()
-  serveStdio(({ era }) => (server = createServer(front, era)), {
+  serveStdio(({ era }) => (server = createServer(front, era, LOCAL_CALLER)), {
     transport,
     onerror: (error) => gateway.log('warn', 'A message from the client was not served', { error: error.message }),
   })

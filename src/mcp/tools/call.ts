@@ -10,6 +10,7 @@ import { clip } from '../../common/values.ts'
 import type { OpenGateway } from '../../gateway/types.ts'
 import type { ExecuteAnswer, ExecuteInput } from '../../runs/types.ts'
 import type { SearchAnswer } from '../../search/types.ts'
+import { viewMeta } from '../app.ts'
 import { runWithPerson } from '../asking/conversation.ts'
 import type { Exchange } from '../exchange.ts'
 import { resultUri } from '../resources.ts'
@@ -42,13 +43,13 @@ function failureOf({ log }: OpenGateway, tool: string, error: unknown): Failure 
 async function execute(exchange: Exchange, input: ExecuteInput): Promise<Result> {
   const outcome = await runWithPerson(exchange, input)
   if (isInputRequiredResult(outcome)) return outcome
-  const { answer } = outcome
+  const { answer, view } = outcome
   const result = resultOf(exchange.gateway, answer)
   if (answer.truncated) {
     const uri = resultUri(answer.truncated.id)
     result.content.push({ type: 'resource_link', uri, name: 'Whole result', mimeType: 'application/json' })
   }
-  return result
+  return view ? { ...result, _meta: viewMeta(view) } : result
 }
 
 async function assertOffered(gateway: OpenGateway, name: string): Promise<void> {

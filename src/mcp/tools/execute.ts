@@ -1,6 +1,7 @@
 import type { Tool } from '@modelcontextprotocol/server'
 import type { Config } from '../../config/schema.ts'
 import { DECISIONS, type ExecuteInput } from '../../runs/types.ts'
+import { RUN_VIEW_TOOL_META } from '../app.ts'
 import { apiNames } from './api-names.ts'
 import { inputSchemaOf, type Signature } from './arguments.ts'
 
@@ -32,8 +33,9 @@ export const EXECUTE: Signature<ExecuteInput> = {
 }
 
 /** For `execute` and for recipes, which answer alike. */
-export function runOutputSchema({ structuredOutput }: Config): Pick<Tool, 'outputSchema'> {
-  return structuredOutput ? { outputSchema: { type: 'object', properties: { status: { type: 'string' } } } } : {}
+export function runOutput({ structuredOutput }: Config): Pick<Tool, 'outputSchema' | '_meta'> {
+  const outputSchema = { type: 'object', properties: { status: { type: 'string' } } } as const
+  return { ...(structuredOutput && { outputSchema }), _meta: RUN_VIEW_TOOL_META }
 }
 
 function describe(config: Config): string {
@@ -56,6 +58,6 @@ export function executeTool(config: Config): Tool {
     name: EXECUTE.tool,
     description: describe(config),
     inputSchema: inputSchemaOf(EXECUTE),
-    ...runOutputSchema(config),
+    ...runOutput(config),
   }
 }

@@ -11,7 +11,7 @@ async function buildList(gateway: OpenGateway, config: Config): Promise<Tool[]> 
   const own = [searchTool(config), executeTool(config)]
   if (config.tools.length === 0) return own
   const { recipes } = await gateway.knowledge()
-  const offered = recipes.filter(({ name }) => config.tools.includes(name) && !own.some((tool) => tool.name === name))
+  const offered = recipes.filter(({ name }) => config.tools.includes(name))
   return [...own, ...offered.map((recipe) => recipeTool(recipe, config))]
 }
 

@@ -1,0 +1,53 @@
+import { isIP } from 'node:net'
+import { ConfigError } from '../common/errors.ts'
+import type { Config } from '../config/schema.ts'
+
+const LOOPBACK_NAMES = ['localhost', '127.0.0.1', '[::1]']
+const EVERY_INTERFACE = ['0.0.0.0', '[::]']
+
+/** As a URL spells it: lower case, IPv6 in brackets and shortened. */
+function hostnameOf(host: string): string {
+  const url = `http://${isIP(host) === 6 ? `[${host}]` : host}`
+  if (!URL.canParse(url)) throw new ConfigError(`"${host}" is not a host name or an address to listen on.`)
+  return new URL(url).hostname
+}
+
+function isLoopback(hostname: string): boolean {
+  return LOOPBACK_NAMES.includes(hostname) || (isIP(hostname) === 4 && hostname.startsWith('127.'))
+}
+
+export function assertMayListen(host: string, { auth, publicUrl }: Config['http']): void {
+  const hostname = hostnameOf(host)
+  if (!auth && !isLoopback(hostname)) {
+    throw new ConfigError(
+      `Listening on ${host} would let anyone who can reach it use your API credentials. Set http.auth, or listen on 127.0.0.1.`,
+    )
+  }
+  if (auth?.issuer && !publicUrl && EVERY_INTERFACE.includes(hostname)) {
+    throw new ConfigError('Set http.publicUrl to the address that clients use: tokens are issued for that address.')
+  }
+}
+
+export interface Address {
+  /** Where this process answers. */
+  local: string
+  /** Where clients and people reach it, without a trailing slash. */
+  public: string
+  /** The names that a `Host` or an `Origin` may have. */
+  hostnames: string[]
+  /** Whether clients come under names that Keyhole was not told. That takes `http.auth`, which a rebound page lacks. */
+  anyHost: boolean
+}
+
+export function addressOf(host: string, port: number, { publicUrl }: Config['http']): Address {
+  const bound = hostnameOf(host)
+  const hostname = EVERY_INTERFACE.includes(bound) ? '127.0.0.1' : bound
+  const local = `http://${hostname}:${port}`
+  const outside = (publicUrl ?? local).replace(/\/+$/, '')
+  return {
+    local,
+    public: outside,
+    hostnames: [...LOOPBACK_NAMES, hostname, new URL(outside).hostname],
+    anyHost: !publicUrl && !isLoopback(bound),
+  }
+}

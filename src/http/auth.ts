@@ -1,0 +1,94 @@
+import { createHash, timingSafeEqual } from 'node:crypto'
+import type { Caller } from '../common/caller.ts'
+import { messageOf } from '../common/errors.ts'
+import type { Config } from '../config/schema.ts'
+import type { OpenGateway } from '../gateway/types.ts'
+import type { Verdict } from './jwt.ts'
+import { busy, Refusal } from './respond.ts'
+
+export const METADATA_PATH = '/.well-known/oauth-protected-resource'
+const JWT_SHAPE = /^[\w-]+\.[\w-]+\.[\w-]*$/
+
+type Auth = NonNullable<Config['http']['auth']>
+
+/** Keyhole as an OAuth resource server. It follows the configuration in force, so a reload can revoke a token. */
+export interface Guard {
+  /** Throws a `Refusal` with the challenge. */
+  authenticate(authorization: string | undefined): Promise<Caller>
+  /** RFC 9728. */
+  metadata(): Record<string, unknown>
+}
+
+const digest = (token: string): Buffer => createHash('sha256').update(token).digest()
+
+function verifierFor({ tokens, issuer, audience }: Auth, resource: string): (token: string) => Promise<Verdict> {
+  const holders = tokens.map(({ token, user, scopes }) => ({ digest: digest(token), caller: { user, scopes } }))
+  let verifyJwt: Promise<(token: string) => Promise<Verdict>> | undefined
+  return async (token) => {
+    const given = digest(token)
+    const [holder] = holders.filter((known) => timingSafeEqual(known.digest, given))
+    if (holder) return holder
+    if (!issuer || !JWT_SHAPE.test(token)) return { problem: 'The token is not known here' }
+    verifyJwt ??= import('./jwt.ts').then(({ jwtVerifier }) => jwtVerifier(issuer, audience ?? resource))
+    return (await verifyJwt)(token)
+  }
+}
+
+const quoted = (value: string): string => `"${value.replace(/[^ -~]/g, '?').replace(/["\\]/g, '\\$&')}"`
+
+export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
+  const resource = `${publicUrl}/mcp`
+  let current: { auth: Auth; verify: ReturnType<typeof verifierFor> } | undefined
+
+  function inForce(): NonNullable<typeof current> {
+    const { auth } = gateway.config.http
+    if (!auth) throw new Error('http.auth was removed while serving, which takes a restart')
+    if (current?.auth !== auth) current = { auth, verify: verifierFor(auth, resource) }
+    return current
+  }
+
+  /** RFC 6750: a request without a token is told no error, only where to learn more. */
+  function challenge(status: number, message: string, fields: Record<string, string> = {}): Refusal {
+    const all = { ...fields, resource_metadata: `${publicUrl}${METADATA_PATH}/mcp` }
+    const parameters = Object.entries(all).map(([name, value]) => `${name}=${quoted(value)}`)
+    return new Refusal(status, message, {
+      headers: { 'www-authenticate': `Bearer ${parameters.join(', ')}` },
+      body: { error: fields.error ?? 'unauthorized', error_description: message },
+    })
+  }
+
+  return {
+    async authenticate(authorization) {
+      const { auth, verify } = inForce()
+      const token = /^Bearer +(.+)$/i.exec(authorization ?? '')?.[1]
+      if (!token) throw challenge(401, 'Send a token in the header Authorization: Bearer TOKEN')
+      const verdict = await verify(token).catch((error: unknown) => {
+        // Not a 401, which would send every client to sign in again while the issuer is down.
+        gateway.log('error', "The issuer's keys could not be read", { issuer: auth.issuer, error: messageOf(error) })
+        throw busy('Tokens cannot be checked at the moment.', 5)
+      })
+      if ('problem' in verdict) {
+        throw challenge(401, verdict.problem, { error: 'invalid_token', error_description: verdict.problem })
+      }
+      const { caller } = verdict
+      const missing = auth.requiredScopes.filter((scope) => !caller.scopes.includes(scope))
+      if (missing.length === 0) return caller
+      // With the scopes that it has, or stepping up would lose them.
+      const scope = [...caller.scopes, ...missing].join(' ')
+      throw challenge(403, `The token lacks the scope ${missing.join(' ')}`, { error: 'insufficient_scope', scope })
+    },
+
+    metadata() {
+      const { issuer, requiredScopes } = inForce().auth
+      const ruleScopes = Object.values(gateway.config.apis).flatMap(({ rules }) => rules.flatMap((r) => r.scope ?? []))
+      const scopes = [...new Set([...requiredScopes, ...ruleScopes])]
+      return {
+        resource,
+        resource_name: 'Keyhole',
+        bearer_methods_supported: ['header'],
+        ...(issuer && { authorization_servers: [issuer] }),
+        ...(scopes.length > 0 && { scopes_supported: scopes }),
+      }
+    },
+  }
+}

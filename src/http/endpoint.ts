@@ -1,0 +1,89 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { toNodeHandler } from '@modelcontextprotocol/node'
+import {
+  classifyInboundRequest,
+  createMcpHandler,
+  DEFAULT_MAX_REQUEST_BODY_SIZE,
+  isJsonContentType,
+  PARSE_ERROR,
+} from '@modelcontextprotocol/server'
+import type { Caller } from '../common/caller.ts'
+import { isRecord } from '../common/values.ts'
+import { onReload } from '../gateway/watch.ts'
+import { callerOf, type Front, toAuthInfo } from '../mcp/front.ts'
+import { createServer } from '../mcp/server.ts'
+import { Refusal } from './respond.ts'
+import { createSessions } from './sessions.ts'
+
+/** Streamable HTTP for both eras, behind whatever checked the caller. */
+export interface Endpoint {
+  serve(request: IncomingMessage, response: ServerResponse, caller: Caller): Promise<void>
+  /** The calls under way. Streams that only listen for notifications are not among them. */
+  calls: ReadonlySet<ServerResponse>
+  sessionCount(): number
+  close(): Promise<void>
+}
+
+async function readJson(request: IncomingMessage, mostBytes: number): Promise<unknown> {
+  const tooLarge = (): Refusal => new Refusal(413, `A request may have at most ${mostBytes} bytes.`)
+  if (!isJsonContentType(request.headers['content-type']))
+    throw new Refusal(415, 'Send Content-Type: application/json.')
+  if (Number(request.headers['content-length']) > mostBytes) throw tooLarge()
+  const chunks: Buffer[] = []
+  let size = 0
+  // Not an async iterator: leaving one early destroys the socket, and with it the refusal.
+  await new Promise((resolve, reject) => {
+    request.on('end', resolve).on('error', reject)
+    request.on('data', (chunk: Buffer) => {
+      size += chunk.length
+      if (size > mostBytes) reject(tooLarge())
+      else chunks.push(chunk)
+    })
+  })
+  try {
+    return JSON.parse(Buffer.concat(chunks).toString())
+  } catch {
+    throw new Refusal(400, 'The request body is not valid JSON.', { code: PARSE_ERROR })
+  }
+}
+
+/** A 2025 request that neither has nor starts a session is served by itself, without elicitation. */
+function needsSession({ method = '', headers }: IncomingMessage, body: unknown): boolean {
+  if (!headers['mcp-session-id'] && !(isRecord(body) && body.method === 'initialize')) return false
+  const protocolVersionHeader = headers['mcp-protocol-version']?.toString()
+  return classifyInboundRequest({ httpMethod: method, protocolVersionHeader, body }).kind === 'legacy'
+}
+
+export function createEndpoint(front: Front): Endpoint {
+  const { gateway } = front
+  const calls = new Set<ServerResponse>()
+  const sessions = createSessions(front)
+  const onerror = (error: Error): void => gateway.log('warn', 'An MCP request was not served', { error: error.message })
+  const handler = createMcpHandler(({ era, authInfo }) => createServer(front, era, callerOf(authInfo)), { onerror })
+  const serveAlone = toNodeHandler(handler, { onerror })
+  const stopListening = onReload(gateway, () => {
+    sessions.announceChange()
+    handler.notify.toolsChanged()
+    handler.notify.resourcesChanged()
+  })
+  return {
+    calls,
+    sessionCount: sessions.count,
+    async serve(request, response, caller) {
+      // JSON escapes make a script longer on the wire.
+      const mostBytes = Math.max(DEFAULT_MAX_REQUEST_BODY_SIZE, gateway.config.limits.scriptKb * 1024 * 2)
+      const body = request.method === 'POST' ? await readJson(request, mostBytes) : undefined
+      if (isRecord(body) && body.method !== 'subscriptions/listen' && !response.destroyed) {
+        calls.add(response)
+        response.once('close', () => calls.delete(response))
+      }
+      const authenticated = Object.assign(request, { auth: toAuthInfo(caller) })
+      if (needsSession(request, body)) await sessions.serve(authenticated, response, body, caller)
+      else await serveAlone(authenticated, response, body)
+    },
+    async close() {
+      stopListening()
+      await Promise.all([sessions.close(), handler.close()])
+    },
+  }
+}

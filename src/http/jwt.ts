@@ -1,0 +1,77 @@
+import { createRemoteJWKSet, customFetch, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from 'jose'
+import type { Caller } from '../common/caller.ts'
+import { isRecord } from '../common/values.ts'
+import { outboundFetch } from '../upstream/connections.ts'
+
+const DISCOVERY_MS = 5000
+/** A token with an unknown key has the keys fetched again, at most this often. */
+const KEY_COOLDOWN_MS = 1000
+const CLOCK_SKEW_SECONDS = 5
+
+/** Why a token is not accepted, in words that are safe to send back. Any other error is the issuer's or ours. */
+export type Verdict = { caller: Caller } | { problem: string }
+
+/** RFC 8414 puts the well-known part before the issuer's path, and OpenID Connect after it. */
+function metadataUrls(issuer: string): Set<string> {
+  const { origin, pathname } = new URL(issuer)
+  const path = pathname.replace(/\/$/, '')
+  return new Set([
+    `${origin}${path}/.well-known/openid-configuration`,
+    `${origin}/.well-known/oauth-authorization-server${path}`,
+    `${origin}/.well-known/openid-configuration${path}`,
+  ])
+}
+
+const withoutSlash = (url: string): string => url.replace(/\/$/, '')
+
+async function discover(configured: string): Promise<{ issuer: string; keys: JWTVerifyGetKey }> {
+  for (const url of metadataUrls(configured)) {
+    const response = await outboundFetch(url, { signal: AbortSignal.timeout(DISCOVERY_MS) })
+    const metadata: unknown = await response.json().catch(() => undefined)
+    if (!response.ok || !isRecord(metadata) || typeof metadata.jwks_uri !== 'string') continue
+    const issuer = String(metadata.issuer)
+    if (withoutSlash(issuer) !== withoutSlash(configured)) throw new Error(`${url} is for another issuer, ${issuer}`)
+    const options = { cooldownDuration: KEY_COOLDOWN_MS, [customFetch]: outboundFetch }
+    return { issuer, keys: createRemoteJWKSet(new URL(metadata.jwks_uri), options) }
+  }
+  throw new Error(`${configured} publishes no metadata with a jwks_uri`)
+}
+
+/** `scope` is RFC 9068's claim; Entra and Okta use `scp`. */
+function scopesOf({ scope, scp }: JWTPayload): string[] {
+  return [scope, scp].flat().flatMap((claim) => (typeof claim === 'string' ? claim.split(' ').filter(Boolean) : []))
+}
+
+function problemWith(error: unknown, issuer: string, audience: string): string {
+  if (error instanceof errors.JWTExpired) return 'The token has expired'
+  if (error instanceof errors.JWTClaimValidationFailed) {
+    if (error.claim === 'aud') return `The token was not issued for ${audience}`
+    return error.claim === 'iss' ? `The token was not issued by ${issuer}` : `The token has no valid ${error.claim}`
+  }
+  const { JWSInvalid, JWTInvalid, JOSENotSupported, JWKSNoMatchingKey, JWKSMultipleMatchingKeys } = errors
+  const faults = [JWSInvalid, JWTInvalid, JOSENotSupported, JWKSNoMatchingKey, JWKSMultipleMatchingKeys]
+  if (error instanceof errors.JWSSignatureVerificationFailed || faults.some((fault) => error instanceof fault)) {
+    return `The token is not a JWT signed by ${issuer}`
+  }
+  throw error
+}
+
+/** Verifies access tokens against the issuer's published keys, which holds them to asymmetric algorithms. */
+export function jwtVerifier(configured: string, audience: string): (token: string) => Promise<Verdict> {
+  let discovery: ReturnType<typeof discover> | undefined
+  return async (token) => {
+    discovery ??= discover(configured).catch((error: unknown) => {
+      discovery = undefined
+      throw error
+    })
+    const { issuer, keys } = await discovery
+    try {
+      const checks = { issuer, audience, requiredClaims: ['exp'], clockTolerance: CLOCK_SKEW_SECONDS }
+      const { payload } = await jwtVerify(token, keys, checks)
+      if (typeof payload.sub !== 'string' || !payload.sub) return { problem: 'The token has no valid sub' }
+      return { caller: { user: payload.sub, scopes: scopesOf(payload) } }
+    } catch (error) {
+      return { problem: problemWith(error, issuer, audience) }
+    }
+  }
+}

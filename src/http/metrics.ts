@@ -1,0 +1,75 @@
+import type { AuditEvent } from '../audit/events.ts'
+import type { OpenGateway } from '../gateway/types.ts'
+import { counter, reading, timing } from './prometheus.ts'
+
+export interface Metrics {
+  countResponse(status: number): void
+  text(): string
+  stop(): void
+}
+
+const statusClass = (status: number | string): string =>
+  typeof status === 'number' ? `${Math.floor(status / 100)}xx` : status
+
+function cpuSeconds(): number {
+  const { user, system } = process.cpuUsage()
+  return (user + system) / 1e6
+}
+
+/** Labels come from the configuration or from fixed lists, never from a caller: no users, paths or queries. */
+export function createMetrics(gateway: OpenGateway, sessionCount: () => number): Metrics {
+  const events = {
+    responses: counter('keyhole_http_responses_total', 'Responses at /mcp, by HTTP status'),
+    searches: counter('keyhole_searches_total', 'Searches, by whether nothing matched well'),
+    searchTime: timing('keyhole_search_seconds', 'Time that a search took'),
+    runs: counter('keyhole_runs_total', 'Runs that ended, by outcome: ok or the error code'),
+    runTime: timing('keyhole_run_seconds', 'Time from the start of a run to its end'),
+    refusals: counter('keyhole_refusals_total', 'Runs that were not started, for lack of room'),
+    decisions: counter('keyhole_decisions_total', 'Decisions on pending writes'),
+    requests: counter('keyhole_upstream_requests_total', 'Requests to the APIs'),
+    requestTime: timing('keyhole_upstream_seconds', 'Time that an API took to answer'),
+    fetched: counter('keyhole_fetched_bytes_total', 'Bytes that scripts read from the APIs'),
+    returned: counter('keyhole_returned_bytes_total', 'Bytes that scripts returned to agents'),
+  }
+  const readings = [
+    reading('keyhole_runs_running', 'Runs in a worker now', () => gateway.stats().running),
+    reading('keyhole_runs_queued', 'Runs that wait for a worker', () => gateway.stats().queued),
+    reading('keyhole_workers', 'Worker processes', () => gateway.stats().workers),
+    reading('keyhole_sessions', 'Sessions of 2025 clients', sessionCount),
+    reading('process_resident_memory_bytes', 'Memory of the gateway, without its workers', process.memoryUsage.rss),
+    reading('process_cpu_seconds_total', 'CPU time of the gateway, without its workers', cpuSeconds),
+  ]
+  for (const unlabelled of [events.refusals, events.fetched, events.returned]) unlabelled.add({}, 0)
+
+  function record(event: AuditEvent): void {
+    switch (event.event) {
+      case 'search':
+        events.searches.add({ weak: String(event.weak) })
+        events.searchTime.add({}, event.ms)
+        break
+      case 'request': {
+        const { api, write, status, ms } = event
+        events.requests.add({ api, kind: write ? 'write' : 'read', status: statusClass(status) })
+        if (typeof status === 'number') events.requestTime.add({ api }, ms)
+        break
+      }
+      case 'end':
+        events.runs.add({ outcome: event.error ?? event.status })
+        events.runTime.add({}, event.ms)
+        events.fetched.add({}, event.fetchedBytes)
+        events.returned.add({}, event.returnedBytes)
+        break
+      case 'decision':
+        events.decisions.add({ decision: event.decision })
+        break
+      case 'refusal':
+        events.refusals.add({})
+    }
+  }
+
+  return {
+    countResponse: (status) => events.responses.add({ status: String(status) }),
+    text: () => `${[...Object.values(events), ...readings].flatMap((metric) => metric.lines()).join('\n')}\n`,
+    stop: gateway.observe(record),
+  }
+}

@@ -1,0 +1,62 @@
+import { once, setMaxListeners } from 'node:events'
+import http from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
+import type { OpenGateway } from '../gateway/types.ts'
+import { addressOf, assertMayListen } from './address.ts'
+import { createRoutes } from './routes.ts'
+
+/** Longer than balancers' usual minute: the side that sends requests must be the one to close an idle connection. */
+const KEEP_ALIVE_MS = 75_000
+/** To receive a request. An answer may take longer. */
+const REQUEST_MS = 30_000
+/** For the answers of runs that the gateway ends at the same deadline: they list the writes that were sent. */
+const LAST_ANSWERS_MS = 2000
+const DRAIN_POLL_MS = 20
+
+export interface HttpServer {
+  /** The MCP endpoint, at this process's own address. */
+  url: string
+  /** Stops listening, and gives calls under way `drainSeconds` to be answered. The gateway stays open. */
+  close(options?: { drainSeconds?: number }): Promise<void>
+}
+
+async function listen(server: http.Server, host: string, port: number): Promise<number> {
+  try {
+    await once(server.listen({ host: host.replace(/^\[|\]$/g, ''), port }), 'listening')
+    return (server.address() as AddressInfo).port
+  } catch (error) {
+    const reason = systemCodeOf(error) === 'EADDRINUSE' ? 'the port is in use. Choose another.' : messageOf(error)
+    throw new ConfigError(`Cannot listen on ${host}:${port}: ${reason}`)
+  }
+}
+
+/** Serves MCP at `/mcp`, with the pages, `/healthz` and `/metrics`. It does not wait for the specs. */
+export async function serveOverHttp(
+  gateway: OpenGateway,
+  { host, port }: { host: string; port: number },
+): Promise<HttpServer> {
+  assertMayListen(host, gateway.config.http)
+  const server = http.createServer({ keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: REQUEST_MS })
+  const address = addressOf(host, await listen(server, host, port), gateway.config.http)
+  if (address.anyHost)
+    gateway.log('warn', `Without http.publicUrl, links to approval pages start with ${address.public}`)
+  const closing = new AbortController()
+  setMaxListeners(0, closing.signal)
+  const routes = createRoutes(gateway, address, closing.signal)
+  server.on('request', routes.handle)
+  server.on('error', (error) => gateway.log('error', 'A connection was not accepted', { error: error.message }))
+
+  return {
+    url: `${address.local}/mcp`,
+    async close({ drainSeconds = 0 } = {}) {
+      closing.abort()
+      server.close()
+      const deadline = Date.now() + (drainSeconds && drainSeconds * 1000 + LAST_ANSWERS_MS)
+      while (routes.calls.size > 0 && Date.now() < deadline) await sleep(DRAIN_POLL_MS)
+      await routes.close()
+      server.closeAllConnections()
+    },
+  }
+}
