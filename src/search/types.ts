@@ -68,6 +68,8 @@ export interface Hit {
   type?: string
   summary?: string
   description?: string
+  /** How a script calls a recipe. */
+  call?: string
   args?: string
   returns?: string
   /** A guide's section. */
@@ -83,13 +85,13 @@ export interface ApiOverview {
   title: string
   description?: string
   operations: number
-  /** Resource group → its number of operations. */
-  groups: Record<string, number>
+  /** Resource group → its number of operations. Left out where there are too many APIs to show them. */
+  groups?: Record<string, number>
 }
 
 export interface SearchAnswer {
   hits: Hit[]
-  /** Named types that the hits mention, spelled out. */
+  /** The definition of a type that was looked up, by its name. */
   types?: Record<string, string>
   apis?: ApiOverview[]
   weak?: true
@@ -101,7 +103,7 @@ export interface Search {
   /** Never throws for a bad argument: the answer has `error`. */
   search(input: SearchInput, access: Access): SearchAnswer
   /** For `catalog.describe`: one operation or type in full. Throws `unknown_operation`, naming the nearest. */
-  describe(op: string, access: Access): Hit
+  describe(op: string, access: Access): Hit & Pick<SearchAnswer, 'types'>
   /** For `catalog.operations`. */
   operations(api: string | undefined, access: Access): Hit[]
   /** The `.d.ts` of the script globals, in pieces, since it can be very large. */

@@ -1,0 +1,144 @@
+import { ERROR_CODES } from '../../common/errors.ts'
+
+/** A web global's type: the DOM library's where that is loaded, since the two declarations must agree. */
+const web = (name: string, own: string): string =>
+  `declare var ${name}: typeof globalThis extends { onmessage: any; ${name}: infer Dom } ? Dom : ${own};`
+
+const verb = (method: string): string =>
+  `${method.toLowerCase()}<P extends Path<All, '${method}'>>(path: P, ...options: Options<All, '${method}', P>): Promise<Returns<All, '${method}', P>>;`
+
+/** The part of the declarations that is the same for every API. */
+export const SCRIPT_GLOBALS = `// The globals of Keyhole scripts and recipes, written by \`keyhole types\`.
+// Best used with "lib": ["ES2023"] and "types": [], since scripts have neither a DOM nor Node's modules.
+
+declare namespace Keyhole {
+  type Json = { [key: string]: any };
+  type Bytes = Uint8Array;
+  type File = Uint8Array | string | { filename?: string; contentType?: string; data: Uint8Array | string };
+  /** Past 2^53, a BigInt or a string of digits. */
+  type Int64 = number | bigint | string;
+  type Partly<T> = T extends Uint8Array | readonly unknown[] ? T : T extends object ? { [K in keyof T]?: Partly<T[K]> | null } : T;
+  type Patch<T> = Partly<T> | { op: string; path: string; from?: string; value?: unknown }[];
+
+  interface CallOptions {
+    headers?: Json;
+    cookies?: Json;
+    contentType?: string;
+    /** Stops reading a stream after this long, and returns what has arrived. */
+    seconds?: number;
+  }
+  interface AnyArgs { params?: Json; query?: Json; body?: unknown }
+  interface PageOptions {
+    /** Stops after this many items. */
+    max?: number;
+    /** The field that holds the items, where a page has several arrays. */
+    items?: string;
+  }
+  /** A path of the spec is checked; a filled-in one is not. */
+  type Path<All, M> = (M extends keyof All ? keyof All[M] & string : never) | (string & {});
+  type Operation<All, M, P> = M extends keyof All ? (P extends keyof All[M] ? All[M][P] : undefined) : undefined;
+  type Args<All, M, P> = Operation<All, M, P> extends { args: infer A } ? A : AnyArgs;
+  type Returns<All, M, P> = Operation<All, M, P> extends { returns: infer R } ? R : any;
+  type Given<A> = CallOptions & ((A & { validate?: true }) | (AnyArgs & { validate: false }));
+  type Options<All, M, P, More = {}> = {} extends Args<All, M, P>
+    ? [options?: Given<Args<All, M, P>> & More]
+    : [options: Given<Args<All, M, P>> & More];
+  type Element<T> = T extends readonly (infer E)[] ? E : never;
+  type Listed<R> = { [K in Exclude<keyof R, 'errors' | 'warnings' | ('errors' extends keyof R ? 'messages' : never)>]-?: Element<R[K]> } extends infer L ? L[keyof L] : never;
+  type Found<R> = R extends readonly (infer E)[] ? E : R extends object ? Listed<R> : never;
+  type Item<R, K> = 0 extends 1 & R ? any : K extends keyof R ? Element<R[K]> : [Found<R>] extends [never] ? any : Found<R>;
+  /** Await it for every item, or walk it with \`for await\`. */
+  interface Pages<T> extends Promise<T[]>, AsyncIterable<T> {}
+  interface Response<T> { status: number; headers: Record<string, string>; body: T }
+
+  interface Api<All> {
+    ${['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD'].map(verb).join('\n    ')}
+    paginate<P extends Path<All, 'GET'>, K extends string = ''>(path: P, ...options: Options<All, 'GET', P, PageOptions & { items?: K }>): Pages<Item<Returns<All, 'GET', P>, K>>;
+    request<M extends string, P extends Path<All, M>>(options: { method: M; path: P } & Given<Args<All, M, P>>): Promise<Response<Returns<All, M, P>>>;
+  }
+
+  /** What a failed call throws. An \`api_error\` has the response. */
+  interface Failure extends Error, Partial<Response<any>> {
+    code: ${ERROR_CODES.map((code) => `'${code}'`).join(' | ')};
+  }
+
+  interface Hit {
+    api?: string;
+    op?: string;
+    recipe?: string;
+    guide?: string;
+    type?: string;
+    summary?: string;
+    description?: string;
+    call?: string;
+    args?: string;
+    returns?: string;
+    text?: string;
+    paginated?: true;
+    needs?: Record<string, string>;
+    deprecated?: true;
+    approval?: true;
+  }
+  interface SearchOptions { api?: string; method?: string; limit?: number; detail?: 'auto' | 'brief' | 'full' }
+  interface SearchAnswer { hits: Hit[]; types?: Record<string, string>; apis?: Json[]; weak?: true; hint?: string }
+}
+
+declare const results: {
+  /** The whole of a result that was cut, by its \`truncated.id\`. */
+  get(id: string): Promise<any>;
+};
+declare const catalog: {
+  search(query?: string, options?: Keyhole.SearchOptions): Promise<Keyhole.SearchAnswer>;
+  describe(op: string): Promise<Keyhole.Hit & { types?: Record<string, string> }>;
+  operations(api?: string): Promise<(Keyhole.Hit & { api: string; op: string })[]>;
+};
+/** Shows things to the person, at no cost in tokens. */
+declare const display: {
+  table(rows: readonly unknown[], options?: { title?: string }): void;
+  chart(rows: readonly unknown[], options?: { type?: 'bar' | 'line' | 'scatter'; x?: string; y?: string | string[]; title?: string }): void;
+  image(bytes: Uint8Array, mimeType: string): void;
+};
+/** Puts a question to the person. */
+declare function ask<const Choice extends string = string>(message: string, options?: { choices?: readonly Choice[] }): Promise<Choice>;
+declare function sleep(ms: number): Promise<void>;
+
+declare function setTimeout<A extends unknown[]>(callback: (...args: A) => void, ms?: number, ...args: A): number;
+declare function clearTimeout(id: number | undefined): void;
+declare function atob(base64: string): string;
+declare function btoa(text: string): string;
+declare function structuredClone<T>(value: T): T;
+
+interface Console {
+  ${['log', 'info', 'warn', 'error', 'debug'].map((level) => `${level}(...values: any[]): void;`).join('\n  ')}
+}
+declare var console: Console;
+interface Crypto { randomUUID(): \`\${string}-\${string}-\${string}-\${string}-\${string}\` }
+declare var crypto: Crypto;
+interface URL {
+  ${['href', 'protocol', 'username', 'password', 'host', 'hostname', 'port', 'pathname', 'search', 'hash'].map((part) => `${part}: string;`).join('\n  ')}
+  readonly origin: string;
+  readonly searchParams: URLSearchParams;
+  toJSON(): string;
+}
+${web('URL', '{ new (url: string | URL, base?: string | URL): URL; canParse(url: string, base?: string): boolean }')}
+interface URLSearchParams {
+  readonly size: number;
+  append(name: string, value: string): void;
+  delete(name: string): void;
+  get(name: string): string | null;
+  getAll(name: string): string[];
+  has(name: string): boolean;
+  set(name: string, value: string): void;
+  sort(): void;
+  forEach(callback: (value: string, name: string) => void): void;
+  keys(): IterableIterator<string>;
+  values(): IterableIterator<string>;
+  entries(): IterableIterator<[string, string]>;
+  [Symbol.iterator](): IterableIterator<[string, string]>;
+}
+${web('URLSearchParams', 'new (init?: string | Record<string, string> | Iterable<readonly string[]>) => URLSearchParams')}
+interface TextEncoder { encode(text?: string): Uint8Array }
+${web('TextEncoder', 'new () => TextEncoder')}
+interface TextDecoder { decode(bytes?: Uint8Array | ArrayBuffer): string }
+${web('TextDecoder', 'new (encoding?: string) => TextDecoder')}
+`

@@ -1,0 +1,119 @@
+import { KeyholeError } from '../common/errors.ts'
+import { clip } from '../common/values.ts'
+import type { Knowledge } from '../knowledge/types.ts'
+import { DEFAULT_TOKENS, FULL_TOKENS, type Layout, layOut, nothingSaid } from './answer.ts'
+import { type Entry, guideEntry, operationEntry, opOf, recipeEntry } from './hits.ts'
+import { apiNamed, readInput, type SearchRequest } from './input.ts'
+import { findTypes, typeAnswer } from './named-types.ts'
+import { overview } from './overview.ts'
+import { createRanker } from './ranking/ranker.ts'
+import { wordsOf } from './signature/prose.ts'
+import type { Access, DescribedApi, Ranked, Ranking, Search, SearchAnswer } from './types.ts'
+
+const SHARES = {
+  brief: [],
+  auto: [460, 280, 190, 120, 90],
+  weak: [260, 140],
+  full: [1500, 800, 550, 350, 250, 200, 160, 160, 160, 160],
+}
+/** A script reads what `describe` gives, so it is bounded for the gateway's sake only. */
+const DESCRIBE_TOKENS = 20_000
+
+/** The `search` tool and the scripts' `catalog`, over `apis` and what the team has added. */
+export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search {
+  const ranker = createRanker(apis, knowledge)
+  const byName = new Map(apis.map((api) => [api.name, api]))
+
+  function entryOf(hit: Ranked, access: Access): Entry {
+    if (hit.kind === 'recipe') return recipeEntry(hit.recipe)
+    if (hit.kind === 'guide') return guideEntry(hit.guide, hit.section)
+    return operationEntry(apiNamed(byName, hit.api.name), hit.route, access, hit.needs)
+  }
+
+  function answer(request: SearchRequest, access: Access): SearchAnswer {
+    const { query, api, method, limit, detail } = request
+    const scope = api ? [api] : apis
+    const tokens = detail === 'full' ? FULL_TOKENS : DEFAULT_TOKENS
+    if (!query) return overview(scope, knowledge, { tokens, limit, method, access })
+
+    const ranking = ranker.rank(query, { api: api?.name, method, limit, access })
+    const entries = ranking.hits.slice(0, limit).map((hit) => entryOf(hit, access))
+    const asked = wordsOf(query.slice(0, 1000)).filter((word) => word.length > 2)
+    // One plain word may be a name by chance, so the other hits stay.
+    const mayBeWord = /^\p{L}\p{Ll}*$/u.test(query)
+    const [type, ...namesakes] = ranking.exact || method ? [] : findTypes(scope, query, access)
+    if (type) {
+      const others = namesakes.slice(0, 5).map((other) => other.api.name)
+      const hint = others.length ? { hint: `Set api for the type of this name in ${others.join(', ')}.` } : {}
+      const found = { ...typeAnswer(type, tokens * (mayBeWord ? 0.6 : 0.93)), ...hint }
+      const layout = { tokens, shares: detail === 'brief' ? [] : SHARES.weak, full: false }
+      return layOut(mayBeWord ? entries.slice(0, limit - 1) : [], layout, asked, found)
+    }
+    if (ranking.exact && detail !== 'brief') {
+      const alone = !mayBeWord && !/^(?:\/|https?:)/.test(query)
+      return layOut(alone ? entries.slice(0, 1) : entries, { tokens, shares: [tokens], full: true }, [], { hits: [] })
+    }
+    const weak = ranking.weak || !entries.length
+    const layout: Layout = {
+      tokens,
+      shares: SHARES[weak && detail === 'auto' ? 'weak' : detail],
+      full: detail === 'full',
+    }
+    return layOut(entries, layout, asked, weak ? { hits: [], weak, hint: weakHint(ranking, request) } : { hits: [] })
+  }
+
+  return {
+    search(input, access) {
+      try {
+        return answer(readInput(byName, input), access)
+      } catch (error) {
+        if (error instanceof KeyholeError) return { hits: [], error: error.toFailure() }
+        throw error
+      }
+    },
+    describe(op, access) {
+      const query = String(op).trim()
+      const { hits, exact } = ranker.rank(query, { limit: 3, access })
+      if (exact && hits[0]) {
+        const { line, details } = entryOf(hits[0], access)
+        return {
+          ...line,
+          ...details({ tokens: DESCRIBE_TOKENS, atMost: DESCRIBE_TOKENS, full: true, asked: [], said: nothingSaid() }),
+        }
+      }
+      const [type] = findTypes(apis, query, access)
+      if (type) {
+        const { hits, types } = typeAnswer(type, DESCRIBE_TOKENS)
+        return { ...hits[0], types }
+      }
+      const near = hits.flatMap((hit) => (hit.kind === 'operation' ? [opOf(hit.route)] : []))
+      throw new KeyholeError(
+        'unknown_operation',
+        `'${clip(query, 200)}' is not an operation ('GET /path'), an operationId or a type name.`,
+        near.length ? `Nearest: ${near.join(', ')}.` : 'Find it with catalog.search(query).',
+      )
+    },
+    operations: (name, access) =>
+      (name ? [apiNamed(byName, name)] : apis).flatMap((api) =>
+        api.catalog.routes
+          .filter((route) => access(api.name, route) !== 'deny')
+          .map((route) => operationEntry(api, route, access).line),
+      ),
+    async declarations() {
+      const { declarations } = await import('./declarations/declarations.ts')
+      return declarations(apis, knowledge.recipes)
+    },
+  }
+}
+
+function weakHint({ hits, unknownWords }: Ranking, { api, method }: SearchRequest): string {
+  const unknown = unknownWords.slice(0, 5).map((word) => `'${clip(word, 30)}'`)
+  const filters = [api && 'api', method && 'method'].filter(Boolean).join(' and ')
+  return [
+    hits.length ? 'Nothing matched well.' : 'Nothing matched.',
+    unknown.length > 0 && `No operation mentions ${unknown.join(', ')}.`,
+    `Try other words for the resource and action${filters && `, leave out ${filters}`}, or search with no query to see what is offered.`,
+  ]
+    .filter(Boolean)
+    .join(' ')
+}

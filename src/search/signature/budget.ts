@@ -1,0 +1,41 @@
+import { estimateTokens } from '../../common/tokens.ts'
+
+/** Tokens to spend on one type, and the additions that compete for them. */
+export interface Budget {
+  /** Queues an addition, which may offer more when its turn comes. */
+  offer(worth: number, add: () => void): void
+  /** Pays for `text` if it fits. What is `needed` may overdraw, up to a hard limit. */
+  pay(text: string, needed?: boolean): boolean
+  /** Runs the additions, the worthiest first. */
+  spend(): void
+}
+
+export interface Allowance {
+  tokens: number
+  /** What required fields may take. */
+  atMost: number
+  /** Less than this is not worth its tokens, even where they are left over. */
+  leastWorth: number
+}
+
+const MOST_STEPS = 20_000
+
+export function createBudget({ tokens, atMost, leastWorth }: Allowance): Budget {
+  const queue: { worth: number; add: () => void }[] = []
+  let spent = 0
+  return {
+    offer(worth, add) {
+      if (worth < leastWorth) return
+      queue.splice(queue.findLastIndex((step) => step.worth < worth) + 1, 0, { worth, add })
+    },
+    pay(text, needed = false) {
+      const cost = estimateTokens(text)
+      if (spent + cost > (needed ? atMost : tokens)) return false
+      spent += cost
+      return true
+    },
+    spend() {
+      for (let steps = 0; steps < MOST_STEPS && queue.length; steps++) queue.pop()?.add()
+    },
+  }
+}

@@ -1,0 +1,125 @@
+import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
+import { enumValues, isBinary } from './syntax.ts'
+
+export type Direction = 'request' | 'response'
+export type Schemas = Pick<Catalog, 'resolve'>
+
+/** The top level of a schema, reduced to the one form in which it is best shown. */
+export type Outline = { schema: Schema; name: string | undefined; nullable: boolean } & (
+  | { kind: 'scalar'; text: string }
+  | { kind: 'enum'; values: unknown[] }
+  | { kind: 'array' | 'map'; item: Schema }
+  | { kind: 'object' }
+  | { kind: 'union'; members: Outline[] }
+)
+
+const DEEPEST_UNION = 3
+const MOST_MEMBERS = 64
+/** More alternatives than this are easier to read as one object. */
+const MOST_OBJECTS_APART = 3
+
+interface Walk {
+  depth: number
+  /** Schemas that may still be looked at: unions of unions can double at each level. */
+  left: { count: number }
+  apart: boolean
+}
+
+/** `apart` keeps every alternative of a union, where many objects would be merged. */
+export function outlineOf(schemas: Schemas, source: Schema, apart = false): Outline {
+  return outline(schemas, source, { depth: 0, left: { count: MOST_MEMBERS * 2 }, apart })
+}
+
+function outline(schemas: Schemas, source: Schema, walk: Walk): Outline {
+  const schema = source.$ref || source.allOf ? schemas.resolve(source) : source
+  const base = { schema, name: nameOf(source), nullable: Boolean(schema.nullable || source.nullable) }
+  if (schema.anyOf?.length && walk.depth < DEEPEST_UNION) {
+    const union = unionOf(schemas, base, walk)
+    if (union) return union
+  }
+  const values = enumValues(schema)
+  if (values.length) return { ...base, kind: 'enum', values }
+  const types = schema.type ?? []
+  if (types.length > 1) {
+    const members = types.map((type) => outline(schemas, { ...schema, anyOf: [], type: [type] }, walk))
+    return { ...base, kind: 'union', members }
+  }
+  const [type] = types
+  if (type === 'array' || (!type && schema.items)) return { ...base, kind: 'array', item: schema.items ?? {} }
+  if (type && type !== 'object') return { ...base, kind: 'scalar', text: scalarText(type, schema) }
+  if (hasFields(schema)) return { ...base, kind: 'object' }
+  if (schema.additionalProperties) return { ...base, kind: 'map', item: schema.additionalProperties }
+  return { ...base, kind: 'scalar', text: type ?? (isBinary(schema) ? 'Uint8Array' : 'unknown') }
+}
+
+function scalarText(type: SchemaType, schema: Schema): string {
+  if (type === 'integer') return 'number'
+  return type === 'string' && isBinary(schema) ? 'Uint8Array' : type
+}
+
+function hasFields(schema: Schema): boolean {
+  for (const _ in schema.properties) return true
+  return false
+}
+
+/** A reference keeps its name where it is only wrapped to be described or made nullable. */
+function nameOf(source: Schema): string | undefined {
+  if (source.$ref) return source.$ref
+  if (hasFields(source)) return undefined
+  const parts = source.allOf?.filter((part) => part.$ref || part.allOf || part.anyOf || hasFields(part))
+  return parts?.length === 1 ? parts[0]?.$ref : undefined
+}
+
+const isVague = (member: Outline): boolean =>
+  (member.kind === 'scalar' && (member.text === 'unknown' || member.text === 'object')) ||
+  (member.kind === 'enum' && member.values.length === 1 && member.values[0] === '')
+
+function unionOf(
+  schemas: Schemas,
+  base: Pick<Outline, 'schema' | 'name' | 'nullable'>,
+  walk: Walk,
+): Outline | undefined {
+  const { schema } = base
+  const all = (schema.anyOf ?? []).slice(0, MOST_MEMBERS).flatMap((source) => {
+    if (walk.left.count-- <= 0) return []
+    const member = outline(schemas, source, { ...walk, depth: walk.depth + 1, apart: true })
+    return member.kind === 'union' && !(walk.apart && !walk.depth && member.name) ? member.members : [member]
+  })
+  const nullable = base.nullable || all.some((member) => member.nullable)
+  let members = all.filter((member) => !isVague(member))
+  const objects = members.filter((member) => member.kind === 'object')
+  if (hasFields(schema) && !objects.length) return undefined
+  if (hasFields(schema) || (objects.length > MOST_OBJECTS_APART && !walk.apart)) {
+    const merged: Outline = { ...base, kind: 'object', schema: mergeObjects(schema, objects) }
+    members = [...members.filter((member) => member.kind !== 'object'), merged]
+  }
+  const enums = members.filter((member) => member.kind === 'enum')
+  if (enums.length > 1) {
+    const values = [...new Set(enums.flatMap((member) => member.values))]
+    members = [{ ...base, kind: 'enum', values }, ...members.filter((member) => member.kind !== 'enum')]
+  }
+  const [only] = members
+  if (!only) return all[0] && !schema.type?.length && !schema.items ? { ...all[0], nullable } : undefined
+  if (members.length > 1) return { ...base, nullable, kind: 'union', members }
+  const { anyOf: _, ...own } = schema
+  return { ...only, nullable, name: only.name ?? base.name, schema: { ...own, ...only.schema } }
+}
+
+/** One object with the fields of all alternatives; required are those that each requires. */
+function mergeObjects(shared: Schema, alternatives: Outline[]): Schema {
+  const variants = new Map<string, Schema[]>()
+  for (const { properties = {} } of [shared, ...alternatives.map(({ schema }) => schema)]) {
+    for (const [key, field] of Object.entries(properties)) variants.set(key, [...(variants.get(key) ?? []), field])
+  }
+  const properties = Object.fromEntries(
+    [...variants].map(([key, anyOf]): [string, Schema] => {
+      const [first = {}] = anyOf
+      const same = anyOf.every((field) => field === first || (first.$ref && field.$ref === first.$ref))
+      return [key, same ? first : { anyOf, readOnly: anyOf.every((field) => field.readOnly) }]
+    }),
+  )
+  const always = [...variants.keys()].filter((key) =>
+    alternatives.every(({ schema }) => schema.required?.includes(key)),
+  )
+  return { ...shared, anyOf: [], properties, required: [...(shared.required ?? []), ...always] }
+}

@@ -1,0 +1,63 @@
+import { clip } from '../../common/values.ts'
+
+const LONGEST_READ = 6000
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: "'", apos: "'", '#39': "'", nbsp: ' ' }
+const BLOCK_TAG =
+  /<\/?(?:p|br|div|li|ul|ol|h[1-6]|table|thead|tbody|tr|td|th|pre|hr|details|summary)(?:\s[^<>]*)?\/?>/gi
+// By name, since `<owner>:<branch>` is a placeholder that the reader needs.
+const INLINE_TAG =
+  /<\/?(?:a|b|i|u|em|strong|code|span|img|sup|sub|small|tt|font|fullname|note|important)(?:\s[^<>]*)?\/?>/gi
+const BOILERPLATE =
+  /^(?:for (?:more|further|additional) (?:info|detail)|(?:to )?(?:learn|read|find out) more|more info|(?:please )?(?:see|refer to) |related guide|oauth app tokens and|this (?:endpoint|operation) supports the following custom media)/i
+
+/** HTML or Markdown as one line of plain text. */
+export function plainText(source: string): string {
+  return source
+    .slice(0, LONGEST_READ)
+    .replace(/<!--[^]*?(?:-->|$)|<(script|style)\b[^]*?(?:<\/\1>|$)|```[^]*?(?:```|$)/gi, ' ')
+    .replace(BLOCK_TAG, ' ')
+    .replace(INLINE_TAG, '')
+    .replace(/^[ \t>]*(?:#{1,6} .*\n|\[![A-Z]+\])|^[ \t]*>+/gm, '')
+    .replace(/!\[[^[\]]*\]\([^()]*\)/g, '')
+    .replace(/\[([^[\]]*)\]\([^()]*\)/g, '$1')
+    .replace(/&(amp|lt|gt|quot|apos|#39|nbsp);/g, (_, name: string) => ENTITIES[name] ?? '')
+    .replace(/\*\*(?=[\w`])([^*]+)\*\*/g, '$1')
+    .replaceAll('`', '')
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim()
+}
+
+/** The sentences of a description that say something. */
+export function sentencesOf(source: string | undefined): string[] {
+  if (!source) return []
+  return plainText(source)
+    .split(/(?<=[.!?])(?<!\b(?:e\.g|i\.e|etc|vs|ex)\.) (?![a-z])|(?<=。)/)
+    .filter((sentence) => sentence && !BOILERPLATE.test(sentence))
+}
+
+/** `text` within `length` characters, cut between words where it has any. */
+export function clipWords(text: string, length: number): string {
+  return text.length <= length ? text : clip(text, length).replace(/[,;:]? \S{0,20}…$/, '…')
+}
+
+/** As many whole sentences from the start as fit in `length` characters. */
+export function gist(source: string | undefined, length: number): string {
+  const [first = '', ...rest] = sentencesOf(source?.slice(0, 600 + length * 3))
+  let text = clipWords(first, length)
+  for (const sentence of rest) {
+    if (text.length + sentence.length >= length) break
+    text += ` ${sentence}`
+  }
+  return text
+}
+
+/** The words of a name or a query, in lower case and roughly in the singular. */
+export function wordsOf(text: string): string[] {
+  const words = text.match(/\p{Lu}+s?(?!\p{Ll})|\p{Lu}?[\p{Ll}\p{Lo}]+|\d+/gu) ?? []
+  return words.map((word) =>
+    word
+      .toLowerCase()
+      .replace(/(?<=..)ies$/, 'y')
+      .replace(/(?<=ss|x|ch|sh)es$|(?<=.[^sui])s$/, ''),
+  )
+}

@@ -1,0 +1,82 @@
+import type { Schema } from '../../catalog/model.ts'
+import { clip } from '../../common/values.ts'
+import { objectShape } from './object-shape.ts'
+import { type Outline, outlineOf } from './outline.ts'
+import type { Place, Shape, Sketch } from './sketch.ts'
+import { literal } from './syntax.ts'
+
+const DEEPEST = 12
+const FIRST_VALUES = { request: 10, response: 6 }
+const FIRST_MEMBERS = 6
+const LONGEST_LITERAL = 200
+
+export const fixedShape = (text: string): Shape => ({ print: () => text, open() {} })
+
+export function shapeOf(sketch: Sketch, schema: Schema, place: Place): Shape {
+  return outlinedShape(sketch, outlineOf(sketch.schemas, schema), place)
+}
+
+export function outlinedShape(sketch: Sketch, outline: Outline, place: Place): Shape {
+  if (outline.kind === 'scalar') return fixedShape(outline.text)
+  if (outline.kind === 'enum') return enumShape(sketch, outline.values, outline.name)
+  const { name } = outline
+  if (place.depth > DEEPEST || (name && place.within.includes(name))) return fixedShape(name ?? '…')
+  const inner = { ...place, depth: place.depth + 1, within: name ? [...place.within, name] : place.within }
+  if (outline.kind === 'object') return objectShape(sketch, outline, inner, outlinedShape)
+  if (outline.kind === 'union') return unionShape(sketch, outline, { ...inner, within: place.within })
+  const item = shapeOf(sketch, outline.item, inner)
+  const wrap = outline.kind === 'map' ? (text: string) => `Record<string, ${text}>` : arrayOf
+  return { print: () => wrap(item.print()), open: item.open }
+}
+
+function arrayOf(item: string): string {
+  let depth = 0
+  for (const [token] of item.matchAll(/'(?:\\.|[^'\\])*'|\/\*.*?\*\/|[{}()<>|]/g)) {
+    if ('{(<'.includes(token)) depth++
+    else if ('})>'.includes(token)) depth--
+    else if (token === '|' && depth === 0) return `(${item})[]`
+  }
+  return `${item}[]`
+}
+
+function enumShape({ asked, budget, direction }: Sketch, values: unknown[], name = ''): Shape {
+  const first = FIRST_VALUES[direction]
+  const isAsked = (value: unknown): number => Number(asked.has(String(value).toLowerCase()))
+  const isLong = values.length > first + 2
+  const ordered = isLong && asked.size ? values.toSorted((a, b) => isAsked(b) - isAsked(a)) : values
+  const slice = (from: number, to: number): string =>
+    ordered
+      .slice(from, to)
+      .map((value) => clip(literal(value), LONGEST_LITERAL))
+      .join('|')
+  let shown = isLong ? first : values.length
+  const open = (weight: number): void => {
+    if (shown >= values.length) return
+    budget.offer(weight * 0.5, () => {
+      if (!budget.pay(slice(shown, shown + first))) return
+      shown += first
+      open(weight * 0.97)
+    })
+  }
+  return { print: () => slice(0, shown) + (shown < values.length ? `|…${name}` : ''), open }
+}
+
+function unionShape(sketch: Sketch, union: Outline & { kind: 'union' }, place: Place): Shape {
+  // A response gives the id in place of the object unless it is asked to expand it.
+  const expandable =
+    sketch.direction === 'response' && !place.subject && union.members.some(({ kind }) => kind === 'scalar')
+  const most = sketch.full ? 60 : FIRST_MEMBERS
+  const inner = { ...place, within: union.name && place.depth > 3 ? [...place.within, union.name] : place.within }
+  const distinct = new Map(union.members.map((member, at) => [member.kind === 'scalar' ? member.text : at, member]))
+  const members = [...distinct.values()].slice(0, most).map((member) => ({
+    shape: outlinedShape(sketch, member, inner),
+    share: expandable && member.kind === 'object' && member.name ? 0.1 : 1,
+  }))
+  const rest = distinct.size > most ? `|…${union.name ?? ''}` : ''
+  return {
+    print: () => [...new Set(members.map(({ shape }) => shape.print()))].join('|') + rest,
+    open(weight) {
+      for (const [at, { shape, share }] of members.entries()) shape.open(weight * share * 0.9 ** at)
+    },
+  }
+}
