@@ -1,10 +1,10 @@
 import type { Operation, Route } from '../catalog/model.ts'
 import { estimateTokens } from '../common/tokens.ts'
 import { clip } from '../common/values.ts'
+import { recipeAccess } from '../knowledge/recipe-name.ts'
 import type { Guide, GuideSection, Recipe } from '../knowledge/types.ts'
 import { clipWords, gist, plainText, sentencesOf } from './signature/prose.ts'
 import { type PrintOptions, printInput, printSignature } from './signature/signature.ts'
-import { propertyKey } from './signature/syntax.ts'
 import type { Access, DescribedApi, Hit } from './types.ts'
 
 /** A hit before it is known how much room it gets. */
@@ -54,13 +54,12 @@ export function operationEntry(
 }
 
 export function recipeEntry({ name, description, input }: Recipe): Entry {
-  const key = propertyKey(name)
   const summary = clipWords(plainText(description), LONGEST_SUMMARY * 2)
   return {
     line: { recipe: name, ...(summary && { summary }) },
     details: (options) => ({
       ...(summary.endsWith('…') && { description: gist(description, options.tokens) }),
-      call: `await recipes${key === name ? `.${name}` : `[${key}]`}(args)`,
+      call: `await ${recipeAccess(name)}(args)`,
       args: printInput(input, options),
     }),
   }

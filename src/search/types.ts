@@ -85,8 +85,8 @@ export interface ApiOverview {
   title: string
   description?: string
   operations: number
-  /** Resource group → its number of operations. Left out where there are too many APIs to show them. */
-  groups?: Record<string, number>
+  /** Resource group → its number of operations. */
+  groups: Record<string, number>
 }
 
 export interface SearchAnswer {

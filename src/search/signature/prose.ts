@@ -14,7 +14,7 @@ const BOILERPLATE =
 export function plainText(source: string): string {
   return source
     .slice(0, LONGEST_READ)
-    .replace(/<!--[^]*?(?:-->|$)|<(script|style)\b[^]*?(?:<\/\1>|$)|```[^]*?(?:```|$)/gi, ' ')
+    .replace(/<!--.*?(?:-->|$)|<(script|style)\b.*?(?:<\/\1>|$)|```.*?(?:```|$)/gis, ' ')
     .replace(BLOCK_TAG, ' ')
     .replace(INLINE_TAG, '')
     .replace(/^[ \t>]*(?:#{1,6} .*\n|\[![A-Z]+\])|^[ \t]*>+/gm, '')
