@@ -1,0 +1,27 @@
+import { isRecord } from '../src/common/values.ts'
+
+export const formatNumber = new Intl.NumberFormat('en', { maximumSignificantDigits: 12 }).format
+
+export const counted = (count: number, noun: string): string =>
+  `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`
+
+export function duration(ms: number): string {
+  if (ms < 1) return '<1 ms'
+  return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`
+}
+
+export function textOf(value: unknown): string {
+  if (value === null || value === undefined) return ''
+  return typeof value === 'object' ? JSON.stringify(value) : String(value)
+}
+
+/** APIs often send amounts as strings. */
+export function numberOf(value: unknown): number | null {
+  const number = typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value
+  return typeof number === 'number' && Number.isFinite(number) ? number : null
+}
+
+/** A row's own field, so that a column named `constructor` is empty where a row lacks it. */
+export function fieldOf(row: unknown, key: string): unknown {
+  return (isRecord(row) || Array.isArray(row)) && Object.hasOwn(row, key) ? Reflect.get(row, key) : undefined
+}

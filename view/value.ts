@@ -1,0 +1,46 @@
+import { isRecord } from '../src/common/values.ts'
+import { h, note, preformatted } from './dom.ts'
+import { counted, fieldOf, numberOf, textOf } from './format.ts'
+import { type Column, table } from './table.ts'
+
+const MOST_COLUMNS = 60
+const MOST_FIELDS = 24
+const DEEPEST = 3
+
+const isRow = (value: unknown): value is object => isRecord(value) || Array.isArray(value)
+
+/** Any rows as a table: a column for each key that one of them has, and `value` for those that are no objects. */
+export function rowsView(name: string, rows: unknown[]): HTMLElement {
+  const keys = new Set<string>()
+  for (const row of rows) if (isRow(row)) for (const key of Object.keys(row)) keys.add(key)
+  const columns: Column<unknown>[] = [...keys].map((key) => ({ label: key, value: (row) => fieldOf(row, key) }))
+  if (!rows.every(isRow)) columns.unshift({ label: 'value', value: (row) => (isRow(row) ? undefined : row) })
+  if (columns.length === 0) return note(rows.length === 0 ? 'No rows.' : `${counted(rows.length, 'empty row')}.`)
+
+  const shown = columns.slice(0, MOST_COLUMNS).map((column) => {
+    const numeric = rows.every((row) => (column.value(row) ?? null) === null || numberOf(column.value(row)) !== null)
+    return numeric ? { ...column, class: 'number' } : column
+  })
+  const left = columns.length - shown.length
+  return h('div', {}, table(name, shown, rows), left > 0 && note(`Not shown: ${counted(left, 'more column')}.`))
+}
+
+/** A result laid out by its shape: rows as a table, an object as its fields, anything deeper as JSON. */
+export function valueView(name: string, value: unknown, depth = 0): HTMLElement {
+  if (!isRow(value) || Object.keys(value).length === 0) {
+    const text = typeof value === 'string' && value ? value : JSON.stringify(value ?? null)
+    return text.length > 400 || text.includes('\n') ? preformatted(text) : h('span', {}, text)
+  }
+  if (depth >= DEEPEST) return preformatted(JSON.stringify(value, null, 2))
+  if (Array.isArray(value)) {
+    const short = depth > 0 && value.length <= 8 && !value.some(isRow)
+    return short ? valueView(name, value.map(textOf).join(', ')) : rowsView(name, value)
+  }
+  const fields = Object.entries(value)
+  if (fields.length > MOST_FIELDS) {
+    const rows = fields.map(([key, field]) => ({ key, value: field }))
+    return rowsView(name, rows)
+  }
+  const items = fields.flatMap(([key, field]) => [h('dt', {}, key), h('dd', {}, valueView(key, field, depth + 1))])
+  return h('dl', {}, ...items)
+}
