@@ -18,6 +18,8 @@ export type AuditEvent = { user: string } & (
       ms: number
       bytes: number
     }
+  /** A write is about to go out. Its `request` follows the answer, so a crash in between cannot hide it. */
+  | { event: 'sending'; run: string; api: string; op?: string; method: string; url: string }
   | { event: 'decision'; run: string; decision: string; via: string; requests: string[] }
   | {
       event: 'end'
