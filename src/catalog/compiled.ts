@@ -1,0 +1,144 @@
+import type { Catalog, CatalogInfo, Operation, Parameter, Route, Schema } from './model.ts'
+import { readRecords, writeRecords } from './records.ts'
+import { flatten } from './resolve.ts'
+
+/** Parameters, bodies and responses repeat, so each is a record of its own and an operation holds their numbers. */
+type StoredOperation = Omit<Operation, 'parameters' | 'body' | 'response'> & {
+  parameters: number[]
+  body?: number
+  response?: number
+}
+
+/** The last record. `operations` and `schemas` are the first of a run of records; the others are one each. */
+interface Contents {
+  size: number
+  operations: number
+  schemas: number
+  schemaNames: number
+  routes: number
+  info: number
+}
+
+/** For each path, its operations' methods in order. One that writes is in upper case. */
+type StoredRoutes = [path: string, ...methods: string[]][]
+
+/** Takes the operations, then the schemas, then the info, since reading each adds to the next. */
+export function encodeCatalog(
+  operations: Iterable<Operation>,
+  schemas: Iterable<[string, Schema]>,
+  info: () => CatalogInfo,
+): Uint8Array {
+  const records = writeRecords()
+  const byText = new Map<string, number>()
+  const byIdentity = new Map<object, number>()
+  const share = (part: object): number => {
+    const known = byIdentity.get(part)
+    if (known !== undefined) return known
+    const json = JSON.stringify(part)
+    const id = byText.get(json) ?? records.add(json)
+    byText.set(json, id)
+    byIdentity.set(part, id)
+    return id
+  }
+
+  const routes: StoredRoutes = []
+  const stored: string[] = []
+  for (const operation of operations) {
+    const { method, path, write, parameters, body, response } = operation
+    const parts = {
+      parameters: parameters.map(share),
+      body: body && share(body),
+      response: response && share(response),
+    }
+    stored.push(JSON.stringify({ ...operation, ...parts } satisfies StoredOperation))
+    if (routes.at(-1)?.[0] !== path) routes.push([path])
+    routes.at(-1)?.push(write ? method : method.toLowerCase())
+  }
+  const [firstOperation = 0] = stored.map((json) => records.add(json))
+  const names: string[] = []
+  const [firstSchema = 0] = Array.from(schemas, ([name, schema]) => {
+    names.push(name)
+    return records.add(JSON.stringify(schema))
+  })
+  const contents: Contents = {
+    size: stored.length,
+    operations: firstOperation,
+    schemas: firstSchema,
+    schemaNames: records.add(JSON.stringify(names)),
+    routes: records.add(JSON.stringify(routes)),
+    info: records.add(JSON.stringify(info())),
+  }
+  records.add(JSON.stringify(contents))
+  return records.finish()
+}
+
+const asStored = <T>(value: T): T => value
+
+/** The catalog in `bytes`, which `encodeCatalog` wrote. Next to nothing is decoded until it is asked for. */
+export function openCatalog(bytes: Uint8Array, moreWarnings: string[] = []): Catalog {
+  const records = readRecords(bytes)
+  const contents = records.read<Contents>(records.count - 1)
+  const flattened = new WeakMap<Schema, Schema>()
+  let info: CatalogInfo | undefined
+  let routes: Route[] | undefined
+  let names: string[] | undefined
+  let schemaIds: Map<string, number> | undefined
+
+  const part = <T>(id: number): T => records.recent<T, T>(id, asStored)
+  const revive = (stored: StoredOperation): Operation =>
+    Object.assign(
+      stored,
+      { parameters: stored.parameters.map(part<Parameter>) },
+      stored.body !== undefined && { body: part<Operation['body']>(stored.body) },
+      stored.response !== undefined && { response: part<Operation['response']>(stored.response) },
+    ) as Operation
+
+  const catalog: Catalog = {
+    size: contents.size,
+    get info() {
+      if (!info) {
+        info = records.read<CatalogInfo>(contents.info)
+        info.warnings.unshift(...moreWarnings)
+      }
+      return info
+    },
+    get routes() {
+      routes ??= decodeRoutes(records.read(contents.routes))
+      return routes
+    },
+    get schemaNames() {
+      names ??= records.read<string[]>(contents.schemaNames)
+      return names
+    },
+    operation(index) {
+      if (!(index >= 0 && index < contents.size)) throw new RangeError(`There is no operation ${index}`)
+      return records.recent(contents.operations + index, revive)
+    },
+    schema(name) {
+      schemaIds ??= new Map(catalog.schemaNames.map((name, at) => [name, contents.schemas + at]))
+      const id = schemaIds.get(name)
+      return id === undefined ? undefined : part<Schema>(id)
+    },
+    resolve(schema) {
+      if (schema.$ref === undefined && !schema.allOf) return schema
+      // A bare name is resolved once for all the places that mention it.
+      if (schema.$ref !== undefined && Object.keys(schema).length === 1) schema = catalog.schema(schema.$ref) ?? {}
+      if (schema.$ref === undefined && !schema.allOf) return schema
+      const flat = flattened.get(schema) ?? flatten(schema, catalog.schema)
+      flattened.set(schema, flat)
+      return flat
+    },
+  }
+  return catalog
+}
+
+function decodeRoutes(stored: StoredRoutes): Route[] {
+  const routes: Route[] = []
+  for (const [path, ...methods] of stored) {
+    for (const written of methods) {
+      const method = written.toUpperCase()
+      routes.push({ index: routes.length, method, path, write: method === written })
+    }
+  }
+  return routes
+}

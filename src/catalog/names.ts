@@ -1,0 +1,38 @@
+/** Names that signatures and declarations use for TypeScript's own types. */
+const BUILT_IN = ['Array', 'AsyncIterable', 'Date', 'Omit', 'Partial', 'Promise', 'Record', 'Uint8Array']
+const LONGEST = 80
+
+function identifierOf(text: string): string {
+  const words = text.split(/[^\p{L}\p{Nd}]+/u).map((word) => word.charAt(0).toUpperCase() + word.slice(1))
+  const name = words.join('').replace(/\P{ID_Continue}/gu, '')
+  const short = [...name].slice(-LONGEST).join('')
+  return /^\p{ID_Start}/u.test(short) ? short : `Type${short}`
+}
+
+/** Shortest first: `com.example.billing.invoice` is `Invoice` if that is free, else `BillingInvoice`, and so on. */
+function candidatesFor(written: string): string[] {
+  const parts = written.split('.')
+  const isNamespaced = parts.length > 2 && parts.every((part) => /^\p{L}[\p{L}\d_-]*$/u.test(part))
+  return isNamespaced ? parts.map((_, at) => identifierOf(parts.slice(-1 - at).join('.'))) : [identifierOf(written)]
+}
+
+/** Lower goes first, so that the plainest of rival names gets the short identifier. */
+export const namePrecedence = (written: string): number =>
+  /^[A-Z][A-Za-z\d]*$/.test(written) ? 0 : written.split('.').length
+
+/** Turns a spec's names for its schemas into short TypeScript identifiers, each given out once. */
+export function createNamer(): (written: string) => string {
+  const uses = new Map(BUILT_IN.map((name) => [name, 1]))
+  return (written) => {
+    const candidates = /^[A-Z]\w*$/.test(written) ? [written] : candidatesFor(written)
+    const base = candidates.find((candidate) => !uses.has(candidate)) ?? candidates.at(-1) ?? 'Type'
+    let name = base
+    while (uses.has(name)) {
+      const count = (uses.get(base) ?? 1) + 1
+      uses.set(base, count)
+      name = `${base}${count}`
+    }
+    uses.set(name, 1)
+    return name
+  }
+}

@@ -1,0 +1,52 @@
+import { setOwn } from './loose.ts'
+import type { Schema } from './model.ts'
+import { hasShape } from './schema.ts'
+
+const MOST_COMBINED_ALTERNATIVES = 32
+
+/** One schema from `schema`, what its `$ref` names, and its `allOf`. The outer one has the last word. */
+export function flatten(schema: Schema, named: (name: string) => Schema | undefined): Schema {
+  const flat: Schema = {}
+  const seen = new Set<string>()
+  // A stack in place of recursion: a chain of names can be as long as the spec likes.
+  const pending = [schema]
+  const outerFirst: Schema[] = []
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { $ref, allOf = [], ...own } = next
+    outerFirst.push(own)
+    if ($ref !== undefined && !seen.has($ref)) {
+      seen.add($ref)
+      pending.push(named($ref) ?? {})
+    }
+    for (const part of allOf) pending.push(part)
+  }
+  for (const part of outerFirst.reverse()) absorb(flat, part)
+  return flat
+}
+
+function absorb(flat: Schema, part: Schema): void {
+  const { properties, required, anyOf, items } = flat
+  Object.assign(flat, part)
+  if (properties && part.properties) {
+    flat.properties = { ...properties }
+    for (const [name, later] of Object.entries(part.properties)) {
+      setOwn(flat.properties, name, refine(Object.hasOwn(properties, name) ? properties[name] : undefined, later))
+    }
+  }
+  if (items && part.items) flat.items = refine(items, part.items)
+  if (required && part.required) flat.required = [...new Set([...required, ...part.required])]
+  if (anyOf && part.anyOf) {
+    const others = part.anyOf
+    const isFew = anyOf.length * others.length <= MOST_COMBINED_ALTERNATIVES
+    flat.anyOf = isFew ? anyOf.flatMap((one) => others.map((other) => ({ allOf: [one, other] }))) : others
+  }
+}
+
+/** A field that is declared twice: the later one narrows or annotates the earlier. */
+function refine(earlier: Schema | undefined, later: Schema): Schema {
+  if (!earlier) return later
+  const { type: _type, ...beyondType } = later
+  if (!hasShape(beyondType)) return { ...earlier, ...later }
+  if (later.properties && (earlier.properties || earlier.$ref || earlier.allOf)) return { allOf: [earlier, later] }
+  return earlier.readOnly ? { ...later, readOnly: true } : later
+}

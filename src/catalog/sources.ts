@@ -1,0 +1,45 @@
+import fs from 'node:fs'
+import { checkDocumentSize } from '../common/document.ts'
+import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
+
+/** A document from a URL. `url` is where redirects ended. */
+export interface Fetched {
+  url: string
+  bytes: Uint8Array
+}
+
+export type FetchDocument = (url: string) => Promise<Fetched>
+
+export const isUrl = (location: string): boolean => /^https?:\/\//i.test(location)
+
+/** A file's path, or a URL without the parts that may hold a secret. */
+export function shownLocation(location: string): string {
+  if (!isUrl(location) || !URL.canParse(location)) return location
+  const { origin, pathname } = new URL(location)
+  return `${origin}${pathname}`
+}
+
+/** Changes whenever the file does. The change time catches tools that keep the modification time, as npm does. */
+export function stampOf(file: string): string {
+  try {
+    const { size, mtimeMs, ctimeMs } = fs.statSync(file)
+    return `${size} ${mtimeMs} ${ctimeMs}`
+  } catch {
+    return 'missing'
+  }
+}
+
+/** Synchronous, so that thousands of files never hold more than one descriptor. */
+export function readLocalFile(file: string): Uint8Array {
+  try {
+    const stats = fs.statSync(file)
+    if (!stats.isFile())
+      throw new ConfigError(`${file} is ${stats.isDirectory() ? 'a folder' : 'a stream'}, not a file.`)
+    checkDocumentSize(stats.size, file)
+    return fs.readFileSync(file)
+  } catch (error) {
+    if (error instanceof ConfigError) throw error
+    if (systemCodeOf(error) === 'ENOENT') throw new ConfigError(`${file} does not exist.`)
+    throw new ConfigError(`${file} cannot be read (${systemCodeOf(error) ?? messageOf(error)}).`)
+  }
+}

@@ -1,0 +1,60 @@
+import type { OpenAPIV3 } from 'openapi-types'
+import { encodeCatalog } from './compiled.ts'
+import { type Loose, listOf, nodeOf, textOf } from './loose.ts'
+import type { CatalogInfo, Operation } from './model.ts'
+import { createSchemaReader } from './named-schemas.ts'
+import { createOperationReader, declaredOperations } from './operations.ts'
+import type { Reading } from './reading.ts'
+import { createReferences, type Documents } from './references.ts'
+import { readSecuritySchemes, requiredSchemes } from './security.ts'
+import { readRootServers } from './servers.ts'
+import type { Warnings } from './warnings.ts'
+
+/** A parsed spec of any version, as a compiled catalog. `url` is where it was fetched from. */
+export function translate(documents: Documents, url: string | undefined, warnings: Warnings): Uint8Array {
+  const { root } = documents
+  const references = createReferences(documents, warnings)
+  const reading: Reading = { root, url, references, warnings, schemas: createSchemaReader(root, references) }
+  const required = new Set(requiredSchemes(root.security))
+
+  const version = textOf(root.openapi ?? root.swagger) ?? 'none'
+  if (!/^(2|3(\.[0-2])?)(\.|$)(?![3-9])|^3\.[0-2]\./.test(version)) {
+    warnings.add('The version is not one of 2.0 to 3.2, so the spec is read as if it were', version)
+  }
+
+  function* operations(): Iterable<Operation> {
+    const readOperation = createOperationReader(reading)
+    let index = 0
+    for (const declared of declaredOperations(reading)) {
+      for (const key of requiredSchemes(declared.source.security)) required.add(key)
+      yield readOperation(declared, index++)
+    }
+    if (index > 0) return
+    warnings.add('The spec has no operations', root.webhooks ? 'webhooks cannot be called' : 'nothing is under "paths"')
+  }
+
+  return encodeCatalog(operations(), reading.schemas.named(), () => readInfo(reading, [...required]))
+}
+
+function readInfo(reading: Reading, requiredKeys: string[]): CatalogInfo {
+  const { root, references, warnings } = reading
+  const info: Loose<OpenAPIV3.InfoObject> & { summary?: unknown } = references.follow(root.info) ?? {}
+  const prose = (value: unknown): string | undefined => {
+    const { $ref } = nodeOf(value)
+    return textOf(typeof $ref === 'string' ? references.target($ref) : value)
+  }
+  const servers = readRootServers(reading)
+  return {
+    title: textOf(info.title) ?? 'Untitled API',
+    description: prose(info.description) ?? textOf(info.summary),
+    version: textOf(info.version),
+    servers,
+    securitySchemes: readSecuritySchemes(reading, requiredKeys, servers[0]),
+    tags: listOf(root.tags).flatMap((tag) => {
+      const { name = tag, description, summary } = references.follow(tag) ?? {}
+      const text = textOf(name)
+      return text ? { name: text, description: prose(description) ?? textOf(summary) } : []
+    }),
+    warnings: warnings.list(),
+  }
+}

@@ -1,0 +1,115 @@
+import { decodeText } from './decode.ts'
+import { ConfigError, messageOf } from './errors.ts'
+
+const MB = 2 ** 20
+const MOST_BYTES = 256 * MB
+const DEEPEST = 256
+/** What YAML aliases may add to a document, with each value counted as `VALUE_BYTES` beside its text. */
+const MOST_ALIASED_BYTES = 64 * MB
+const VALUE_BYTES = 16
+
+/** Throws for a document past the size limit, so that a caller can refuse it unread. */
+export function checkDocumentSize(size: number, name: string): void {
+  if (size <= MOST_BYTES) return
+  throw new ConfigError(`${name} is ${Math.ceil(size / MB)} MB, and the limit is ${MOST_BYTES / MB} MB.`)
+}
+
+/** Reads JSON or YAML, told apart by content. `name` is what error messages call the document. */
+export async function parseDocument(bytes: Uint8Array, name: string): Promise<unknown> {
+  checkDocumentSize(bytes.length, name)
+  const text = decodeText(bytes)
+  const otherKind = kindOfNonDocument(text.slice(0, 2000).trimStart())
+  if (otherKind) throw new ConfigError(`${name} is ${otherKind}, where JSON or YAML was expected.`)
+  if (!/\S/.test(text)) throw new ConfigError(`${name} is empty.`)
+  if (!/^\s*[{[]/.test(text)) return parseYaml(text, name)
+  let value: unknown
+  try {
+    value = JSON.parse(text)
+  } catch (error) {
+    const fault = new ConfigError(`${name} is not valid JSON: ${jsonFault(text, error)}.`)
+    if (text.length > MB && !isClosed(text)) throw fault
+    // YAML's flow style also covers JSON with trailing commas or single quotes.
+    return parseYaml(text.replace(/^[ \t]*\/\/.*$/gm, ''), name).catch(() => Promise.reject(fault))
+  }
+  if (typeof value === 'object' && value !== null && !isWithin(value, DEEPEST)) throw tooDeep(name)
+  return value
+}
+
+function kindOfNonDocument(start: string): string | undefined {
+  if (start.startsWith('<') && /<(!doctype html|html|head|body|script)\b/i.test(start)) {
+    return 'an HTML page (documentation such as Swagger UI links to the file that it shows, and a sign-in page means that credentials are missing)'
+  }
+  if (/^<[?!a-z]/i.test(start)) return /wsdl/i.test(start) ? 'a WSDL description of a SOAP service' : 'XML'
+  if (start.startsWith('%PDF')) return 'a PDF'
+  if (start.startsWith('{\\rtf')) return 'rich text (RTF)'
+  if (start.startsWith('PK\x03\x04')) return 'a ZIP archive or an Office document'
+  if (start.startsWith('\x1f')) return 'a gzip archive'
+  if (start.startsWith('version https://git-lfs')) return 'a Git LFS pointer (`git lfs pull` fetches the file)'
+  return start.includes('\0') ? 'binary data' : undefined
+}
+
+const isClosed = (text: string): boolean => /[}\]]/.test(text.trimEnd().slice(-1))
+
+/** Says where, and never quotes the text: a configuration file holds secrets. */
+function jsonFault(text: string, error: unknown): string {
+  const message = messageOf(error)
+  const lineAt = (offset: number): number => text.slice(0, offset).split('\n').length
+  const position = Number(/ at position (\d+)/.exec(message)?.[1] ?? Number.NaN)
+  if (/end of JSON/.test(message) || position >= text.trimEnd().length) {
+    return `it is cut off at the end of line ${lineAt(text.trimEnd().length)}`
+  }
+  if (position >= 0) {
+    const column = position - text.lastIndexOf('\n', position - 1)
+    return `${message.replace(/( in JSON)? at position.*/s, '')} at line ${lineAt(position)}, column ${column}`
+  }
+  const [, token = 'Unexpected text', excerpt] = /^(.*?'.+?'), (?:\.{3})?"(.*)"(?:\.{3})? is not/s.exec(message) ?? []
+  return excerpt ? `${token} near line ${lineAt(text.indexOf(excerpt) + excerpt.length / 2)}` : token
+}
+
+async function parseYaml(text: string, name: string): Promise<unknown> {
+  const { loadAll, CORE_SCHEMA, mergeTag, YAMLException } = await import('js-yaml')
+  let documents: unknown[]
+  try {
+    // The core schema keeps `NO` and `2024-01-01` as text. With `json`, a repeated key wins instead of failing.
+    const options = { json: true, maxDepth: DEEPEST, maxTotalMergeKeys: MOST_ALIASED_BYTES / VALUE_BYTES }
+    documents = loadAll(text, { ...options, schema: CORE_SCHEMA.withTags(mergeTag) })
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw new ConfigError(`${name} is not valid YAML: ${messageOf(error)}.`)
+    if (error.reason.includes('maxDepth')) throw tooDeep(name)
+    const place = error.mark ? ` at line ${error.mark.line + 1}, column ${error.mark.column + 1}` : ''
+    throw new ConfigError(`${name} is not valid YAML: ${error.reason}${place}.`)
+  }
+  const [value, ...others] = documents.filter((document) => document !== null && document !== undefined)
+  if (value === undefined) throw new ConfigError(`${name} is empty.`)
+  if (others.length > 0) throw new ConfigError(`${name} holds ${others.length + 1} YAML documents. Keep one in a file.`)
+  checkAliases(value, text.length, name)
+  return value
+}
+
+const tooDeep = (name: string): ConfigError => new ConfigError(`${name} is nested more than ${DEEPEST} levels deep.`)
+
+function isWithin(value: object, levels: number): boolean {
+  if (levels === 0) return false
+  for (const child of Array.isArray(value) ? value : Object.values(value)) {
+    if (typeof child === 'object' && child !== null && !isWithin(child, levels - 1)) return false
+  }
+  return true
+}
+
+/** Walks the document as its readers will, aliases expanded, and stops at the limits. */
+function checkAliases(document: unknown, textLength: number, name: string): void {
+  const seen = new Set<object>()
+  let aliasedBytes = -textLength
+  const visit = (value: unknown, depth: number, repeated: boolean): void => {
+    aliasedBytes += (typeof value === 'string' ? value.length : 0) + (repeated ? VALUE_BYTES : 0)
+    if (aliasedBytes > MOST_ALIASED_BYTES) {
+      throw new ConfigError(`The YAML aliases in ${name} expand to more than ${MOST_ALIASED_BYTES / MB} MB.`)
+    }
+    if (typeof value !== 'object' || value === null) return
+    if (depth >= DEEPEST) throw new ConfigError(`${tooDeep(name).message} Does an alias contain itself? Use $ref.`)
+    const again = repeated || seen.has(value)
+    if (!again) seen.add(value)
+    for (const child of Object.values(value)) visit(child, depth + 1, again)
+  }
+  visit(document, 0, false)
+}
