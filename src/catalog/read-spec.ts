@@ -5,8 +5,8 @@ import { asSpec } from './identify.ts'
 import { linkDocuments } from './linked.ts'
 import type { Node } from './loose.ts'
 import type { Documents } from './references.ts'
-import { type FetchDocument, isUrl, readLocalFile, shownLocation, stampOf } from './sources.ts'
-import type { Warnings } from './warnings.ts'
+import { type FetchDocument, type Fetched, isUrl, mayLink, readLocalFile, shownLocation, stampOf } from './sources.ts'
+import { collectWarnings, type Warnings } from './warnings.ts'
 
 export interface SpecSource {
   /** A file's path or a URL. */
@@ -21,17 +21,11 @@ export interface ReadSpec extends Documents {
   files: Record<string, string>
 }
 
-/** Whether a document may refer to another. Far quicker than walking it, and only ever wrong towards yes. */
-export function mayLink(bytes: Uint8Array): boolean {
-  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
-  return text.subarray(0, 4).includes(0) || /\$ref["']?\s*:\s*["']?[^#"'\s]/.test(text.toString('latin1'))
-}
+type Read = (location: string) => Promise<Fetched & { document: unknown }>
 
-/** The spec with its overlays applied, and the documents that it refers to. Without `fetch`, no URL is read. */
-export async function readSpec(source: SpecSource, warnings: Warnings, fetch?: FetchDocument): Promise<ReadSpec> {
-  const files: Record<string, string> = {}
-
-  async function read(location: string): Promise<{ url: string; bytes: Uint8Array; document: unknown }> {
+/** Without `fetch`, no URL is read. */
+function createReader(files: ReadSpec['files'], fetch?: FetchDocument): Read {
+  return async (location) => {
     const name = shownLocation(location)
     if (isUrl(location)) {
       if (!fetch) throw new ConfigError(`${name} was not fetched.`)
@@ -42,25 +36,37 @@ export async function readSpec(source: SpecSource, warnings: Warnings, fetch?: F
     const bytes = readLocalFile(location)
     return { url: pathToFileURL(location).href, bytes, document: await parseDocument(bytes, name) }
   }
+}
 
+async function overlaid(source: SpecSource, read: Read, warnings: Warnings): Promise<Fetched & { root: Node }> {
   const { url, bytes, document } = await read(source.spec)
-  let root = asSpec(document, shownLocation(source.spec))
-  if (source.overlay.length > 0) {
-    const { applyOverlay } = await import('./overlay.ts')
-    // YAML aliases share objects, and a change to one place must not show in another.
-    root = JSON.parse(JSON.stringify(root)) as Node
-    for (const overlay of source.overlay) {
-      applyOverlay(root, (await read(overlay)).document, shownLocation(overlay), warnings)
-    }
+  const spec = asSpec(document, shownLocation(source.spec))
+  if (source.overlay.length === 0) return { url, bytes, root: spec }
+  const { applyOverlay } = await import('./overlay.ts')
+  // YAML aliases share objects, and a change to one place must not show in another.
+  const root: Node = JSON.parse(JSON.stringify(spec))
+  for (const overlay of source.overlay) {
+    applyOverlay(root, (await read(overlay)).document, shownLocation(overlay), warnings)
   }
-  const readLinked = async (address: string): ReturnType<typeof read> => {
+  return { url, bytes, root }
+}
+
+/** The spec's main document, with its overlays applied. */
+export async function readRoot(source: SpecSource, fetch: FetchDocument): Promise<Node> {
+  return (await overlaid(source, createReader({}, fetch), collectWarnings())).root
+}
+
+/** The spec with its overlays applied, and the documents that it refers to. */
+export async function readSpec(source: SpecSource, warnings: Warnings, fetch?: FetchDocument): Promise<ReadSpec> {
+  const files: ReadSpec['files'] = {}
+  const read = createReader(files, fetch)
+  const { url, bytes, root } = await overlaid(source, read, warnings)
+  const readLinked: Read = async (address) => {
     if (isUrl(address)) return read(address)
     if (address.startsWith('file:///')) return read(fileURLToPath(address))
     throw new ConfigError(`${address} is neither a local file nor an HTTP URL.`)
   }
-  const documents =
-    source.overlay.length > 0 || mayLink(bytes)
-      ? await linkDocuments(root, url, readLinked, warnings)
-      : { root, linked: new Map() }
+  const isLinked = source.overlay.length > 0 || mayLink(bytes)
+  const documents = isLinked ? await linkDocuments(root, url, readLinked, warnings) : { root, linked: new Map() }
   return { ...documents, url: isUrl(url) ? url : undefined, files }
 }

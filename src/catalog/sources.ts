@@ -43,3 +43,9 @@ export function readLocalFile(file: string): Uint8Array {
     throw new ConfigError(`${file} cannot be read (${systemCodeOf(error) ?? messageOf(error)}).`)
   }
 }
+
+/** Whether a document may refer to another. Far quicker than walking it, and only ever wrong towards yes. */
+export function mayLink(bytes: Uint8Array): boolean {
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
+  return text.subarray(0, 4).includes(0) || /\$ref["']?\s*:\s*["']?[^#"'\s]/.test(text.toString('latin1'))
+}

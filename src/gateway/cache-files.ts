@@ -1,0 +1,104 @@
+import { createHash, randomUUID } from 'node:crypto'
+import fs from 'node:fs'
+import path from 'node:path'
+import { crc32 } from 'node:zlib'
+import { folderFor } from '../common/folders.ts'
+
+/**
+ * A cache file is a mark with the format's version, then sections. Each has its length and CRC-32 before it
+ * (32 bits each, little-endian), so that it can be read and checked without the ones that follow.
+ */
+const MARK = Buffer.from('keyhole1')
+const DAY_MS = 86_400_000
+const KEPT_UNUSED_MS = 30 * DAY_MS
+const OWN_FILE = /^[\da-f]{32}\.\w+(\.[\w-]+\.tmp)?$/
+
+export const digestOf = (data: string | Uint8Array): string =>
+  createHash('sha256').update(data).digest('hex').slice(0, 32)
+
+export const cacheFile = (key: unknown, extension: string): string =>
+  path.join(folderFor('cache'), `${digestOf(JSON.stringify(key))}.${extension}`)
+
+/** The sections at the positions `wanted`, or nothing where the file is missing or one of them is damaged. */
+export function readSections(file: string, wanted: number[]): Uint8Array[] | undefined {
+  let descriptor: number | undefined
+  try {
+    const opened = fs.openSync(file, 'r')
+    descriptor = opened
+    const { size, mtimeMs } = fs.fstatSync(opened)
+    const read = (position: number, length: number): Buffer => {
+      const bytes = position + length <= size ? Buffer.allocUnsafeSlow(length) : undefined
+      if (!bytes || fs.readSync(opened, bytes, 0, length, position) < length) throw new Error('The file is cut off')
+      return bytes
+    }
+    if (!read(0, MARK.length).equals(MARK)) return undefined
+    const sections: Uint8Array[] = []
+    for (let at = 0, position = MARK.length; sections.length < wanted.length; at++) {
+      const head = read(position, 8)
+      const length = head.readUInt32LE(0)
+      if (wanted.includes(at)) {
+        const section = read(position + 8, length)
+        if (crc32(section) !== head.readUInt32LE(4)) return undefined
+        sections.push(section)
+      }
+      position += 8 + length
+    }
+    if (Date.now() - mtimeMs > DAY_MS) fs.utimes(file, new Date(), new Date(), () => {})
+    return sections
+  } catch {
+    return undefined
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor)
+  }
+}
+
+/** Replaces the file at a stroke, so that another gateway sees the old one or the new. False where it cannot. */
+export function writeSections(file: string, sections: Uint8Array[]): boolean {
+  const draft = `${file}.${randomUUID()}.tmp`
+  try {
+    fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 })
+    const descriptor = fs.openSync(draft, 'wx', 0o600)
+    try {
+      fs.writeFileSync(descriptor, MARK)
+      for (const section of sections) {
+        const head = Buffer.alloc(8)
+        head.writeUInt32LE(section.length, 0)
+        head.writeUInt32LE(crc32(section), 4)
+        fs.writeFileSync(descriptor, head)
+        fs.writeFileSync(descriptor, section)
+      }
+    } finally {
+      fs.closeSync(descriptor)
+    }
+    fs.renameSync(draft, file)
+    return true
+  } catch {
+    discard(draft)
+    return false
+  }
+}
+
+export function discard(file: string): void {
+  try {
+    fs.rmSync(file, { force: true })
+  } catch {
+    // A cache that cannot be changed is only slower.
+  }
+}
+
+/** Removes what has not been read for a month, and the drafts that a crash left behind. */
+export function pruneCache(): void {
+  const folder = folderFor('cache')
+  try {
+    for (const name of fs.readdirSync(folder).filter((name) => OWN_FILE.test(name))) {
+      const file = path.join(folder, name)
+      const age = Date.now() - (fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0)
+      if (age > (name.endsWith('.tmp') ? DAY_MS : KEPT_UNUSED_MS)) discard(file)
+    }
+  } catch {
+    // There is no cache to prune.
+  }
+}
+
+export const jsonSection = (value: unknown): Uint8Array => Buffer.from(JSON.stringify(value))
+export const parseSection = <T>(section: Uint8Array): T => JSON.parse(new TextDecoder().decode(section))
