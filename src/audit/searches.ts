@@ -1,0 +1,64 @@
+import type { LineOf } from './read.ts'
+import { count, entryOf, ranked, type Tally } from './tally.ts'
+
+export interface SearchSummary {
+  total: number
+  /** No hits, or only weak ones. */
+  foundNothing: { query: string; times: number }[]
+  /** Good hits, none of which the user went on to call. */
+  ledToNoCall: { query: string; times: number }[]
+}
+
+interface OpenSearch {
+  query: string
+  time: number
+  used: boolean
+}
+
+const FOLLOW_UP_MS = 10 * 60_000
+const ANY_OPERATION = '*'
+
+/** Follows each search to the requests that the same user made soon after it. */
+export function searchCounter(): {
+  search(line: LineOf<'search'>): void
+  request(line: LineOf<'request'>): void
+  summary(): SearchSummary
+} {
+  const foundNothing: Tally = new Map()
+  const unused: Tally = new Map()
+  /** By user and operation, the searches that a call to it would settle. */
+  const waiting = new Map<string, OpenSearch[]>()
+  const keyOf = (user: string, op: string | undefined): string => `${user}\n${op}`
+  const listed = (tally: Tally): SearchSummary['foundNothing'] =>
+    ranked(tally).map(([query, times]) => ({ query, times }))
+  let total = 0
+
+  return {
+    search({ user, time, hits, weak, query: typed }) {
+      total++
+      const query = typed.trim().replace(/\s+/g, ' ').toLowerCase()
+      if (!query) return
+      const found = !weak && hits.length > 0
+      count(found ? unused : foundNothing, query)
+      if (!found) return
+      const search = { query, time, used: false }
+      // A recipe or guide does not say which operations it leads to.
+      for (const op of /^\S+ \//.test(hits[0] ?? '') ? hits : [ANY_OPERATION]) {
+        const searches = entryOf(waiting, keyOf(user, op), () => [])
+        while (searches[0] && time - searches[0].time > FOLLOW_UP_MS) searches.shift()
+        searches.push(search)
+      }
+    },
+    request({ user, time, op }) {
+      for (const key of [keyOf(user, op), keyOf(user, ANY_OPERATION)]) {
+        for (const search of waiting.get(key) ?? []) {
+          if (search.used || time - search.time > FOLLOW_UP_MS) continue
+          search.used = true
+          count(unused, search.query, -1)
+        }
+        waiting.delete(key)
+      }
+    },
+    summary: () => ({ total, foundNothing: listed(foundNothing), ledToNoCall: listed(unused) }),
+  }
+}

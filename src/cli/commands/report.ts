@@ -1,0 +1,102 @@
+import { type AuditSummary, summarize } from '../../audit/summary.ts'
+import { tableLines } from '../layout/table.ts'
+import { type Line, labelled, print, printJson, styled } from '../terminal/output.ts'
+import { showProgress } from '../terminal/progress.ts'
+import { counted } from '../terminal/text.ts'
+
+const MOST_ROWS = 10
+const LABEL_WIDTH = 11
+
+function size(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 4)
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`
+}
+
+const minute = (time: string): string => time.slice(0, 16).replace('T', ' ')
+
+const tallied = (tally: Record<string, number>): string =>
+  Object.entries(tally)
+    .map(([name, times]) => `${name} ×${times}`)
+    .join(', ')
+
+function totalLines({ users, searches, runs, requests, decisions, bytes }: AuditSummary): Line[] {
+  const unfinished = runs.total - runs.ok - runs.failed
+  const unknown = requests.unknown > 0 ? `, ${requests.unknown} with an unknown outcome` : ''
+  const share = bytes.fetched > 0 ? ` (${Number(((100 * bytes.returned) / bytes.fetched).toPrecision(2))}%)` : ''
+  const fields = {
+    users: String(users),
+    searches: String(searches.total),
+    runs: `${runs.total} (${runs.ok} ok, ${runs.failed} failed${unfinished > 0 ? `, ${unfinished} unfinished` : ''})`,
+    requests: `${requests.total} (${counted(requests.writes, 'write')}${unknown})`,
+    decisions: tallied(decisions),
+    data: `${size(bytes.fetched)} fetched, ${size(bytes.returned)} returned${share}`,
+  }
+  return Object.entries(fields).flatMap(([label, text]) => (text ? labelled(label, text, LABEL_WIDTH) : []))
+}
+
+function section<Row>(title: string, advice: string, rows: Row[], layOut: (shown: Row[]) => Line[]): Line[] {
+  const rest = rows.length > MOST_ROWS ? [styled('dim', `and ${rows.length - MOST_ROWS} more, which --json lists`)] : []
+  if (rows.length === 0) return ['', [styled('bold', title), styled('dim', '  none')]]
+  const body = [...layOut(rows.slice(0, MOST_ROWS)), ...rest].map((line) => ['  ', line].flat())
+  return ['', [styled('bold', title), styled('dim', advice && `  ${advice}`)], ...body]
+}
+
+function findingLines({ operations, searches, errors, refusals, sequences }: AuditSummary): Line[] {
+  return [
+    ...section('Most used operations', '', operations.mostUsed, (rows) =>
+      tableLines(
+        rows.map(({ calls, api, op, meanMs, bytes }) => ({ calls, api, op, 'mean ms': meanMs, fetched: size(bytes) })),
+      ),
+    ),
+    ...section(
+      'Most failing operations',
+      'Fix the spec with an overlay, or explain in a guide.',
+      operations.mostFailing,
+      (rows) =>
+        tableLines(
+          rows.map(({ failures, calls, api, op, statuses }) => ({
+            failures,
+            calls,
+            api,
+            op,
+            statuses: tallied(statuses),
+          })),
+        ),
+    ),
+    ...section(
+      'Searches that found nothing',
+      'Add these words to a summary or a guide.',
+      searches.foundNothing,
+      (rows) => tableLines(rows, ['times', 'query']),
+    ),
+    ...section('Searches that led to no call', 'Their hits may be the wrong ones.', searches.ledToNoCall, (rows) =>
+      tableLines(rows, ['times', 'query']),
+    ),
+    ...section('Errors', '', errors, (rows) => tableLines(rows, ['runs', 'code'])),
+    ...(refusals.length > 0 ? section('Refusals', '', refusals, (rows) => tableLines(rows, ['times', 'reason'])) : []),
+    ...section('Repeated sequences', 'Each could be a recipe.', sequences, (rows) =>
+      rows.flatMap(({ runs, steps }) =>
+        steps.map((step, at) => `${(at === 0 ? `${runs} runs` : '→').padStart(9)}  ${step}`),
+      ),
+    ),
+  ]
+}
+
+/** `keyhole report`: what the audit log says about how agents get on with the APIs. */
+export async function report(auditFile: string, { json }: { json?: boolean }): Promise<void> {
+  showProgress('Reading the audit log')
+  const summary = await summarize(auditFile)
+  if (json) return printJson(summary)
+  const { period, files } = summary
+  const warnings = summary.warnings.map((warning) => styled('yellow', warning))
+  if (!period) return print([`Nothing is in the audit log yet: ${auditFile}`, ...warnings])
+  const rotated = files.filter((file) => file !== auditFile).length
+  print([
+    styled('bold', `${minute(period.from)} to ${minute(period.to)} UTC`),
+    styled('dim', rotated > 0 ? `${auditFile} and ${counted(rotated, 'rotated file')}` : auditFile),
+    ...warnings,
+    '',
+    ...totalLines(summary),
+    ...findingLines(summary),
+  ])
+}
