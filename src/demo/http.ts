@@ -1,0 +1,89 @@
+import { z } from 'zod'
+import type { Shop } from './model.ts'
+
+export interface Call {
+  shop: Shop
+  url: URL
+  /** The value of the path's placeholder; no route has two. */
+  id: string
+  request: Request
+}
+
+/** A handler answers with a `Response`, or with a value to send as JSON. */
+export type Routes = Record<string, (call: Call) => unknown>
+
+export class Refusal extends Error {
+  readonly status: number
+
+  constructor(status: 401 | 404 | 405 | 409 | 413 | 422, message: string) {
+    super(message)
+    this.status = status
+  }
+}
+
+export const created = (value: unknown): Response => Response.json(value, { status: 201 })
+
+/** The row whose `key` is `id`. An id from a body that names nothing is a 422, and one from the path a 404. */
+export function find<Row>(
+  rows: Row[],
+  key: keyof Row,
+  id: string | number,
+  noun: string,
+  status: 404 | 422 = 404,
+): Row {
+  const row = rows.find((candidate) => String(candidate[key]) === String(id))
+  if (!row) throw new Refusal(status, `There is no ${noun} ${id}.`)
+  return row
+}
+
+export function remove<Row>(rows: Row[], row: Row): Response {
+  rows.splice(rows.indexOf(row), 1)
+  return new Response(null, { status: 204 })
+}
+
+export function checked<T>(schema: z.ZodType<T>, value: unknown): T {
+  const { data, error } = schema.safeParse(value)
+  if (!error) return data
+  throw new Refusal(422, error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`).join('; '))
+}
+
+export async function bodyOf<T>({ request }: Call, schema: z.ZodType<T>): Promise<T> {
+  const text = await request.text()
+  try {
+    return checked(schema, JSON.parse(text || '{}'))
+  } catch (error) {
+    throw error instanceof SyntaxError ? new Refusal(422, 'The body is not JSON.') : error
+  }
+}
+
+export function formOf({ request }: Call): Promise<Record<string, unknown>> {
+  return request.formData().then(Object.fromEntries, () => {
+    throw new Refusal(422, 'The body is not a form.')
+  })
+}
+
+export const queryOf = <Shape extends z.ZodRawShape>({ url }: Call, shape: Shape) =>
+  checked(z.object(shape).partial(), Object.fromEntries(url.searchParams))
+
+/** The rows whose fields equal the query's values for them. */
+export function filtered<Row>(call: Call, rows: Row[], fields: { [Key in keyof Row & string]?: z.ZodType }): Row[] {
+  const wanted = Object.entries(queryOf(call, fields as z.ZodRawShape))
+  return rows.filter((row) => wanted.every(([key, value]) => row[key as keyof Row] === value))
+}
+
+/** The rows whose name contains the query's `q`. */
+export function named<Row extends { name: string }>({ url }: Call, rows: Row[]): Row[] {
+  const part = url.searchParams.get('q')?.toLowerCase() ?? ''
+  return rows.filter(({ name }) => name.toLowerCase().includes(part))
+}
+
+const moment = z.string().transform(Date.parse).pipe(z.number('expected an ISO 8601 date or time'))
+
+/** The rows within the query's `created_after` and `created_before`. */
+export function dated<Row extends { created_at: string }>(call: Call, rows: Row[]): Row[] {
+  const { created_after: from, created_before: to } = queryOf(call, { created_after: moment, created_before: moment })
+  if (from === undefined && to === undefined) return rows
+  return rows.filter(
+    ({ created_at }) => Date.parse(created_at) >= (from ?? 0) && Date.parse(created_at) < (to ?? Infinity),
+  )
+}

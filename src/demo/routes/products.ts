@@ -1,0 +1,112 @@
+import { z } from 'zod'
+import {
+  bodyOf,
+  type Call,
+  created,
+  filtered,
+  find,
+  formOf,
+  named,
+  queryOf,
+  Refusal,
+  type Routes,
+  remove,
+} from '../http.ts'
+import { categoryId, type Product, productFields, type Shop, type WarehouseId, warehouseId } from '../model.ts'
+import { withNextUrl, withOffset } from '../paging.ts'
+import { WAREHOUSES } from '../trade.ts'
+
+const productOf = ({ shop, id }: Call): Product => find(shop.products, 'sku', id, 'product')
+
+const ORDERINGS = {
+  sku: (a: Product, b: Product) => (a.sku < b.sku ? -1 : 1),
+  price: (a: Product, b: Product) => a.price_cents - b.price_cents,
+  '-price': (a: Product, b: Product) => b.price_cents - a.price_cents,
+}
+
+const plainPicture = (sku: string): string =>
+  `<svg xmlns="http://www.w3.org/2000/svg" width="240" height="160"><rect width="240" height="160" fill="#dde5ee"/><text x="120" y="88" text-anchor="middle" font-size="24">${sku}</text></svg>`
+
+/** Makes all the changes or none, and gives the new levels. */
+export function changeStock(
+  shop: Shop,
+  warehouse: WarehouseId,
+  changes: { sku: string; change: number }[],
+): Shop['stock'] {
+  const here = shop.stock.filter(({ warehouse_id }) => warehouse_id === warehouse)
+  const after = new Map<Shop['stock'][number], number>()
+  for (const { sku, change } of changes) {
+    const level = find(here, 'sku', sku, 'product', 422)
+    const units = (after.get(level) ?? level.on_hand) + change
+    if (units < 0) throw new Refusal(409, `The ${warehouse} warehouse has only ${level.on_hand} of ${sku}.`)
+    after.set(level, units)
+  }
+  return [...after].map(([level, on_hand]) => Object.assign(level, { on_hand }))
+}
+
+export const productRoutes: Routes = {
+  'GET /products'(call) {
+    const { sort = 'sku' } = queryOf(call, { sort: z.enum(['sku', 'price', '-price']) })
+    const rows = filtered(call, call.shop.products, { category: categoryId, active: z.stringbool() })
+    return withOffset(call, named(call, rows).sort(ORDERINGS[sort]))
+  },
+  async 'POST /products'(call) {
+    const { products, stock } = call.shop
+    const {
+      description = '',
+      active = true,
+      ...given
+    } = await bodyOf(call, productFields.partial({ description: true, active: true }))
+    const { sku } = given
+    if (products.some((product) => product.sku === sku)) throw new Refusal(409, `The SKU ${sku} is taken.`)
+    products.push({ ...given, description, active })
+    stock.push(...warehouseId.options.map((warehouse_id) => ({ sku, warehouse_id, on_hand: 0, reorder_point: 0 })))
+    return created(products.at(-1))
+  },
+  'GET /products/{id}': productOf,
+  'PATCH /products/{id}': async (call) =>
+    Object.assign(productOf(call), await bodyOf(call, productFields.omit({ sku: true }).partial())),
+  'GET /products/{id}/image'(call) {
+    const { sku } = productOf(call)
+    const { type, bytes } = call.shop.images.get(sku) ?? {
+      type: 'image/svg+xml',
+      bytes: Buffer.from(plainPicture(sku)),
+    }
+    return new Response(bytes, { headers: { 'content-type': type } })
+  },
+  async 'PUT /products/{id}/image'(call) {
+    const { sku } = productOf(call)
+    const { file } = await formOf(call)
+    if (!(file instanceof Blob)) throw new Refusal(422, 'file: expected a file')
+    call.shop.images.set(sku, { type: file.type, bytes: new Uint8Array(await file.arrayBuffer()) })
+    return new Response(null, { status: 204 })
+  },
+  'GET /categories': ({ shop }) =>
+    categoryId.options.map((id) => ({
+      id,
+      name: id.charAt(0).toUpperCase() + id.slice(1),
+      product_count: shop.products.filter(({ category }) => category === id).length,
+    })),
+  'GET /warehouses': () => Object.entries(WAREHOUSES).map(([id, place]) => ({ id, ...place })),
+  'GET /inventory'(call) {
+    const { low } = queryOf(call, { low: z.stringbool() })
+    const rows = filtered(call, call.shop.stock, { sku: z.string(), warehouse_id: warehouseId })
+    return withOffset(
+      call,
+      rows.filter((level) => low === undefined || low === level.on_hand < level.reorder_point),
+    )
+  },
+  async 'POST /inventory/adjustments'(call) {
+    const adjustment = await bodyOf(
+      call,
+      z.strictObject({ sku: z.string(), warehouse_id: warehouseId, change: z.int() }),
+    )
+    return changeStock(call.shop, adjustment.warehouse_id, [adjustment])[0]
+  },
+  'GET /reviews'(call) {
+    const { max_rating = 5 } = queryOf(call, { max_rating: z.coerce.number().int().min(1).max(5) })
+    const rows = filtered(call, call.shop.reviews, { sku: z.string() })
+    return withNextUrl(call, rows.filter(({ rating }) => rating <= max_rating).reverse())
+  },
+  'DELETE /reviews/{id}': ({ shop, id }) => remove(shop.reviews, find(shop.reviews, 'id', id, 'review')),
+}

@@ -1,0 +1,171 @@
+import {
+  type Customer,
+  carrier,
+  categoryId,
+  type Order,
+  type Product,
+  type Shop,
+  segment,
+  warehouseId,
+} from './model.ts'
+import { addNote, cancel, DAY_MS, pay, placeOrder, refund, ship, timeOf } from './trade.ts'
+
+const CUSTOMERS = 800
+const ORDERS = 5000
+const START = Date.UTC(2025, 0, 1)
+const END = Date.UTC(2026, 0, 1)
+
+const TRADES = ['Studio', 'Logistics', 'Labs', 'Consulting', 'Academy', 'Works', 'Media', 'Clinic']
+const CITIES = {
+  Berlin: 'DE',
+  Munich: 'DE',
+  Cologne: 'DE',
+  Paris: 'FR',
+  Nantes: 'FR',
+  Madrid: 'ES',
+  Turin: 'IT',
+  Utrecht: 'NL',
+  Vienna: 'AT',
+  Dublin: 'IE',
+}
+const LINES = ['Basic', 'Compact', 'Classic', 'Eco', 'Plus', 'Studio', 'Pro', 'Prime']
+const RANGES = {
+  desks: { prefix: 'DSK', cents: 24_000, things: ['Standing Desk', 'Corner Desk', 'Meeting Table', 'Side Table'] },
+  chairs: { prefix: 'CHR', cents: 14_000, things: ['Task Chair', 'Stool', 'Visitor Chair', 'Armchair'] },
+  lighting: { prefix: 'LGT', cents: 4500, things: ['Desk Lamp', 'Floor Lamp', 'Ceiling Panel', 'Clip Light'] },
+  storage: { prefix: 'STO', cents: 8000, things: ['Filing Cabinet', 'Shelf', 'Locker', 'Drawer Unit'] },
+  stationery: { prefix: 'STA', cents: 700, things: ['Notebook', 'Pen Set', 'Stapler', 'Printer Paper'] },
+  electronics: { prefix: 'ELC', cents: 9000, things: ['Monitor', 'Keyboard', 'Headset', 'Webcam'] },
+}
+const OPINIONS = ['Broke within a week.', 'Flimsier than it looks.', 'Does the job.', 'Good value.', 'We ordered more.']
+const NOTES = ['Deliver to the back entrance.', 'Asked for a copy of the invoice.', 'Call before delivery.']
+
+/** The same numbers on every start, so that examples always give the same results. */
+function seededDice() {
+  let state = 20_250_101
+  const next = (): number => {
+    state = (state * 48_271) % 2_147_483_647
+    return state / 2_147_483_647
+  }
+  /** A `skew` above 1 favours the start of the list. */
+  const pick = <T>(list: readonly T[], skew = 1): T => list[Math.floor(next() ** skew * list.length)] as T
+  return { next, pick, between: (low: number, high: number): number => low + Math.floor(next() * (high - low + 1)) }
+}
+
+type Dice = ReturnType<typeof seededDice>
+
+function customerOf(id: number, dice: Dice): Customer {
+  const [city, country] = dice.pick(Object.entries(CITIES))
+  return {
+    id,
+    name: `${city} ${dice.pick(TRADES)} ${id}`,
+    email: `customer${id}@example.com`,
+    segment: dice.pick(segment.options, 1.4),
+    address: {
+      line1: `${dice.between(1, 180)} Example Street`,
+      city,
+      postal_code: String(dice.between(10_000, 99_999)),
+      country,
+    },
+    tags: dice.next() < 0.1 ? ['key-account'] : [],
+    created_at: timeOf(START - (CUSTOMERS + 1 - id) * DAY_MS),
+  }
+}
+
+function productsOf(dice: Dice): Product[] {
+  return categoryId.options.flatMap((category) => {
+    const { prefix, cents, things } = RANGES[category]
+    const models = things.flatMap((thing) => LINES.map((line, grade) => ({ thing, line, grade })))
+    return models.map(({ thing, line, grade }, at) => ({
+      sku: `${prefix}-${String(at + 1).padStart(3, '0')}`,
+      name: `${line} ${thing}`,
+      category,
+      price_cents: Math.ceil((cents * (0.6 + grade * 0.15 + dice.next() * 0.3)) / 100) * 100 - 1,
+      description: `The ${thing.toLowerCase()} of our ${line} line, with a ${1 + (grade >> 1)}-year warranty.`,
+      active: at % 16 !== 15,
+    }))
+  })
+}
+
+/** Takes an order as far as it would have come by the end of the year. */
+function liveThrough(shop: Shop, order: Order, placed: number, dice: Dice): void {
+  const fate = dice.next()
+  const shipped = placed + 2 * DAY_MS
+  if (fate < 0.05) addNote(shop, order, dice.pick(NOTES), placed)
+  if (fate < 0.02) return
+  if (fate > 0.04) pay(order, placed + dice.between(1, 30) * 60_000)
+  if (fate < 0.07) cancel(shop, order, placed + 3_600_000)
+  if (order.status !== 'paid' || shipped > END) return
+  const shipment = ship(
+    shop,
+    order,
+    { carrier: dice.pick(carrier.options, 1.5), warehouse_id: dice.pick(warehouseId.options) },
+    shipped,
+  )
+  const promised = Date.parse(shipment.estimated_delivery_at)
+  const isLate = dice.next() < (shipment.carrier === 'freight' ? 0.3 : 0.1)
+  const delivered = promised + dice.next() * DAY_MS * (isLate ? 6 : -1)
+  if (delivered > END) {
+    if (promised < END) shipment.status = 'delayed'
+    return
+  }
+  order.status = shipment.status = 'delivered'
+  shipment.delivered_at = timeOf(delivered)
+  const item = dice.pick(order.items)
+  const isUnhappy = dice.next() < (isLate ? 0.2 : 0.05)
+  if (isUnhappy) {
+    const reason = isLate ? 'late' : dice.pick(['damaged', 'wrong_item', 'changed_mind'] as const, 1.5)
+    refund(shop, order, { amount_cents: Math.min(item.total_cents, order.total_cents), reason }, delivered)
+  }
+  if (dice.next() > 0.3) return
+  const rating = isUnhappy ? dice.between(1, 2) : dice.between(3, 5)
+  const review = { sku: item.sku, customer_id: order.customer_id, rating, text: OPINIONS[rating - 1] ?? '' }
+  shop.reviews.push({ id: shop.reviews.length + 1, ...review, created_at: shipment.delivered_at })
+}
+
+/** A year of trade. */
+export function seedShop(): Shop {
+  const dice = seededDice()
+  const products = productsOf(dice)
+  const shop: Shop = {
+    customers: Array.from({ length: CUSTOMERS }, (_, at) => customerOf(at + 1, dice)),
+    products,
+    stock: products.flatMap(({ sku }) =>
+      warehouseId.options.map((warehouse_id) => ({
+        sku,
+        warehouse_id,
+        on_hand: dice.between(0, 300),
+        reorder_point: 20,
+      })),
+    ),
+    coupons: Object.entries({ WELCOME10: 10, LOYAL15: 15, BULK20: 20 }).map(([code, percent_off]) => ({
+      code,
+      percent_off,
+      times_used: 0,
+    })),
+    orders: [],
+    shipments: [],
+    refunds: [],
+    notes: [],
+    reviews: [],
+    images: new Map(),
+  }
+  for (let at = 0; at < ORDERS; at++) {
+    // Trade grows through the year.
+    const placed = START + ((at + dice.next()) / ORDERS) ** 0.8 * (END - START - DAY_MS / 4)
+    const chosen = new Set(Array.from({ length: dice.between(1, 4) }, () => dice.pick(products)))
+    const lines = [...chosen].map((product) => ({
+      product,
+      quantity: dice.between(1, product.price_cents < 2000 ? 20 : 3),
+    }))
+    const coupon = dice.next() < 0.15 ? dice.pick(shop.coupons, 2) : undefined
+    liveThrough(
+      shop,
+      placeOrder(shop, { customer: dice.pick(shop.customers, 1.8), lines, coupon }, placed),
+      placed,
+      dice,
+    )
+  }
+  for (const dated of [shop.refunds, shop.reviews]) dated.sort((a, b) => (a.created_at < b.created_at ? -1 : 1))
+  return shop
+}
