@@ -1,0 +1,41 @@
+import type { Ranked } from '../types.ts'
+import { coverageOf } from './confidence.ts'
+import type { EntryMatch } from './knowledge-index.ts'
+import type { StepRanking } from './score.ts'
+import { type Intent, isWriting, verbOf } from './verbs.ts'
+import { KNOWLEDGE_FIT } from './weights.ts'
+import { termsOf } from './words.ts'
+
+const MOST = { recipe: 3, guide: 2 }
+
+/** "delete an order" is not what a recipe that finds an order is for, nor "list orders" what one that cancels it is for. */
+function goesAgainst(intent: Intent, { entry, strengths }: EntryMatch, { concepts }: StepRanking): boolean {
+  if (entry.hit.kind !== 'recipe' || intent === 'none') return false
+  if (concepts.some(({ role }, i) => role === 'verb' && strengths[i])) return false
+  const own = [entry.name, entry.summary].flatMap((text) => verbOf(termsOf(text)[0] ?? '')?.intent ?? [])
+  if (!isWriting(intent)) return own.length > 0 && own.every(isWriting)
+  return !own.some((other) => isWriting(other) && (other === 'delete') === (intent === 'delete'))
+}
+
+/** The recipes and sections that go ahead of the operations, and those that only go among them. */
+export function placeKnowledge(matches: EntryMatch[], ranking: StepRanking): { ahead: Ranked[]; among: Ranked[] } {
+  const [best] = ranking.hits
+  const rival = best ? coverageOf(ranking.concepts, best.strengths) : 0
+  const { shown, ahead, margin, named } = KNOWLEDGE_FIT
+  const isAhead = (match: EntryMatch): boolean =>
+    match.coverage >= ahead &&
+    !goesAgainst(ranking.step.intent, match, ranking) &&
+    (match.coverage > rival + margin ||
+      (match.entry.hit.kind === 'recipe' && match.named >= named && match.coverage > rival - margin))
+  const worth = (match: EntryMatch): number =>
+    match.coverage + match.named / 4 + (match.entry.hit.kind === 'recipe' ? margin : 0)
+  const left = { ...MOST }
+  const fitting = matches
+    .filter(({ coverage, named }) => coverage >= shown && (named > 0 || coverage > rival - margin))
+    .sort((a, b) => worth(b) - worth(a) || b.relevance - a.relevance)
+    .filter(({ entry }) => left[entry.hit.kind]-- > 0)
+  return {
+    ahead: fitting.filter(isAhead).map(({ entry }) => entry.hit),
+    among: fitting.filter((match) => !isAhead(match)).map(({ entry }) => entry.hit),
+  }
+}

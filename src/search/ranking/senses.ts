@@ -1,0 +1,142 @@
+import { editDistance } from '../../common/nearest.ts'
+import type { Term, Vocabulary } from './lexicon.ts'
+import type { Role, Step, Word } from './query.ts'
+import { thesaurus } from './thesaurus.ts'
+import { ROLE_WEIGHTS, SENSE_WEIGHTS, TUNING } from './weights.ts'
+import { ideographsOf, isSpaceless, rootOf, termOf } from './words.ts'
+
+const LONGEST_PHRASE = 3
+const MOST_CONCEPTS = 20
+const MOST_GUESSES = 4
+
+/** A term that a word of the query may mean, and how surely, from 0 to 1. */
+export interface Sense {
+  term: Term
+  weight: number
+}
+
+/** A word of the query, with every term of the APIs that it may mean. */
+export interface Concept {
+  text: string
+  role: Role
+  isObject: boolean
+  /** Its share of the query. */
+  importance: number
+  senses: Sense[]
+}
+
+type Guesses = [text: string, weight: number][]
+
+const weighed = (texts: string[], weight: number): Guesses => texts.map((text) => [text, weight])
+
+function alternativesOf(phrase: string): Guesses {
+  return [...(thesaurus().alternatives.get(phrase) ?? [])].map(([text, relation]) => [text, SENSE_WEIGHTS[relation]])
+}
+
+function formsOf(term: string, vocabulary: Vocabulary): Guesses {
+  const root = rootOf(term)
+  if (root.length < 3) return []
+  const forms = vocabulary.startingWith(root.length > 4 ? root.slice(0, -1) : root)
+  return weighed(
+    forms.filter((form) => form !== term && form.length <= root.length + 7 && rootOf(form) === root),
+    SENSE_WEIGHTS.form,
+  )
+}
+
+/** For a word that no API knows: a slip of the fingers, a word cut short, or another ending. */
+function repairsOf({ text, term }: Word, vocabulary: Vocabulary): Guesses {
+  if (isSpaceless(term)) return weighed(ideographsOf(term), SENSE_WEIGHTS.related)
+  const commonest = (texts: string[]): string[] =>
+    texts
+      .flatMap((candidate) => vocabulary.term(candidate) ?? [])
+      .sort((a, b) => a.rarity - b.rarity)
+      .slice(0, MOST_GUESSES)
+      .map((found) => found.text)
+  if (text.length >= 4) {
+    // MiniSearch counts two swapped letters as two edits.
+    const near = vocabulary.near(term, 2)
+    for (const edits of text.length >= 9 ? [1, 2] : [1]) {
+      // Among short words, one changed letter mostly gives another word.
+      const isSlip = (candidate: string): boolean =>
+        editDistance(term, candidate) <= edits &&
+        (text.length > 5 || [...term].every((letter) => candidate.includes(letter)))
+      const typos = commonest(near.filter(isSlip))
+      if (typos.length > 0) return weighed(typos, SENSE_WEIGHTS.typo)
+    }
+  }
+  const isEnglishLike = /^[a-z\d]+$/.test(term)
+  const start = isEnglishLike ? term : term.slice(0, Math.max(4, term.length - 3))
+  return start.length >= 3 ? weighed(commonest(vocabulary.startingWith(start)), SENSE_WEIGHTS.prefix) : []
+}
+
+/** `pr` as "pull request", and `healthcheck` as "health check" where the APIs write it so. Each part may also mean the whole. */
+function partsOf(word: Word, vocabulary: Vocabulary): string[] | undefined {
+  const { text, term } = word
+  const expansion = thesaurus().expansions.get(term)
+  if (expansion)
+    return vocabulary.term(term) || !expansion.every((part) => vocabulary.term(part)) ? undefined : expansion
+  if (vocabulary.term(term) || thesaurus().alternatives.has(term) || isSpaceless(term)) return undefined
+  for (let cut = text.length - 4; cut >= 3; cut--) {
+    const parts = [termOf(text.slice(0, cut)), termOf(text.slice(cut))]
+    if (parts.every((part) => vocabulary.term(part))) return parts
+  }
+  return undefined
+}
+
+/** By word: what it may mean together with its neighbours, as a phrase of the thesaurus or written as one word. */
+function phraseGuesses(words: Word[]): Guesses[] {
+  const guesses = words.map((): Guesses => [])
+  for (let start = 0; start < words.length; start++) {
+    for (let end = start + 2; end <= Math.min(start + LONGEST_PHRASE, words.length); end++) {
+      const phrase = words.slice(start, end)
+      const found = alternativesOf(phrase.map(({ term }) => term).join(' '))
+      const spoken = phrase.flatMap(({ silent }, i) => (silent ? [] : [start + i]))
+      if (phrase[0]?.silent === false) found.push([termOf(phrase.map(({ text }) => text).join('')), SENSE_WEIGHTS.same])
+      for (const i of spoken.length > 0 ? spoken : [start]) guesses[i]?.push(...found)
+    }
+  }
+  return guesses
+}
+
+function sensesOf(guesses: Guesses, vocabulary: Vocabulary): Sense[] {
+  const weights = new Map<string, number>()
+  for (const [text, weight] of guesses) weights.set(text, Math.max(weight, weights.get(text) ?? 0))
+  return [...weights]
+    .flatMap(([text, weight]) => {
+      const term = vocabulary.term(text)
+      return term ? [{ term, weight }] : []
+    })
+    .sort((a, b) => b.weight - a.weight)
+}
+
+function conceptOf(word: Word, inPhrase: Guesses, isObject: boolean, vocabulary: Vocabulary): Concept {
+  const { text, term, role, silent } = word
+  const own: Guesses = silent ? [] : [[term, 1]]
+  if (!silent && role !== 'genericVerb') own.push(...alternativesOf(term), ...formsOf(term, vocabulary))
+  let senses = sensesOf([...own, ...inPhrase], vocabulary)
+  const isRealWord = silent || role === 'verb' || role === 'genericVerb' || thesaurus().alternatives.has(term)
+  if (senses.length === 0 && !isRealWord) senses = sensesOf(repairsOf(word, vocabulary), vocabulary)
+  const rarity = senses[0]?.term.rarity ?? 1
+  // A common synonym of a rare word tells no more than any common word.
+  for (const sense of senses) sense.weight *= Math.min(1, sense.term.rarity / rarity) ** 0.5
+  return { text, role, isObject, importance: ROLE_WEIGHTS[role] * rarity ** TUNING.rarityPower, senses }
+}
+
+/** What the words of a step may mean. A word that no API knows has no senses. */
+export function conceptsOf(step: Step, vocabulary: Vocabulary): Concept[] {
+  const inPhrases = phraseGuesses(step.words)
+  const seen = new Set<string>()
+  const concepts: Concept[] = []
+  step.words.forEach((word, i) => {
+    if (seen.has(word.term) || concepts.length >= MOST_CONCEPTS) return
+    const parts = word.silent ? undefined : partsOf(word, vocabulary)
+    for (const term of parts ?? [word.term]) {
+      const isObject = word.term === step.object?.term && term === (parts?.at(-1) ?? term)
+      const concept = conceptOf({ ...word, term }, inPhrases[i] ?? [], isObject, vocabulary)
+      if (word.silent && concept.senses.length === 0) continue
+      seen.add(word.term)
+      concepts.push(concept)
+    }
+  })
+  return concepts
+}

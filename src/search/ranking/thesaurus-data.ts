@@ -1,0 +1,71 @@
+// A general vocabulary of API words. It names no vendor. Entries end at a semicolon or at the end of a line.
+
+/** Spellings of one thing. */
+export const ABBREVIATIONS = `
+repo, repository; org, organization, organisation; config, configuration, cfg, conf; auth, authentication
+authz, authorization; app, application; env, environment; db, database; msg, message; usr, user; acct, account
+addr, address; admin, administrator; attr, attribute; cert, certificate; cmd, command; ctx, context; dir, directory
+doc, document; id, identifier; img, image; info, information; num, number; param, parameter; pwd, passwd, password
+pkg, package; perm, permission; pic, picture; pref, preference; prop, property; qty, quantity; ref, reference
+req, request; spec, specification; stat, statistic; svc, service; sync, synchronize; tx, txn, transaction
+var, variable; ver, version; vol, volume; ns, namespace; k8s, kubernetes; max, maximum; min, minimum; temp, temporary
+sub, subscription; cust, customer; proj, project; notif, notification; desc, description; dept, department
+exec, execute; calc, calculate; geo, geographic; lang, language; lib, library; mgmt, management; appt, appointment
+dest, destination; src, source; dep, dependency; cred, credential; vuln, vulnerability; postgres, postgresql, pg
+catalog, catalogue; license, licence; color, colour; favorite, favourite; center, centre; fulfillment, fulfilment
+pr, pull request; mr, merge request; vm, virtual machine; lb, load balancer; kv, key value; po, purchase order
+2fa, mfa, tfa, two factor, multi factor; sso, single sign on; pat, personal access token; dm, direct message
+os, operating system; ca, certificate authority; csr, certificate signing request; acl, access control list
+ooo, out of office; dnd, do not disturb; tz, timezone, time zone; fx, exchange rate; otp, one time password
+cdn, content delivery network; vpc, virtual private cloud; waf, web application firewall; idp, identity provider
+tts, text to speech; pto, time off; login, signin, log in, sign in; logout, signout, log out, sign out`
+
+/** Words that can stand for each other. */
+export const SYNONYMS = `
+user, member, person; customer, client, buyer; employee, staff, worker; organization, company, business
+team, group; workspace, team, tenant; owner, author, creator; attendee, participant, guest; vendor, supplier, merchant, seller
+email, mail; message, mail; channel, room, conversation; chat, conversation; thread, conversation; comment, note, remark
+reply, answer, respond, response; notification, alert; alarm, alert; webhook, hook, callback; meeting, event, appointment
+booking, reservation, appointment; book, reserve; task, todo, to do; ticket, issue, case; label, tag; category, genre, kind, type
+file, document; folder, directory; photo, picture, image, avatar; song, track; singer, artist, musician, band; video, movie, film, clip
+article, post, story; trash, bin, recycle; attachment, file; sheet, spreadsheet, worksheet; row, record; column, field
+invoice, bill; payment, charge; product, item, sku; price, cost, pricing, rate; plan, tier; coupon, discount, voucher, promotion
+cart, basket; order, purchase; shipment, delivery, parcel, shipping; inventory, stock; dispute, chargeback; money, fund; shop, store
+server, instance, machine, host, vm; disk, volume; backup, snapshot; domain, zone, hostname; site, website; url, link, uri
+tls, ssl; region, location, datacenter; job, task, run; pipeline, workflow; version, revision; release, version; error, failure, fault
+setting, configuration, preference, option; policy, rule; permission, access, privilege, right; secret, credential; token, key
+status, state; metric, statistic, analytics, insight; usage, consumption, utilization; quota, limit; log, history, activity
+history, changelog, timeline; detail, information; summary, overview; count, total; change, diff, delta; property, attribute, field
+search, find, lookup, look up, query; start, begin, launch; stop, halt, end, terminate; restart, reboot; pause, suspend; resume, continue
+enable, activate, turn on, switch on; disable, deactivate, turn off, switch off; cancel, abort, void; copy, duplicate, clone
+restore, recover, undelete; rollback, roll back, revert, undo; verify, validate, check, test; approve, accept; reject, decline, deny
+run, execute, trigger, invoke, dispatch; retry, rerun; send, post, submit; upload, import; download, export; purge, clear, flush, empty
+attach, mount; detach, unmount; link, connect, associate; unlink, disconnect; block, ban; kick, remove; move, transfer; resize, scale
+register, signup, sign up, enroll; subscribe, follow, watch; unsubscribe, unfollow; favorite, star, like, bookmark; mute, snooze, silence
+finish, complete, finalize; calculate, compute, estimate, work out; renew, refresh, rotate, regenerate; prune, cleanup, clean up
+latest, recent, newest, last; next, upcoming; current, active; suggest, recommend; similar, related; bulk, batch; shutdown, shut down, poweroff, power off`
+
+/** What people say > what APIs tend to call it. */
+export const BROADER = `
+someone, somebody, everyone, anyone, who, colleague, teammate, coworker, employee, staff, hire > user, member
+subscriber > subscription, member, customer; contact, recipient > member, user; shopper, payer, guest > customer; boss > manager
+user > account, profile; profile > user, me; account > user; organization, company > team, account, tenant; site > zone, domain
+email, inbox, sms, text > message; inbox > mail; message > chat; bug, defect > issue; call > meeting; calendar > event; music > track
+document, doc > drive, item; file > content, item, asset, blob, object; library > saved, drive; report > statistic, analytics
+money, fund, owe, credit > balance; spend, spent, expense > cost, usage, billing; bill, receipt > billing, invoice; pay > payment, charge
+money back, reimburse, repay > refund; withdraw, cash out, bank > payout, transfer; buy > order, purchase; vat, gst > tax; card > payment
+plan > subscription, price; recurring, membership > subscription; hold > authorization, capture; collect > capture, charge; kyc > identity, verification
+server, vm, machine > node, compute; worker > node; type, flavor > size; storage, space > disk, quota, usage; static > reserved, floating
+dns > domain, record, zone; tls, ssl, https > certificate; cpu, memory, bandwidth, traffic, latency > metric, statistic, usage
+block, allow, whitelist, blacklist, allowlist, blocklist, restrict > firewall, rule, access; captcha > challenge
+login, log in, sign in > auth, session, access; password > credential; access > collaborator, role; admin > role
+share > permission, collaboration, collaborator, invite; invite > invitation, member; join > member, membership; member > membership
+permission, allowed, can > access, authorization, role; who am i, whoami > me, identity, user; online, offline, away > presence, status
+notify, notified > alert, notification, subscription, watch; every, hourly, daily, nightly, weekly, cron, periodically > schedule
+out of office, away > vacation, absence; time off, vacation, holiday > leave, absence; rename > name, title; reopen, close > state, status
+close > archive; assign > assignee; approve > review; forward, redirect > route, routing, rule; release > deployment; redeploy > deployment
+bigger, larger, smaller, grow, shrink > resize, scale; reinstall > rebuild; copy > snapshot, backup; command, shell > exec; output > log
+work, working, valid, healthy, alive > verify, health, status, test; track > delta; preview > upcoming, draft; favorite > top, saved
+how many > count, total; how much > balance, cost, usage, price; freeze > suspend, lock, status; resume, play > start, playback
+transcribe, recording > audio, transcription; aloud, speak, voice > speech, audio; vector > embedding; draw > generate, image
+harmful, abusive, toxic > moderation; emoji > reaction; modal, dialog, popup > view; language > locale, translation; address > location`

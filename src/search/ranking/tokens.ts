@@ -1,0 +1,54 @@
+import type { SearchedApi } from '../types.ts'
+import { splitWords } from './words.ts'
+
+const MOST_TOKENS = 48
+const TOKEN = /(?<![\p{L}\p{N}])(?:"[^"]*"|“[^”]*”|'[^']*'(?!\p{L}))|[,;()]|[^\s,;()]+/gu
+
+/** Literal values that people leave in a query, each with the words that it suggests. */
+const VALUES: [RegExp, string][] = [
+  [/^[\w.+-]+@[\w-]+\.[\w.-]+$/, 'email'],
+  [/^[a-z]+:\/\//i, 'url'],
+  [/^\d{1,3}(?:\.\d{1,3}){3}(?:\/\d+)?$/, 'ip'],
+  [/^(?:[\w-]+\.)+(?:com|org|net|io|dev|co|edu|gov)$/i, 'domain'],
+  [/^\+\d{7,}$/, 'phone'],
+  [/^[$€£¥]\d/, 'amount'],
+  [/^\d[\d.]*%$/, 'percent'],
+  [/^#\p{L}/u, 'channel'],
+  [/^@[\w-]+$/, 'user'],
+  [/^:\w+:$/, 'emoji'],
+  [/^#?\d[\d.,:/-]*(?:[ap]m|st|nd|rd|th|[kmgt]b|[smhd])?$/i, ''],
+]
+
+/** `cus_9s6XKz`, `PROJ-123`, `U024BE7LH`, a UUID; but not `ipv6`, `s3`, `oauth2` or `projectsV2`. */
+const IDENTIFIER = /^(?=.*\d)(?:[a-z]+[_-](?=[a-z]*\d)\w+|[\w-]*\d{3}[\w-]*|\w*\d[a-z]+\d\w*)$/i
+
+/** The word that a literal value suggests ('' for none), or undefined if `token` is no value. */
+function valueHint(token: string): string | undefined {
+  const hint = VALUES.find(([pattern]) => pattern.test(token))?.[1]
+  if (hint !== undefined) return hint
+  return IDENTIFIER.test(token) ? (/^([a-z]{3,})[_-]/i.exec(token)?.[1] ?? '') : undefined
+}
+
+export interface Token {
+  text: string
+  /** `name` is quoted or capitalised; `value` is what a literal value suggests; `api` only names an API. */
+  kind?: 'name' | 'value' | 'api'
+  /** The APIs that it names. */
+  apis?: SearchedApi[]
+}
+
+export function tokensOf(query: string): Token[] {
+  const pieces = query.match(TOKEN) ?? []
+  // Where most words have capitals, capitals mark no names.
+  const marksNames = pieces.filter((piece) => /^\p{Ll}/u.test(piece)).length > 0
+  const tokens = pieces.flatMap((piece, i): Token[] => {
+    if (/^[,;()]$/.test(piece)) return [{ text: piece }]
+    const hint = valueHint(piece.replace(/[.?!]+$/, ''))
+    if (hint !== undefined) return [{ text: hint.toLowerCase(), kind: 'value' }]
+    const isName =
+      pieces.length > 1 && (/^["“']/.test(piece) || (marksNames && i > 0 && /^\p{Lu}\p{Ll}+\W*s?$/u.test(piece)))
+    const words = splitWords(piece.replace(/['’](?:s|t|re|ve|ll|d|m)\b/g, ''))
+    return words.map((text) => (isName ? { text, kind: 'name' } : { text }))
+  })
+  return tokens.slice(0, MOST_TOKENS)
+}

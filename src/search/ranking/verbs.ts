@@ -1,0 +1,61 @@
+import { termOf, wordSet } from './words.ts'
+
+/** What an operation does. `act` is anything that is not plain reading, creating, updating or deleting. */
+export const ACTIONS = ['read', 'list', 'create', 'update', 'delete', 'act'] as const
+export type Action = (typeof ACTIONS)[number]
+
+/** What a query asks for. */
+export type Intent = Action | 'search' | 'add' | 'set' | 'none'
+
+export interface Verb {
+  intent: Intent
+  /** It says no more than its intent, so an operation need not use the same word. */
+  generic: boolean
+}
+
+const GENERIC: [Intent, string][] = [
+  ['read', 'get fetch retrieve read show view display return see describe print inspect give provide obtain tell info'],
+  ['list', 'list enumerate browse ls'],
+  ['create', 'create make new post provision'],
+  ['add', 'add insert put append'],
+  ['update', 'update edit modify change patch alter amend adjust'],
+  ['set', 'set configure upsert'],
+  ['delete', 'delete remove destroy erase drop rm del'],
+]
+
+const SPECIFIC: [Intent, string][] = [
+  ['read', 'download check count export preview monitor tail'],
+  ['search', 'search find lookup look query filter locate'],
+  [
+    'create',
+    `send upload register submit invite generate open start launch schedule book place buy purchase write compose issue
+     spin deploy import publish build request run`,
+  ],
+  ['add', 'attach assign grant save follow subscribe link join enroll store'],
+  [
+    'update',
+    `rename replace move mark enable disable toggle turn switch increase decrease raise lower reduce extend fix correct
+     reschedule reopen close overwrite resize scale upgrade downgrade reassign activate deactivate annotate`,
+  ],
+  ['delete', 'cancel revoke clear purge unfollow unsubscribe unassign unlink detach discard wipe terminate kick leave'],
+  [
+    'act',
+    `apply approve reject accept decline merge archive restore recover reset restart reboot stop pause resume retry rerun
+     trigger execute invoke sync refresh rotate renew verify validate confirm lock unlock block unblock ban mute unmute
+     suspend freeze pay refund capture transfer copy duplicate clone convert share forward reply play skip undo rollback
+     revert complete finalize finish void dismiss resolve promote migrate notify remind allow connect disconnect`,
+  ],
+]
+
+const verbsOf = (lists: [Intent, string][], generic: boolean): [string, Verb][] =>
+  lists.flatMap(([intent, words]) =>
+    [...wordSet(words)].map((word): [string, Verb] => [termOf(word), { intent, generic }]),
+  )
+
+const VERBS = new Map([...verbsOf(SPECIFIC, false), ...verbsOf(GENERIC, true)])
+
+export const verbOf = (term: string): Verb | undefined => VERBS.get(term)
+
+export const isGenericVerb = (term: string): boolean => VERBS.get(term)?.generic === true
+
+export const isWriting = (intent: Intent): boolean => !['read', 'list', 'search', 'none'].includes(intent)

@@ -1,0 +1,103 @@
+const ASCII_ONLY = /^[\0-\x7f]*$/
+const ASCII_WORD = /[A-Z]{2,}s(?![a-z])|IPv\d|OAuth\d?|[A-Z]+\d*(?![a-z])|[A-Z]?[a-z]+(?:\d+[a-z]*)?|\d+[a-z]*/g
+const ACCENTS = /[\u0300-\u036f\u0591-\u05c7\u064b-\u065f]/g
+const SPACELESS = '\\p{sc=Han}\\p{sc=Hira}\\p{sc=Kana}ー\\p{sc=Hang}\\p{sc=Thai}\\p{sc=Laoo}\\p{sc=Khmr}\\p{sc=Mymr}'
+const ANY_WORD = new RegExp(`([${SPACELESS}]+)|(?:(?![${SPACELESS}])[\\p{L}\\p{N}\\p{M}])+`, 'gu')
+const STARTS_SPACELESS = new RegExp(`^[${SPACELESS}]`, 'u')
+const IDEOGRAPH = /\p{sc=Han}/gu
+const PLAIN_LETTERS: Record<string, string> = { ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ı: 'i', ς: 'σ' }
+const LONGEST_WORD = 48
+
+export const wordSet = (words: string): ReadonlySet<string> => new Set(words.trim().split(/\s+/))
+
+const STOP_WORDS = wordSet(`
+  a an the this that these those it its of in on at to for from by with within without into onto as about via per and or
+  but if then than so not no nor is are was were be been being am do does did has have had can could will would shall
+  should may might must i we you he she they them their his her your our us my mine s t e g etc which what who whom whose
+  when where why how there here any some each every all also only just more most much many other another such very too
+  specific specified given particular certain existing single please want need like using use used up out off down
+  el los las del un una le la les du des de et der die das den dem und ein eine il di da`)
+
+export const isStopWord = (word: string): boolean => STOP_WORDS.has(word)
+
+/** Whether `word` is in a script that is written without spaces. */
+export const isSpaceless = (word: string): boolean => word.charCodeAt(0) > 0x7f && STARTS_SPACELESS.test(word)
+
+export const ideographsOf = (word: string): string[] => word.match(IDEOGRAPH) ?? []
+
+function pairsOf(run: string): string[] {
+  const characters = [...run]
+  return characters.length === 1 ? characters : characters.slice(1).map((second, i) => characters[i] + second)
+}
+
+/** Lower-case words without accents. Identifiers are split; text without spaces gives overlapping pairs of characters. */
+export function splitWords(text: string): string[] {
+  const plain = ASCII_ONLY.test(text) ? text : text.normalize('NFKD').replace(ACCENTS, '').normalize('NFC')
+  const words: string[] = []
+  const addAscii = (ascii: string): void => {
+    for (const word of ascii.match(ASCII_WORD) ?? []) if (word.length <= LONGEST_WORD) words.push(word.toLowerCase())
+  }
+  if (plain === text && ASCII_ONLY.test(plain)) addAscii(plain)
+  else {
+    for (const [run, spaceless] of plain.matchAll(ANY_WORD)) {
+      if (spaceless) words.push(...pairsOf(run))
+      else if (ASCII_ONLY.test(run)) addAscii(run)
+      else if (run.length <= LONGEST_WORD) {
+        const lower = run.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').toLowerCase()
+        words.push(...lower.replace(/[ßæœøłđıς]/g, (letter) => PLAIN_LETTERS[letter] ?? letter).split(' '))
+      }
+    }
+  }
+  return words
+}
+
+const IRREGULAR_PLURALS = new Map([
+  ['people', 'person'],
+  ['children', 'child'],
+  ['indices', 'index'],
+  ['analyses', 'analysi'],
+  ['news', 'news'],
+])
+
+const withoutS = (word: string): string => (word.length > 2 && /[^s]s$/.test(word) ? word.slice(0, -1) : word)
+
+/** The form in which a word is indexed: the same for its singular and its plural, and not always a word. */
+export function termOf(word: string): string {
+  const term = IRREGULAR_PLURALS.get(word) ?? withoutS(word)
+  if (term.length < 4 || !term.endsWith('e')) return term
+  if (term.endsWith('ie')) return `${term.slice(0, -2)}y`
+  return /(?:..[^s]s|ss|x|ch|sh)e$/.test(term) ? withoutS(term.slice(0, -1)) : term
+}
+
+export const isPlural = (word: string): boolean =>
+  word === 'people' || word === 'children' || (/[^sui]s$/.test(word) && !/^(?:dns|tls|sms|aws|os|alias)$/.test(word))
+
+/** The terms of `text` in order, without stop words and bare numbers. */
+export function termsOf(text: string): string[] {
+  const terms: string[] = []
+  for (const word of splitWords(text)) if (!STOP_WORDS.has(word) && !/^\d+$/.test(word)) terms.push(termOf(word))
+  return terms
+}
+
+const SUFFIXES: [RegExp, string][] = [
+  [/ifi(?:cation|ed|er)$/, 'if'],
+  [/iption$/, 'ib'],
+  [/ission$/, 'it'],
+  [/i[sz](?:ation|ed|er|ing|e)$/, 'iz'],
+  [/(?<=.{4})(?:ation|ating|ated|ator|ate|ment|ance|ence|ant|able|ity|ive|ion|al|ly)$/, ''],
+  [/(?<=.{3})(?:ing|ied|ed|er|or|e|y)$/, ''],
+]
+
+/** What the forms of one word share: `approve`, `approved` and `approval` give `approv`. */
+export function rootOf(term: string): string {
+  const [suffix, replacement] = SUFFIXES.find(([pattern]) => pattern.test(term)) ?? []
+  const root = suffix ? term.replace(suffix, replacement ?? '') : term
+  return root.replace(/(?<=..)([bdglmnprt])\1$/, '$1')
+}
+
+/** FNV-1a, to find an operation by a name that the index does not hold. */
+export function hashOf(text: string): number {
+  let hash = 0x811c9dc5
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193)
+  return hash >>> 0
+}
