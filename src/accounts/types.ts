@@ -1,5 +1,8 @@
 import type { UserTokens } from '../upstream/types.ts'
 
+/** How long a person has to finish a sign-in. */
+export const SIGN_IN_SECONDS = 900
+
 /** Each user's own account with the APIs that use `authorizationCode`. */
 export interface Accounts {
   /** The APIs that users sign in to. */

@@ -1,0 +1,52 @@
+import { z } from 'zod'
+import { KeyholeError } from '../common/errors.ts'
+
+/** A user's tokens for one API, as stored. Times are epoch milliseconds, absent where the provider gave none. */
+export const grantSchema = z.object({
+  version: z.literal(1),
+  accessToken: z.string(),
+  refreshToken: z.string().optional(),
+  /** A little before `expiresAt`, so that no token expires on its way to the API. */
+  refreshAt: z.number().optional(),
+  expiresAt: z.number().optional(),
+})
+
+export type Grant = z.output<typeof grantSchema>
+
+/** Lenient, since real providers leave out `token_type`, invent their own, and send numbers as text. */
+const tokenResponse = z.object({
+  access_token: z.string().regex(/^[ -~]+$/),
+  refresh_token: z.string().min(1).optional().catch(undefined),
+  expires_in: z.coerce.number().positive().optional().catch(undefined),
+})
+
+const EARLY_MS = 60_000
+
+/** A provider that does not rotate refresh tokens sends none with a refresh: the `previous` one goes on. */
+export async function grantFrom(response: Response, previous?: Grant): Promise<Grant> {
+  const { data } = tokenResponse.safeParse(await response.json())
+  if (!data) {
+    throw new KeyholeError(
+      'api_error',
+      "The sign-in provider's answer holds no access token.",
+      'The operator should check the token URL.',
+    )
+  }
+  const life = data.expires_in && data.expires_in * 1000
+  return {
+    version: 1,
+    accessToken: data.access_token,
+    refreshToken: data.refresh_token ?? previous?.refreshToken,
+    expiresAt: life && Date.now() + life,
+    refreshAt: life && Date.now() + life - Math.min(life / 10, EARLY_MS),
+  }
+}
+
+export function isLive({ accessToken, expiresAt }: Grant, rejected?: string): boolean {
+  return accessToken !== rejected && Date.now() < (expiresAt ?? Number.POSITIVE_INFINITY)
+}
+
+export function needsRefresh(grant: Grant, rejected: string | undefined): boolean {
+  if (!isLive(grant, rejected)) return true
+  return grant.refreshToken !== undefined && Date.now() >= (grant.refreshAt ?? Number.POSITIVE_INFINITY)
+}

@@ -1,0 +1,43 @@
+import type { SecurityScheme } from '../catalog/model.ts'
+import { KeyholeError } from '../common/errors.ts'
+import { isLoopback } from '../common/loopback.ts'
+import type { AuthConfig } from '../config/schema.ts'
+import type { OAuthClient } from './oauth.ts'
+
+export interface AccountApi {
+  name: string
+  auth: AuthConfig | undefined
+  schemes: readonly SecurityScheme[]
+  /** What a spec's relative OAuth URLs are resolved against. */
+  baseUrl?: string | undefined
+}
+
+/** The provider that an API's users sign in with: from the configuration, and else from the spec. */
+export function providerOf({ name, auth, schemes, baseUrl }: AccountApi): OAuthClient {
+  if (auth?.type !== 'authorizationCode') throw new KeyholeError('invalid_request', `Nobody signs in to ${name}.`)
+  const flows = schemes.filter((scheme) => scheme.type === 'oauth2')
+  const flow = flows.find(({ authorizationUrl, tokenUrl }) => authorizationUrl && tokenUrl)
+  const endpoint = (key: 'authorizationUrl' | 'tokenUrl'): string => {
+    const url = auth[key] ?? safeUrl(flow?.[key] ?? flows.find((other) => other[key])?.[key], baseUrl)
+    if (url) return url
+    throw new KeyholeError(
+      'unavailable',
+      `Nobody can sign in to ${name}: its spec gives no https:// ${key}.`,
+      `The operator must set apis.${name}.auth.${key}.`,
+    )
+  }
+  const [authorization_endpoint, token_endpoint] = [endpoint('authorizationUrl'), endpoint('tokenUrl')]
+  return {
+    // A spec names no issuer. The library only needs some text here.
+    server: { issuer: token_endpoint, authorization_endpoint, token_endpoint },
+    clientId: auth.clientId,
+    clientSecret: auth.clientSecret,
+    scopes: auth.scopes ?? [],
+  }
+}
+
+function safeUrl(text: string | undefined, base: string | undefined): string | undefined {
+  if (!text || !URL.canParse(text, base)) return undefined
+  const url = new URL(text, base)
+  return url.protocol === 'https:' || (url.protocol === 'http:' && isLoopback(url.hostname)) ? url.href : undefined
+}

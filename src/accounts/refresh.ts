@@ -1,0 +1,58 @@
+import { type Grant, grantFrom, isLive, needsRefresh } from './grant.ts'
+import type { OAuthClient } from './oauth.ts'
+import type { Vault } from './vault.ts'
+
+/** After a failed refresh, everyone who wants the same one gets the same failure for this long. */
+const REST_MS = 1000
+
+export interface Account {
+  key: string
+  provider: OAuthClient
+  /** Told when the provider has ended the grant. */
+  onEnded(): void
+}
+
+/** Gives an account's live access token, refreshed once however many want it, or nothing if the user must sign in. */
+export function tokenSource(vault: Vault): (account: Account, rejected?: string) => Promise<string | undefined> {
+  const refreshing = new Map<string, Promise<Grant | undefined>>()
+
+  function refreshOnce(account: Account, stale: Grant): Promise<Grant | undefined> {
+    const id = `${account.key} ${stale.accessToken}`
+    const underWay = refreshing.get(id)
+    if (underWay) return underWay
+    const started = vault.renew(account.key, async (current) => {
+      const renewedElsewhere = current.accessToken !== stale.accessToken || current.expiresAt !== stale.expiresAt
+      if (renewedElsewhere && isLive(current)) return current
+      const next = await refresh(account.provider, current)
+      if (!next) account.onEnded()
+      return next
+    })
+    refreshing.set(id, started)
+    const forget = (): boolean => refreshing.delete(id)
+    started.then(forget, () => setTimeout(forget, REST_MS).unref())
+    return started
+  }
+
+  return async (account, rejected) => {
+    const grant = await vault.recall(account.key)
+    if (!grant || !needsRefresh(grant, rejected)) return grant?.accessToken
+    try {
+      return (await refreshOnce(account, grant))?.accessToken
+    } catch (error) {
+      if (isLive(grant, rejected)) return grant.accessToken
+      throw error
+    }
+  }
+}
+
+/** Only the provider's own word ends a grant. Any other failure may pass, and throws. */
+async function refresh(provider: OAuthClient, grant: Grant): Promise<Grant | undefined> {
+  if (!grant.refreshToken) return undefined
+  const { DeadGrantError, redeemRefreshToken } = await import('./oauth.ts')
+  try {
+    return await grantFrom(await redeemRefreshToken(provider, grant.refreshToken), grant)
+  } catch (error) {
+    if (error instanceof DeadGrantError) return undefined
+    throw error
+  }
+}

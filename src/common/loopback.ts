@@ -1,0 +1,4 @@
+/** `hostname` as a URL spells it. */
+export function isLoopback(hostname: string): boolean {
+  return /^(localhost|\[::1\]|127(\.\d{1,3}){3})$/.test(hostname)
+}
