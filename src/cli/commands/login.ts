@@ -1,0 +1,64 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Accounts, SIGN_IN_SECONDS } from '../../accounts/types.ts'
+import { LOCAL_CALLER } from '../../common/caller.ts'
+import { ConfigError, KeyholeError } from '../../common/errors.ts'
+import type { OpenGateway } from '../../gateway/types.ts'
+import { loopbackPages } from '../../pages/loopback.ts'
+import { accountPath } from '../../pages/visit.ts'
+import { print } from '../terminal/output.ts'
+import { showProgress } from '../terminal/progress.ts'
+
+const POLL_MS = 200
+const { user } = LOCAL_CALLER
+
+/** Connects the local user's own account. Rejects where the sign-in is refused or never finished. */
+export async function login(gateway: OpenGateway, api: string): Promise<void> {
+  const accounts = await accountsWith(gateway, api)
+  if (await accounts.isConnected(user, api)) {
+    return print([`Already connected to ${api}. To use another account, run \`keyhole logout ${api}\` first.`])
+  }
+  let failure: KeyholeError | undefined
+  const pages = loopbackPages(gateway, {
+    onFailure(error) {
+      // A stale tab or a stray request is not this sign-in's outcome.
+      if (error.code !== 'invalid_request' && error.code !== 'denied') failure = error
+    },
+  })
+  try {
+    const redirectUri = (await pages.signInBase()) + accountPath(api, 'callback')
+    print([
+      `Open this in a browser to sign in to ${api}:`,
+      '',
+      await accounts.begin(user, api, redirectUri),
+      '',
+      `The provider must allow the redirect URI ${redirectUri}`,
+      ...(gateway.config.http.publicUrl ? [] : ['If it needs a fixed port, set http.publicUrl: http://127.0.0.1:PORT']),
+    ])
+    showProgress('Waiting for the sign-in')
+    const deadline = Date.now() + SIGN_IN_SECONDS * 1000
+    while (!(await accounts.isConnected(user, api))) {
+      if (failure) throw failure
+      if (Date.now() > deadline) throw new KeyholeError('timeout', 'Nobody signed in.', 'Run the command again.')
+      await sleep(POLL_MS)
+    }
+    print([`Connected to ${api}.`])
+  } finally {
+    await pages.close()
+  }
+}
+
+export async function logout(gateway: OpenGateway, api: string): Promise<void> {
+  const removed = await (await accountsWith(gateway, api)).disconnect(user, api)
+  print([removed ? `Disconnected from ${api}.` : `You were not connected to ${api}.`])
+}
+
+async function accountsWith(gateway: OpenGateway, api: string): Promise<Accounts> {
+  const accounts = await gateway.accounts()
+  if (accounts.apis.includes(api)) return accounts
+  const problem = Object.hasOwn(gateway.config.apis, api)
+    ? `${api} has no sign-in: that takes \`auth: { type: authorizationCode }\`.`
+    : `There is no API named ${api}.`
+  throw new ConfigError(
+    accounts.apis.length > 0 ? `${problem} You can sign in to: ${accounts.apis.join(', ')}.` : problem,
+  )
+}

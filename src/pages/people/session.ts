@@ -1,0 +1,41 @@
+import { randomBytes } from 'node:crypto'
+import { z } from 'zod'
+import type { Config } from '../../config/schema.ts'
+import { jsonBytes, readJson } from '../../store/json.ts'
+import type { Reply, Visit } from '../visit.ts'
+import { signerOf } from './signing.ts'
+
+export type HttpAuth = NonNullable<Config['http']['auth']>
+
+const SESSION_SECONDS = 8 * 3600
+
+/** `proof` is a MAC of the token or issuer that vouched for the user: the session ends when that is withdrawn. */
+const sessionSchema = z.object({ version: z.literal(1), user: z.string(), proof: z.string() })
+
+const keyOf = (browser: string): string => `pages/sessions/${browser}`
+
+export function newBrowserId(): string {
+  return randomBytes(32).toString('base64url')
+}
+
+export async function sessionUser({ gateway, browser }: Visit, auth: HttpAuth): Promise<string | undefined> {
+  const session = await readJson(gateway.store, keyOf(browser), sessionSchema)
+  if (!session) return undefined
+  const sign = await signerOf(gateway.store)
+  const vouchers = [auth.issuer, ...auth.tokens.filter(({ user }) => user === session.user).map(({ token }) => token)]
+  return vouchers.some((voucher) => voucher && sign('session', voucher) === session.proof) ? session.user : undefined
+}
+
+/** The browser gets a new id, so that one planted in it beforehand is worth nothing. */
+export async function startSession(visit: Visit, user: string, voucher: string, next: string): Promise<Reply> {
+  const { store } = visit.gateway
+  const browser = newBrowserId()
+  const proof = (await signerOf(store))('session', voucher)
+  await store.set(keyOf(browser), jsonBytes({ version: 1, user, proof }), SESSION_SECONDS)
+  await endSession(visit)
+  return { redirect: visit.href(next), browser }
+}
+
+export async function endSession({ gateway, browser }: Visit): Promise<void> {
+  await gateway.store.delete(keyOf(browser))
+}

@@ -1,0 +1,48 @@
+import { DECISIONS, type Decision, type Pause } from '../runs/types.ts'
+import { connect } from './accounts.ts'
+import { GO_BACK, notice } from './views/parts.ts'
+import { approvalPage, questionPage } from './views/pause.ts'
+import type { Page, Reply, UserVisit } from './visit.ts'
+
+const DECIDED: Record<Decision, Page> = {
+  approve: notice(
+    200,
+    'Approved',
+    'The run will send what you saw, and ask again before any other write that needs approval.',
+    GO_BACK,
+  ),
+  approve_similar: notice(200, 'Approved', 'The run will send what you saw, and may repeat those operations.', GO_BACK),
+  decline: notice(200, 'Declined', 'The script is told so, and what you declined is not sent.', GO_BACK),
+}
+const GONE = notice(
+  404,
+  'Nothing to decide here',
+  'This has been decided already, has expired, or belongs to someone else.',
+  'Your agent can tell you where the run stands.',
+)
+
+export async function showPause(visit: UserVisit, run: string): Promise<Reply> {
+  const pause = await visit.gateway.pauses.get(visit.user, run)
+  if (!pause) return GONE
+  if (pause.kind === 'sign-in') return connect(visit, pause.api)
+  return pause.kind === 'approval' ? approvalPage(visit, pause) : questionPage(visit, pause)
+}
+
+export async function settlePause({ gateway: { pauses }, user, fields }: UserVisit, run: string): Promise<Reply> {
+  const pause = await pauses.get(user, run)
+  if (!pause) return GONE
+  const decision = DECISIONS.find((known) => known === fields.get('decision'))
+  if (pause.kind === 'approval' && decision) {
+    return (await pauses.decide(user, run, decision, 'page')) ? DECIDED[decision] : GONE
+  }
+  if (decision === 'decline') return (await pauses.answer(user, run, undefined)) ? DECIDED.decline : GONE
+  const answer = answerIn(fields, pause)
+  if (answer === undefined) return notice(400, 'No decision was sent', 'Go back, and press one of the buttons.')
+  return (await pauses.answer(user, run, answer)) ? notice(200, 'Answered', GO_BACK) : GONE
+}
+
+function answerIn(fields: URLSearchParams, pause: Pause): string | undefined {
+  if (pause.kind !== 'question') return undefined
+  if (!pause.choices?.length) return fields.get('answer') ?? undefined
+  return pause.choices.find((_, index) => String(index) === fields.get('choice'))
+}
