@@ -1,10 +1,27 @@
-import { flagOf, type Node } from './loose.ts'
+import { flagOf, type Node, textOf } from './loose.ts'
+import type { Parameter } from './model.ts'
 import type { Reading } from './reading.ts'
 
-const MARK = /^(allowReserved|x-.*(multi-?segment|skip-?url-?encod|allow-?reserved|greedy|catch-?all|wildcard).*)$/i
+const MARK = /^(allowReserved$|x-.*(multi-?segment|skip-?url-?encod|reserved|greedy|catch-?all|wildcard))/i
+/** A pattern such as `^projects/[^/]+$`. */
+const SEGMENTED_PATTERN = /^\^?[a-z]+\\?\//i
 
-/** Whether the declaration of a path parameter shows that its value may hold `/`. */
-export function spansSegments(source: Node, { references }: Reading): boolean {
+/** Whether the declaration of a path parameter says that its value may hold `/`. */
+export function isMarkedMultiSegment(source: Node, { references }: Reading): boolean {
   const schema = references.follow(source.schema) ?? source
+  if (SEGMENTED_PATTERN.test(textOf(schema.pattern) ?? '')) return true
   return [source, schema].some((node) => Object.keys(node).some((key) => MARK.test(key) && flagOf(node[key])))
+}
+
+/** Whether an unmarked parameter's place in `path` and its description together show the same. */
+export function readsAsMultiSegment({ name, description }: Parameter, path: string): boolean {
+  if (!description) return false
+  const at = path.indexOf(`{${name}}`)
+  const isFilePath = /^(file[_-]?)?path$/i.test(name) && /^($|[?#])/.test(path.slice(at + name.length + 2))
+  // In `/v1/{name}`, no collection comes before the placeholder: the value brings its own.
+  const isResourceName = /\/v\d\w*\/$/.test(path.slice(Math.max(0, at - 20), at))
+  if ((!isFilePath && !isResourceName) || /encod|escap/i.test(description)) return false
+  if (isFilePath) return /\b(file|dir|directory|folder|resource)\b/i.test(description)
+  const showsSegments = /(^|[\s`"'])[a-z][A-Za-z]*s\/[{*[<\w-]/.test(description)
+  return showsSegments || /^(name|parent|resource|resourceName)$/.test(name)
 }

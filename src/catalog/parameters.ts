@@ -1,6 +1,6 @@
 import { flagOf, listOf, type Node, nodeOf, textOf } from './loose.ts'
 import type { Encoding, Parameter, ParameterStyle, Schema } from './model.ts'
-import { spansSegments } from './multi-segment.ts'
+import { isMarkedMultiSegment, readsAsMultiSegment } from './multi-segment.ts'
 import type { Reading } from './reading.ts'
 import { placeholdersIn, readPlaceholder } from './template.ts'
 
@@ -79,7 +79,7 @@ export function readParameter(source: Node, reading: Reading): Parameter | undef
   if (flagOf(source.deprecated)) parameter.deprecated = true
   if (flagOf(source.allowReserved)) parameter.allowReserved = true
   if (contentType) parameter.contentType = contentType
-  if (place === 'path' && spansSegments(source, reading)) parameter.multiSegment = true
+  if (place === 'path' && isMarkedMultiSegment(source, reading)) parameter.multiSegment = true
   return parameter
 }
 
@@ -88,7 +88,8 @@ export function fitToPath(declared: Parameter[], path: string, op: string, { war
   const unused = new Set(declared.filter((parameter) => parameter.in === 'path'))
   const fitted = new Map<string, Parameter>()
   for (const written of placeholdersIn(path)) {
-    const { name, multiSegment } = readPlaceholder(written)
+    const placeholder = readPlaceholder(written)
+    const { name } = placeholder
     if (fitted.has(name)) continue
     const match =
       [...unused].find((parameter) => parameter.name === name || parameter.name === written) ??
@@ -96,6 +97,7 @@ export function fitToPath(declared: Parameter[], path: string, op: string, { war
     if (match) unused.delete(match)
     else warnings.add('Placeholders that no parameter declares are taken as text', `{${written}} in ${op}`)
     const parameter = match ?? undeclared(name)
+    const multiSegment = placeholder.multiSegment || readsAsMultiSegment(parameter, path)
     const fits = parameter.name === name && !multiSegment
     fitted.set(name, fits ? parameter : { ...parameter, name, ...(multiSegment && { multiSegment }) })
   }

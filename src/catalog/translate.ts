@@ -18,7 +18,7 @@ export function translate(documents: Documents, url: string | undefined, warning
   const required = new Set(requiredSchemes(root.security))
 
   const version = textOf(root.openapi ?? root.swagger) ?? 'none'
-  if (!/^(2|3(\.[0-2])?)(\.|$)(?![3-9])|^3\.[0-2]\./.test(version)) {
+  if (!/^(2|3|2\.0.*|3\.[0-2](\D.*)?)$/.test(version)) {
     warnings.add('The version is not one of 2.0 to 3.2, so the spec is read as if it were', version)
   }
 
