@@ -29,6 +29,7 @@ KEYHOLE_HOME moves the cache, the store and the audit log to one folder.`,
   check: examples('keyhole check', 'keyhole check --spec ./openapi.yaml --json'),
   init: examples('keyhole init ./openapi.yaml', 'keyhole init billing=https://api.example.com/openapi.json'),
   types: examples('keyhole types > recipes/keyhole.d.ts'),
+  login: examples('keyhole login github'),
   report: examples('keyhole report', 'keyhole report --json'),
   demo: examples('keyhole demo', 'keyhole demo --http 8080'),
 }

@@ -3,9 +3,71 @@ import { Command, Option } from 'commander'
 import { parseAddress, parseNumber } from './arguments.ts'
 import { EXAMPLES } from './examples.ts'
 
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value]
+/** Gets the command's arguments and every flag, and gives the exit status. */
+type Action = (args: string[], flags: never) => Promise<number>
 
 /** Each command's code is imported when it runs, so that none pays at start-up for the others. */
+const ACTIONS = {
+  serve: async () => (await import('./commands/serve.ts')).serve,
+  search: async () => (await import('./commands/search.ts')).search,
+  run: async () => (await import('./commands/run.ts')).run,
+  approve: async () => (await import('./commands/approve.ts')).approve,
+  login: async () => (await import('./commands/account.ts')).connect,
+  logout: async () => (await import('./commands/account.ts')).disconnect,
+  check: async () => (await import('./commands/check.ts')).check,
+  init: async () => (await import('./commands/init.ts')).init,
+  types: async () => (await import('./commands/types.ts')).types,
+  report: async () => (await import('./commands/audit.ts')).sumUp,
+  demo: async () => (await import('./commands/serve.ts')).demo,
+} satisfies Record<string, () => Promise<Action>>
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value]
+
+function addCommands(program: Command): void {
+  const command = (name: keyof typeof ACTIONS, summary: string): Command =>
+    program
+      .command(name)
+      .description(summary)
+      .action(async function () {
+        process.exitCode = await (await ACTIONS[name]())(this.args, this.optsWithGlobals() as never)
+      })
+  const serving = (name: 'serve' | 'demo', summary: string): Command =>
+    command(name, summary)
+      .option('--http <[host:]port>', 'serve Streamable HTTP at /mcp (the host defaults to 127.0.0.1)', parseAddress)
+      .option('--drain-seconds <seconds>', 'with --http: how long runs get to finish on SIGTERM', parseNumber, 25)
+
+  serving('serve', 'serve MCP over stdio, or over HTTP')
+  command('search', 'find operations; with no query, sum up the APIs')
+    .argument('[query...]')
+    .option('--api <name>', 'search one API only')
+    .option('--method <method>', 'search one HTTP method only')
+    .option('--limit <count>', 'how many hits, up to 50 (default: 10)', parseNumber)
+    .addOption(new Option('--detail <level>', 'how much to say of each hit').choices(['auto', 'brief', 'full']))
+    .option('--json', "print the tool's answer")
+  command('run', 'run a script from a file, from stdin (-) or from -e')
+    .argument('[file]')
+    .option('-e, --eval <code>', 'the script itself')
+    .addOption(new Option('--resume <run>', 'go on with a run that waits').conflicts(['eval', 'dryRun']))
+    .option('--dry-run', 'send the reads, and only list the writes')
+    .option('--html <file>', 'save the result, charts and requests as a page')
+    .option('--json', "print the tool's answer")
+  command('approve', 'list the runs that wait, or show one and decide')
+    .argument('[run]')
+    .option('-y, --yes', 'approve what is pending, without asking')
+    .option('--similar', 'like --yes, and for these operations in the rest of the run')
+    .addOption(new Option('--decline', 'decline it, without asking').conflicts(['yes', 'similar']))
+  command('login', 'connect your own account with an API').argument('<api>')
+  command('logout', 'disconnect your account with an API').argument('<api>')
+  command('check', 'load everything, and say what is missing or wrong').option('--json', 'print the report as JSON')
+  command('init', 'write keyhole.yaml for a spec, and show how to add a client').argument(
+    '[spec]',
+    'a file or URL, with NAME= before it to name the API',
+  )
+  command('types', 'print the .d.ts of the script globals')
+  command('report', 'sum up the audit log').option('--json', 'print the summary as JSON')
+  serving('demo', 'serve the built-in demo shop behind the gateway')
+}
+
 export function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('keyhole-mcp/package.json') as { version: string }
   const program = new Command('keyhole')
@@ -19,72 +81,11 @@ export function createProgram(): Command {
     .option('--demo', 'use the built-in demo shop, instead of a configuration')
     .version(version, '--version', 'print the version')
     .helpOption('-h, --help', 'print help, for any command')
-    .helpCommand(false)
+    .helpCommand('help [command]', 'print help for a command')
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('Add --help to see the usage.')
     .addHelpText('afterAll', ({ command }) => EXAMPLES[command.name()] ?? '')
     .exitOverride()
-
-  /** `run` gets the command's arguments and all flags, and gives the exit status. */
-  const command = <Flags>(usage: string, summary: string, run: (args: string[], flags: Flags) => Promise<number>) =>
-    program
-      .command(usage)
-      .description(summary)
-      .action(async function () {
-        process.exitCode = await run(this.args, this.optsWithGlobals() as Flags)
-      })
-  const from =
-    <Flags>(load: () => Promise<{ run(args: string[], flags: Flags): Promise<number> }>) =>
-    async (args: string[], flags: Flags) =>
-      (await load()).run(args, flags)
-  const serving = (name: string, summary: string) =>
-    command(
-      name,
-      summary,
-      from(() => import('./commands/serve.ts')),
-    )
-      .option('--http <[host:]port>', 'serve Streamable HTTP at /mcp (the host defaults to 127.0.0.1)', parseAddress)
-      .option('--drain-seconds <seconds>', 'with --http: how long runs get to finish on SIGTERM', parseNumber, 25)
-
-  serving('serve', 'serve MCP over stdio, or over HTTP')
-  command(
-    'search [query...]',
-    'find operations; with no query, sum up the APIs',
-    from(() => import('./commands/search.ts')),
-  )
-    .option('--api <name>', 'search one API only')
-    .option('--method <method>', 'search one HTTP method only')
-    .option('--limit <count>', 'how many hits, up to 50 (default: 10)', parseNumber)
-    .addOption(new Option('--detail <level>', 'how much to say of each hit').choices(['auto', 'brief', 'full']))
-    .option('--json', "print the tool's answer")
-  command(
-    'run [file]',
-    'run a script from a file, from stdin (-) or from -e',
-    from(() => import('./commands/run.ts')),
-  )
-    .option('-e, --eval <code>', 'the script itself')
-    .addOption(new Option('--resume <run>', 'go on with a run that waits').conflicts(['eval', 'dryRun']))
-    .option('--dry-run', 'send the reads, and only list the writes')
-    .option('--html <file>', 'save the result, charts and requests as a page')
-    .option('--json', "print the tool's answer")
-  command(
-    'check',
-    'load everything, and report what is missing or wrong',
-    from(() => import('./commands/check.ts')),
-  ).option('--json', 'print the report as JSON')
-  command(
-    'types',
-    'print the .d.ts of the script globals',
-    from(() => import('./commands/types.ts')),
-  )
-  command(
-    'approve [run]',
-    'list the runs that wait, or decide one',
-    from(() => import('./commands/approve.ts')),
-  )
-    .option('-y, --yes', 'approve what is pending, without asking')
-    .addOption(new Option('--similar', 'approve these operations for the rest of the run too').conflicts('decline'))
-    .addOption(new Option('--decline', 'decline it, without asking').conflicts('yes'))
-  serving('demo', 'serve the built-in demo shop behind the gateway').setOptionValue('demo', true)
+  addCommands(program)
   return program
 }

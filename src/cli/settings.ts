@@ -40,18 +40,12 @@ export async function configSource(flags: Flags): Promise<ConfigSource> {
 }
 
 /**
- * The configuration for commands that use only the store and the audit log. They work without a file, and in a
+ * Only the given keys of the configuration, for commands that call no API. They work without a file, and in a
  * terminal that lacks the APIs' credentials, which are often set for the MCP client alone.
  */
-export async function configWithoutApis(flags: Flags): Promise<Config> {
+export async function configWithoutApis(flags: Flags, keys: (keyof Config)[]): Promise<Config> {
   const file = configFileFor(flags)
-  const {
-    apis: _apis,
-    http: _http,
-    recipes: _recipes,
-    guides: _guides,
-    tools: _tools,
-    ...rest
-  } = file ? await readConfigFile(file) : ({} as Record<string, unknown>)
-  return { ...parseFrom(file, { ...rest, apis: { api: { spec: 'unused' } } }), apis: {} }
+  const settings = file ? await readConfigFile(file) : {}
+  const wanted = Object.fromEntries(keys.map((key) => [key, settings[key]]))
+  return { ...parseFrom(file, { ...wanted, apis: { api: { spec: 'unused' } } }), apis: {} }
 }

@@ -1,9 +1,16 @@
 import fs from 'node:fs'
+import { decodeText } from '../common/decode.ts'
 import { parseDocument } from '../common/document.ts'
 import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
 import { isRecord } from '../common/values.ts'
+import { asWritten } from './spelling.ts'
 
 export const DEFAULT_CONFIG_FILE = 'keyhole.yaml'
+
+const NEEDS_QUOTES = [
+  { pattern: /^[^#\n]*[{[].*[\s[]\$\{/m, advice: 'Inside { } or [ ], put quotes around a variable: "${NAME}".' },
+  { pattern: /match: +\*/, advice: 'Put quotes around a match that starts with a star: "* /path".' },
+]
 
 /** The configuration file of the working folder, if it has one. */
 export function findConfigFile(): string | undefined {
@@ -23,7 +30,13 @@ export async function readNamedFile(file: string, what: string): Promise<Uint8Ar
 
 /** The settings in a YAML or JSON file, not yet checked. */
 export async function readConfigFile(file: string): Promise<Record<string, unknown>> {
-  const settings = (await parseDocument(await readNamedFile(file, 'configuration file'), file)) ?? {}
+  const bytes = await readNamedFile(file, 'configuration file')
+  const text = decodeText(bytes)
+  const parsed = await parseDocument(bytes, file).catch((error: unknown) => {
+    const trap = NEEDS_QUOTES.find(({ pattern }) => pattern.test(text))
+    throw trap && error instanceof ConfigError ? new ConfigError(`${error.message}\n${trap.advice}`) : error
+  })
+  const settings = /^\s*\{\s*"/.test(text) ? parsed : await asWritten(parsed, text, file)
   if (!isRecord(settings)) throw new ConfigError(`${file} must be a mapping with the key apis, in YAML or JSON.`)
   if ('openapi' in settings || 'swagger' in settings) {
     throw new ConfigError(`${file} is an API's spec, not Keyhole's configuration. Pass it with --spec instead.`)

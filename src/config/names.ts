@@ -8,8 +8,8 @@ const KEYWORDS = words(`
   static super switch this throw true try typeof var void while with yield`)
 
 const SCRIPT_GLOBALS = words(`
-  ask atob btoa catalog clearTimeout console crypto display exports fetch recipes require results setTimeout sleep
-  structuredClone TextDecoder TextEncoder URL URLSearchParams`)
+  ask atob btoa catalog clearTimeout console crypto display exports fetch queueMicrotask recipes require results
+  setTimeout sleep structuredClone TextDecoder TextEncoder URL URLSearchParams`)
 
 /** The sandbox may run on a later JavaScript engine than the gateway, whose own globals would not show these. */
 const LATER_BUILT_INS = words('AsyncDisposableStack DisposableStack Float16Array Iterator SuppressedError Temporal')

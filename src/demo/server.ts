@@ -19,6 +19,12 @@ export interface DemoApi {
   close(): Promise<void>
 }
 
+export interface DemoOptions {
+  port?: number
+  /** Hears each response's body, for counting what a script fetched. */
+  onResponse?: (body: Buffer) => void
+}
+
 const LARGEST_BODY = 1_100_000
 const ERROR_CODES: Record<number, string> = {
   401: 'unauthorized',
@@ -68,7 +74,7 @@ function errorResponse(error: unknown): Response {
 }
 
 /** Serves `specs/demo.yaml` on loopback. Each server starts from the same data, and keeps its changes in memory. */
-export async function startDemoApi({ port = 0 }: { port?: number } = {}): Promise<DemoApi> {
+export async function startDemoApi({ port = 0, onResponse }: DemoOptions = {}): Promise<DemoApi> {
   const apiKey = `demo_${randomBytes(16).toString('hex')}`
   let shop: Shop | undefined
   const respond = async (incoming: http.IncomingMessage): Promise<Response> => {
@@ -78,8 +84,9 @@ export async function startDemoApi({ port = 0 }: { port?: number } = {}): Promis
   }
   const server = http.createServer(async (incoming, outgoing) => {
     const response = await respond(incoming).catch(errorResponse)
-    outgoing.writeHead(response.status, Object.fromEntries(response.headers))
-    outgoing.end(Buffer.from(await response.arrayBuffer()))
+    const body = Buffer.from(await response.arrayBuffer())
+    onResponse?.(body)
+    outgoing.writeHead(response.status, Object.fromEntries(response.headers)).end(body)
   })
   await once(server.listen(port, '127.0.0.1'), 'listening')
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`

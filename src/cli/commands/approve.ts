@@ -65,10 +65,10 @@ function decide(pauses: Pauses, pause: Pause, given: Decision | undefined): Prom
   )
 }
 
-export async function run([id]: string[], flags: ApproveFlags): Promise<number> {
+export async function approve([id]: string[], flags: ApproveFlags): Promise<number> {
   const given = flags.decline ? 'decline' : flags.similar ? 'approve_similar' : flags.yes ? 'approve' : undefined
   if (given && !id) throw new ConfigError('Name the run to decide. `keyhole approve` lists those that wait.')
-  await withOpenGateway(await configWithoutApis(flags), async ({ pauses }) => {
+  await withOpenGateway(await configWithoutApis(flags, ['store', 'secret', 'audit', 'limits']), async ({ pauses }) => {
     if (!id) return list(await pauses.list(LOCAL_CALLER.user))
     const pause = await pauses.get(LOCAL_CALLER.user, id)
     const verdict = pause && (await decide(pauses, pause, given))

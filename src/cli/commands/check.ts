@@ -39,7 +39,7 @@ function reportLines({ apis, recipes, guides, warnings }: CheckReport): Line[] {
   ]
 }
 
-export async function run(_: string[], flags: Flags & { json?: boolean }): Promise<number> {
+export async function check(_: string[], flags: Flags & { json?: boolean }): Promise<number> {
   const report = await withGateway(flags, (gateway) => {
     showProgress('Checking')
     return gateway.check()

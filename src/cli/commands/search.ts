@@ -5,7 +5,7 @@ import { searchLines } from '../layout/search.ts'
 import { withGateway } from '../session.ts'
 import { print, printJson, tell } from '../terminal/output.ts'
 
-export async function run(words: string[], flags: Flags & SearchInput & { json?: boolean }): Promise<number> {
+export async function search(words: string[], flags: Flags & SearchInput & { json?: boolean }): Promise<number> {
   const { api, method, limit, detail } = flags
   const query = words.join(' ') || undefined
   const answer = await withGateway(flags, (gateway) => gateway.search({ query, api, method, limit, detail }))

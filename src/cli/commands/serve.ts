@@ -59,7 +59,7 @@ async function overHttp(
   await Promise.all([server.close({ drainSeconds }), gateway.close({ drainSeconds })])
 }
 
-export async function run(_: string[], flags: ServeFlags): Promise<number> {
+export async function serve(_: string[], flags: ServeFlags): Promise<number> {
   const source = await configSource(flags)
   const gateway = openGateway(await source.read())
   // A failure that comes while a front is still starting is reported once it has started.
@@ -71,3 +71,5 @@ export async function run(_: string[], flags: ServeFlags): Promise<number> {
     await gateway.close()
   }
 }
+
+export const demo = (args: string[], flags: ServeFlags): Promise<number> => serve(args, { ...flags, demo: true })

@@ -2,7 +2,7 @@ import type { Flags } from '../flags.ts'
 import { withGateway } from '../session.ts'
 import { linesOf, safe } from '../terminal/text.ts'
 
-export function run(_: string[], flags: Flags): Promise<number> {
+export function types(_: string[], flags: Flags): Promise<number> {
   return withGateway(flags, async (gateway) => {
     for (const piece of await gateway.declarations()) {
       // One piece at a time: the whole can be far larger than a pipe takes.

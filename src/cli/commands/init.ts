@@ -1,0 +1,82 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { ConfigError, messageOf } from '../../common/errors.ts'
+import { DEFAULT_CONFIG_FILE, findConfigFile } from '../../config/file.ts'
+import { isHttpUrl } from '../../config/locations.ts'
+import { apiNameFrom } from '../../config/names.ts'
+import { parseConfig } from '../../config/parse.ts'
+import { loadApis } from '../../gateway/load-apis.ts'
+import { DEFAULT_API_NAME, type Flags, splitName, withFlags } from '../flags.ts'
+import { stdioSnippets } from '../init/clients.ts'
+import { starterConfig } from '../init/template.ts'
+import { print, styled } from '../terminal/output.ts'
+import { showProgress } from '../terminal/progress.ts'
+import { counted } from '../terminal/text.ts'
+
+const FILLER = /^(the|an?|my|demo|sample|swagger|openapi|odata|service|for|rest|web|public|apis?|v?\d.*)$/
+
+/** `GitHub v3 REST API` gives `github`. */
+function nameFromTitle(title: string): string {
+  const words =
+    title
+      .normalize('NFKD')
+      .replace(/\p{M}/gu, '')
+      .toLowerCase()
+      .match(/[a-z\d]{2,24}/g) ?? []
+  return apiNameFrom(words.find((word) => !FILLER.test(word)) ?? DEFAULT_API_NAME)
+}
+
+function asSeenFrom(folder: string, spec: string): string {
+  if (isHttpUrl(spec)) return spec
+  const relative = path.relative(folder, spec).replaceAll(path.sep, '/')
+  if (path.isAbsolute(relative) || relative.startsWith('../../')) return spec
+  return relative.startsWith('../') ? relative : `./${relative}`
+}
+
+function create(file: string, text: string): void {
+  try {
+    fs.mkdirSync(path.dirname(file), { recursive: true })
+    fs.writeFileSync(file, text, { flag: 'wx' })
+  } catch (error) {
+    throw new Error(`${file} could not be written: ${messageOf(error)}`)
+  }
+}
+
+export async function init(args: string[], flags: Flags): Promise<number> {
+  const [source, ...more] = [...args, ...(flags.spec ?? [])]
+  if (source === undefined || more.length > 0) throw new ConfigError('Name one spec: keyhole init [NAME=]FILE|URL')
+  const file = path.resolve(flags.config ?? findConfigFile() ?? DEFAULT_CONFIG_FILE)
+  if (/\.json$/i.test(file) && flags.config)
+    throw new ConfigError('init writes YAML, for its comments. Name a .yaml file.')
+  if (fs.existsSync(file)) {
+    throw new ConfigError(
+      `${file} already exists, and was left as it is.\nAdd the API to it, or name another file with --config.`,
+    )
+  }
+  const config = parseConfig(withFlags({}, { ...flags, spec: [source] }))
+  const [api] = Object.values(config.apis)
+  const [loaded] = await loadApis(config, { onLoading: showProgress })
+  if (!api || !loaded) throw new ConfigError(`${source} did not load.`)
+  const { info, size } = loaded.catalog
+  const name = splitName(source).name ?? nameFromTitle(info.title)
+  const { baseUrl, headers } = api
+  const spec = asSeenFrom(path.dirname(file), api.spec)
+  const { text, variables } = starterConfig({ name, spec, info, baseUrl, headers, writes: config.writes })
+  create(file, text)
+
+  const unset = variables.filter((variable) => !process.env[variable])
+  const steps = [
+    ...(baseUrl || info.servers.some(isHttpUrl) ? [] : ['Fill in baseUrl: the spec does not say where the API is.']),
+    ...(unset.length > 0 ? [`Set ${unset.join(' and ')} in the environment, here and where your client starts.`] : []),
+    `Run \`keyhole check${flags.config ? ` --config ${flags.config}` : ''}\`.`,
+    'Add Keyhole to your client.',
+  ]
+  print([
+    styled('green', `Wrote ${file}`),
+    `${info.title} has ${counted(size, 'operation')}. Scripts call it as \`${name}\`.`,
+    '',
+    ...steps.map((step, at) => `${at + 1}. ${step}`),
+    ...stdioSnippets(file, variables),
+  ])
+  return 0
+}

@@ -1,0 +1,36 @@
+import fs from 'node:fs'
+import { type Line, styled } from '../terminal/output.ts'
+import { jsonLines } from '../terminal/text.ts'
+
+function shellWord(word: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(word)) return word
+  return process.platform === 'win32' ? `"${word}"` : `'${word.replaceAll("'", `'\\''`)}'`
+}
+
+const snippet = (title: string, lines: string[]): Line[] => [
+  '',
+  styled('bold', title),
+  ...lines.map((line) => `  ${line}`),
+]
+
+function snippets(claude: string, server: { type: string } & Record<string, unknown>): Line[] {
+  return [
+    ...snippet('Claude Code', [claude]),
+    ...snippet('Cursor, in .cursor/mcp.json', jsonLines({ mcpServers: { keyhole: server } })),
+    ...snippet('VS Code, in .vscode/mcp.json', jsonLines({ servers: { keyhole: server } })),
+  ]
+}
+
+/** How each client starts this very installation. Clients have their own PATH and folder, so all paths are absolute. */
+export function stdioSnippets(configFile: string, variables: string[]): Line[] {
+  const command = process.execPath
+  const args = [fs.realpathSync(process.argv[1] ?? ''), 'serve', '--config', configFile]
+  // Claude Code hands its own environment on; the editors must be told which variables to pass.
+  const env = variables.length > 0 ? Object.fromEntries(variables.map((name) => [name, `\${env:${name}}`])) : undefined
+  const claude = `claude mcp add keyhole -- ${[command, ...args].map(shellWord).join(' ')}`
+  return snippets(claude, { type: 'stdio', command, args, env })
+}
+
+export function httpSnippets(url: string): Line[] {
+  return snippets(`claude mcp add --transport http keyhole ${shellWord(url)}`, { type: 'http', url })
+}

@@ -1,0 +1,123 @@
+import type { CatalogInfo, SecurityScheme } from '../../catalog/model.ts'
+import { clip } from '../../common/values.ts'
+import { isHttpUrl } from '../../config/locations.ts'
+import { looksSecret } from '../flags.ts'
+import { safe } from '../terminal/text.ts'
+
+export interface Starter {
+  name: string
+  /** As the file should have it: a URL, or a path from the file's folder. */
+  spec: string
+  info: CatalogInfo
+  baseUrl: string | undefined
+  headers: Record<string, string>
+  writes: string
+}
+
+const MOST_LISTED = 8
+
+/** Text from a spec stays one value, and cannot read the environment. */
+function scalar(text: string): string {
+  const isPlain = /^[A-Za-z./][\w./:@%=&?-]*[\w/]$/.test(text) && !/^(true|false|null|\.inf|\.nan|\.\d.*)$/i.test(text)
+  return isPlain ? text : safe(JSON.stringify(text.replace(/\$(?=\{[A-Za-z_]\w*(\}|:-))/g, '$$$$')))
+}
+
+const comment = (text: string): string => `# ${clip(safe(text.replace(/\s+/g, ' ')), 200)}`
+
+const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`)
+
+const turnedOff = (lines: string[]): string[] => lines.map((line) => `# ${line}`)
+
+type Variable = (suffix: string) => string
+
+function oauthLines(scheme: SecurityScheme & { type: 'oauth2' }, variable: Variable): string[] | undefined {
+  const isUsers = scheme.flow === 'authorizationCode'
+  if (!isUsers && scheme.flow !== 'clientCredentials') return undefined
+  const scopes = scheme.scopes.slice(0, MOST_LISTED).map(scalar).join(', ')
+  return [
+    `type: ${scheme.flow}${isUsers ? '  # each person signs in with their own account' : ''}`,
+    `clientId: ${variable('CLIENT_ID')}`,
+    `clientSecret: ${variable('CLIENT_SECRET')}`,
+    ...(scopes ? [`# scopes: [${scopes}]`] : []),
+  ]
+}
+
+function authLines(scheme: SecurityScheme, variable: Variable): string[] {
+  if (scheme.type === 'basic')
+    return ['type: basic', `username: ${variable('USERNAME')}`, `password: ${variable('PASSWORD')}`]
+  if (scheme.type === 'apiKey') {
+    return ['type: apiKey', `value: ${variable('API_KEY')}`, `in: ${scheme.in}`, `name: ${scalar(scheme.name)}`]
+  }
+  return (scheme.type === 'oauth2' && oauthLines(scheme, variable)) || ['type: bearer', `token: ${variable('TOKEN')}`]
+}
+
+/** The spec's first scheme is turned on, and its others are left as comments. */
+function credentialLines({ info, headers }: Starter, variable: Variable, unused: Variable): string[] {
+  const block = (scheme: SecurityScheme, name: Variable): string[] => ['auth:', ...indent(authLines(scheme, name))]
+  const [first, ...others] = info.securitySchemes.filter(({ type }) => type !== 'other')
+  if (Object.keys(headers).some(looksSecret)) return []
+  if (!first) {
+    const example = turnedOff(block({ key: '', type: 'bearer' }, unused))
+    return ['# The spec names no credentials that Keyhole can send. If the API needs some:', ...example]
+  }
+  const blocks = new Map([first, ...others].map((scheme) => [block(scheme, unused).join(), block(scheme, unused)]))
+  return [
+    '# Added to each request outside the sandbox: scripts never see credentials.',
+    ...block(first, variable),
+    ...[...blocks.values()].slice(1, MOST_LISTED).flatMap((lines) => ['# Or:', ...turnedOff(lines)]),
+  ]
+}
+
+function serverLines({ info, baseUrl }: Starter): string[] {
+  const [usual, ...others] = info.servers.filter(isHttpUrl)
+  if (baseUrl) return [`baseUrl: ${scalar(baseUrl)}`]
+  if (!usual) {
+    const path = info.servers.find((server) => server.startsWith('/')) ?? ''
+    return [
+      '# The spec does not say where the API is. Calls need this:',
+      comment(`baseUrl: https://api.example.com${path}`),
+    ]
+  }
+  return [`baseUrl: ${scalar(usual)}`, ...others.slice(0, MOST_LISTED).map((server) => `# baseUrl: ${scalar(server)}`)]
+}
+
+/** A commented configuration, and the environment variables that it reads. */
+export function starterConfig(starter: Starter): { text: string; variables: string[] } {
+  const { name, spec, info, headers, writes } = starter
+  const variables = new Set<string>()
+  const variableName: Variable = (suffix) =>
+    `${name.replace(/([a-z\d])([A-Z])/g, '$1_$2')}_${suffix}`
+      .toUpperCase()
+      .replace(/\W/g, '_')
+      .replace(/^API_API/, 'API')
+  const unused: Variable = (suffix) => `\${${variableName(suffix)}}`
+  const variable: Variable = (suffix) => {
+    variables.add(variableName(suffix))
+    return unused(suffix)
+  }
+  const headerLines = Object.entries(headers).map(
+    ([header, value]) => `${scalar(header)}: ${looksSecret(header) ? variable(header) : scalar(value)}`,
+  )
+  const api = [
+    `spec: ${scalar(spec)}`,
+    ...serverLines(starter),
+    ...credentialLines(starter, variable, unused),
+    ...(headerLines.length > 0 ? ['headers:', ...indent(headerLines)] : []),
+    '# The first rule that matches decides: allow, confirm, read or deny.',
+    ...turnedOff(['rules:', '  - { match: "DELETE /**", action: deny }']),
+  ]
+  const lines = [
+    comment(`Keyhole's configuration for ${info.title}`),
+    '# `keyhole check` tests it. Paths are relative to this file.',
+    '',
+    'apis:',
+    ...indent([`${name}:  # the global that scripts call`, ...indent(api)]),
+    '',
+    '# What happens to a request that changes something: confirm asks a person first. Also: allow, deny.',
+    `writes: ${writes}`,
+    '',
+    "# Your own scripts for whole tasks, and Markdown on the API's domain. `search` finds both.",
+    ...turnedOff(['recipes: ./recipes', 'guides: ./guides']),
+  ]
+  return { text: `${lines.join('\n')}\n`, variables: [...variables] }
+}
