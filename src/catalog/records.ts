@@ -28,7 +28,7 @@ export function writeRecords(): RecordWriter {
     finish() {
       reserve(4 * ends.length + 4)
       for (const number of [...ends, ends.length]) length = bytes.writeUInt32LE(number, length)
-      return new Uint8Array(bytes.subarray(0, length))
+      return bytes.subarray(0, length)
     },
   }
 }

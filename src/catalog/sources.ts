@@ -47,5 +47,10 @@ export function readLocalFile(file: string): Uint8Array {
 /** Whether a document may refer to another. Far quicker than walking it, and only ever wrong towards yes. */
 export function mayLink(bytes: Uint8Array): boolean {
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
-  return text.subarray(0, 4).includes(0) || /\$ref["']?\s*:\s*["']?[^#"'\s]/.test(text.toString('latin1'))
+  if (text.subarray(0, 4).includes(0)) return true
+  const key = Buffer.from('$ref')
+  for (let at = text.indexOf(key); at >= 0; at = text.indexOf(key, at + 4)) {
+    if (/^["']?\s*:\s*["']?([^#"'\s{]|$)/.test(text.toString('latin1', at + 4, at + 12))) return true
+  }
+  return false
 }

@@ -1,4 +1,4 @@
-import { isAscii, isUtf8 } from 'node:buffer'
+import { isUtf8 } from 'node:buffer'
 
 /** Windows-1252's characters for 0x80 to 0x9f, which Node 20's TextDecoder reads as Latin-1 controls. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
@@ -16,9 +16,8 @@ function decode(bytes: Buffer): string {
   if (a && c === 0 && d === 0) return utf32(bytes, true)
   if ((a === 0xff && b === 0xfe) || (a && b === 0)) return new TextDecoder('utf-16le').decode(bytes)
   if ((a === 0xfe && b === 0xff) || (a === 0 && b)) return new TextDecoder('utf-16be').decode(bytes)
-  if (isAscii(bytes)) return bytes.toString('latin1')
   const text = bytes.toString('utf8')
-  if (isUtf8(bytes) || isMostlyIntact(text)) return text
+  if (!text.includes('\ufffd') || isUtf8(bytes) || isMostlyIntact(text)) return text
   return bytes
     .toString('latin1')
     .replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252.charAt(control.charCodeAt(0) - 0x80))

@@ -24,8 +24,6 @@ export type FromCompiler =
 
 const PROGRAM = path.join(import.meta.dirname, `compile-process${path.extname(import.meta.filename)}`)
 const MOST_PROCESSES = Math.min(4, os.availableParallelism())
-/** Nearly all of a parsed spec outlives the young generation, so a large one saves copying it again and again. */
-const NODE_FLAGS = ['--min-semi-space-size=64', '--max-semi-space-size=64']
 /** Long enough for the next spec of the same load to find the process still there. */
 const LINGER_MS = 100
 
@@ -42,7 +40,7 @@ function takeProcess(): ChildProcess {
   }
   if (children.size === 0) process.once('exit', endAll)
   const child = fork(PROGRAM, {
-    execArgv: NODE_FLAGS,
+    execArgv: [],
     env: {},
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
