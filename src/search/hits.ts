@@ -19,9 +19,15 @@ const LONGEST_SUMMARY = 100
 
 export const opOf = ({ method, path }: Route): string => `${method} ${path}`
 
-function summaryOf({ summary, description }: Operation): string {
-  const text = summary ? plainText(summary) : (sentencesOf(description?.slice(0, 600))[0] ?? '')
-  return clipWords(text, LONGEST_SUMMARY).replace(/\.$/, '')
+function summaryOf({ summary, description, operationId = '' }: Operation): string {
+  const text = summary ? plainText(summary) : (sentencesOf(description?.slice(0, 600))[0] ?? operationId)
+  return clipWords(
+    text.replace(
+      /^(?:(?:Use this|This) (?:endpoint|method|operation|API)(?: (?:allows you|is used))?(?: to)?|You can) (\w)/,
+      (_, first: string) => first.toUpperCase(),
+    ),
+    LONGEST_SUMMARY,
+  ).replace(/\.$/, '')
 }
 
 export function operationEntry(

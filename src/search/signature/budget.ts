@@ -4,8 +4,8 @@ import { estimateTokens } from '../../common/tokens.ts'
 export interface Budget {
   /** Queues an addition, which may offer more when its turn comes. */
   offer(worth: number, add: () => void): void
-  /** Pays for `text` if it fits. What is `needed` may overdraw, up to a hard limit. */
-  pay(text: string, needed?: boolean): boolean
+  /** Pays for `text`, less what it `replaces`, if that fits. What is `needed` may overdraw, up to a hard limit. */
+  pay(text: string, needed?: boolean, replaces?: string): boolean
   /** Runs the additions, the worthiest first. */
   spend(): void
 }
@@ -19,23 +19,30 @@ export interface Allowance {
 }
 
 const MOST_STEPS = 20_000
+/** Each estimate is rounded up, by this much on average. */
+const ROUNDING = 0.5
+const SMALLEST_ADDITION = 3
 
 export function createBudget({ tokens, atMost, leastWorth }: Allowance): Budget {
   const queue: { worth: number; add: () => void }[] = []
   let spent = 0
   return {
     offer(worth, add) {
-      if (worth < leastWorth) return
-      queue.splice(queue.findLastIndex((step) => step.worth < worth) + 1, 0, { worth, add })
+      if (worth >= leastWorth) queue.splice(queue.findLastIndex((step) => step.worth < worth) + 1, 0, { worth, add })
     },
-    pay(text, needed = false) {
-      const cost = estimateTokens(text)
+    pay(text, needed = false, replaces = '') {
+      const cost = estimateTokens(text) - (replaces ? estimateTokens(replaces) : ROUNDING)
       if (spent + cost > (needed ? atMost : tokens)) return false
       spent += cost
       return true
     },
     spend() {
-      for (let steps = 0; steps < MOST_STEPS && queue.length; steps++) queue.pop()?.add()
+      for (let steps = 0; steps < MOST_STEPS; steps++) {
+        const step = queue.pop()
+        // What is needed is always offered above 1.
+        if (!step || (step.worth < 1 && spent > tokens - SMALLEST_ADDITION)) return
+        step.add()
+      }
     },
   }
 }

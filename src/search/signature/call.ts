@@ -49,11 +49,11 @@ export function parameterGroups(api: DescribedApi, operation: Operation): Parame
       }
       // A parameter often shares its schema with a read-only field, and must be given all the same.
       const own = schema.$ref || schema.allOf ? api.catalog.resolve(schema) : schema
-      const field = own.readOnly ? { ...own, readOnly: false } : { ...schema }
+      const field = own.readOnly || supplied ? { ...own, readOnly: false } : { ...schema }
       if (description) field.description = description
       if (deprecated) field.deprecated = true
-      if (supplied && !own.properties)
-        Object.assign(field, own, { $ref: undefined, default: undefined, readOnly: false, description })
+      // The configured value replaces the spec's default.
+      if (supplied) delete field.default
       fields.push([name, field])
       if (parameter.required && !supplied) required.push(name)
     }
@@ -63,7 +63,7 @@ export function parameterGroups(api: DescribedApi, operation: Operation): Parame
 }
 
 /** The body in the media type that a call uses unless it names another. */
-export function requestPayload(api: DescribedApi, { body }: Operation): Payload | undefined {
+export function requestPayload(api: DescribedApi, { body, method }: Operation): Payload | undefined {
   if (!body) return undefined
   const { content } = body
   const holdsFile = ({ type, schema }: Media): boolean =>
@@ -76,6 +76,17 @@ export function requestPayload(api: DescribedApi, { body }: Operation): Payload 
     content[0]
   if (!media) return { schema: {} }
   const { type, schema } = media
+  const { properties = {}, anyOf, items } = api.catalog.resolve(schema)
+  // Generators give an empty form to operations that take no body.
+  if (
+    !body.required &&
+    isForm(type) &&
+    !Object.keys(properties).length &&
+    !anyOf &&
+    !items &&
+    /^(?:GET|DELETE)$/.test(method)
+  )
+    return undefined
   if (holdsFile(media)) return { schema, remark: 'multipart; a file may also be { filename, contentType, data }' }
   if (content.length > 1 && content.some((other) => /json-patch/i.test(other.type))) {
     return { schema, remark: 'an object is merged, an array is a JSON Patch' }

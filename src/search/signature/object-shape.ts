@@ -1,74 +1,101 @@
-import { clip } from '../../common/values.ts'
-import { payloadOf } from './envelope.ts'
-import { type Field, fieldsOf, isLeftOut, worthFor } from './fields.ts'
-import { factsOf, noteOf } from './notes.ts'
+import { type Candidate, candidatesOf, REQUIRED_WORTH } from './candidates.ts'
+import { CLUTTER_WORTH, isLeftOut } from './fields.ts'
+import { memberShape } from './member.ts'
 import { type Outline, outlineOf } from './outline.ts'
-import type { Place, Shape, Sketch } from './sketch.ts'
-import { commentSafe, propertyKey } from './syntax.ts'
+import type { Place, Shape, Sketch, Spelled } from './sketch.ts'
+import { commentSafe } from './syntax.ts'
 
 type ShapeOf = (sketch: Sketch, outline: Outline, place: Place) => Shape
 
-interface Candidate {
-  field: Field
-  required: boolean
-  payload: boolean
-  worth: number
-}
-
-/** A type with no more fields than this is repeated rather than referred to. */
-const FEW_FIELDS = 4
-const DEEPEST_ENVELOPE = 3
-const LONGEST_KEY = 200
-const REQUIRED_WORTH = 3
+/** An object with no more fields than this is shown whole or not at all. */
+const FEW_FIELDS = 3
+/** One with more than this lists the fields that it has no room for by name alone, at a third of the cost. */
+const MANY_FIELDS = 6
+/** Values of these are field names, which the response type shows. */
+const PICKS_FIELDS = /^\$?(?:select|orderby|expand|(?:opt_)?fields)$/
 
 /** An object that gains its fields one by one. `…` stands for the rest, followed by the name to look up. */
 export function objectShape(sketch: Sketch, object: Outline, place: Place, shapeOf: ShapeOf): Shape {
   const { budget, direction, said } = sketch
   const { name } = object
   const key = `${direction} ${sketch.api} ${name}`
+  const spelled: Spelled = { sketch, subject: place.subject, labelled: false }
   const shown: { order: number; print(): string }[] = []
+  const mentioned = new Set<Candidate>()
   let candidates: Candidate[] | undefined
   let next = 0
 
-  function add(weight: number): void {
-    const candidate = candidates?.[next]
-    if (!candidate) return
-    if (!shown.length && isSaid()) return
+  /** A type that the answer has spelled out elsewhere stays a name. */
+  function refersBack(): boolean {
+    const earlier = name ? said.types.get(key) : undefined
+    if (!earlier || (place.subject && !earlier.subject) || (earlier.sketch !== sketch && !earlier.labelled))
+      return false
+    earlier.labelled = true
+    return true
+  }
+
+  function add(candidate: Candidate, weight: number): void {
+    if (!shown.length && refersBack()) return
     const { field, required, payload } = candidate
     const outline = outlineOf(sketch.schemas, field.schema)
     if (!isLeftOut(outline.schema, direction)) {
-      const needed = place.needed && (payload || (required && direction === 'request'))
-      const inner = { ...place, needed, subject: payload, parameters: false }
-      const member = memberOf(sketch, candidate, outline, shapeOf(sketch, outline, inner))
-      const label = shown.length ? '' : ' { }'
-      if (!budget.pay(`${label} ${member.print()},`, needed)) return
-      shown.push({ order: field.position - (required && direction === 'request' ? 1e9 : 0), print: member.print })
-      if (name) said.types.set(key, place.subject || Boolean(said.types.get(key)))
-      member.open(payload ? weight : weight * Math.min(candidate.worth, needed ? 1.1 : 1.25) * fading())
+      const isFirstGroup = required && direction === 'request'
+      const needed = place.needed && (payload || isFirstGroup)
+      const terse = direction === 'request' && PICKS_FIELDS.test(field.name)
+      const type = shapeOf(sketch, outline, { ...place, needed, subject: payload, parameters: false, terse })
+      const member = memberShape(sketch, candidate, outline, type)
+      const opening = shown.length ? '' : ' { … }'
+      const paid = mentioned.has(candidate) ? ` ${field.name},` : ''
+      if (!budget.pay(`${opening} ${member.print()},`, needed, paid)) return
+      shown.push({ order: field.position - (isFirstGroup ? 1e9 : 0), print: member.print })
+      if (name && shown.length === 1) said.types.set(key, spelled)
+      member.open(weight * shareOf(candidate))
+      if (shown.length === 1 && !sketch.full && (candidates?.length ?? 0) > MANY_FIELDS) offerMention(1, weight)
     }
+    mentioned.delete(candidate)
     next++
     offerNext(weight)
   }
 
-  // A detail is known by its first few fields.
-  const fading = (): number => (place.subject || sketch.full ? 1 : 0.93 ** shown.length)
-
-  function isSaid(): boolean {
-    if (!name || (candidates?.length ?? 0) <= FEW_FIELDS) return false
-    return place.subject ? said.types.get(key) === true : said.types.has(key)
+  /** What a field's own fields inherit of its object's weight. */
+  function shareOf({ payload, required, worth }: Candidate): number {
+    if (payload || candidates?.length === 1) return 1
+    if (required && direction === 'request') return place.needed ? 1.1 : 1
+    return Math.min(worth, 1.05) * 0.9 * fading(next)
   }
+
+  /** A detail is known by its first few fields. */
+  const fading = (at: number): number =>
+    place.subject ? 1 : (direction === 'request' ? 0.96 : 0.88) ** Math.min(at, 5)
 
   function offerNext(weight: number): void {
     const candidate = candidates?.[next]
     if (!candidate) return
-    // Once an object is begun, leaving out a required field would make the call fail.
-    const worth = shown.length || place.needed ? candidate.worth : Math.min(candidate.worth, 1)
-    budget.offer(weight * worth * fading(), () => add(weight))
+    const required = candidate.worth === REQUIRED_WORTH
+    const isFew = (candidates?.length ?? 0) <= FEW_FIELDS && candidate.worth > CLUTTER_WORTH
+    let worth = isFew ? Math.max(candidate.worth, shown.length ? 1.2 : 0.9) : candidate.worth * fading(next)
+    // Required fields come at once when their object is begun, but are no reason to begin it.
+    if (!shown.length && !place.needed) worth = Math.min(worth * 1.1, required ? 0.9 : 1.1)
+    budget.offer(weight * worth, () => add(candidate, weight))
+  }
+
+  function offerMention(at: number, weight: number): void {
+    const candidate = candidates?.[at]
+    if (!candidate || candidate.worth <= CLUTTER_WORTH * 2) return
+    const bonus = place.subject || direction === 'request' ? 1.3 : 1.05
+    budget.offer(weight * candidate.worth * bonus * fading(at) ** 0.5, () => {
+      const { name, schema } = candidate.field
+      const isWanted = at >= next && !(direction === 'request' && sketch.schemas.resolve(schema).readOnly)
+      if (isWanted && !budget.pay(` ${name},`)) return
+      if (isWanted) mentioned.add(candidate)
+      offerMention(Math.max(at + 1, next), weight)
+    })
   }
 
   return {
     open(weight) {
       budget.offer(weight * (place.needed ? REQUIRED_WORTH : 1), () => {
+        if (refersBack()) return
         candidates = candidatesOf(sketch, object, place)
         offerNext(weight)
       })
@@ -77,48 +104,10 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
       const isWhole = next === candidates?.length
       if (!shown.length) return isWhole ? '{}' : (name ?? '{…}')
       const fields = shown.toSorted((a, b) => a.order - b.order).map((member) => member.print())
-      if (!isWhole) return `{ ${fields.join(', ')}, …${name ?? ''} }`
-      return `${name && next > FEW_FIELDS ? `/* ${name} */ ` : ''}{ ${fields.join(', ')} }`
-    },
-  }
-}
-
-function candidatesOf({ schemas, direction, asked }: Sketch, object: Outline, place: Place): Candidate[] {
-  const fields = fieldsOf(object.schema, direction)
-  const mayWrap = place.subject && !place.parameters && place.depth <= DEEPEST_ENVELOPE
-  const payloads = mayWrap && (direction === 'response' || fields.length <= 2) ? payloadOf(schemas, fields) : undefined
-  const candidates = fields.map((field) => {
-    const required = field.required && !place.partial
-    const payload = payloads?.has(field) ?? false
-    let worth = worthFor(field, asked)
-    if (place.parameters && field.worth > 0.1) worth = 0.4 + worth * 0.6
-    if (required) worth = direction === 'request' ? REQUIRED_WORTH : worth * 1.05
-    return { field, required, payload, worth: payload ? Math.max(worth, 2) : worth }
-  })
-  return candidates.sort((a, b) => b.worth - a.worth)
-}
-
-/** One `name: type`, with a comment for what the two leave unsaid. */
-function memberOf(sketch: Sketch, { field, required }: Candidate, outline: Outline, type: Shape): Shape {
-  const { budget, direction, full, said } = sketch
-  const head = `${clip(propertyKey(field.name), LONGEST_KEY)}${required ? '' : '?'}: `
-  // `?` already warns a reader that the value may be missing.
-  const tail = outline.nullable && (full || (required && direction === 'response')) ? '|null' : ''
-  const remarks = factsOf(field, outline, direction)
-  return {
-    print: () => `${head}${type.print()}${tail}${remarks.length ? ` /* ${commentSafe(remarks.join('; '))} */` : ''}`,
-    open(weight) {
-      type.open(weight * (weight < 1 || outline.kind === 'enum' ? 0.9 : 0.95))
-      budget.offer(weight * 0.95, () => {
-        const note = noteOf(field, outline, sketch)
-        if (!note) return
-        budget.offer(weight * note.need, () => {
-          const key = `${field.name} ${note.text}`
-          if (said.notes.has(key) || !budget.pay(` /* ${note.text} */`)) return
-          said.notes.add(key)
-          remarks.unshift(note.text)
-        })
-      })
+      if (!isWhole || (place.subject && next > FEW_FIELDS * 2)) spelled.labelled = true
+      if (isWhole) return `${name && spelled.labelled ? `/* ${name} */ ` : ''}{ ${fields.join(', ')} }`
+      const others = [...mentioned].map(({ field }) => field.name).join(', ')
+      return `{ ${fields.join(', ')}, …${name ?? ''}${others && ` /* also ${commentSafe(others)} */`} }`
     },
   }
 }

@@ -1,7 +1,8 @@
 import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
 import { enumValues, isBinary } from './syntax.ts'
 
-export type Direction = 'request' | 'response'
+/** A type that is looked up by name may be wanted for either. */
+export type Direction = 'request' | 'response' | 'both'
 export type Schemas = Pick<Catalog, 'resolve'>
 
 /** The top level of a schema, reduced to the one form in which it is best shown. */

@@ -6,7 +6,7 @@ import type { Place, Shape, Sketch } from './sketch.ts'
 import { literal } from './syntax.ts'
 
 const DEEPEST = 12
-const FIRST_VALUES = { request: 10, response: 6 }
+const FIRST_VALUES = { request: 10, response: 6, both: 20, terse: 3 }
 const FIRST_MEMBERS = 6
 const LONGEST_LITERAL = 200
 
@@ -18,7 +18,7 @@ export function shapeOf(sketch: Sketch, schema: Schema, place: Place): Shape {
 
 export function outlinedShape(sketch: Sketch, outline: Outline, place: Place): Shape {
   if (outline.kind === 'scalar') return fixedShape(outline.text)
-  if (outline.kind === 'enum') return enumShape(sketch, outline.values, outline.name)
+  if (outline.kind === 'enum') return enumShape(sketch, outline, place)
   const { name } = outline
   if (place.depth > DEEPEST || (name && place.within.includes(name))) return fixedShape(name ?? '…')
   const inner = { ...place, depth: place.depth + 1, within: name ? [...place.within, name] : place.within }
@@ -39,10 +39,14 @@ function arrayOf(item: string): string {
   return `${item}[]`
 }
 
-function enumShape({ asked, budget, direction }: Sketch, values: unknown[], name = ''): Shape {
-  const first = FIRST_VALUES[direction]
+function enumShape(
+  { asked, budget, direction, full }: Sketch,
+  { values, name = '' }: Outline & { kind: 'enum' },
+  place: Place,
+): Shape {
+  const first = FIRST_VALUES[place.terse ? 'terse' : direction]
   const isAsked = (value: unknown): number => Number(asked.has(String(value).toLowerCase()))
-  const isLong = values.length > first + 2
+  const isLong = values.length > Math.max(first + 2, 8)
   const ordered = isLong && asked.size ? values.toSorted((a, b) => isAsked(b) - isAsked(a)) : values
   const slice = (from: number, to: number): string =>
     ordered
@@ -51,11 +55,11 @@ function enumShape({ asked, budget, direction }: Sketch, values: unknown[], name
       .join('|')
   let shown = isLong ? first : values.length
   const open = (weight: number): void => {
-    if (shown >= values.length) return
-    budget.offer(weight * 0.5, () => {
+    if (shown >= values.length || (place.terse && !full)) return
+    budget.offer(weight * (place.terse ? 0.05 : 0.55), () => {
       if (!budget.pay(slice(shown, shown + first))) return
       shown += first
-      open(weight * 0.97)
+      open(weight * (full ? 0.99 : 0.8))
     })
   }
   return { print: () => slice(0, shown) + (shown < values.length ? `|…${name}` : ''), open }
@@ -64,19 +68,22 @@ function enumShape({ asked, budget, direction }: Sketch, values: unknown[], name
 function unionShape(sketch: Sketch, union: Outline & { kind: 'union' }, place: Place): Shape {
   // A response gives the id in place of the object unless it is asked to expand it.
   const expandable =
-    sketch.direction === 'response' && !place.subject && union.members.some(({ kind }) => kind === 'scalar')
+    sketch.direction !== 'request' && !place.subject && union.members.some(({ kind }) => kind === 'scalar')
   const most = sketch.full ? 60 : FIRST_MEMBERS
   const inner = { ...place, within: union.name && place.depth > 3 ? [...place.within, union.name] : place.within }
   const distinct = new Map(union.members.map((member, at) => [member.kind === 'scalar' ? member.text : at, member]))
+  // Beside `string`, an enum's values are only examples.
+  const terse = place.terse || distinct.has('string')
+  let objects = 0
   const members = [...distinct.values()].slice(0, most).map((member) => ({
-    shape: outlinedShape(sketch, member, inner),
-    share: expandable && member.kind === 'object' && member.name ? 0.1 : 1,
+    shape: outlinedShape(sketch, member, { ...inner, terse }),
+    share: member.kind !== 'object' ? 1 : expandable && member.name ? 0.1 : 0.85 ** objects++,
   }))
   const rest = distinct.size > most ? `|…${union.name ?? ''}` : ''
   return {
     print: () => [...new Set(members.map(({ shape }) => shape.print()))].join('|') + rest,
     open(weight) {
-      for (const [at, { shape, share }] of members.entries()) shape.open(weight * share * 0.9 ** at)
+      for (const { shape, share } of members) shape.open(weight * share)
     },
   }
 }

@@ -1,13 +1,14 @@
 import type { Operation, Schema } from '../../catalog/model.ts'
+import { flatten } from '../../catalog/resolve.ts'
 import { estimateTokens } from '../../common/tokens.ts'
 import { clip } from '../../common/values.ts'
 import type { DescribedApi, Hit } from '../types.ts'
 import { createBudget } from './budget.ts'
 import { type Payload, parameterGroups, requestPayload, responsePayload } from './call.ts'
-import { type Direction, outlineOf, type Schemas } from './outline.ts'
+import { type Direction, outlineOf } from './outline.ts'
 import { wordsOf } from './prose.ts'
 import { outlinedShape, shapeOf } from './shape.ts'
-import { type Place, ROOT, type Said, type Shape, type Sketch } from './sketch.ts'
+import { ROOT, type Said, type Shape, type Sketch } from './sketch.ts'
 import { commentSafe } from './syntax.ts'
 
 export interface PrintOptions {
@@ -20,19 +21,11 @@ export interface PrintOptions {
   said: Said
 }
 
-interface Source {
-  api: string
-  schemas: Schemas
-  /** What the reader knows already: a path, or a name. */
-  context: string
-}
+type Source = Pick<Sketch, 'api' | 'schemas' | 'known' | 'emphasis'>
 
-function sketchOf({ api, schemas, context }: Source, direction: Direction, options: PrintOptions): Sketch {
-  const { tokens, atMost, full, said } = options
-  const known = new Set(wordsOf(context))
-  const asked = new Set(options.asked.filter((word) => !known.has(word)))
-  const budget = createBudget({ tokens, atMost, leastWorth: full ? 0.01 : 0.13 })
-  return { api, schemas, direction, budget, asked, known, full, said }
+function sketchOf(source: Source, direction: Direction, { tokens, atMost, full, asked, said }: PrintOptions): Sketch {
+  const budget = createBudget({ tokens, atMost, leastWorth: full ? 0.001 : 0.1 })
+  return { ...source, direction, budget, full, said, asked: new Set(asked.filter((word) => !source.known.has(word))) }
 }
 
 function grown(sketch: Sketch, shape: Shape): string {
@@ -43,6 +36,16 @@ function grown(sketch: Sketch, shape: Shape): string {
 
 const remarkOf = ({ remark }: Payload): string => (remark ? ` /* ${commentSafe(clip(remark, 120))} */` : '')
 
+/** A field that the vendor lets callers filter or sort by, or quotes in the description, is one that they use. */
+function emphasisOf({ parameters, description = '' }: Operation): Sketch['emphasis'] {
+  const quoted = description.slice(0, 2000).match(/(?<=`)\w+(?=`)/g) ?? []
+  const named = parameters.flatMap(({ name, schema }) => [name, ...(schema.enum?.slice(0, 10).map(String) ?? [])])
+  const emphasis = new Map<string, 'stressed' | 'on request'>([...quoted, ...named].map((name) => [name, 'stressed']))
+  const expand = parameters.find(({ name }) => name === '$expand' || name === 'expand')
+  for (const name of expand?.schema.items?.enum ?? []) emphasis.set(String(name), 'on request')
+  return emphasis
+}
+
 function printArgs(api: DescribedApi, operation: Operation, sketch: Sketch): string {
   const parts: (() => string)[] = []
   const add = (key: string, required: boolean, shape: Shape, weight: number, remark = ''): void => {
@@ -51,16 +54,16 @@ function printArgs(api: DescribedApi, operation: Operation, sketch: Sketch): str
     shape.open(weight)
     parts.push(print)
   }
-  for (const { key, schema, required } of parameterGroups(api, operation)) {
-    const weight = key === 'params' || key === 'query' ? 1 : 0.7
-    add(key, required, shapeOf(sketch, schema, { ...ROOT, parameters: true }), weight)
-  }
   const body = requestPayload(api, operation)
+  const weights = { params: 0.6, query: body ? 0.75 : 1, headers: 0.6, cookies: 0.6 }
+  for (const { key, schema, required } of parameterGroups(api, operation)) {
+    add(key, required, shapeOf(sketch, schema, { ...ROOT, parameters: true }), weights[key])
+  }
   if (body) {
-    const place: Place = { ...ROOT, partial: operation.method === 'PATCH' }
+    const partial = operation.method === 'PATCH'
     // Many specs forget to mark a body as required although its fields are.
     const required = operation.body?.required || Boolean(api.catalog.resolve(body.schema).required?.length)
-    add('body', required, shapeOf(sketch, body.schema, place), 1.1, remarkOf(body))
+    add('body', required, shapeOf(sketch, body.schema, { ...ROOT, partial }), 1, remarkOf(body))
   }
   sketch.budget.spend()
   return parts.length ? `{ ${parts.map((print) => print()).join(', ')} }` : '{}'
@@ -72,47 +75,35 @@ export function printSignature(
   operation: Operation,
   options: PrintOptions,
 ): Pick<Hit, 'args' | 'returns'> {
-  const source = { api: api.name, schemas: api.catalog, context: operation.path }
+  const known = new Set(wordsOf(operation.path))
+  const source = { api: api.name, schemas: api.catalog, known, emphasis: emphasisOf(operation) }
   const response = responsePayload(operation)
+  const { tokens, atMost, full } = options
   // A write is about what it sends, and a read about what it gets.
-  const share = !response ? 1 : operation.body ? 0.7 : 0.5
-  const part = (fraction: number): PrintOptions => ({
-    ...options,
-    tokens: options.tokens * fraction,
-    atMost: options.atMost * share,
-  })
-  const args = printArgs(api, operation, sketchOf(source, 'request', part(share)))
+  const [forArgs, mostForReturns] = operation.write ? [response ? 0.72 : 0.9, 0.35] : [0.5, 0.75]
+  const forRequest = { ...options, tokens: tokens * forArgs, atMost: atMost * 0.8 }
+  const args = printArgs(api, operation, sketchOf(source, 'request', forRequest))
   if (!response) return { args }
   const used = estimateTokens(args)
-  const left = Math.max(
-    options.tokens * (1 - share) * 0.7,
-    Math.min(options.tokens - used, options.tokens * (options.full ? 1 : operation.body ? 0.4 : 0.7)),
-  )
-  const sketch = sketchOf(source, 'response', {
-    ...options,
-    tokens: left,
-    atMost: Math.max(left, options.atMost - used),
-  })
+  const left = Math.max(Math.min(tokens - used, full ? tokens : tokens * mostForReturns), tokens * 0.18)
+  const sketch = sketchOf(source, 'response', { ...options, tokens: left, atMost: Math.max(left, atMost - used) })
   return { args, returns: grown(sketch, shapeOf(sketch, response.schema, ROOT)) + remarkOf(response) }
 }
 
 /** A named type, with each of its alternatives. */
 export function printNamedType(api: DescribedApi, name: string, options: PrintOptions): string {
-  const sketch = sketchOf({ api: api.name, schemas: api.catalog, context: name }, 'response', options)
+  const source = { api: api.name, schemas: api.catalog, known: new Set(wordsOf(name)), emphasis: new Map() }
+  const sketch = sketchOf(source, 'both', options)
   return grown(sketch, outlinedShape(sketch, outlineOf(api.catalog, { $ref: name }, true), ROOT))
 }
 
 /** A recipe's input, which refers to no catalog. */
 export function printInput(input: Schema, options: PrintOptions): string {
-  const schemas: Schemas = { resolve: ({ allOf = [], ...own }) => allOf.map(schemas.resolve).reduce(merged, own) }
-  const sketch = sketchOf({ api: '', schemas, context: '' }, 'request', options)
+  const schemas = { resolve: (schema: Schema) => flatten(schema, () => undefined) }
+  const sketch = sketchOf({ api: '', schemas, known: new Set(), emphasis: new Map() }, 'request', {
+    ...options,
+    full: true,
+  })
   const text = grown(sketch, shapeOf(sketch, input, { ...ROOT, parameters: true }))
   return text === 'object' || text === 'unknown' ? '{}' : text
 }
-
-const merged = (a: Schema, b: Schema): Schema => ({
-  ...b,
-  ...a,
-  properties: { ...a.properties, ...b.properties },
-  required: [...(a.required ?? []), ...(b.required ?? [])],
-})

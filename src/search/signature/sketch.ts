@@ -8,10 +8,18 @@ export interface Shape {
   open(weight: number): void
 }
 
+/** A named type that was spelled out. */
+export interface Spelled {
+  sketch: Sketch
+  /** At length, as the subject of a signature. */
+  subject: boolean
+  /** Its name is printed with it, so others can refer to it. */
+  labelled: boolean
+}
+
 /** What an answer has said so far, so that it says nothing twice. */
 export interface Said {
-  /** Named types that were spelled out, and whether as the subject of a signature. */
-  types: Map<string, boolean>
+  types: Map<string, Spelled>
   notes: Set<string>
 }
 
@@ -25,6 +33,8 @@ export interface Sketch {
   asked: ReadonlySet<string>
   /** The words of the operation's path. */
   known: ReadonlySet<string>
+  /** Fields that the operation draws attention to, or returns only when asked to. */
+  emphasis: ReadonlyMap<string, 'stressed' | 'on request'>
   full: boolean
   said: Said
 }
@@ -42,6 +52,8 @@ export interface Place {
   partial?: boolean
   /** It lists parameters, each of which the vendor thought worth having. */
   parameters?: boolean
+  /** A few of an enum's values are enough. */
+  terse?: boolean
 }
 
 export const ROOT: Place = { depth: 0, within: [], subject: true, needed: true }
