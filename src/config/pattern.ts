@@ -1,5 +1,8 @@
-/** Tests a method and the decoded segments of a path below the base URL. */
-export type RequestPattern = (method: string, segments: readonly string[]) => boolean
+/**
+ * Tests a method and the decoded segments of a path below the base URL. With `someValues` the segments are a
+ * template's, and the test is whether any values for its placeholders could match.
+ */
+export type RequestPattern = (method: string, segments: readonly string[], someValues?: boolean) => boolean
 
 export function segmentsOf(path: string): string[] {
   return path.split('/').filter(Boolean)
@@ -32,6 +35,9 @@ function globMatches<T>(
 const segmentMatches = (pattern: string, segment: string): boolean =>
   globMatches(pattern, segment.toLowerCase(), '*', (a, b) => a === b)
 
+const segmentMayMatch = (pattern: string, segment: string): boolean =>
+  segment.includes('{') || segmentMatches(pattern, segment)
+
 /**
  * Compiles the `match` of a rule or a paging override, such as `DELETE /repos/*`. Letter case is ignored.
  * A `{placeholder}` pasted from the spec counts as `*`.
@@ -40,6 +46,7 @@ export function compilePattern(match: string): RequestPattern {
   const [, verb = '', path = ''] = /^(\S+) +(.*)$/.exec(match.trim()) ?? []
   const wanted = verb.toUpperCase()
   const parts = segmentsOf(path.toLowerCase()).map((part) => part.replace(/\{[^}]*\}/g, '*'))
-  return (method, segments) =>
-    (wanted === '*' || wanted === method) && globMatches(parts, segments, '**', segmentMatches)
+  return (method, segments, someValues) =>
+    (wanted === '*' || wanted === method) &&
+    globMatches(parts, segments, '**', someValues ? segmentMayMatch : segmentMatches)
 }

@@ -39,7 +39,8 @@ export interface ExecuteAnswer {
   calls?: number
   logs?: string[]
   writes?: WriteReport[]
-  truncated?: { id: string; note: string }
+  /** `id` is absent where the store could not keep the whole. */
+  truncated?: { id?: string; note: string }
   hint?: string
 }
 

@@ -1,0 +1,140 @@
+/**
+ * What the gateway, a worker and an isolate say to each other. A script is a deterministic machine: it is started,
+ * or given one event, and answers with one turn.
+ */
+
+/** Everything that a script's first turn depends on. */
+export interface ScriptStart {
+  code: string
+  seed: number[]
+  now: number
+  apis: string[]
+  recipes: string[]
+}
+
+export interface ScriptLimits {
+  cpuSeconds: number
+  memoryMb: number
+  /** The most that one request or the result may hold. */
+  valueBytes: number
+}
+
+export interface ScriptFailure {
+  code: string
+  message: string
+  hint?: string
+  /** The stack, in which the script is the file `script`. */
+  stack?: string
+  line?: number
+}
+
+export interface ResponseOutcome<Body = Uint8Array> {
+  kind: 'response'
+  /** The method and path, for messages. */
+  request: string
+  op?: string
+  status: number
+  headers: Record<string, string>
+  bodyKind: 'json' | 'text' | 'bytes' | 'empty'
+  body: Body
+  page?: { items: string[]; more: boolean }
+}
+
+export type Outcome<Body = Uint8Array> =
+  | ResponseOutcome<Body>
+  | { kind: 'value'; json: string }
+  | { kind: 'error'; failure: ScriptFailure }
+
+/** The end of one call. */
+export interface ScriptEvent<Body = Uint8Array> {
+  call: number
+  now: number
+  outcome: Outcome<Body>
+}
+
+export type HostCall =
+  | { kind: 'request'; api: string; method: string; path: string; options: Record<string, unknown> }
+  | { kind: 'firstPage'; api: string; path: string; options: Record<string, unknown> }
+  | { kind: 'nextPage'; api: string; after: number }
+  | { kind: 'timer'; ms: number }
+  | { kind: 'ask'; message: string; choices?: string[] }
+  | { kind: 'search'; query: string; options: Record<string, unknown> }
+  | { kind: 'describe'; op: string }
+  | { kind: 'operations'; api?: string }
+  | { kind: 'result'; id: string }
+  | { kind: 'recipe'; name: string; input: unknown }
+
+/** In a call's JSON, a string that starts with NUL stands for a value that JSON lacks, by its second character. */
+export type Marker = `\0${'u' | 'n' | 'b' | 's'}`
+
+export interface EncodedCall {
+  id: number
+  /** A `HostCall` as JSON, with `Marker`s: undefined, a BigInt, an index into `blobs`, an escaped string. */
+  json: string
+  blobs: Uint8Array[]
+}
+
+/** What helps to explain a wrong guess. */
+export interface Clues {
+  /** The shape of the last response, without its values. */
+  lastResponse?: { request: string; shape: string }
+  unawaited: number
+}
+
+/** What the script did between one event and the next wait. */
+export interface RuntimeTurn {
+  calls: EncodedCall[]
+  cancelledTimers: number[]
+  /** Each a display as JSON. */
+  displays: string[]
+  /** `blank` is set where the result holds NaN, or nothing but `undefined`. */
+  returned?: { json: string; blank: boolean }
+  threw?: ScriptFailure
+  clues?: Clues
+  /** Lines past the limit on logs, in the whole run. */
+  droppedLogs: number
+}
+
+export interface Turn extends RuntimeTurn {
+  logs: string[]
+  /** A promise that was rejected with no handler yet. */
+  rejected?: ScriptFailure
+}
+
+export type ToWorker =
+  | { type: 'warm'; memoryMb: number }
+  | { type: 'start'; run: number; script: ScriptStart; limits: ScriptLimits }
+  | { type: 'event'; run: number; event: ScriptEvent }
+  | { type: 'stop'; run: number }
+
+export type FromWorker =
+  | { type: 'turn'; run: number; turn: Turn }
+  | { type: 'alive'; rss: number }
+  /** An isolate cannot be stopped, so the process has to go. */
+  | { type: 'stuck' }
+
+/** What the runtime offers the worker. */
+export interface Runtime {
+  start(main: () => Promise<unknown>, script: Omit<ScriptStart, 'code'>, valueBytes: number): void
+  deliver(event: ScriptEvent<string | Uint8Array>): void
+  /** Called once the microtasks have run. */
+  takeTurn(): RuntimeTurn
+}
+
+export type UrlParts = Record<
+  'href' | 'origin' | 'protocol' | 'username' | 'password' | 'host' | 'hostname' | 'port' | 'pathname' | 'search' | 'hash',
+  string
+>
+
+/** What the worker offers the runtime: `log`, and pure functions that a bare isolate lacks. */
+export interface Natives {
+  log(line: string): void
+  parseUrl(url: string, base: string | undefined): UrlParts | undefined
+  changeUrl(href: string, part: string, value: string): UrlParts
+  parseQuery(query: string): [string, string][]
+  encodeText(text: string): Uint8Array
+  decodeText(bytes: Uint8Array, encoding: string, fatal: boolean): string
+  encodeBase64(bytes: Uint8Array): string
+  atob(text: string): string
+  btoa(text: string): string
+}

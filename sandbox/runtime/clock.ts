@@ -1,0 +1,36 @@
+let time = 0
+
+export function advanceClock(now: number): void {
+  time = Math.max(time, now)
+}
+
+/** Creeps forward with each look, the same in every replay, so that a loop which waits on the clock ends. */
+function now(): number {
+  time += 1 / 1024
+  return Math.floor(time)
+}
+
+/** Makes every way to read the time read the recorded clock. */
+export function installClock(): void {
+  const RealDate = Date
+  const RecordedDate = new Proxy(RealDate, {
+    construct: (target, args, newTarget) => Reflect.construct(target, args.length > 0 ? args : [now()], newTarget),
+    apply: () => new RealDate(now()).toString(),
+  })
+  RealDate.now = now
+  RealDate.prototype.constructor = RecordedDate
+  globalThis.Date = RecordedDate
+
+  const formats = Intl.DateTimeFormat.prototype
+  const realFormat = Object.getOwnPropertyDescriptor(formats, 'format')?.get
+  const realParts = formats.formatToParts
+  Object.defineProperty(formats, 'format', {
+    get(this: Intl.DateTimeFormat) {
+      const format: (date: unknown) => string = realFormat?.call(this)
+      return (date: unknown = now()) => format(date)
+    },
+  })
+  formats.formatToParts = function (this: Intl.DateTimeFormat, date = now()) {
+    return realParts.call(this, date)
+  }
+}

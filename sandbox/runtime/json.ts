@@ -1,0 +1,19 @@
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
+}
+
+/** The nearest JSON value, one level deep, for what `JSON.stringify` would lose or refuse. */
+export function jsonFormOf(value: unknown): unknown {
+  if (typeof value === 'bigint') return String(value)
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value
+  if (value instanceof Map) return Object.fromEntries(value)
+  if (value instanceof RegExp) return String(value)
+  if (value instanceof Error) return { ...value, headers: undefined, message: value.message }
+  if (value instanceof ArrayBuffer) return [...new Uint8Array(value)]
+  if (Symbol.iterator in value && !(value instanceof String)) return [...(value as Iterable<unknown>)]
+  return value
+}
+
+export function toJson(value: unknown): string {
+  return JSON.stringify(value, (_, item: unknown) => jsonFormOf(item)) ?? 'null'
+}

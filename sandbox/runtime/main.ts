@@ -1,0 +1,61 @@
+import type { Runtime, RuntimeTurn, ScriptFailure } from '../protocol.ts'
+import { arrive, checkSize, endTurn, limitValues, turn } from './calls.ts'
+import { advanceClock } from './clock.ts'
+import { droppedLogs } from './console.ts'
+import { failureOf } from './errors.ts'
+import { installCommonGlobals, installScriptGlobals } from './globals.ts'
+import { type CallNative, connectNatives } from './natives.ts'
+import { seedRandom } from './random.ts'
+import { lastResponse } from './responses.ts'
+import { encodeResult } from './result.ts'
+import { countUnawaited, lostFailures } from './tracked.ts'
+
+let hasReturned = false
+
+function fail(failure: ScriptFailure): void {
+  turn.threw ??= failure
+  turn.clues = { lastResponse: lastResponse(), unawaited: countUnawaited() }
+}
+
+async function runToEnd(main: () => Promise<unknown>): Promise<void> {
+  try {
+    const value = await main()
+    const returned = await encodeResult(typeof value === 'function' ? await value() : value)
+    checkSize('The result', returned.json.length, 'Return less: aggregate, filter, or pick the fields you need.')
+    hasReturned = true
+    turn.returned = returned
+    if (returned.blank) turn.clues = { lastResponse: lastResponse(), unawaited: countUnawaited() }
+  } catch (error) {
+    fail(failureOf(error))
+  }
+}
+
+function takeTurn(): RuntimeTurn {
+  const lost = hasReturned ? lostFailures() : []
+  if (lost.length > 0) {
+    const failure = failureOf(lost[0])
+    turn.threw ??= { ...failure, message: `A call that was never awaited failed: ${failure.message}` }
+  }
+  turn.droppedLogs = droppedLogs
+  return endTurn()
+}
+
+/** Prepares a fresh context for one script. The script can reach neither `callNative` nor what this returns. */
+export function boot(callNative: CallNative): Runtime {
+  connectNatives(callNative)
+  installCommonGlobals((error) => fail(failureOf(error)))
+  return {
+    start(main, { seed, now, apis, recipes }, valueBytes) {
+      seedRandom(seed)
+      advanceClock(now)
+      limitValues(valueBytes)
+      installScriptGlobals(apis, recipes)
+      void runToEnd(main)
+    },
+    deliver({ call, now, outcome }) {
+      advanceClock(now)
+      arrive(call, outcome)
+    },
+    takeTurn,
+  }
+}

@@ -1,0 +1,50 @@
+import type { Clues, HostCall, ResponseOutcome } from '../protocol.ts'
+import { ApiError } from './api-error.ts'
+import { exchange } from './calls.ts'
+import { shapeOf } from './shape.ts'
+
+type Response = ResponseOutcome<string | Uint8Array>
+
+let last: { request: string; value: unknown } | undefined
+
+/** Notes what the script was last given, to show its shape if the script then guesses wrong. */
+export function remember(request: string, value: unknown): void {
+  last = { request, value }
+}
+
+export function lastResponse(): Clues['lastResponse'] {
+  try {
+    return last && { request: last.request, shape: shapeOf(last.value) }
+  } catch {
+    return undefined
+  }
+}
+
+function bodyOf({ bodyKind, body }: Response): unknown {
+  if (bodyKind === 'empty') return null
+  if (bodyKind !== 'json') return body
+  try {
+    return JSON.parse(body as string)
+  } catch {
+    return body
+  }
+}
+
+function reportsFailure(body: unknown): boolean {
+  const { ok, success } = (body ?? {}) as { ok?: unknown; success?: unknown }
+  return ok === false || success === false
+}
+
+/** Calls the API and parses the body. `lenient` lets a 2xx through even where its body reports a failure. */
+export async function receive(
+  call: HostCall,
+  site: Error,
+  lenient = false,
+): Promise<{ id: number; response: Response; body: unknown }> {
+  const { id, outcome } = await exchange(call, site)
+  const response = outcome as Response
+  const body = bodyOf(response)
+  const failed = response.status >= 400 || (!lenient && response.status < 300 && reportsFailure(body))
+  if (failed) throw new ApiError(response, body).from(site)
+  return { id, response, body }
+}

@@ -1,0 +1,108 @@
+import type { ExportDefaultDeclaration, ModuleDeclaration, Statement } from 'acorn'
+import { parseJavaScript, parseScript, ScriptSyntaxError } from './parse.ts'
+
+type TopLevel = Statement | ModuleDeclaration
+
+interface Edit {
+  start: number
+  end: number
+  text: string
+}
+
+const DEFAULT_EXPORT = '$keyholeDefault'
+
+const insert = (at: number, text: string): Edit => ({ start: at, end: at, text })
+
+function replace(code: string, start: number, end: number, text: string): Edit {
+  return { start, end, text: text + code.slice(start, end).replace(/[^\n]/g, '') }
+}
+
+function isObjectLiteral(text: string): boolean {
+  try {
+    return text.replace(/\s/g, '') !== '{}' && parseJavaScript(`(${text})`).body.length === 1
+  } catch {
+    return false
+  }
+}
+
+/** Turns the expression that a list of statements ends on into a `return`, through `if` and `try` too. */
+function returnLast(statements: (TopLevel | null | undefined)[], code: string): Edit[] {
+  const last = statements.findLast((node) => node?.type !== 'FunctionDeclaration' && node?.type !== 'EmptyStatement')
+  switch (last?.type) {
+    case 'ExpressionStatement':
+      return [insert(last.start, 'return ')]
+    case 'BlockStatement':
+      if (isObjectLiteral(code.slice(last.start, last.end))) return [insert(last.start, 'return ')]
+      return returnLast(last.body, code)
+    case 'IfStatement':
+      return [last.consequent, last.alternate].flatMap((branch) =>
+        returnLast(branch?.type === 'BlockStatement' ? branch.body : [branch], code),
+      )
+    case 'TryStatement':
+      return [last.block, last.handler?.body].flatMap((block) => returnLast(block?.body ?? [], code))
+    default:
+      return []
+  }
+}
+
+function functionDeclaredBy(node: TopLevel): { name: string; parameters: number } | undefined {
+  if (node.type === 'FunctionDeclaration') return { name: node.id.name, parameters: node.params.length }
+  if (node.type !== 'VariableDeclaration' || node.declarations.length !== 1) return undefined
+  const { id, init } = node.declarations[0] ?? {}
+  const isFunction = init?.type === 'ArrowFunctionExpression' || init?.type === 'FunctionExpression'
+  return isFunction && id?.type === 'Identifier' ? { name: id.name, parameters: init.params.length } : undefined
+}
+
+/** In a script that only declares things, the one function that nothing else uses. */
+function standingAlone(statements: TopLevel[], code: string): string | undefined {
+  if (!statements.every(({ type }) => type.endsWith('Declaration') || type === 'EmptyStatement')) return undefined
+  const wordsOf = statements.map(({ start, end }) => new Set(code.slice(start, end).match(/[\p{ID_Continue}$]+/gu)))
+  const unused = statements.flatMap((node, position) => {
+    const declared = functionDeclaredBy(node)
+    if (!declared || (declared.parameters > 0 && statements.length > 1)) return []
+    return wordsOf.some((words, other) => other !== position && words.has(declared.name)) ? [] : [declared.name]
+  })
+  return unused.length === 1 ? unused[0] : unused.find((name) => name === 'main')
+}
+
+function exportDefault({ start, end, declaration }: ExportDefaultDeclaration, code: string): [string, Edit[]] {
+  if (declaration.type === 'FunctionDeclaration' && declaration.id) {
+    return [declaration.id.name, [replace(code, start, declaration.start, '')]]
+  }
+  const keywords = code.indexOf('default', start) + 'default'.length
+  return [DEFAULT_EXPORT, [replace(code, start, keywords, `var ${DEFAULT_EXPORT} =`), insert(end, ';')]]
+}
+
+/**
+ * Any script form as the source of one async function, with every line where it was sent.
+ * Where that function gives a function, the runtime calls it.
+ */
+export function compileScript(sent: string): string {
+  const { code, program } = parseScript(sent)
+  const edits: Edit[] = []
+  const statements: TopLevel[] = []
+  let entry: string | undefined
+  for (const node of program.body) {
+    if (node.type === 'ImportDeclaration' || ('source' in node && node.source)) {
+      throw new ScriptSyntaxError('import is not available', node.loc?.start.line)
+    }
+    if (node.type === 'ExportDefaultDeclaration') {
+      const [name, changes] = exportDefault(node, code)
+      entry = name
+      edits.push(...changes)
+    } else if (node.type === 'ExportNamedDeclaration') {
+      edits.push(replace(code, node.start, node.declaration?.start ?? node.end, ''))
+      if (node.declaration) statements.push(node.declaration)
+    } else statements.push(node)
+  }
+  entry ??= standingAlone(statements, code)
+  edits.push(...(entry ? [insert(code.length, `\n;return ${entry}`)] : returnLast(statements, code)))
+
+  let body = ''
+  let copied = 0
+  for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {
+    body += code.slice(copied, start) + text
+    copied = end
+  }
+  return `(async function () {${body}${code.slice(copied)}\n})`
+}

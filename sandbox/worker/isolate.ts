@@ -1,0 +1,60 @@
+import fs from 'node:fs'
+import ivm from 'isolated-vm'
+import type { Runtime } from '../protocol.ts'
+import { nativesFor } from './natives.ts'
+
+/** A fresh isolate with the runtime in it, ready for one script. */
+export interface Sandbox {
+  isolate: ivm.Isolate
+  context: ivm.Context
+  runtime: { [Name in keyof Runtime]: ivm.Reference<(...args: unknown[]) => unknown> }
+  /** What the script has logged and the gateway has not yet been sent. */
+  logs: string[]
+  /** Set by whoever runs a script here. V8 has then lost the isolate's thread for good. */
+  onCatastrophe?: () => void
+}
+
+const RUNTIME_SOURCE = fs.readFileSync(new URL('./runtime.js', import.meta.url), 'utf8')
+const SPARES = 2
+
+let cachedData: ivm.ExternalCopy<ArrayBuffer> | undefined
+let spares: Promise<Sandbox>[] = []
+let spareMemoryMb = 0
+
+async function createSandbox(memoryLimit: number): Promise<Sandbox> {
+  let sandbox: Sandbox | undefined
+  const isolate = new ivm.Isolate({
+    memoryLimit,
+    onCatastrophicError: () => sandbox?.onCatastrophe?.(),
+    importModuleDynamically: () => {
+      throw Object.assign(new Error('import is not available'), { stack: '' })
+    },
+  })
+  const [context, script] = await Promise.all([
+    isolate.createContext(),
+    isolate.compileScript(RUNTIME_SOURCE, { filename: 'keyhole', cachedData, produceCachedData: !cachedData }),
+  ])
+  cachedData ??= (script as ivm.Script & ivm.CachedDataResult).cachedData
+  const logs: string[] = []
+  const natives = new ivm.Callback(nativesFor((line) => logs.push(line)))
+  const boot = await script.run(context, { reference: true, release: true })
+  const booted = await boot.apply(undefined, [natives], { result: { reference: true } })
+  const member = (name: keyof Runtime): Sandbox['runtime']['start'] => booted.getSync(name, { reference: true })
+  const runtime = { start: member('start'), deliver: member('deliver'), takeTurn: member('takeTurn') }
+  sandbox = { isolate, context, runtime, logs }
+  return sandbox
+}
+
+/** Makes isolates ahead of time, so that a run does not wait for one. */
+export function prepareSpares(memoryMb: number): void {
+  if (memoryMb !== spareMemoryMb) {
+    for (const spare of spares) void spare.then(({ isolate }) => isolate.dispose())
+    spares = []
+    spareMemoryMb = memoryMb
+  }
+  while (spares.length < SPARES) spares.push(createSandbox(memoryMb))
+}
+
+export function takeSandbox(memoryMb: number): Promise<Sandbox> {
+  return (memoryMb === spareMemoryMb && spares.shift()) || createSandbox(memoryMb)
+}

@@ -1,0 +1,57 @@
+import type { FromWorker, ToWorker } from '../protocol.ts'
+import { prepareSpares } from './isolate.ts'
+import { Script } from './script.ts'
+
+const WATCH_EVERY_MS = 50
+
+// Replicas must agree on local time, or a replay could differ.
+process.env.TZ = 'UTC'
+
+const scripts = new Map<number, Script>()
+let memoryMb = 128
+let watcher: NodeJS.Timeout | undefined
+
+/** A normal exit would wait for isolates' threads, which may never stop. */
+const die = (): void => void process.kill(process.pid, 'SIGKILL')
+
+function send(message: FromWorker): void {
+  process.send?.(message, (error: Error | null) => error && die())
+}
+
+function watch(): void {
+  for (const [run, script] of scripts) {
+    script.watch()
+    if (!script.needsWatching) scripts.delete(run)
+  }
+  send({ type: 'alive', rss: process.memoryUsage.rss() })
+  if (scripts.size > 0) return
+  clearInterval(watcher)
+  watcher = undefined
+}
+
+function receive(message: ToWorker): void {
+  switch (message.type) {
+    case 'warm':
+      memoryMb = message.memoryMb
+      return prepareSpares(memoryMb)
+    case 'start': {
+      const script = new Script(message.run, message.limits, send)
+      scripts.set(message.run, script)
+      memoryMb = message.limits.memoryMb
+      watcher ??= setInterval(watch, WATCH_EVERY_MS)
+      return void script.start(message.script)
+    }
+    case 'event':
+      return void scripts.get(message.run)?.deliver(message.event)
+    case 'stop':
+      scripts.get(message.run)?.stop()
+      return prepareSpares(memoryMb)
+  }
+}
+
+process.on('message', receive)
+process.on('disconnect', die)
+// A terminal signals the whole process group. The gateway decides when its workers end.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {})
+if (!process.connected) die()
+send({ type: 'alive', rss: process.memoryUsage.rss() })

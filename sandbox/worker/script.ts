@@ -1,0 +1,129 @@
+import type { FromWorker, RuntimeTurn, ScriptEvent, ScriptFailure, ScriptLimits, ScriptStart } from '../protocol.ts'
+import { compileScript } from './compile.ts'
+import { type Sandbox, takeSandbox } from './isolate.ts'
+import { ScriptSyntaxError } from './parse.ts'
+
+/** How long a disposed isolate may go on running before the process is given up. */
+const STUCK_AFTER_MS = 1500
+const COPY = { arguments: { copy: true } } as const
+
+/** A message's bytes are a view into the channel's buffer, all of which would otherwise cross into the isolate. */
+function forIsolate(event: ScriptEvent): ScriptEvent<string | Uint8Array> {
+  if (event.outcome.kind !== 'response') return event
+  const { body, bodyKind } = event.outcome
+  const own =
+    bodyKind === 'bytes' ? new Uint8Array(body) : Buffer.from(body.buffer, body.byteOffset, body.length).toString()
+  return { ...event, outcome: { ...event.outcome, body: own } }
+}
+
+function rejectionOf(error: unknown): ScriptFailure {
+  const { message, stack } = error instanceof Error ? error : { message: String(error), stack: '' }
+  return { code: 'script_error', message: message.slice(0, 2000), stack: stack?.slice(-4000) }
+}
+
+/** One script in one isolate. Each turn runs on a thread of the isolate's, so that the worker stays free to watch. */
+export class Script {
+  readonly #run: number
+  readonly #limits: ScriptLimits
+  readonly #send: (message: FromWorker) => void
+  #sandbox: Sandbox | undefined
+  #cpuAtStart = 0n
+  #busy = false
+  #endedAt: number | undefined
+
+  constructor(run: number, limits: ScriptLimits, send: (message: FromWorker) => void) {
+    this.#run = run
+    this.#limits = limits
+    this.#send = send
+  }
+
+  /** False once it has ended and its thread has let go. */
+  get needsWatching(): boolean {
+    return this.#endedAt === undefined || this.#busy
+  }
+
+  async start({ code, ...script }: ScriptStart): Promise<void> {
+    let source: string
+    try {
+      source = compileScript(code)
+    } catch (error) {
+      const line = error instanceof ScriptSyntaxError ? error.line : undefined
+      return this.#fail({ ...rejectionOf(error), code: 'syntax_error', stack: undefined, line })
+    }
+    const sandbox = await takeSandbox(this.#limits.memoryMb)
+    if (this.#endedAt !== undefined) return sandbox.isolate.dispose()
+    this.#sandbox = sandbox
+    this.#cpuAtStart = sandbox.isolate.cpuTime
+    sandbox.onCatastrophe = () => {
+      this.#fail(this.#outOfMemory())
+      this.#send({ type: 'stuck' })
+    }
+    let main: unknown
+    try {
+      // This only makes the function. None of the script runs on the worker's own thread.
+      main = sandbox.context.evalSync(source, { filename: 'script', reference: true }).derefInto({ release: true })
+    } catch (error) {
+      const { message } = rejectionOf(error)
+      const line = Number(/\[script:(\d+)/.exec(message)?.[1]) || undefined
+      return this.#fail({ code: 'syntax_error', message: message.replace(/ \[script:.*/, ''), line })
+    }
+    await this.#turn(sandbox, sandbox.runtime.start.apply(undefined, [main, script, this.#limits.valueBytes], COPY))
+  }
+
+  async deliver(event: ScriptEvent): Promise<void> {
+    const sandbox = this.#sandbox
+    if (!sandbox || this.#endedAt !== undefined) return
+    if (sandbox.isolate.isDisposed) return this.#fail(this.#outOfMemory())
+    await this.#turn(sandbox, sandbox.runtime.deliver.apply(undefined, [forIsolate(event)], COPY))
+  }
+
+  /** Stops a script that is past its limits. isolated-vm's own timeout misses code that resumes after a wait. */
+  watch(): void {
+    if (!this.#busy) return
+    if (this.#endedAt === undefined) this.#failPastLimits()
+    else if (performance.now() - this.#endedAt > STUCK_AFTER_MS) this.#send({ type: 'stuck' })
+  }
+
+  stop(): void {
+    this.#endedAt ??= performance.now()
+    if (this.#sandbox?.isolate.isDisposed === false) this.#sandbox.isolate.dispose()
+  }
+
+  async #turn(sandbox: Sandbox, work: Promise<unknown>): Promise<void> {
+    this.#busy = true
+    // isolated-vm reports an unhandled rejection by throwing it from the call that was running.
+    const rejected = await work.then(() => undefined, rejectionOf)
+    this.#busy = false
+    if (this.#endedAt !== undefined || this.#failPastLimits()) return
+    try {
+      const options = { result: { copy: true }, timeout: 1000 } as const
+      const turn = sandbox.runtime.takeTurn.applySync(undefined, [], options) as RuntimeTurn
+      this.#send({ type: 'turn', run: this.#run, turn: { ...turn, logs: sandbox.logs.splice(0), rejected } })
+    } catch {
+      if (!this.#failPastLimits()) this.#fail({ code: 'script_error', message: 'The script broke its own runtime' })
+    }
+  }
+
+  #failPastLimits(): boolean {
+    const { cpuSeconds } = this.#limits
+    const isolate = this.#sandbox?.isolate
+    if (!isolate || isolate.isDisposed) this.#fail(this.#outOfMemory())
+    else if (Number(isolate.cpuTime - this.#cpuAtStart) / 1e9 > cpuSeconds) {
+      const hint = 'Look for a loop that never ends, or do less work.'
+      this.#fail({ code: 'timeout', message: `The script computed for more than ${cpuSeconds} s`, hint })
+    }
+    return this.#endedAt !== undefined
+  }
+
+  #outOfMemory(): ScriptFailure {
+    return { code: 'out_of_memory', message: `The script used more than ${this.#limits.memoryMb} MB` }
+  }
+
+  #fail(threw: ScriptFailure): void {
+    if (this.#endedAt !== undefined) return
+    const logs = this.#sandbox?.logs.splice(0) ?? []
+    const turn = { calls: [], cancelledTimers: [], displays: [], droppedLogs: 0, logs, threw }
+    this.#send({ type: 'turn', run: this.#run, turn })
+    this.stop()
+  }
+}

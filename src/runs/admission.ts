@@ -1,0 +1,100 @@
+import { KeyholeError } from '../common/errors.ts'
+import type { Limits } from '../config/schema.ts'
+
+interface Waiter {
+  user: string
+  admit(): void
+  refuse(error: KeyholeError): void
+}
+
+/** The longest that a run waits for a place. Past that, a refusal serves its client better. */
+const LONGEST_WAIT_SECONDS = 15
+
+/** Bounds the runs at work, in all and for each user, with a queue that favours those who have the fewest. */
+export class Admission {
+  readonly #running = new Map<string, number>()
+  readonly #queue: Waiter[] = []
+  #limits: Limits | undefined
+  #meanSeconds = 1
+  running = 0
+
+  get queued(): number {
+    return this.#queue.length
+  }
+
+  /** Resolves with the function that gives the place up. Throws `unavailable`, with when to retry. */
+  async enter(user: string, limits: Limits, signal?: AbortSignal): Promise<() => void> {
+    this.#limits = limits
+    if (this.#shareOf(user) >= limits.runsPerUser) {
+      throw this.#refusal(`You already have ${limits.runsPerUser} runs going, the most for one user`)
+    }
+    if (this.running < limits.runs) this.#count(user, 1)
+    else await this.#wait(user, limits, signal)
+    const began = performance.now()
+    return () => {
+      this.#meanSeconds += ((performance.now() - began) / 1000 - this.#meanSeconds) / 20
+      this.#count(user, -1)
+      this.#admitNext()
+    }
+  }
+
+  refuseWaiting(error: KeyholeError): void {
+    for (const waiter of [...this.#queue]) waiter.refuse(error)
+  }
+
+  #wait(user: string, limits: Limits, signal: AbortSignal | undefined): Promise<void> {
+    const busy = (): KeyholeError => this.#refusal('The gateway is busy')
+    if (this.#queue.length >= limits.queue) {
+      // A full queue makes room at the cost of whoever has the most in it.
+      const greediest = this.#queue.reduce((a, b) => (this.#shareOf(b.user) >= this.#shareOf(a.user) ? b : a))
+      if (this.#shareOf(greediest.user) <= this.#shareOf(user) + 1) throw busy()
+      greediest.refuse(busy())
+    }
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => waiter.refuse(busy())
+      const timer = setTimeout(giveUp, Math.min(limits.waitSeconds, LONGEST_WAIT_SECONDS) * 1000)
+      const leave = (): void => {
+        clearTimeout(timer)
+        signal?.removeEventListener('abort', giveUp)
+        this.#queue.splice(this.#queue.indexOf(waiter), 1)
+      }
+      const waiter: Waiter = {
+        user,
+        admit: () => {
+          leave()
+          this.#count(user, 1)
+          resolve()
+        },
+        refuse: (error) => {
+          leave()
+          reject(error)
+        },
+      }
+      signal?.addEventListener('abort', giveUp)
+      this.#queue.push(waiter)
+    })
+  }
+
+  #admitNext(): void {
+    const runningOf = ({ user }: Waiter): number => this.#running.get(user) ?? 0
+    while (this.#queue.length > 0 && this.running < (this.#limits?.runs ?? 0)) {
+      this.#queue.reduce((a, b) => (runningOf(b) < runningOf(a) ? b : a)).admit()
+    }
+  }
+
+  #shareOf(user: string): number {
+    return this.#queue.reduce((sum, waiter) => sum + Number(waiter.user === user), this.#running.get(user) ?? 0)
+  }
+
+  #count(user: string, change: number): void {
+    const count = (this.#running.get(user) ?? 0) + change
+    if (count > 0) this.#running.set(user, count)
+    else this.#running.delete(user)
+    this.running += change
+  }
+
+  #refusal(reason: string): KeyholeError {
+    const seconds = Math.min(Math.ceil(this.#meanSeconds * (1 + this.queued / (this.#limits?.runs ?? 1))), 60)
+    return new KeyholeError('unavailable', reason, `Nothing was run. Retry in ${seconds} s.`)
+  }
+}

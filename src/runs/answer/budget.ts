@@ -1,0 +1,103 @@
+import { estimateTokens } from '../../common/tokens.ts'
+import { clip } from '../../common/values.ts'
+import type { ExecuteAnswer, WriteReport } from '../types.ts'
+import { cutToTokens, tokensOf } from './cut.ts'
+
+/** Keeps a value for `results.get`, and gives its id, or nothing where the store cannot. */
+export type Keep = (json: string) => Promise<string | undefined>
+
+/** For the note on what was cut, and for the page's URL that a front may add. */
+const RESERVED_TOKENS = 170
+const SMALLEST_BODY = 60
+
+const PARTS = ['result', 'pending', 'writes', 'logs', 'error'] as const
+type Part = (typeof PARTS)[number]
+/** When all parts want more than there is, they get it in these proportions. */
+const WEIGHTS: Record<Part, number> = { result: 6, pending: 6, error: 6, writes: 3, logs: 2 }
+
+/** As many of the first `items` as fit. */
+function leading<T>(items: T[], tokens: number): T[] {
+  let left = tokens - 2
+  const over = items.findIndex((item) => (left -= tokensOf(item) + 1) < 0)
+  return over < 0 ? items : items.slice(0, over)
+}
+
+function clipToTokens(text: string, tokens: number): string {
+  let clipped = clip(text, Math.max(Math.floor(tokens) * 5, 2))
+  while (clipped.length > 8 && tokensOf(clipped) > tokens) clipped = clip(clipped, Math.floor(clipped.length * 0.85))
+  return clipped
+}
+
+/** The first lines and the last, since the last are nearest to a failure. */
+function fitLogs(logs: string[], tokens: number): string[] {
+  const lines = logs.map((line) => clipToTokens(line, tokens / Math.min(logs.length, 3) - 12))
+  const first = leading(lines, lines.length > 3 ? tokens / 2 : tokens)
+  const last = leading(lines.slice(first.length).reverse(), tokens - tokensOf(first) - 12).reverse()
+  const left = logs.length - first.length - last.length
+  return left > 0 ? [...first, `… ${left} more lines`, ...last] : [...first, ...last]
+}
+
+function fitRequests<T extends { url: string; body?: unknown }>(requests: T[], tokens: number): T[] {
+  const each = Math.max(Math.floor(tokens / requests.length) - 120, SMALLEST_BODY)
+  const shortened = requests.map((request) => ({
+    ...request,
+    url: clipToTokens(request.url, each + SMALLEST_BODY),
+    ...(request.body !== undefined && { body: cutToTokens(request.body, each) }),
+  }))
+  return leading(shortened, tokens)
+}
+
+const wentWell = ({ status }: WriteReport): boolean => status === 'dry-run' || Number(status) < 300
+
+function tally(writes: WriteReport[]): string {
+  const counts = new Map<WriteReport['status'], number>()
+  for (const { status } of writes) counts.set(status, (counts.get(status) ?? 0) + 1)
+  return [...counts].map(([status, count]) => `${count} × ${status}`).join(', ')
+}
+
+const whereKept = (id: string | undefined): string =>
+  id ? `await results.get('${id}') in a later script gives all of it.` : 'The store could not keep the whole.'
+
+/** Brings an answer within `tokens`. Whatever is cut says so, and the result and the writes are kept whole. */
+export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep): Promise<ExecuteAnswer> {
+  const needs = PARTS.filter((part) => whole[part] !== undefined).map((part) => {
+    const fits = cutToTokens(whole[part], tokens) === whole[part]
+    return { part, need: fits ? tokensOf(whole[part]) : Infinity }
+  })
+  const frame = tokensOf({ ...whole, ...Object.fromEntries(needs.map(({ part }) => [part, 0])) })
+  if (needs.reduce((sum, { need }) => sum + need, frame) <= tokens) return whole
+
+  const answer = { ...whole }
+  const notes: string[] = []
+  let id: string | undefined
+  let left = Math.max(tokens - frame - RESERVED_TOKENS, 40)
+  let weight = needs.reduce((sum, { part }) => sum + WEIGHTS[part], 0)
+  for (const { part, need } of needs.sort((a, b) => a.need / WEIGHTS[a.part] - b.need / WEIGHTS[b.part] || 0)) {
+    const room = Math.floor((left * WEIGHTS[part]) / weight)
+    const { logs, writes, pending, error } = whole
+    if (need > room) {
+      if (part === 'result') {
+        const json = JSON.stringify(whole.result)
+        answer.result = cutToTokens(whole.result, room)
+        id = await keep(json)
+        const size = Math.round((estimateTokens(json.slice(0, 50_000)) * json.length) / Math.min(json.length, 50_000))
+        notes.push(`The result (about ${size} tokens) is cut where "…" shows. ${whereKept(id)}`)
+      } else if (part === 'writes' && writes) {
+        answer.writes = fitRequests([...writes.filter((write) => !wentWell(write)), ...writes.filter(wentWell)], room)
+        const kept = await keep(JSON.stringify(writes))
+        id ??= kept
+        notes.push(`writes is cut to ${answer.writes.length} of ${writes.length} (${tally(writes)}). ${whereKept(kept)}`)
+      } else if (part === 'pending' && pending) {
+        answer.pending = fitRequests(pending, room)
+        notes.push(`pending is cut to ${answer.pending.length} of ${pending.length}. A decision covers all of them.`)
+      } else if (part === 'logs' && logs) answer.logs = fitLogs(logs, room)
+      else if (error) {
+        const hint = error.hint && clipToTokens(error.hint, room / 2 - 12)
+        answer.error = { ...error, message: clipToTokens(error.message, room / 2 - 12), ...(hint && { hint }) }
+      }
+    }
+    left -= tokensOf(answer[part])
+    weight -= WEIGHTS[part]
+  }
+  return notes.length > 0 ? { ...answer, truncated: { ...(id && { id }), note: notes.join(' ') } } : answer
+}

@@ -1,0 +1,80 @@
+import type { Clues, ScriptFailure } from '../../../sandbox/protocol.ts'
+import { ERROR_CODES, type Failure } from '../../common/errors.ts'
+import { nearest } from '../../common/nearest.ts'
+import { clip } from '../../common/values.ts'
+
+interface Script {
+  code: string
+  apis: string[]
+  recipes: string[]
+}
+
+const OUTSIDE_WORLD =
+  /^(fetch|require|import|process|axios|XMLHttpRequest|WebSocket|Deno|Bun|module|exports|window|codemode|tools|client|env)$/
+const REPLACEMENTS = new Map([
+  ['Buffer', 'Use Uint8Array, TextEncoder, TextDecoder, atob and btoa.'],
+  ['FormData', 'Pass a plain object as body; a file in it is { filename, contentType, data }.'],
+  ['Blob', 'A file is a Uint8Array, a string, or { filename, contentType, data }.'],
+  ['File', 'A file is a Uint8Array, a string, or { filename, contentType, data }.'],
+  ['setInterval', 'Loop with await sleep(ms).'],
+  ['performance', 'Use Date.now().'],
+  ['spec', 'The spec is not in the sandbox. Use the search tool, or await catalog.search(query).'],
+  ['search', 'Use await catalog.search(query).'],
+])
+const ENVELOPE = /\.(data|result|body|json)\b/g
+
+const listed = (names: string[]): string => names.slice(0, 8).join(', ') + (names.length > 8 ? ', …' : '')
+
+function apiUsage({ apis }: Script): string {
+  const example = `await ${apis[0]}.get('/path', { query })`
+  return apis.length > 1 ? `Call an API through its global (${listed(apis)}): ${example}.` : `Call the API: ${example}.`
+}
+
+function unknownName(name: string, script: Script): string {
+  if (OUTSIDE_WORLD.test(name)) return `Scripts have no network, modules or environment. ${apiUsage(script)}`
+  const near = nearest(name, script.apis)
+  return REPLACEMENTS.get(name) ?? (near ? `Did you mean ${near}?` : `Each script starts afresh. ${apiUsage(script)}`)
+}
+
+function unknownMethod(owner: string, name: string, script: Script): string | undefined {
+  if (owner === 'recipes') return `The recipes are: ${listed(script.recipes) || 'none'}.`
+  if (name === 'paginate') return 'Await paginate for the array, or use for await.'
+  if (owner !== 'api' && !script.apis.includes(owner)) return undefined
+  return `${owner} has get, post, put, patch, delete, head, paginate and request, which take a path: ${owner}.get('/path').`
+}
+
+/** What the script was really given, for one that guessed wrong. */
+export function shapeHint(code: string, { lastResponse, unawaited }: Clues): string | undefined {
+  const hints = unawaited > 0 ? ['A call was not awaited.'] : []
+  if (lastResponse) {
+    const guessed = [...code.matchAll(ENVELOPE)].find(([, field]) => !lastResponse.shape.includes(` ${field}:`))
+    if (guessed) hints.push(`Calls return the parsed body itself, with no ${guessed[0]} around it.`)
+    hints.push(`${lastResponse.request} gave ${lastResponse.shape}`)
+  }
+  return hints.join(' ') || undefined
+}
+
+function hintFor({ code, message }: ScriptFailure, script: Script, clues: Clues | undefined): string | undefined {
+  if (code === 'out_of_memory') return 'Keep less at once: use for await with paginate, and keep only the fields you need.'
+  const name = /(?:^ReferenceError: |^)([\w$]+) is not (?:defined|available)/.exec(message)?.[1]
+  if (name) return unknownName(name, script)
+  if (code === 'syntax_error') return 'Send JavaScript or TypeScript. Top-level await and return are allowed.'
+  if (code !== 'script_error') return undefined
+  const [, owner = '', method = ''] = /([\w$]+)\.([\w$]+)(?:\(\.\.\.\)\S*)? is not (?:a function|iterable)/.exec(message) ?? []
+  const isGuess = /^(TypeError|RangeError: Invalid|SyntaxError)/.test(message)
+  return unknownMethod(owner, method, script) ?? (isGuess && clues ? shapeHint(script.code, clues) : undefined)
+}
+
+/** A failure from the sandbox as the agent reads it: with its line in the code as sent, and what to do next. */
+export function explain(failure: ScriptFailure, script: Script, clues?: Clues): Failure {
+  const { stack = '' } = failure
+  const line = failure.line ?? Number(/[ (]script:(\d+):\d+/.exec(stack)?.[1])
+  const [, recipe, recipeLine] = /[ (]recipe:([^\s:]+):(\d+):\d+/.exec(stack) ?? []
+  const hint = failure.hint ?? hintFor(failure, script, clues)
+  return {
+    code: ERROR_CODES.find((code) => code === failure.code) ?? 'script_error',
+    message: clip(failure.message, 2000) + (recipe ? ` (in recipe ${recipe}, line ${recipeLine})` : ''),
+    ...(hint && { hint: clip(hint, 2000) }),
+    ...(line > 0 && { line: Math.min(line, script.code.split('\n').length) }),
+  }
+}

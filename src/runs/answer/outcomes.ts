@@ -1,0 +1,76 @@
+import type { Failure } from '../../common/errors.ts'
+import type { Config } from '../../config/schema.ts'
+import type { Journal } from '../journal/journal.ts'
+import type { Transcript } from '../transcript.ts'
+import type { ExecuteAnswer, Pause, RunOutcome, WriteReport } from '../types.ts'
+import { shapeHint } from './hints.ts'
+
+/** The fields that every answer has, as far as the run has come. Empty ones are left out. */
+function progressOf(journal: Journal, logs: string[]): Pick<ExecuteAnswer, 'calls' | 'logs' | 'writes'> {
+  const { calls, writes } = journal
+  return { ...(calls > 0 && { calls }), ...(logs.length > 0 && { logs }), ...(writes.length > 0 && { writes }) }
+}
+
+function writesWarning(writes: WriteReport[], failed: boolean): string | undefined {
+  if (writes.some(({ status }) => status === 'unknown')) {
+    return 'A write with status "unknown" may have taken effect: read it back before sending it again.'
+  }
+  if (writes.some(({ status }) => status === 301 || status === 307 || status === 308)) {
+    return 'A write was answered with a redirect, which writes never follow, so it did not take effect.'
+  }
+  const done = failed && writes.some(({ status }) => Number(status) < 400)
+  return done ? 'The writes listed were sent: leave those that succeeded out of the next script.' : undefined
+}
+
+const joined = (...hints: (string | undefined | false)[]): { hint?: string } => {
+  const hint = hints.filter(Boolean).join(' ')
+  return hint ? { hint } : {}
+}
+
+/** How a run ended: with `failure`, or else with what its script returned. */
+export function endOutcome(journal: Journal, transcript: Transcript, failure?: Failure): RunOutcome {
+  const { logs, displays, returned } = transcript
+  const progress = progressOf(journal, logs)
+  const warning = writesWarning(journal.writes, failure !== undefined)
+  const view = { displays, requests: journal.timeline }
+  if (failure) return { answer: { status: 'error', error: { ...failure, ...joined(failure.hint, warning) }, ...progress }, view }
+
+  // A script that logs or writes often has nothing to return, and means it.
+  const isPuzzling = returned?.blank && (returned.json !== 'null' || (!progress.logs && !progress.writes))
+  const clue = isPuzzling && returned.clues && shapeHint(journal.start.script.code, returned.clues)
+  const hint = joined(clue && `The result holds undefined or NaN. ${clue}`, warning)
+  return { answer: { status: 'ok', result: JSON.parse(returned?.json ?? 'null'), ...progress, ...hint }, view }
+}
+
+export function pauseOutcome(journal: Journal, transcript: Transcript, pause: Pause, config: Config): RunOutcome {
+  const { run } = pause
+  const progress = progressOf(journal, transcript.logs)
+  const view = { displays: transcript.displays, requests: journal.timeline }
+  if (pause.kind === 'question') {
+    const hint = 'The script waits for the user to answer its question. Call execute with { resume: run }.'
+    return { answer: { status: 'running', run, ...progress, hint }, pause, view }
+  }
+  if (pause.kind === 'sign-in') {
+    const error: Failure = {
+      code: 'auth_required',
+      message: `The user has to sign in to ${pause.api}`,
+      hint: 'Give them the url, then call execute with { resume: run }: the script goes on where it stopped.',
+    }
+    return { answer: { status: 'error', error, run, ...progress }, pause, view }
+  }
+  const hint =
+    config.approver === 'agent'
+      ? 'Not sent yet. Call execute with { resume: run, decision }.'
+      : 'Not sent yet, and only the user can approve. Give them the url, then call execute with { resume: run }.'
+  const pending = pause.pending.map(({ summary: _, ...request }) => request)
+  return { answer: { status: 'needs_approval', run, pending, ...progress, hint }, pause, view }
+}
+
+export function runningOutcome(run: string, calls = 0): RunOutcome {
+  const hint = 'It goes on in the background. Call execute with { resume: run } to wait for it.'
+  return { answer: { status: 'running', run, ...(calls > 0 && { calls }), hint } }
+}
+
+export function errorOutcome(error: Failure): RunOutcome {
+  return { answer: { status: 'error', error } }
+}

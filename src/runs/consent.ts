@@ -1,0 +1,38 @@
+import { createHash } from 'node:crypto'
+import type { PreparedRequest } from '../upstream/types.ts'
+import { opOf } from './exchange.ts'
+import type { Journal } from './journal/journal.ts'
+import type { Binding, Verdict } from './journal/records.ts'
+
+/** What an approval is bound to: these very bytes for `approve`, this operation for `approve_similar`. */
+export function bindingOf(call: number, request: PreparedRequest): Required<Binding> {
+  const { api, method, url, headers, body = '' } = request
+  const digest = createHash('sha256').update(JSON.stringify([api, method, url, headers])).update(body)
+  return { call, digest: digest.digest('base64url'), op: `${api} ${opOf(request) ?? `${method} ${request.path}`}` }
+}
+
+/** What people have said to this run so far. */
+export class Consent {
+  readonly #verdicts = new Map<number, Verdict>()
+  readonly #approved = new Map<number, string>()
+  readonly #similar = new Set<string>()
+
+  constructor({ pauses }: Journal) {
+    for (const { bindings, verdict } of pauses) {
+      if (!verdict) continue
+      for (const { call, digest, op } of bindings) {
+        this.#verdicts.set(call, verdict)
+        if (digest && verdict.decision.startsWith('approve')) this.#approved.set(call, digest)
+        if (op && verdict.decision === 'approve_similar') this.#similar.add(op)
+      }
+    }
+  }
+
+  verdictOn(call: number): Verdict | undefined {
+    return this.#verdicts.get(call)
+  }
+
+  covers({ call, digest, op }: Required<Binding>): boolean {
+    return this.#approved.get(call) === digest || this.#similar.has(op)
+  }
+}

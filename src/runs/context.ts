@@ -1,0 +1,69 @@
+import type { Outcome } from '../../sandbox/protocol.ts'
+import type { Audit } from '../audit/events.ts'
+import type { Caller } from '../common/caller.ts'
+import type { Log } from '../common/log.ts'
+import type { Config } from '../config/schema.ts'
+import type { Recipe } from '../knowledge/types.ts'
+import type { Search } from '../search/types.ts'
+import type { Store } from '../store/types.ts'
+import type { ApiClient, SendOptions } from '../upstream/types.ts'
+import type { Journal } from './journal/journal.ts'
+import type { Binding, NextPage } from './journal/records.ts'
+import type { RunStore } from './journal/run-store.ts'
+import type { Policy } from './policy.ts'
+import type { PendingRequest } from './types.ts'
+import type { WorkerPool } from './workers/pool.ts'
+
+/** What one configuration serves. A reload replaces it whole, and a run's next call meets the new one. */
+export interface Served {
+  config: Config
+  clients: ReadonlyMap<string, ApiClient>
+  recipes: ReadonlyMap<string, Recipe>
+  search: Search
+  policy: Policy
+}
+
+/** What runs need of the gateway. */
+export interface RunServices {
+  served(): Served
+  isSignedIn(user: string, api: string): Promise<boolean>
+  store: Store
+  pool: WorkerPool
+  audit: Audit
+  log: Log
+}
+
+/** One run, from its start or resumption to its next stop. */
+export interface RunContext {
+  id: string
+  caller: Caller
+  journal: Journal
+  stored: RunStore
+  services: RunServices
+  canAsk: boolean
+  trace?: SendOptions['trace']
+}
+
+/** A call is over, and this goes to the script. */
+export interface Settled {
+  outcome: Outcome
+  nextPage?: NextPage
+}
+
+/** A call waits for a person. */
+export type Held = { binding: Binding } & (
+  | { kind: 'approval'; request: PendingRequest }
+  | { kind: 'question'; message: string; choices?: string[] }
+  | { kind: 'sign-in'; api: string }
+)
+
+/** A call needs work, which waits its turn under the concurrency limit. */
+export interface Task {
+  write: boolean
+  /** `halted` says that the run is stopping; a write then gets a moment to finish before `abandoned` aborts it. */
+  perform(signals: { halted: AbortSignal; abandoned: AbortSignal }): Promise<Settled | Held>
+}
+
+export const settledWith = (value: unknown): Settled => ({
+  outcome: { kind: 'value', json: JSON.stringify(value) ?? 'null' },
+})

@@ -1,0 +1,86 @@
+import type { ResponseOutcome } from '../../sandbox/protocol.ts'
+import type { AuditEvent } from '../audit/events.ts'
+import { KeyholeError } from '../common/errors.ts'
+import { clip } from '../common/values.ts'
+import { type ApiClient, type ApiResponse, NotSentError, type PreparedRequest } from '../upstream/types.ts'
+import type { RunContext, Task } from './context.ts'
+
+type Status = Extract<AuditEvent, { event: 'request' }>['status']
+
+/** One request of one run. */
+export interface Exchange {
+  call: number
+  client: ApiClient
+  request: PreparedRequest
+  write: boolean
+  context: RunContext
+  /** The run's own time, in milliseconds. */
+  elapsed(): number
+}
+
+export const opOf = ({ operation }: PreparedRequest): string | undefined =>
+  operation && `${operation.method} ${operation.path}`
+
+export const labelOf = ({ method, path }: PreparedRequest): string => `${method} ${clip(path, 200)}`
+
+export function responseOutcome(request: PreparedRequest, { status, headers, kind, body }: ApiResponse): ResponseOutcome {
+  return { kind: 'response', request: labelOf(request), op: opOf(request), status, headers, bodyKind: kind, body }
+}
+
+/** Puts a request into the run's timeline and the audit log. */
+export function noteRequest(exchange: Exchange, status: Status, start = exchange.elapsed(), bytes = 0): void {
+  const { request, write, context } = exchange
+  const facts = { api: request.api, method: request.method, url: request.url, status, write, ms: exchange.elapsed() - start }
+  context.journal.add({ type: 'request', entry: { ...facts, url: clip(facts.url, 500), start }, bytes })
+  context.services.audit({ event: 'request', user: context.caller.user, run: context.id, op: opOf(request), ...facts, bytes })
+}
+
+async function send(exchange: Exchange, signal: AbortSignal): Promise<ApiResponse> {
+  const { client, request, write, context } = exchange
+  const { caller, services, trace } = context
+  const checkRedirect = (next: PreparedRequest): void => {
+    const ruling = services.served().policy.judge(next, caller)
+    if (ruling.action === 'allow' && !ruling.write) return
+    const hint = ruling.action === 'deny' ? 'Tell the user.' : 'Call that path directly.'
+    throw new KeyholeError('denied', `${labelOf(request)} redirects to ${labelOf(next)}, which is no plain read`, hint)
+  }
+  const start = exchange.elapsed()
+  try {
+    const response = await client.send(request, { user: caller.user, write, signal, trace, checkRedirect })
+    noteRequest(exchange, response.status, start, response.body.length)
+    return response
+  } catch (error) {
+    noteRequest(exchange, write && !(error instanceof NotSentError) ? 'unknown' : 'failed', start)
+    throw error
+  }
+}
+
+/** A write is durable as `unknown` before it leaves, so that no crash can hide it or let it be sent again. */
+async function sendWrite(exchange: Exchange, signals: Parameters<Task['perform']>[0]): Promise<ApiResponse> {
+  const { call, request, context } = exchange
+  const { journal, services, caller, id } = context
+  const target = { api: request.api, method: request.method, url: request.url }
+  journal.add({ type: 'write', call, report: { ...target, status: 'unknown' } })
+  try {
+    await journal.save()
+    signals.halted.throwIfAborted()
+  } catch (error) {
+    journal.add({ type: 'write', call })
+    if (!(error instanceof KeyholeError) || signals.halted.aborted) throw error
+    const message = `${labelOf(request)} was not sent, because it could not be recorded first. ${error.message}`
+    throw new KeyholeError('unavailable', message, 'Reads still work. Try the write again in a minute, or tell the user.')
+  }
+  services.audit({ event: 'sending', user: caller.user, run: id, op: opOf(request), ...target })
+  try {
+    const response = await send(exchange, signals.abandoned)
+    journal.add({ type: 'write', call, report: { ...target, status: response.status } })
+    return response
+  } catch (error) {
+    if (error instanceof NotSentError) journal.add({ type: 'write', call })
+    throw error
+  }
+}
+
+export function carryOut(exchange: Exchange, signals: Parameters<Task['perform']>[0]): Promise<ApiResponse> {
+  return exchange.write ? sendWrite(exchange, signals) : send(exchange, signals.halted)
+}

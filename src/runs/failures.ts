@@ -1,0 +1,13 @@
+import { type Failure, KeyholeError, messageOf } from '../common/errors.ts'
+import type { Log } from '../common/log.ts'
+
+/** Any error as the agent may see it. A fault of the gateway's own goes to the log, since its text may hold anything. */
+export function failureOf(error: unknown, log: Log): Failure {
+  if (error instanceof KeyholeError) return error.toFailure()
+  log('error', 'A run met an unexpected fault', { error: error instanceof Error ? error.stack : messageOf(error) })
+  return {
+    code: 'unavailable',
+    message: 'The gateway met an unexpected fault, which is in its log',
+    hint: 'Try once more, then tell the user.',
+  }
+}

@@ -1,0 +1,62 @@
+import { z } from 'zod'
+import type { EncodedCall, HostCall, Marker } from '../../sandbox/protocol.ts'
+import { KeyholeError } from '../common/errors.ts'
+import { isRecord } from '../common/values.ts'
+
+const options = z.custom<Record<string, unknown>>(isRecord, 'expected an object')
+const target = { api: z.string(), path: z.string(), options }
+
+const hostCall: z.ZodType<HostCall> = z.discriminatedUnion('kind', [
+  z.object({ kind: z.literal('request'), method: z.string(), ...target }),
+  z.object({ kind: z.literal('firstPage'), ...target }),
+  z.object({ kind: z.literal('nextPage'), api: z.string(), after: z.int() }),
+  z.object({ kind: z.literal('timer'), ms: z.number().nonnegative() }),
+  z.object({
+    kind: z.literal('ask'),
+    message: z.string().min(1).max(4000),
+    choices: z.array(z.string().max(200)).min(1).max(100).optional(),
+  }),
+  z.object({ kind: z.literal('search'), query: z.string().default(''), options }),
+  z.object({ kind: z.literal('describe'), op: z.string() }),
+  z.object({ kind: z.literal('operations'), api: z.string().optional() }),
+  z.object({ kind: z.literal('result'), id: z.string() }),
+  z.object({ kind: z.literal('recipe'), name: z.string(), input: z.unknown() }),
+])
+
+const DEEPEST = 200
+
+function unmark(text: string, blobs: Uint8Array[]): unknown {
+  const rest = text.slice(2)
+  switch (text.slice(0, 2) as Marker) {
+    case '\0u':
+      return undefined
+    case '\0n':
+      return BigInt(rest)
+    case '\0b':
+      return blobs[Number(rest)]
+    case '\0s':
+      return rest
+  }
+}
+
+/** In place, because a reviver would delete the keys whose value is `undefined`, and those are worth an error. */
+function revive(value: unknown, blobs: Uint8Array[], depth: number): unknown {
+  if (typeof value === 'string') return value[0] === '\0' ? unmark(value, blobs) : value
+  if (typeof value !== 'object' || value === null) return value
+  if (depth > DEEPEST) throw new KeyholeError('limit_exceeded', `A call's arguments may nest ${DEEPEST} levels deep`)
+  const container = value as Record<string, unknown>
+  for (const key of Object.keys(container)) container[key] = revive(container[key], blobs, depth + 1)
+  return container
+}
+
+/** Parses what a script passed to one of its globals. */
+export function parseArguments<T>(schema: z.ZodType<T>, value: unknown): T {
+  const { data, error } = schema.safeParse(value)
+  if (!error) return data
+  const [{ path = [], message = '' } = {}] = error.issues
+  throw new KeyholeError('invalid_request', `${path.join('.') || 'options'}: ${message}`)
+}
+
+export function decodeCall({ json, blobs }: EncodedCall): HostCall {
+  return parseArguments(hostCall, revive(JSON.parse(json), blobs, 0))
+}

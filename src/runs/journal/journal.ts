@@ -1,0 +1,153 @@
+import type { TimelineEntry, WriteReport } from '../types.ts'
+import type { History } from '../workers/session.ts'
+import { type Binding, encodeRecords, type JournalRecord, type RecordOf, type Verdict } from './records.ts'
+
+/** Another gateway has taken this run over, so this one may do no more for it. */
+export class Superseded extends Error {}
+
+/** Adds an entry to the stored log if that holds `length` entries. */
+export type AppendEntry = (length: number, entry: Uint8Array) => Promise<boolean>
+
+const EVENT_OVERHEAD = 400
+
+function sizeOf({ outcome }: RecordOf<'event'>): number {
+  if (outcome.kind === 'error') return EVENT_OVERHEAD
+  return EVENT_OVERHEAD + (outcome.kind === 'response' ? outcome.body.length : outcome.json.length)
+}
+
+/**
+ * Everything that entered a run's isolate, in order, and everything that the run did to the world.
+ * It stays in memory until `save`. Past `mostBytes` the events are dropped, and the account of writes goes on.
+ */
+export class Journal implements History {
+  readonly start: RecordOf<'start'>
+  events: RecordOf<'event'>[] = []
+  readonly timeline: TimelineEntry[] = []
+  readonly pauses: { bindings: Binding[]; until: number; verdict?: Verdict }[] = []
+  complete = true
+  /** The run's own time at the last record, in milliseconds. Waiting for a person is not in it. */
+  elapsed = 0
+  fetchedBytes = 0
+
+  readonly #append: AppendEntry
+  readonly #mostBytes: number
+  readonly #writes = new Map<number, WriteReport>()
+  #turns: string[] = []
+  #bytes = 0
+  #unsaved: JournalRecord[] = []
+  #entries = 0
+  #saving: Promise<void> = Promise.resolve()
+
+  constructor(start: RecordOf<'start'>, append: AppendEntry, mostBytes: number) {
+    this.start = start
+    this.#append = append
+    this.#mostBytes = mostBytes
+    this.#unsaved.push(start)
+  }
+
+  /** The journal that these entries of the stored log hold, if there are any. */
+  static restore(entries: JournalRecord[][], append: AppendEntry, mostBytes: number): Journal | undefined {
+    const [start, ...rest] = entries.flat()
+    if (start?.type !== 'start') return undefined
+    const journal = new Journal(start, append, mostBytes)
+    for (const record of rest) journal.#apply(record)
+    journal.#unsaved = []
+    journal.#entries = entries.length
+    return journal
+  }
+
+  get saved(): boolean {
+    return this.#entries > 0
+  }
+
+  get writes(): WriteReport[] {
+    return [...this.#writes.values()]
+  }
+
+  /** The requests that reached the API, or may have. */
+  get calls(): number {
+    const sent = this.timeline.filter(({ status, write }) => !write && status !== 'refused' && status !== 'dry-run')
+    return sent.length + this.writes.filter(({ status }) => status !== 'dry-run').length
+  }
+
+  writeOf(call: number): WriteReport | undefined {
+    return this.#writes.get(call)
+  }
+
+  add(record: JournalRecord): void {
+    if (!this.complete && (record.type === 'event' || record.type === 'turn')) return
+    this.#apply(record)
+    this.#unsaved.push(record)
+    if (this.complete && this.#bytes > this.#mostBytes) {
+      this.#unsaved = this.#unsaved.filter(({ type }) => type !== 'event' && type !== 'turn')
+      this.add({ type: 'dropped' })
+    }
+  }
+
+  confirmTurn(position: number, digest: string): boolean {
+    if (position < this.#turns.length) return this.#turns[position] === digest
+    this.add({ type: 'turn', digest })
+    return true
+  }
+
+  /** Resolves once all that was added so far is durable. Saves that wait together go as one entry. */
+  save(): Promise<void> {
+    const saving = this.#saving.then(() => this.#saveUnsaved())
+    this.#saving = saving.catch(() => {})
+    return saving
+  }
+
+  /** Removes the stored log, once no save is on its way. What cannot be removed expires. */
+  async discard(remove: () => Promise<void>): Promise<void> {
+    this.#unsaved = []
+    await this.#saving
+    if (this.saved) await remove().catch(() => {})
+  }
+
+  async #saveUnsaved(): Promise<void> {
+    if (this.#unsaved.length === 0) return
+    const records = this.#unsaved.splice(0)
+    try {
+      if (!(await this.#append(this.#entries, encodeRecords(records)))) throw new Superseded()
+      this.#entries++
+    } catch (error) {
+      this.#unsaved = [...records, ...this.#unsaved]
+      throw error
+    }
+  }
+
+  #apply(record: JournalRecord): void {
+    switch (record.type) {
+      case 'event':
+        this.events.push(record)
+        this.elapsed = record.elapsed
+        this.#bytes += sizeOf(record)
+        break
+      case 'turn':
+        this.#turns.push(record.digest)
+        break
+      case 'request':
+        this.timeline.push(record.entry)
+        this.fetchedBytes += record.bytes
+        break
+      case 'write':
+        if (record.report) this.#writes.set(record.call, record.report)
+        else this.#writes.delete(record.call)
+        break
+      case 'pause':
+        // A pause that was never decided gives way to the one that asks again.
+        if (!this.pauses.at(-1)?.verdict) this.pauses.pop()
+        this.pauses.push({ bindings: record.bindings, until: record.until })
+        this.elapsed = record.elapsed
+        break
+      case 'verdict':
+        Object.assign(this.pauses.at(-1) ?? {}, { verdict: record.verdict })
+        break
+      case 'dropped':
+        this.complete = false
+        this.events = []
+        this.#turns = []
+        break
+    }
+  }
+}

@@ -1,0 +1,148 @@
+import { randomBytes } from 'node:crypto'
+import { z } from 'zod'
+import { ERROR_CODES } from '../../common/errors.ts'
+import type { Limits } from '../../config/schema.ts'
+import type { Lease, Store } from '../../store/types.ts'
+import { display } from '../answer/displays.ts'
+import type { Pause, RunOutcome } from '../types.ts'
+import { type AppendEntry, Journal } from './journal.ts'
+import {
+  decodeRecords,
+  type RecordOf,
+  readStored,
+  timelineEntry,
+  toStored,
+  type Verdict,
+  verdict,
+  writeReport,
+} from './records.ts'
+
+const pendingRequest = z.object({
+  api: z.string(),
+  op: z.string(),
+  summary: z.string().optional(),
+  method: z.string(),
+  url: z.string(),
+  headers: z.record(z.string(), z.string()).optional(),
+  body: z.unknown().optional(),
+})
+
+const pause: z.ZodType<Pause> = z.intersection(
+  z.object({ run: z.string(), since: z.number(), writes: z.array(writeReport) }),
+  z.discriminatedUnion('kind', [
+    z.object({ kind: z.literal('approval'), pending: z.array(pendingRequest), code: z.string() }),
+    z.object({ kind: z.literal('question'), message: z.string(), choices: z.array(z.string()).optional() }),
+    z.object({ kind: z.literal('sign-in'), api: z.string() }),
+  ]),
+)
+
+const answer = z.object({
+  status: z.enum(['ok', 'error', 'needs_approval', 'running']),
+  result: z.unknown().optional(),
+  error: z
+    .object({ code: z.enum(ERROR_CODES), message: z.string(), hint: z.string().optional(), line: z.int().optional() })
+    .optional(),
+  run: z.string().optional(),
+  pending: z.array(pendingRequest).optional(),
+  calls: z.number().optional(),
+  logs: z.array(z.string()).optional(),
+  writes: z.array(writeReport).optional(),
+  truncated: z.object({ id: z.string().optional(), note: z.string() }).optional(),
+  hint: z.string().optional(),
+})
+
+const outcome: z.ZodType<RunOutcome> = z.object({
+  answer,
+  pause: pause.optional(),
+  view: z.object({ displays: z.array(display), requests: z.array(timelineEntry) }).optional(),
+})
+
+/** Digits alone cost a model the fewest tokens for their length, and are hard to miscopy. */
+export function newId(prefix: string): string {
+  return prefix + String(randomBytes(8).readBigUInt64BE()).padStart(20, '0')
+}
+
+/** A pause's handle is its run's id and its own number. */
+export const handleOf = (id: string, pauseNumber: number): string => `${id}-${pauseNumber}`
+export const runOf = (handle: string): string => handle.replace(/-\d+$/, '')
+
+/** One user's runs in the store. Each key holds the user's name, so that another's runs do not exist. */
+export class RunStore {
+  readonly #store: Store
+  readonly #user: string
+  readonly #limits: Limits
+
+  constructor(store: Store, user: string, limits: Limits) {
+    this.#store = store
+    this.#user = encodeURIComponent(user)
+    this.#limits = limits
+  }
+
+  newJournal(id: string, start: RecordOf<'start'>): Journal {
+    return new Journal(start, this.#appendTo(id), this.#limits.journalMb * 2 ** 20)
+  }
+
+  async readJournal(id: string): Promise<Journal | undefined> {
+    const entries = await this.#store.readLog(this.#key('journal', id))
+    return Journal.restore(entries.map(decodeRecords), this.#appendTo(id), this.#limits.journalMb * 2 ** 20)
+  }
+
+  async deleteJournal(id: string): Promise<void> {
+    await this.#store.delete(this.#key('journal', id))
+  }
+
+  lease(id: string): Promise<Lease | undefined> {
+    return this.#store.lease(this.#key('lease', id))
+  }
+
+  /** How a run ended, or the pause at which it waits. */
+  read(kind: 'ended' | 'paused', id: string): Promise<RunOutcome | undefined> {
+    return this.#read(this.#key(kind, id), outcome)
+  }
+
+  write(kind: 'ended' | 'paused', id: string, value: RunOutcome): Promise<void> {
+    return this.#store.set(this.#key(kind, id), toStored(value), this.#limits.keepSeconds)
+  }
+
+  async unpause(id: string): Promise<void> {
+    await this.#store.delete(this.#key('paused', id))
+  }
+
+  async pausedRuns(): Promise<string[]> {
+    const prefix = this.#key('paused', '')
+    return (await this.#store.keys(prefix)).map((key) => decodeURIComponent(key.slice(prefix.length)))
+  }
+
+  readVerdict(handle: string): Promise<Verdict | undefined> {
+    return this.#read(this.#key('verdict', handle), verdict)
+  }
+
+  /** The first verdict on a pause is the one that counts. */
+  giveVerdict(handle: string, value: Verdict): Promise<boolean> {
+    return this.#store.create(this.#key('verdict', handle), toStored(value), this.#limits.keepSeconds)
+  }
+
+  async keepResult(json: string): Promise<string> {
+    const id = newId('k')
+    await this.#store.set(this.#key('result', id), toStored(json), this.#limits.keepSeconds)
+    return id
+  }
+
+  readResult(id: string): Promise<string | undefined> {
+    return this.#read(this.#key('result', id), z.string())
+  }
+
+  #appendTo(id: string): AppendEntry {
+    const { keepSeconds, runSeconds } = this.#limits
+    return (length, entry) => this.#store.append(this.#key('journal', id), length, entry, keepSeconds + runSeconds)
+  }
+
+  #key(kind: string, id: string): string {
+    return `runs/${kind}/${this.#user}/${encodeURIComponent(id.slice(0, 100).replace(/\p{Surrogate}/gu, ''))}`
+  }
+
+  async #read<T>(key: string, schema: z.ZodType<T>): Promise<T | undefined> {
+    const bytes = await this.#store.get(key)
+    return bytes && readStored(schema, JSON.parse(new TextDecoder().decode(bytes)))
+  }
+}

@@ -1,0 +1,56 @@
+import { setImmediate as nextTick } from 'node:timers/promises'
+import { z } from 'zod'
+import type { HostCall } from '../../sandbox/protocol.ts'
+import { KeyholeError } from '../common/errors.ts'
+import { clip } from '../common/values.ts'
+import { type RunContext, type Settled, settledWith, type Task } from './context.ts'
+import { parseArguments } from './host-calls.ts'
+
+type Lookup = Extract<HostCall, { kind: 'search' | 'describe' | 'operations' | 'result' | 'recipe' }>
+
+const searchOptions = z.strictObject({
+  api: z.string().optional(),
+  method: z.string().optional(),
+  limit: z.number().optional(),
+  detail: z.enum(['auto', 'brief', 'full']).optional(),
+})
+
+async function lookUp(call: Lookup, { services, caller, stored }: RunContext): Promise<Settled> {
+  const { search, policy, recipes, config } = services.served()
+  const access = policy.accessFor(caller)
+  switch (call.kind) {
+    case 'search': {
+      const answer = search.search({ query: call.query, ...parseArguments(searchOptions, call.options) }, access)
+      if (answer.error) throw new KeyholeError(answer.error.code, answer.error.message, answer.error.hint)
+      return settledWith(answer)
+    }
+    case 'describe':
+      return settledWith(search.describe(call.op, access))
+    case 'operations':
+      return settledWith(search.operations(call.api, access))
+    case 'result': {
+      const json = await stored.readResult(call.id)
+      if (json !== undefined) return { outcome: { kind: 'value', json } }
+      const hint = `Pass truncated.id from an earlier answer. Results are kept for ${config.limits.keepSeconds} s; after that, fetch the data again.`
+      throw new KeyholeError('invalid_request', `No result is kept as "${clip(call.id, 60)}"`, hint)
+    }
+    case 'recipe': {
+      const recipe = recipes.get(call.name)
+      if (!recipe) throw new KeyholeError('unknown_operation', `The recipe ${call.name} is gone`, 'Search again.')
+      recipe.checkInput(call.input)
+      return settledWith(recipe.code)
+    }
+  }
+}
+
+/** A call that the gateway answers by itself. */
+export function lookupTask(call: Lookup, context: RunContext): Task {
+  return {
+    write: false,
+    async perform() {
+      // Other callers get the gateway's thread between one script's look-ups.
+      await nextTick()
+      return lookUp(call, context)
+    },
+  }
+}

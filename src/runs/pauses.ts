@@ -1,0 +1,60 @@
+import type { Audit } from '../audit/events.ts'
+import { KeyholeError } from '../common/errors.ts'
+import type { Verdict } from './journal/records.ts'
+import { type RunStore, runOf } from './journal/run-store.ts'
+import type { Decision, Pause } from './types.ts'
+
+/** A person's side of paused runs. A run of another user does not exist. */
+export interface Pauses {
+  list(user: string): Promise<Pause[]>
+  /** Undefined unless this very pause is still undecided. */
+  get(user: string, run: string): Promise<Pause | undefined>
+  /** The first decision counts: false for a later one. `via` names the channel, for the audit log. */
+  decide(user: string, run: string, decision: Decision, via: string): Promise<boolean>
+  /** Answers a script's `ask`; `undefined` declines it, or declines a sign-in. */
+  answer(user: string, run: string, text: string | undefined): Promise<boolean>
+}
+
+export function createPauses(storedFor: (user: string) => RunStore, audit: Audit): Pauses {
+  async function undecided(stored: RunStore, id: string): Promise<Pause | undefined> {
+    const pause = (await stored.read('paused', id))?.pause
+    return pause && !(await stored.readVerdict(pause.run)) ? pause : undefined
+  }
+
+  async function get(user: string, run: string): Promise<Pause | undefined> {
+    const pause = await undecided(storedFor(user), runOf(run))
+    return pause?.run === run ? pause : undefined
+  }
+
+  async function give(user: string, pause: Pause, verdict: Verdict, via: string): Promise<boolean> {
+    if (!(await storedFor(user).giveVerdict(pause.run, verdict))) return false
+    const requests = pause.kind === 'approval' ? pause.pending.map(({ method, url }) => `${method} ${url}`) : []
+    const decision = verdict.text === undefined ? verdict.decision : 'answer'
+    audit({ event: 'decision', user, run: runOf(pause.run), decision, via, requests })
+    return true
+  }
+
+  return {
+    get,
+    async list(user) {
+      const stored = storedFor(user)
+      const pauses = await Promise.all((await stored.pausedRuns()).map((id) => undecided(stored, id)))
+      return pauses.filter((pause) => pause !== undefined).sort((a, b) => a.since - b.since)
+    },
+    async decide(user, run, decision, via) {
+      const pause = await get(user, run)
+      if (!pause || (pause.kind !== 'approval' && decision !== 'decline')) return false
+      return give(user, pause, { decision }, via)
+    },
+    async answer(user, run, text) {
+      const pause = await get(user, run)
+      if (!pause || pause.kind === 'approval') return false
+      if (text === undefined) return give(user, pause, { decision: 'decline' }, pause.kind)
+      if (pause.kind !== 'question') return false
+      if (pause.choices && !pause.choices.includes(text)) {
+        throw new KeyholeError('invalid_request', `The answer must be one of: ${pause.choices.join(', ')}`)
+      }
+      return give(user, pause, { decision: 'approve', text }, pause.kind)
+    },
+  }
+}

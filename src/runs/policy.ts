@@ -1,0 +1,61 @@
+import type { Caller } from '../common/caller.ts'
+import { compilePattern, type RequestPattern, segmentsOf } from '../config/pattern.ts'
+import type { Config, Rule } from '../config/schema.ts'
+import type { Access } from '../search/types.ts'
+import type { PreparedRequest } from '../upstream/types.ts'
+
+export interface Ruling {
+  action: 'allow' | 'confirm' | 'deny'
+  write: boolean
+  /** The rule that decided, if one did. */
+  rule?: Rule
+}
+
+export interface Policy {
+  /** On the final request, however it was made. */
+  judge(request: PreparedRequest, caller: Caller): Ruling
+  /** The same for the spec's templates, to hide and mark operations in search. */
+  accessFor(caller: Caller): Access
+}
+
+const READING_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'QUERY'])
+
+const actionOf = ({ action }: Rule): Ruling['action'] => (action === 'read' ? 'allow' : action)
+
+export function createPolicy(config: Config): Policy {
+  const compiled = new Map<string, (Rule & { matches: RequestPattern })[]>()
+  for (const [api, { rules }] of Object.entries(config.apis)) {
+    if (rules.length > 0) compiled.set(api, rules.map((rule) => ({ ...rule, matches: compilePattern(rule.match) })))
+  }
+  const applies = ({ scope }: Rule, caller: Caller): boolean => scope === undefined || caller.scopes.includes(scope)
+
+  return {
+    judge({ api, method, path, operation, linked }, caller) {
+      const write = operation?.write ?? !READING_METHODS.has(method)
+      const segments = segmentsOf(path)
+      const rule = compiled.get(api)?.find((rule) => applies(rule, caller) && rule.matches(method, segments))
+      if (rule) return { action: actionOf(rule), write: write && rule.action !== 'read', rule }
+      const action = write ? config.writes : 'allow'
+      const asks = !operation && !linked && config.apis[api]?.unlisted === 'confirm'
+      return { action: asks && action === 'allow' ? 'confirm' : action, write }
+    },
+
+    accessFor: (caller) => (api, route) => {
+      let action: Ruling['action'] = route.write ? config.writes : 'allow'
+      const rules = compiled.get(api)
+      if (!rules) return action
+      const segments = segmentsOf(route.path.replace(/[?#].*/, ''))
+      // A rule that names one value of a placeholder can open an operation for that value alone.
+      let opened: Ruling['action'] = 'deny'
+      for (const rule of rules) {
+        if (!applies(rule, caller)) continue
+        if (rule.matches(route.method, segments)) {
+          action = actionOf(rule)
+          break
+        }
+        if (opened === 'deny' && rule.matches(route.method, segments, true)) opened = actionOf(rule)
+      }
+      return action === 'deny' ? opened : action
+    },
+  }
+}

@@ -1,0 +1,74 @@
+import { setMaxListeners } from 'node:events'
+import type { Held, Settled, Task } from './context.ts'
+
+/** How long a write that is on its way may take to finish once its run is stopping. */
+const WRITE_GRACE_MS = 5000
+
+export interface Finished {
+  call: number
+  write: boolean
+  result: Settled | Held | { error: unknown }
+}
+
+/** One run's work, within its concurrency limit. */
+export class Tasks {
+  readonly #concurrency: number
+  readonly #onFinished: (finished: Finished) => void
+  readonly #halt = new AbortController()
+  readonly #abandon = new AbortController()
+  readonly #running = new Set<Promise<void>>()
+  /** Each holds a slot until the script has taken its result, so that a busy script cannot pile responses up. */
+  readonly #occupying = new Set<number>()
+  #queue: { call: number; task: Task }[] = []
+  #writes = 0
+
+  constructor(concurrency: number, onFinished: (finished: Finished) => void) {
+    this.#concurrency = concurrency
+    this.#onFinished = onFinished
+    setMaxListeners(0, this.#halt.signal, this.#abandon.signal)
+  }
+
+  get size(): number {
+    return this.#queue.length + this.#running.size
+  }
+
+  get writing(): boolean {
+    return this.#writes > 0
+  }
+
+  add(call: number, task: Task): void {
+    if (task.write) this.#writes++
+    this.#queue.push({ call, task })
+    this.#startNext()
+  }
+
+  release(call: number): void {
+    if (this.#occupying.delete(call)) this.#startNext()
+  }
+
+  /** Starts nothing more, aborts the reads, and waits for the writes that have left. */
+  async halt(reason: Error): Promise<void> {
+    this.#queue = []
+    if (this.#running.size === 0) return
+    this.#halt.abort(reason)
+    const grace = setTimeout(() => this.#abandon.abort(reason), WRITE_GRACE_MS)
+    await Promise.all(this.#running)
+    clearTimeout(grace)
+  }
+
+  #startNext(): void {
+    const next = this.#occupying.size < this.#concurrency ? this.#queue.shift() : undefined
+    if (!next) return
+    const { call, task } = next
+    this.#occupying.add(call)
+    const running: Promise<void> = task
+      .perform({ halted: this.#halt.signal, abandoned: this.#abandon.signal })
+      .catch((error: unknown) => ({ error }))
+      .then((result) => {
+        this.#running.delete(running)
+        if (task.write) this.#writes--
+        this.#onFinished({ call, write: task.write, result })
+      })
+    this.#running.add(running)
+  }
+}

@@ -1,0 +1,52 @@
+import type { Clues, ScriptStart, Turn } from '../../sandbox/protocol.ts'
+import type { Failure } from '../common/errors.ts'
+import { display } from './answer/displays.ts'
+import { explain } from './answer/hints.ts'
+import type { Display } from './types.ts'
+
+/** The sandbox has lower limits of its own. These hold even if a script gets around them. */
+const MOST = { lines: 2000, displays: 40, rejections: 5 }
+
+/** What a script has said so far: logs, displays, and its result or failure. A replay writes it anew. */
+export class Transcript {
+  readonly displays: Display[] = []
+  returned: { json: string; blank: boolean; clues?: Clues } | undefined
+  failure: Failure | undefined
+  readonly #script: ScriptStart
+  readonly #lines: string[] = []
+  readonly #notes: string[] = []
+  #droppedLines = 0
+
+  constructor(script: ScriptStart) {
+    this.#script = script
+  }
+
+  get logs(): string[] {
+    const dropped = this.#droppedLines > 0 ? [`… ${this.#droppedLines} more lines`] : []
+    return [...this.#lines, ...dropped, ...this.#notes]
+  }
+
+  /** Adds a line of the gateway's own, which goes last so that cutting keeps it. */
+  note(text: string): void {
+    this.#notes.push(`[${text}]`)
+  }
+
+  read(turn: Turn): void {
+    this.#lines.push(...turn.logs.slice(0, MOST.lines - this.#lines.length))
+    this.#droppedLines = Math.max(this.#droppedLines, turn.droppedLogs)
+    for (const json of turn.displays.slice(0, MOST.displays - this.displays.length)) {
+      this.displays.push(display.parse(JSON.parse(json)))
+    }
+    if (turn.returned) this.returned ??= { ...turn.returned, clues: turn.clues }
+    if (turn.threw) this.failure ??= explain(turn.threw, this.#script, turn.clues)
+    if (!turn.rejected) return
+
+    const rejection = explain(turn.rejected, this.#script)
+    // While the script runs it may yet await the promise. Once it has returned, nothing will.
+    if (this.returned) {
+      this.failure ??= { ...rejection, message: `A promise that was never awaited failed: ${rejection.message}` }
+    } else if (this.#notes.length < MOST.rejections) {
+      this.note(`a promise failed while nothing awaited it${rejection.line ? `, line ${rejection.line}` : ''}: ${rejection.message}`)
+    }
+  }
+}

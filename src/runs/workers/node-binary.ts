@@ -1,0 +1,28 @@
+import fs from 'node:fs'
+import { createRequire } from 'node:module'
+import path from 'node:path'
+import { KeyholeError } from '../../common/errors.ts'
+
+/** The major versions for which a patched isolated-vm ships a binary. */
+const FITTING = [24, 26]
+
+function packagedNode(): string | undefined {
+  try {
+    const folder = path.dirname(createRequire(import.meta.url).resolve('node/package.json'))
+    return ['bin/node', 'bin/node.exe'].map((file) => path.join(folder, file)).find((file) => fs.existsSync(file))
+  } catch {
+    return undefined
+  }
+}
+
+/** The Node that workers run on: the one named, else the gateway's own if it fits, else the `node` package's. */
+export function findWorkerNode(): string {
+  const own = FITTING.includes(Number.parseInt(process.versions.node, 10)) ? process.execPath : undefined
+  const binary = process.env.KEYHOLE_NODE || own || packagedNode()
+  if (binary) return binary
+  throw new KeyholeError(
+    'unavailable',
+    `Scripts need Node ${FITTING.join(' or ')}, and this gateway runs on ${process.versions.node} without the optional "node" package`,
+    'Tell the user to start Keyhole with Node 24, set KEYHOLE_NODE to one, or reinstall with optional dependencies. search works meanwhile.',
+  )
+}

@@ -1,0 +1,33 @@
+import { type ChildProcess, fork } from 'node:child_process'
+import { createRequire } from 'node:module'
+import path from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { findWorkerNode } from './node-binary.ts'
+
+const SANDBOX = fileURLToPath(new URL('../../../sandbox', import.meta.url))
+
+/** The addon, its loader, and the file by which the loader tells musl from glibc. */
+function addonPaths(): string[] {
+  const addon = createRequire(import.meta.url).resolve('isolated-vm')
+  const loader = createRequire(addon).resolve('node-gyp-build')
+  return [path.dirname(addon), path.dirname(loader), '/etc/alpine-release']
+}
+
+/** Starts a worker with no environment, and with Node's permission model as a wall behind the isolate's. */
+export function spawnWorker(): ChildProcess {
+  const paths = addonPaths()
+  return fork(path.join(SANDBOX, 'worker.cjs'), paths.slice(0, 1), {
+    execPath: findWorkerNode(),
+    execArgv: [
+      '--no-node-snapshot',
+      '--no-warnings',
+      '--permission',
+      '--allow-addons',
+      ...[SANDBOX, ...paths].map((allowed) => `--allow-fs-read=${allowed}`),
+    ],
+    env: {},
+    cwd: SANDBOX,
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+  })
+}

@@ -1,0 +1,150 @@
+import type { ChildProcess } from 'node:child_process'
+import type { ToWorker, Turn } from '../../../sandbox/protocol.ts'
+import { KeyholeError } from '../../common/errors.ts'
+import { workerMessage } from './messages.ts'
+import { spawnWorker } from './spawn.ts'
+
+/** `killed` is from outside, and says nothing of the scripts that were running. */
+export type Loss = 'crashed' | 'hung' | 'bloated' | 'stuck' | 'killed'
+
+/** The worker ended before it answered. */
+export class WorkerLost extends Error {
+  readonly loss: Loss
+  /** No other script was on the worker. */
+  readonly alone: boolean
+
+  constructor(loss: Loss, alone: boolean) {
+    super(`the worker ${loss}`)
+    this.loss = loss
+    this.alone = alone
+  }
+}
+
+const MB = 2 ** 20
+const CHECK_EVERY_MS = 500
+/** Counted in checks, not in time, so that a gateway which was itself held up blames no worker. */
+const SILENT_CHECKS = { starting: 60, started: 12 }
+/** Beside the isolates: Node itself, spare isolates, and messages on their way. */
+const BASE_MB = 384
+
+type Step = Extract<ToWorker, { type: 'start' | 'event' }>
+
+/** One worker process, as the gateway sees and watches it. */
+export class Worker {
+  readonly #process: ChildProcess = spawnWorker()
+  /** Each run's memory limit, in MB. */
+  readonly #runs = new Map<number, number>()
+  readonly #waiting = new Map<number, { resolve(turn: Turn): void; reject(error: Error): void }>()
+  readonly #watchdog = setInterval(() => this.#checkPulse(), CHECK_EVERY_MS).unref()
+  readonly #onLost: (loss: Loss) => void
+  #started = false
+  #silentChecks = 0
+  #stderr = ''
+  #mostMb = 0
+  lost = false
+  rss = 0
+  readonly exited: Promise<void>
+
+  constructor(onLost: (loss: Loss) => void) {
+    this.#onLost = onLost
+    this.#process.on('message', (message) => this.#receive(message))
+    this.#process.stderr?.on('data', (chunk) => (this.#stderr = `${this.#stderr}${chunk}`.slice(-2000)))
+    this.exited = new Promise((resolve) => {
+      this.#process.on('error', (error) => {
+        this.#stderr += `\n${error}`
+        this.end('crashed')
+        resolve()
+      })
+      this.#process.on('close', (_, signal) => {
+        this.end(signal === 'SIGKILL' ? 'killed' : 'crashed')
+        resolve()
+      })
+    })
+    this.#holdProcess()
+  }
+
+  get load(): number {
+    return this.#runs.size
+  }
+
+  warm(memoryMb: number): void {
+    this.#send({ type: 'warm', memoryMb })
+  }
+
+  /** Starts a script, or gives it one event, and resolves with its turn. */
+  step(message: Step): Promise<Turn> {
+    if (this.lost) return Promise.reject(new WorkerLost('killed', false))
+    if (message.type === 'start') {
+      this.#runs.set(message.run, message.limits.memoryMb)
+      this.#holdProcess()
+    }
+    return new Promise((resolve, reject) => {
+      this.#waiting.set(message.run, { resolve, reject })
+      this.#send(message)
+    })
+  }
+
+  stop(run: number, reason: Error): void {
+    this.#waiting.get(run)?.reject(reason)
+    this.#waiting.delete(run)
+    if (this.#runs.delete(run)) this.#send({ type: 'stop', run })
+    this.#holdProcess()
+  }
+
+  end(loss: Loss): void {
+    if (this.lost) return
+    this.lost = true
+    clearInterval(this.#watchdog)
+    this.#process.ref()
+    this.#process.kill('SIGKILL')
+    const error = this.#started || loss === 'killed' ? new WorkerLost(loss, this.load === 1) : this.#startFailure()
+    for (const { reject } of this.#waiting.values()) reject(error)
+    this.#waiting.clear()
+    this.#onLost(loss)
+  }
+
+  #startFailure(): KeyholeError {
+    const cause = /^.*(Error|bad option).*$/m.exec(this.#stderr)?.[0] ?? 'it gave no reason'
+    const hint = 'Tell the user: the sandbox needs Node 24 or 26 and isolated-vm’s binary for it. search still works.'
+    return new KeyholeError('unavailable', `The sandbox did not start: ${cause.trim()}`, hint)
+  }
+
+  /** An idle worker does not keep a program that embeds the gateway from ending. */
+  #holdProcess(): void {
+    if (this.lost) return
+    const stderr = this.#process.stderr as { ref?(): void; unref?(): void } | null
+    for (const handle of [this.#process, this.#process.channel, stderr]) handle?.[this.load > 0 ? 'ref' : 'unref']?.()
+  }
+
+  #send(message: ToWorker): void {
+    // A failure here means that the process is going, which `close` reports.
+    if (!this.lost) this.#process.send(message, () => {})
+  }
+
+  #receive(raw: unknown): void {
+    const { data: message } = workerMessage.safeParse(raw)
+    this.#started = true
+    this.#silentChecks = 0
+    if (!message) this.end('crashed')
+    else if (message.type === 'stuck') this.end('stuck')
+    else if (message.type === 'alive') this.#checkMemory(message.rss)
+    else {
+      this.#waiting.get(message.run)?.resolve(message.turn)
+      this.#waiting.delete(message.run)
+    }
+  }
+
+  /** An isolate's limit is only a guideline to V8. Freed memory returns slowly, so the allowance never shrinks. */
+  #checkMemory(rss: number): void {
+    this.rss = rss
+    let allowedMb = 0
+    for (const memoryMb of this.#runs.values()) allowedMb += memoryMb
+    this.#mostMb = Math.max(this.#mostMb, allowedMb)
+    if (rss > (BASE_MB + 3 * this.#mostMb) * MB) this.end('bloated')
+  }
+
+  #checkPulse(): void {
+    this.#silentChecks = this.#waiting.size > 0 ? this.#silentChecks + 1 : 0
+    if (this.#silentChecks > SILENT_CHECKS[this.#started ? 'started' : 'starting']) this.end('hung')
+  }
+}
