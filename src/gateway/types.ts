@@ -4,7 +4,8 @@ import type { Caller } from '../common/caller.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import type { Knowledge } from '../knowledge/types.ts'
-import type { Decision, ExecuteAnswer, ExecuteInput, Pause, RunOutcome } from '../runs/types.ts'
+import type { Pauses } from '../runs/pauses.ts'
+import type { ExecuteAnswer, ExecuteInput, RunOptions, RunOutcome } from '../runs/types.ts'
 import type { SearchAnswer, SearchInput } from '../search/types.ts'
 import type { Store } from '../store/types.ts'
 
@@ -15,18 +16,9 @@ export interface GatewayOptions {
   onLoading?: (step: string) => void
 }
 
-export interface CallOptions {
+export interface CallOptions extends RunOptions {
   /** Defaults to the one local user. */
   caller?: Caller
-  /** Aborting cancels the run. */
-  signal?: AbortSignal
-  /** Whether the front can put a script's `ask` to a person. */
-  canAsk?: boolean
-  /** Report a pause at once, instead of waiting for a person to decide elsewhere. For fronts that ask by themselves. */
-  reportPause?: boolean
-  /** Called every few seconds while a run is waited for. */
-  onProgress?: (progress: { calls: number; seconds: number }) => void
-  trace?: { traceparent: string; tracestate?: string }
 }
 
 export interface ApiReport {
@@ -46,17 +38,6 @@ export interface CheckReport {
   guides: string[]
   /** About recipes, guides and the sandbox. */
   warnings: string[]
-}
-
-/** A person's side of paused runs. A run of another user does not exist. */
-export interface Pauses {
-  list(user: string): Promise<Pause[]>
-  /** Undefined unless this very pause is still undecided. */
-  get(user: string, run: string): Promise<Pause | undefined>
-  /** The first decision counts: false for a later one. `via` names the channel, for the audit log. */
-  decide(user: string, run: string, decision: Decision, via: string): Promise<boolean>
-  /** Answers a script's `ask`; `undefined` declines it, or declines a sign-in. */
-  answer(user: string, run: string, text: string | undefined): Promise<boolean>
 }
 
 export interface Gateway {

@@ -10,6 +10,18 @@ export interface ExecuteInput {
   decision?: Decision
 }
 
+export interface RunOptions {
+  /** Aborting cancels the run. */
+  signal?: AbortSignal
+  /** Whether the front can put a script's `ask` to a person. */
+  canAsk?: boolean
+  /** Report a pause at once, instead of waiting for a person to decide elsewhere. For fronts that ask by themselves. */
+  reportPause?: boolean
+  /** Called every few seconds while a run is waited for. */
+  onProgress?: (progress: { calls: number; seconds: number }) => void
+  trace?: { traceparent: string; tracestate?: string }
+}
+
 export interface WriteReport {
   api: string
   method: string

@@ -57,9 +57,9 @@ const outcome: z.ZodType<RunOutcome> = z.object({
   view: z.object({ displays: z.array(display), requests: z.array(timelineEntry) }).optional(),
 })
 
-/** Digits alone cost a model the fewest tokens for their length, and are hard to miscopy. */
+/** 96 random bits, since a run's id is all that guards its page on loopback. As digits they cost the fewest tokens. */
 export function newId(prefix: string): string {
-  return prefix + String(randomBytes(8).readBigUInt64BE()).padStart(20, '0')
+  return prefix + BigInt(`0x${randomBytes(12).toString('hex')}`)
 }
 
 /** A pause's handle is its run's id and its own number. */

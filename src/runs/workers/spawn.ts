@@ -15,15 +15,14 @@ function addonPaths(): string[] {
 
 /** Starts a worker with no environment, and with Node's permission model as a wall behind the isolate's. */
 export function spawnWorker(): ChildProcess {
-  const paths = addonPaths()
-  return fork(path.join(SANDBOX, 'worker.cjs'), paths.slice(0, 1), {
+  return fork(path.join(SANDBOX, 'worker.mjs'), {
     execPath: findWorkerNode(),
     execArgv: [
       '--no-node-snapshot',
       '--no-warnings',
       '--permission',
       '--allow-addons',
-      ...[SANDBOX, ...paths].map((allowed) => `--allow-fs-read=${allowed}`),
+      ...[SANDBOX, ...addonPaths()].map((allowed) => `--allow-fs-read=${allowed}`),
     ],
     env: {},
     cwd: SANDBOX,

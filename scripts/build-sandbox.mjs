@@ -1,0 +1,30 @@
+import path from 'node:path'
+import { build } from 'esbuild'
+
+const common = { absWorkingDir: path.resolve(import.meta.dirname, '..'), bundle: true, target: 'node24' }
+
+/**
+ * The runtime becomes one script whose value is `boot`, since an isolate loads no modules. The worker becomes one
+ * file, so that it starts quickly and needs leave to read next to nothing.
+ */
+export async function buildSandbox() {
+  await Promise.all([
+    build({
+      ...common,
+      entryPoints: ['sandbox/runtime/main.ts'],
+      outfile: 'dist/sandbox/runtime.js',
+      globalName: 'runtime',
+      banner: { js: "(() => { 'use strict';" },
+      footer: { js: 'return runtime.boot })()' },
+    }),
+    build({
+      ...common,
+      entryPoints: ['sandbox/worker/main.ts'],
+      outfile: 'dist/sandbox/worker.mjs',
+      platform: 'node',
+      format: 'esm',
+      mainFields: ['module', 'main'],
+      external: ['isolated-vm'],
+    }),
+  ])
+}

@@ -1,0 +1,127 @@
+import type { Audit } from '../audit/events.ts'
+import { openAuditLog } from '../audit/log.ts'
+import { LOCAL_CALLER } from '../common/caller.ts'
+import { ConfigError } from '../common/errors.ts'
+import { defaultAuditFile } from '../common/folders.ts'
+import { jsonLog } from '../common/log.ts'
+import { clip } from '../common/values.ts'
+import type { Config } from '../config/schema.ts'
+import { loadKnowledge } from '../knowledge/load.ts'
+import { RunStore } from '../runs/journal/run-store.ts'
+import { createPauses } from '../runs/pauses.ts'
+import { Runs } from '../runs/runs.ts'
+import { WorkerPool } from '../runs/workers/pool.ts'
+import { openStore } from '../store/open.ts'
+import { warmConnections } from '../upstream/connections.ts'
+import { loadApis } from './load-apis.ts'
+import { assemble, type Serving } from './serving.ts'
+import type { GatewayOptions, OpenGateway } from './types.ts'
+
+/** Open connections, keys and files depend on these. */
+const FIXED_AT_START = ['store', 'secret', 'audit'] as const
+
+/** Starts loading `initial`, and returns at once, so that a front can greet its client meanwhile. */
+export function openGateway(initial: Config, { log = jsonLog, onLoading }: GatewayOptions = {}): OpenGateway {
+  let config = initial
+  let serving: Serving
+  let closing: Promise<void> | undefined
+
+  const auditLog = openAuditLog(config.audit ?? defaultAuditFile(), log)
+  const listeners = new Set<Audit>([auditLog.write])
+  const audit: Audit = (event) => {
+    for (const listener of listeners) listener(event)
+  }
+  const store = openStore(config, log)
+  const pool = new WorkerPool(log)
+  const storedFor = (user: string): RunStore => new RunStore(store, user, config.limits)
+  const pauses = createPauses(storedFor, audit)
+  const isSignedIn = (user: string, api: string): Promise<boolean> => serving.accounts.isConnected(user, api)
+  const runs = new Runs({ served: () => serving, isSignedIn, store, pool, audit, log }, pauses)
+
+  async function serve(next: Config, learning: ReturnType<typeof loadKnowledge>): Promise<void> {
+    const [apis, learned] = await Promise.all([loadApis(next, { onLoading }), learning])
+    serving = assemble(next, apis, learned, { store, audit })
+    config = next
+    knowledge = learning
+  }
+  let knowledge = loadKnowledge(config)
+  const ready = serve(config, knowledge)
+  // Whoever needs the specs awaits `ready`, and hears of a failure there.
+  ready.catch(() => {})
+
+  const run: OpenGateway['run'] = async (input, { caller = LOCAL_CALLER, ...options } = {}) => {
+    await ready
+    return runs.execute(input, caller, options)
+  }
+
+  return {
+    get config() {
+      return config
+    },
+    log,
+    ready,
+    store,
+    pauses,
+    run,
+    execute: async (input, options) => (await run(input, options)).answer,
+    keptResult: (user, id) => storedFor(user).readResult(id),
+    knowledge: () => knowledge,
+    accounts: () => ready.then(() => serving.accounts),
+    declarations: () => ready.then(() => serving.search.declarations()),
+    check: () => ready.then(async () => (await import('./check.ts')).checkServing(serving)),
+    stats: () => ({ running: runs.admission.running, queued: runs.admission.queued, workers: pool.size }),
+
+    async search(input, { caller = LOCAL_CALLER } = {}) {
+      await ready
+      const began = performance.now()
+      const answer = serving.search.search(input, serving.policy.accessFor(caller))
+      audit({
+        event: 'search',
+        user: caller.user,
+        query: clip(input.query ?? '', 1000),
+        api: input.api && clip(input.api, 100),
+        hits: answer.hits.map((hit) => hit.op ?? hit.recipe ?? hit.guide ?? hit.type ?? ''),
+        weak: answer.weak === true,
+        ms: Math.round(performance.now() - began),
+      })
+      return answer
+    },
+
+    warmUp() {
+      // After the specs, whose first search is what a client waits for.
+      ready
+        .then(() => new Promise((resolve) => setTimeout(resolve, 100).unref()))
+        .then(() => {
+          pool.shared().warm(config.limits.memoryMb)
+          warmConnections()
+        })
+        .catch(() => {})
+    },
+
+    observe(listener) {
+      listeners.add(listener)
+      return () => listeners.delete(listener)
+    },
+
+    async files() {
+      await ready
+      return [...serving.apis.flatMap(({ files }) => files), ...(await knowledge).files]
+    },
+
+    async reload(next) {
+      await ready
+      const changed = FIXED_AT_START.find((key) => String(next[key]) !== String(config[key]))
+      if (changed) throw new ConfigError(`A change to "${changed}" needs a restart`)
+      await serve(next, loadKnowledge(next))
+    },
+
+    close({ drainSeconds = 0 } = {}) {
+      closing ??= (async () => {
+        await runs.close(drainSeconds)
+        await Promise.all([pool.close(), store.close()])
+        auditLog.close()
+      })()
+      return closing
+    },
+  }
+}

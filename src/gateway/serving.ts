@@ -1,0 +1,66 @@
+import { createAccounts } from '../accounts/accounts.ts'
+import type { Accounts } from '../accounts/types.ts'
+import type { Audit } from '../audit/events.ts'
+import type { ApiConfig, Config } from '../config/schema.ts'
+import type { Knowledge } from '../knowledge/types.ts'
+import type { Served } from '../runs/context.ts'
+import { createPolicy } from '../runs/policy.ts'
+import { createSearch } from '../search/search.ts'
+import type { Store } from '../store/types.ts'
+import { createApiClient } from '../upstream/client.ts'
+import type { ApiClient, UserTokens } from '../upstream/types.ts'
+import type { LoadedApi } from './load-apis.ts'
+
+export interface Serving extends Served {
+  apis: (LoadedApi & { client: ApiClient })[]
+  knowledge: Knowledge
+  accounts: Accounts
+}
+
+/** Joins loaded specs and knowledge into everything that one configuration serves. */
+export function assemble(
+  config: Config,
+  loaded: LoadedApi[],
+  knowledge: Knowledge,
+  { store, audit }: { store: Store; audit: Audit },
+): Serving {
+  const apis = loaded.map((api) => {
+    const { name, catalog } = api
+    const own = config.apis[name] as ApiConfig
+    const userTokens: UserTokens = { accessToken: (...args) => accounts.tokensFor(name).accessToken(...args) }
+    const client = createApiClient({ name, catalog, config: own, limits: config.limits, userTokens })
+    return { ...api, client, auth: own.auth }
+  })
+  const accounts: Accounts = createAccounts({
+    apis: apis
+      .filter(({ auth }) => auth?.type === 'authorizationCode')
+      .map(({ name, auth, catalog, client }) => ({
+        name,
+        auth,
+        schemes: catalog.info.securitySchemes,
+        baseUrl: client.baseUrl,
+      })),
+    store,
+    audit,
+  })
+  const search = createSearch(
+    apis.map(({ name, catalog, index, client }) => ({
+      name,
+      catalog,
+      index,
+      paginates: (operation) => client.paginates(operation),
+      supplies: (parameter) => client.supplies(parameter),
+    })),
+    knowledge,
+  )
+  return {
+    config,
+    apis,
+    knowledge,
+    accounts,
+    search,
+    clients: new Map(apis.map(({ name, client }) => [name, client])),
+    recipes: new Map(knowledge.recipes.map((recipe) => [recipe.name, recipe])),
+    policy: createPolicy(config),
+  }
+}
