@@ -41,9 +41,7 @@ export interface ResponseOutcome<Body = Uint8Array> {
 }
 
 export type Outcome<Body = Uint8Array> =
-  | ResponseOutcome<Body>
-  | { kind: 'value'; json: string }
-  | { kind: 'error'; failure: ScriptFailure }
+  ResponseOutcome<Body> | { kind: 'value'; json: string } | { kind: 'error'; failure: ScriptFailure }
 
 /** The end of one call. */
 export interface ScriptEvent<Body = Uint8Array> {
@@ -122,7 +120,17 @@ export interface Runtime {
 }
 
 export type UrlParts = Record<
-  'href' | 'origin' | 'protocol' | 'username' | 'password' | 'host' | 'hostname' | 'port' | 'pathname' | 'search' | 'hash',
+  | 'href'
+  | 'origin'
+  | 'protocol'
+  | 'username'
+  | 'password'
+  | 'host'
+  | 'hostname'
+  | 'port'
+  | 'pathname'
+  | 'search'
+  | 'hash',
   string
 >
 

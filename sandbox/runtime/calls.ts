@@ -29,7 +29,11 @@ export function limitValues(bytes: number): void {
 export function checkSize(what: string, size: number, hint: string): void {
   if (size <= valueBytes) return
   const megabytes = (bytes: number): number => Math.round((bytes / 2 ** 20) * 10) / 10
-  throw new CallError('limit_exceeded', `${what} is ${megabytes(size)} MB; the limit is ${megabytes(valueBytes)} MB`, hint)
+  throw new CallError(
+    'limit_exceeded',
+    `${what} is ${megabytes(size)} MB; the limit is ${megabytes(valueBytes)} MB`,
+    hint,
+  )
 }
 
 const mark = (marker: Marker, text: string | number = ''): string => `${marker}${text}`
@@ -41,7 +45,11 @@ function encode(call: HostCall): Omit<EncodedCall, 'id'> {
     if (value === undefined) return mark('\0u')
     if (typeof value === 'bigint') return mark('\0n', String(value))
     if (typeof value === 'number' ? !Number.isFinite(value) : value === null && this[key] instanceof Date) {
-      throw new CallError('invalid_request', `"${key}" is ${this[key]}, which cannot be sent`, 'Check how it was computed.')
+      throw new CallError(
+        'invalid_request',
+        `"${key}" is ${this[key]}, which cannot be sent`,
+        'Check how it was computed.',
+      )
     }
     if (isThenable(value)) throw new CallError('invalid_request', `"${key}" is a promise`, 'Await it before the call.')
     const bytes = bytesOf(value)
@@ -55,7 +63,11 @@ function encode(call: HostCall): Omit<EncodedCall, 'id'> {
 /** Hands a call to the gateway at the end of this turn, and gives its id. */
 export function send(call: HostCall, onOutcome: (outcome: Arrived) => void): number {
   if (waiting.size >= MOST_OPEN_CALLS) {
-    throw new CallError('limit_exceeded', `More than ${MOST_OPEN_CALLS} calls and timers are open`, 'Await them in batches.')
+    throw new CallError(
+      'limit_exceeded',
+      `More than ${MOST_OPEN_CALLS} calls and timers are open`,
+      'Await them in batches.',
+    )
   }
   const encoded = encode(call)
   turn.calls.push({ id: ++lastId, ...encoded })

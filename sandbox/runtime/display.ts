@@ -30,7 +30,8 @@ function show(display: Record<string, unknown>, summary: string): void {
 }
 
 function checkRows(usage: string, rows: unknown): asserts rows is unknown[] {
-  if (!Array.isArray(rows)) throw invalid(`${usage} takes an array of rows`, 'For example [{ month: "Jan", total: 3 }].')
+  if (!Array.isArray(rows))
+    throw invalid(`${usage} takes an array of rows`, 'For example [{ month: "Jan", total: 3 }].')
 }
 
 const titleOf = (title: unknown): string | undefined => (title === undefined ? undefined : String(title))
@@ -51,7 +52,10 @@ export const display = {
     for (const field of [x, ...(series.length > 0 ? series : [undefined])]) {
       if (typeof field === 'string' && (rows.length === 0 || rows.some((row) => field in Object(row)))) continue
       const fields = Object.keys(Object(rows[0])).slice(0, 20).join(', ')
-      throw invalid(`A chart's x and y name fields of the rows, and ${String(field)} is none`, `The rows have: ${fields}`)
+      throw invalid(
+        `A chart's x and y name fields of the rows, and ${String(field)} is none`,
+        `The rows have: ${fields}`,
+      )
     }
     show({ kind: 'chart', rows, type, x, y: series, title: titleOf(title) }, `${type} chart of ${rows.length} rows`)
   },

@@ -63,7 +63,8 @@ export class URLSearchParams {
   }
 
   delete(name: unknown, value?: unknown): void {
-    const goes = ([key, found]: Pair): boolean => key === String(name) && (value === undefined || found === String(value))
+    const goes = ([key, found]: Pair): boolean =>
+      key === String(name) && (value === undefined || found === String(value))
     this.#replace(this.#pairs.filter((pair) => !goes(pair)))
   }
 

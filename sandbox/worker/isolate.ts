@@ -3,11 +3,13 @@ import ivm from 'isolated-vm'
 import type { Runtime } from '../protocol.ts'
 import { nativesFor } from './natives.ts'
 
+type Entry = (...args: unknown[]) => unknown
+
 /** A fresh isolate with the runtime in it, ready for one script. */
 export interface Sandbox {
   isolate: ivm.Isolate
   context: ivm.Context
-  runtime: { [Name in keyof Runtime]: ivm.Reference<(...args: unknown[]) => unknown> }
+  runtime: { [Name in keyof Runtime]: ivm.Reference<Entry> }
   /** What the script has logged and the gateway has not yet been sent. */
   logs: string[]
   /** Set by whoever runs a script here. V8 has then lost the isolate's thread for good. */
@@ -38,8 +40,10 @@ async function createSandbox(memoryLimit: number): Promise<Sandbox> {
   const logs: string[] = []
   const natives = new ivm.Callback(nativesFor((line) => logs.push(line)))
   const boot = await script.run(context, { reference: true, release: true })
-  const booted = await boot.apply(undefined, [natives], { result: { reference: true } })
-  const member = (name: keyof Runtime): Sandbox['runtime']['start'] => booted.getSync(name, { reference: true })
+  const booted = (await boot.apply(undefined, [natives], { result: { reference: true } })) as ivm.Reference<
+    Record<keyof Runtime, Entry>
+  >
+  const member = (name: keyof Runtime): ivm.Reference<Entry> => booted.getSync(name, { reference: true })
   const runtime = { start: member('start'), deliver: member('deliver'), takeTurn: member('takeTurn') }
   sandbox = { isolate, context, runtime, logs }
   return sandbox

@@ -33,19 +33,22 @@ function receive(message: ToWorker): void {
   switch (message.type) {
     case 'warm':
       memoryMb = message.memoryMb
-      return prepareSpares(memoryMb)
+      prepareSpares(memoryMb)
+      break
     case 'start': {
       const script = new Script(message.run, message.limits, send)
       scripts.set(message.run, script)
       memoryMb = message.limits.memoryMb
       watcher ??= setInterval(watch, WATCH_EVERY_MS)
-      return void script.start(message.script)
+      void script.start(message.script)
+      break
     }
     case 'event':
-      return void scripts.get(message.run)?.deliver(message.event)
+      void scripts.get(message.run)?.deliver(message.event)
+      break
     case 'stop':
       scripts.get(message.run)?.stop()
-      return prepareSpares(memoryMb)
+      prepareSpares(memoryMb)
   }
 }
 

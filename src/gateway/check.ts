@@ -47,7 +47,9 @@ export async function checkServing({ apis, clients, config, knowledge }: Serving
         operations: catalog.size,
         baseUrl: client.baseUrl,
         credentials: client.credentials,
-        writingGets: catalog.routes.filter(({ method, write }) => write && method === 'GET').map(({ path }) => `GET ${path}`),
+        writingGets: catalog.routes
+          .filter(({ method, write }) => write && method === 'GET')
+          .map(({ path }) => `GET ${path}`),
         warnings: [
           ...client.warnings,
           ...idleRules(api, config.apis[name] as ApiConfig),

@@ -9,6 +9,8 @@ import type { ExecuteAnswer, ExecuteInput, RunOptions, RunOutcome } from '../run
 import type { SearchAnswer, SearchInput } from '../search/types.ts'
 import type { Store } from '../store/types.ts'
 
+export type { Pauses }
+
 export interface GatewayOptions {
   /** Defaults to JSON lines on stderr. */
   log?: Log

@@ -13,7 +13,9 @@ import type { Pause, RunOutcome } from './types.ts'
 function firstToAsk(held: Held[]): Held[] {
   const first = held.find(({ kind }) => kind === 'sign-in') ?? held.find(({ kind }) => kind === 'question')
   if (!first) return held
-  return first.kind === 'sign-in' ? held.filter((other) => other.kind === 'sign-in' && other.api === first.api) : [first]
+  return first.kind === 'sign-in'
+    ? held.filter((other) => other.kind === 'sign-in' && other.api === first.api)
+    : [first]
 }
 
 function describePause(asked: Held[], { id, journal }: RunContext): Pause {
@@ -99,7 +101,11 @@ export class ActiveRun {
     const { config } = services.served()
     if (!journal.complete) {
       const message = `The run has to wait for the user, but has read more than the ${config.limits.journalMb} MB that can be kept`
-      throw new KeyholeError('limit_exceeded', message, 'Read in one script and return what matters; write in a second.')
+      throw new KeyholeError(
+        'limit_exceeded',
+        message,
+        'Read in one script and return what matters; write in a second.',
+      )
     }
     const pause = describePause(asked, this.context)
     const until = Date.now() + config.limits.keepSeconds * 1000

@@ -7,7 +7,9 @@ import type { Binding, Verdict } from './journal/records.ts'
 /** What an approval is bound to: these very bytes for `approve`, this operation for `approve_similar`. */
 export function bindingOf(call: number, request: PreparedRequest): Required<Binding> {
   const { api, method, url, headers, body = '' } = request
-  const digest = createHash('sha256').update(JSON.stringify([api, method, url, headers])).update(body)
+  const digest = createHash('sha256')
+    .update(JSON.stringify([api, method, url, headers]))
+    .update(body)
   return { call, digest: digest.digest('base64url'), op: `${api} ${opOf(request) ?? `${method} ${request.path}`}` }
 }
 

@@ -23,16 +23,33 @@ export const opOf = ({ operation }: PreparedRequest): string | undefined =>
 
 export const labelOf = ({ method, path }: PreparedRequest): string => `${method} ${clip(path, 200)}`
 
-export function responseOutcome(request: PreparedRequest, { status, headers, kind, body }: ApiResponse): ResponseOutcome {
+export function responseOutcome(
+  request: PreparedRequest,
+  { status, headers, kind, body }: ApiResponse,
+): ResponseOutcome {
   return { kind: 'response', request: labelOf(request), op: opOf(request), status, headers, bodyKind: kind, body }
 }
 
 /** Puts a request into the run's timeline and the audit log. */
 export function noteRequest(exchange: Exchange, status: Status, start = exchange.elapsed(), bytes = 0): void {
   const { request, write, context } = exchange
-  const facts = { api: request.api, method: request.method, url: request.url, status, write, ms: exchange.elapsed() - start }
+  const facts = {
+    api: request.api,
+    method: request.method,
+    url: request.url,
+    status,
+    write,
+    ms: exchange.elapsed() - start,
+  }
   context.journal.add({ type: 'request', entry: { ...facts, url: clip(facts.url, 500), start }, bytes })
-  context.services.audit({ event: 'request', user: context.caller.user, run: context.id, op: opOf(request), ...facts, bytes })
+  context.services.audit({
+    event: 'request',
+    user: context.caller.user,
+    run: context.id,
+    op: opOf(request),
+    ...facts,
+    bytes,
+  })
 }
 
 async function send(exchange: Exchange, signal: AbortSignal): Promise<ApiResponse> {
@@ -68,7 +85,11 @@ async function sendWrite(exchange: Exchange, signals: Parameters<Task['perform']
     journal.add({ type: 'write', call })
     if (!(error instanceof KeyholeError) || signals.halted.aborted) throw error
     const message = `${labelOf(request)} was not sent, because it could not be recorded first. ${error.message}`
-    throw new KeyholeError('unavailable', message, 'Reads still work. Try the write again in a minute, or tell the user.')
+    throw new KeyholeError(
+      'unavailable',
+      message,
+      'Reads still work. Try the write again in a minute, or tell the user.',
+    )
   }
   services.audit({ event: 'sending', user: caller.user, run: id, op: opOf(request), ...target })
   try {

@@ -67,9 +67,14 @@ export class Planner {
     const verdict = this.#consent.verdictOn(id)
     if (verdict?.text !== undefined) return settledWith(verdict.text)
     if (verdict?.decision === 'decline') throw new KeyholeError('declined', 'The user did not answer the question')
-    if (!verdict && canAsk && !journal.start.dryRun) return { kind: 'question', message, choices, binding: { call: id } }
+    if (!verdict && canAsk && !journal.start.dryRun)
+      return { kind: 'question', message, choices, binding: { call: id } }
     const reason = journal.start.dryRun ? 'A dry run asks nothing' : 'This client cannot put a question to the user'
-    throw new KeyholeError('cannot_ask', reason, 'Return the options, ask the user yourself, and put the answer in a new script.')
+    throw new KeyholeError(
+      'cannot_ask',
+      reason,
+      'Return the options, ask the user yourself, and put the answer in a new script.',
+    )
   }
 
   #planRequest(id: number, call: ApiCall): Settled | Held | Task {
@@ -93,7 +98,11 @@ export class Planner {
     if (ruling.action === 'deny' || declined) {
       noteRequest(exchange, 'refused')
       if (!declined) throw denial(labelOf(request), ruling)
-      throw new KeyholeError('declined', `${labelOf(request)} was declined, and not sent`, 'Ask the user what they want instead.')
+      throw new KeyholeError(
+        'declined',
+        `${labelOf(request)} was declined, and not sent`,
+        'Ask the user what they want instead.',
+      )
     }
     if (context.journal.start.dryRun && (ruling.write || ruling.action === 'confirm')) {
       return this.#pretend(exchange, cursor !== undefined, config.limits.resultTokens)
@@ -103,7 +112,8 @@ export class Planner {
       held ?? {
         write: ruling.write,
         perform: async (signals) =>
-          (await this.#holdUnlessSignedIn(id, call.api, client)) ?? settle(exchange, await carryOut(exchange, signals), cursor),
+          (await this.#holdUnlessSignedIn(id, call.api, client)) ??
+          settle(exchange, await carryOut(exchange, signals), cursor),
       }
     )
   }
@@ -123,7 +133,8 @@ export class Planner {
       await client.authorize(this.#context.caller.user)
       return undefined
     } catch (error) {
-      if (error instanceof KeyholeError && error.code === 'auth_required') return { kind: 'sign-in', api, binding: { call } }
+      if (error instanceof KeyholeError && error.code === 'auth_required')
+        return { kind: 'sign-in', api, binding: { call } }
       throw error
     }
   }
@@ -131,7 +142,11 @@ export class Planner {
   #pretend(exchange: Exchange, isPage: boolean, tokens: number): Settled {
     const { api, method, url, shownBody } = exchange.request
     const body = shownBody === undefined ? {} : { body: cutToTokens(shownBody, tokens) }
-    this.#context.journal.add({ type: 'write', call: exchange.call, report: { api, method, url, status: 'dry-run', ...body } })
+    this.#context.journal.add({
+      type: 'write',
+      call: exchange.call,
+      report: { api, method, url, status: 'dry-run', ...body },
+    })
     noteRequest(exchange, 'dry-run')
     const nothing = { status: 200, headers: {}, kind: 'json', body: Buffer.from(isPage ? '[]' : '{}') } as const
     return { outcome: { ...responseOutcome(exchange.request, nothing), page: { items: [], more: false } } }

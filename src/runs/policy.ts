@@ -25,7 +25,11 @@ const actionOf = ({ action }: Rule): Ruling['action'] => (action === 'read' ? 'a
 export function createPolicy(config: Config): Policy {
   const compiled = new Map<string, (Rule & { matches: RequestPattern })[]>()
   for (const [api, { rules }] of Object.entries(config.apis)) {
-    if (rules.length > 0) compiled.set(api, rules.map((rule) => ({ ...rule, matches: compilePattern(rule.match) })))
+    if (rules.length > 0)
+      compiled.set(
+        api,
+        rules.map((rule) => ({ ...rule, matches: compilePattern(rule.match) })),
+      )
   }
   const applies = ({ scope }: Rule, caller: Caller): boolean => scope === undefined || caller.scopes.includes(scope)
 

@@ -7,7 +7,8 @@ import { handleOf, type RunStore } from './journal/run-store.ts'
 import type { Pause } from './types.ts'
 
 export function unknownRun(handle: string): KeyholeError {
-  const hint = 'Pass `run` exactly as an earlier answer gave it. If it has expired, check what it wrote before starting anew.'
+  const hint =
+    'Pass `run` exactly as an earlier answer gave it. If it has expired, check what it wrote before starting anew.'
   return new KeyholeError('unknown_run', `There is no run "${clip(handle, 60)}"`, hint)
 }
 

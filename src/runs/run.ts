@@ -15,10 +15,7 @@ import { Session } from './workers/session.ts'
 export class Suspended extends Error {}
 
 export type Stop =
-  | { kind: 'ended'; failure?: Failure }
-  | { kind: 'held'; held: Held[] }
-  | { kind: 'suspended' }
-  | { kind: 'superseded' }
+  { kind: 'ended'; failure?: Failure } | { kind: 'held'; held: Held[] } | { kind: 'suspended' } | { kind: 'superseded' }
 
 /** A timer that is due this soon is waited for before a pause or the end, since it may bring another write. */
 const SOON_MS = 1000
@@ -26,7 +23,8 @@ const SOON_MS = 1000
 const LINGER_MS = 3000
 const STOPPED = new Error('the run has stopped')
 
-const sizeOf = ({ json, blobs }: EncodedCall): number => blobs.reduce((sum, { length }) => sum + length, json.length + 200)
+const sizeOf = ({ json, blobs }: EncodedCall): number =>
+  blobs.reduce((sum, { length }) => sum + length, json.length + 200)
 
 /** Drives one script, an event at a time, until it ends or has nothing left to do but wait for a person. */
 export class Run {
@@ -148,7 +146,9 @@ export class Run {
     const { elapsed } = this
     const working = this.#tasks.size > 0
     if (this.#held.length > 0) {
-      return working || this.#timers.nextDue <= this.#heldSince + SOON_MS ? undefined : { kind: 'held', held: this.#held }
+      return working || this.#timers.nextDue <= this.#heldSince + SOON_MS
+        ? undefined
+        : { kind: 'held', held: this.#held }
     }
     if (!this.transcript.returned) {
       if (working || this.#timers.size > 0) return undefined

@@ -135,7 +135,11 @@ export class Runs {
     try {
       return await this.admission.enter(caller.user, this.#services.served().config.limits, signal)
     } catch (error) {
-      this.#services.audit({ event: 'refusal', user: caller.user, reason: failureOf(error, this.#services.log).message })
+      this.#services.audit({
+        event: 'refusal',
+        user: caller.user,
+        reason: failureOf(error, this.#services.log).message,
+      })
       throw error
     }
   }

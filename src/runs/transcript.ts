@@ -46,7 +46,9 @@ export class Transcript {
     if (this.returned) {
       this.failure ??= { ...rejection, message: `A promise that was never awaited failed: ${rejection.message}` }
     } else if (this.#notes.length < MOST.rejections) {
-      this.note(`a promise failed while nothing awaited it${rejection.line ? `, line ${rejection.line}` : ''}: ${rejection.message}`)
+      this.note(
+        `a promise failed while nothing awaited it${rejection.line ? `, line ${rejection.line}` : ''}: ${rejection.message}`,
+      )
     }
   }
 }

@@ -18,7 +18,10 @@ const WEIGHTS: Record<Part, number> = { result: 6, pending: 6, error: 6, writes:
 /** As many of the first `items` as fit. */
 function leading<T>(items: T[], tokens: number): T[] {
   let left = tokens - 2
-  const over = items.findIndex((item) => (left -= tokensOf(item) + 1) < 0)
+  const over = items.findIndex((item) => {
+    left -= tokensOf(item) + 1
+    return left < 0
+  })
   return over < 0 ? items : items.slice(0, over)
 }
 
@@ -86,7 +89,9 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
         answer.writes = fitRequests([...writes.filter((write) => !wentWell(write)), ...writes.filter(wentWell)], room)
         const kept = await keep(JSON.stringify(writes))
         id ??= kept
-        notes.push(`writes is cut to ${answer.writes.length} of ${writes.length} (${tally(writes)}). ${whereKept(kept)}`)
+        notes.push(
+          `writes is cut to ${answer.writes.length} of ${writes.length} (${tally(writes)}). ${whereKept(kept)}`,
+        )
       } else if (part === 'pending' && pending) {
         answer.pending = fitRequests(pending, room)
         notes.push(`pending is cut to ${answer.pending.length} of ${pending.length}. A decision covers all of them.`)

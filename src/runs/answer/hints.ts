@@ -55,12 +55,14 @@ export function shapeHint(code: string, { lastResponse, unawaited }: Clues): str
 }
 
 function hintFor({ code, message }: ScriptFailure, script: Script, clues: Clues | undefined): string | undefined {
-  if (code === 'out_of_memory') return 'Keep less at once: use for await with paginate, and keep only the fields you need.'
+  if (code === 'out_of_memory')
+    return 'Keep less at once: use for await with paginate, and keep only the fields you need.'
   const name = /(?:^ReferenceError: |^)([\w$]+) is not (?:defined|available)/.exec(message)?.[1]
   if (name) return unknownName(name, script)
   if (code === 'syntax_error') return 'Send JavaScript or TypeScript. Top-level await and return are allowed.'
   if (code !== 'script_error') return undefined
-  const [, owner = '', method = ''] = /([\w$]+)\.([\w$]+)(?:\(\.\.\.\)\S*)? is not (?:a function|iterable)/.exec(message) ?? []
+  const [, owner = '', method = ''] =
+    /([\w$]+)\.([\w$]+)(?:\(\.\.\.\)\S*)? is not (?:a function|iterable)/.exec(message) ?? []
   const isGuess = /^(TypeError|RangeError: Invalid|SyntaxError)/.test(message)
   return unknownMethod(owner, method, script) ?? (isGuess && clues ? shapeHint(script.code, clues) : undefined)
 }

@@ -33,7 +33,8 @@ export function endOutcome(journal: Journal, transcript: Transcript, failure?: F
   const progress = progressOf(journal, logs)
   const warning = writesWarning(journal.writes, failure !== undefined)
   const view = { displays, requests: journal.timeline }
-  if (failure) return { answer: { status: 'error', error: { ...failure, ...joined(failure.hint, warning) }, ...progress }, view }
+  if (failure)
+    return { answer: { status: 'error', error: { ...failure, ...joined(failure.hint, warning) }, ...progress }, view }
 
   // A script that logs or writes often has nothing to return, and means it.
   const isPuzzling = returned?.blank && (returned.json !== 'null' || (!progress.logs && !progress.writes))

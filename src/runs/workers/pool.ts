@@ -66,7 +66,8 @@ export class WorkerPool {
   }
 
   #spawn(): Worker {
-    if (this.#closed) throw new KeyholeError('unavailable', 'The gateway is shutting down', 'Try again in a few seconds.')
+    if (this.#closed)
+      throw new KeyholeError('unavailable', 'The gateway is shutting down', 'Try again in a few seconds.')
     const worker: Worker = new Worker((loss) => {
       this.#shared.delete(worker)
       if (loss !== 'killed') this.#log('warn', 'A worker was lost; its other runs are replayed', { loss })

@@ -27,7 +27,8 @@ function digestOf({ calls, cancelledTimers }: Turn): string {
 }
 
 function blame({ loss }: WorkerLost, { memoryMb }: ScriptLimits): KeyholeError {
-  if (loss === 'hung') return new KeyholeError('timeout', 'The script hung its sandbox', 'Simplify it, or do less work.')
+  if (loss === 'hung')
+    return new KeyholeError('timeout', 'The script hung its sandbox', 'Simplify it, or do less work.')
   return new KeyholeError('out_of_memory', `The script needed more memory than its ${memoryMb} MB`)
 }
 
