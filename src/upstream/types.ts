@@ -20,7 +20,7 @@ export interface PreparedRequest {
   linked?: boolean
   method: string
   url: string
-  /** The final, decoded path below the base URL: what rules see. */
+  /** The final, decoded path below the base URL: what rules see. A slash within one segment stays `%2F`. */
   path: string
   headers: Record<string, string>
   body?: Uint8Array | string
@@ -52,7 +52,7 @@ export interface SendOptions {
   checkRedirect(next: PreparedRequest): void
 }
 
-/** A request that failed before any of it reached the API. */
+/** A request that had no effect: none of it reached the API, or the API turned its credentials away. */
 export class NotSentError extends KeyholeError {}
 
 /** Where a walk through pages stands. Plain JSON, because the journal keeps it. */
@@ -61,6 +61,8 @@ export type PageCursor = { readonly [key: string]: unknown }
 export interface PageReading {
   /** The keys that lead from the body to the array of items; none where the body is the array. */
   items: string[]
+  /** Take no items from this page: it has no array, or it repeats the page before. */
+  empty?: boolean
   /** Absent on the last page. */
   next?: PageCursor
   /** There is more, and it cannot be reached: thrown if the script wants more than this page. */

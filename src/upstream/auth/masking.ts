@@ -1,0 +1,95 @@
+export const MASKED = '[masked]'
+
+/** Shorter secrets are masked only as whole words, and the shortest not at all: they occur in ordinary data. */
+const SHORTEST_ANYWHERE = 8
+const SHORTEST = 4
+
+export interface Mask {
+  text(text: string): string
+  /** The same buffer where it holds no secret. */
+  bytes(bytes: Buffer): Buffer
+}
+
+/** One way to write a secret: `pattern` finds it in bytes read as Latin-1, and cannot match without `anchor`. */
+interface Spelling {
+  anchor: string
+  pattern: string
+}
+
+const hex = (code: number, width: number): string =>
+  code
+    .toString(16)
+    .padStart(width, '0')
+    .replace(/[a-f]/g, (digit) => `[${digit}${digit.toUpperCase()}]`)
+
+/** A character as it stands, percent-encoded once or twice, escaped in JSON, or as an HTML entity. */
+function anyEscapeOf(character: string): string {
+  if (/[A-Za-z0-9]/.test(character)) return character
+  const bytes = [...Buffer.from(character)]
+  const code = character.codePointAt(0) ?? 0
+  const forms = [
+    `${/["\\/]/.test(character) ? '\\\\{0,3}' : ''}${bytes.map((byte) => `\\x${byte.toString(16).padStart(2, '0')}`).join('')}`,
+    bytes.map((byte) => `%(?:25)?${hex(byte, 2)}`).join(''),
+    Array.from({ length: character.length }, (_, i) => `\\\\{1,2}u${hex(character.charCodeAt(i), 4)}`).join(''),
+    `&(?:#0*${code}|#x0*${hex(code, 1)}|[a-z]{2,6});`,
+    ...(character === ' ' ? ['\\+'] : []),
+  ]
+  return `(?:${forms.join('|')})`
+}
+
+/** Escaping leaves letters and digits alone, so their longest run is in every escaped form. */
+function spelled(text: string, write: (character: string) => string = anyEscapeOf): Spelling {
+  const anchor = text.split(/[^A-Za-z0-9]+/).reduce((longest, run) => (run.length > longest.length ? run : longest))
+  return { anchor, pattern: [...text].map(write).join('') }
+}
+
+/** Within longer base64, a secret starts at one of three offsets. The characters at its edges depend on its neighbours. */
+function base64Spellings(bytes: Buffer): Spelling[] {
+  const eitherAlphabet = (digit: string): string =>
+    digit === '+' ? `(?:-|${anyEscapeOf(digit)})` : digit === '/' ? `(?:_|${anyEscapeOf(digit)})` : digit
+  return [0, 1, 2].map((offset) => {
+    const encoded = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64')
+    const own = encoded.slice(Math.ceil((offset * 8) / 6), Math.floor(((offset + bytes.length) * 8) / 6))
+    return spelled(own, eitherAlphabet)
+  })
+}
+
+function spellingsOf(secret: string): Spelling[] {
+  if (secret.length < SHORTEST) return []
+  const plain = spelled(secret)
+  if (secret.length < SHORTEST_ANYWHERE) {
+    return [{ ...plain, pattern: `(?<![A-Za-z0-9])${plain.pattern}(?![A-Za-z0-9])` }]
+  }
+  const bytes = Buffer.from(secret)
+  const digits = bytes.toString('hex')
+  return [
+    plain,
+    ...base64Spellings(bytes),
+    ...[...new Set([digits, digits.toUpperCase()])].map((text) => spelled(text)),
+  ]
+}
+
+/** Hides `secrets` as they stand, escaped for a URL, JSON or HTML, and in base64 or hexadecimal. */
+export function createMask(secrets: readonly string[]): Mask {
+  const spellings = [...new Set(secrets)]
+    .sort((a, b) => b.length - a.length)
+    .flatMap(spellingsOf)
+    .map(({ anchor, pattern }) => ({ anchor, needle: Buffer.from(anchor), pattern: new RegExp(pattern, 'g') }))
+
+  function bytes(input: Buffer): Buffer {
+    const suspects = spellings.filter(({ needle }) => input.includes(needle))
+    if (suspects.length === 0) return input
+    const before = input.toString('latin1')
+    const masked = suspects.reduce((text, { pattern }) => text.replace(pattern, MASKED), before)
+    return masked === before ? input : Buffer.from(masked, 'latin1')
+  }
+  const text = (input: string): string =>
+    spellings.some(({ anchor }) => input.includes(anchor)) ? bytes(Buffer.from(input)).toString() : input
+  return { text, bytes }
+}
+
+export function maskValues(mask: Mask, values: Record<string, string>): Record<string, string> {
+  const masked: Record<string, string> = {}
+  for (const name in values) masked[mask.text(name)] = mask.text(values[name] ?? '')
+  return masked
+}

@@ -1,0 +1,71 @@
+import type { SecurityScheme } from '../../catalog/model.ts'
+import type { ApiConfig } from '../../config/schema.ts'
+import { hasHeader, isSecretHeader, keySchemeFor, slotFor, tokenUrlFor } from './settings.ts'
+
+const IN_WORDS = {
+  bearer: 'bearer token',
+  basic: 'user name and password',
+  apiKey: 'API key',
+  clientCredentials: 'OAuth client credentials',
+  authorizationCode: "each user's own OAuth sign-in",
+}
+
+function secretHeaders({ headers }: ApiConfig, schemes: readonly SecurityScheme[]): string[] {
+  return Object.entries(headers).flatMap(([name, value]) => (isSecretHeader(name, value, schemes) ? [name] : []))
+}
+
+/** What is configured, in words and without values. */
+export function describeCredentials(config: ApiConfig, schemes: readonly SecurityScheme[]): string {
+  const { auth } = config
+  const slot = auth?.type === 'apiKey' ? slotFor(config, schemes) : undefined
+  const parts = [
+    ...(auth ? [`${IN_WORDS[auth.type]}${slot ? ` in ${slot.in} ${slot.name}` : ''}`] : []),
+    ...secretHeaders(config, schemes).map((name) => `header ${name}`),
+  ]
+  return parts.join(', ') || 'none'
+}
+
+function authFor(scheme: SecurityScheme): string | undefined {
+  if (scheme.type === 'other') return undefined
+  if (scheme.type === 'apiKey') return `{ type: apiKey, value } (sent in ${scheme.in} ${scheme.name})`
+  if (scheme.type === 'basic') return '{ type: basic, username, password }'
+  const flow = scheme.type === 'oauth2' ? scheme.flow : ''
+  const isClient = flow === 'clientCredentials' || flow === 'authorizationCode'
+  return isClient ? `{ type: ${flow}, clientId, clientSecret }` : '{ type: bearer, token }'
+}
+
+/** Specs often describe a token as an API key in the `Authorization` header. */
+function takesAuthorization(scheme: SecurityScheme, basic: boolean): boolean {
+  if (scheme.type === 'apiKey') return scheme.name.toLowerCase() === 'authorization'
+  return scheme.type === 'other' || (scheme.type === 'basic') === basic
+}
+
+/** What the spec's security schemes show to be missing or mismatched. */
+export function credentialWarnings(config: ApiConfig, schemes: readonly SecurityScheme[], base?: string): string[] {
+  const { auth } = config
+  const choices = [...new Set(schemes.flatMap((scheme) => authFor(scheme) ?? []))].join(' or ')
+  if (!auth) {
+    if (schemes.length === 0 || secretHeaders(config, schemes).length > 0) return []
+    return [
+      `The spec asks for credentials, and none are configured. Set ${choices ? `\`auth\` to ${choices}` : '`headers`'}.`,
+    ]
+  }
+  const warnings: string[] = []
+  const slot = slotFor(config, schemes)
+  if (slot?.in === 'header' && hasHeader(config, slot.name)) {
+    warnings.push(`Both \`auth\` and \`headers\` set ${slot.name}; \`auth\` is used.`)
+  }
+  if (auth.type === 'apiKey') {
+    if (!auth.name && !keySchemeFor(config, schemes)) {
+      warnings.push(
+        `The spec does not say where an API key goes, so it goes in ${slot?.in} ${slot?.name}. Set \`auth.in\` and \`auth.name\`.`,
+      )
+    }
+  } else if (choices && !schemes.some((scheme) => takesAuthorization(scheme, auth.type === 'basic'))) {
+    warnings.push(`\`auth.type\` is ${auth.type}, but the spec asks for ${choices}.`)
+  }
+  if (auth.type === 'clientCredentials' && !tokenUrlFor(auth, schemes, base)) {
+    warnings.push('The spec names no token URL. Set `auth.tokenUrl`.')
+  }
+  return warnings
+}

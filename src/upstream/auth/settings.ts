@@ -1,0 +1,103 @@
+import type { SecurityScheme } from '../../catalog/model.ts'
+import type { ApiConfig, AuthConfig } from '../../config/schema.ts'
+
+/** Where in a request a credential goes. */
+export interface Slot {
+  in: 'header' | 'query' | 'cookie'
+  name: string
+}
+
+export const USUAL_KEY_HEADER = 'X-API-Key'
+
+const SECRET_NAME = /auth(?!or(?!iz))|key|token|secret|passw|credential|cookie|session|signature/i
+const PUBLIC_NAME =
+  /id$|e?mail|version|accept|agent|type|org|account|tenant|project|workspace|region|beta|refer|origin/i
+
+export const hasHeader = (config: ApiConfig, name: string): boolean =>
+  Object.keys(config.headers).some((header) => header.toLowerCase() === name.toLowerCase())
+
+/** The spec's scheme for a configured API key. */
+export function keySchemeFor(config: ApiConfig, schemes: readonly SecurityScheme[]): Slot | undefined {
+  const { auth } = config
+  if (auth?.type !== 'apiKey') return undefined
+  const fitting = schemes
+    .filter((scheme) => scheme.type === 'apiKey')
+    .filter((scheme) => (auth.in ?? scheme.in) === scheme.in)
+    .filter(({ name }) => (auth.name ?? name).toLowerCase() === name.toLowerCase())
+  return fitting.find(({ name }) => !hasHeader(config, name)) ?? fitting[0]
+}
+
+export function slotFor(config: ApiConfig, schemes: readonly SecurityScheme[]): Slot | undefined {
+  const { auth } = config
+  if (auth?.type !== 'apiKey') return auth && { in: 'header', name: 'Authorization' }
+  const scheme = keySchemeFor(config, schemes)
+  const place = auth.in ?? scheme?.in ?? 'header'
+  return { in: place, name: auth.name ?? scheme?.name ?? (place === 'header' ? USUAL_KEY_HEADER : 'api_key') }
+}
+
+export function tokenUrlFor(auth: AuthConfig, schemes: readonly SecurityScheme[], base?: string): string | undefined {
+  const flows = schemes.filter((scheme) => scheme.type === 'oauth2').filter(({ tokenUrl }) => tokenUrl)
+  const scheme = flows.find(({ flow }) => flow === auth.type) ?? flows[0]
+  const url = ('tokenUrl' in auth && auth.tokenUrl) || scheme?.tokenUrl
+  const against = base && `${base}/`
+  return url && URL.canParse(url, against) ? new URL(url, against).href : undefined
+}
+
+export const basicToken = (username: string, password: string): string =>
+  Buffer.from(`${username}:${password}`).toString('base64')
+
+/** What goes in the slot, where that never changes. Tokens are often pasted with their prefix or a line end. */
+export function fixedCredential(auth: AuthConfig | undefined): string | undefined {
+  if (auth?.type === 'bearer') return `Bearer ${auth.token.trim().replace(/^bearer +/i, '')}`
+  if (auth?.type === 'basic') return `Basic ${basicToken(auth.username, auth.password)}`
+  return auth?.type === 'apiKey' ? auth.value.trim() : undefined
+}
+
+function basicSecrets(username: string, password: string): string[] {
+  // Some APIs take the key as the user name, with a blank or a fixed word for the password.
+  const isKey = password.length < 4 || (username.length >= 20 && !username.includes('@'))
+  return [basicToken(username, password), password, ...(isKey ? [username] : [])]
+}
+
+/** The secret parts of a header's value: after a scheme such as `Bearer`, or each cookie's value. */
+export function secretsIn(value: string, name = ''): string[] {
+  if (name.toLowerCase() === 'cookie') {
+    const values = value.split(';').map((pair) => pair.slice(pair.indexOf('=') + 1).trim())
+    return [value, ...values.filter((part) => part.length >= 8)]
+  }
+  const [, scheme = '', token = value.trim()] = /^([A-Za-z-]+) +(\S+)$/.exec(value.trim()) ?? []
+  if (scheme.toLowerCase() !== 'basic') return [token]
+  const [username = '', ...password] = Buffer.from(token, 'base64').toString().split(':')
+  return [token, ...basicSecrets(username, password.join(':'))]
+}
+
+/** Whether a configured header is a credential: by its name, by the spec, or by a value that looks generated. */
+export function isSecretHeader(name: string, value: string, schemes: readonly SecurityScheme[]): boolean {
+  if (SECRET_NAME.test(name)) return !/e?mail|user(name)?$/i.test(name)
+  if (schemes.some((scheme) => scheme.type === 'apiKey' && scheme.name.toLowerCase() === name.toLowerCase()))
+    return true
+  return !PUBLIC_NAME.test(name) && /^(?=.*\d)[\w+/=.~-]{16,}$/.test(value)
+}
+
+/** Every secret that the configuration holds for one API. */
+export function configuredSecrets(
+  { auth, headers, defaults }: ApiConfig,
+  schemes: readonly SecurityScheme[],
+): string[] {
+  const credential = fixedCredential(auth)
+  return [
+    ...(credential ? secretsIn(credential) : []),
+    ...(auth && 'clientId' in auth && auth.clientSecret
+      ? [auth.clientSecret, basicToken(auth.clientId, auth.clientSecret)]
+      : []),
+    ...Object.entries(headers).flatMap(([name, value]) =>
+      isSecretHeader(name, value, schemes) ? secretsIn(value, name) : [],
+    ),
+    ...Object.entries(defaults).flatMap(([name, value]) => (isCredentialName(name) ? [String(value)] : [])),
+  ]
+}
+
+/** The names under which specs declare a credential as if it were an ordinary parameter. */
+export function isCredentialName(name: string): boolean {
+  return /^(x[-_])?((access|auth|oauth|api|private)[-_]?token|token|api[-_]?key)$/i.test(name)
+}

@@ -1,0 +1,40 @@
+/** The words of paging. All are tested against `plain` names. */
+export const plain = (name: string): string => name.toLowerCase().replace(/^@?odata\.|[^a-z\d]/g, '')
+
+export const PARAMETER = {
+  size: /^(perpage|pagesize|pagelimit|pagelen|limit|max(results?|items|records|count|keys|pagesize|entries)|(results|items|records|rows)perpage|size|count|take|rows|first|pagination(limit|pagesize))$/,
+  page: /^(page|page(number|num|no|index)|p|currentpage|paginationpage)$/,
+  offset:
+    /^(offset|pageoffset|skip|start|startat|startindex|startrow|from|firstresult|paginationoffset|paginationstart)$/,
+  token:
+    /^((page|next|start|after|pagination|continuation)?cursor|(next)?(page|pagination|paging|continuation|skip|next|resume|scroll)token|(next|page)?marker|continue|continuation|bookmark|scrollid|(next)?pagekey|startkey|next|nextpage|pageinfo)$/,
+  after: /^(startingafter|startafter|after|afterid|pageafter|sinceid|since|fromid|lastid|startingafterid)$/,
+  before: /^(before|beforeid)$/,
+}
+
+/** Objects in which a response keeps its paging fields. */
+const ENVELOPE =
+  /^(_?meta(data)?|responsemetadata|pag(e|es|ing|ination|inator)(info|data|details|metadata)?|resultinfo|info|links?|cursors?|next(page)?|data|results?|response|hits|total|summary|navigation)$/
+
+export const FIELD = {
+  next: /^(next(page|results?|records)?(cursor|token|marker|link|url|uri|href|key|id|offset|start|startat|startingafter|after|number|index)?|nextcontinuationtoken|(end|after)cursor|afterurl|continue|continuation(token)?)$/,
+  inNext: /^(href|url|uri|link|path|cursor|token|after|offset|page|startingafter)$/,
+  more: /^(has(more|next)(page|pages|results|items|data|records)?|more(results|items|available|itemsincollection|records)?|istruncated|morepages)$/,
+  last: /^(islast(page)?|last|lastpage|done|endofstream|iscomplete)$/,
+  total:
+    /^(total(count|items|results|records|size|entries|elements|hits|rows|itemcount|resultcount|recordcount)?|(record|item|result)stotal|numfound)$/,
+  pages: /^(totalpages?|pages|pagecount|numpages|lastpage|numberofpages|totalpagecount|nbpages)$/,
+  page: /^(page|currentpage|page(number|num|no|index))$/,
+}
+
+/** Whether a field at `path` can speak of paging: it lies beside the items, at the top, or in an envelope. */
+export function isAboutPaging(path: readonly string[], items: readonly string[]): boolean {
+  return path.slice(0, -1).every((key, at) => key === items[at] || ENVELOPE.test(plain(key)))
+}
+
+/** Whether the field at `path` leads to the next page, as `next_cursor`, `links.next.href` and `cursors.after` do. */
+export function leadsOn(path: readonly string[]): boolean {
+  const [name = '', parent = ''] = path.map(plain).reverse()
+  if (FIELD.next.test(name)) return true
+  return /^next(page)?$/.test(parent) ? FIELD.inNext.test(name) : name === 'after' && parent !== ''
+}

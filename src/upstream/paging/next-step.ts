@@ -1,0 +1,163 @@
+import { clip } from '../../common/values.ts'
+import { dotted, idOf } from './items.ts'
+import { PARAMETER, plain } from './names.ts'
+import type { Field, List, Outline } from './outline.ts'
+import type { Control } from './scheme.ts'
+import { isFilled, looksLikeLink, type Signals } from './signals.ts'
+import type { Step, Walk } from './walk.ts'
+
+export interface Page {
+  outline: Outline
+  headers: Record<string, string>
+  list: List | undefined
+  signals: Signals
+  /** Items so far, this page included. */
+  count: number
+}
+
+/** The next page, the end, or why the rest cannot be reached. */
+export type Verdict = Step | 'end' | { stuck: string }
+
+const tokenStep = (control: Control, { value }: Field): Step => ({
+  mode: 'token',
+  control,
+  value: typeof value === 'number' ? value : String(value),
+})
+
+/** The page size in force, as far as it is known. */
+export const sizeOf = ({ start, scheme }: Walk): number | undefined => Number(start.size) || scheme.usualSize
+
+/** How many items come before the first page. Unknown where the script began in the middle. */
+function skippedBy({ start, scheme }: Walk): number | undefined {
+  if (start.token ?? start.after ?? start.before) return undefined
+  if (start.page !== undefined && Number(start.page) > (scheme.firstPage ?? 0)) return undefined
+  return start.offset === undefined ? 0 : Math.max(0, Number(start.offset) - (scheme.firstOffset ?? 0))
+}
+
+/** Why there must be more, if the response shows that. */
+export function evidenceOfMore(walk: Walk, { signals, count }: Page): string | undefined {
+  if (signals.more) return 'the response says that there is more'
+  const total = signals.total ?? signals.count
+  const skipped = skippedBy(walk)
+  const isShort = total !== undefined && skipped !== undefined && skipped + count < total
+  return isShort ? `the response counts ${total} items` : undefined
+}
+
+function endUnlessMore(walk: Walk, page: Page): Verdict {
+  const evidence = evidenceOfMore(walk, page)
+  return evidence ? { stuck: `${evidence}, and gives no way to the rest` } : 'end'
+}
+
+function byOverride(walk: Walk, page: Page): Verdict | undefined {
+  const { next, param } = walk.override ?? {}
+  if (next === undefined) return undefined
+  const header = page.headers[next.toLowerCase()]
+  const field = page.outline.fields.find((own) => dotted(own) === next) ?? { path: [next], value: header ?? null }
+  if (!isFilled(field) || page.signals.more === false) return page.signals.more ? endUnlessMore(walk, page) : 'end'
+  const { token, after, offset, page: number } = walk.scheme.controls
+  if (param === undefined && looksLikeLink(field.value)) return { mode: 'link', url: field.value }
+  const control = token ?? after ?? offset ?? number
+  return control ? tokenStep(control, field) : { stuck: `its \`paging\` entry has no \`param\` for "${next}"` }
+}
+
+function byToken({ scheme, step, start }: Walk, { signals }: Page): Verdict | undefined {
+  const { token, after, offset, page } = scheme.controls
+  const controls = [token, after, offset, page].flatMap((control) => control ?? [])
+  const leads = signals.leads.filter(isFilled)
+  for (const lead of leads) {
+    const name = plain(lead.path.at(-1) ?? '').replace(/^next(?=.)/, '')
+    const control = controls.find((own) => plain(own.name) === name)
+    if (control) return tokenStep(control, lead)
+  }
+  const [lead] = leads
+  if (lead) {
+    const name = plain(lead.path.at(-1) ?? '')
+    const isNumber = /^\d+$/.test(String(lead.value))
+    const counter = /page|number/.test(name) ? page : /offset|start|index/.test(name) ? offset : undefined
+    const control =
+      (isNumber && !/token|cursor/.test(name) && counter) ||
+      (token ?? after ?? [offset, page].find((own) => own && (isNumber || !own.numeric)))
+    if (control) return tokenStep(control, lead)
+    return offset || page
+      ? undefined
+      : { stuck: `the response has "${clip(dotted(lead), 60)}", and the spec has no parameter for it` }
+  }
+  // Some APIs return the next cursor under the parameter's own name; others echo the one that was sent there.
+  const control = token ?? after ?? (offset?.numeric === false ? offset : undefined)
+  if (!control || signals.leads.length > 0) return undefined
+  const namesake = signals.fields.filter(isFilled).find(({ path, value }) => {
+    const name = plain(path.at(-1) ?? '')
+    if (control === offset) return name === plain(control.name) && !/^\d+$/.test(String(value))
+    return name === plain(control.name) || PARAMETER.token.test(name) || name === 'lastid'
+  })
+  const sent = step && step.mode !== 'link' ? String(step.value) : (start.token ?? start.after)
+  return namesake && (step?.mode === 'token' || String(namesake.value) !== sent)
+    ? tokenStep(control, namesake)
+    : undefined
+}
+
+function byLastId(walk: Walk, list: List, isSure: boolean): Verdict | undefined {
+  const { after, before, token } = walk.scheme.controls
+  const forward = after ?? (token && /marker/i.test(token.name) && isSure ? token : undefined)
+  if (!(forward ?? before) || (walk.scheme.afterIsOpaque && !isSure)) return undefined
+  const [first, last] = [idOf(list.first), idOf(list.last)]
+  if (last === undefined) return undefined
+  const step = (control: Control, value: string): Step => ({ mode: 'id', control, value })
+  const descends =
+    first !== undefined && /^\d+$/.test(first + last) && first !== '' && last !== '' && BigInt(first) > BigInt(last)
+  // `starting_after` follows the order of the list. A bare `after` beside `before` follows the order of the ids.
+  const byValue = forward !== undefined && before !== undefined && !isSure && !/^start/i.test(forward.name)
+  const goesBack =
+    walk.step?.mode === 'id' ? walk.step.control.name === before?.name : byValue && descends && !walk.start.after
+  if (before && (goesBack || !forward)) return step(before, last)
+  return forward && step(forward, byValue && descends ? first : last)
+}
+
+/** Page numbers, offsets and ids go on until a page is empty, unless the response says where the end is. */
+function byCounting(walk: Walk, page: Page): Verdict {
+  const { scheme, start, step } = walk
+  const { list, signals, count } = page
+  const length = list?.length ?? 0
+  const asked = step?.mode === 'page' ? Number(step.value) : start.page === undefined ? undefined : Number(start.page)
+  const number = asked ?? signals.page ?? scheme.firstPage ?? 0
+  const skipped = skippedBy(walk)
+  const pagesSeen = skipped === 0 ? walk.pages + 1 : number + 1 - (scheme.firstPage ?? 1)
+  if (!signals.more) {
+    if (signals.pages !== undefined && !start.offset && pagesSeen >= signals.pages) return 'end'
+    // A `total` that equals a full page may be no more than that page's length.
+    const isTotal =
+      signals.total !== undefined && !(signals.total === length && (walk.pages > 0 || length === sizeOf(walk)))
+    if (isTotal && skipped !== undefined && skipped + count >= (signals.total ?? 0)) return 'end'
+  }
+  const { page: pageControl, offset } = scheme.controls
+  const hasMorePages = signals.pages !== undefined && pagesSeen < signals.pages
+  if (length === 0 && !(pageControl && (hasMorePages || signals.more))) return endUnlessMore(walk, page)
+  if (length < (walk.fullLength ?? 0) && !hasMorePages && !evidenceOfMore(walk, page)) return 'end'
+  if (pageControl && !(offset && start.offset)) return { mode: 'page', control: pageControl, value: number + 1 }
+  if (offset) return { mode: 'offset', control: offset, value: Number(start.offset ?? scheme.firstOffset ?? 0) + count }
+  const byId = list && byLastId(walk, list, signals.more === true)
+  if (byId) return byId
+  if (hasMorePages) return { stuck: `the response counts ${signals.pages} pages, and gives no way to the rest` }
+  if (scheme.controls.token || scheme.afterIsOpaque || length !== sizeOf(walk)) return endUnlessMore(walk, page)
+  return { stuck: 'the page is full, and nothing shows how to ask for the next' }
+}
+
+export function nextStep(walk: Walk, page: Page): Verdict {
+  const { signals } = page
+  const overridden = byOverride(walk, page)
+  if (overridden) return overridden
+  if (signals.more === false) return 'end'
+  if (signals.link) return { mode: 'link', url: signals.link }
+  const mode = walk.step?.mode
+  const byCursor = mode === 'link' ? undefined : byToken(walk, page)
+  if (byCursor) return byCursor
+  const isAnnounced = mode === 'link' || mode === 'token'
+  if (!signals.more && signals.leads.length > 0 && !signals.leads.some(isFilled)) return 'end'
+  if (isAnnounced) return endUnlessMore(walk, page)
+  const wouldSay = mode === undefined && (signals.hasLinks || walk.scheme.announcesNext) && !walk.override?.param
+  const isFull =
+    page.list !== undefined && page.list.length === sizeOf(walk) && !signals.hasLinks && !walk.scheme.controls.token
+  const canCount = isFull && (walk.scheme.controls.page !== undefined || walk.scheme.controls.offset !== undefined)
+  if (wouldSay && !canCount && !evidenceOfMore(walk, page) && !((signals.pages ?? 0) > 1)) return 'end'
+  return byCounting(walk, page)
+}

@@ -1,0 +1,126 @@
+import { KeyholeError } from '../../common/errors.ts'
+import { clip } from '../../common/values.ts'
+import { type Api, invalid } from '../request/api.ts'
+import { pathBelow, prepareLink } from '../request/links.ts'
+import { prepare } from '../request/prepare.ts'
+import { percentDecode } from '../request/query.ts'
+import { segmentsIn } from '../request/templates.ts'
+import type { ApiResponse, PageReading, PreparedRequest } from '../types.ts'
+import { findItems, fingerprintOf } from './items.ts'
+import { evidenceOfMore, nextStep, type Page, sizeOf, type Verdict } from './next-step.ts'
+import { type Outline, outlineOf } from './outline.ts'
+import { signalsOf } from './signals.ts'
+import { withValue } from './start.ts'
+import type { Step, Walk } from './walk.ts'
+
+export function preparePage(api: Api, { call, step }: Walk): PreparedRequest {
+  // The first call was checked when the walk began, and the spec may lack what moves it on.
+  const unchecked = { ...call, options: { ...call.options, validate: false } }
+  if (step?.mode !== 'link') return prepare(api, step ? withValue(unchecked, step.control, step.value) : unchecked)
+  const { method, url, headers, body, shownBody, seconds } = prepare(api, unchecked)
+  const link = new URL(step.url)
+  const { 'content-type': _type, ...bodiless } = headers
+  const asGet = prepareLink(api, link, { method: 'GET', headers: bodiless, seconds })
+  const isSamePlace = method !== 'GET' && link.pathname === new URL(url).pathname && !asGet.operation
+  return isSamePlace ? prepareLink(api, link, { method, headers, body, shownBody, seconds }) : asGet
+}
+
+/** The link on the API's own origin, or nothing where it leads elsewhere. */
+function resolveLink(api: Api, walk: Walk, link: string): string | undefined {
+  const current = new URL(walk.step?.mode === 'link' ? walk.step.url : walk.url)
+  if (!URL.canParse(link, current.href)) return undefined
+  const { origin, hostname, port, protocol, pathname, search } = new URL(link, current)
+  const { base, roots } = api.servers
+  if (origin === current.origin) {
+    // A path from the root may mean the root of the API, which the spec can confirm.
+    const isFromBase = base && link.startsWith('/') && pathBelow(base, pathname) === undefined
+    const segments = segmentsIn(pathname).map(percentDecode)
+    return (isFromBase && api.routes.find({ method: 'GET', segments }) ? base : origin) + pathname + search
+  }
+  // Behind a proxy, an API names its public server, or forgets that it is reached over TLS.
+  if (hostname === current.hostname && protocol === 'http:' && !port && !current.port)
+    return current.origin + pathname + search
+  const below = roots.map((root) => new URL(root).origin === origin && pathBelow(root, pathname)).find(Boolean)
+  return base && below ? base + below + search : undefined
+}
+
+function outlineOfPage({ kind, body, headers }: ApiResponse): Outline {
+  if (kind === 'empty' || (body.length === 4 && Buffer.from(body).toString() === 'null'))
+    return { fields: [], lists: [] }
+  try {
+    if (kind === 'json') return outlineOf(body)
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error
+  }
+  throw invalid(
+    `The response (${clip(headers['content-type'] ?? kind, 60)}) is not a JSON list to page through.`,
+    'Use get for this operation.',
+  )
+}
+
+const keyOf = (step: Step): string => (step.mode === 'link' ? step.url : String(step.value))
+
+/** What to make of a page that has the same items as the one before. */
+function afterRepeat(walk: Walk, page: Page, length: number): Verdict {
+  const { step } = walk
+  // Page 1 was the first page after all: the numbers do not start at 0.
+  if (step?.mode === 'page' && step.value === 1) return { ...step, value: 2 }
+  const isCounted = step?.mode !== 'link' && step?.mode !== 'token'
+  // Asked for a page past the end, some APIs give the last one again. One that ignores the parameter gives a full first page.
+  const looksFull = length >= (sizeOf(walk) ?? Infinity) || length % 5 === 0
+  if (isCounted && !evidenceOfMore(walk, page) && (walk.pages > 1 || !looksFull)) return 'end'
+  return { stuck: 'the API gave the same page again' }
+}
+
+export function readPage(api: Api, walk: Walk, response: ApiResponse): PageReading {
+  const outline = outlineOfPage(response)
+  const list = findItems(outline, walk)
+  const items = list?.path ?? walk.items ?? []
+  const fingerprint = list?.length ? fingerprintOf(list) : undefined
+  // Identical items can be honest where the API itself names each next page.
+  const isRepeat =
+    fingerprint !== undefined &&
+    fingerprint === walk.fingerprint &&
+    walk.step?.mode !== 'link' &&
+    walk.step?.mode !== 'token'
+  const length = list?.length ?? 0
+  const count = walk.count + (isRepeat ? 0 : length)
+  const page = { outline, headers: response.headers, list, count, signals: signalsOf(outline, response.headers, items) }
+  const reading = { items, ...((isRepeat || !list) && { empty: true }) }
+  const stuck = (reason: string): PageReading => ({
+    ...reading,
+    ...(fingerprint !== undefined && fingerprint === walk.fingerprint && { empty: true }),
+    stuck: new KeyholeError(
+      'api_error',
+      `paginate cannot get past ${count} items of ${walk.call.method} ${clip(walk.path, 200)}: ${reason}.`,
+      `Narrow the query, pass { max: ${count} } to settle for these, or page by hand with get. The operator can describe the scheme under \`paging\`.`,
+    ),
+  })
+
+  let step = isRepeat ? afterRepeat(walk, page, length) : nextStep(walk, page)
+  if (step === 'end') return reading
+  if ('stuck' in step) return stuck(step.stuck)
+  if (step.mode === 'link') {
+    const url = resolveLink(api, walk, step.url)
+    if (!url) return stuck(`its next link leads to another origin, ${clip(step.url.split('?')[0] ?? '', 100)}`)
+    step = { mode: 'link', url }
+  }
+  const key = keyOf(step)
+  if (key === (walk.step ? keyOf(walk.step) : walk.url) || key === walk.landmark) {
+    // A feed that has caught up hands back the cursor that it was given, with nothing new.
+    const hasCaughtUp = length === 0 && key !== walk.landmark && !evidenceOfMore(walk, page)
+    return hasCaughtUp ? reading : stuck(`the API gave the same ${step.mode === 'link' ? 'next link' : 'cursor'} again`)
+  }
+  const pages = walk.pages + (isRepeat ? 0 : 1)
+  const next: Walk = {
+    ...walk,
+    step,
+    pages,
+    count,
+    fingerprint,
+    items: length > 0 ? items : walk.items,
+    landmark: walk.step && (pages & (pages - 1)) === 0 ? keyOf(walk.step) : walk.landmark,
+    fullLength: isRepeat ? length : walk.fullLength,
+  }
+  return { ...reading, next }
+}

@@ -1,0 +1,162 @@
+import type { Catalog, Operation, Schema } from '../../catalog/model.ts'
+import { compilePattern } from '../../config/pattern.ts'
+import type { ApiConfig } from '../../config/schema.ts'
+import { isJsonType } from '../media-types.ts'
+import { allows, type Shape, shapeOf } from '../request/shapes.ts'
+import { FIELD, isAboutPaging, leadsOn, PARAMETER, plain } from './names.ts'
+
+/** A value of the request that moves through pages. */
+export interface Control {
+  name: string
+  in: 'query' | 'header' | 'body'
+  /** The object in the body that holds it, if it is not at the top. */
+  within?: string
+  numeric: boolean
+}
+
+/** What the spec shows of an operation's paging. */
+export interface Scheme {
+  controls: Partial<Record<keyof typeof PARAMETER, Control>>
+  largestSize?: number
+  smallestSize?: number
+  usualSize?: number
+  firstPage?: number
+  firstOffset?: number
+  /** `after` takes a cursor from the API, and not the id of an item. */
+  afterIsOpaque?: boolean
+  /** The response has a next link or cursor whenever there is more. */
+  announcesNext?: boolean
+  /** The response is or holds an array. */
+  hasList?: boolean
+}
+
+interface Input {
+  control: Control
+  shape: Shape
+  description: string
+}
+
+function inputsOf(catalog: Catalog, operation: Operation): Input[] {
+  const input = (name: string, place: Control['in'], schema: Schema, description = '', within?: string): Input => {
+    const shape = shapeOf(catalog, [schema])
+    const numeric = allows(shape, 'integer') || allows(shape, 'number')
+    return {
+      control: { name, in: place, numeric, ...(within && { within }) },
+      shape,
+      description: description || (shape[0]?.description ?? ''),
+    }
+  }
+  const fieldsIn = (schema: Schema | undefined): [string, Schema][] =>
+    shapeOf(catalog, [schema]).flatMap(({ properties = {} }) => Object.entries(properties))
+  const isWanted = (name: string): boolean => Object.values(PARAMETER).some((words) => words.test(plain(name)))
+  const isGroup = (name: string): boolean => /^(page|paging|pagination|options)$/.test(plain(name))
+  const inputs: Input[] = []
+  for (const { name, in: place, schema, description, style } of operation.parameters) {
+    if (place === 'header' && /continuation|cursor|pagetoken/.test(plain(name)))
+      inputs.push(input(name, place, schema, description))
+    if (place !== 'query') continue
+    const members = style === 'deepObject' && isGroup(name) ? fieldsIn(schema) : []
+    for (const [key, member] of members) inputs.push(input(`${name}[${key}]`, place, member))
+    if (members.length === 0 && isWanted(name)) inputs.push(input(name, place, schema, description))
+  }
+  for (const [name, schema] of operation.method === 'GET' ? [] : fieldsIn(operation.body?.content[0]?.schema)) {
+    const members = isGroup(name) ? fieldsIn(schema).filter(([key]) => isWanted(key)) : []
+    for (const [key, member] of members) inputs.push(input(key, 'body', member, '', name))
+    if (members.length === 0 && isWanted(name)) inputs.push(input(name, 'body', schema))
+  }
+  return inputs
+}
+
+/** Names such as `from`, `since` and `size` also stand for times and filters. */
+function fits(role: keyof typeof PARAMETER, { control, shape, description }: Input): boolean {
+  const name = plain(control.name)
+  if (control.in === 'header') return role === 'token'
+  if (!PARAMETER[role].test(name) || allows(shape, 'boolean') || allows(shape, 'array')) return false
+  const isTime =
+    shape.some(({ format }) => /date|time/.test(format ?? '')) ||
+    /\b(timestamp|date|time|epoch|iso ?8601)\b/i.test(description)
+  if (role === 'after' || role === 'before')
+    return /id$|^start/.test(name) || (!isTime && (name !== 'since' || control.numeric || /\bid\b/i.test(description)))
+  if (/^(start|from|p|first|rows)$/.test(name)) return control.numeric && !isTime
+  return !/^(size|count)$/.test(name) || control.numeric || /number of/i.test(description)
+}
+
+const numberIn = (shape: Shape, key: 'minimum' | 'maximum' | 'default'): number | undefined =>
+  shape.map((schema) => Number(schema[key] ?? Number.NaN)).find(Number.isFinite)
+
+/** Many specs give the largest page size only in words. */
+function largestSize({ shape, description }: Input): number | undefined {
+  const listed = shape
+    .flatMap((schema) => schema.enum ?? [])
+    .map(Number)
+    .filter(Number.isFinite)
+  const words =
+    /\b(?:max(?:imum)?(?: (?:allowed|permitted|possible|value|page size|size|limit|is|of))*|up to|at most|between \d+ (?:and|to)|from \d+ to|(?:larger|greater|more) than|cannot exceed)[\s:=`*]+(\d[\d,]*)/i
+  const stated = Number(words.exec(description)?.[1]?.replaceAll(',', ''))
+  const largest = listed.length > 0 ? Math.max(...listed) : (numberIn(shape, 'maximum') ?? stated)
+  // The limit of an integer type is not a page size.
+  return largest > 1 && largest < 32_767 && largest >= (numberIn(shape, 'default') ?? 0)
+    ? Math.floor(largest)
+    : undefined
+}
+
+function readResponse(catalog: Catalog, operation: Operation, scheme: Scheme): void {
+  const { content = [], headers = [] } = operation.response ?? {}
+  if (headers.some((name) => name.toLowerCase() === 'link')) scheme.announcesNext = true
+  function visit(schema: Schema | undefined, path: string[]): void {
+    const shape = shapeOf(catalog, [schema])
+    if (allows(shape, 'array') || shape.some(({ items }) => items)) scheme.hasList = true
+    if (path.length > 2 || !isAboutPaging([...path, ''], [])) return
+    for (const [name, field] of shape.flatMap(({ properties = {} }) => Object.entries(properties))) {
+      if (leadsOn([...path, name])) scheme.announcesNext = true
+      else if (path.length === 0 ? !scheme.hasList || isAboutPaging([name, ''], []) : !FIELD.total.test(plain(name)))
+        visit(field, [...path, name])
+    }
+  }
+  visit((content.find(({ type }) => isJsonType(type)) ?? content[0])?.schema, [])
+}
+
+export function schemeOf(catalog: Catalog, operation: Operation | undefined): Scheme {
+  const scheme: Scheme = { controls: {} }
+  if (!operation) return scheme
+  const inputs = inputsOf(catalog, operation)
+  for (const role of Object.keys(PARAMETER) as (keyof typeof PARAMETER)[]) {
+    const fitting = inputs.filter((input) => fits(role, input))
+    const input = fitting.find(({ control }) => role === 'size' && /page|limit/i.test(control.name)) ?? fitting[0]
+    if (!input) continue
+    const { control, shape, description } = input
+    const usual = numberIn(shape, 'default')
+    scheme.controls[role] = control
+    if (role === 'size')
+      Object.assign(scheme, {
+        largestSize: largestSize(input),
+        smallestSize: numberIn(shape, 'minimum'),
+        usualSize: usual,
+      })
+    if (role === 'page') scheme.firstPage = usual ?? (numberIn(shape, 'minimum') === 1 ? 1 : undefined)
+    if (role === 'offset')
+      scheme.firstOffset = usual ?? (numberIn(shape, 'minimum') === 1 || /\b(1|one)-based/i.test(description) ? 1 : 0)
+    if (role === 'after')
+      scheme.afterIsOpaque = /cursor|token/i.test(description) && !/\b(id|identifier)\b/i.test(description)
+  }
+  readResponse(catalog, operation, scheme)
+  return scheme
+}
+
+export type Override = ApiConfig['paging'][number]
+
+export function overrideFor(config: ApiConfig, method: string, segments: readonly string[]): Override | undefined {
+  return config.paging.find(({ match }) => compilePattern(match)(method, segments))
+}
+
+/** Whether the spec shows a way from one page to the next. */
+export function comesInPages({ controls, announcesNext, hasList }: Scheme, operation: Operation): boolean {
+  const moves = Boolean(
+    controls.token ?? controls.page ?? controls.offset ?? (controls.size && (controls.after ?? controls.before)),
+  )
+  if (operation.method !== 'GET') return operation.method === 'POST' && moves && hasList === true
+  const isDescribed = operation.response?.content.some(({ schema }) => Object.keys(schema).length > 0)
+  return hasList
+    ? moves || announcesNext === true || controls.after !== undefined
+    : moves && (!isDescribed || controls.size !== undefined)
+}

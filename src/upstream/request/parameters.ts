@@ -1,0 +1,176 @@
+import type { Operation, Parameter } from '../../catalog/model.ts'
+import { clip, isRecord } from '../../common/values.ts'
+import { isJsonType } from '../media-types.ts'
+import { type Api, invalid } from './api.ts'
+import { checkEnum, IF_SPEC_IS_WRONG, isImpliedQuery, labelOf, listed, suggestion } from './checks.ts'
+import type { FilledPath } from './fill-path.ts'
+import { plainJson } from './json.ts'
+import type { Options } from './options.ts'
+import { nameOf, pairsOf, percentEncode, splitAt, tidyQuery, valueIn } from './query.ts'
+import { allows, isOnlyText, shapeOf } from './shapes.ts'
+import { cookiePairs, headerText, isAbsent, isNested, queryPairs, type Styled } from './styles.ts'
+import { partsOf } from './templates.ts'
+
+type Place = 'query' | 'header' | 'cookie'
+
+const OPTION_FOR = { query: 'query', header: 'headers', cookie: 'cookies' }
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/
+
+/** One value of a call, with the spec's parameter for it. `pair` is set where the script wrote it into a query itself. */
+interface Given {
+  place: Place
+  name: string
+  value: unknown
+  parameter: Parameter | undefined
+  pair?: string
+}
+
+function declaredAs(operation: Operation | undefined, place: Place, name: string): Parameter | undefined {
+  const own = operation?.parameters.filter((parameter) => parameter.in === place) ?? []
+  if (place === 'header') return own.find((parameter) => parameter.name.toLowerCase() === name.toLowerCase())
+  return own.find((parameter) => parameter.name === name) ?? own.find((parameter) => parameter.name === `${name}[]`)
+}
+
+function gather(operation: Operation | undefined, options: Options, filled: FilledPath): Given[] {
+  let given: Given[] = []
+  const add = (place: Place, name: string, value: unknown): void => {
+    if (value === undefined) return
+    const parameter = declaredAs(operation, place, name)
+    given = given.filter((other) => other.place !== place || other.name !== name)
+    given.push({ place, name, value, parameter })
+  }
+  for (const pair of [...pairsOf(filled.query), ...pairsOf(tidyQuery(options.queryText))]) {
+    const name = nameOf(pair)
+    given.push({ place: 'query', name, value: valueIn(pair), parameter: declaredAs(operation, 'query', name), pair })
+  }
+  for (const [name, value] of Object.entries(options.params)) {
+    if (filled.used.has(name)) continue
+    const place = (['query', 'header', 'cookie'] as const).find((own) => declaredAs(operation, own, name))
+    add(place ?? 'query', name, value)
+  }
+  for (const [name, value] of Object.entries(options.query)) add('query', name, value)
+  for (const [name, value] of Object.entries(options.headers)) {
+    if (name.toLowerCase() !== 'cookie' || typeof value !== 'string') add('header', name, value)
+    else for (const pair of value.split(';').filter((own) => own.trim())) add('cookie', ...splitAt(pair.trim(), '='))
+  }
+  for (const [name, value] of Object.entries(options.cookies)) add('cookie', name, value)
+  return given
+}
+
+/** What the call leaves out: from `defaults`, from the path key, or the spec's default for a required parameter. */
+function complete(api: Api, operation: Operation, given: Given[], validate: boolean): void {
+  const { query, fragment } = partsOf(operation.path)
+  for (const pair of pairsOf(query)) {
+    const name = nameOf(pair)
+    if (pair.includes('{') || given.some((other) => other.place === 'query' && other.name === name)) continue
+    given.push({
+      place: 'query',
+      name,
+      value: valueIn(pair),
+      parameter: declaredAs(operation, 'query', name),
+      pair: tidyQuery(pair),
+    })
+  }
+  const missing: string[] = []
+  for (const parameter of operation.parameters) {
+    const { name, in: place, required } = parameter
+    if (place === 'path' || place === 'querystring') continue
+    const own = given.find((other) => other.parameter === parameter)
+    if (own && (own.value !== null || !required)) continue
+    const preset = api.supplied.defaultFor(parameter)
+    if (!required && preset === undefined) continue
+    const supply = api.supplied.supplies(parameter)
+    if (supply === 'always') continue
+    const marked = pairsOf(fragment).find((pair) => nameOf(pair) === name)
+    const value = preset ?? (marked === undefined ? api.catalog.resolve(parameter.schema).default : valueIn(marked))
+    if (!isAbsent(value)) given.push({ place, name, value, parameter })
+    else if (!supply && !isGivenInParts(api, parameter, given)) missing.push(`${OPTION_FOR[place]}.${name}`)
+  }
+  if (validate && missing.length > 0) throw invalid(`${labelOf(operation)} needs ${listed(missing)}.`, IF_SPEC_IS_WRONG)
+}
+
+function isGivenInParts({ catalog }: Api, { name, in: place, schema }: Parameter, given: Given[]): boolean {
+  if (place === 'header') return /^(accept|content-type|user-agent)$/i.test(name)
+  const parts = given.filter((other) => other.place === place && !other.parameter)
+  return parts.some((part) => part.name.startsWith(`${name}[`) || allows(shapeOf(catalog, [schema]), 'object'))
+}
+
+function checkDeclared(api: Api, operation: Operation, { place, name, value, parameter }: Given): void {
+  if (parameter) checkEnum(api, operation, parameter, value)
+  if (parameter || place !== 'query' || value === null || isImpliedQuery(api, operation, name)) return
+  if (pairsOf(partsOf(operation.path).query).some((pair) => nameOf(pair) === name)) return
+  const others = operation.parameters.filter((other) => api.supplied.supplies(other) !== 'always')
+  const elsewhere = others.find((other) => other.name === name)?.in
+  const isField = shapeOf(api.catalog, [operation.body?.content[0]?.schema]).some(({ properties = {} }) =>
+    Object.hasOwn(properties, name),
+  )
+  const home = elsewhere === 'path' ? 'params' : elsewhere ? `${elsewhere}s` : isField && 'body'
+  const names = others.filter((other) => other.in === 'query').map((other) => other.name)
+  throw invalid(
+    `${labelOf(operation)} has no query parameter "${clip(name, 60)}".`,
+    home ? `It belongs in ${home}.` : `${suggestion(name, names)} ${IF_SPEC_IS_WRONG}`,
+  )
+}
+
+function styleOf({ catalog }: Api, { place, name, value, parameter }: Given): Styled {
+  if (!parameter)
+    return { name, style: isRecord(value) && place === 'query' ? 'deepObject' : 'form', explode: place !== 'header' }
+  if (!isNested(value) || parameter.contentType || parameter.style !== 'form') return parameter
+  if (parameter.name.endsWith('[]') || !isOnlyText(shapeOf(catalog, [parameter.schema]))) return parameter
+  // Where the spec wants text, a list is joined with commas and an object is JSON.
+  return isRecord(value) ? { ...parameter, contentType: 'application/json' } : { ...parameter, explode: false }
+}
+
+function headerValue(name: string, text: string): string {
+  if (!/[^\t -~\x80-\xff]/.test(text)) return text
+  throw invalid(`The value of header "${name}" holds a line break or another character that a header cannot carry.`)
+}
+
+function refuseReserved(api: Api, place: Place, name: string, parameter?: Parameter): void {
+  if (!api.supplied.reserved(place, name) && !(parameter && api.supplied.supplies(parameter) === 'always')) return
+  const kind = place === 'query' ? 'query parameter' : place
+  throw invalid(
+    `A script cannot set the ${kind} "${clip(name, 60)}".`,
+    'Leave it out: the gateway adds credentials and configured headers.',
+  )
+}
+
+/** The query and headers of a call: checked, completed with defaults, and written in each parameter's style. */
+export function writeParameters(
+  api: Api,
+  operation: Operation | undefined,
+  options: Options,
+  filled: FilledPath,
+): { pairs: string[]; headers: Record<string, string> } {
+  const whole = operation?.parameters.find((parameter) => parameter.in === 'querystring')
+  const { [whole?.name ?? '']: named, ...rest } = options.query
+  const wholeValue = whole && (named ?? rest)
+  const isWholeJson =
+    whole !== undefined && isJsonType(whole.contentType ?? '') && Object.keys(options.query).length > 0
+  const query = isWholeJson ? {} : isRecord(wholeValue) ? wholeValue : whole ? rest : options.query
+  const queryText = typeof wholeValue === 'string' && !isWholeJson ? wholeValue : options.queryText
+  const given = gather(operation, { ...options, query, queryText }, filled)
+  for (const item of given) {
+    if (item.place !== 'query' && !TOKEN.test(item.name))
+      throw invalid(`"${clip(item.name, 60)}" is not a ${item.place} name.`)
+    refuseReserved(api, item.place, item.name, item.parameter)
+    if (operation && options.validate && (item.parameter || !whole)) checkDeclared(api, operation, item)
+  }
+  if (operation) complete(api, operation, given, options.validate)
+
+  const pairs = isWholeJson ? [percentEncode(plainJson(wholeValue))] : []
+  const cookies: string[] = []
+  const headers: Record<string, string> = {}
+  for (const item of given) {
+    const { place, name, value, pair } = item
+    if (value === null) continue
+    if (place === 'header') headers[name.toLowerCase()] = headerValue(name, headerText(styleOf(api, item), value))
+    else if (place === 'cookie') cookies.push(...cookiePairs(styleOf(api, item), value))
+    else pairs.push(...(pair === undefined ? queryPairs(styleOf(api, item), value) : [pair]))
+  }
+  // An exploded object makes names of its own.
+  for (const pair of pairs) refuseReserved(api, 'query', nameOf(pair))
+  for (const pair of cookies) refuseReserved(api, 'cookie', nameOf(pair))
+  if (cookies.length > 0) headers.cookie = cookies.join('; ')
+  return { pairs, headers }
+}

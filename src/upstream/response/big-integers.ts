@@ -1,0 +1,51 @@
+import { BACKSLASH, isDigit, isSpace, QUOTE } from './bytes.ts'
+
+const LARGEST_SAFE = String(Number.MAX_SAFE_INTEGER)
+const QUOTE_MARK = Buffer.from('"')
+const MINUS = 0x2d
+const BEFORE_A_VALUE = [...Buffer.from(':[,'), undefined]
+const AFTER_A_VALUE = [...Buffer.from(',]}'), undefined]
+
+function neighbour(json: Buffer, from: number, step: 1 | -1): number | undefined {
+  let at = from
+  while (isSpace(json[at])) at += step
+  return json[at]
+}
+
+/** The start and end of each unsafe integer that stands as a value would, though it may be inside a string. */
+function candidates(json: Buffer): [number, number][] {
+  const found: [number, number][] = []
+  const stride = LARGEST_SAFE.length
+  // A run of 16 digits covers one of every 16 bytes, so the rest need no look.
+  for (let at = stride - 1; at < json.length; at += stride) {
+    if (!isDigit(json[at])) continue
+    let start = at
+    while (start > 0 && isDigit(json[start - 1])) start--
+    while (at < json.length && isDigit(json[at])) at++
+    const digits = at - start
+    if (digits < stride || (digits === stride && json.toString('latin1', start, at) <= LARGEST_SAFE)) continue
+    if (json[start - 1] === MINUS) start--
+    if (BEFORE_A_VALUE.includes(neighbour(json, start - 1, -1)) && AFTER_A_VALUE.includes(neighbour(json, at, 1))) {
+      found.push([start, at])
+    }
+  }
+  return found
+}
+
+/** Puts quotes around the integers that a JavaScript number cannot hold. Gives the same buffer where there are none. */
+export function quoteBigIntegers(json: Buffer): Buffer {
+  const parts: Buffer[] = []
+  let copied = 0
+  let at = 0
+  let inString = false
+  for (const [start, end] of candidates(json)) {
+    for (; at < start; at++) {
+      if (json[at] === QUOTE) inString = !inString
+      else if (json[at] === BACKSLASH) at++
+    }
+    if (inString) continue
+    parts.push(json.subarray(copied, start), QUOTE_MARK, json.subarray(start, end), QUOTE_MARK)
+    copied = end
+  }
+  return parts.length === 0 ? json : Buffer.concat([...parts, json.subarray(copied)])
+}
