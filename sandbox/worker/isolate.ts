@@ -28,9 +28,6 @@ async function createSandbox(memoryLimit: number): Promise<Sandbox> {
   const isolate = new ivm.Isolate({
     memoryLimit,
     onCatastrophicError: () => sandbox?.onCatastrophe?.(),
-    importModuleDynamically: () => {
-      throw Object.assign(new Error('import is not available'), { stack: '' })
-    },
   })
   const [context, script] = await Promise.all([
     isolate.createContext(),

@@ -58,7 +58,8 @@ function hintFor({ code, message }: ScriptFailure, script: Script, clues: Clues 
   if (code === 'out_of_memory')
     return 'Keep less at once: use for await with paginate, and keep only the fields you need.'
   const name = /(?:^ReferenceError: |^)([\w$]+) is not (?:defined|available)/.exec(message)?.[1]
-  if (name) return unknownName(name, script)
+  // All that V8 says of a dynamic import.
+  if (name || message === 'Not supported') return unknownName(name ?? 'import', script)
   if (code === 'syntax_error') return 'Send JavaScript or TypeScript. Top-level await and return are allowed.'
   if (code !== 'script_error') return undefined
   const [, owner = '', method = ''] =

@@ -10,7 +10,7 @@ export type Loss = 'crashed' | 'hung' | 'bloated' | 'stuck' | 'killed'
 /** The worker ended before it answered. */
 export class WorkerLost extends Error {
   readonly loss: Loss
-  /** No other script was on the worker. */
+  /** No other script was ever on the worker: one that has ended may still be what brought it down. */
   readonly alone: boolean
 
   constructor(loss: Loss, alone: boolean) {
@@ -41,6 +41,7 @@ export class Worker {
   #silentChecks = 0
   #stderr = ''
   #mostMb = 0
+  #scripts = 0
   lost = false
   rss = 0
   readonly exited: Promise<void>
@@ -75,6 +76,7 @@ export class Worker {
   step(message: Step): Promise<Turn> {
     if (this.lost) return Promise.reject(new WorkerLost('killed', false))
     if (message.type === 'start') {
+      this.#scripts++
       this.#runs.set(message.run, message.limits.memoryMb)
       this.#holdProcess()
     }
@@ -97,7 +99,7 @@ export class Worker {
     clearInterval(this.#watchdog)
     this.#process.ref()
     this.#process.kill('SIGKILL')
-    const error = this.#started || loss === 'killed' ? new WorkerLost(loss, this.load === 1) : this.#startFailure()
+    const error = this.#started || loss === 'killed' ? new WorkerLost(loss, this.#scripts === 1) : this.#startFailure()
     for (const { reject } of this.#waiting.values()) reject(error)
     this.#waiting.clear()
     this.#onLost(loss)
