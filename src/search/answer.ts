@@ -7,21 +7,31 @@ import type { Hit, SearchAnswer } from './types.ts'
 export interface Layout {
   /** The whole answer never takes more. */
   tokens: number
-  /** What the details of the first, second and later hits aim for. Hits past its end are a line each. */
+  /** What the details of the first, second and later hits aim for. Operations past its end are a line each. */
   shares: readonly number[]
   full: boolean
+}
+
+interface Line {
+  entry: Entry
+  hit: Hit
+  tokens: number
 }
 
 export const DEFAULT_TOKENS = 2000
 export const FULL_TOKENS = 5000
 
 /** For the hint that says what was left out. */
-const RESERVED = 60
+const RESERVED = 45
 const LEAST_SHARE = 40
-const KEY_ORDER = ['api', 'op', 'recipe', 'guide', 'type', 'summary', 'description', 'call', 'args', 'returns'] as const
+/** How far past its share a signature may go for its required fields. */
+const OVERDRAFT = 2.5
+const HITS_THAT_KEEP = { needs: 1, summary: 10 }
 
 export const tokensOf = (value: unknown): number => estimateTokens(JSON.stringify(value))
 export const nothingSaid = (): Said => ({ types: new Map(), notes: new Set() })
+
+const total = (numbers: readonly number[]): number => numbers.reduce((sum, number) => sum + number, 0)
 
 /** `rest` with as much of `entries` as the layout has room for. */
 export function layOut(entries: Entry[], layout: Layout, asked: string[], rest: SearchAnswer): SearchAnswer {
@@ -29,58 +39,56 @@ export function layOut(entries: Entry[], layout: Layout, asked: string[], rest: 
   let room = layout.tokens - RESERVED - tokensOf(rest)
   // The best hit's signature is worth more than the last hits' lines.
   const lines = fitLines(entries, room - Math.min(shares[0] ?? 0, room / 2) * 0.8)
-  room -= tokensOf(lines)
-  const wanted = shares.slice(0, lines.length).reduce((sum, share) => sum + share, 0)
-  const scale = Math.min(1, Math.max(room / wanted, 0.7))
+  room -= total(lines.map(({ tokens }) => tokens))
+  const scale = Math.min(1, Math.max(room / total(shares.slice(0, lines.length)), 0.7))
   let said = nothingSaid()
-  const hits = lines.map((line, at) => {
-    const entry = entries[at]
-    const share = shares[at] ?? (shares.length && !line.op ? shares.at(-1) : undefined)
-    if (!entry || !share) return line
-    for (let atMost = room - 20; atMost >= LEAST_SHARE; atMost *= 0.7) {
+
+  function detailed({ entry, hit, tokens: paid }: Line, share: number): Hit {
+    for (let most = room - 20; most >= LEAST_SHARE; most *= 0.7) {
       const saying = { types: new Map(said.types), notes: new Set(said.notes) }
-      const tokens = Math.min(share * scale, atMost)
-      const hit = ordered({
-        ...entry.line,
-        ...entry.details({ tokens, atMost: Math.min(atMost, tokens * 2.5), full, asked, said: saying }),
-      })
-      const cost = tokensOf(hit) - tokensOf(line)
+      const tokens = Math.min(share, most)
+      const details = entry.details({ tokens, atMost: Math.min(most, tokens * OVERDRAFT), full, asked, said: saying })
+      const whole = { ...entry.line, ...details }
+      const cost = tokensOf(whole) - paid
       if (cost > room) continue
       room -= cost
       said = saying
-      return hit
+      return whole
     }
-    return line
+    return hit
+  }
+
+  const hits = lines.map((line, at) => {
+    // A recipe or a guide is of no use as a line alone.
+    const share = shares[at] ?? (line.hit.op ? undefined : shares.at(-1))
+    return share ? detailed(line, share * scale) : line.hit
   })
   const dropped = entries.length - hits.length
-  const notice = dropped
-    ? `${dropped} more hits did not fit in ${layout.tokens} tokens. Narrow the query, or set api or method.`
-    : ''
-  const hint = [rest.hint, notice].filter(Boolean).join(' ')
+  const notice = `${dropped} more did not fit in ${layout.tokens} tokens. Narrow the query, or set api or method.`
+  const hint = [rest.hint, dropped > 0 && notice].filter(Boolean).join(' ')
   return { ...rest, hits: [...rest.hits, ...hits], ...(hint && { hint }) }
 }
 
-function ordered(hit: Hit): Hit {
-  return { ...Object.fromEntries(KEY_ORDER.filter((key) => key in hit).map((key) => [key, hit[key]])), ...hit }
-}
-
 /** The entries' lines within `room`. The last lose their `needs`, then their summaries, before any is dropped. */
-function fitLines(entries: Entry[], room: number): Hit[] {
+function fitLines(entries: Entry[], room: number): Line[] {
   const given = new Set<string>()
-  const lines = entries.map(({ line }) => {
-    const { needs = {}, ...plain } = line
-    const isNew = Object.entries(needs).filter((pair) => !given.has(pair.join()) && given.add(pair.join()))
-    return isNew.length ? { ...line } : plain
-  }) as Hit[]
-  let over = tokensOf(lines) - room
+  const lines = entries.map((entry): Line => {
+    const hit = { ...entry.line }
+    const before = given.size
+    for (const need of Object.entries(hit.needs ?? {})) given.add(`${hit.api} ${need}`)
+    if (given.size === before) delete hit.needs
+    return { entry, hit, tokens: tokensOf(hit) }
+  })
+  let over = total(lines.map(({ tokens }) => tokens)) - room
   for (const key of ['needs', 'summary'] as const) {
-    for (const line of lines.slice(key === 'needs' ? 1 : 10).reverse()) {
+    for (const line of lines.slice(HITS_THAT_KEEP[key]).reverse()) {
       if (over <= 0) return lines
-      over -= tokensOf(line)
-      delete line[key]
-      over += tokensOf(line)
+      delete line.hit[key]
+      const tokens = tokensOf(line.hit)
+      over -= line.tokens - tokens
+      line.tokens = tokens
     }
   }
-  while (over > 0 && lines.length) over -= tokensOf(lines.pop()) - 1
+  while (over > 0 && lines.length) over -= lines.pop()?.tokens ?? 0
   return lines
 }

@@ -30,5 +30,8 @@ export function resourceGroups(routes: readonly Route[]): [string, number][] {
     )
   }
   const paths = routes.map(({ path }) => resourcesOf(path))
-  return split(paths, 1).sort((a, b) => b[1] - a[1])
+  // What every path begins with, such as an account, tells none apart.
+  const isPrefixed = paths.length > SMALLEST_SPLIT && paths.every((path) => path[0] === paths[0]?.[0])
+  const telling = isPrefixed ? paths.map((path) => (path.length > 1 ? path.slice(1) : path)) : paths
+  return split(telling, 1).sort((a, b) => b[1] - a[1])
 }

@@ -95,8 +95,8 @@ declare const catalog: {
 /** Shows things to the person, at no cost in tokens. */
 declare const display: {
   table(rows: readonly unknown[], options?: { title?: string }): void;
-  chart(rows: readonly unknown[], options?: { type?: 'bar' | 'line' | 'scatter'; x?: string; y?: string | string[]; title?: string }): void;
-  image(bytes: Uint8Array, mimeType: string): void;
+  chart(rows: readonly unknown[], options: { type?: 'bar' | 'line' | 'scatter'; x: string; y: string | string[]; title?: string }): void;
+  image(bytes: Uint8Array | string, mimeType: string): void;
 };
 /** Puts a question to the person. */
 declare function ask<const Choice extends string = string>(message: string, options?: { choices?: readonly Choice[] }): Promise<Choice>;

@@ -66,9 +66,10 @@ export function parameterGroups(api: DescribedApi, operation: Operation): Parame
 export function requestPayload(api: DescribedApi, { body, method }: Operation): Payload | undefined {
   if (!body) return undefined
   const { content } = body
+  const isFile = (field: Schema): boolean => isBinary(field.items ? api.catalog.resolve(field.items) : field)
   const holdsFile = ({ type, schema }: Media): boolean =>
     /^multipart\//i.test(type) &&
-    Object.values(api.catalog.resolve(schema).properties ?? {}).some((field) => isBinary(field.items ?? field))
+    Object.values(api.catalog.resolve(schema).properties ?? {}).some((field) => isFile(api.catalog.resolve(field)))
   const media =
     content.find(holdsFile) ??
     content.find(({ type }) => isJson(type) && !/json-patch/i.test(type)) ??
@@ -87,7 +88,8 @@ export function requestPayload(api: DescribedApi, { body, method }: Operation): 
     /^(?:GET|DELETE)$/.test(method)
   )
     return undefined
-  if (holdsFile(media)) return { schema, remark: 'multipart; a file may also be { filename, contentType, data }' }
+  if (holdsFile(media))
+    return { schema, remark: 'a file goes as multipart, and may also be a string or { filename, contentType, data }' }
   if (content.length > 1 && content.some((other) => /json-patch/i.test(other.type))) {
     return { schema, remark: 'an object is merged, an array is a JSON Patch' }
   }

@@ -2,7 +2,7 @@ import type { Field } from './fields.ts'
 import { type Outline, outlineOf, type Schemas } from './outline.ts'
 
 const MOST_FIELDS = 16
-const IDENTITY = /^(?:id|sid|gid|uuid|name|title)$/
+const IDENTITY = /^(?:id|sid|gid|uuid|name|title|text)$/
 const ABOUT_THE_RESPONSE = /^_?(?:errors?|warnings?|links?|meta|pagination|paging|next_?page|\w+_(?:info|metadata))$/i
 
 const holdsObjects = (outline: Outline): boolean =>

@@ -83,7 +83,7 @@ function keyPattern(outline: Outline, direction: Direction): RegExp | undefined 
 }
 
 function needOf({ name, words, required }: Field, schema: Schema, isSent: boolean): number {
-  if (!isSent) return 0.2
+  if (!isSent) return 0.35
   if (FAMILIAR.test(name)) return 0.11
   if (name.length <= 2 && name !== 'id') return 0.9
   const isText = schema.type?.[0] === 'string'

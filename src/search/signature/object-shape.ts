@@ -11,6 +11,7 @@ type ShapeOf = (sketch: Sketch, outline: Outline, place: Place) => Shape
 const FEW_FIELDS = 3
 /** One with more than this lists the fields that it has no room for by name alone, at a third of the cost. */
 const MANY_FIELDS = 6
+const MENTION_BONUS = 1.3
 /** Values of these are field names, which the response type shows. */
 const PICKS_FIELDS = /^\$?(?:select|orderby|expand|(?:opt_)?fields)$/
 
@@ -19,7 +20,7 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
   const { budget, direction, said } = sketch
   const { name } = object
   const key = `${direction} ${sketch.api} ${name}`
-  const spelled: Spelled = { sketch, subject: place.subject, labelled: false }
+  const spelled: Spelled = { sketch, subject: place.subject, partial: Boolean(place.partial), labelled: false }
   const shown: { order: number; print(): string }[] = []
   const mentioned = new Set<Candidate>()
   let candidates: Candidate[] | undefined
@@ -28,8 +29,8 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
   /** A type that the answer has spelled out elsewhere stays a name. */
   function refersBack(): boolean {
     const earlier = name ? said.types.get(key) : undefined
-    if (!earlier || (place.subject && !earlier.subject) || (earlier.sketch !== sketch && !earlier.labelled))
-      return false
+    if (!earlier || (place.subject && !earlier.subject) || (earlier.partial && !place.partial)) return false
+    if (earlier.sketch !== sketch && !earlier.labelled) return false
     earlier.labelled = true
     return true
   }
@@ -50,7 +51,8 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
       shown.push({ order: field.position - (isFirstGroup ? 1e9 : 0), print: member.print })
       if (name && shown.length === 1) said.types.set(key, spelled)
       member.open(weight * shareOf(candidate))
-      if (shown.length === 1 && !sketch.full && (candidates?.length ?? 0) > MANY_FIELDS) offerMention(1, weight)
+      const isMany = (candidates?.length ?? 0) > MANY_FIELDS
+      if (shown.length === 1 && isMany && (place.subject || direction === 'request')) offerMention(1, weight)
     }
     mentioned.delete(candidate)
     next++
@@ -68,12 +70,16 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
   const fading = (at: number): number =>
     place.subject ? 1 : (direction === 'request' ? 0.96 : 0.88) ** Math.min(at, 5)
 
+  /** In full, all of the subject comes before most of its details. */
+  const urgencyOf = ({ worth }: Candidate, at: number): number =>
+    sketch.full && place.subject ? Math.max(worth, 0.6) : worth * fading(at)
+
   function offerNext(weight: number): void {
     const candidate = candidates?.[next]
     if (!candidate) return
     const required = candidate.worth === REQUIRED_WORTH
     const isFew = (candidates?.length ?? 0) <= FEW_FIELDS && candidate.worth > CLUTTER_WORTH
-    let worth = isFew ? Math.max(candidate.worth, shown.length ? 1.2 : 0.9) : candidate.worth * fading(next)
+    let worth = isFew ? Math.max(candidate.worth, shown.length ? 1.2 : 0.9) : urgencyOf(candidate, next)
     // Required fields come at once when their object is begun, but are no reason to begin it.
     if (!shown.length && !place.needed) worth = Math.min(worth * 1.1, required ? 0.9 : 1.1)
     budget.offer(weight * worth, () => add(candidate, weight))
@@ -81,12 +87,11 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
 
   function offerMention(at: number, weight: number): void {
     const candidate = candidates?.[at]
-    if (!candidate || candidate.worth <= CLUTTER_WORTH * 2) return
-    const bonus = place.subject || direction === 'request' ? 1.3 : 1.05
-    budget.offer(weight * candidate.worth * bonus * fading(at) ** 0.5, () => {
+    if (!candidate || urgencyOf(candidate, at) <= CLUTTER_WORTH * 1.5) return
+    budget.offer(weight * urgencyOf(candidate, at) * MENTION_BONUS, () => {
       const { name, schema } = candidate.field
       const isWanted = at >= next && !(direction === 'request' && sketch.schemas.resolve(schema).readOnly)
-      if (isWanted && !budget.pay(` ${name},`)) return
+      if (isWanted && !budget.pay(mentioned.size ? ` ${name},` : ` /* also ${name} */`)) return
       if (isWanted) mentioned.add(candidate)
       offerMention(Math.max(at + 1, next), weight)
     })
@@ -104,7 +109,8 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
       const isWhole = next === candidates?.length
       if (!shown.length) return isWhole ? '{}' : (name ?? '{…}')
       const fields = shown.toSorted((a, b) => a.order - b.order).map((member) => member.print())
-      if (!isWhole || (place.subject && next > FEW_FIELDS * 2)) spelled.labelled = true
+      if (!isWhole || (place.subject && next > MANY_FIELDS && !place.partial && direction !== 'both'))
+        spelled.labelled = true
       if (isWhole) return `${name && spelled.labelled ? `/* ${name} */ ` : ''}{ ${fields.join(', ')} }`
       const others = [...mentioned].map(({ field }) => field.name).join(', ')
       return `{ ${fields.join(', ')}, …${name ?? ''}${others && ` /* also ${commentSafe(others)} */`} }`

@@ -71,6 +71,8 @@ function nameOf(source: Schema): string | undefined {
   return parts?.length === 1 ? parts[0]?.$ref : undefined
 }
 
+const identityOf = (member: Outline): unknown => (member.kind === 'scalar' ? member.text : (member.name ?? member))
+
 const isVague = (member: Outline): boolean =>
   (member.kind === 'scalar' && (member.text === 'unknown' || member.text === 'object')) ||
   (member.kind === 'enum' && member.values.length === 1 && member.values[0] === '')
@@ -87,12 +89,23 @@ function unionOf(
     return member.kind === 'union' && !(walk.apart && !walk.depth && member.name) ? member.members : [member]
   })
   const nullable = base.nullable || all.some((member) => member.nullable)
-  let members = all.filter((member) => !isVague(member))
+  let members = [...new Map(all.map((member) => [identityOf(member), member])).values()].filter(
+    (member) => !isVague(member),
+  )
   const objects = members.filter((member) => member.kind === 'object')
   if (hasFields(schema) && !objects.length) return undefined
   if (hasFields(schema) || (objects.length > MOST_OBJECTS_APART && !walk.apart)) {
     const merged: Outline = { ...base, kind: 'object', schema: mergeObjects(schema, objects) }
     members = [...members.filter((member) => member.kind !== 'object'), merged]
+  }
+  const arrays = members.filter((member) => member.kind === 'array')
+  if (arrays.length > 2) {
+    const list: Outline = {
+      ...base,
+      kind: 'array',
+      item: { anyOf: arrays.flatMap((member) => ('item' in member ? [member.item] : [])) },
+    }
+    members = [...members.filter((member) => member.kind !== 'array'), list]
   }
   const enums = members.filter((member) => member.kind === 'enum')
   if (enums.length > 1) {

@@ -20,10 +20,11 @@ export function outlinedShape(sketch: Sketch, outline: Outline, place: Place): S
   if (outline.kind === 'scalar') return fixedShape(outline.text)
   if (outline.kind === 'enum') return enumShape(sketch, outline, place)
   const { name } = outline
-  if (place.depth > DEEPEST || (name && place.within.includes(name))) return fixedShape(name ?? '…')
+  if (place.depth > DEEPEST || !sketch.budget.mayNest() || (name && place.within.includes(name)))
+    return fixedShape(name ?? '…')
   const inner = { ...place, depth: place.depth + 1, within: name ? [...place.within, name] : place.within }
   if (outline.kind === 'object') return objectShape(sketch, outline, inner, outlinedShape)
-  if (outline.kind === 'union') return unionShape(sketch, outline, { ...inner, within: place.within })
+  if (outline.kind === 'union') return unionShape(sketch, outline, inner)
   const item = shapeOf(sketch, outline.item, inner)
   const wrap = outline.kind === 'map' ? (text: string) => `Record<string, ${text}>` : arrayOf
   return { print: () => wrap(item.print()), open: item.open }
@@ -66,24 +67,22 @@ function enumShape(
 }
 
 function unionShape(sketch: Sketch, union: Outline & { kind: 'union' }, place: Place): Shape {
-  // A response gives the id in place of the object unless it is asked to expand it.
-  const expandable =
-    sketch.direction !== 'request' && !place.subject && union.members.some(({ kind }) => kind === 'scalar')
-  const most = sketch.full ? 60 : FIRST_MEMBERS
-  const inner = { ...place, within: union.name && place.depth > 3 ? [...place.within, union.name] : place.within }
-  const distinct = new Map(union.members.map((member, at) => [member.kind === 'scalar' ? member.text : at, member]))
+  const takesText = union.members.some((member) => member.kind === 'scalar' && member.text === 'string')
   // Beside `string`, an enum's values are only examples.
-  const terse = place.terse || distinct.has('string')
-  let objects = 0
-  const members = [...distinct.values()].slice(0, most).map((member) => ({
-    shape: outlinedShape(sketch, member, { ...inner, terse }),
-    share: member.kind !== 'object' ? 1 : expandable && member.name ? 0.1 : 0.85 ** objects++,
-  }))
-  const rest = distinct.size > most ? `|…${union.name ?? ''}` : ''
+  const inner = { ...place, terse: place.terse || takesText }
+  const shown = union.members.slice(0, sketch.full ? undefined : FIRST_MEMBERS)
+  const shapes = shown.map((member) => outlinedShape(sketch, member, inner))
+  const rest = shown.length < union.members.length ? `|…${union.name ?? ''}` : ''
   return {
-    print: () => [...new Set(members.map(({ shape }) => shape.print()))].join('|') + rest,
+    print: () => [...new Set(shapes.map((shape) => shape.print()))].join('|') + rest,
     open(weight) {
-      for (const { shape, share } of members) shape.open(weight * share)
+      let share = takesText && sketch.direction === 'request' && !place.subject ? 0.8 : 1
+      for (const [at, { kind, name }] of shown.entries()) {
+        // A response gives the id in place of such an object, unless it is asked to expand it.
+        if (takesText && kind === 'object' && name && sketch.direction !== 'request' && !place.subject) continue
+        shapes[at]?.open(weight * share)
+        if (kind === 'object') share *= 0.85
+      }
     },
   }
 }

@@ -24,7 +24,7 @@ export interface PrintOptions {
 type Source = Pick<Sketch, 'api' | 'schemas' | 'known' | 'emphasis'>
 
 function sketchOf(source: Source, direction: Direction, { tokens, atMost, full, asked, said }: PrintOptions): Sketch {
-  const budget = createBudget({ tokens, atMost, leastWorth: full ? 0.001 : 0.1 })
+  const budget = createBudget({ tokens, atMost, leastWorth: full ? 0.02 : 0.1 })
   return { ...source, direction, budget, full, said, asked: new Set(asked.filter((word) => !source.known.has(word))) }
 }
 

@@ -13,6 +13,8 @@ export interface Spelled {
   sketch: Sketch
   /** At length, as the subject of a signature. */
   subject: boolean
+  /** Without saying which fields are required. */
+  partial: boolean
   /** Its name is printed with it, so others can refer to it. */
   labelled: boolean
 }
