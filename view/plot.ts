@@ -51,7 +51,7 @@ function categoryAxis(labels: string[], width: number): uPlot.Axis {
   return {
     splits: () => labels.flatMap((_, index) => (index % stride === 0 ? index : [])),
     values: (_, ticks) => ticks.map((index) => clip(labels[index] ?? '', 20).replace(/\s+/g, ' ')),
-    ...(slanted && { rotate: 45, size: 24 + longest * 0.7 }),
+    ...(slanted && { rotate: 45, size: 20 + longest * 0.62 }),
   }
 }
 
@@ -67,9 +67,11 @@ export function plotOptions({ type }: Chart, data: ChartData, width: number, pai
   return {
     width,
     height: 200 + Number(xAxis.size),
-    padding: [12, axis === 'category' ? 8 : 24, 0, 0],
+    // The first of slanted labels reaches out to the left.
+    padding: [12, axis === 'category' ? 8 : 24, 0, xAxis.rotate ? Math.max(0, Number(xAxis.size) - 64) : 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false }, ...(type === 'bar' && { points: { show: false } }) },
+    fmtDate: (template) => uPlot.fmtDate(template.replace('{M}/{D}', '{MMM} {D}').replace('/{YY}', ' {YYYY}')),
     tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), 'Etc/UTC'),
     scales: {
       x: { time: axis === 'time', ...(axis === 'category' && { range: [-0.5, labels.length - 0.5] }) },

@@ -51,7 +51,7 @@ export function timelineView(requests: TimelineEntry[]): HTMLElement {
         }),
     },
   ]
-  return table('Requests', columns, requests)
+  return table('Requests', columns, requests, 8)
 }
 
 /** Writes that wait, were sent or were only rehearsed, each with its whole URL and what it carries. */

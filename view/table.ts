@@ -10,7 +10,6 @@ export interface Column<Row> {
   class?: string
 }
 
-const PAGE_ROWS = 12
 const CELL_CHARACTERS = 120
 const collator = new Intl.Collator(undefined, { numeric: true })
 
@@ -39,7 +38,7 @@ function sortedBy<Row>(rows: Row[], column: Column<Row>, direction: 1 | -1): Row
 }
 
 /** A table that sorts by any column. Past one page it also filters, and holds only the current page in the document. */
-export function table<Row>(name: string, columns: Column<Row>[], rows: Row[]): HTMLElement {
+export function table<Row>(name: string, columns: Column<Row>[], rows: Row[], pageRows = 12): HTMLElement {
   let ordered = rows
   let matching = rows
   let page = 0
@@ -51,10 +50,10 @@ export function table<Row>(name: string, columns: Column<Row>[], rows: Row[]): H
   const next = button('›', () => show(page + 1), { 'aria-label': 'Next page' })
 
   function show(wanted: number): void {
-    const last = Math.max(0, Math.ceil(matching.length / PAGE_ROWS) - 1)
+    const last = Math.max(0, Math.ceil(matching.length / pageRows) - 1)
     page = Math.max(0, Math.min(wanted, last))
-    const first = page * PAGE_ROWS
-    const shown = matching.slice(first, first + PAGE_ROWS)
+    const first = page * pageRows
+    const shown = matching.slice(first, first + pageRows)
     body.replaceChildren(...shown.map((row) => h('tr', {}, ...columns.map((column) => cellOf(row, column)))))
     const range = `${formatNumber(first + 1)}–${formatNumber(first + shown.length)}`
     const total = counted(matching.length, filter.value ? 'matching row' : 'row')
@@ -89,6 +88,6 @@ export function table<Row>(name: string, columns: Column<Row>[], rows: Row[]): H
     'div',
     { class: 'table' },
     h('div', { class: 'scroll' }, h('table', { 'aria-label': name }, h('thead', {}, h('tr', {}, ...headers)), body)),
-    rows.length > PAGE_ROWS && h('div', { class: 'pager' }, filter, position, previous, next),
+    rows.length > pageRows && h('div', { class: 'pager' }, filter, position, previous, next),
   )
 }

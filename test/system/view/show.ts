@@ -56,6 +56,11 @@ export async function hostedView({ html = viewHtml(), theme = 'light', ...option
           return pixels
         }),
       ),
-    picture: (name) => settled().then(() => screenshot(page, `view-${name}`)),
+    async picture(name) {
+      // Chromium paints only the part of a sandboxed frame that is in the window.
+      await page.setViewportSize({ ...page.viewportSize(), height: await frame.evaluate(() => innerHeight) })
+      await settled()
+      await screenshot(page, `view-${name}`)
+    },
   }
 }
