@@ -1,0 +1,91 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { expect, test } from 'vitest'
+import { shop } from '../support/gateway.ts'
+import { keyhole, ROOT, scratch } from '../support/scene.ts'
+
+const VERSION_1 = fs.readFileSync(path.join(ROOT, 'test/fixtures/audit-v1.jsonl'), 'utf8')
+
+async function report(files, ...flags) {
+  files.write('keyhole.yaml', 'apis: { shop: { spec: unread.json } }\naudit: audit.jsonl')
+  const { stdout, stderr, status } = await keyhole(files, ['report', ...flags])
+  expect({ stderr, status }).toEqual({ stderr: '', status: 0 })
+  return flags.includes('--json') ? JSON.parse(stdout) : stdout.replaceAll(fs.realpathSync(files.dir), '.')
+}
+
+test('sums up a version 1 log across its rotated files', async () => {
+  const files = scratch()
+  const lines = VERSION_1.split(/(?<=\n)/)
+  files.write('audit.jsonl.20260302T090005025Z-0a1b2c3d', lines.slice(0, 3).join(''))
+  files.write('audit.jsonl.20260302T090230020Z-00000000', lines.slice(3, 14).join(''))
+  files.write('audit.jsonl', lines.slice(14).join(''))
+  files.write('audit.jsonl.bak', VERSION_1)
+  expect(await report(files, '--json')).toEqual({
+    files: [expect.stringMatching(/0a1b2c3d$/), expect.stringMatching(/00000000$/), expect.stringMatching(/jsonl$/)],
+    period: { from: '2026-03-02T09:00:00.000Z', to: '2026-03-02T09:32:00.010Z' },
+    users: 2,
+    runs: { total: 4, ok: 2, failed: 1 },
+    requests: { total: 8, writes: 2, unknown: 1 },
+    decisions: { approve: 1 },
+    bytes: { fetched: 100_000, returned: 1000 },
+    operations: {
+      mostUsed: [
+        { api: 'shop', op: 'GET /orders', calls: 3, meanMs: 30, bytes: 94_100 },
+        { api: 'shop', op: 'GET /orders/{id}', calls: 3, meanMs: 10, bytes: 5800 },
+        { api: 'shop', op: 'POST /refunds', calls: 1, meanMs: 50, bytes: 100 },
+      ],
+      mostFailing: [{ api: 'shop', op: 'GET /orders', calls: 3, failures: 1, statuses: { 422: 1 } }],
+    },
+    // The hit of `invoices` was called soon only by another user, and by its own too late.
+    searches: { total: 4, foundNothing: [{ query: 'gift cards', times: 2 }], ledToNoCall: [{ query: 'invoices', times: 1 }] },
+    errors: [{ code: 'api_error', runs: 1 }],
+    refusals: [{ reason: 'busy', times: 1 }],
+    sequences: [{ steps: ['shop GET /orders', 'shop GET /orders/{id}'], runs: 2 }],
+    warnings: [],
+  })
+})
+
+test('lays it out for a person, past lines that cannot be read and text that would steer a terminal', async () => {
+  const files = scratch()
+  const search = { v: 1, time: '2026-03-02T09:33:00.000Z', user: 'first', event: 'search', hits: [], weak: true }
+  const more = [
+    '{"v":1,"time":"2026-03-02T09:3',
+    JSON.stringify({ ...search, query: '\u001b[2J\u202ewipe' }),
+    JSON.stringify({ ...search, query: 7 }),
+    JSON.stringify({ ...search, event: 'not-invented-yet' }),
+    JSON.stringify({ ...search, v: 2 }),
+  ]
+  files.write('audit.jsonl', VERSION_1 + more.join('\n'))
+  expect(await report(files)).toMatchInlineSnapshot()
+})
+
+test('says when there is no log yet', async () => {
+  expect(await report(scratch())).toBe('Nothing is in the audit log yet: ./audit.jsonl\n')
+})
+
+test('reads what a gateway wrote, which holds no credential and no response', async () => {
+  const files = scratch()
+  const audit = path.join(files.dir, 'audit.jsonl')
+  const { gateway, result, failure } = await shop({
+    files,
+    operations: { 'GET /things': { summary: 'List things' }, 'POST /things': {}, 'GET /parts': { summary: 'List parts' } },
+    reply: ({ url }) => ({ status: url.startsWith('/parts') ? 404 : 200, json: { note: 'private-reply' } }),
+    api: { auth: { type: 'apiKey', in: 'query', name: 'key', value: 'private-key' } },
+    config: { audit },
+  })
+  for (const query of ['list things', 'zebra migration']) await gateway.search({ query })
+  for (const _ of [1, 2]) await result('await shop.get("/things"); await shop.post("/things"); return 1')
+  await failure('await shop.get("/parts")')
+  await gateway.close()
+
+  expect(fs.readFileSync(audit, 'utf8')).not.toContain('private-')
+  expect(await report(files, '--json')).toMatchObject({
+    runs: { total: 3, ok: 2, failed: 1 },
+    requests: { total: 5, writes: 2, unknown: 0 },
+    searches: { foundNothing: [{ query: 'zebra migration' }], ledToNoCall: [] },
+    operations: { mostFailing: [{ op: 'GET /parts', statuses: { 404: 1 } }] },
+    errors: [{ code: 'api_error', runs: 1 }],
+    sequences: [{ steps: ['shop GET /things', 'shop POST /things'], runs: 2 }],
+    warnings: [],
+  })
+})
