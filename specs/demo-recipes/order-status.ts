@@ -11,7 +11,10 @@ export default async function ({ email }: { email: string }) {
   const [customer] = await shop.get('/customers', { query: { email } })
   if (!customer) throw new Error(`No customer has the address ${email}. GET /customers finds one by name, with q.`)
 
-  const { data } = await shop.get('/customers/{customerId}/orders', { params: { customerId: customer.id }, query: { limit: 1 } })
+  const { data } = await shop.get('/customers/{customerId}/orders', {
+    params: { customerId: customer.id },
+    query: { limit: 1 },
+  })
   const [order] = data
   if (!order) return { customer: customer.name, order: null }
   const summary = { customer: customer.name, order: order.id, placed: order.created_at, status: order.status }

@@ -7,12 +7,15 @@ export type ProblemWith = (api: string, method: string, path: string) => string 
 export async function recipeWarnings(recipes: Recipe[], apis: string[], problemWith: ProblemWith): Promise<string[]> {
   if (recipes.length === 0) return []
   const { usesOf } = await import('./recipe-uses.ts')
-  const names = recipes.map(({ name }) => name)
+  // The sandbox also offers `order-status` as `orderStatus`.
+  const bare = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, '').toLowerCase()
+  const names = recipes.map(({ name }) => bare(name))
   return recipes.flatMap(({ file, code }) =>
     usesOf(code, apis).flatMap((use) => {
       const warning = (text: string): string[] => [`${file}:${use.line}: ${text}`]
       if (use.kind === 'import') return warning('a recipe cannot load modules. Only `import type` is allowed')
-      if (use.kind === 'recipe') return names.includes(use.name) ? [] : warning(`there is no recipe "${use.name}"`)
+      if (use.kind === 'recipe')
+        return names.includes(bare(use.name)) ? [] : warning(`there is no recipe "${use.name}"`)
       const problem = problemWith(use.api, use.method, use.path)
       return problem ? warning(`calls ${use.method} ${use.path} on ${use.api}: ${problem}`) : []
     }),

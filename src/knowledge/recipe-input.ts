@@ -23,7 +23,8 @@ function describe({ instancePath, keyword, params, message, data, schema, parent
   const declared = keysOf(parentSchema?.properties)
   if (keyword === 'required') {
     const strangers = keysOf(data).filter((key) => !declared.includes(key))
-    const given = nearest(params.missingProperty, strangers.slice(0, MOST_NAMES))
+    const refused = parentSchema?.additionalProperties === false
+    const given = !refused && nearest(params.missingProperty, strangers.slice(0, MOST_NAMES))
     return `${place}.${params.missingProperty} is required${given ? ` (given as ${show(given)}?)` : ''}`
   }
   if (keyword === 'additionalProperties') {

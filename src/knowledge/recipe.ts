@@ -12,8 +12,20 @@ import type { Recipe } from './types.ts'
 const STATIC_ADVICE = 'Build it from literals and top-level constants: it is read without running the file'
 
 /** Sucrase keeps every line where it was. */
-const convert = (source: string, transforms: Transform[]): string =>
-  transform(source, { transforms, disableESTransforms: true }).code
+function convert(source: string, transforms: Transform[]): string {
+  try {
+    return transform(source, { transforms, disableESTransforms: true }).code
+  } catch (error) {
+    // It blames an arrow for any fault in its body. The body alone, on the same lines, fails where the fault is.
+    const at = isRecord(error) && typeof error.pos === 'number' ? error.pos : source.length
+    const arrow = /^\s*(?::[^=]*)?=>\s*(?=\{)/.exec(source.slice(at))
+    if (arrow) {
+      const body = at + arrow[0].length
+      convert(`${source.slice(0, body).replace(/[^\n]+/g, '')}async function body() ${source.slice(body)}`, transforms)
+    }
+    throw error
+  }
+}
 
 /** What each export stands for: its local name, or for `export default` what follows. */
 function exportsOf(program: Program): Map<string | undefined, AnyNode> {
@@ -92,7 +104,8 @@ function build({ name, file, text }: SourceFile, warn: (fault: unknown, outcome:
       checkInput,
     }
   } catch (error) {
-    throw new RecipeFault(`\`input\` is not a valid JSON Schema: ${messageOf(error)}`, exported.get('input'))
+    const reason = messageOf(error).replace(/^schema is invalid: data(.*?)(, data.*)?$/, 'input$1')
+    throw new RecipeFault(`\`input\` is not a valid JSON Schema: ${reason}`, exported.get('input'))
   }
 }
 

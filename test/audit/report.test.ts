@@ -37,7 +37,11 @@ test('sums up a version 1 log across its rotated files', async () => {
       mostFailing: [{ api: 'shop', op: 'GET /orders', calls: 3, failures: 1, statuses: { 422: 1 } }],
     },
     // The hit of `invoices` was called soon only by another user, and by its own too late.
-    searches: { total: 4, foundNothing: [{ query: 'gift cards', times: 2 }], ledToNoCall: [{ query: 'invoices', times: 1 }] },
+    searches: {
+      total: 4,
+      foundNothing: [{ query: 'gift cards', times: 2 }],
+      ledToNoCall: [{ query: 'invoices', times: 1 }],
+    },
     errors: [{ code: 'api_error', runs: 1 }],
     refusals: [{ reason: 'busy', times: 1 }],
     sequences: [{ steps: ['shop GET /orders', 'shop GET /orders/{id}'], runs: 2 }],
@@ -68,7 +72,11 @@ test('reads what a gateway wrote, which holds no credential and no response', as
   const audit = path.join(files.dir, 'audit.jsonl')
   const { gateway, result, failure } = await shop({
     files,
-    operations: { 'GET /things': { summary: 'List things' }, 'POST /things': {}, 'GET /parts': { summary: 'List parts' } },
+    operations: {
+      'GET /things': { summary: 'List things' },
+      'POST /things': {},
+      'GET /parts': { summary: 'List parts' },
+    },
     reply: ({ url }) => ({ status: url.startsWith('/parts') ? 404 : 200, json: { note: 'private-reply' } }),
     api: { auth: { type: 'apiKey', in: 'query', name: 'key', value: 'private-key' } },
     config: { audit },

@@ -93,6 +93,15 @@ test('reads guides however they were saved, and warns of those that it cannot us
     'more: guides in subfolders are not read',
     'empty.md: left out, because it has no text',
   ])
-  expect(files.map((file) => path.relative(dir, file))).toEqual(['', 'a.md', 'b.MD', 'c.markdown', 'empty.md', 'huge.md'])
-  await expect(loadKnowledge({ guides: path.join(dir, 'gone'), tools: [] })).rejects.toThrow(/^guides: .*gone does not exist$/)
+  expect(files.map((file) => path.relative(dir, file))).toEqual([
+    '',
+    'a.md',
+    'b.MD',
+    'c.markdown',
+    'empty.md',
+    'huge.md',
+  ])
+  await expect(loadKnowledge({ guides: path.join(dir, 'gone'), tools: [] })).rejects.toThrow(
+    /^guides: .*gone does not exist$/,
+  )
 })

@@ -7,5 +7,9 @@ export async function load(kind, contents, tools = []) {
   const files = scratch()
   for (const [name, content] of Object.entries(contents)) files.write(name, content)
   const knowledge = await loadKnowledge({ [kind]: files.dir, tools })
-  return { ...knowledge, dir: files.dir, warnings: knowledge.warnings.map((text) => text.replace(files.dir + path.sep, '')) }
+  return {
+    ...knowledge,
+    dir: files.dir,
+    warnings: knowledge.warnings.map((text) => text.replace(files.dir + path.sep, '')),
+  }
 }

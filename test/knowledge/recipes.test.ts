@@ -33,7 +33,11 @@ test('reads the description and input without running anything', async () => {
       return 'line 12'
     }
     export { about as description, find as default }`
-  const { recipes, warnings } = await load('recipes', { 'find-order.ts': source, 'keyhole.d.ts': 'declare const a: 1', 'tsconfig.json': '{}' })
+  const { recipes, warnings } = await load('recipes', {
+    'find-order.ts': source,
+    'keyhole.d.ts': 'declare const a: 1',
+    'tsconfig.json': '{}',
+  })
   expect(warnings).toEqual([])
   expect(recipes).toMatchObject([{ name: 'find-order', description: 'Finds an order, of at most 100' }])
   expect(recipes[0].inputSchema).toStrictEqual({
@@ -45,7 +49,8 @@ test('reads the description and input without running anything', async () => {
 })
 
 test('each broken recipe costs a warning with its line, and the others serve', async () => {
-  const doubling = (open, close) => Array.from({ length: 40 }, (_, n) => `const c${n + 1} = ${open}c${n}${close}c${n}]`).join(';')
+  const doubling = (open, close) =>
+    Array.from({ length: 40 }, (_, n) => `const c${n + 1} = ${open}c${n}${close}c${n}]`).join(';')
   const { recipes, warnings } = await load('recipes', {
     'await.ts': described(`await 1\n${MAIN}`),
     'circular.js': withInput('{ properties: input }'),
@@ -57,10 +62,28 @@ test('each broken recipe costs a warning with its line, and the others serve', a
     'no-main.js': described(''),
     'schema.js': withInput("{ type: 'text' }"),
     'syntax.ts': described('export default () => {\n  const = 1\n}'),
+    'typed.ts': described('export default async (a: 1): Promise<1> => {\n  a.map((b) => {\n    b +* 1\n  })\n}'),
     'twice.js': described(`let a\nlet a\n${MAIN}`),
   })
-  expect(recipes.map(({ name, description }) => [name, description])).toEqual([['fine', 'Does it'], ['mute', 'mute']])
-  expect(warnings).toMatchInlineSnapshot()
+  expect(recipes.map(({ name, description }) => [name, description])).toEqual([
+    ['fine', 'Does it'],
+    ['mute', 'mute'],
+  ])
+  expect(warnings).toMatchInlineSnapshot(`
+    [
+      "fine.ts: left out, because fine.js has the same name",
+      "await.ts:2: recipe left out, as it does not compile: \`import.meta\`, and \`await\` outside a function, cannot be used in a recipe",
+      "circular.js:2: recipe left out: \`input\` cannot be read, as \`input\` refers to itself. Build it from literals and top-level constants: it is read without running the file",
+      "computed.ts:2: recipe left out: \`input\` cannot be read, as it is computed. Build it from literals and top-level constants: it is read without running the file",
+      "doubling.js:3: recipe left out: \`input\` cannot be read, as it has more than 100000 parts. Build it from literals and top-level constants: it is read without running the file",
+      "mute.js:1: search finds this recipe by its name only: \`description\` cannot be read, as it is computed. Build it from literals and top-level constants: it is read without running the file",
+      "no-main.js: recipe left out: expected \`export default async function (input) { … }\`",
+      "schema.js:2: recipe left out: \`input\` is not a valid JSON Schema: input/type must be equal to one of the allowed values",
+      "syntax.ts:3: recipe left out, as it does not compile: Unexpected token",
+      "twice.js:3: recipe left out, as it does not compile: Identifier 'a' has already been declared",
+      "typed.ts:4: recipe left out, as it does not compile: Unexpected token",
+    ]
+  `)
 })
 
 test('says what the input should have been, with the nearest name', async () => {
@@ -76,7 +99,16 @@ test('says what the input should have been, with the nearest name', async () => 
     $defs: { line: { properties: { count: { type: 'integer', minimum: 1 } } } },
   }
   expect(await faultOf(schema, { email: 'a@example.com', lines: [{ count: 2 }] })).toBeUndefined()
-  expect(await faultOf(schema, { emial: 'a@example.com', state: 'close', lines: [{ count: 0 }] })).toMatchInlineSnapshot()
+  expect(
+    await faultOf(schema, { emial: 'a@example.com', state: 'close', lines: [{ count: 0 }] }),
+  ).toMatchInlineSnapshot(`
+    {
+      "hint": "Call recipes['find-it']({ email, state?, lines? }). search({ query: "find-it" }) gives the types.",
+      "message": "input.email is required; input has no field "emial" (did you mean "email"?); input.state must be one of "open", "closed", not "close" (did you mean "closed"?); input.lines.0.count must be >= 1, not 0",
+    }
+  `)
+  const open = { ...schema, additionalProperties: true }
+  expect((await faultOf(open, { emial: '' })).message).toBe('input.email is required (given as "emial"?)')
   expect((await faultOf(schema, undefined)).message).toBe('input.email is required')
   expect((await faultOf(schema, 'a@example.com')).message).toBe('input must be object, not "a@example.com"')
   expect((await faultOf(schema, { email: 'a' })).message).toBe('input.email must match format "email", not "a"')
@@ -96,7 +128,12 @@ test('a pattern that backtracks without end cannot hold the gateway', async () =
 })
 
 test('`tools` must name recipes that can be tools', async () => {
-  const recipes = { 'refund.js': described(), 'search.js': described(), 'text.js': withInput("{ type: 'string' }"), 'broken.js': '(' }
+  const recipes = {
+    'refund.js': described(),
+    'search.js': described(),
+    'text.js': withInput("{ type: 'string' }"),
+    'broken.js': '(',
+  }
   await expect(load('recipes', recipes, ['refnud'])).rejects.toThrow('Did you mean "refund"?')
   await expect(load('recipes', recipes, ['search'])).rejects.toThrow(ConfigError)
   await expect(load('recipes', recipes, ['text'])).rejects.toThrow("type: 'object'")
