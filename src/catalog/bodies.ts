@@ -71,9 +71,12 @@ export function successOf(operation: Node, { references }: Reading): Node | unde
   return /error|fail|unexpected/i.test(textOf(fallback?.description) ?? '') ? undefined : fallback
 }
 
-export function readResponse(source: Node, operation: Node, reading: Reading): Operation['response'] {
-  const headers = Object.keys(nodeOf(source.headers))
-  if (!source.schema) return { content: readContent(source.content, reading), headers }
+export function readResponse(source: Node, reading: Reading): Operation['response'] {
+  return { content: readContent(source.content, reading), headers: Object.keys(nodeOf(source.headers)) }
+}
+
+export function readSwaggerResponse(source: Node, operation: Node, reading: Reading): Operation['response'] {
   const schema = reading.schemas.read(source.schema)
-  return { content: listedTypes('produces', operation, reading).map((type) => ({ type, schema })), headers }
+  const content = listedTypes('produces', operation, reading).map((type) => ({ type, schema }))
+  return { content, headers: Object.keys(nodeOf(source.headers)) }
 }

@@ -9,6 +9,7 @@ import type { Warnings } from './warnings.ts'
 export type ReadLinked = (url: string) => Promise<{ url: string; document: unknown }>
 
 const MOST_DOCUMENTS = 20_000
+const NOT_LOCAL = 'A document from a URL may not read local files'
 const UNREAD = 'Referenced documents that cannot be read leave their parts undescribed'
 /** What the catalog has no use for, so a document that only these refer to is never read. */
 const UNUSED_KEY = /^(x-(?!ms-paths$).*|examples?|externalDocs|callbacks|webhooks|links)$/
@@ -40,7 +41,7 @@ export async function linkDocuments(root: Node, url: string, read: ReadLinked, w
       // An `$id` is often a name only, with the files lying side by side.
       const address = written && identified.has(scoped) ? scoped : (near ?? scoped)
       if (isUrl(base) && address.startsWith('file:')) {
-        if (isUsed) warnings.add('A spec from a URL may not read local files', ref)
+        if (isUsed) warnings.add(NOT_LOCAL, ref)
         delete node.$ref
         return
       }
@@ -85,6 +86,19 @@ async function crawl(url: string, links: object[], load: (address: string) => Pr
     parse: { json: false, yaml: false, text: false, binary: false, parsed },
   }
   await SwaggerParser.resolve(url, outline, options as object)
+}
+
+/** Lets a document from a URL make a `change` to `root`, but not point it at a local file. */
+export function withoutNewLocalRefs(root: Node, change: () => void, warnings: Warnings): void {
+  const known = new Set<unknown>()
+  visitNodes(root, (node) => known.add(node.$ref))
+  change()
+  visitNodes(root, (node) => {
+    const { $ref } = node
+    if (typeof $ref !== 'string' || known.has($ref) || $ref.startsWith('#') || isUrl($ref)) return
+    warnings.add(NOT_LOCAL, $ref)
+    delete node.$ref
+  })
 }
 
 type RefVisitor = (node: Node, ref: string, scope: string, isUsed: boolean) => void

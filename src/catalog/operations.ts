@@ -1,6 +1,6 @@
 import type { OpenAPIV3 } from 'openapi-types'
 import { isRecord } from '../common/values.ts'
-import { readBodyParameters, readRequestBody, readResponse, successOf } from './bodies.ts'
+import { readBodyParameters, readRequestBody, readResponse, readSwaggerResponse, successOf } from './bodies.ts'
 import { flagOf, type Loose, type Node, nodeOf, textOf, textsOf } from './loose.ts'
 import type { Operation } from './model.ts'
 import { declaredParameters, fitToPath, readParameter } from './parameters.ts'
@@ -52,6 +52,8 @@ function once<T>(read: (source: Node) => T): (source: Node) => T {
 
 export function createOperationReader(reading: Reading): (declared: Declared, index: number) => Operation {
   const parameterOf = once((source) => readParameter(source, reading))
+  const bodyOf = once((source) => readRequestBody(source, reading))
+  const responseOf = once((source) => readResponse(source, reading))
   return ({ method, path, item, source }, index) => {
     const op = `${method} ${path}`
     const declared = declaredParameters([item.parameters, source.parameters], op, reading)
@@ -65,12 +67,13 @@ export function createOperationReader(reading: Reading): (declared: Declared, in
       write: false,
       operationId: textOf(source.operationId),
       summary: textOf(source.summary) ?? (source.description ? undefined : textOf(item.summary)),
-      description: textOf(source.description) ?? (source.summary ? undefined : textOf(item.description)),
+      description:
+        reading.references.text(source.description) ?? (source.summary ? undefined : textOf(item.description)),
       tags: textsOf(source.tags),
       deprecated: flagOf(source.deprecated) || undefined,
       parameters: fitToPath(parameters, path, op, reading),
-      body: requestBody ? readRequestBody(requestBody, reading) : readBodyParameters(declared, source, reading),
-      response: success && readResponse(success, source, reading),
+      body: requestBody ? bodyOf(requestBody) : readBodyParameters(declared, source, reading),
+      response: success?.schema ? readSwaggerResponse(success, source, reading) : success && responseOf(success),
       server: readServers(source.servers, reading)[0] ?? readServers(item.servers, reading)[0],
     }
     operation.write = isWrite(operation)

@@ -1,8 +1,9 @@
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import { decodeText } from '../common/decode.ts'
 import { parseDocument } from '../common/document.ts'
 import { ConfigError } from '../common/errors.ts'
 import { asSpec } from './identify.ts'
-import { linkDocuments } from './linked.ts'
+import { linkDocuments, withoutNewLocalRefs } from './linked.ts'
 import type { Node } from './loose.ts'
 import type { Documents } from './references.ts'
 import { type FetchDocument, type Fetched, isUrl, mayLink, readLocalFile, shownLocation, stampOf } from './sources.ts'
@@ -23,6 +24,10 @@ export interface ReadSpec extends Documents {
 
 type Read = (location: string) => Promise<Fetched & { document: unknown }>
 
+/** A description may be a reference to a file of prose. */
+const parse = async (bytes: Uint8Array, name: string): Promise<unknown> =>
+  /\.(md|markdown)$/i.test(name) ? decodeText(bytes) : parseDocument(bytes, name)
+
 /** Without `fetch`, no URL is read. */
 function createReader(files: ReadSpec['files'], fetch?: FetchDocument): Read {
   return async (location) => {
@@ -30,11 +35,11 @@ function createReader(files: ReadSpec['files'], fetch?: FetchDocument): Read {
     if (isUrl(location)) {
       if (!fetch) throw new ConfigError(`${name} was not fetched.`)
       const { url, bytes } = await fetch(location)
-      return { url, bytes, document: await parseDocument(bytes, name) }
+      return { url, bytes, document: await parse(bytes, name) }
     }
     files[location] = stampOf(location)
     const bytes = readLocalFile(location)
-    return { url: pathToFileURL(location).href, bytes, document: await parseDocument(bytes, name) }
+    return { url: pathToFileURL(location).href, bytes, document: await parse(bytes, name) }
   }
 }
 
@@ -46,7 +51,10 @@ async function overlaid(source: SpecSource, read: Read, warnings: Warnings): Pro
   // YAML aliases share objects, and a change to one place must not show in another.
   const root: Node = JSON.parse(JSON.stringify(spec))
   for (const overlay of source.overlay) {
-    applyOverlay(root, (await read(overlay)).document, shownLocation(overlay), warnings)
+    const { document } = await read(overlay)
+    const apply = (): void => applyOverlay(root, document, shownLocation(overlay), warnings)
+    if (isUrl(overlay)) withoutNewLocalRefs(root, apply, warnings)
+    else apply()
   }
   return { url, bytes, root }
 }

@@ -1,5 +1,5 @@
 import { isRecord } from '../common/values.ts'
-import type { Node } from './loose.ts'
+import { type Node, textOf } from './loose.ts'
 import { childOf, keysOf } from './pointer.ts'
 import type { Warnings } from './warnings.ts'
 
@@ -15,6 +15,8 @@ export interface References {
   target(ref: string): unknown
   /** The object that `value` is or refers to. Keys beside a `$ref` win. */
   follow(value: unknown): Node | undefined
+  /** The text that `value` is or refers to. */
+  text(value: unknown): string | undefined
 }
 
 const LONGEST_CHAIN = 64
@@ -39,7 +41,9 @@ export function createReferences({ root, linked }: Documents, warnings: Warnings
     }
     if (found !== undefined) return found
     if (!landmarks.has(document)) landmarks.set(document, landmarksOf(document))
-    return landmarks.get(document)?.get(fragment)
+    const landmark = landmarks.get(document)?.get(fragment)
+    // Parts that were cut out of one file often still say `#/components/…`, and mean the main document.
+    return landmark ?? (address && document && fragment ? find(`#${fragment}`, hops) : undefined)
   }
 
   function target(ref: string): unknown {
@@ -66,7 +70,10 @@ export function createReferences({ root, linked }: Documents, warnings: Warnings
     return { ...found, ...beside }
   }
 
-  return { target, follow: (value) => follow(value) }
+  const text = (value: unknown): string | undefined =>
+    textOf(isRecord(value) && typeof value.$ref === 'string' ? target(value.$ref) : value)
+
+  return { target, text, follow: (value) => follow(value) }
 }
 
 /** What JSON Schema lets a fragment name from anywhere: anchors, and the `$defs` of a schema inside the document. */

@@ -79,7 +79,7 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
       case 'contentMediaType':
       case 'contentEncoding':
         if (source.contentEncoding === 'base64') schema.format ??= 'byte'
-        else if (!/json|xml|^text\//.test(String(value))) schema.format ??= 'binary'
+        else if (!/json|xml|^text\//.test(textOf(value) ?? '')) schema.format ??= 'binary'
         break
       case 'properties':
         if (isRecord(value)) readProperties(schema, value, follow)
@@ -111,7 +111,7 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
 
 function readType(schema: Schema, value: unknown): void {
   for (const written of Array.isArray(value) ? value : [value]) {
-    const name = String(written).toLowerCase()
+    const name = written === null ? 'null' : (textOf(written)?.toLowerCase() ?? '')
     const type = TYPES.get(name)
     if (type && !schema.type?.includes(type)) schema.type = schema.type ? [...schema.type, type] : [type]
     if (name === 'null') schema.nullable = true
@@ -154,6 +154,7 @@ function readProperties(schema: Schema, sources: Node, follow: FollowRef): void 
   const properties: Record<string, Schema> = {}
   for (const name in sources) {
     const source = sources[name]
+    if (name === '$ref' && typeof source === 'string') continue
     setOwn(properties, name, readSchema(source, follow))
     // Draft 3's way, still common. On an object it may as well mean "the body is required", so it is left alone.
     if (isRecord(source) && source.required === true && !source.properties) addRequired(schema, [name])

@@ -11,6 +11,12 @@ export function absoluteUrl(written: string, base: string | undefined): string {
   return written.startsWith('//') ? `https:${written}` : written
 }
 
+/** `api.example.com/v1` is a relative path by the letter, and never meant as one. */
+function withScheme(written: string): string {
+  if (/^(localhost|127\.0\.0\.1)(:\d+)?(\/|$)/.test(written)) return `http://${written}`
+  return /^[a-z\d.-]+\.[a-z]{2,}(:\d+)?(\/|$)/i.test(written) ? `https://${written}` : written
+}
+
 export function readServers(servers: unknown, { url, warnings }: Reading): string[] {
   return listOf(servers).flatMap((server) => {
     const written = textOf(nodeOf(server).url ?? server)
@@ -22,8 +28,7 @@ export function readServers(servers: unknown, { url, warnings }: Reading): strin
       if (value === undefined) warnings.add('Server variables without a default need baseUrl to be set', written)
       return value ?? placeholder
     })
-    const lacksScheme = /^([a-z\d-]+(\.[a-z\d-]+)*\.[a-z]{2,})(:\d+)?(\/|$)/i.test(filled)
-    return absoluteUrl(lacksScheme ? `https://${filled}` : filled, url).replace(/(?<=[^/])\/+$/, '')
+    return absoluteUrl(withScheme(filled), url).replace(/(?<=[^/])\/+$/, '')
   })
 }
 

@@ -1,6 +1,6 @@
 import type { OpenAPIV3 } from 'openapi-types'
 import { encodeCatalog } from './compiled.ts'
-import { type Loose, listOf, nodeOf, textOf } from './loose.ts'
+import { type Loose, listOf, textOf } from './loose.ts'
 import type { CatalogInfo, Operation } from './model.ts'
 import { createSchemaReader } from './named-schemas.ts'
 import { createOperationReader, declaredOperations } from './operations.ts'
@@ -39,21 +39,17 @@ export function translate(documents: Documents, url: string | undefined, warning
 function readInfo(reading: Reading, requiredKeys: string[]): CatalogInfo {
   const { root, references, warnings } = reading
   const info: Loose<OpenAPIV3.InfoObject> & { summary?: unknown } = references.follow(root.info) ?? {}
-  const prose = (value: unknown): string | undefined => {
-    const { $ref } = nodeOf(value)
-    return textOf(typeof $ref === 'string' ? references.target($ref) : value)
-  }
   const servers = readRootServers(reading)
   return {
     title: textOf(info.title) ?? 'Untitled API',
-    description: prose(info.description) ?? textOf(info.summary),
+    description: references.text(info.description) ?? textOf(info.summary),
     version: textOf(info.version),
     servers,
     securitySchemes: readSecuritySchemes(reading, requiredKeys, servers[0]),
     tags: listOf(root.tags).flatMap((tag) => {
       const { name = tag, description, summary } = references.follow(tag) ?? {}
       const text = textOf(name)
-      return text ? { name: text, description: prose(description) ?? textOf(summary) } : []
+      return text ? { name: text, description: references.text(description) ?? textOf(summary) } : []
     }),
     warnings: warnings.list(),
   }

@@ -2,7 +2,7 @@ import SwaggerParser from '@apidevtools/swagger-parser'
 import type { OpenAPI } from 'openapi-types'
 import { isRecord } from '../common/values.ts'
 import { listOf, nodeOf, textOf } from './loose.ts'
-import { keysOf } from './pointer.ts'
+import { childOf, keysOf } from './pointer.ts'
 import { readRoot, type SpecSource } from './read-spec.ts'
 import type { FetchDocument } from './sources.ts'
 import { collectWarnings } from './warnings.ts'
@@ -43,7 +43,8 @@ export async function validateSpec(source: SpecSource, fetch: FetchDocument): Pr
       explained.add(place.slice(0, end))
     }
     const extra = textOf(nodeOf(params).additionalProperty ?? nodeOf(params).unevaluatedProperty)
-    if (extra === '$ref') continue
+    // Splitting tools allow a reference anywhere, and so does the catalog.
+    if (childOf(keysOf(place).reduce(childOf, root), '$ref')) continue
     const fault = extra ? `has the unknown key "${extra}"` : message
     warnings.add(
       'The spec breaks the OpenAPI standard, and is used all the same',

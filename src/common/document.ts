@@ -7,6 +7,8 @@ const DEEPEST = 256
 /** What YAML aliases may add to a document, with each value counted as `VALUE_BYTES` beside its text. */
 const MOST_ALIASED_BYTES = 64 * MB
 const VALUE_BYTES = 16
+/** YAML forbids these, and descriptions pasted from elsewhere have them all the same. */
+const UNPRINTABLE = /[^\P{Cc}\t\n\r\x85]/gu
 
 /** Throws for a document past the size limit, so that a caller can refuse it unread. */
 export function checkDocumentSize(size: number, name: string): void {
@@ -72,7 +74,7 @@ async function parseYaml(text: string, name: string): Promise<unknown> {
   try {
     // The core schema keeps `NO` and `2024-01-01` as text. With `json`, a repeated key wins instead of failing.
     const options = { json: true, maxDepth: DEEPEST, maxTotalMergeKeys: MOST_ALIASED_BYTES / VALUE_BYTES }
-    documents = loadAll(text, { ...options, schema: CORE_SCHEMA.withTags(mergeTag) })
+    documents = loadAll(text.replace(UNPRINTABLE, ''), { ...options, schema: CORE_SCHEMA.withTags(mergeTag) })
   } catch (error) {
     if (!(error instanceof YAMLException)) throw new ConfigError(`${name} is not valid YAML: ${messageOf(error)}.`)
     if (error.reason.includes('maxDepth')) throw tooDeep(name)

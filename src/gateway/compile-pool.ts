@@ -24,6 +24,8 @@ export type FromCompiler =
 
 const PROGRAM = path.join(import.meta.dirname, `compile-process${path.extname(import.meta.filename)}`)
 const MOST_PROCESSES = Math.min(4, os.availableParallelism())
+/** What Node itself may need. The rest of the environment may hold credentials. */
+const PASSED_ON = ['NODE_OPTIONS', 'ELECTRON_RUN_AS_NODE', 'LD_LIBRARY_PATH']
 /** Long enough for the next spec of the same load to find the process still there. */
 const LINGER_MS = 100
 
@@ -36,12 +38,12 @@ function takeProcess(): ChildProcess {
   for (const [child, timer] of idle) {
     clearTimeout(timer)
     idle.delete(child)
-    if (child.connected) return child
+    if (child.connected) return holdOpen(child, true)
   }
   if (children.size === 0) process.once('exit', endAll)
   const child = fork(PROGRAM, {
     execArgv: [],
-    env: {},
+    env: Object.fromEntries(PASSED_ON.map((name) => [name, process.env[name]])),
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   })
@@ -110,5 +112,11 @@ function release(child: ChildProcess): void {
     idle.delete(child)
     child.kill()
   }
-  idle.set(child, setTimeout(end, LINGER_MS))
+  idle.set(holdOpen(child, false), setTimeout(end, LINGER_MS).unref())
+}
+
+/** An idle compiler does not keep a command from ending. */
+function holdOpen(child: ChildProcess, isHeld: boolean): ChildProcess {
+  for (const handle of [child, child.channel]) handle?.[isHeld ? 'ref' : 'unref']()
+  return child
 }

@@ -7,7 +7,8 @@ import { cacheFile, digestOf, jsonSection, parseSection, readSections, writeSect
 export interface Downloads {
   /** Gives the last good copy where the server does not answer with the document. */
   fetch(url: string): Promise<Fetched>
-  stampOf(url: string): Promise<string>
+  /** `name` is a key of what `stamps` gave. */
+  stampOf(name: string): Promise<string>
   /** Of every URL that was asked for. */
   stamps(): Promise<Record<string, string>>
   /** What arrived is no good, for `reason`: the last good copies take its place. False where there are none. */
@@ -51,7 +52,8 @@ export function createDownloads(api: ApiConfig): Downloads {
       if (status !== 200) throw new Error(`the server answered ${status}${adviceOn(status, api)}`)
       const { etag, 'last-modified': modified } = headers
       const conditions = { ...(etag && { 'if-none-match': etag }), ...(modified && { 'if-modified-since': modified }) }
-      const fresh = { url: finalUrl, bytes: body, conditions, savedAt: new Date().toISOString() }
+      const base = url === api.spec ? shownLocation(finalUrl) : finalUrl
+      const fresh = { url: base, bytes: body, conditions, savedAt: new Date().toISOString() }
       arrived.set(url, fresh)
       return fresh
     } catch (error) {
@@ -71,8 +73,9 @@ export function createDownloads(api: ApiConfig): Downloads {
     return result
   }
 
-  const stampOf = (url: string): Promise<string> =>
-    fetch(url).then(
+  /** The spec's own URL may hold a secret, so stamps go under the empty name for it. */
+  const stampOf = (name: string): Promise<string> =>
+    fetch(name || api.spec).then(
       (fetched) => digestOf(`${shownLocation(fetched.url)} ${digestOf(fetched.bytes)}`),
       () => 'missing',
     )
@@ -80,8 +83,10 @@ export function createDownloads(api: ApiConfig): Downloads {
   return {
     fetch,
     stampOf,
-    stamps: async () =>
-      Object.fromEntries(await Promise.all([...asked.keys()].map(async (url) => [url, await stampOf(url)]))),
+    async stamps() {
+      const names = [...asked.keys()].map((url) => (url === api.spec ? '' : url))
+      return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await stampOf(name)])))
+    },
     fallBack(reason) {
       const before = warnings.length
       for (const url of arrived.keys()) {
