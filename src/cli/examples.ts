@@ -7,7 +7,8 @@ export const EXAMPLES: Record<string, string> = {
     `keyhole run -e "(await shop.paginate('/orders')).length" --demo`,
     'keyhole init ./openapi.yaml',
     'keyhole serve --spec ./openapi.yaml --header "Authorization: Bearer $TOKEN"',
-  )}\n\nThe exit status is 0 when done, 1 when the work failed, and 2 for wrong usage or configuration.
+  )}\n\nThe options work with every command; --spec, --base-url and --header can be repeated.
+The exit status is 0 when done, 1 when the work failed, and 2 for wrong usage or configuration.
 KEYHOLE_HOME moves the cache, the store and the audit log to one folder.`,
   serve: examples(
     'keyhole serve --spec ./openapi.yaml',

@@ -72,17 +72,19 @@ export function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('keyhole-mcp/package.json') as { version: string }
   const program = new Command('keyhole')
     .description('An MCP gateway that gives an agent any OpenAPI API through two tools: search and execute.')
-    .optionsGroup('Flags for every command:')
-    .option('--config <file>', 'the configuration, in YAML or JSON (default: ./keyhole.yaml)')
-    .option('--spec <[name=]file|url>', 'an OpenAPI spec, instead of a configuration; repeatable', collect)
-    .option('--base-url <[name=]url>', "where the API is, if not at the spec's server; repeatable", collect)
-    .option('--header <"[name=]Name: value">', 'a header for every request, hidden from scripts; repeatable', collect)
+    .option('--config <file>', 'YAML or JSON (default: ./keyhole.yaml)')
+    .option('--spec <[name=]file|url>', 'an OpenAPI spec, so that no file is needed', collect)
+    .option('--base-url <[name=]url>', "the API's address, instead of the spec's", collect)
+    .option('--header <"[name=]Name: value">', 'sent with every request; hidden from scripts', collect)
     .addOption(new Option('--writes <mode>', 'what happens to a write').choices(['allow', 'confirm', 'deny']))
-    .option('--demo', 'use the built-in demo shop, instead of a configuration')
+    .option('--demo', 'use the built-in demo shop')
     .version(version, '--version', 'print the version')
     .helpOption('-h, --help', 'print help, for any command')
     .helpCommand('help [command]', 'print help for a command')
-    .configureHelp({ showGlobalOptions: true })
+    .configureHelp({
+      showGlobalOptions: true,
+      subcommandTerm: (command) => `${command.name()} ${command.usage().replace('[options]', '').trim()}`,
+    })
     .showHelpAfterError('Add --help to see the usage.')
     .addHelpText('afterAll', ({ command }) => EXAMPLES[command.name()] ?? '')
     .exitOverride()

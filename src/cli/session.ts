@@ -26,13 +26,8 @@ export async function withOpenGateway<T>(config: Config, work: (gateway: OpenGat
 }
 
 /** The same for the APIs that the flags name, once their specs have loaded. */
-export async function withGateway<T>(
-  flags: Flags,
-  work: (gateway: OpenGateway) => Promise<T>,
-  { runsScripts = false } = {},
-): Promise<T> {
+export async function withGateway<T>(flags: Flags, work: (gateway: OpenGateway) => Promise<T>): Promise<T> {
   return withOpenGateway(await (await configSource(flags)).read(), async (gateway) => {
-    if (runsScripts) gateway.warmUp()
     await gateway.ready
     clearProgress()
     return work(gateway)

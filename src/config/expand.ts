@@ -4,7 +4,14 @@ import { type KeyPath, keyName, type Problem } from './problem.ts'
 const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g
 const DEEPEST = 32
 
-export interface Expansion {
+/** `text` written so that `expand` gives it back as it is. */
+export const escapeVariables = (text: string): string =>
+  text.replace(REFERENCE, (reference) => reference.replace('{', () => '${'))
+
+export const variablesIn = (text: string): string[] =>
+  [...text.matchAll(REFERENCE)].flatMap(([, escaped, name]) => (escaped || !name ? [] : [name]))
+
+interface Expansion {
   value: unknown
   problems: Problem[]
   /** Key name → the variables that its value was read from. */

@@ -26,7 +26,7 @@ function faultOf(name: string): string | undefined {
 
 /** The usable API name that is closest to `text`. */
 export function apiNameFrom(text: string): string {
-  const [first = 'api', ...rest] = text.match(/[\p{L}\p{Nd}]+/gu) ?? []
+  const [first = 'api', ...rest] = text.match(/(?:\p{ID_Start}|\p{Nd})+/gu) ?? []
   const name = first + rest.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')
   if (/^\p{Nd}/u.test(name)) return `api${name}`
   return faultOf(name) ? `${name}Api` : name

@@ -5,6 +5,7 @@ import { DEFAULT_CONFIG_FILE, findConfigFile } from '../../config/file.ts'
 import { isHttpUrl } from '../../config/locations.ts'
 import { apiNameFrom } from '../../config/names.ts'
 import { parseConfig } from '../../config/parse.ts'
+import type { ApiConfig } from '../../config/schema.ts'
 import { loadApis } from '../../gateway/load-apis.ts'
 import { DEFAULT_API_NAME, type Flags, splitName, withFlags } from '../flags.ts'
 import { stdioSnippets } from '../init/clients.ts'
@@ -46,20 +47,23 @@ export async function init(args: string[], flags: Flags): Promise<number> {
   const [source, ...more] = [...args, ...(flags.spec ?? [])]
   if (source === undefined || more.length > 0) throw new ConfigError('Name one spec: keyhole init [NAME=]FILE|URL')
   const file = path.resolve(flags.config ?? findConfigFile() ?? DEFAULT_CONFIG_FILE)
-  if (/\.json$/i.test(file) && flags.config)
+  if (/\.json$/i.test(file) && flags.config) {
     throw new ConfigError('init writes YAML, for its comments. Name a .yaml file.')
+  }
   if (fs.existsSync(file)) {
     throw new ConfigError(
       `${file} already exists, and was left as it is.\nAdd the API to it, or name another file with --config.`,
     )
   }
-  const config = parseConfig(withFlags({}, { ...flags, spec: [source] }))
-  const [api] = Object.values(config.apis)
+  const settings = withFlags({}, { ...flags, spec: [source] })
+  const config = parseConfig(settings)
+  // The flags as they were given: a variable's value must not end up in the file.
+  const [api] = Object.values(settings.apis as Record<string, Partial<ApiConfig> & { spec: string }>)
   const [loaded] = await loadApis(config, { onLoading: showProgress })
   if (!api || !loaded) throw new ConfigError(`${source} did not load.`)
   const { info, size } = loaded.catalog
   const name = splitName(source).name ?? nameFromTitle(info.title)
-  const { baseUrl, headers } = api
+  const { baseUrl, headers = {} } = api
   const spec = asSeenFrom(path.dirname(file), api.spec)
   const { text, variables } = starterConfig({ name, spec, info, baseUrl, headers, writes: config.writes })
   create(file, text)

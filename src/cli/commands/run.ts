@@ -35,7 +35,7 @@ async function readScript(file: string | undefined, flags: RunFlags): Promise<st
 
 /** The token budget is for models: a person, a pipe or a page gets the whole result. */
 async function uncut(gateway: Gateway, answer: ExecuteAnswer): Promise<ExecuteAnswer> {
-  const whole = answer.truncated && (await gateway.keptResult(LOCAL_CALLER.user, answer.truncated.id))
+  const whole = answer.truncated?.id && (await gateway.keptResult(LOCAL_CALLER.user, answer.truncated.id))
   return whole ? { ...answer, result: JSON.parse(whole), truncated: undefined } : answer
 }
 
@@ -86,5 +86,5 @@ export async function run([file]: string[], flags: RunFlags): Promise<number> {
     if (outcome.answer.status === 'ok') return 0
     return signal.aborted ? INTERRUPTED : 1
   }
-  return withGateway(flags, work, { runsScripts: true })
+  return withGateway(flags, work)
 }

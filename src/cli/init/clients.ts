@@ -1,6 +1,5 @@
 import fs from 'node:fs'
 import { type Line, styled } from '../terminal/output.ts'
-import { jsonLines } from '../terminal/text.ts'
 
 function shellWord(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word
@@ -13,11 +12,19 @@ const snippet = (title: string, lines: string[]): Line[] => [
   ...lines.map((line) => `  ${line}`),
 ]
 
-function snippets(claude: string, server: { type: string } & Record<string, unknown>): Line[] {
+function editorFile(key: string, server: object): string[] {
+  const fields = Object.entries(server).filter(([, value]) => value !== undefined)
+  const lines = fields.map(
+    ([name, value], at) => `  "${name}": ${JSON.stringify(value)}${at < fields.length - 1 ? ',' : ''}`,
+  )
+  return [`{ "${key}": { "keyhole": {`, ...lines, '} } }']
+}
+
+function snippets(claude: string, server: object): Line[] {
   return [
     ...snippet('Claude Code', [claude]),
-    ...snippet('Cursor, in .cursor/mcp.json', jsonLines({ mcpServers: { keyhole: server } })),
-    ...snippet('VS Code, in .vscode/mcp.json', jsonLines({ servers: { keyhole: server } })),
+    ...snippet('Cursor, in .cursor/mcp.json', editorFile('mcpServers', server)),
+    ...snippet('VS Code, in .vscode/mcp.json', editorFile('servers', server)),
   ]
 }
 

@@ -1,9 +1,11 @@
 import type { CatalogInfo, SecurityScheme } from '../../catalog/model.ts'
 import { clip } from '../../common/values.ts'
+import { escapeVariables, variablesIn } from '../../config/expand.ts'
 import { isHttpUrl } from '../../config/locations.ts'
 import { looksSecret } from '../flags.ts'
 import { safe } from '../terminal/text.ts'
 
+/** `spec`, `baseUrl` and `headers` are as the person gave them, with any `${VAR}` still in place. */
 export interface Starter {
   name: string
   /** As the file should have it: a URL, or a path from the file's folder. */
@@ -16,11 +18,13 @@ export interface Starter {
 
 const MOST_LISTED = 8
 
-/** Text from a spec stays one value, and cannot read the environment. */
 function scalar(text: string): string {
   const isPlain = /^[A-Za-z./][\w./:@%=&?-]*[\w/]$/.test(text) && !/^(true|false|null|\.inf|\.nan|\.\d.*)$/i.test(text)
-  return isPlain ? text : safe(JSON.stringify(text.replace(/\$(?=\{[A-Za-z_]\w*(\}|:-))/g, '$$$$')))
+  return isPlain ? text : safe(JSON.stringify(text))
 }
+
+/** Text from a spec stays one value, and cannot read the environment. */
+const literal = (text: string): string => scalar(escapeVariables(text))
 
 const comment = (text: string): string => `# ${clip(safe(text.replace(/\s+/g, ' ')), 200)}`
 
@@ -33,12 +37,14 @@ type Variable = (suffix: string) => string
 function oauthLines(scheme: SecurityScheme & { type: 'oauth2' }, variable: Variable): string[] | undefined {
   const isUsers = scheme.flow === 'authorizationCode'
   if (!isUsers && scheme.flow !== 'clientCredentials') return undefined
-  const scopes = scheme.scopes.slice(0, MOST_LISTED).map(scalar).join(', ')
+  const scopes = scheme.scopes.slice(0, MOST_LISTED).map(literal).join(', ')
   return [
     `type: ${scheme.flow}${isUsers ? '  # each person signs in with their own account' : ''}`,
     `clientId: ${variable('CLIENT_ID')}`,
     `clientSecret: ${variable('CLIENT_SECRET')}`,
-    ...(scopes ? [`# scopes: [${scopes}]`] : []),
+    ...(scopes
+      ? ['# No scopes are asked for unless they are listed. Among those in the spec:', `# scopes: [${scopes}]`]
+      : []),
   ]
 }
 
@@ -46,24 +52,26 @@ function authLines(scheme: SecurityScheme, variable: Variable): string[] {
   if (scheme.type === 'basic')
     return ['type: basic', `username: ${variable('USERNAME')}`, `password: ${variable('PASSWORD')}`]
   if (scheme.type === 'apiKey') {
-    return ['type: apiKey', `value: ${variable('API_KEY')}`, `in: ${scheme.in}`, `name: ${scalar(scheme.name)}`]
+    return ['type: apiKey', `value: ${variable('API_KEY')}`, `in: ${scheme.in}`, `name: ${literal(scheme.name)}`]
   }
   return (scheme.type === 'oauth2' && oauthLines(scheme, variable)) || ['type: bearer', `token: ${variable('TOKEN')}`]
 }
 
 /** The spec's first scheme is turned on, and its others are left as comments. */
-function credentialLines({ info, headers }: Starter, variable: Variable, unused: Variable): string[] {
-  const block = (scheme: SecurityScheme, name: Variable): string[] => ['auth:', ...indent(authLines(scheme, name))]
+function credentialLines({ name, info, headers }: Starter, variable: Variable, unused: Variable): string[] {
+  const block = (scheme: SecurityScheme, read: Variable): string[] => ['auth:', ...indent(authLines(scheme, read))]
   const [first, ...others] = info.securitySchemes.filter(({ type }) => type !== 'other')
   if (Object.keys(headers).some(looksSecret)) return []
   if (!first) {
     const example = turnedOff(block({ key: '', type: 'bearer' }, unused))
     return ['# The spec names no credentials that Keyhole can send. If the API needs some:', ...example]
   }
+  const redirect = `# Register this redirect URI with the provider (any port): http://127.0.0.1/accounts/${name}/callback`
   const blocks = new Map([first, ...others].map((scheme) => [block(scheme, unused).join(), block(scheme, unused)]))
   return [
     '# Added to each request outside the sandbox: scripts never see credentials.',
     ...block(first, variable),
+    ...(first.type === 'oauth2' && first.flow === 'authorizationCode' ? [redirect] : []),
     ...[...blocks.values()].slice(1, MOST_LISTED).flatMap((lines) => ['# Or:', ...turnedOff(lines)]),
   ]
 }
@@ -78,13 +86,16 @@ function serverLines({ info, baseUrl }: Starter): string[] {
       comment(`baseUrl: https://api.example.com${path}`),
     ]
   }
-  return [`baseUrl: ${scalar(usual)}`, ...others.slice(0, MOST_LISTED).map((server) => `# baseUrl: ${scalar(server)}`)]
+  return [
+    `baseUrl: ${literal(usual)}`,
+    ...others.slice(0, MOST_LISTED).map((server) => `# baseUrl: ${literal(server)}`),
+  ]
 }
 
 /** A commented configuration, and the environment variables that it reads. */
 export function starterConfig(starter: Starter): { text: string; variables: string[] } {
   const { name, spec, info, headers, writes } = starter
-  const variables = new Set<string>()
+  const variables = new Set([spec, starter.baseUrl ?? '', ...Object.values(headers)].flatMap(variablesIn))
   const variableName: Variable = (suffix) =>
     `${name.replace(/([a-z\d])([A-Z])/g, '$1_$2')}_${suffix}`
       .toUpperCase()
@@ -96,7 +107,8 @@ export function starterConfig(starter: Starter): { text: string; variables: stri
     return unused(suffix)
   }
   const headerLines = Object.entries(headers).map(
-    ([header, value]) => `${scalar(header)}: ${looksSecret(header) ? variable(header) : scalar(value)}`,
+    ([header, value]) =>
+      `${scalar(header)}: ${looksSecret(header) && variablesIn(value).length === 0 ? variable(header) : scalar(value)}`,
   )
   const api = [
     `spec: ${scalar(spec)}`,
