@@ -1,5 +1,6 @@
 import { isIP } from 'node:net'
 import { ConfigError } from '../common/errors.ts'
+import { isLoopback } from '../common/loopback.ts'
 import type { Config } from '../config/schema.ts'
 
 const LOOPBACK_NAMES = ['localhost', '127.0.0.1', '[::1]']
@@ -10,10 +11,6 @@ function hostnameOf(host: string): string {
   const url = `http://${isIP(host) === 6 ? `[${host}]` : host}`
   if (!URL.canParse(url)) throw new ConfigError(`"${host}" is not a host name or an address to listen on.`)
   return new URL(url).hostname
-}
-
-function isLoopback(hostname: string): boolean {
-  return LOOPBACK_NAMES.includes(hostname) || (isIP(hostname) === 4 && hostname.startsWith('127.'))
 }
 
 export function assertMayListen(host: string, { auth, publicUrl }: Config['http']): void {

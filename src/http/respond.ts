@@ -25,5 +25,5 @@ export class Refusal extends Error {
 }
 
 export function busy(reason: string, seconds: number): Refusal {
-  return new Refusal(503, `${reason} Try again in ${seconds} s.`, { headers: { 'retry-after': seconds } })
+  return new Refusal(503, `${reason} Try again in ${seconds} s.`, { headers: { 'retry-after': String(seconds) } })
 }

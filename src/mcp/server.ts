@@ -9,7 +9,7 @@ import { skillExtension } from './skill.ts'
 import { callTool } from './tools/call.ts'
 import { listTools } from './tools/list.ts'
 
-const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string }
+const { version } = createRequire(import.meta.url)('keyhole-mcp/package.json') as { version: string }
 
 /** One for each connection or session, and for each 2026 request over HTTP, so it must stay cheap. */
 export function createServer(front: Front, era: Era, caller: Caller): McpServer {

@@ -5,7 +5,7 @@ import {
   inputRequired,
   inputResponse,
 } from '@modelcontextprotocol/server'
-import { messageOf } from '../../common/errors.ts'
+import { type Failure, KeyholeError, messageOf } from '../../common/errors.ts'
 import { DECISIONS, type ExecuteInput, type RunOutcome } from '../../runs/types.ts'
 import type { Exchange } from '../exchange.ts'
 import { type Asked, recall, remember } from './asked.ts'
@@ -32,11 +32,24 @@ async function deliver({ gateway, options }: Exchange, { run, kind }: Asked, rep
   } else if (action === 'decline') await gateway.pauses.answer(user, run, undefined)
 }
 
+/** The agent sent code, so it would take "retry" to mean the code, whose earlier writes would then be sent again. */
+function stillWaiting(run: string, { code, message }: Failure): RunOutcome {
+  const hint = 'The run is not lost. In a few seconds, call execute with { resume: run }; do not resend the code.'
+  return { answer: { status: 'error', error: { code, message, hint }, run } }
+}
+
 async function goOn(exchange: Exchange, asked: Asked, reply: Reply | undefined): Promise<RunOutcome> {
-  if (reply) await deliver(exchange, asked, reply)
+  try {
+    if (reply) await deliver(exchange, asked, reply)
+  } catch (error) {
+    if (error instanceof KeyholeError) return stillWaiting(asked.run, error)
+    throw error
+  }
   // Accepting a URL only opens it: the sign-in itself is yet to come.
   const signingIn = asked.kind === 'sign-in' && reply?.action === 'accept'
-  return exchange.gateway.run({ resume: asked.run }, { ...exchange.options, reportPause: !signingIn })
+  const outcome = await exchange.gateway.run({ resume: asked.run }, { ...exchange.options, reportPause: !signingIn })
+  const { error, calls, writes } = outcome.answer
+  return error?.code === 'unavailable' && !calls && !writes ? stillWaiting(asked.run, error) : outcome
 }
 
 /** A 2025 client is asked while the call stays open. The SDK could do that too, but answers its failures in plain text. */
@@ -107,7 +120,13 @@ export async function runWithPerson(
     if (!form) break
     asked = { run, kind, round: (asked?.round ?? 0) + 1 }
     if (era === 'modern') return (await askLater(exchange, asked, form)) ?? withPage(exchange, outcome)
-    outcome = await goOn(exchange, asked, await askNow(exchange, form))
+    const given = await askNow(exchange, form)
+    if (!given) break
+    outcome = await goOn(exchange, asked, given)
+  }
+  // A resume of a pause that the client has no form for waits for the page, as it does in a client with no forms.
+  if (!asked && options.reportPause && outcome.pause && outcome.pause.run === input.resume) {
+    outcome = await gateway.run(input, { ...options, reportPause: false })
   }
   return withPage(exchange, outcome)
 }

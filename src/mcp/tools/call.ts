@@ -45,7 +45,7 @@ async function execute(exchange: Exchange, input: ExecuteInput): Promise<Result>
   if (isInputRequiredResult(outcome)) return outcome
   const { answer, view } = outcome
   const result = resultOf(exchange.gateway, answer)
-  if (answer.truncated) {
+  if (answer.truncated?.id) {
     const uri = resultUri(answer.truncated.id)
     result.content.push({ type: 'resource_link', uri, name: 'Whole result', mimeType: 'application/json' })
   }
