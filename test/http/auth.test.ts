@@ -1,0 +1,109 @@
+import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose'
+import { expect, test } from 'vitest'
+import { connect, FIRST, post, SECOND, serve, site, USERS } from '../support/mcp.ts'
+import { upstream } from '../support/scene.ts'
+
+const list = (url, token) => post(url, { method: 'tools/list' }, token ? { authorization: `Bearer ${token}` } : {})
+
+/** An issuer whose keys and availability the test controls. The whole flow runs in `test/system`. */
+async function issuerAndServer(auth = {}) {
+  const state = { keys: [], down: false }
+  const { url: issuer } = await upstream(({ url }) => {
+    if (state.down) return { status: 503 }
+    if (url === '/keys') return { json: { keys: state.keys } }
+    return url.includes('oauth-authorization-server')
+      ? { json: { issuer, jwks_uri: `${issuer}/keys` } }
+      : { status: 404 }
+  })
+  const rules = [{ match: 'DELETE /**', action: 'allow', scope: 'cleanup' }]
+  const server = await serve(await site({ api: { rules }, config: { http: { auth: { issuer, ...auth } } } }))
+  const claims = { iss: issuer, aud: server.url, sub: 'someone', exp: Math.floor(Date.now() / 1000) + 600 }
+  async function signer(kid, { published = true } = {}) {
+    const { privateKey, publicKey } = await generateKeyPair('ES256')
+    if (published) state.keys = [{ ...(await exportJWK(publicKey)), kid }]
+    return (changes) =>
+      new SignJWT({ ...claims, ...changes }).setProtectedHeader({ alg: 'ES256', kid }).sign(privateKey)
+  }
+  return { ...server, issuer, state, claims, signer }
+}
+
+test('the challenge leads to the metadata', async () => {
+  const { url, origin, issuer } = await issuerAndServer({ requiredScopes: ['keyhole'] })
+  const { status, headers } = await list(url)
+  const [, metadataUrl] = /^Bearer resource_metadata="(.+)"$/.exec(headers.get('www-authenticate'))
+  expect([status, metadataUrl]).toEqual([401, `${origin}/.well-known/oauth-protected-resource/mcp`])
+  for (const place of [metadataUrl, `${origin}/.well-known/oauth-protected-resource`]) {
+    const expected = { resource: url, authorization_servers: [issuer], scopes_supported: ['keyhole', 'cleanup'] }
+    expect(await (await fetch(place)).json()).toMatchObject(expected)
+  }
+})
+
+test('only a live token that the issuer signed for this gateway is accepted', async () => {
+  const { url, claims, signer } = await issuerAndServer()
+  const sign = await signer('one')
+  expect((await list(url, await sign())).status).toBe(200)
+  const refused = {
+    expired: await sign({ exp: claims.exp - 700 }),
+    endless: await sign({ exp: undefined }),
+    early: await sign({ nbf: claims.exp }),
+    "nobody's": await sign({ sub: undefined }),
+    'another audience': await sign({ aud: 'https://other.example/mcp' }),
+    'another issuer': await sign({ iss: 'https://other.example' }),
+    'another key': await (await signer('one', { published: false }))(),
+    unsigned: new UnsecuredJWT(claims).encode(),
+    symmetric: await new SignJWT(claims).setProtectedHeader({ alg: 'HS256', kid: 'one' }).sign(new Uint8Array(32)),
+    malformed: 'a.b.c',
+    opaque: 'something-else',
+  }
+  for (const [kind, token] of Object.entries(refused)) {
+    const { status, headers } = await list(url, token)
+    expect([status, headers.get('www-authenticate')], kind).toEqual([401, expect.stringContaining('"invalid_token"')])
+  }
+})
+
+test('an issuer that is down is not a reason to sign in again, and a new key is picked up', async () => {
+  const { url, state, signer } = await issuerAndServer()
+  const token = await (await signer('one'))()
+  state.down = true
+  const { status, headers } = await list(url, token)
+  expect([status, headers.get('retry-after')]).toEqual([503, '5'])
+  state.down = false
+  expect((await list(url, token)).status).toBe(200)
+  const rotated = await (await signer('two'))()
+  await expect.poll(async () => (await list(url, rotated)).status, { timeout: 10_000 }).toBe(200)
+})
+
+test('a token without a required scope is told which to ask for', async () => {
+  const { url, signer } = await issuerAndServer({ requiredScopes: ['keyhole'] })
+  const sign = await signer('one')
+  const { status, headers } = await list(url, await sign({ scope: 'cleanup' }))
+  expect(status).toBe(403)
+  expect(headers.get('www-authenticate')).toMatch(/error="insufficient_scope", scope="cleanup keyhole", resource_meta/)
+  for (const claim of [{ scope: 'a keyhole' }, { scp: ['keyhole'] }]) {
+    expect((await list(url, await sign(claim))).status).toBe(200)
+  }
+})
+
+test.each(['2025', '2026'])('%s clients get their own rules, runs and results', async (era) => {
+  const rules = [
+    { match: 'DELETE /**', action: 'allow', scope: 'cleanup' },
+    { match: 'DELETE /**', action: 'deny' },
+  ]
+  const scene = await site({ api: { rules }, config: { approver: 'agent', http: { auth: USERS } } })
+  const server = await serve(scene)
+  const [first, second] = await Promise.all([FIRST, SECOND].map((token) => connect(server, { era, token })))
+  expect(JSON.stringify(await first.search('delete a thing'))).toContain('DELETE /things/{id}')
+  expect(JSON.stringify(await second.search('delete a thing'))).not.toContain('DELETE /things/{id}')
+  expect((await second.execute('shop.delete("/things/2")')).error.code).toBe('denied')
+  expect((await first.execute('shop.delete("/things/1")')).status).toBe('ok')
+
+  const { run, url } = await first.execute('shop.post("/things", { body: { note: "private" } })')
+  expect((await second.resume(run, 'approve')).error.code).toBe('unknown_run')
+  expect(await (await fetch(url)).text()).not.toContain('private')
+  const uri = `keyhole://result/${(await first.execute('Array(30000).fill(1)')).truncated.id}`
+  await expect(second.client.readResource({ uri })).rejects.toThrow(/not found/i)
+  expect((await first.client.readResource({ uri })).contents).toHaveLength(1)
+
+  expect(scene.upstream.lines()).toEqual(['DELETE /things/1'])
+  expect(JSON.stringify([scene.upstream.requests[0].headers, server.logs])).not.toContain(FIRST)
+})
