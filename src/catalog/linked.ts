@@ -10,6 +10,8 @@ export type ReadLinked = (url: string) => Promise<{ url: string; document: unkno
 
 const MOST_DOCUMENTS = 20_000
 const NOT_LOCAL = 'A document from a URL may not read local files'
+/** A document with one of these at the top is a spec, an operation, a response or a schema. */
+const TELLING_KEYS = ['paths', 'responses', 'content', 'schema', 'type', 'properties', 'allOf', 'anyOf', 'oneOf']
 const UNREAD = 'Referenced documents that cannot be read leave their parts undescribed'
 /** What the catalog has no use for, so a document that only these refer to is never read. */
 const UNUSED_KEY = /^(x-(?!ms-paths$).*|examples?|externalDocs|callbacks|webhooks|links)$/
@@ -117,5 +119,5 @@ function visitRefs(document: unknown, base: string, visit: RefVisitor): void {
     }
   }
   // The top of a file that is only a part may be a map of names too.
-  walk(document, base, true, isRecord(document) && !document.paths && !document.responses && !document.type)
+  walk(document, base, true, isRecord(document) && !TELLING_KEYS.some((key) => key in document))
 }

@@ -98,20 +98,32 @@ function isWithin(value: object, levels: number): boolean {
   return true
 }
 
-/** Walks the document as its readers will, aliases expanded, and stops at the limits. */
+/** Measures the document as its readers will see it, without expanding its aliases. */
 function checkAliases(document: unknown, textLength: number, name: string): void {
-  const seen = new Set<object>()
+  const sizes = new Map<object, { bytes: number; levels: number }>()
   let aliasedBytes = -textLength
-  const visit = (value: unknown, depth: number, repeated: boolean): void => {
-    aliasedBytes += (typeof value === 'string' ? value.length : 0) + (repeated ? VALUE_BYTES : 0)
-    if (aliasedBytes > MOST_ALIASED_BYTES) {
-      throw new ConfigError(`The YAML aliases in ${name} expand to more than ${MOST_ALIASED_BYTES / MB} MB.`)
+  const measure = (value: unknown, depth: number): { bytes: number; levels: number } => {
+    if (typeof value !== 'object' || value === null) {
+      const length = typeof value === 'string' ? value.length : 0
+      aliasedBytes += length
+      return { bytes: VALUE_BYTES + length, levels: 0 }
     }
-    if (typeof value !== 'object' || value === null) return
-    if (depth >= DEEPEST) throw new ConfigError(`${tooDeep(name).message} Does an alias contain itself? Use $ref.`)
-    const again = repeated || seen.has(value)
-    if (!again) seen.add(value)
-    for (const child of Object.values(value)) visit(child, depth + 1, again)
+    const known = sizes.get(value)
+    if (depth + (known?.levels ?? 1) > DEEPEST) {
+      throw new ConfigError(`${tooDeep(name).message} Does an alias contain itself? Use $ref for that.`)
+    }
+    aliasedBytes += known?.bytes ?? 0
+    if (known) return known
+    const size = { bytes: VALUE_BYTES, levels: 1 }
+    for (const child of Object.values(value)) {
+      const { bytes, levels } = measure(child, depth + 1)
+      size.bytes += bytes
+      size.levels = Math.max(size.levels, levels + 1)
+    }
+    sizes.set(value, size)
+    return size
   }
-  visit(document, 0, false)
+  measure(document, 0)
+  if (aliasedBytes <= MOST_ALIASED_BYTES) return
+  throw new ConfigError(`The YAML aliases in ${name} expand to more than ${MOST_ALIASED_BYTES / MB} MB.`)
 }

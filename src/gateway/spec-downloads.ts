@@ -1,6 +1,7 @@
 import { type Fetched, shownLocation } from '../catalog/sources.ts'
 import { ConfigError, messageOf } from '../common/errors.ts'
 import type { ApiConfig } from '../config/schema.ts'
+import type { specFetcher } from '../upstream/spec-fetch.ts'
 import { cacheFile, digestOf, jsonSection, parseSection, readSections, writeSections } from './cache-files.ts'
 
 /** One API's documents from URLs, each asked for once in one load. */
@@ -31,6 +32,7 @@ export function createDownloads(api: ApiConfig): Downloads {
   const arrived = new Map<string, Copy>()
   const warnings: string[] = []
   const lanes: Promise<unknown>[] = []
+  let fetcher: Promise<ReturnType<typeof specFetcher>> | undefined
   const copyFile = (url: string): string => cacheFile([api.spec, url], 'copy')
 
   function savedCopy(url: string): Copy | undefined {
@@ -46,8 +48,8 @@ export function createDownloads(api: ApiConfig): Downloads {
   async function download(url: string): Promise<Fetched> {
     const copy = savedCopy(url)
     try {
-      const { specFetcher } = await import('../upstream/spec-fetch.ts')
-      const { status, headers, body, url: finalUrl } = await specFetcher(api)(url, copy?.conditions)
+      fetcher ??= import('../upstream/spec-fetch.ts').then(({ specFetcher }) => specFetcher(api))
+      const { status, headers, body, url: finalUrl } = await (await fetcher)(url, copy?.conditions)
       if (status === 304 && copy) return copy
       if (status !== 200) throw new Error(`the server answered ${status}${adviceOn(status, api)}`)
       const { etag, 'last-modified': modified } = headers
@@ -108,6 +110,6 @@ export function createDownloads(api: ApiConfig): Downloads {
 function adviceOn(status: number, api: ApiConfig): string {
   if (status !== 401 && status !== 403) return ''
   return api.auth
-    ? '. Check the credentials; they are sent only to the origins of the spec and of baseUrl'
+    ? '. Check the credentials; they go only to the origin of baseUrl, or of the spec where there is none'
     : '. If it needs credentials, set auth or headers for this API'
 }

@@ -1,0 +1,18 @@
+import { catalogFromFile } from '../../dist/src/catalog/compile.js'
+import { parseConfig } from '../../dist/src/config/parse.js'
+import { loadApis } from '../../dist/src/gateway/load-apis.js'
+import { scratch } from '../support/scene.ts'
+
+export const ref = (name) => ({ $ref: `#/components/schemas/${name}` })
+export const returning = (schema) => ({ responses: { 200: { content: { 'application/json': { schema } } } } })
+
+export const catalogOf = (spec, files = scratch()) => catalogFromFile(files.write('spec.yaml', spec))
+export const operationsOf = (catalog) => catalog.routes.map(({ index }) => catalog.operation(index))
+export const opsOf = (catalog) => catalog.routes.map(({ method, path }) => `${method} ${path}`)
+
+/** Loads one API as the gateway does. `compiled` says whether the cache missed. */
+export async function load(api, name = 'shop') {
+  const steps = []
+  const [loaded] = await loadApis(parseConfig({ apis: { [name]: api } }), { onLoading: (step) => steps.push(step) })
+  return { ...loaded, compiled: steps.some((step) => step.startsWith('Indexing')) }
+}
