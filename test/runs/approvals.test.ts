@@ -1,0 +1,160 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import fc from 'fast-check'
+import { expect, onTestFinished, test } from 'vitest'
+import { createGateway } from '../../dist/src/index.js'
+import { shop } from '../support/gateway.ts'
+
+const json = { requestBody: { content: { 'application/json': {} } } }
+const operations = {
+  'GET /things': {},
+  'GET /things/{id}': {},
+  'POST /things': { summary: 'Make a thing', ...json },
+  'DELETE /things/{id}': {},
+  'GET /admin/keys': {},
+}
+const confirming = (options = {}) =>
+  shop({ operations, ...options, config: { writes: 'confirm', approver: 'agent', ...options.config } })
+
+test('only a person can approve, and only the pause that they saw', async () => {
+  const config = { approver: 'user', limits: { waitSeconds: 2 } }
+  const { gateway, lines } = await confirming({ config, api: { auth: { type: 'bearer', token: 'made-up-token' } } })
+  const now = { reportPause: true }
+  let first = await gateway.execute({ code: 'await shop.post("/things", { body: { n: 1 } }); await shop.delete("/things/1")' })
+  while (first.status === 'running') first = await gateway.execute({ resume: first.run })
+  expect((await gateway.execute({ resume: first.run, decision: 'approve' }, now)).status).toBe('needs_approval')
+  const [pause] = await gateway.pauses.list('local')
+  expect(pause.pending).toMatchObject([{ summary: 'Make a thing', body: { n: 1 } }])
+  expect(JSON.stringify(pause)).not.toContain('made-up-token')
+
+  expect(await gateway.pauses.decide('other', first.run, 'approve', 'test')).toBe(false)
+  expect(await gateway.pauses.decide('local', first.run, 'approve', 'test')).toBe(true)
+  const second = await gateway.execute({ resume: first.run })
+  expect(second).toMatchObject({ pending: [{ method: 'DELETE' }], writes: [{ method: 'POST', status: 200 }] })
+  expect(await gateway.pauses.decide('local', first.run, 'approve', 'test')).toBe(false)
+  expect(await gateway.execute({ resume: first.run })).toEqual(second)
+
+  const declined = await gateway.execute({ resume: second.run, decision: 'decline' })
+  expect(declined.error.code).toBe('declined')
+  expect(await gateway.execute({ resume: second.run })).toEqual(declined)
+  expect(lines()).toEqual(['POST /things'])
+})
+
+test('a run is unknown to other users, and to its own once it has expired', async () => {
+  const { gateway } = await confirming({ config: { limits: { keepSeconds: 1 } } })
+  const { run } = await gateway.execute({ code: 'shop.delete("/things/1")' })
+  const other = await gateway.execute({ resume: run, decision: 'approve' }, { caller: { user: 'other', scopes: [] } })
+  expect(other.error.code).toBe('unknown_run')
+  await sleep(1100)
+  expect((await gateway.execute({ resume: run, decision: 'approve' })).error.code).toBe('unknown_run')
+})
+
+test('writes that follow reads are asked together, and approve_similar covers one operation', async () => {
+  const { gateway, requests } = await confirming()
+  const code = `await Promise.all(Array.from({ length: 20 }, async (_, id) => { await shop.get('/things/' + id); await shop.delete('/things/' + id) }))
+    for (let id = 20; id < 25; id++) await shop.delete('/things/' + id)
+    await shop.post('/things', { body: {} })`
+  const first = await gateway.execute({ code })
+  expect(first.pending).toHaveLength(20)
+  const second = await gateway.execute({ resume: first.run, decision: 'approve_similar' })
+  expect(second.pending).toMatchObject([{ op: 'POST /things' }])
+  expect(requests).toHaveLength(45)
+})
+
+test('an approval does not cover a request that a new configuration has changed', async () => {
+  const { gateway, settings, url, lines } = await confirming()
+  const { run } = await gateway.execute({ code: 'shop.delete("/things/1")' })
+  const moved = await createGateway({ ...settings, apis: { shop: { ...settings.apis.shop, baseUrl: `${url}/v2` } } })
+  onTestFinished(() => moved.close())
+  const again = await moved.execute({ resume: run, decision: 'approve' })
+  expect(again.pending).toMatchObject([{ url: `${url}/v2/things/1` }])
+  expect(lines()).toEqual([])
+})
+
+test('time spent waiting for a person is not run time', async () => {
+  const { gateway } = await confirming({ config: { limits: { runSeconds: 3 } } })
+  const { run } = await gateway.execute({ code: 'Promise.race([shop.delete("/things/1"), sleep(2900).then(() => "late")])' })
+  await sleep(3100)
+  expect((await gateway.execute({ resume: run, decision: 'approve' })).result).toEqual({})
+})
+
+test('a script’s question is put to the person, and their answer must be one of its choices', async () => {
+  const { gateway } = await confirming()
+  const { pause } = await gateway.run({ code: 'await ask("Which?", { choices: ["a", "b"] })' }, { canAsk: true })
+  expect(pause).toMatchObject({ kind: 'question', message: 'Which?' })
+  await expect(gateway.pauses.answer('local', pause.run, 'c')).rejects.toThrow('one of: a, b')
+  await gateway.pauses.answer('local', pause.run, 'b')
+  expect((await gateway.execute({ resume: pause.run })).result).toBe('b')
+})
+
+test('a dry run sends reads, lists writes with their bodies, and still obeys rules', async () => {
+  const { gateway, lines } = await confirming({ api: { rules: [{ match: 'DELETE /**', action: 'deny' }] } })
+  const code = `await shop.get('/things'); const made = await shop.post('/things', { body: { n: 1 } })
+    return [made, await shop.delete('/things/1').catch((e) => e.code)]`
+  const answer = await gateway.execute({ code, dryRun: true })
+  expect(answer).toMatchObject({ result: [{}, 'denied'], calls: 1, writes: [{ status: 'dry-run', body: { n: 1 } }] })
+  expect(lines()).toEqual(['GET /things'])
+})
+
+test('rules go by the caller’s scopes, follow redirects, and shape search', async () => {
+  const rules = [
+    { match: 'GET /admin/**', action: 'allow', scope: 'admin' },
+    { match: 'DELETE /things/scratch-*', action: 'allow' },
+    { match: '* /admin/**', action: 'deny' },
+    { match: 'DELETE /**', action: 'deny' },
+  ]
+  const reply = ({ url }) => (url === '/things' ? { status: 302, headers: { location: '/admin/keys' } } : { json: 1 })
+  const { gateway, failure, result, lines } = await confirming({ api: { rules }, reply })
+  const admin = { caller: { user: 'root', scopes: ['admin'] } }
+  const found = async (options) => (await gateway.search({ query: 'admin keys, delete thing' }, options)).hits.map(({ op }) => op)
+  expect(await found()).not.toContain('GET /admin/keys')
+  expect(await found(admin)).toEqual(expect.arrayContaining(['GET /admin/keys', 'DELETE /things/{id}']))
+  for (const code of ['shop.get("/things")', 'shop.get("/admin/keys")', 'shop.delete("/things/1")']) {
+    expect((await failure(code)).code, code).toBe('denied')
+  }
+  expect(await result('shop.delete("/things/Scratch-1")')).toBe(1)
+  expect(lines()).toEqual(['GET /things', 'DELETE /things/Scratch-1'])
+  expect((await gateway.execute({ code: 'shop.get("/things")' }, admin)).result).toBe(1)
+})
+
+test('reads touch no store, and a write that cannot be recorded is not sent', async () => {
+  const { result, failure, files, lines } = await shop({ operations })
+  const store = path.join(files.home, 'store')
+  await result('shop.get("/things")')
+  expect(fs.existsSync(store)).toBe(false)
+  fs.writeFileSync(store, 'in the way')
+  expect(await failure('shop.delete("/things/1")')).toMatchObject({ code: 'unavailable', message: expect.stringMatching(/not sent/) })
+  expect(lines()).toEqual(['GET /things'])
+})
+
+const STEPS = [
+  'seen.push(Math.random())',
+  'seen.push(crypto.randomUUID())',
+  'seen.push(Date.now(), new Date().toISOString(), Date())',
+  'seen.push(new Intl.DateTimeFormat("en", { second: "numeric", fractionalSecondDigits: 3 }).format())',
+  'await sleep(Math.random() * 8)',
+  'setTimeout(() => seen.push(Date.now()), Math.random() * 8)',
+  'seen.push(await Promise.race([shop.get("/things/1"), shop.get("/things/2"), sleep(4)]))',
+  'await Promise.all([1, 2, 3].map(async (id) => seen.push([id, await shop.get("/things/" + id)])))',
+  'shop.get("/things").then((value) => seen.push(value))',
+]
+
+test('a replay makes the very request that was approved, whatever races, timers, clocks and chance went into it', async () => {
+  const reply = async () => {
+    await sleep(Math.random() * 8)
+    return { json: Math.random() }
+  }
+  const { gateway, requests } = await confirming({ reply })
+  const scripts = fc.array(fc.constantFrom(...STEPS), { minLength: 3, maxLength: 10 })
+  await fc.assert(
+    fc.asyncProperty(scripts, async (steps) => {
+      const code = `const seen = []\n${steps.join('\n')}\nawait shop.post('/things', { body: { seen } })`
+      const paused = await gateway.execute({ code })
+      requests.length = 0
+      expect((await gateway.execute({ resume: paused.run, decision: 'approve' })).status).toBe('ok')
+      expect(requests.map(({ body }) => JSON.parse(body))).toEqual(JSON.parse(JSON.stringify([paused.pending[0].body])))
+    }),
+    { seed: 5, numRuns: 40 },
+  )
+})

@@ -1,0 +1,63 @@
+import { expect, test } from 'vitest'
+import { shop } from '../support/gateway.ts'
+
+const operations = { 'GET /orders': {}, 'GET /orders/{id}': {}, 'DELETE /orders/{id}': {} }
+
+const reply = ({ url }) =>
+  url.endsWith('/404')
+    ? { status: 404, json: { message: 'No such order' } }
+    : { json: { entries: [{ sku: 'raw-value', tags: [] }], byUser: { 'a@example.com': 1 } } }
+
+const MISTAKES = [
+  'const a = 1\nconst b = ;',
+  '```ts\ntype A = {\n n: number }\nconst a: any = null\nreturn a.n\n```',
+  'const r = await shop.get("/orders")\nreturn r.data.map((x) => x.id)',
+  'const r = await shop.get("/orders")\nreturn r.result',
+  'const r = shop.get("/orders")\nreturn r.entries.length',
+  'await 1\nawait shop.get("/orders/404")',
+  'await fetch("https://example.com")',
+  'import fs from "node:fs"',
+  'await import("node:fs")',
+  'await shops.get("/orders")',
+  'await shop.listOrders()',
+  'await shop.get("/orders/{id}", { params: { id: Number("x") } })',
+  'await new Promise(() => {})',
+  'await results.get("k1")',
+  'await ask("Which?")',
+  'throw { reason: "mine" }',
+  'await shop.delete("/orders/1")\nthrow new Error("late")',
+]
+
+test('each mistake gets an answer that says how to mend it', async () => {
+  const { gateway, url } = await shop({ operations, reply })
+  let transcript = ''
+  for (const code of MISTAKES) transcript += `${code}\n→ ${JSON.stringify(await gateway.execute({ code }))}\n\n`
+  expect(transcript).not.toMatch(/raw-value|a@example/)
+  await expect(transcript.replaceAll(url, 'http://shop')).toMatchFileSnapshot('__snapshots__/mistakes.txt')
+})
+
+test('a script cannot pass its own error off as the gateway’s', async () => {
+  const { failure } = await shop()
+  expect((await failure('throw Object.assign(new Error("x"), { code: "auth_required" })')).code).toBe('script_error')
+})
+
+test('work that was not awaited is finished, and its failure is the run’s', async () => {
+  const { gateway, failure, lines } = await shop({ operations, reply })
+  const code = '[1, 2].forEach(async (id) => { await sleep(10); await shop.delete(`/orders/${id}`) }); return "sent"'
+  expect(await gateway.execute({ code })).toMatchObject({ result: 'sent', writes: [{ status: 200 }, { status: 200 }] })
+  expect(lines().sort()).toEqual(['DELETE /orders/1', 'DELETE /orders/2'])
+  expect(await failure('shop.get("/orders/404"); return 1')).toMatchObject({ code: 'api_error', line: 1 })
+  expect((await failure('(async () => { await shop.get("/orders/404") })(); return 1')).message).toMatch(/never awaited.*No such/)
+})
+
+test('a call that fails before it is awaited can still be caught', async () => {
+  const { gateway } = await shop({ operations, reply })
+  const code = 'const late = shop.get("/orders/404"); await sleep(100); return late.catch((e) => e.status)'
+  expect(await gateway.execute({ code })).toEqual({ status: 'ok', result: 404, calls: 1 })
+})
+
+test('a timer that is left behind is dropped, and said to be', async () => {
+  const { gateway } = await shop()
+  const answer = await gateway.execute({ code: 'await Promise.race([shop.get("/things"), sleep(60_000)])' })
+  expect(answer).toMatchObject({ status: 'ok', logs: [expect.stringMatching(/never awaited/)] })
+})

@@ -1,0 +1,89 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { expect, test } from 'vitest'
+import { shop } from '../support/gateway.ts'
+
+test('a runaway is stopped with its logs, and the next run is served', async () => {
+  const { gateway, failure, result } = await shop({ config: { limits: { cpuSeconds: 0.5 } } })
+  const answer = await gateway.execute({ code: 'await shop.get("/things"); console.log("got here"); for (;;) {}' })
+  expect(answer).toMatchObject({ error: { code: 'timeout' }, logs: ['got here'], calls: 1 })
+  expect((await failure('const f = () => f(); f()')).code).toBe('script_error')
+  expect(await result('1')).toBe(1)
+})
+
+test('a script that needs too much memory is stopped, and takes no neighbour with it', async () => {
+  const operations = { 'DELETE /things/{id}': {} }
+  const gate = []
+  const reply = () => new Promise((resolve) => gate.push(() => resolve({ json: {} })))
+  const { failure, result, requests } = await shop({ operations, reply, config: { limits: { memoryMb: 32, cpuSeconds: 2 } } })
+  const neighbours = [0, 1, 2].map((id) => result(`const n = Math.random(); await shop.delete('/things/${id}'); return ${id}`))
+  await expect.poll(() => gate.length, { timeout: 20_000 }).toBe(3)
+  expect((await failure('const a = []; for (;;) a.push(new Array(1e5).fill(1))')).code).toBe('out_of_memory')
+  expect((await failure('new Array(1e8).fill(0).length')).code).toMatch(/out_of_memory|timeout/)
+  for (const open of gate) open()
+  expect(await Promise.all(neighbours)).toEqual([0, 1, 2])
+  expect(requests).toHaveLength(3)
+})
+
+test('the limits on time, calls and size hold', async () => {
+  const limits = { runSeconds: 3, calls: 4, scriptKb: 1, responseMb: 1 }
+  const { failure, requests } = await shop({ config: { limits } })
+  expect((await failure('for (;;) await shop.get("/things")')).code).toBe('limit_exceeded')
+  expect(requests).toHaveLength(4)
+  expect((await failure(`"${'x'.repeat(2000)}"`)).message).toBe('A script may be 1 KB long')
+  expect((await failure('"x".repeat(2e6)')).message).toBe('The result is 1.9 MB; the limit is 1 MB')
+  expect((await failure('await sleep(1e12)')).code).toBe('timeout')
+})
+
+test('no more calls are in flight than the limit allows', async () => {
+  const flight = { now: 0, most: 0 }
+  const reply = async () => {
+    flight.most = Math.max(flight.most, ++flight.now)
+    await sleep(30)
+    flight.now--
+    return { json: 1 }
+  }
+  const { result } = await shop({ reply, config: { limits: { concurrency: 3 } } })
+  expect(await result('Promise.all(Array.from({ length: 12 }, () => shop.get("/things")))')).toHaveLength(12)
+  expect(flight.most).toBe(3)
+})
+
+test('cancelling a run stops its requests, and reports the write that had left', async () => {
+  const cancel = new AbortController()
+  const reply = () => {
+    cancel.abort()
+    return { status: 201, json: {} }
+  }
+  const { gateway, requests } = await shop({ operations: { 'POST /things': {} }, reply })
+  const answer = await gateway.execute({ code: 'for (;;) await shop.post("/things")' }, { signal: cancel.signal })
+  expect(answer).toMatchObject({ status: 'error', writes: [{ status: 201 }] })
+  expect(requests).toHaveLength(1)
+})
+
+test('a user past their share is refused at once, and the queue serves whoever has least', async () => {
+  const gate = []
+  const reply = ({ url }) => new Promise((resolve) => gate.push({ url, open: () => resolve({ json: url }) }))
+  const limits = { runs: 2, runsPerUser: 4, queue: 2 }
+  const { gateway } = await shop({ operations: { 'GET /{user}': {} }, reply, config: { limits } })
+  const start = (user) => gateway.execute({ code: `shop.get('/${user}')` }, { caller: { user, scopes: [] } })
+  const greedy = [start('greedy'), start('greedy'), start('greedy'), start('greedy')]
+  expect((await start('greedy')).error).toMatchObject({ code: 'unavailable', hint: expect.stringMatching(/Retry in \d+ s/) })
+  const modest = start('modest')
+  expect((await greedy[3]).error.message).toBe('The gateway is busy')
+  for (const [position, expected] of ['/greedy', '/greedy', '/modest', '/greedy'].entries()) {
+    await expect.poll(() => gate[position]?.url, { timeout: 20_000 }).toBe(expected)
+    if (position > 0) gate[position].open()
+  }
+  gate[0].open()
+  expect((await modest).result).toBe('/modest')
+  await Promise.all(greedy)
+})
+
+test('a run that has read more than its journal holds finishes its reads, and cannot pause', async () => {
+  const operations = { 'GET /things': {}, 'POST /things': {} }
+  const config = { writes: 'confirm', limits: { journalMb: 0.1 } }
+  const { result, failure, lines } = await shop({ operations, config, reply: () => ({ json: 'x'.repeat(60_000) }) })
+  const read = 'let size = 0; for (let i = 0; i < 3; i++) size += (await shop.get("/things")).length;'
+  expect(await result(`${read} size`)).toBe(180_000)
+  expect((await failure(`${read} await shop.post("/things")`)).code).toBe('limit_exceeded')
+  expect(lines()).not.toContain('POST /things')
+})
