@@ -37,7 +37,8 @@ export interface ResponseOutcome<Body = Uint8Array> {
   headers: Record<string, string>
   bodyKind: 'json' | 'text' | 'bytes' | 'empty'
   body: Body
-  page?: { items: string[]; more: boolean }
+  /** `items` leads to the page's array, and is absent where the page adds nothing. */
+  page?: { items?: string[]; more: boolean }
 }
 
 export type Outcome<Body = Uint8Array> =

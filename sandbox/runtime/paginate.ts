@@ -15,7 +15,7 @@ async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]
   let call: HostCall = { ...first, options: { ...first.options, max: left === Infinity ? undefined : left } }
   while (left > 0) {
     const { id, response, body } = await receive(call, site)
-    const found = response.page?.items.reduce((value, key) => (value as Record<string, unknown> | null)?.[key], body)
+    const found = response.page?.items?.reduce((value, key) => (value as Record<string, unknown> | null)?.[key], body)
     const items = found ?? []
     if (!Array.isArray(items)) {
       const message = `${response.request} gave no list but ${shapeOf(body)}`

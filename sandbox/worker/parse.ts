@@ -11,6 +11,18 @@ export class ScriptSyntaxError extends Error {
   }
 }
 
+/** What both parsers throw. Only a timeout or a full stack has no place. */
+interface Fault {
+  message: string
+  pos: number
+  loc?: { line: number }
+}
+
+export interface ParsedScript {
+  code: string
+  program: Program
+}
+
 const PARSE_TIMEOUT_MS = 3000
 const AS_FUNCTION_BODY: Options = {
   ecmaVersion: 'latest',
@@ -33,45 +45,59 @@ function unfence(code: string): string {
   return lines.join('\n')
 }
 
-const timed = vm.createContext({ work: (): string => '' })
-const doWork = new vm.Script('work()')
-
-function stripTypes(code: string): string {
-  const strip = (): string =>
-    transform(code, { transforms: ['typescript'], disableESTransforms: true, keepUnusedImports: true }).code
-  // Telling arrows and generics from brackets backtracks, and deep nesting makes that exponential.
-  if ((code.match(/[(<?]/g)?.length ?? 0) < 12) return strip()
-  timed.work = strip
-  return doWork.runInContext(timed, { timeout: PARSE_TIMEOUT_MS })
-}
-
-function syntaxErrorOf(error: unknown): ScriptSyntaxError {
-  const { message, loc } = error as { message: string; loc?: { line: number } }
-  if (!loc) return new ScriptSyntaxError('The script is nested too deeply to parse')
-  return new ScriptSyntaxError(message.replace(/ \(\d+:\d+\)$/, ''), loc.line)
-}
-
 export function parseJavaScript(code: string): Program {
   return parse(code, AS_FUNCTION_BODY)
 }
 
-/** The script as JavaScript, on the lines where it was sent, with its syntax tree. */
-export function parseScript(sent: string): { code: string; program: Program } {
-  const source = unfence(sent)
-  const attempt = (text: string): { code: string; program: Program } => {
-    const code = stripTypes(text)
-    return { code, program: parseJavaScript(code) }
-  }
+function attempt(source: string): ParsedScript | Fault {
   try {
-    return attempt(source)
+    const { code } = transform(source, {
+      transforms: ['typescript'],
+      disableESTransforms: true,
+      keepUnusedImports: true,
+    })
+    return { code, program: parseJavaScript(code) }
   } catch (error) {
-    const failure = syntaxErrorOf(error)
-    if (failure.line === undefined) throw failure
-    try {
-      // A nameless function or an object literal is no statement, but is a fine expression.
-      return attempt(`(${source.trimEnd().replace(/;$/, '')}\n)`)
-    } catch {
-      throw failure
-    }
+    return error as Fault
+  }
+}
+
+/** Sucrase blames an arrow for any fault in its body. Parsed without the arrow, the body fails where the fault is. */
+function locate(fault: Fault, source: string): Fault {
+  const arrow = /^\s*(?::[^=]*)?=>\s*\{/.exec(source.slice(fault.pos))
+  if (!arrow) return fault
+  const bodyStart = fault.pos + arrow[0].length
+  const body = `async function body() {${source.slice(0, bodyStart).replace(/[^\n]+/g, '')}${source.slice(bodyStart)}`
+  const inner = attempt(body)
+  return 'program' in inner || !inner.loc ? fault : locate(inner, body)
+}
+
+function parseSource(source: string): ParsedScript {
+  const parsed = attempt(source)
+  if ('program' in parsed) return parsed
+  if (!parsed.loc) throw new ScriptSyntaxError('The script is nested too deeply to parse')
+  // A nameless function or an object literal is no statement, but is a fine expression.
+  const wrapped = attempt(`(${source.trimEnd().replace(/;$/, '')}\n)`)
+  if ('program' in wrapped) return wrapped
+
+  const { message, loc } = locate(parsed, source)
+  const text = source.split('\n')[(loc?.line ?? 0) - 1]?.trim() ?? ''
+  const quote = text && text.length < 160 ? ` in: ${text}` : ''
+  throw new ScriptSyntaxError(message.replace(/ \(\d+:\d+\)$/, '') + quote, loc?.line)
+}
+
+const timed = vm.createContext({})
+const doWork = new vm.Script('work()')
+
+/** The script as JavaScript, on the lines where it was sent, with its syntax tree. */
+export function parseScript(sent: string): ParsedScript {
+  const source = unfence(sent)
+  // Telling arrows and generics from brackets backtracks, and deep nesting makes that exponential.
+  if ((source.match(/[(<?]/g)?.length ?? 0) < 12) return parseSource(source)
+  timed.work = (): ParsedScript => parseSource(source)
+  try {
+    return doWork.runInContext(timed, { timeout: PARSE_TIMEOUT_MS })
+  } catch (error) {
+    throw error instanceof ScriptSyntaxError ? error : new ScriptSyntaxError('The script takes too long to parse')
   }
 }

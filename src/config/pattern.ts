@@ -8,6 +8,11 @@ export function segmentsOf(path: string): string[] {
   return path.split('/').filter(Boolean)
 }
 
+/** The same for a path as a spec has it, which may end in a query or a fragment. */
+export function templateSegmentsOf(path: string): string[] {
+  return segmentsOf(path.replace(/[?#].*/, ''))
+}
+
 /** Matches with wildcards in linear space and without backtracking blow-ups: only the last wildcard is retried. */
 function globMatches<T>(
   pattern: ArrayLike<T>,

@@ -21,9 +21,9 @@ function denial(label: string, { rule }: Ruling): KeyholeError {
 function settle({ client, request }: Exchange, response: ApiResponse, cursor: PageCursor | undefined): Settled {
   const outcome = responseOutcome(request, response)
   if (!cursor || response.status >= 400) return { outcome }
-  const { items, next, stuck } = client.readPage(cursor, response)
+  const { items, empty, next, stuck } = client.readPage(cursor, response)
   const nextPage = stuck ? { stuck: stuck.toFailure() } : next && { cursor: next }
-  return { outcome: { ...outcome, page: { items, more: nextPage !== undefined } }, nextPage }
+  return { outcome: { ...outcome, page: { items: empty ? undefined : items, more: nextPage !== undefined } }, nextPage }
 }
 
 /** Decides what becomes of each call of one run: it is answered at once, held for a person, or worked on. */
@@ -105,7 +105,7 @@ export class Planner {
       )
     }
     if (context.journal.start.dryRun && (ruling.write || ruling.action === 'confirm')) {
-      return this.#pretend(exchange, cursor !== undefined, config.limits.resultTokens)
+      return this.#pretend(exchange, config.limits.resultTokens)
     }
     const held = ruling.action === 'confirm' ? this.#holdUnlessApproved(exchange) : undefined
     return (
@@ -139,7 +139,7 @@ export class Planner {
     }
   }
 
-  #pretend(exchange: Exchange, isPage: boolean, tokens: number): Settled {
+  #pretend(exchange: Exchange, tokens: number): Settled {
     const { api, method, url, shownBody } = exchange.request
     const body = shownBody === undefined ? {} : { body: cutToTokens(shownBody, tokens) }
     this.#context.journal.add({
@@ -148,7 +148,7 @@ export class Planner {
       report: { api, method, url, status: 'dry-run', ...body },
     })
     noteRequest(exchange, 'dry-run')
-    const nothing = { status: 200, headers: {}, kind: 'json', body: Buffer.from(isPage ? '[]' : '{}') } as const
-    return { outcome: { ...responseOutcome(exchange.request, nothing), page: { items: [], more: false } } }
+    const nothing = { status: 200, headers: {}, kind: 'json', body: Buffer.from('{}') } as const
+    return { outcome: responseOutcome(exchange.request, nothing) }
   }
 }

@@ -1,5 +1,5 @@
 import type { Caller } from '../common/caller.ts'
-import { compilePattern, type RequestPattern, segmentsOf } from '../config/pattern.ts'
+import { compilePattern, type RequestPattern, segmentsOf, templateSegmentsOf } from '../config/pattern.ts'
 import type { Config, Rule } from '../config/schema.ts'
 import type { Access } from '../search/types.ts'
 import type { PreparedRequest } from '../upstream/types.ts'
@@ -48,7 +48,7 @@ export function createPolicy(config: Config): Policy {
       let action: Ruling['action'] = route.write ? config.writes : 'allow'
       const rules = compiled.get(api)
       if (!rules) return action
-      const segments = segmentsOf(route.path.replace(/[?#].*/, ''))
+      const segments = templateSegmentsOf(route.path)
       // A rule that names one value of a placeholder can open an operation for that value alone.
       let opened: Ruling['action'] = 'deny'
       for (const rule of rules) {

@@ -21,7 +21,9 @@ test('only a person can approve, and only the pause that they saw', async () => 
   const config = { approver: 'user', limits: { waitSeconds: 2 } }
   const { gateway, lines } = await confirming({ config, api: { auth: { type: 'bearer', token: 'made-up-token' } } })
   const now = { reportPause: true }
-  let first = await gateway.execute({ code: 'await shop.post("/things", { body: { n: 1 } }); await shop.delete("/things/1")' })
+  let first = await gateway.execute({
+    code: 'await shop.post("/things", { body: { n: 1 } }); await shop.delete("/things/1")',
+  })
   while (first.status === 'running') first = await gateway.execute({ resume: first.run })
   expect((await gateway.execute({ resume: first.run, decision: 'approve' }, now)).status).toBe('needs_approval')
   const [pause] = await gateway.pauses.list('local')
@@ -74,7 +76,9 @@ test('an approval does not cover a request that a new configuration has changed'
 
 test('time spent waiting for a person is not run time', async () => {
   const { gateway } = await confirming({ config: { limits: { runSeconds: 3 } } })
-  const { run } = await gateway.execute({ code: 'Promise.race([shop.delete("/things/1"), sleep(2900).then(() => "late")])' })
+  const { run } = await gateway.execute({
+    code: 'Promise.race([shop.delete("/things/1"), sleep(2900).then(() => "late")])',
+  })
   await sleep(3100)
   expect((await gateway.execute({ resume: run, decision: 'approve' })).result).toEqual({})
 })
@@ -107,7 +111,8 @@ test('rules go by the caller’s scopes, follow redirects, and shape search', as
   const reply = ({ url }) => (url === '/things' ? { status: 302, headers: { location: '/admin/keys' } } : { json: 1 })
   const { gateway, failure, result, lines } = await confirming({ api: { rules }, reply })
   const admin = { caller: { user: 'root', scopes: ['admin'] } }
-  const found = async (options) => (await gateway.search({ query: 'admin keys, delete thing' }, options)).hits.map(({ op }) => op)
+  const found = async (options) =>
+    (await gateway.search({ query: 'admin keys, delete thing' }, options)).hits.map(({ op }) => op)
   expect(await found()).not.toContain('GET /admin/keys')
   expect(await found(admin)).toEqual(expect.arrayContaining(['GET /admin/keys', 'DELETE /things/{id}']))
   for (const code of ['shop.get("/things")', 'shop.get("/admin/keys")', 'shop.delete("/things/1")']) {
@@ -124,7 +129,10 @@ test('reads touch no store, and a write that cannot be recorded is not sent', as
   await result('shop.get("/things")')
   expect(fs.existsSync(store)).toBe(false)
   fs.writeFileSync(store, 'in the way')
-  expect(await failure('shop.delete("/things/1")')).toMatchObject({ code: 'unavailable', message: expect.stringMatching(/not sent/) })
+  expect(await failure('shop.delete("/things/1")')).toMatchObject({
+    code: 'unavailable',
+    message: expect.stringMatching(/not sent/),
+  })
   expect(lines()).toEqual(['GET /things'])
 })
 

@@ -25,7 +25,11 @@ function isPartOf(cut, whole) {
 
 test('any value is cut to any budget, keeps only its own parts, and marks every cut', () => {
   const values = fc.jsonValue({ maxDepth: 4, depthSize: 'xlarge', stringUnit: 'grapheme' })
-  const large = fc.oneof(values, fc.array(values, { minLength: 30, maxLength: 80 }), fc.string({ minLength: 500, maxLength: 900 }))
+  const large = fc.oneof(
+    values,
+    fc.array(values, { minLength: 30, maxLength: 80 }),
+    fc.string({ minLength: 500, maxLength: 900 }),
+  )
   fc.assert(
     fc.property(large, fc.integer({ min: 10, max: 600 }), (value, tokens) => {
       const cut = cutToTokens(value, tokens)
@@ -38,7 +42,8 @@ test('any value is cut to any budget, keeps only its own parts, and marks every 
 
 test('a large result keeps its small fields and first rows, and is whole for its owner’s next script', async () => {
   const { gateway, result } = await shop()
-  const code = '({ total: 9000, rows: Array.from({ length: 9000 }, (_, id) => ({ id, key: crypto.randomUUID() })), last: true })'
+  const code =
+    '({ total: 9000, rows: Array.from({ length: 9000 }, (_, id) => ({ id, key: crypto.randomUUID() })), last: true })'
   const answer = await gateway.execute({ code })
   expect(realTokens(answer)).toBeLessThanOrEqual(5000)
   expect(realTokens(answer)).toBeGreaterThan(3000)

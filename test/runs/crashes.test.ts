@@ -40,7 +40,9 @@ test('a long run answers running, and goes on after its worker and then its gate
   let isDone = false
   const shop = await site({ reply: () => ({ json: isDone }), config: { writes: 'allow', limits: { waitSeconds: 1 } } })
   const first = await connect(shop, { era })
-  const { status, run } = await first.execute('await shop.post("/things"); while (!(await shop.get("/things"))) await sleep(50); "done"')
+  const { status, run } = await first.execute(
+    'await shop.post("/things"); while (!(await shop.get("/things"))) await sleep(50); "done"',
+  )
   expect(status).toBe('running')
   await expect.poll(() => shop.upstream.requests.length, patiently).toBeGreaterThan(2)
   expect(workersOf(first.client.transport.pid).map(kill)).toEqual([true])
@@ -59,7 +61,8 @@ test('a worker has no environment, and does not outlive a killed gateway even wh
   gateway.execute('await shop.get("/things"); for (;;) {}').catch(() => {})
   await expect.poll(() => shop.upstream.requests.length, patiently).toBe(1)
   const [worker] = workersOf(gateway.client.transport.pid)
-  if (process.platform === 'linux') expect(fs.readFileSync(`/proc/${worker}/environ`, 'utf8')).not.toMatch(/PATH|KEYHOLE/)
+  if (process.platform === 'linux')
+    expect(fs.readFileSync(`/proc/${worker}/environ`, 'utf8')).not.toMatch(/PATH|KEYHOLE/)
   kill(gateway.client.transport.pid)
   await expect.poll(() => isRunning(worker), patiently).toBe(false)
 })

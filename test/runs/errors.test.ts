@@ -10,6 +10,7 @@ const reply = ({ url }) =>
 
 const MISTAKES = [
   'const a = 1\nconst b = ;',
+  'async () => {\n  const ids: number[] = [1].map((id) => {\n    return id +\n  })\n}',
   '```ts\ntype A = {\n n: number }\nconst a: any = null\nreturn a.n\n```',
   'const r = await shop.get("/orders")\nreturn r.data.map((x) => x.id)',
   'const r = await shop.get("/orders")\nreturn r.result',
@@ -47,7 +48,9 @@ test('work that was not awaited is finished, and its failure is the run’s', as
   expect(await gateway.execute({ code })).toMatchObject({ result: 'sent', writes: [{ status: 200 }, { status: 200 }] })
   expect(lines().sort()).toEqual(['DELETE /orders/1', 'DELETE /orders/2'])
   expect(await failure('shop.get("/orders/404"); return 1')).toMatchObject({ code: 'api_error', line: 1 })
-  expect((await failure('(async () => { await shop.get("/orders/404") })(); return 1')).message).toMatch(/never awaited.*No such/)
+  expect((await failure('(async () => { await shop.get("/orders/404") })(); return 1')).message).toMatch(
+    /never awaited.*No such/,
+  )
 })
 
 test('a call that fails before it is awaited can still be caught', async () => {

@@ -19,10 +19,15 @@ const scriptFor = (name) => `
   }
   return count`
 
-test('no fault makes a write go twice, go unapproved, or go unreported', { timeout: 60_000 + FAULTS * 3000 }, async () => {
+test('no fault makes a write go twice, go unapproved, or go unreported', {
+  timeout: 60_000 + FAULTS * 3000,
+}, async () => {
   const kinds = fc.constantFrom('worker', 'worker', 'connection', 'connection', 'gateway')
   const plan = fc.sample(fc.record({ kind: kinds, after: fc.nat(4), ms: fc.nat(12) }), { seed, numRuns: FAULTS })
-  const decisions = fc.sample(fc.constantFrom('approve', 'approve', 'approve', 'approve_similar', 'decline'), { seed, numRuns: 997 })
+  const decisions = fc.sample(fc.constantFrom('approve', 'approve', 'approve', 'approve_similar', 'decline'), {
+    seed,
+    numRuns: 997,
+  })
   let onWrite = () => {}
   const reply = async (request, response) => {
     if (request.method !== 'GET') onWrite(response)
@@ -97,5 +102,7 @@ test('no fault makes a write go twice, go unapproved, or go unreported', { timeo
   expect(answers.filter(({ result }) => result !== 12)).toEqual([])
   const unknown = writes.filter(({ status }) => status === 'unknown').length
   expect(unknown).toBeGreaterThan(0)
-  console.info(`${FAULTS} faults, ${answers.length} runs, ${received.length} writes received, ${unknown} reported unknown`)
+  console.info(
+    `${FAULTS} faults, ${answers.length} runs, ${received.length} writes received, ${unknown} reported unknown`,
+  )
 })

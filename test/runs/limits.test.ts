@@ -14,8 +14,14 @@ test('a script that needs too much memory is stopped, and takes no neighbour wit
   const operations = { 'DELETE /things/{id}': {} }
   const gate = []
   const reply = () => new Promise((resolve) => gate.push(() => resolve({ json: {} })))
-  const { failure, result, requests } = await shop({ operations, reply, config: { limits: { memoryMb: 32, cpuSeconds: 2 } } })
-  const neighbours = [0, 1, 2].map((id) => result(`const n = Math.random(); await shop.delete('/things/${id}'); return ${id}`))
+  const { failure, result, requests } = await shop({
+    operations,
+    reply,
+    config: { limits: { memoryMb: 32, cpuSeconds: 2 } },
+  })
+  const neighbours = [0, 1, 2].map((id) =>
+    result(`const n = Math.random(); await shop.delete('/things/${id}'); return ${id}`),
+  )
   await expect.poll(() => gate.length, { timeout: 20_000 }).toBe(3)
   expect((await failure('const a = []; for (;;) a.push(new Array(1e5).fill(1))')).code).toBe('out_of_memory')
   expect((await failure('new Array(1e8).fill(0).length')).code).toMatch(/out_of_memory|timeout/)
@@ -66,7 +72,10 @@ test('a user past their share is refused at once, and the queue serves whoever h
   const { gateway } = await shop({ operations: { 'GET /{user}': {} }, reply, config: { limits } })
   const start = (user) => gateway.execute({ code: `shop.get('/${user}')` }, { caller: { user, scopes: [] } })
   const greedy = [start('greedy'), start('greedy'), start('greedy'), start('greedy')]
-  expect((await start('greedy')).error).toMatchObject({ code: 'unavailable', hint: expect.stringMatching(/Retry in \d+ s/) })
+  expect((await start('greedy')).error).toMatchObject({
+    code: 'unavailable',
+    hint: expect.stringMatching(/Retry in \d+ s/),
+  })
   const modest = start('modest')
   expect((await greedy[3]).error.message).toBe('The gateway is busy')
   for (const [position, expected] of ['/greedy', '/greedy', '/modest', '/greedy'].entries()) {

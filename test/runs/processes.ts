@@ -4,7 +4,9 @@ import { spawnSync } from 'node:child_process'
 export function workersOf(pid) {
   const { stdout } = spawnSync('ps', ['-A', '-o', 'pid=,ppid=,args='], { encoding: 'utf8' })
   const processes = stdout.split('\n').map((line) => line.trim().split(/\s+/))
-  return processes.filter(([, parent, ...args]) => Number(parent) === pid && args.at(-1).endsWith('worker.mjs')).map(([id]) => Number(id))
+  return processes
+    .filter(([, parent, ...args]) => Number(parent) === pid && args.at(-1).endsWith('worker.mjs'))
+    .map(([id]) => Number(id))
 }
 
 /** False where the process had already gone. */

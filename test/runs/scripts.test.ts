@@ -60,11 +60,17 @@ test('the web globals behave as they do in Node', async () => {
     return [
       [appended, [...url.searchParams], url.origin, URL.canParse('no'), String(params), params.size],
       [copy.self === copy, copy.map !== cyclic.map, copy.map.get(1), copy.when.getTime()],
-      [atob(btoa('ÿ')), [...new TextEncoder().encode('☃')], new TextDecoder().decode(new Uint8Array([0, 104, 255]).subarray(1))],
+      [
+        atob(btoa('ÿ')),
+        [...new TextEncoder().encode('☃')],
+        new TextDecoder().decode(new Uint8Array([0, 104, 255]).subarray(1)),
+      ],
     ]
   }
   expect(await result(`(${probes})()`)).toEqual(probes())
-  expect(await result('crypto.randomUUID()')).toMatch(/^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/)
+  expect(await result('crypto.randomUUID()')).toMatch(
+    /^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/,
+  )
 })
 
 test('timers fire in order, can be cleared, and move the clock', async () => {
@@ -86,7 +92,9 @@ test('text that looks like an encoded value is sent as the text it is', async ()
 })
 
 test('nothing of the host, of an earlier run, or of other bytes is in reach', async () => {
-  const { result } = await shop({ reply: () => ({ headers: { 'content-type': 'image/png' }, body: Buffer.from([1, 2]) }) })
+  const { result } = await shop({
+    reply: () => ({ headers: { 'content-type': 'image/png' }, body: Buffer.from([1, 2]) }),
+  })
   await result('globalThis.left = Object.prototype.left = 1')
   const code = `[typeof left, typeof process, typeof WebAssembly, typeof btoa.constructor('return globalThis')().process,
     (await shop.get('/things')).buffer.byteLength, new TextEncoder().encode('abc').buffer.byteLength]`
@@ -94,7 +102,10 @@ test('nothing of the host, of an earlier run, or of other bytes is in reach', as
 })
 
 test('catalog searches, describes and lists from inside a script', async () => {
-  const operations = { 'GET /orders': { summary: 'List orders' }, 'DELETE /orders/{id}': { summary: 'Delete an order' } }
+  const operations = {
+    'GET /orders': { summary: 'List orders' },
+    'DELETE /orders/{id}': { summary: 'Delete an order' },
+  }
   const { result } = await shop({ operations, config: { writes: 'deny' } })
   const code = `[(await catalog.search('list orders', { limit: 1 })).hits[0].op, (await catalog.describe('GET /orders')).summary,
     (await catalog.operations('shop')).map(({ op }) => op)]`

@@ -15,7 +15,7 @@ const outcome = z.discriminatedUnion('kind', [
     headers: z.record(z.string(), z.string()),
     bodyKind: z.enum(['json', 'text', 'bytes', 'empty']),
     body: z.custom<Uint8Array>((value) => value instanceof Uint8Array),
-    page: z.object({ items: z.array(z.string()), more: z.boolean() }).optional(),
+    page: z.object({ items: z.array(z.string()).optional(), more: z.boolean() }).optional(),
   }),
   z.object({ kind: z.literal('value'), json: z.string() }),
   z.object({ kind: z.literal('error'), failure }),
