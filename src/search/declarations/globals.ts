@@ -104,12 +104,13 @@ declare function sleep(ms: number): Promise<void>;
 
 declare function setTimeout<A extends unknown[]>(callback: (...args: A) => void, ms?: number, ...args: A): number;
 declare function clearTimeout(id: number | undefined): void;
+declare function queueMicrotask(callback: () => void): void;
 declare function atob(base64: string): string;
 declare function btoa(text: string): string;
 declare function structuredClone<T>(value: T): T;
 
 interface Console {
-  ${['log', 'info', 'warn', 'error', 'debug'].map((level) => `${level}(...values: any[]): void;`).join('\n  ')}
+  ${['log', 'info', 'warn', 'error', 'debug', 'table', 'dir', 'trace'].map((level) => `${level}(...values: any[]): void;`).join('\n  ')}
 }
 declare var console: Console;
 interface Crypto { randomUUID(): \`\${string}-\${string}-\${string}-\${string}-\${string}\` }

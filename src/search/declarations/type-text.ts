@@ -30,11 +30,19 @@ export function typeText(schema: Schema, scope: TypeScope, indent: string, direc
     schema.$ref ? scope.refer(schema.$ref, direct) : ownText(schema, scope, indent),
     ...(schema.allOf?.map(inner) ?? []),
     union,
+    requiredElsewhere(schema, scope),
   ].filter((text) => text && text !== 'unknown')
   const specific = parts.filter((text) => text !== 'Keyhole.Json')
   const text = specific.length > 1 ? specific.map(grouped).join(' & ') : (specific[0] ?? parts[0] ?? 'unknown')
   const nullable = schema.nullable || schema.anyOf?.some((member) => member.nullable)
   return nullable && text !== 'unknown' && !text.endsWith(' | null') ? `${text} | null` : text
+}
+
+/** A response's `required` may name fields that only its parts declare. */
+function requiredElsewhere({ required = [], properties = {}, allOf }: Schema, { direction }: TypeScope): string {
+  const names = required.filter((name) => !Object.hasOwn(properties, name))
+  if (direction === 'request' || !allOf || !names.length) return ''
+  return `{ ${names.map((name) => `${propertyKey(name)}: {} | null`).join('; ')} }`
 }
 
 const grouped = (text: string): string => (/ [|&] /.test(text) ? `(${text})` : text)

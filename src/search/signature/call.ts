@@ -1,4 +1,12 @@
 import type { Media, Operation, Parameter, Schema } from '../../catalog/model.ts'
+import {
+  essenceOf,
+  isFormType,
+  isJsonLinesType,
+  isJsonType,
+  isMultipartType,
+  isTextType,
+} from '../../upstream/media-types.ts'
 import type { DescribedApi } from '../types.ts'
 import { isBinary } from './syntax.ts'
 
@@ -26,10 +34,9 @@ const SET_BY_GATEWAY = /^(?:authorization|host|content-type|content-length)$/i
 const TEXT: Schema = { type: ['string'] }
 const BYTES: Schema = { type: ['string'], format: 'binary' }
 
-const isLines = (type: string): boolean => /event-stream|ndjson|jsonl|json-seq/i.test(type)
-const isJson = (type: string): boolean => /json|^\*\/\*/i.test(type) && !isLines(type)
-const isForm = (type: string): boolean => /^multipart\/|urlencoded/i.test(type)
-const isText = (type: string): boolean => /^text\/|[/+](?:xml|yaml|x-yaml|javascript|graphql|sql)\b/i.test(type)
+const isStream = (type: string): boolean => isJsonLinesType(type) || essenceOf(type) === 'text/event-stream'
+const isJson = (type: string): boolean => isJsonType(type) || essenceOf(type) === '*/*'
+const isJsonPatch = ({ type }: Media): boolean => type.includes('json-patch')
 
 /** The parameters that a script may give, as one object for each place. */
 export function parameterGroups(api: DescribedApi, operation: Operation): ParameterGroup[] {
@@ -62,44 +69,56 @@ export function parameterGroups(api: DescribedApi, operation: Operation): Parame
   })
 }
 
+function holdsFile({ catalog }: DescribedApi, { type, schema }: Media): boolean {
+  const isFile = (field: Schema): boolean => isBinary(field.items ? catalog.resolve(field.items) : field)
+  const fields = isMultipartType(type) ? Object.values(catalog.resolve(schema).properties ?? {}) : []
+  return fields.some((field) => isFile(catalog.resolve(field)))
+}
+
+/** A form without the field in which some APIs also accept the credential. */
+function withoutCredential(api: DescribedApi, form: Schema): Schema {
+  const fields = Object.entries(form.properties ?? {})
+  const own = fields.filter(([name, schema]) => {
+    const { description } = schema
+    return (
+      api.supplies({ name, description, schema, in: 'query', required: false, style: 'form', explode: true }) !==
+      'always'
+    )
+  })
+  return own.length === fields.length ? form : { ...form, properties: Object.fromEntries(own) }
+}
+
 /** The body in the media type that a call uses unless it names another. */
 export function requestPayload(api: DescribedApi, { body, method }: Operation): Payload | undefined {
   if (!body) return undefined
   const { content } = body
-  const isFile = (field: Schema): boolean => isBinary(field.items ? api.catalog.resolve(field.items) : field)
-  const holdsFile = ({ type, schema }: Media): boolean =>
-    /^multipart\//i.test(type) &&
-    Object.values(api.catalog.resolve(schema).properties ?? {}).some((field) => isFile(api.catalog.resolve(field)))
-  const media =
-    content.find(holdsFile) ??
-    content.find(({ type }) => isJson(type) && !/json-patch/i.test(type)) ??
-    content.find(({ type }) => isJson(type)) ??
-    content[0]
+  const upload = content.find((media) => holdsFile(api, media))
+  if (upload) {
+    const remark = 'a file goes as multipart, and may also be a string or { filename, contentType, data }'
+    return { schema: withoutCredential(api, upload.schema), remark }
+  }
+  const json = content.filter(({ type }) => isJson(type))
+  const media = json.find((one) => !isJsonPatch(one)) ?? json[0] ?? content[0]
   if (!media) return { schema: {} }
   const { type, schema } = media
-  const { properties = {}, anyOf, items } = api.catalog.resolve(schema)
-  // Generators give an empty form to operations that take no body.
-  if (
-    !body.required &&
-    isForm(type) &&
-    !Object.keys(properties).length &&
-    !anyOf &&
-    !items &&
-    /^(?:GET|DELETE)$/.test(method)
-  )
-    return undefined
-  if (holdsFile(media))
-    return { schema, remark: 'a file goes as multipart, and may also be a string or { filename, contentType, data }' }
-  if (content.length > 1 && content.some((other) => /json-patch/i.test(other.type))) {
+  if (method === 'PATCH' && !isJsonPatch(media) && json.some(isJsonPatch)) {
     return { schema, remark: 'an object is merged, an array is a JSON Patch' }
   }
-  if (isJson(type) || isForm(type)) return { schema }
-  const types = content.slice(0, 4).map((other) => other.type)
-  return {
-    schema: isText(type) ? TEXT : BYTES,
-    remark: `${types.length > 1 ? 'contentType: ' : ''}${types.join(' or ')}`,
+  if (isJson(type)) return { schema }
+  if (isFormType(type) || isMultipartType(type)) {
+    const { properties = {}, anyOf } = api.catalog.resolve(schema)
+    // Generators give an empty form to operations that take no body.
+    const isEmpty = !Object.keys(properties).length && !anyOf && /^(?:GET|DELETE)$/.test(method)
+    return isEmpty && !body.required ? undefined : { schema: withoutCredential(api, schema) }
   }
+  const types = content.slice(0, 4).map((other) => other.type)
+  const remark = `${types.length > 1 || type.includes('*') ? 'contentType: ' : ''}${types.join(' or ')}`
+  return { schema: isJsonLinesType(type) ? listOf(schema) : isTextType(type) ? TEXT : BYTES, remark }
 }
+
+/** Specs describe a stream as its items, as an array of them, or as text. */
+const listOf = (schema: Schema): Schema =>
+  schema.items ? schema : { type: ['array'], items: schema.type?.[0] === 'string' ? {} : schema }
 
 /** What a call resolves to; nothing where the spec describes no content. */
 export function responsePayload({ response }: Operation): Payload | undefined {
@@ -108,9 +127,5 @@ export function responsePayload({ response }: Operation): Payload | undefined {
   if (!media) return undefined
   const { type, schema } = media
   if (isJson(type)) return { schema }
-  if (isLines(type)) {
-    const item = schema.type?.[0] === 'string' ? {} : schema
-    return { schema: schema.items ? schema : { type: ['array'], items: item }, remark: type }
-  }
-  return { schema: isText(type) ? TEXT : BYTES, remark: type }
+  return { schema: isStream(type) ? listOf(schema) : isTextType(type) ? TEXT : BYTES, remark: type }
 }
