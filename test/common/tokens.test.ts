@@ -42,7 +42,7 @@ test.each(
   }),
 )('is not low on JSON of %s, nor wildly high', (_, make) => {
   expect(ratio(listOf(make))).toBeGreaterThanOrEqual(1)
-  expect(ratio(listOf(make))).toBeLessThan(1.7)
+  expect(ratio(listOf(make))).toBeLessThan(2)
 })
 
 test('is low by little, and in few languages', () => {

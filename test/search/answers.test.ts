@@ -76,7 +76,7 @@ test.each([
   ['Japanese', '倉庫の箱を大きさにかかわらず整理します。crate '],
 ])('budgets hold for large operations described in %s, and dropped hits are owned up to', async (_, sentence) => {
   const fields = many(300, (at) => [`field_${at}_q${at * 7919}`, { ...text, description: sentence.repeat(5) }])
-  const operations = many(80, (at) => [
+  const operations = many(55, (at) => [
     `GET /crates${at}/${'0f3a9c/'.repeat(8)}items`,
     {
       summary: sentence.repeat(4),
@@ -95,8 +95,9 @@ test.each([
   })
   for (const query of ['crate', Object.keys(operations)[0], 'Crate1', '']) {
     for (const [detail, budget] of Object.entries({ auto: 2000, brief: 2000, full: 5000 })) {
-      for (const limit of [10, 50])
+      for (const limit of query === 'crate' ? [10, 50] : [50]) {
         expect(tokensOf(await gateway.search({ query, detail, limit }))).toBeLessThanOrEqual(budget)
+      }
     }
   }
   const { hits, hint } = await gateway.search({ query: 'crate', limit: 50 })

@@ -6,8 +6,7 @@ export interface Budget {
   offer(worth: number, add: () => void): void
   /** Pays for `text`, less what it `replaces`, if that fits. What is `needed` may overdraw, up to a hard limit. */
   pay(text: string, needed?: boolean, replaces?: string): boolean
-  /** False once so many types have been looked into that the schema must be multiplying itself. */
-  mayNest(): boolean
+
   /** Runs the additions, the worthiest first. */
   spend(): void
 }
@@ -28,7 +27,7 @@ const SMALLEST_ADDITION = 3
 export function createBudget({ tokens, atMost, leastWorth }: Allowance): Budget {
   const queue: { worth: number; add: () => void }[] = []
   let spent = 0
-  let nested = 0
+
   return {
     offer(worth, add) {
       if (worth >= leastWorth) queue.splice(queue.findLastIndex((step) => step.worth < worth) + 1, 0, { worth, add })
@@ -39,7 +38,7 @@ export function createBudget({ tokens, atMost, leastWorth }: Allowance): Budget 
       spent += cost
       return true
     },
-    mayNest: () => nested++ < tokens * 2 + 100,
+
     spend() {
       for (let steps = 0; steps < MOST_STEPS; steps++) {
         const step = queue.pop()

@@ -40,15 +40,15 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
     const { field, required, payload } = candidate
     const outline = outlineOf(sketch.schemas, field.schema)
     if (!isLeftOut(outline.schema, direction)) {
-      const isFirstGroup = required && direction === 'request'
-      const needed = place.needed && (payload || isFirstGroup)
+      const mustBeSent = required && direction === 'request'
+      const needed = place.needed && (payload || mustBeSent)
       const terse = direction === 'request' && PICKS_FIELDS.test(field.name)
-      const type = shapeOf(sketch, outline, { ...place, needed, subject: payload, parameters: false, terse })
+      const type = shapeOf(sketch, outline, { ...place, unions: 0, needed, subject: payload, parameters: false, terse })
       const member = memberShape(sketch, candidate, outline, type)
       const opening = shown.length ? '' : ' { … }'
       const paid = mentioned.has(candidate) ? ` ${field.name},` : ''
       if (!budget.pay(`${opening} ${member.print()},`, needed, paid)) return
-      shown.push({ order: field.position - (isFirstGroup ? 1e9 : 0), print: member.print })
+      shown.push({ order: field.position - (mustBeSent ? 1e9 : 0), print: member.print })
       if (name && shown.length === 1) said.types.set(key, spelled)
       member.open(weight * shareOf(candidate))
       const isMany = (candidates?.length ?? 0) > MANY_FIELDS

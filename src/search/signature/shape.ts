@@ -6,6 +6,8 @@ import type { Place, Shape, Sketch } from './sketch.ts'
 import { literal } from './syntax.ts'
 
 const DEEPEST = 12
+/** Unions are written out unasked, so unions of unions would multiply before the budget could stop them. */
+const MOST_UNIONS = 2
 const FIRST_VALUES = { request: 10, response: 6, both: 20, terse: 3 }
 const FIRST_MEMBERS = 6
 const LONGEST_LITERAL = 200
@@ -20,8 +22,8 @@ export function outlinedShape(sketch: Sketch, outline: Outline, place: Place): S
   if (outline.kind === 'scalar') return fixedShape(outline.text)
   if (outline.kind === 'enum') return enumShape(sketch, outline, place)
   const { name } = outline
-  if (place.depth > DEEPEST || !sketch.budget.mayNest() || (name && place.within.includes(name)))
-    return fixedShape(name ?? '…')
+  const isTooDeep = place.depth > DEEPEST || (outline.kind === 'union' && place.unions >= MOST_UNIONS)
+  if (isTooDeep || (name && place.within.includes(name))) return fixedShape(name ?? '…')
   const inner = { ...place, depth: place.depth + 1, within: name ? [...place.within, name] : place.within }
   if (outline.kind === 'object') return objectShape(sketch, outline, inner, outlinedShape)
   if (outline.kind === 'union') return unionShape(sketch, outline, inner)
@@ -69,7 +71,7 @@ function enumShape(
 function unionShape(sketch: Sketch, union: Outline & { kind: 'union' }, place: Place): Shape {
   const takesText = union.members.some((member) => member.kind === 'scalar' && member.text === 'string')
   // Beside `string`, an enum's values are only examples.
-  const inner = { ...place, terse: place.terse || takesText }
+  const inner = { ...place, unions: place.unions + 1, terse: place.terse || takesText }
   const shown = union.members.slice(0, sketch.full ? undefined : FIRST_MEMBERS)
   const shapes = shown.map((member) => outlinedShape(sketch, member, inner))
   const rest = shown.length < union.members.length ? `|…${union.name ?? ''}` : ''

@@ -44,6 +44,8 @@ export interface Sketch {
 /** Where in the type a shape stands. */
 export interface Place {
   depth: number
+  /** How many unions stand between it and the nearest object. */
+  unions: number
   /** The named types around it. */
   within: readonly string[]
   /** It is what the call sends or gets, or the item of that, rather than a detail. */
@@ -58,4 +60,4 @@ export interface Place {
   terse?: boolean
 }
 
-export const ROOT: Place = { depth: 0, within: [], subject: true, needed: true }
+export const ROOT: Place = { depth: 0, unions: 0, within: [], subject: true, needed: true }
