@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer'
 
 /** Windows-1252's characters for 0x80 to 0x9f, which Node 20's TextDecoder reads as Latin-1 controls. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
+const SEQUENCE_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g
 
 /** A file's text, however it was saved: UTF-8, UTF-16 or UTF-32 with or without a mark, else Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
@@ -17,11 +18,15 @@ function decode(bytes: Buffer): string {
   if ((a === 0xff && b === 0xfe) || (a && b === 0)) return new TextDecoder('utf-16le').decode(bytes)
   if ((a === 0xfe && b === 0xff) || (a === 0 && b)) return new TextDecoder('utf-16be').decode(bytes)
   const text = bytes.toString('utf8')
-  if (!text.includes('\ufffd') || isUtf8(bytes) || isMostlyIntact(text)) return text
-  return bytes
-    .toString('latin1')
-    .replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252.charAt(control.charCodeAt(0) - 0x80))
+  if (!text.includes('\ufffd') || isUtf8(bytes)) return text
+  const latin1 = bytes.toString('latin1')
+  if (!isMostlyIntact(text)) return latin1.replace(/[\x80-\x9f]/g, fromWindows1252)
+  return latin1.replace(SEQUENCE_OR_STRAY, (run) =>
+    run.length > 1 ? Buffer.from(run, 'latin1').toString('utf8') : fromWindows1252(run),
+  )
 }
+
+const fromWindows1252 = (byte: string): string => WINDOWS_1252[byte.charCodeAt(0) - 0x80] ?? byte
 
 /** UTF-8 with a few stray bytes is still UTF-8; text in a code page hardly ever forms a valid sequence. */
 function isMostlyIntact(text: string): boolean {

@@ -19,11 +19,11 @@ export function checkDocumentSize(size: number, name: string): void {
 /** Reads JSON or YAML, told apart by content. `name` is what error messages call the document. */
 export async function parseDocument(bytes: Uint8Array, name: string): Promise<unknown> {
   checkDocumentSize(bytes.length, name)
-  const text = decodeText(bytes)
+  const text = withoutFence(decodeText(bytes))
   const otherKind = kindOfNonDocument(text.slice(0, 2000).trimStart())
   if (otherKind) throw new ConfigError(`${name} is ${otherKind}, where JSON or YAML was expected.`)
   if (!/\S/.test(text)) throw new ConfigError(`${name} is empty.`)
-  if (!/^\s*[{[]/.test(text)) return parseYaml(text, name)
+  if (!/^\s*([{[]|\/\/)/.test(text)) return parseYaml(text, name)
   let value: unknown
   try {
     value = JSON.parse(text)
@@ -35,6 +35,12 @@ export async function parseDocument(bytes: Uint8Array, name: string): Promise<un
   }
   if (typeof value === 'object' && value !== null && !isWithin(value, DEEPEST)) throw tooDeep(name)
   return value
+}
+
+/** A document pasted from a chat or a README comes in a Markdown fence. Its lines keep their numbers. */
+function withoutFence(text: string): string {
+  const opening = /^\s*```\w*/.exec(text)?.[0]
+  return opening ? text.replace(opening.trimStart(), '').trimEnd().replace(/```$/, '') : text
 }
 
 function kindOfNonDocument(start: string): string | undefined {
@@ -79,7 +85,9 @@ async function parseYaml(text: string, name: string): Promise<unknown> {
     if (!(error instanceof YAMLException)) throw new ConfigError(`${name} is not valid YAML: ${messageOf(error)}.`)
     if (error.reason.includes('maxDepth')) throw tooDeep(name)
     const place = error.mark ? ` at line ${error.mark.line + 1}, column ${error.mark.column + 1}` : ''
-    throw new ConfigError(`${name} is not valid YAML: ${error.reason}${place}.`)
+    const line = text.split('\n').findIndex((content) => /^ *([\w"'-]+:)?\xa0/.test(content)) + 1
+    const likely = line > 0 ? ` Line ${line} has a no-break space where YAML needs a plain one.` : ''
+    throw new ConfigError(`${name} is not valid YAML: ${error.reason}${place}.${likely}`)
   }
   const [value, ...others] = documents.filter((document) => document !== null && document !== undefined)
   if (value === undefined) throw new ConfigError(`${name} is empty.`)

@@ -20,6 +20,11 @@ test.each(
     'UTF-8 with a mark and CRLF': Buffer.from(`\ufeff${YAML.replaceAll('\n', '\r\n')}`),
     'UTF-16 with a mark': Buffer.from(`\ufeff${YAML}`, 'utf16le'),
     'big-endian UTF-16 without one': Buffer.from(YAML, 'utf16le').swap16(),
+    'UTF-8 with one byte from a code page': Buffer.from(
+      Buffer.from(YAML).toString('latin1').replace('Ã¤', 'ä'),
+      'latin1',
+    ),
+    'a Markdown code block': Buffer.from(`\`\`\`yaml\n${YAML}\`\`\`\n`),
     'UTF-32': utf32(`\ufeff${YAML}`),
     'Windows-1252': Buffer.from(YAML.replace('“', '\x93').replace('”', '\x94').replace('€', '\x80'), 'latin1'),
   }),
@@ -33,7 +38,7 @@ test.each(
 })
 
 test('JSON with comment lines and trailing commas loads', async () => {
-  const catalog = await catalogOf('{\n// Ours\n"openapi": "3.0.0", "paths": { "/a": { "get": {}, }, },\n}')
+  const catalog = await catalogOf('// Ours\n{\n"openapi": "3.0.0", "paths": { "/a": { "get": {}, }, },\n}')
   expect(operationsOf(catalog)).toMatchObject([{ path: '/a' }])
 })
 
@@ -51,6 +56,7 @@ test.each([
   ['{\n"openapi": "3.0.0",\n"paths": { "/a', /cut off at the end of line 3/],
   ['{\n"openapi": "3.0.0"\n"paths": {}\n}', /not valid JSON.*line 3/],
   ['openapi: 3.0.0\npaths:\n  /a: [\nb: 1', /not valid YAML.*line \d/],
+  ['openapi:\xa03.0.0\npaths: {}', /Line 1 has a no-break space/],
   ['openapi: 3.0.0\n---\nopenapi: 3.1.0', /2 YAML documents/],
   [`{"openapi":"3.0.0","a":${'['.repeat(1e5)}${']'.repeat(1e5)}}`, /more than 256 levels/],
   [`openapi: 3.0.0\na: ${'['.repeat(1e5)}${']'.repeat(1e5)}`, /more than 256 levels/],
