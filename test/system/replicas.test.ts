@@ -1,0 +1,90 @@
+import { expect, test } from 'vitest'
+import { approving, connect, deciding, FIRST, postExecute, site, spawnServer, USERS } from '../support/mcp.ts'
+import { startRedis } from '../support/redis.ts'
+
+const DELETE_TWO = 'await shop.get("/things"); await shop.delete("/things/1"); await shop.delete("/things/2"); "done"'
+const EACH_ONCE = ['GET /things', 'DELETE /things/1', 'DELETE /things/2']
+
+/** Two processes that share nothing but Redis. */
+async function cluster(config = {}) {
+  const redis = await startRedis()
+  const secret = 'a secret that only these tests use'
+  const scene = await site({ config: { store: redis.url, secret, http: { auth: USERS }, ...config } })
+  const replicas = await Promise.all(
+    ['a', 'b'].map((name) => spawnServer(scene, { KEYHOLE_HOME: `${scene.files.home}-${name}` })),
+  )
+  return { ...scene, redis, replicas }
+}
+
+/** A client's options for a balancer that sends each request where `choose` says. */
+function balanced(choose) {
+  return { token: FIRST, transport: { fetch: (_, init) => fetch(choose().url, init) } }
+}
+
+function roundRobin(replicas) {
+  let turn = 0
+  return balanced(() => replicas[turn++ % replicas.length])
+}
+
+test('a run pauses on one replica, which is killed, and finishes on the other', async () => {
+  const { replicas, upstream } = await cluster()
+  const [a, b] = replicas
+  const call = ({ url }, params) => postExecute(url, { arguments: { code: DELETE_TWO }, ...params }, FIRST)
+  const paused = await call(a, approving(await call(a)))
+  a.child.kill('SIGKILL')
+  await a.exit
+
+  for (const _ of ['once', 'and repeated']) {
+    const { structuredContent } = await call(b, approving(paused))
+    expect(structuredContent).toMatchObject({ result: 'done', writes: [{ status: 200 }, { status: 200 }] })
+  }
+  expect(upstream.lines()).toEqual(EACH_ONCE)
+})
+
+test('a 2026 client needs nothing but round robin', async () => {
+  const { replicas, upstream } = await cluster({ limits: { waitSeconds: 1 } })
+  const options = { ...roundRobin(replicas), elicit: deciding('approve') }
+  const { client, execute, resume } = await connect(replicas[0], options)
+  async function settled(code) {
+    let answer = await execute(code)
+    while (answer.status === 'running') answer = await resume(answer.run)
+    return answer
+  }
+  expect((await settled(DELETE_TWO)).result).toBe('done')
+  expect(upstream.lines()).toEqual(EACH_ONCE)
+
+  const { truncated } = await settled('await sleep(1500); Array(30000).fill(1)')
+  for (const _ of replicas) {
+    const { contents } = await client.readResource({ uri: `keyhole://result/${truncated.id}` })
+    expect(JSON.parse(contents[0].text)).toHaveLength(30_000)
+  }
+})
+
+test('a 2025 client needs its session kept on one replica, but its runs are not bound to it', async () => {
+  const { replicas, upstream } = await cluster()
+  const [a, b] = replicas
+  await expect(connect(a, { ...roundRobin(replicas), era: '2025' })).rejects.toThrow('another replica')
+
+  const elicit = (_, count) => (count === 1 ? deciding('approve')() : { action: 'cancel' })
+  const { run } = await (await connect(a, { era: '2025', token: FIRST, elicit })).execute(DELETE_TWO)
+  a.child.kill('SIGKILL')
+  const again = await connect(b, { era: '2025', token: FIRST, elicit: deciding('approve') })
+  expect((await again.resume(run)).result).toBe('done')
+  expect(upstream.lines()).toEqual(EACH_ONCE)
+})
+
+test('while Redis is down, search and reads work and writes are refused, until it is back', async () => {
+  const { replicas, redis, upstream } = await cluster({ writes: 'allow' })
+  const { search, execute } = await connect(replicas[0], roundRobin(replicas))
+  expect((await execute('shop.delete("/things/1")')).status).toBe('ok')
+  await redis.stop()
+
+  expect((await search('list things')).hits[0].op).toBe('GET /things')
+  expect((await execute('shop.get("/things")')).status).toBe('ok')
+  expect((await execute('shop.delete("/things/2")')).error.code).toBe('unavailable')
+  expect((await fetch(`${replicas[0].origin}/healthz`)).status).toBe(200)
+
+  await redis.start()
+  await expect.poll(async () => (await execute('shop.delete("/things/3")')).status, { timeout: 20_000 }).toBe('ok')
+  expect(upstream.lines()).toEqual(['DELETE /things/1', 'GET /things', 'DELETE /things/3'])
+})
