@@ -11,7 +11,7 @@ import { print, styled } from '../dist/src/cli/terminal/output.js'
 import { demoSettings } from '../dist/src/demo/settings.js'
 import { tour } from './tour.mjs'
 
-const USUAL_PORT = 4821
+const USUAL_PORT = 4830
 const COMMAND = path.resolve(import.meta.dirname, '../dist/src/cli/main.js')
 /** npm puts the sandbox's Node 24 first on the PATH. An MCP client would start the gateway with the system's Node. */
 const SYSTEM_NODE = process.env.npm_node_execpath ?? process.execPath

@@ -17,7 +17,7 @@ return Promise.all(best.map(async ([id, cents]) => {
 }))`
 
 const number = (count) => count.toLocaleString('en')
-const indented = (lines) => lines.map((line) => ['  ', line].flat())
+const indented = (lines) => lines.map((line) => line && ['  ', line].flat())
 const heading = (text) => print(['', styled('bold', text)])
 
 /** `takeFetched` gives the bodies that the demo's API has sent since it was last called. */
@@ -52,8 +52,8 @@ export async function tour(url, takeFetched) {
   await search('list orders')
   await execute(BEST_CUSTOMERS)
   heading("2. A recipe is the team's own script for a whole task.")
-  await search("where is a customer's order")
-  await execute("recipes['order-status']({ email: 'customer1@example.com' })")
+  await search("where is a customer's latest order and when will it arrive")
+  await execute("recipes['order-status']({ email: 'customer7@example.com' })")
   heading('3. A guide says what the spec does not.')
   await search('what counts as revenue')
   await client.close()

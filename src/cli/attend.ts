@@ -10,6 +10,7 @@ import type { Prompt } from './terminal/prompt.ts'
 import { counted } from './terminal/text.ts'
 
 const SIGN_IN_POLL_MS = 300
+const CANCELLED = { code: 'declined', message: 'The run was cancelled.' } as const
 
 async function waitForSignIn(
   gateway: OpenGateway,
@@ -31,6 +32,13 @@ async function waitForSignIn(
   }
 }
 
+async function putToPerson(gateway: OpenGateway, pause: Pause, prompt: Prompt, signal: AbortSignal): Promise<void> {
+  tell(pauseLines(pause))
+  if (pause.kind === 'sign-in') return waitForSignIn(gateway, pause, signal)
+  if (!(await askAndRecord(gateway.pauses, pause, prompt)))
+    tell(['This was already decided elsewhere, or has expired.'])
+}
+
 /** Sees a run through to its end, putting each pause to the person. With no `prompt`, it stops at the first pause. */
 export async function attend(
   gateway: OpenGateway,
@@ -48,13 +56,11 @@ export async function attend(
     showProgress('Running')
     const outcome = await gateway.run(input, options)
     const { answer, pause } = outcome
-    if (pause ? !prompt || signal.aborted : answer.status !== 'running') return outcome
     if (pause && prompt) {
-      tell(pauseLines(pause))
-      if (pause.kind === 'sign-in') await waitForSignIn(gateway, pause, signal)
-      else if (!(await askAndRecord(gateway.pauses, pause, prompt)))
-        tell(['This had already been decided elsewhere, or has expired.'])
-    }
+      await putToPerson(gateway, pause, prompt, signal)
+      // Resuming would let the script catch the refusal and carry on.
+      if (signal.aborted) return { answer: { status: 'error', error: CANCELLED, writes: pause.writes } }
+    } else if (pause || answer.status !== 'running') return outcome
     input = { resume: pause?.run ?? answer.run }
   }
 }

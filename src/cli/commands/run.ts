@@ -51,7 +51,9 @@ function howToGoOn(pause: Pause): Line[] {
 function show({ answer, pause, view }: RunOutcome, code: string | undefined): void {
   const { logs = [], writes = [], calls = 0, error, truncated } = answer
   const displays = view?.displays ?? []
-  tell(logs.flatMap(linesOf).map((line) => styled('dim', line)))
+  // A model is told in the logs that something was displayed; a person sees the thing itself.
+  const said = logs.filter((line) => displays.length === 0 || !line.startsWith('[displayed: '))
+  tell(said.flatMap(linesOf).map((line) => styled('dim', line)))
   print(displays.flatMap(displayLines))
   if (answer.status === 'ok' && (answer.result != null || displays.length === 0)) print(valueLines(answer.result))
   if (truncated) tell([styled('yellow', `The result was cut. ${truncated.note}`)])

@@ -6,11 +6,11 @@ import { valueLines, writeLines } from './run.ts'
 /** A body stands behind a bar, so that its text cannot pass for the prompt's own. */
 const quoted = (lines: string[]): Line[] => lines.map((line) => [styled('dim', '    │ '), line])
 
-function requestLines({ api, op, summary, method, url, headers = {}, body }: PendingRequest): Line[] {
+function requestLines({ api, summary, method, url, headers = {}, body }: PendingRequest): Line[] {
   return [
     '',
     ['  ', styled('bold', `${method} ${url}`)],
-    `    ${summary ?? op} (${api})`,
+    `    ${summary ? `${api}: ${summary}` : api}`,
     ...Object.entries(headers).map(([name, value]) => styled('dim', `    ${name}: ${value}`)),
     ...(body === undefined ? [] : quoted(valueLines(body))),
   ]

@@ -9,8 +9,8 @@ export type Line = Piece | Piece[]
 
 export const styled = (style: Style, text: string): Piece => ({ style, text })
 
-/** The width to lay text out for. */
-export const columns = (): number => Math.max(40, Math.min(process.stdout.columns || 120, 160))
+/** The width to lay text out for, less a margin. */
+export const columns = (): number => Math.max(40, Math.min(process.stdout.columns || 120, 160)) - 2
 
 function render(line: Line, stream: NodeJS.WriteStream): string {
   const pieces = [line].flat().map((piece) => {

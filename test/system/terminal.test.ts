@@ -1,0 +1,68 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { BIN, keyhole, SYSTEM_NODE, scratch, specWith, upstream } from '../support/scene.ts'
+
+const THREE_WRITES = "for (const n of [1, 2, 3]) await api.post('/things', { body: { n } })\nreturn 'all sent'"
+
+async function scene(code) {
+  const files = scratch()
+  const api = await upstream()
+  files.write('keyhole.yaml', {
+    apis: { api: { spec: files.write('s.json', specWith({ 'POST /things': {} })), baseUrl: api.url } },
+  })
+  files.write('script.js', code)
+
+  /** The command in a real terminal, made by util-linux's `script`. Each reply waits for its own prompt. */
+  async function onTerminal(args, replies) {
+    const command = `exec '${SYSTEM_NODE}' '${BIN}' ${args}`
+    const child = spawn('script', ['--quiet', '--return', '--command', command, '/dev/null'], {
+      cwd: files.dir,
+      env: files.env,
+    })
+    onTestFinished(() => child.kill())
+    const closed = once(child, 'close')
+    let screen = ''
+    child.stdout.on('data', (chunk) => (screen += chunk))
+    for (const [at, reply] of replies.entries()) {
+      await vi.waitUntil(() => screen.split(/\[N\] no: |declines\): /).length > at + 1, 30_000)
+      child.stdin.write(reply)
+    }
+    const [status] = await closed
+    return { status, screen }
+  }
+  return { files, onTerminal, sent: () => api.requests.map(({ body }) => JSON.parse(body).n) }
+}
+
+test('yes approves one write, all approves the rest, and anything unclear is asked again', async () => {
+  const { onTerminal, sent } = await scene(THREE_WRITES)
+  const { status, screen } = await onTerminal('run script.js', ['y\n', 'maybe\n', 'a\n'])
+  expect({ status, sent: sent() }).toEqual({ status: 0, sent: [1, 2, 3] })
+  expect(screen).toMatch(/"n": 1.*already written.*"n": 2.*all sent/s)
+})
+
+test.each([
+  ['Enter', '\n', 1],
+  ['Ctrl-D', '\x04', 1],
+  ['Ctrl-C', '\x03', 130],
+])('%s sends nothing more, and the earlier write is reported', async (_, key, expected) => {
+  const { onTerminal, sent } = await scene(THREE_WRITES)
+  const { status, screen } = await onTerminal('run - < script.js', ['y\n', key])
+  expect({ status, sent: sent() }).toEqual({ status: expected, sent: [1] })
+  expect(screen).toMatch(/Writes:\s+POST/)
+})
+
+test("a script's questions are answered at the prompt", async () => {
+  const { onTerminal } = await scene(
+    "[await ask('Size?', { choices: ['small', 'large'] }), await ask('Name?')].join('+')",
+  )
+  expect((await onTerminal('run script.js', ['7\n', '2\n', 'Crème\n'])).screen).toContain('large+Crème')
+})
+
+test('approve shows a run that waits, and asks', async () => {
+  const { files, onTerminal, sent } = await scene(THREE_WRITES)
+  const { run } = JSON.parse((await keyhole(files, ['run', 'script.js', '--json'])).stdout)
+  expect((await onTerminal(`approve ${run}`, ['a\n'])).screen).toMatch(/"n": 1.*Approved/s)
+  expect((await keyhole(files, ['run', '--resume', run])).stdout).toBe('all sent\n')
+  expect(sent()).toEqual([1, 2, 3])
+})
