@@ -27,11 +27,12 @@ export function describeCredentials(config: ApiConfig, schemes: readonly Securit
 
 function authFor(scheme: SecurityScheme): string | undefined {
   if (scheme.type === 'other') return undefined
+  if (scheme.type === 'apiKey' && /bearer/i.test(scheme.key)) return '{ type: bearer, token }'
   if (scheme.type === 'apiKey') return `{ type: apiKey, value } (sent in ${scheme.in} ${scheme.name})`
   if (scheme.type === 'basic') return '{ type: basic, username, password }'
   const flow = scheme.type === 'oauth2' ? scheme.flow : ''
   const isClient = flow === 'clientCredentials' || flow === 'authorizationCode'
-  return isClient ? `{ type: ${flow}, clientId, clientSecret }` : '{ type: bearer, token }'
+  return isClient ? `{ type: ${flow}, clientId, clientSecret } or { type: bearer, token }` : '{ type: bearer, token }'
 }
 
 /** Specs often describe a token as an API key in the `Authorization` header. */
@@ -43,7 +44,7 @@ function takesAuthorization(scheme: SecurityScheme, basic: boolean): boolean {
 /** What the spec's security schemes show to be missing or mismatched. */
 export function credentialWarnings(config: ApiConfig, schemes: readonly SecurityScheme[], base?: string): string[] {
   const { auth } = config
-  const choices = [...new Set(schemes.flatMap((scheme) => authFor(scheme) ?? []))].join(' or ')
+  const choices = [...new Set(schemes.flatMap((scheme) => authFor(scheme)?.split(' or ') ?? []))].join(' or ')
   if (!auth) {
     if (schemes.length === 0 || secretHeaders(config, schemes).length > 0) return []
     return [

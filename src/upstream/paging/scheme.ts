@@ -71,13 +71,16 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
 function fits(role: keyof typeof PARAMETER, { control, shape, description }: Input): boolean {
   const name = plain(control.name)
   if (control.in === 'header') return role === 'token'
-  if (!PARAMETER[role].test(name) || allows(shape, 'boolean') || allows(shape, 'array')) return false
+  if (allows(shape, 'boolean') || allows(shape, 'array')) return false
+  // Some APIs call their cursor `page` or `offset`.
+  if (/^(page|offset)$/.test(name) && !control.numeric && /cursor|token/i.test(description)) return role === 'token'
+  if (!PARAMETER[role].test(name)) return false
   const isTime =
     shape.some(({ format }) => /date|time/.test(format ?? '')) ||
     /\b(timestamp|date|time|epoch|iso ?8601)\b/i.test(description)
   if (role === 'after' || role === 'before')
     return /id$|^start/.test(name) || (!isTime && (name !== 'since' || control.numeric || /\bid\b/i.test(description)))
-  if (/^(start|from|p|first|rows)$/.test(name)) return control.numeric && !isTime
+  if (/^(start|startat|from|p|first|rows)$/.test(name)) return control.numeric && !isTime
   return !/^(size|count)$/.test(name) || control.numeric || /number of/i.test(description)
 }
 
@@ -154,7 +157,9 @@ export function comesInPages({ controls, announcesNext, hasList }: Scheme, opera
   const moves = Boolean(
     controls.token ?? controls.page ?? controls.offset ?? (controls.size && (controls.after ?? controls.before)),
   )
-  if (operation.method !== 'GET') return operation.method === 'POST' && moves && hasList === true
+  const creates = /^(create|add|insert)/i.test(operation.operationId ?? operation.summary ?? '')
+  if (operation.method !== 'GET')
+    return /^(POST|QUERY)$/.test(operation.method) && moves && hasList === true && !creates
   const isDescribed = operation.response?.content.some(({ schema }) => Object.keys(schema).length > 0)
   return hasList
     ? moves || announcesNext === true || controls.after !== undefined

@@ -84,12 +84,12 @@ interface Missing {
 }
 
 /** The required fields that a body lacks. A value passes if it fits any branch of an `anyOf`. */
-function missingFields(api: Api, body: unknown, root: Schema): Missing[] {
+function missingFields(api: Api, body: unknown, root: Schema, nested: boolean): Missing[] {
   const { catalog, supplied } = api
   let budget = MOST_CHECKED
 
-  function isNeeded(schema: Schema, name: string, depth: number): boolean {
-    if (name === '@odata.type' || (depth === 0 && supplied.isCredential('body', name))) return false
+  function isNeeded(schema: Schema, name: string, isTop: boolean): boolean {
+    if (name === '@odata.type' || (isTop && supplied.isCredential('body', name))) return false
     const property = propertyOf(schema, name)
     // A required name that is not among the properties is, as a rule, a slip in the spec.
     if (!property) return Object.keys(schema.properties ?? {}).length === 0
@@ -109,11 +109,12 @@ function missingFields(api: Api, body: unknown, root: Schema): Missing[] {
         const isGiven =
           (Object.hasOwn(value, name) && value[name] !== undefined) ||
           keys.some((key) => key === `${name}@odata.bind` || key.startsWith(`${name}[`))
-        if (isGiven || !isNeeded(schema, name, depth)) continue
+        if (isGiven || !isNeeded(schema, name, value === body)) continue
         const unknown = keys.filter((key) => key !== name && !propertyOf(schema, key))
         missing.push({ path: `${path}.${name}`, misspelt: nearest(name, unknown.slice(0, 100)) })
       }
-      for (const key of keys) missing.push(...visit(value[key], propertyOf(schema, key), `${path}.${key}`, depth + 1))
+      for (const key of nested ? keys : [])
+        missing.push(...visit(value[key], propertyOf(schema, key), `${path}.${key}`, depth + 1))
     }
     let fewest: Missing[] | undefined
     for (const branch of schema.anyOf ?? []) {
@@ -130,7 +131,8 @@ function missingFields(api: Api, body: unknown, root: Schema): Missing[] {
 
 export function checkBody(api: Api, operation: Operation, body: unknown, schema: Schema | undefined): void {
   if (operation.method === 'PATCH' || !schema) return
-  const missing = missingFields(api, body, schema)
+  // An update often wraps the schema for creating, whose required fields it does not need.
+  const missing = missingFields(api, body, schema, operation.method !== 'PUT')
   if (missing.length === 0) return
   const slip = missing.find(({ misspelt }) => misspelt)
   throw invalid(

@@ -30,11 +30,12 @@ const presentIn = (value: Record<string, unknown>): [string, unknown][] =>
   Object.entries(value).filter(([, item]) => !isAbsent(item))
 
 /** The encoded items of a value. An exploded object gives `key=value`; otherwise its keys and values alternate. */
-function itemsOf(value: unknown, { explode, contentType }: Styled, encode: Encode): string[] {
+function itemsOf(value: unknown, { style, explode, contentType }: Styled, encode: Encode): string[] {
   if (contentType) return [encode(isJsonType(contentType) ? plainJson(value) : textOf(value))]
   if (Array.isArray(value)) return value.filter((item) => !isAbsent(item)).map((item) => encode(textOf(item)))
   if (!isRecord(value)) return [encode(textOf(value))]
-  return presentIn(value).map(([key, item]) => `${encode(key)}${explode ? '=' : ','}${encode(textOf(item))}`)
+  const between = explode ? '=' : (DELIMITERS[style] ?? ',')
+  return presentIn(value).map(([key, item]) => `${encode(key)}${between}${encode(textOf(item))}`)
 }
 
 export function pathText(parameter: Styled, value: unknown, encode: Encode = percentEncode): string {
