@@ -60,7 +60,57 @@ test('lays it out for a person, past lines that cannot be read and text that wou
     JSON.stringify({ ...search, v: 2 }),
   ]
   files.write('audit.jsonl', VERSION_1 + more.join('\n'))
-  expect(await report(files)).toMatchInlineSnapshot()
+  expect(await report(files)).toMatchInlineSnapshot(`
+    "2026-03-02 09:00 to 2026-03-02 09:33 UTC
+    ./audit.jsonl
+    Skipped 2 lines, torn or damaged. The first is ./audit.jsonl:24.
+    Skipped 1 line, written by a later version of Keyhole. The first is ./audit.jsonl:28.
+
+      users      2
+      searches   5
+      runs       4 (2 ok, 1 failed, 1 unfinished)
+      requests   8 (2 writes, 1 with an unknown outcome)
+      decisions  approve ×1
+      data       100 kB fetched, 1 kB returned (1%)
+
+    Most used operations
+      calls  api   op                mean ms  fetched
+      ─────  ────  ────────────────  ───────  ───────
+          3  shop  GET /orders            30  94.1 kB
+          3  shop  GET /orders/{id}       10  5.8 kB
+          1  shop  POST /refunds          50  100 B
+
+    Most failing operations  Fix the spec with an overlay, or explain in a guide.
+      failures  calls  api   op           statuses
+      ────────  ─────  ────  ───────────  ────────
+             1      3  shop  GET /orders  422 ×1
+
+    Searches that found nothing  Add these words to a summary or a guide.
+      times  query
+      ─────  ───────────────────
+          2  gift cards
+          1  \\u001b[2j\\u202ewipe
+
+    Searches that led to no call  Their hits may be the wrong ones.
+      times  query
+      ─────  ────────
+          1  invoices
+
+    Errors
+      runs  code
+      ────  ─────────
+         1  api_error
+
+    Refusals
+      times  reason
+      ─────  ──────
+          1  busy
+
+    Repeated sequences  Each could be a recipe.
+         2 runs  shop GET /orders
+              →  shop GET /orders/{id}
+    "
+  `)
 })
 
 test('says when there is no log yet', async () => {
