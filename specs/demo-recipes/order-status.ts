@@ -1,8 +1,8 @@
-export const description = 'Where a customer’s latest order is, and when it should arrive, by their email address'
+export const description = 'Tracks a customer’s latest order: where it is now, and when it should arrive'
 
 export const input = {
   type: 'object',
-  properties: { email: { type: 'string', description: 'Such as customer7@example.com' } },
+  properties: { email: { type: 'string', description: 'The customer’s, such as customer7@example.com' } },
   required: ['email'],
   additionalProperties: false,
 }
