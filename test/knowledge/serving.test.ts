@@ -102,7 +102,7 @@ test.each(['2026', '2025'])('the skill’s files match its entry, for a %s clien
     texts.push(text)
   }
   expect(texts.slice(1)).toEqual(['Sizes.', '# Units [draft]\nCents.'])
-  await expect(texts[0]).toMatchFileSnapshot('__snapshots__/SKILL.md')
+  await expect(texts[0]).toMatchFileSnapshot('__snapshots__/skill.txt')
   expect((await ask('resources/directory/read', { uri: 'skill://keyhole' })).resources.map(({ name }) => name)).toEqual(
     ['SKILL.md', 'guides'],
   )
