@@ -122,10 +122,11 @@ export function openCatalog(bytes: Uint8Array, moreWarnings: string[] = []): Cat
     resolve(schema) {
       if (schema.$ref === undefined && !schema.allOf) return schema
       // A bare name is resolved once for all the places that mention it.
-      if (schema.$ref !== undefined && Object.keys(schema).length === 1) schema = catalog.schema(schema.$ref) ?? {}
-      if (schema.$ref === undefined && !schema.allOf) return schema
-      const flat = flattened.get(schema) ?? flatten(schema, catalog.schema)
-      flattened.set(schema, flat)
+      const key =
+        (schema.$ref !== undefined && Object.keys(schema).length === 1 && catalog.schema(schema.$ref)) || schema
+      if (key.$ref === undefined && !key.allOf) return key
+      const flat = flattened.get(key) ?? flatten(schema, catalog.schema)
+      flattened.set(key, flat)
       return flat
     },
   }

@@ -8,11 +8,14 @@ const MOST_COMBINED_ALTERNATIVES = 32
 export function flatten(schema: Schema, named: (name: string) => Schema | undefined): Schema {
   const flat: Schema = {}
   const seen = new Set<string>()
+  const firstName = schema.$ref ?? ''
   // A stack in place of recursion: a chain of names can be as long as the spec likes.
   const pending = [schema]
   const outerFirst: Schema[] = []
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { $ref, allOf = [], ...own } = next
+    // A parent that lists its children as alternatives offers no choice to the child that it was reached from.
+    if (seen.size > 1 && own.anyOf?.some(({ $ref }) => $ref === firstName)) delete own.anyOf
     outerFirst.push(own)
     if ($ref !== undefined && !seen.has($ref)) {
       seen.add($ref)

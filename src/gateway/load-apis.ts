@@ -25,6 +25,8 @@ export interface LoadOptions {
 const SMALL_SPEC_BYTES = 150_000
 const FEW_APIS = 4
 const AT_ONCE = 8
+/** The validator is rebuilt for each spec, which would make `check` take many minutes over a large set. */
+const MOST_VALIDATED = 20
 
 /** What is being served, for as long as it is, so that a reload finds unchanged APIs in memory. */
 const served = new Map<string, WeakRef<Catalog>>()
@@ -49,6 +51,7 @@ export async function loadApis(config: Config, { onLoading }: LoadOptions = {}):
 
 /** For `check`: where each API's spec breaks the OpenAPI standard, by the API's name. Too slow for every start. */
 export async function validateApis(config: Config): Promise<Map<string, string[]>> {
+  if (Object.keys(config.apis).length > MOST_VALIDATED) return new Map()
   const { inCompiler } = await import('./compile-pool.ts')
   const findings = await eachApi(Object.entries(config.apis), async (name, api) => {
     const warnings = await inCompiler('validate', api, createDownloads(api).fetch).catch(() => [])

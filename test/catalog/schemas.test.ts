@@ -62,6 +62,13 @@ test('resolving merges what a schema inherits, through cycles and diamonds', asy
   ])
 })
 
+test('a child is not offered its siblings by the parent that lists them', async () => {
+  const child = { allOf: [ref('Pet'), { properties: { name: { type: 'string' } } }] }
+  const catalog = await withSchemas({ Pet: { oneOf: [ref('Cat'), ref('Dog')] }, Cat: child, Dog: child })
+  expect(catalog.resolve({ $ref: 'Cat' })).toEqual({ type: ['object'], properties: { name: text } })
+  expect(catalog.resolve({ $ref: 'Pet' }).anyOf).toHaveLength(2)
+})
+
 test('pointers into schemas, anchors and ids are followed', async () => {
   const properties = {
     deep: { $ref: '#/components/schemas/Box/properties/a~1b%20c' },
