@@ -13,6 +13,8 @@ type Part = Html | string | number | false | undefined | readonly Part[]
 /** Controls, direction overrides and all else that has no shape, but for line feeds and tabs. */
 const UNSEEN = /(?:(?![\n\t])[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}]){1,100}/gu
 
+const ENTITIES: Record<string, string> = { '&': 'amp', '<': 'lt', '>': 'gt', '"': 'quot', "'": '#39' }
+
 /** A template whose values are escaped, unless they are markup themselves. */
 export function html(strings: TemplateStringsArray, ...parts: Part[]): Html {
   return new Markup(strings.reduce((source, text, index) => source + render(parts[index - 1]) + text))
@@ -31,7 +33,7 @@ function render(part: Part): string {
 }
 
 function escaped(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+  return text.replace(/[&<>"']/g, (character) => `&${ENTITIES[character]};`)
 }
 
 function codePoint(character: string): string {

@@ -72,7 +72,7 @@ export function createPages(gateway: OpenGateway, publicUrl: string, options: Pa
       const name = percentDecoded(route.path.exec(path)?.[1] ?? '')
       if (!auth) return route.serve({ ...visit, user: LOCAL_CALLER.user }, name)
       const user = await sessionUser(visit, auth)
-      if (user === undefined) return askToSignIn(visit, auth)
+      if (user === undefined) return askToSignIn(visit, auth, method)
       person = signedInAs(visit, user, safeNext(path))
       return route.serve({ ...visit, user }, name)
     }

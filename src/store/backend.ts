@@ -44,7 +44,8 @@ export function damaged(name: string): KeyholeError {
 /** Any failure of a backend, as the contract reports it. */
 export function unavailable(place: string, error: unknown): KeyholeError {
   if (error instanceof KeyholeError) return error
-  const reason = messageOf(error)
+  // A refusal by every address of a host name has no message of its own.
+  const reason = messageOf(error instanceof AggregateError ? error.errors[0] : error)
   return /^(ENOSPC|EDQUOT|EFBIG|OOM)\b/.test(reason)
     ? new KeyholeError('unavailable', `The store (${place}) is full: ${reason}`, 'Free some space, then try again.')
     : new KeyholeError(

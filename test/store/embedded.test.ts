@@ -89,6 +89,18 @@ test('a write that does not fit is refused, and what was there stays', async () 
   expect(texts(await store.readLog('log'))).toEqual(['a', 'b'])
 })
 
+test('a lease held on another host is free once its holder falls silent', async () => {
+  const locks = path.join(folder().root, 'locks')
+  await open({}).lease('job')
+  const lock = path.join(locks, fs.readdirSync(locks)[0])
+  const mark = path.join(lock, 'elsewhere-1-1-1')
+  fs.renameSync(path.join(lock, fs.readdirSync(lock)[0]), mark)
+  const store = open({})
+  expect(await store.lease('job')).toBeUndefined()
+  fs.utimesSync(mark, 0, Date.now() / 1000 - 11)
+  expect(await store.lease('job')).toBeDefined()
+})
+
 test('a folder that cannot be made is named', async () => {
   const files = scratch()
   files.write('home', 'a file in the way')

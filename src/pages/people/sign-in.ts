@@ -10,8 +10,10 @@ export function safeNext(path: string | null): string {
 }
 
 /** What a stranger gets in place of a page. Where the issuer is the only way in, they go straight there. */
-export async function askToSignIn(visit: Visit, auth: HttpAuth): Promise<Reply> {
+export async function askToSignIn(visit: Visit, auth: HttpAuth, method: string): Promise<Reply> {
   const next = safeNext(visit.path)
+  // A form may not be redirected to another site.
+  if (method === 'POST') return choices(visit, auth, next, 'Your session had ended, so nothing was done.')
   if (!hasIssuer(auth) || auth.tokens.length > 0) return choices(visit, auth, next)
   return (await import('./issuer.ts')).leaveForIssuer(visit, auth, next, false)
 }

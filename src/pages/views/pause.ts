@@ -10,20 +10,20 @@ export function approvalPage(visit: Visit, pause: Pause & { kind: 'approval' }):
   const { pending } = pause
   const one = pending.length === 1
   const title = `Approve ${one ? 'this request' : `these ${counted(pending.length, 'request')}`}?`
-  const operations = [...new Set(pending.map(({ api, op }) => `${op} on ${api}`))]
+  const operations = [...new Map(pending.map((request) => [`${request.api} ${request.op}`, request])).values()]
   const buttons = html`<div class="actions">
-<button name="decision" value="approve" class="primary">${one ? 'Approve' : `Approve all ${pending.length}`}</button>
+<button name="decision" value="approve" class="primary">${one ? 'Approve' : 'Approve all'}</button>
 <button name="decision" value="approve_similar" aria-describedby="similar">Approve similar too</button>
 <button name="decision" value="decline" class="bad">Decline</button>
 </div>`
   const main = html`<h1>${title}</h1>
 <p class="quiet">An agent’s script paused ${ago(pause.since)}. ${one ? 'This has not' : 'None of these has'} been sent.</p>
-${pending.map((request, index) => requestCard(request, one ? '' : ` · ${index + 1} of ${pending.length}`))}
+${requestCards(pending)}
 ${alreadyWritten(pause.writes)}
 <details><summary>The script (${sizeOf(pause.code)})</summary><pre tabindex="0">${shown(pause.code)}</pre></details>
 ${form(visit, runPath(pause.run), buttons)}
 <p id="similar" class="quiet small">“Similar” lets this run repeat
-${operations.map((operation, index) => html`${index > 0 && ', '}<code>${shown(operation)}</code>`)}
+${operations.map(({ api, op }, index) => html`${index > 0 && ' and '}<code>${shown(op)}</code> on ${shown(api)}`)}
 with any values, without asking again.</p>`
   return { title, main }
 }
@@ -44,14 +44,25 @@ ${form(visit, runPath(pause.run), controls)}`
   return { title, main }
 }
 
-function requestCard({ api, op, summary, method, url, headers, body }: PendingRequest, position: string): Html {
-  const headerLines = Object.entries(headers ?? {}).map(([name, value]) => `${name}: ${value}`)
+/** Headers that several requests all share are shown once, so that what differs stands out. */
+function requestCards(pending: PendingRequest[]): Html {
+  const headers = pending.map(headersOf)
+  const shared = pending.length > 1 && new Set(headers).size === 1 && headers[0]
+  const cards = pending.map((request, index) => {
+    const position = pending.length > 1 ? ` · ${index + 1} of ${pending.length}` : ''
+    return requestCard(request, position, shared ? undefined : headers[index])
+  })
+  return html`${cards}${shared && html`<section class="card">${box('Headers of each request', shared)}</section>`}`
+}
+
+function requestCard(request: PendingRequest, position: string, headers: string | undefined): Html {
+  const { api, op, summary, method, url, body } = request
   return html`<section class="card">
 <h2>${shown(summary || op)}</h2>
 <div class="quiet small">${shown(api)}${position}</div>
 ${target(method, url)}
 ${body !== undefined && box('Body', typeof body === 'string' ? body : JSON.stringify(body, null, 2))}
-${headerLines.length > 0 && box('Headers', headerLines.join('\n'))}
+${headers && box('Headers', headers)}
 </section>`
 }
 
@@ -66,8 +77,17 @@ function alreadyWritten(writes: WriteReport[]): Html | false {
   )
 }
 
+/** The path keeps to one line where it fits on one: it is what the person judges. */
 function target(method: string, url: string): Html {
-  return html`<p class="target"><span class="method" data-method="${method}">${method}</span> <code>${shown(url)}</code></p>`
+  const [origin = ''] = /^\w+:\/\/[^/]*/.exec(url) ?? []
+  return html`<p class="target"><span class="method${method === 'DELETE' && ' bad'}">${method}</span>
+<code title="${url}">${shown(origin)}<span class="path">${shown(url.slice(origin.length))}</span></code></p>`
+}
+
+function headersOf({ headers = {} }: PendingRequest): string {
+  return Object.entries(headers)
+    .map(([name, value]) => `${name}: ${value}`)
+    .join('\n')
 }
 
 function box(name: string, text: string): Html {

@@ -40,6 +40,7 @@ details pre { border: 1px solid var(--line); background: var(--card); }
 .card { margin: 1rem 0; padding: 1rem; border: 1px solid var(--line); border-radius: .7rem; background: var(--card); }
 h2 + .card { margin-top: 0; }
 .card h2 { margin: 0; }
+.card h3:first-child { margin-top: 0; }
 .quiet { color: var(--quiet); }
 .small { font-size: .875rem; }
 .good { color: var(--good); }
@@ -49,9 +50,10 @@ h2 + .card { margin-top: 0; }
 .target { margin: .6rem 0 0; }
 li .target { margin: 0; }
 .method { margin-right: .2rem; padding: .1rem .4rem; border: 1px solid; border-radius: .3rem; color: var(--warn); font-weight: 700; }
-.method[data-method=DELETE] { color: var(--bad); }
-.method[data-method=GET] { color: var(--good); }
+.method.bad { color: var(--bad); }
+.path { display: inline-block; font-weight: 600; vertical-align: top; }
 .actions { display: flex; flex-wrap: wrap; gap: .6rem; margin: 1.25rem 0 .6rem; }
+label { display: block; margin-top: 1.25rem; }
 button, .button, input { min-height: 2.75rem; padding: .55rem 1.1rem; border: 1px solid var(--line); border-radius: .5rem; background: var(--card); color: inherit; font: inherit; }
 button, .button { font-weight: 600; text-align: center; text-decoration: none; cursor: pointer; }
 button:hover, .button:hover { border-color: currentColor; }
