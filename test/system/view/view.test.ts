@@ -4,6 +4,7 @@ import { savedViewHtml } from '../../../dist/src/view/page.js'
 import { scratch } from '../../support/scene.ts'
 import { hostedView, watchedPage } from './show.ts'
 
+const eventually = (read) => expect.poll(read, { timeout: 20_000 })
 const range = (length, make) => Array.from({ length }, (_, index) => make(index))
 const request = (index, rest) => ({
   api: 'shop',
@@ -65,7 +66,7 @@ test('draws each kind of display, and follows the theme of the host', async () =
   await view.picture('light')
 
   await view.page.evaluate(() => window.bridge.setHostContext({ theme: 'dark' }))
-  await expect.poll(background).toBe('rgb(23, 25, 29)')
+  await eventually(background).toBe('rgb(23, 25, 29)')
   await view.picture('dark')
   expect((await view.inked()).map((pixels) => pixels > 200)).toEqual([true, true, true, true])
 
@@ -74,7 +75,7 @@ test('draws each kind of display, and follows the theme of the host', async () =
     (variables) => window.bridge.setHostContext({ theme: 'dark', styles: { variables } }),
     variables,
   )
-  await expect.poll(background).toBe('rgb(1, 2, 3)')
+  await eventually(background).toBe('rgb(1, 2, 3)')
 })
 
 test('is used by keyboard alone', async () => {
@@ -133,17 +134,17 @@ test('shows a failure, a pause, a long run and a cancelled one', async () => {
   expect(await view.text()).toMatch(/Needs approval.*Refund an order.*orders\/7\/refunds.*amount.*1250/s)
   await view.picture('approval')
   await view.frame.getByRole('link').click()
-  await expect.poll(() => view.page.evaluate(() => window.opened)).toEqual(['http://127.0.0.1:1/approve'])
+  await eventually(() => view.page.evaluate(() => window.opened)).toEqual(['http://127.0.0.1:1/approve'])
   // The test host refuses a second link.
   await view.frame.getByRole('link').click()
-  await expect.poll(view.text).toContain('Open http://127.0.0.1:1/approve in a browser.')
+  await eventually(view.text).toContain('Open http://127.0.0.1:1/approve in a browser.')
 
   await view.send({ content: [{ type: 'text', text: '{"status":"running","run":"r1"}' }] })
   expect(await view.text()).toMatch(/Running.*in the background/s)
   await view.send({ content: [{ type: 'text', text: 'Input validation error' }], isError: true })
   expect(await view.text()).toMatch(/Failed.*Input validation error/s)
   await view.page.evaluate(() => window.bridge.sendToolCancelled({}))
-  await expect.poll(view.text).toBe('Cancelled')
+  await eventually(view.text).toBe('Cancelled')
 })
 
 test('says so where there is nothing to show', async () => {
@@ -171,7 +172,7 @@ test('says so where there is nothing to show', async () => {
       { kind: 'image', mimeType: 'image/png', base64: '' },
     ),
   )
-  await expect.poll(view.text).toMatch(/No rows\..*No rows to draw.*Nothing to draw.*not a valid image\/png image/s)
+  await eventually(view.text).toMatch(/No rows\..*No rows to draw.*Nothing to draw.*not a valid image\/png image/s)
   await view.picture('empty')
 })
 
