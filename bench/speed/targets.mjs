@@ -1,0 +1,63 @@
+const best = (peers, spec, key) =>
+  Math.min(...['utcp', 'cloudflare'].map((name) => peers[`${name}, ${spec}`][key] ?? Infinity))
+
+/** Each target's name, the most that it may be, and how to read it from the results. */
+const TARGETS = [
+  [
+    'First start on Graph ÷ parsing the file',
+    5,
+    ({ starts }) => starts['Graph beta'].first / starts['Graph beta'].floor,
+  ],
+  [
+    'Second start on Graph ÷ parsing the file',
+    1,
+    ({ starts }) => starts['Graph beta'].second / starts['Graph beta'].floor,
+  ],
+  ['Memory on Graph, MB', 350, ({ keyhole }) => keyhole['keyhole, Graph beta'].memory],
+  [
+    'Memory on Graph ÷ the best peer’s',
+    0.2,
+    ({ keyhole, peers }) => keyhole['keyhole, Graph beta'].memory / best(peers, 'Graph beta', 'memory'),
+  ],
+  [
+    'Search on Graph ÷ the best peer’s',
+    0.1,
+    ({ keyhole, peers }) => keyhole['keyhole, Graph beta'].search / best(peers, 'Graph beta', 'search'),
+  ],
+  [
+    'Search on Graph ÷ on GitHub',
+    4,
+    ({ keyhole }) => keyhole['keyhole, Graph beta'].search / keyhole['keyhole, GitHub'].search,
+  ],
+  [
+    'Empty script on GitHub ÷ the best peer’s',
+    0.1,
+    ({ keyhole, peers }) => keyhole['keyhole, GitHub'].empty / best(peers, 'GitHub', 'empty'),
+  ],
+  [
+    'The same, back to back',
+    0.1,
+    ({ keyhole, peers }) => keyhole['keyhole, GitHub'].emptyBackToBack / best(peers, 'GitHub', 'emptyBackToBack'),
+  ],
+  [
+    'Empty script on Graph ÷ on GitHub',
+    1.2,
+    ({ keyhole }) => keyhole['keyhole, Graph beta'].empty / keyhole['keyhole, GitHub'].empty,
+  ],
+  [
+    '200 calls ÷ plain node:http',
+    7,
+    ({ throughput }) => throughput['200 calls'].keyhole / throughput['200 calls'].floor,
+  ],
+  ['50 MB ÷ plain Node', 2, ({ throughput }) => throughput['50 MB'].keyhole / throughput['50 MB'].floor],
+  ['Search on the directory, ms', 50, ({ directory }) => directory['1/1'].search],
+  ['Tool definitions with the directory, tokens', 800, ({ directory }) => directory['1/1'].toolTokens],
+]
+
+export function judge(results) {
+  const rows = TARGETS.map(([name, most, read]) => [
+    name,
+    { measured: read(results), 'at most': most, met: read(results) <= most },
+  ])
+  return Object.fromEntries(rows)
+}

@@ -1,0 +1,40 @@
+// A loopback stand-in for two of GitHub's endpoints, in a process of its own so that it shares no thread.
+import http from 'node:http'
+
+const PAGE_BYTES = 2 ** 20
+const issue = (id) => ({
+  id,
+  number: id,
+  title: `Issue ${id}: the export stops after the first page of results`,
+  state: id % 3 ? 'open' : 'closed',
+  comments: id % 17,
+  user: {
+    login: `user${id % 50}`,
+    id: id % 50,
+    url: `https://api.example.com/users/user${id % 50}`,
+    site_admin: false,
+  },
+  labels: [{ id: id % 7, name: `area-${id % 7}`, color: 'ededed', default: false }],
+  created_at: new Date(1.7e12 + id * 1e6).toISOString(),
+  body: 'Steps to reproduce, what was expected, and what happened instead. '.repeat(4),
+})
+const perPage = Math.round(PAGE_BYTES / JSON.stringify(issue(1000)).length)
+const pages = Array.from({ length: 50 }, (_, page) =>
+  Buffer.from(JSON.stringify(Array.from({ length: perPage }, (_, row) => issue(page * perPage + row)))),
+)
+const small = Buffer.from(JSON.stringify(issue(1)))
+
+const server = http.createServer((request, response) => {
+  const url = new URL(request.url, `http://${request.headers.host}`)
+  // The repository's name is its number of pages.
+  const total = Number(/^\/repos\/\w+\/(\d+)\/issues$/.exec(url.pathname)?.[1] ?? 0)
+  const page = Number(url.searchParams.get('page') ?? 1)
+  if (page < total) {
+    url.searchParams.set('page', page + 1)
+    response.setHeader('link', `<${url}>; rel="next"`)
+  }
+  response.setHeader('content-type', 'application/json')
+  response.end(total ? pages[(page - 1) % pages.length] : small)
+})
+server.listen(0, '127.0.0.1', () => process.send(`http://127.0.0.1:${server.address().port}`))
+process.on('disconnect', () => process.exit())
