@@ -30,9 +30,11 @@ async function startRecorder(target) {
       http.request(target + url, { method, headers: { ...headers, 'accept-encoding': 'identity' } }).end(body),
       'response',
     )
-    const received = await text(answer)
+    const relink = (links) => links.replaceAll(target, `http://${headers.host}`)
+    const received = relink(await text(answer))
     exchanges.push({ call: `${url} ${body}`, received })
-    response.writeHead(answer.statusCode, answer.headers).end(received)
+    const link = relink(answer.headers.link ?? '')
+    response.writeHead(answer.statusCode, { 'content-type': 'application/json', ...(link && { link }) }).end(received)
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   return {
