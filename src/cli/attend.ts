@@ -4,7 +4,7 @@ import type { CallOptions, OpenGateway } from '../gateway/types.ts'
 import type { ExecuteInput, Pause, RunOutcome } from '../runs/types.ts'
 import { askAndRecord, record } from './decide.ts'
 import { pauseLines } from './layout/pause.ts'
-import { tell } from './terminal/output.ts'
+import { tell, warn } from './terminal/output.ts'
 import { showProgress } from './terminal/progress.ts'
 import type { Prompt } from './terminal/prompt.ts'
 import { counted } from './terminal/text.ts'
@@ -18,7 +18,9 @@ async function waitForSignIn(
   signal: AbortSignal,
 ): Promise<void> {
   const { user } = LOCAL_CALLER
-  const pages = (await import('../pages/loopback.ts')).loopbackPages(gateway)
+  const { loopbackPages } = await import('../pages/loopback.ts')
+  const onFailure = ({ message }: Error): void => warn(`${message} Open the link again, or press Ctrl-C.`)
+  const pages = loopbackPages(gateway, { onFailure })
   const accounts = await gateway.accounts()
   try {
     tell([`Open this in a browser: ${await pages.urlFor(pause, LOCAL_CALLER)}`])

@@ -6,9 +6,9 @@ import { flush, styled, tell } from './terminal/output.ts'
 
 function statusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2
-  const isFault = error instanceof Error && error.constructor !== Error && !systemCodeOf(error)
-  const isExpected = error instanceof ConfigError || error instanceof KeyholeError || !isFault
-  const [first = '', ...rest] = ((!isExpected && error.stack) || messageOf(error)).split('\n')
+  // Only a fault in Keyhole itself is worth a stack trace.
+  const isFault = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError
+  const [first = '', ...rest] = ((isFault && error.stack) || messageOf(error)).split('\n')
   const hint = error instanceof KeyholeError && error.hint ? [error.hint] : []
   tell([[styled('red', 'Error: '), first], ...[...rest, ...hint].map((line) => `  ${line}`)])
   return error instanceof ConfigError ? 2 : 1

@@ -4,13 +4,13 @@ import { openGateway } from '../gateway/gateway.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import type { Flags } from './flags.ts'
 import { configSource } from './settings.ts'
-import { styled, tell } from './terminal/output.ts'
+import { warn } from './terminal/output.ts'
 import { clearProgress, showProgress } from './terminal/progress.ts'
 
 const terminalLog: Log = (level, message, fields = {}) => {
   if (level === 'info') return
   const details = Object.entries(fields).flatMap(([key, value]) => (value === undefined ? [] : [` ${key}=${value}`]))
-  tell([[styled('yellow', 'Warning: '), message, styled('dim', details.join(''))]])
+  warn(message + details.join(''))
 }
 
 /** Opens a gateway for the length of one command. */

@@ -4,6 +4,7 @@ import { findConfigFile, readConfigFile } from '../config/file.ts'
 import { parseConfig } from '../config/parse.ts'
 import type { Config } from '../config/schema.ts'
 import { type Flags, withFlags } from './flags.ts'
+import { warn } from './terminal/output.ts'
 
 export interface ConfigSource {
   file?: string
@@ -36,7 +37,10 @@ export async function configSource(flags: Flags): Promise<ConfigSource> {
   const file = configFileFor(flags)
   if (!file && !flags.spec && !flags.demo) throw new ConfigError(NOTHING_TO_SERVE)
   const builtIn = flags.demo ? await (await import('../demo/settings.ts')).demoSettings() : {}
-  return { file, read: async () => parseFrom(file, withFlags(file ? await readConfigFile(file) : builtIn, flags)) }
+  return {
+    file,
+    read: async () => parseFrom(file, withFlags(file ? await readConfigFile(file, warn) : builtIn, flags)),
+  }
 }
 
 /**
@@ -45,7 +49,7 @@ export async function configSource(flags: Flags): Promise<ConfigSource> {
  */
 export async function configWithoutApis(flags: Flags, keys: (keyof Config)[]): Promise<Config> {
   const file = configFileFor(flags)
-  const settings = file ? await readConfigFile(file) : {}
+  const settings = file ? await readConfigFile(file, warn) : {}
   const wanted = Object.fromEntries(keys.map((key) => [key, settings[key]]))
   return { ...parseFrom(file, { ...wanted, apis: { api: { spec: 'unused' } } }), apis: {} }
 }

@@ -1,9 +1,12 @@
+import { isUtf8 } from 'node:buffer'
 import fs from 'node:fs'
 import { decodeText } from '../common/decode.ts'
 import { parseDocument } from '../common/document.ts'
 import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
 import { isRecord } from '../common/values.ts'
 import { asWritten } from './spelling.ts'
+
+type Warn = (message: string) => void
 
 export const DEFAULT_CONFIG_FILE = 'keyhole.yaml'
 
@@ -28,9 +31,16 @@ export async function readNamedFile(file: string, what: string): Promise<Uint8Ar
   }
 }
 
+/** Other code pages cannot be told from Windows-1252, and a misread value would be sent to an API. */
+export function checkEncoding(bytes: Uint8Array, file: string, warn: Warn): void {
+  if (isUtf8(bytes) || bytes.includes(0)) return
+  warn(`${file} is not UTF-8, and was read as Windows-1252. If that is wrong, save it as UTF-8.`)
+}
+
 /** The settings in a YAML or JSON file, not yet checked. */
-export async function readConfigFile(file: string): Promise<Record<string, unknown>> {
+export async function readConfigFile(file: string, warn: Warn = () => {}): Promise<Record<string, unknown>> {
   const bytes = await readNamedFile(file, 'configuration file')
+  checkEncoding(bytes, file, warn)
   const text = decodeText(bytes)
   const parsed = await parseDocument(bytes, file).catch((error: unknown) => {
     const trap = NEEDS_QUOTES.find(({ pattern }) => pattern.test(text))

@@ -139,6 +139,14 @@ test.each([
   expect((await fromFile(bytes)).apis.shop.defaults).toEqual({ city: 'Köln' })
 })
 
+test('a guess at a code page is not silent', async () => {
+  const warn = vi.fn()
+  const { write } = scratch()
+  for (const encoding of ['utf8', 'utf16le', 'latin1'])
+    await readConfigFile(write(encoding, Buffer.from(SAVED, encoding)), warn)
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/latin1 is not UTF-8/)]])
+})
+
 test.each([
   ['apis:\n  shop:\n    rules: []\n    spec: s\n    rules: []\n', /repeats a key at line 5/],
   ['apis: { shop: { spec: ${SPEC} } }', /line 1.*\n.*quotes around a variable/],

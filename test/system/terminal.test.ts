@@ -5,11 +5,11 @@ import { BIN, keyhole, SYSTEM_NODE, scratch, specWith, upstream } from '../suppo
 
 const THREE_WRITES = "for (const n of [1, 2, 3]) await api.post('/things', { body: { n } })\nreturn 'all sent'"
 
-async function scene(code) {
+async function scene(code, settings = {}) {
   const files = scratch()
   const api = await upstream()
   files.write('keyhole.yaml', {
-    apis: { api: { spec: files.write('s.json', specWith({ 'POST /things': {} })), baseUrl: api.url } },
+    apis: { api: { spec: files.write('s.json', specWith({ 'POST /things': {} })), baseUrl: api.url, ...settings } },
   })
   files.write('script.js', code)
 
@@ -25,8 +25,9 @@ async function scene(code) {
     let screen = ''
     child.stdout.on('data', (chunk) => (screen += chunk))
     for (const [at, reply] of replies.entries()) {
-      await vi.waitUntil(() => screen.split(/\[N\] no: |declines\): /).length > at + 1, 30_000)
-      child.stdin.write(reply)
+      await vi.waitUntil(() => screen.split(/\[N\] no: |declines\): |browser: \S+\s/).length > at + 1, 30_000)
+      if (typeof reply === 'function') await reply(screen)
+      else child.stdin.write(reply)
     }
     const [status] = await closed
     return { status, screen }
@@ -65,4 +66,17 @@ test('approve shows a run that waits, and asks', async () => {
   expect((await onTerminal(`approve ${run}`, ['a\n'])).screen).toMatch(/"n": 1.*Approved/s)
   expect((await keyhole(files, ['run', '--resume', run])).stdout).toBe('all sent\n')
   expect(sent()).toEqual([1, 2, 3])
+})
+
+test('a run waits for a sign-in, and then goes on', async () => {
+  const provider = await upstream(({ method, query }) =>
+    method === 'POST'
+      ? { json: { access_token: 'made-up-token' } }
+      : { status: 302, headers: { location: `${query.get('redirect_uri')}?code=c&state=${query.get('state')}` } },
+  )
+  const auth = { type: 'authorizationCode', clientId: 'app', authorizationUrl: provider.url, tokenUrl: provider.url }
+  const { onTerminal, sent } = await scene(THREE_WRITES, { auth })
+  const openLink = (screen) => fetch(/browser: (\S+)/.exec(screen)[1])
+  const { status, screen } = await onTerminal('run script.js --writes allow', [openLink])
+  expect({ status, sent: sent() }, screen).toEqual({ status: 0, sent: [1, 2, 3] })
 })

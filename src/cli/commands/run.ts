@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers'
 import { LOCAL_CALLER } from '../../common/caller.ts'
 import { decodeText } from '../../common/decode.ts'
 import { ConfigError, messageOf } from '../../common/errors.ts'
-import { readNamedFile } from '../../config/file.ts'
+import { checkEncoding, readNamedFile } from '../../config/file.ts'
 import type { Gateway, OpenGateway } from '../../gateway/types.ts'
 import type { ExecuteAnswer, Pause, RunOutcome } from '../../runs/types.ts'
 import { attend } from '../attend.ts'
@@ -11,7 +11,7 @@ import type { Flags } from '../flags.ts'
 import { pauseLines } from '../layout/pause.ts'
 import { displayLines, failureLines, valueLines, writeLines } from '../layout/run.ts'
 import { withGateway } from '../session.ts'
-import { type Line, print, printJson, styled, tell } from '../terminal/output.ts'
+import { type Line, print, printJson, styled, tell, warn } from '../terminal/output.ts'
 import { openPrompt } from '../terminal/prompt.ts'
 import { counted, linesOf } from '../terminal/text.ts'
 
@@ -30,7 +30,9 @@ async function readScript(file: string | undefined, flags: RunFlags): Promise<st
     throw new ConfigError('Give one script: `keyhole run FILE`, `keyhole run -` for stdin, or `keyhole run -e CODE`.')
   }
   if (file === undefined) return flags.eval
-  return decodeText(file === '-' ? await buffer(process.stdin) : await readNamedFile(file, 'script'))
+  const bytes = file === '-' ? await buffer(process.stdin) : await readNamedFile(file, 'script')
+  checkEncoding(bytes, 'The script', warn)
+  return decodeText(bytes)
 }
 
 /** The token budget is for models: a person, a pipe or a page gets the whole result. */
@@ -73,6 +75,7 @@ async function saveView(file: string, { answer, view }: RunOutcome): Promise<voi
 
 export async function run([file]: string[], flags: RunFlags): Promise<number> {
   const code = await readScript(file, flags)
+  if (code?.trim() === '') throw new ConfigError('The script is empty.')
   const input = { code, dryRun: flags.dryRun, resume: flags.resume }
   const work = async (gateway: OpenGateway): Promise<number> => {
     // Ctrl-C cancels the run instead of ending the process, so that its writes are still reported.

@@ -34,6 +34,8 @@ export const printJson = (value: unknown): void => print([JSON.stringify(value)]
 /** What is said about the result, on stderr. */
 export const tell = (lines: readonly Line[]): void => write(process.stderr, lines)
 
+export const warn = (message: string): void => tell([[styled('yellow', 'Warning: '), message]])
+
 /** `text` beside its label, wrapped under itself. */
 export function labelled(label: string, text: string, labelWidth: number, style: Style = 'dim'): Line[] {
   return wrap(text, columns() - labelWidth - 2).map((line, at) => [
