@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events'
 import fs from 'node:fs/promises'
 import { ConfigError, messageOf } from '../common/errors.ts'
 import type { Config } from '../config/schema.ts'
+import { loadKnowledge } from '../knowledge/load.ts'
 import type { OpenGateway } from './types.ts'
 
 /** Polling sees what `fs.watch` misses: editors that rename, swapped symbolic links, network and container mounts. */
@@ -45,6 +46,16 @@ function assertReloadable(old: Config, next: Config): void {
   }
 }
 
+/** At start a broken recipe is left out with a warning. Here that would take a working one away. */
+async function assertRecipesSurvive(gateway: OpenGateway, next: Config): Promise<void> {
+  const [old, { recipes, warnings }] = await Promise.all([gateway.knowledge(), loadKnowledge(next)])
+  const lost = old.recipes.filter(({ name }) => !recipes.some((recipe) => recipe.name === name))
+  const cause = warnings.find(
+    (warning) => !old.warnings.includes(warning) && lost.some(({ name }) => warning.includes(name)),
+  )
+  if (cause) throw new ConfigError(cause)
+}
+
 /** The paths that a configuration names. Folders show files that are added or removed. */
 function pathsIn({ apis, recipes, guides }: Config): string[] {
   const specs = Object.values(apis).flatMap(({ spec, overlay }) => [spec, ...overlay])
@@ -70,6 +81,7 @@ export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: 
       // Also where it fails to load: the repair may be made in a file that only this configuration names.
       await watchToo(pathsIn(config))
       assertReloadable(gateway.config, config)
+      await assertRecipesSurvive(gateway, config)
       await gateway.reload(config)
       await watchToo(await gateway.files())
       gateway.log('info', 'Reloaded')

@@ -6,6 +6,7 @@ import { type Era, exchangeOf } from './exchange.ts'
 import type { Front } from './front.ts'
 import { registerResources } from './resources.ts'
 import { skillExtension } from './skill.ts'
+import { apiNames } from './tools/api-names.ts'
 import { callTool } from './tools/call.ts'
 import { listTools } from './tools/list.ts'
 
@@ -16,7 +17,11 @@ export function createServer(front: Front, era: Era, caller: Caller): McpServer 
   const { gateway } = front
   const mcp = new McpServer(
     { name: 'keyhole', title: 'Keyhole', version },
-    { extensions: [skillExtension(gateway, caller)] },
+    {
+      // For clients that load a server's tools only once its instructions seem to fit the task.
+      instructions: `Calls these APIs: ${apiNames(gateway.config)}. First search, then execute.`,
+      extensions: [skillExtension(gateway, caller)],
+    },
   )
   // Not `registerTool`, which would answer a wrong argument in the SDK's words and fix the list at connection time.
   mcp.server.registerCapabilities({ tools: { listChanged: true } })

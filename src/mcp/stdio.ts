@@ -1,12 +1,28 @@
-import type { McpServer } from '@modelcontextprotocol/server'
+import { pipeline } from 'node:stream'
+import { INVALID_REQUEST, type McpServer, STDIO_DEFAULT_MAX_BUFFER_SIZE } from '@modelcontextprotocol/server'
 import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio'
 import { LOCAL_CALLER } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import { onReload } from '../gateway/watch.ts'
+import { boundedLines } from './bounded-lines.ts'
 import type { Front } from './front.ts'
 import { announceChange, createServer } from './server.ts'
 
 type Pages = Pick<Front, 'urlFor'> & { close(): unknown }
+
+function openTransport({ config, log }: OpenGateway): StdioServerTransport {
+  const maxBufferSize = Math.max(STDIO_DEFAULT_MAX_BUFFER_SIZE, config.limits.scriptKb * 1024 * 2)
+  const lines = boundedLines(maxBufferSize, (id) => {
+    const message = `A message may have at most ${maxBufferSize} bytes, and a script ${config.limits.scriptKb} KB.`
+    log('warn', message)
+    if (id !== undefined)
+      transport.send({ jsonrpc: '2.0', id, error: { code: INVALID_REQUEST, message } }).catch(() => {})
+  })
+  // The transport hears of an error or an end through `lines`.
+  pipeline(process.stdin, lines, () => {})
+  const transport = new StdioServerTransport(lines, process.stdout, { maxBufferSize })
+  return transport
+}
 
 /** Serves one client on stdin and stdout, and resolves when it goes. */
 export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
@@ -19,7 +35,7 @@ export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
       return (await pages).urlFor(pause, caller)
     },
   }
-  const transport = new StdioServerTransport()
+  const transport = openTransport(gateway)
   serveStdio(({ era }) => (server = createServer(front, era, LOCAL_CALLER)), {
     transport,
     onerror: (error) => gateway.log('warn', 'A message from the client was not served', { error: error.message }),
@@ -39,6 +55,7 @@ export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
       resolve()
     }
   })
+  process.stdin.destroy()
   stopListening()
   await (await pages)?.close()
 }

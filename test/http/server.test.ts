@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import http from 'node:http'
 import { expect, test } from 'vitest'
 import { connect, FIRST, post, SECOND, serve, site, spawnServer, USERS } from '../support/mcp.ts'
-import { keyhole, specWith } from '../support/scene.ts'
+import { keyhole, scratch, specWith } from '../support/scene.ts'
 
 const PATIENT = { timeout: 20_000 }
 const LIST = { method: 'tools/list' }
@@ -105,8 +105,11 @@ test('SIGTERM lets calls finish, and withdraws open forms', async () => {
 
 test('a change is picked up without dropping a run, and a bad one is not', async () => {
   const { promise: held, resolve: release } = deferred()
-  const scene = await site({ reply: () => held, config: { http: { auth: USERS } } })
-  const { files, settings } = scene
+  const files = scratch()
+  const recipe = (value) => `export const description = 'A number'\nexport default () => ${value}`
+  files.write('recipes/number.js', recipe(1))
+  const scene = await site({ files, reply: () => held, config: { recipes: 'recipes', http: { auth: USERS } } })
+  const { settings } = scene
   const server = await spawnServer(scene)
   const { client, search, execute } = await connect(server, { era: '2025', token: FIRST })
   let announced = 0
@@ -114,6 +117,7 @@ test('a change is picked up without dropping a run, and a bad one is not', async
   const running = execute('shop.get("/things")')
   await expect.poll(() => scene.upstream.requests.length, PATIENT).toBe(1)
 
+  files.write('recipes/number.js', recipe(2))
   files.write('spec.json', specWith({ 'GET /things': {}, 'GET /invoices': { summary: 'List invoices' } }))
   files.write('keyhole.json', { ...settings, http: { auth: { tokens: USERS.tokens.slice(0, 1) } } })
   await expect.poll(async () => (await post(server.url, LIST, bearer(SECOND))).status, PATIENT).toBe(401)
@@ -121,12 +125,19 @@ test('a change is picked up without dropping a run, and a bad one is not', async
   release({ json: 'kept' })
   expect((await running).result).toBe('kept')
 
+  files.write('recipes/number.js', recipe('('))
+  await expect.poll(server.stderr, PATIENT).toMatch(/still serves.*number\.js/)
+  expect((await execute('recipes.number()')).result).toBe(2)
+  files.write('recipes/number.js', recipe(2))
   files.write('keyhole.json', { ...settings, http: {} })
   await expect.poll(server.stderr, PATIENT).toContain('takes a restart')
   expect((await post(server.url, LIST)).status).toBe(401)
   files.write('keyhole.json', settings)
   files.write('spec.json', '{ "openapi": ')
-  server.child.kill('SIGHUP')
   await expect.poll(server.stderr, PATIENT).toMatch(/still serves.*spec\.json/)
   expect((await search('list invoices')).hits[0].op).toBe('GET /invoices')
+  const failures = () => server.stderr().match(/still serves/g).length
+  const before = failures()
+  server.child.kill('SIGHUP')
+  await expect.poll(failures, PATIENT).toBe(before + 1)
 })

@@ -61,7 +61,10 @@ test('the form shows each request whole, as text, or says that it does not', asy
     await shop.post('/things', { headers: { 'x-note': 'hello' }, body: { text: 'a\\n2. GET /safe\\u2028\\u202e\\u001b[2J' } })
     await shop.post('/things', { body: { text: 'x'.repeat(20000) } })`)
   expect(Object.keys(questions[1].requestedSchema.properties)).toEqual(['decision'])
-  expect(questions[1].message.replaceAll(scene.upstream.url, 'https://shop')).toMatchSnapshot()
+  const usualHeaders = /^ +Header (?!x-note).*\n/gm
+  expect(
+    questions[1].message.replaceAll(scene.upstream.url, 'https://shop').replace(usualHeaders, ''),
+  ).toMatchSnapshot()
   const [, url] = /Not everything fits.* (http\S+)/.exec(questions[2].message)
   expect([new URL(url).hostname, questions[2].message.length < 10_000]).toEqual(['127.0.0.1', true])
 })

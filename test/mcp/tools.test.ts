@@ -25,12 +25,15 @@ test.each([
   for (const { description } of tools) expect(description).toMatch(new RegExp(`${names[0]}.* and \\d+ more`))
 })
 
-test('the handshake and the tool list do not wait for a spec', async () => {
+test('neither a spec that hangs nor a message past the limit holds up a stdio client', async () => {
   const silent = http.createServer(() => {})
   await once(silent.listen(0, '127.0.0.1'), 'listening')
   onTestFinished(() => silent.close().closeAllConnections())
   const scene = await site({ api: { spec: `http://127.0.0.1:${silent.address().port}/spec.json` } })
-  const { tools } = await (await connect(scene, { era: '2025' })).client.listTools()
+  const { client, execute } = await connect(scene, { era: '2025' })
+  expect(client.getInstructions()).toBe('Calls these APIs: shop. First search, then execute.')
+  await expect(execute(`return "${'x'.repeat(11 * 2 ** 20)}"`)).rejects.toThrow('A message may have at most')
+  const { tools } = await client.listTools()
   expect(tools.map(({ name }) => name)).toEqual(['search', 'execute'])
 })
 

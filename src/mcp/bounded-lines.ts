@@ -1,0 +1,43 @@
+import { Transform } from 'node:stream'
+import type { RequestId } from '@modelcontextprotocol/server'
+
+const NEWLINE = 10
+const EDGE_BYTES = 200
+/** Clients write a request's `id` either before its `params` or after them. */
+const ID_AT_START = /^\s*\{[^{]*?"id"\s*:\s*(-?\d{1,15}|"[\w .:-]*")\s*,/
+const ID_AT_END = /"id"\s*:\s*(-?\d{1,15}|"[\w .:-]*")[^{}]*\}\s*$/
+
+function idOf(start: Buffer, end: Buffer): RequestId | undefined {
+  const id = (ID_AT_START.exec(start.toString()) ?? ID_AT_END.exec(end.toString()))?.[1]
+  if (id === undefined) return undefined
+  return id.startsWith('"') ? id.slice(1, -1) : Number(id)
+}
+
+/** Passes on whole lines, and drops those past `mostBytes`, at which the SDK's reader would hang up on the client. */
+export function boundedLines(mostBytes: number, onDropped: (id: RequestId | undefined) => void): Transform {
+  let pieces: Buffer[] = []
+  let size = 0
+  return new Transform({
+    // Lines stay apart, so that several together never reach the reader's limit.
+    readableObjectMode: true,
+    transform(chunk: Buffer, _, done) {
+      for (let from = 0; from < chunk.length; ) {
+        const to = chunk.indexOf(NEWLINE, from) + 1 || chunk.length
+        pieces.push(chunk.subarray(from, to))
+        size += to - from
+        from = to
+        if (size > mostBytes) {
+          const kept = Buffer.concat(pieces)
+          pieces = [kept.subarray(0, EDGE_BYTES), kept.subarray(-EDGE_BYTES)]
+        }
+        if (chunk[to - 1] !== NEWLINE) continue
+        const line = Buffer.concat(pieces)
+        if (size <= mostBytes) this.push(line)
+        else onDropped(idOf(line.subarray(0, EDGE_BYTES), line.subarray(-EDGE_BYTES)))
+        pieces = []
+        size = 0
+      }
+      done()
+    },
+  })
+}
