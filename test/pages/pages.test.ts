@@ -65,11 +65,13 @@ test('only the page’s own form decides, and only once', async () => {
 
 test('text stays text, what is invisible is spelled out, and nothing is cut', async () => {
   const body = { markup: '<img src=x>', hidden: 'a\u202eb\u200b\u{e0041}', long: `${'x'.repeat(200_000)}the end` }
-  const { origin, path } = await paused({ code: `await shop.post('/things', { body: ${JSON.stringify(body)} })` })
+  const code = `await shop.post('/things', { body: { id: 2n ** 63n - 1n, ...${JSON.stringify(body)} } })`
+  const { origin, path } = await paused({ code })
   const { text } = await visitor().get(origin + path)
   expect(text).not.toMatch(/<img|\u202e|\u200b/)
   expect(text).toContain('a<mark>U+202E</mark>b<mark>U+200B U+E0041</mark>')
   expect(text.split(body.long)).toHaveLength(3)
+  expect(text).toContain('9223372036854775807')
 })
 
 test('requests made together are all shown, and the headers that they share once', async () => {

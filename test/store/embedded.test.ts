@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { ROOT, SYSTEM_NODE, scratch } from '../support/scene.ts'
 import { bytes, open, peer, storeContract, texts } from './contract.ts'
 
@@ -56,14 +56,10 @@ test('a record that was changed, cut or moved is an error', async () => {
 test('the sweep removes what has expired, and leaves a newer format alone', async () => {
   const { records } = folder()
   const first = open({})
-  await first.set('newer', bytes('x'), 0.01)
-  await first.close()
-  const second = open({})
-  await second.set('expired', bytes('x'), 0.01)
-  await second.set('newer', bytes('a longer value'))
-  await second.close()
-  const newer = records('value').find((file) => fs.statSync(file).size > 85)
+  await first.set('newer', bytes('x'))
+  const [newer] = records('value')
   fs.writeFileSync(newer, fs.readFileSync(newer).fill(2, 3, 4))
+  await first.set('expired', bytes('x'), 0.01)
   await sleep(20)
   const store = open({})
   for (const attempt of [
@@ -73,8 +69,7 @@ test('the sweep removes what has expired, and leaves a newer format alone', asyn
   ]) {
     await expect(attempt()).rejects.toThrow(/format 2, written by a newer Keyhole/)
   }
-  await store.close()
-  expect(records('value')).toEqual([newer])
+  await vi.waitFor(() => expect(records('value')).toEqual([newer]), 10_000)
 })
 
 test('a write that does not fit is refused, and what was there stays', async () => {
