@@ -1,5 +1,6 @@
 import { FIELD, TRAIT } from './index-format.ts'
 import type { OpenApi } from './lexicon.ts'
+import { once } from './memo.ts'
 import type { Step } from './query.ts'
 import type { Concept } from './senses.ts'
 import { ACTIONS } from './verbs.ts'
@@ -21,18 +22,19 @@ export interface Lead {
 }
 
 /** By the bits of a posting's fields: how much the term counts. */
-export function fieldStrengths(): Float32Array {
-  const fields = Object.entries(FIELD).map(([name, bit]) => ({
-    bit,
-    weight: FIELD_WEIGHTS[name as keyof typeof FIELD],
-  }))
-  const strengths = new Float32Array(2 ** fields.length)
-  for (const { bit, weight } of fields) {
-    for (let others = 0; others < bit; others++) strengths[bit | others] = Math.max(weight, strengths[others] ?? 0)
+export const fieldStrengths = once((): Float32Array => {
+  const fields = Object.keys(FIELD) as (keyof typeof FIELD)[]
+  const best = new Float32Array(2 ** fields.length)
+  const counts = new Uint8Array(best.length)
+  for (const field of fields) {
+    const bit = FIELD[field]
+    for (let others = 0; others < bit; others++) {
+      best[bit | others] = Math.max(FIELD_WEIGHTS[field], best[others] ?? 0)
+      counts[bit | others] = (counts[others] ?? 0) + 1
+    }
   }
-  const countBits = (bits: number): number => (bits === 0 ? 0 : 1 + countBits(bits & (bits - 1)))
-  return strengths.map((best, bits) => best + TUNING.alsoElsewhere * Math.max(0, countBits(bits) - 1))
-}
+  return best.map((weight, bits) => weight + TUNING.alsoElsewhere * ((counts[bits] || 1) - 1))
+})
 
 /** By API: its leads, in the order of the concepts. */
 export function leadsOf(concepts: Concept[]): Map<OpenApi, Lead[]> {
@@ -73,7 +75,6 @@ export interface Sweep {
   /** By concept: its share of the query. */
   shares: number[]
   leads: Map<OpenApi, Lead[]>
-  strengths: Float32Array
 }
 
 let totals = new Float32Array(0)
@@ -81,7 +82,8 @@ let conceptBest = new Float32Array(0)
 let lastConcept = new Uint8Array(0)
 
 /** Fills `totals` with how much of the query each operation matches, a concept counting once, by its best sense. */
-function addUp({ index, size }: OpenApi, leads: Lead[], { shares, strengths }: Sweep): void {
+function addUp({ index, size }: OpenApi, leads: Lead[], { shares }: Sweep): void {
+  const strengths = fieldStrengths()
   if (totals.length < size)
     [totals, conceptBest, lastConcept] = [new Float32Array(size), new Float32Array(size), new Uint8Array(size)]
   totals.fill(0, 0, size)

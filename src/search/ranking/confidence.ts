@@ -1,24 +1,41 @@
-import type { Scored, StepRanking } from './score.ts'
+import type { StepRanking } from './score.ts'
 import type { Concept } from './senses.ts'
-import { TUNING } from './weights.ts'
+import { ACTIONS, isWriting } from './verbs.ts'
+import { CONFIDENCE } from './weights.ts'
 
-const JUDGED_HITS = 5
+const JUDGED_HITS = 3
+
+const saysWhat = ({ role }: Concept): boolean => role !== 'value' && role !== 'genericVerb'
 
 /** How much of the query `strengths` account for, from 0 to 1. Words that no API knows count against it. */
 export function coverageOf(concepts: Concept[], strengths: number[]): number {
+  const counts = concepts.some(saysWhat) ? saysWhat : () => true
   let [covered, total] = [0, 0]
-  concepts.forEach(({ importance, role }, i) => {
-    if (role === 'value' || role === 'genericVerb') return
-    covered += importance * Math.min(1, strengths[i] ?? 0)
-    total += importance
+  concepts.forEach((concept, i) => {
+    if (!counts(concept)) return
+    covered += concept.importance * Math.min(1, strengths[i] ?? 0)
+    total += concept.importance
   })
-  return total > 0 ? covered / total : 1
+  return total > 0 ? covered / total : 0
 }
 
-/** How sure it is that one of the first hits is what the step asks for. */
-export function confidenceOf({ concepts, hits }: StepRanking): number {
-  const of = ({ strengths }: Scored): number => coverageOf(concepts, strengths)
-  return Math.max(0, ...hits.slice(0, JUDGED_HITS).map(of))
+export const bestCoverageOf = ({ concepts, hits }: StepRanking): number =>
+  Math.max(0, ...hits.slice(0, JUDGED_HITS).map(({ strengths }) => coverageOf(concepts, strengths)))
+
+/** "delete a customer", where customers can only be read. */
+function cannotBeDone({ step, concepts, hits }: StepRanking): boolean {
+  const isPlainWrite = isWriting(step.intent) && concepts.some(({ role }) => role === 'genericVerb')
+  return (
+    isPlainWrite && !hits.some(({ api, operation }) => isWriting(ACTIONS[api.index.actions[operation] ?? 0] ?? 'act'))
+  )
 }
 
-export const isWeak = (ranking: StepRanking): boolean => confidenceOf(ranking) < TUNING.weakBelow
+/** Whether none of the first hits is likely to be what the step asks for. */
+export function isWeak(ranking: StepRanking): boolean {
+  const [best] = ranking.hits
+  if (!best || cannotBeDone(ranking)) return true
+  const coverage = bestCoverageOf(ranking)
+  const words = ranking.concepts.filter(saysWhat).length
+  const confidence = coverage + CONFIDENCE.score * best.score + CONFIDENCE.length * Math.log1p(words)
+  return coverage < CONFIDENCE.covered && confidence < CONFIDENCE.weakBelow
+}

@@ -10,7 +10,7 @@ export const FIELD = {
   tag: 16,
   description: 32,
   placeholder: 64,
-  /** Names and enum values of parameters and body fields. */
+  /** Names of parameters and body fields. */
   input: 128,
   /** Names of the response's type and fields. */
   output: 256,
@@ -18,6 +18,8 @@ export const FIELD = {
   notes: 512,
   /** The word that says what the operation does. */
   verb: 1024,
+  /** The values that a parameter or a body field may take. */
+  choice: 2048,
 } as const
 
 export const NAME_FIELDS = FIELD.resource | FIELD.path | FIELD.title | FIELD.operationId | FIELD.tag
@@ -40,6 +42,8 @@ const COLUMNS = {
   vocabulary: Uint8Array,
   /** By term: in how many operations it stands, near-duplicates counting together as one. */
   frequencies: Float32Array,
+  /** By term: all the fields that it stands in. */
+  termFields: Uint16Array,
   postingStarts: Uint32Array,
   /** By term: the operations, ascending. */
   postings: Uint32Array,
@@ -60,9 +64,6 @@ const COLUMNS = {
   traits: Uint8Array,
   /** The number of names in the path. */
   depths: Uint8Array,
-  placeholders: Uint8Array,
-  /** The number of operations on the resource and below it. */
-  reaches: Uint16Array,
   /** Equal for near-duplicates. */
   families: Uint32Array,
   operationIds: Uint32Array,

@@ -1,6 +1,6 @@
 import SearchableMap from 'minisearch/SearchableMap'
 import type { SearchedApi } from '../types.ts'
-import { type Index, openIndex } from './index-format.ts'
+import { type Index, NAME_FIELDS, openIndex } from './index-format.ts'
 
 /** An API whose index has been opened. */
 export interface OpenApi {
@@ -36,6 +36,8 @@ export interface Term {
   text: string
   /** From near 0 for a term that every operation has, to 1 for a term of one operation. */
   rarity: number
+  /** Some operation has it in its path or title. */
+  inNames: boolean
   places: { api: OpenApi; id: number }[]
 }
 
@@ -69,14 +71,23 @@ export class Vocabulary {
     if (!entries) return undefined
     const places: Term['places'] = []
     let frequency = 0
+    let fields = 0
     for (let i = 0; i < entries.length; i += 2) {
       const api = this.#byId.get(entries[i] ?? -1)
       const id = entries[i + 1] ?? 0
       if (!api) continue
       places.push({ api, id })
+      fields |= api.index.termFields[id] ?? 0
       frequency += api.index.frequencies[id] ?? 0
     }
-    return places.length > 0 ? { text, rarity: rarityOf(frequency, this.#operations), places } : undefined
+    return places.length > 0
+      ? { text, rarity: rarityOf(frequency, this.#operations), inNames: (fields & NAME_FIELDS) !== 0, places }
+      : undefined
+  }
+
+  /** May be a term of other APIs. */
+  has(text: string): boolean {
+    return this.#lexicon.terms.has(text)
   }
 
   /** May include terms of other APIs: pass each to `term`. */

@@ -11,3 +11,21 @@ export function memo<Key, Value>(compute: (key: Key) => Value, most = Infinity):
     return value
   }
 }
+
+/** Counts a use of a key, and says whether it had already been used `most` times. */
+export function useCounter(most: number): (key: string | number) => boolean {
+  const uses = new Map<string | number, number>()
+  return (key) => {
+    const count = uses.get(key) ?? 0
+    if (count < most) uses.set(key, count + 1)
+    return count >= most
+  }
+}
+
+export function once<Value>(compute: () => Value): () => Value {
+  let value: Value | undefined
+  return () => {
+    value ??= compute()
+    return value
+  }
+}

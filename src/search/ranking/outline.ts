@@ -1,21 +1,23 @@
 import type { Catalog, Operation } from '../../catalog/model.ts'
 import { TRAIT } from './index-format.ts'
+import { memo } from './memo.ts'
 import { resourceAmong, type Segment } from './path-shape.ts'
 import { type Action, isGenericVerb, verbOf } from './verbs.ts'
-import { isPlural, splitWords, termsOf, wordSet } from './words.ts'
+import { proseOf, termsOf, wordSet } from './words.ts'
 
 const TITLE_CHARACTERS = 160
 const SELF_SEGMENTS = wordSet('me @me my self myself mine current whoami')
 const SELF_WORDING = /\b(?:authenticated|current|logged[- ]in|signed[- ]in) (?:user|account|member)|\bmy\b/i
+const DEPRECATED_WORDING = /\bdeprecated(?:[:.)\]*]|$)/i
 const SEARCH_PARAMETERS = wordSet('q query search term keyword keywords text')
 
 /** What an operation is called and what it does. */
 export interface Outline {
-  resource: string[]
-  /** The position of `resource` in `path`. */
-  resourceStart: number
   /** All the terms of the path, in order. */
   path: string[]
+  /** Those of them that name what the path is about, and where they start. */
+  resource: string[]
+  resourceStart: number
   /** Without a generic verb at its start. */
   title: string[]
   operationId: string[]
@@ -24,18 +26,25 @@ export interface Outline {
   traits: number
 }
 
-/** The start of a description, without markup and links. */
-export const proseOf = (text: string, length: number): string =>
-  text.slice(0, length).replace(/<[^<>]*>|\]\([^()]*\)|https?:\/\/\S+/g, ' ')
-
-function titleOf({ summary, description = '' }: Operation): string {
-  const text = proseOf(summary || description, TITLE_CHARACTERS).trim()
-  return text.split(/[.。](?:\s|$)|\n\n/, 1)[0] ?? ''
+function readTitle(text: string): { lead: string | undefined; terms: string[]; traits: number } {
+  const sentence =
+    proseOf(text, TITLE_CHARACTERS)
+      .trim()
+      .split(/[.。](?:\s|$)|\n\n/, 1)[0] ?? ''
+  const terms = termsOf(sentence)
+  // "Get a list of…"
+  const isLeadIn = (term: string, i: number): boolean =>
+    (i === 0 && isGenericVerb(term)) || (i === 1 && term === 'list')
+  return {
+    lead: terms[0],
+    terms: terms.filter((term, i) => !isLeadIn(term, i)),
+    traits: (SELF_WORDING.test(sentence) ? TRAIT.self : 0) | (DEPRECATED_WORDING.test(sentence) ? TRAIT.deprecated : 0),
+  }
 }
 
-/** `pagerules` as `page` and `rule`, where the operation spells it so elsewhere. */
-function splitCompound(term: string, spelledOut: string[]): string[] {
-  for (let start = 0; term.length > 5 && start < spelledOut.length; start++) {
+/** `pagerule` as `page` and `rule`, if `spelledOut` has it so. */
+function splitCompound(term: string, spelledOut: string[]): string[] | undefined {
+  for (let start = 0; start < spelledOut.length; start++) {
     let joined = spelledOut[start] ?? ''
     for (
       let end = start + 1;
@@ -46,76 +55,93 @@ function splitCompound(term: string, spelledOut: string[]): string[] {
       if (joined === term) return spelledOut.slice(start, end + 1)
     }
   }
-  return [term]
+  return undefined
 }
 
-function returnsMany(operation: Operation, catalog: Catalog): boolean {
+function readAction(operation: Operation, last: Segment | undefined, verbs: string[], catalog: Catalog): Action {
+  if (verbs.some((verb) => verbOf(verb)?.intent === 'list' || verbOf(verb)?.intent === 'search')) return 'list'
+  if (last?.key === '{}') return 'read'
   const schema = operation.response?.content[0]?.schema
-  return schema !== undefined && catalog.resolve(schema).type?.includes('array') === true
+  return last?.isPlural || (schema && catalog.resolve(schema).type?.includes('array')) ? 'list' : 'read'
 }
 
-function actionOf(operation: Operation, verbs: string[], isItem: boolean, catalog: Catalog): Action {
-  const { method, path } = operation
-  const intents = verbs.map((verb) => verbOf(verb)?.intent)
+/** A POST or PUT may do anything, so its own verb counts before its method. */
+function writeAction(method: string, last: Segment | undefined, verbs: string[]): Action {
   if (method === 'DELETE') return 'delete'
   if (method === 'PATCH') return 'update'
-  if (!operation.write) {
-    if (intents.includes('list') || intents.includes('search')) return 'list'
-    if (isItem) return 'read'
-    return isPlural(splitWords(path.slice(-24)).at(-1) ?? '') || returnsMany(operation, catalog) ? 'list' : 'read'
-  }
-  const verb = verbs.map(verbOf).find(Boolean)
-  if (verb?.intent === 'search') return 'list'
-  if (verb?.intent === 'create' && verbs[0] !== 'post') return verb.generic || !isItem ? 'create' : 'act'
-  if (verb?.intent === 'add') return 'create'
-  if (verb?.intent === 'set') return 'update'
-  if (verb?.intent === 'delete' || verb?.intent === 'update') return verb.generic ? verb.intent : 'act'
-  if (verb?.generic && (verb.intent === 'read' || verb.intent === 'list')) return verb.intent
-  if (method === 'PUT' || (isItem && verb?.intent !== 'act')) return 'update'
-  return verb?.intent !== 'act' && isPlural(splitWords(path.slice(-24)).at(-1) ?? '') ? 'create' : 'act'
+  const isItem = last?.key === '{}'
+  const { intent, generic } = verbs.map(verbOf).find(Boolean) ?? {}
+  if (intent === 'search') return 'list'
+  if (intent === 'create' && verbs[0] !== 'post') return generic || !isItem ? 'create' : 'act'
+  if (intent === 'add') return 'create'
+  if (intent === 'set') return 'update'
+  if (intent === 'delete' || intent === 'update') return generic ? intent : 'act'
+  if (generic && (intent === 'read' || intent === 'list')) return intent
+  if (method === 'PUT' || (isItem && intent !== 'act')) return 'update'
+  return intent !== 'act' && last?.isPlural ? 'create' : 'act'
 }
 
-function traitsOf(operation: Operation, segments: Segment[], title: string): number {
-  const { method, deprecated, description = '', parameters, write } = operation
+function traitsOf({ method, deprecated, description, parameters, write }: Operation, segments: Segment[]): number {
   const last = segments.at(-1)
-  const isDeprecated = deprecated || /\bdeprecated(?:[:.)\]*]|$)/i.test(`${title}. ${description.slice(0, 200)}`)
-  const isSelf = segments.some(({ key }) => SELF_SEGMENTS.has(key)) || SELF_WORDING.test(title)
   const isPlumbing = method === 'HEAD' || method === 'OPTIONS' || (!write && last?.key.startsWith('$'))
   const isFinder = !write && parameters.some(({ name, required }) => required && SEARCH_PARAMETERS.has(name))
   return (
-    (isDeprecated ? TRAIT.deprecated : 0) |
-    (isSelf ? TRAIT.self : 0) |
+    (deprecated || (description && DEPRECATED_WORDING.test(description.slice(0, 200))) ? TRAIT.deprecated : 0) |
+    (segments.some(({ key }) => SELF_SEGMENTS.has(key)) ? TRAIT.self : 0) |
     (isPlumbing ? TRAIT.plumbing : 0) |
     (last?.key === '{}' ? TRAIT.item : 0) |
     (isFinder ? TRAIT.finder : 0)
   )
 }
 
-export function outlineOf(operation: Operation, segments: Segment[], catalog: Catalog): Outline {
-  const titleText = titleOf(operation)
-  const title = termsOf(titleText)
-  const operationId = termsOf(operation.operationId?.slice(0, TITLE_CHARACTERS) ?? '')
-  const spelledOut = [...operationId, ...title]
-  const names = segments.flatMap(({ names }) =>
-    names.map((terms) => terms.flatMap((term) => splitCompound(term, spelledOut))),
-  )
-  const traits = traitsOf(operation, segments, titleText)
-  const isItem = (traits & TRAIT.item) !== 0
-  const pathVerb = isItem || isPlural(operation.path) ? undefined : names.at(-1)?.[0]
-  const verbs = [
-    ...(pathVerb && verbOf(pathVerb) ? [pathVerb] : []),
-    ...title.slice(0, 1),
-    ...operationId.filter(isGenericVerb).slice(0, 1),
-  ]
-  const resource = resourceAmong(names)
-  return {
-    resource: names[resource] ?? [],
-    resourceStart: names.slice(0, Math.max(0, resource)).flat().length,
-    path: names.flat(),
-    title: title.filter((term, i) => i > 1 || !isGenericVerb(term) || (i === 1 && term !== 'list')),
-    operationId,
-    verbs,
-    action: actionOf(operation, verbs, isItem, catalog),
-    traits,
+/** Pass the plainest operations first: a compound that one of them spells out is then split in the paths below it. */
+export function outlineReader(catalog: Catalog): (operation: Operation, segments: Segment[]) => Outline {
+  const titleOf = memo(readTitle)
+  const compounds = new Map<string, string[]>()
+
+  return (operation, segments) => {
+    const { method, write } = operation
+    const title = titleOf(operation.summary || operation.description || '')
+    const operationId = termsOf(operation.operationId?.slice(0, TITLE_CHARACTERS) ?? '')
+    const names: string[][] = []
+    for (const segment of segments) for (const name of segment.names) names.push(name)
+    // `POST /servers/{id}/actions` takes its verb in the body.
+    const isDispatcher = method === 'POST' && names.length > 1 && segments.at(-1)?.key === 'actions'
+    const resourceAt = resourceAmong(isDispatcher ? names.slice(0, -1) : names)
+    for (const term of names[resourceAt] ?? []) {
+      const parts = term.length > 5 && (splitCompound(term, operationId) ?? splitCompound(term, title.terms))
+      if (parts) compounds.set(term, parts)
+    }
+
+    const path: string[] = []
+    let [resourceStart, resourceEnd] = [0, 0]
+    names.forEach((name, at) => {
+      if (at === resourceAt) resourceStart = path.length
+      for (const term of name) {
+        const parts = compounds.get(term)
+        if (parts) path.push(...parts)
+        else path.push(term)
+      }
+      if (at === resourceAt) resourceEnd = path.length
+    })
+
+    const last = segments.at(-1)
+    const pathVerb = last?.isPlural ? undefined : last?.names.at(-1)?.[0]
+    const verbs = [
+      pathVerb && verbOf(pathVerb) ? pathVerb : undefined,
+      title.lead,
+      operationId.find(isGenericVerb),
+    ].filter((verb) => verb !== undefined)
+    const action = write ? writeAction(method, last, verbs) : readAction(operation, last, verbs, catalog)
+    return {
+      path,
+      resource: path.slice(resourceStart, resourceEnd),
+      resourceStart,
+      title: title.terms,
+      operationId,
+      verbs,
+      action: isDispatcher ? 'act' : action,
+      traits: title.traits | traitsOf(operation, segments),
+    }
   }
 }

@@ -1,6 +1,6 @@
 import { placeholdersIn, readPlaceholder } from '../../catalog/template.ts'
 import { isGenericVerb } from './verbs.ts'
-import { hashOf, splitWords, termOf, termsOf } from './words.ts'
+import { hashOf, isPlural, splitWords, termOf, termsOf } from './words.ts'
 
 const PLACEHOLDER = /\{([^{}]*)\}/g
 const VERSION = /^(?:v\d[\w.]*|\d[\d.-]*|apis?|rest)$/i
@@ -13,6 +13,9 @@ export interface Segment {
   placeholders: string[]
   /** The same for two segments that differ only in what they call their placeholders. */
   key: string
+  isPlural: boolean
+  /** Its hash, where it is part of the URL and has no placeholder. */
+  anchor: number | undefined
 }
 
 export const withoutQuery = (path: string): string => path.replace(/[?#].*/s, '')
@@ -40,14 +43,18 @@ export function readSegment(segment: string): Segment {
       .filter((terms) => terms.length > 0),
     placeholders: placeholdersOf(segment),
     key: text.replace(PLACEHOLDER, '{}').toLowerCase(),
+    isPlural: !text.endsWith('}') && isPlural(splitWords(literal).at(-1) ?? ''),
+    anchor: segment.includes('{') ? undefined : anchorOf(segment),
   }
 }
 
 /** The segments of a path. Specs that serve many operations at one URL name each in a fragment or query, which counts too. */
 export function segmentsOf(path: string, read: (segment: string) => Segment): Segment[] {
-  const selector = /[?#](?:.*=)?([^=&]+)$/.exec(path)?.[1]
-  return [...splitPath(path), ...(selector ? [selector] : [])].map(read)
+  const segments = splitPath(path).map(read)
+  const selector = /[?#]/.test(path) ? path.split(/[?#=]/).at(-1) : undefined
+  return selector ? [...segments, { ...read(selector), placeholders: [], anchor: undefined }] : segments
 }
 
 /** The position among `names` of what the path is about: the last name that is more than a verb like `list`. */
-export const resourceAmong = (names: string[][]): number => names.findLastIndex((terms) => !terms.every(isGenericVerb))
+export const resourceAmong = (names: string[][]): number =>
+  names.findLastIndex((terms) => !terms.every((term) => isGenericVerb(term) || term === 'json'))

@@ -1,24 +1,54 @@
 import { type IndexColumns, NAME_FIELDS } from './index-format.ts'
+import { ideographsOf, isSpaceless, proseOf, termsOf } from './words.ts'
 
+const TEXT_CHARACTERS = 500
 /** How much a term counts toward its frequency where it is not in an operation's names. */
 const MENTION = 0.3
 
-type PostingColumns = Pick<IndexColumns, 'vocabulary' | 'frequencies' | 'postingStarts' | 'postings' | 'postingFields'>
+type PostingColumns = Pick<
+  IndexColumns,
+  'vocabulary' | 'frequencies' | 'termFields' | 'postingStarts' | 'postings' | 'postingFields'
+>
 
 /** Gathers the terms of operations, one operation at a time in any order, and inverts them. */
 export class PostingsBuilder {
   readonly #ids = new Map<string, number>()
+  readonly #texts = new Map<string, number[]>()
   /** By term: its fields in the operation being gathered. */
   readonly #fields: number[] = []
-  #touched: number[] = []
-  /** By operation: term, fields, term, fields… */
-  readonly #rows: Uint32Array[]
+  /** The operations' postings in the order gathered: term ids, and the fields of each. */
+  #log = new Uint32Array(1 << 12)
+  #logFields = new Uint16Array(1 << 12)
+  #length = 0
+  /** Where the operation being gathered starts in the log. */
+  #start = 0
+  /** By operation: where it starts and ends in the log. */
+  readonly #starts: Uint32Array
+  readonly #ends: Uint32Array
 
   constructor(operations: number) {
-    this.#rows = new Array(operations)
+    this.#starts = new Uint32Array(operations)
+    this.#ends = new Uint32Array(operations)
   }
 
-  idOf(term: string): number {
+  /** A word of one ideograph is no pair, so the ids of single ideographs follow those of `terms`. */
+  idsOf(terms: string[]): number[] {
+    const ids = terms.map((term) => this.#idOf(term))
+    for (const term of terms) if (isSpaceless(term)) ids.push(...ideographsOf(term).map((one) => this.#idOf(one)))
+    return ids
+  }
+
+  /** The ids of the terms in the first `length` characters. Large specs repeat most of their text, so each is read once. */
+  idsOfText(text: string, length = TEXT_CHARACTERS): number[] {
+    let ids = this.#texts.get(text)
+    if (!ids) {
+      ids = this.idsOf(termsOf(proseOf(text, length)))
+      this.#texts.set(text, ids)
+    }
+    return ids
+  }
+
+  #idOf(term: string): number {
     let id = this.#ids.get(term)
     if (id === undefined) {
       id = this.#fields.push(0) - 1
@@ -28,50 +58,57 @@ export class PostingsBuilder {
   }
 
   add(ids: number[], field: number): void {
+    if (this.#length + ids.length > this.#log.length) this.#grow(2 * (this.#length + ids.length))
     for (const id of ids) {
       const fields = this.#fields[id] ?? 0
-      if (fields === 0) this.#touched.push(id)
+      if (fields === 0) this.#log[this.#length++] = id
       this.#fields[id] = fields | field
     }
   }
 
+  #grow(size: number): void {
+    const [log, logFields] = [new Uint32Array(size), new Uint16Array(size)]
+    log.set(this.#log)
+    logFields.set(this.#logFields)
+    this.#log = log
+    this.#logFields = logFields
+  }
+
   finishOperation(operation: number): void {
-    const row = new Uint32Array(2 * this.#touched.length)
-    this.#touched.forEach((id, i) => {
-      row[2 * i] = id
-      row[2 * i + 1] = this.#fields[id] ?? 0
+    for (let at = this.#start; at < this.#length; at++) {
+      const id = this.#log[at] ?? 0
+      this.#logFields[at] = this.#fields[id] ?? 0
       this.#fields[id] = 0
-    })
-    this.#rows[operation] = row
-    this.#touched = []
+    }
+    this.#starts[operation] = this.#start
+    this.#ends[operation] = this.#length
+    this.#start = this.#length
   }
 
   /** `shares` says how much each operation counts toward a term's frequency. */
   columns(shares: number[]): PostingColumns {
     const terms = this.#ids.size
-    const counts = new Uint32Array(terms)
-    for (const row of this.#rows)
-      for (let i = 0; i < row.length; i += 2) counts[row[i] ?? 0] = (counts[row[i] ?? 0] ?? 0) + 1
     const postingStarts = new Uint32Array(terms + 1)
-    counts.forEach((count, id) => {
-      postingStarts[id + 1] = (postingStarts[id] ?? 0) + count
-    })
+    for (const id of this.#log.subarray(0, this.#length)) postingStarts[id + 1] = (postingStarts[id + 1] ?? 0) + 1
+    for (let id = 1; id <= terms; id++) postingStarts[id] = (postingStarts[id] ?? 0) + (postingStarts[id - 1] ?? 0)
     const next = postingStarts.slice()
-    const postings = new Uint32Array(postingStarts[terms] ?? 0)
-    const postingFields = new Uint16Array(postings.length)
+    const postings = new Uint32Array(this.#length)
+    const postingFields = new Uint16Array(this.#length)
     const frequencies = new Float32Array(terms)
-    this.#rows.forEach((row, operation) => {
-      for (let i = 0; i < row.length; i += 2) {
-        const id = row[i] ?? 0
-        const fields = row[i + 1] ?? 0
-        const at = next[id] ?? 0
-        next[id] = at + 1
-        postings[at] = operation
-        postingFields[at] = fields
-        frequencies[id] = (frequencies[id] ?? 0) + (shares[operation] ?? 0) * (fields & NAME_FIELDS ? 1 : MENTION)
+    const termFields = new Uint16Array(terms)
+    shares.forEach((share, operation) => {
+      for (let from = this.#starts[operation] ?? 0; from < (this.#ends[operation] ?? 0); from++) {
+        const id = this.#log[from] ?? 0
+        const fields = this.#logFields[from] ?? 0
+        const to = next[id] ?? 0
+        next[id] = to + 1
+        postings[to] = operation
+        postingFields[to] = fields
+        termFields[id] = (termFields[id] ?? 0) | fields
+        frequencies[id] = (frequencies[id] ?? 0) + share * (fields & NAME_FIELDS ? 1 : MENTION)
       }
     })
     const vocabulary = new TextEncoder().encode([...this.#ids.keys()].join('\n'))
-    return { vocabulary, frequencies, postingStarts, postings, postingFields }
+    return { vocabulary, frequencies, termFields, postingStarts, postings, postingFields }
   }
 }

@@ -1,6 +1,7 @@
 import type { SearchedApi } from '../types.ts'
+import { isQuestion, leadVerbOf, verbAt } from './lead-verb.ts'
 import type { Token } from './tokens.ts'
-import { type Intent, verbOf } from './verbs.ts'
+import type { Intent } from './verbs.ts'
 import type { ROLE_WEIGHTS } from './weights.ts'
 import { isPlural, isStopWord, termOf, wordSet } from './words.ts'
 
@@ -10,13 +11,14 @@ const SCOPE_OPENERS = wordSet('in on at to for from of into onto within under in
 const DETAIL_OPENERS = wordSet(`
   with without by using via where whose that which who when while if as named called containing based sorted before
   after since until so through including matching , (`)
-const QUESTION_WORDS = wordSet('what which who whose where when is are was were does did has have how')
+const PARTICLES = wordSet('up off out down back')
+const SELF_PHRASE = /\b(?:current|authenticated|authorized|logged in|signed in) (?:user|account)/
 const SELF_WORDS = wordSet('my mine me myself')
 const PRONOUNS = wordSet('it them its their')
-const MANY = wordSet('all every list many multiple')
+const MANY = wordSet('all every list many multiple who')
 /** They say that something is wanted, not what. */
 const FILLER = wordSet(
-  'new currently now right already endpoint api way able let lets help try trying detail details information',
+  'new currently now right already endpoint api way able lets you who help try trying detail details information',
 )
 
 export type Role = keyof typeof ROLE_WEIGHTS
@@ -27,6 +29,8 @@ export interface Word {
   role: Role
   /** Counts only as part of a phrase. */
   silent: boolean
+  isName?: boolean
+  isQuoted?: boolean
 }
 
 /** One thing that the query asks for. */
@@ -43,73 +47,65 @@ export interface Step {
   apis: SearchedApi[]
 }
 
-const isVerb = (token: Token | undefined): boolean =>
-  token !== undefined && !token.kind && verbOf(termOf(token.text)) !== undefined
-
 /** A step starts at a verb after "and", "then" or a comma. */
 function splitSteps(tokens: Token[]): Token[][] {
   const steps: Token[][] = [[]]
   tokens.forEach((token, i) => {
-    const starts = JOINERS.has(tokens[i - 1]?.text ?? '') && isVerb(token) && steps.length < MOST_STEPS
-    const isNoun = isPlural(token.text) && !isPlural(tokens[0]?.text ?? '')
-    if (starts && !isNoun) steps.push([])
+    const starts = JOINERS.has(tokens[i - 1]?.text ?? '') && verbAt(tokens, i) && steps.length < MOST_STEPS
+    if (starts) steps.push([])
     steps.at(-1)?.push(token)
   })
   return steps
 }
 
-const isSilent = ({ text }: Token): boolean => isStopWord(text) || SELF_WORDS.has(text) || !/^[\p{L}\p{N}]/u.test(text)
+const isSilent = ({ text }: Token): boolean =>
+  (isStopWord(text) && text !== 'who') || SELF_WORDS.has(text) || !/^[\p{L}\p{N}]/u.test(text)
 
-function isQuestion(tokens: Token[]): boolean {
-  const [first = '', second = ''] = tokens.map(({ text }) => text)
-  return QUESTION_WORDS.has(first) && !(first === 'how' && /^(?:to|do|can|would)$/.test(second))
+/** "turn the light off" as "turn off the light" */
+function withParticleAfter(verb: number, tokens: Token[]): Token[] {
+  const particle = tokens.findIndex(({ text }, i) => i > verb && i <= verb + 4 && PARTICLES.has(text))
+  const token = tokens[particle]
+  return token ? tokens.toSpliced(particle, 1).toSpliced(verb + 1, 0, token) : tokens
 }
 
-/** The verb leads, or, as in a command line, it comes last. */
-function verbAmong(tokens: Token[]): Token | undefined {
-  const spoken = tokens.filter((token) => !isSilent(token) && (!FILLER.has(token.text) || token === tokens[0]))
-  const [first, last] = [spoken[0], spoken.at(-1)]
-  if (first && isVerb(first)) {
-    const isNoun = isPlural(first.text) && (first !== tokens[0] || spoken.length === 1)
-    if (!isNoun) return first
-  }
-  return last && isVerb(last) && !isPlural(last.text) && verbOf(last.text)?.generic ? last : undefined
+function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
+  const hasOtherWords = !tokens.every(isSilent)
+  let part: Role = 'object'
+  let hasObject = false
+  return tokens.map((token, i): Word => {
+    const { text, kind } = token
+    const term = termOf(text)
+    if (i === lead?.position) return { text, term, role: lead.verb.generic ? 'genericVerb' : 'verb', silent: false }
+    if (hasObject && !kind && DETAIL_OPENERS.has(text)) part = 'detail'
+    else if (hasObject && !kind && part === 'object' && SCOPE_OPENERS.has(text)) part = 'scope'
+    const isFiller = FILLER.has(text) || (text === 'list' && tokens[i + 1]?.text === 'of')
+    const role = kind === 'value' || kind === 'quote' || isFiller ? 'value' : part
+    const silent = hasOtherWords ? isSilent(token) : text === ''
+    hasObject ||= !silent && role === 'object'
+    return { text, term, role, silent, isName: kind === 'name', isQuoted: kind === 'quote' }
+  })
 }
 
 function readStep(all: Token[]): Step {
   const others = all.filter(({ kind }) => kind !== 'api')
-  const tokens = others.every(isSilent) ? all : others
-  const asks = isQuestion(tokens)
-  const verbToken = asks ? undefined : verbAmong(tokens)
-  const verb = verbToken && verbOf(termOf(verbToken.text))
-  const beforeObject: string[] = []
-  let role: Role = 'object'
-  let object: Word | undefined
-  const words = tokens.map((token, i): Word => {
-    const { text, kind } = token
-    const term = termOf(text)
-    if (token === verbToken) return { text, term, role: verb?.generic ? 'genericVerb' : 'verb', silent: false }
-    if (object && !kind && DETAIL_OPENERS.has(text)) role = 'detail'
-    else if (object && !kind && role === 'object' && SCOPE_OPENERS.has(text)) role = 'scope'
-    const isFiller = FILLER.has(text) || (text === 'list' && tokens[i + 1]?.text === 'of')
-    const word: Word = { text, term, role: kind === 'value' || isFiller ? 'value' : role, silent: isSilent(token) }
-    if (role === 'object') {
-      if (!object) beforeObject.push(text)
-      if (!word.silent && word.role === 'object') object = word
-    }
-    return word
-  })
-  const many = beforeObject.some((text) => MANY.has(text)) || isPlural(object?.text ?? '')
+  const inOrder = others.every(isSilent) ? all : others
+  const lead = leadVerbOf(inOrder)
+  const tokens = lead ? withParticleAfter(lead.position, inOrder) : inOrder
+  const words = wordsOf(tokens, lead)
+  const intent = lead?.verb.intent ?? (isQuestion(tokens) ? 'read' : 'none')
+  const objects = words.filter(({ role, silent }) => role === 'object' && !silent)
+  const object =
+    objects.find(({ text }, i) => isPlural(text) && /(?:ed|ing)$/.test(objects[i + 1]?.text ?? '')) ?? objects.at(-1)
+  const upToObject = words.slice(0, object && words.indexOf(object)).map(({ text }) => text)
+  const isMany = upToObject.some((text) => MANY.has(text)) || isPlural(object?.text ?? '')
   const texts = tokens.filter(({ kind }) => !kind).map(({ text }) => text)
   return {
     words,
-    intent: verb?.intent ?? (asks ? 'read' : 'none'),
+    intent,
     object,
-    wants: many ? 'many' : verb?.intent === 'list' || !object ? undefined : 'one',
-    self:
-      texts.some((text) => SELF_WORDS.has(text) || text === 'i') ||
-      /\b(?:current|authenticated|authorized|logged in|signed in) (?:user|account)/.test(texts.join(' ')),
-    hasName: tokens.some(({ kind }) => kind === 'name'),
+    wants: isMany ? 'many' : object && intent !== 'none' && intent !== 'search' ? 'one' : undefined,
+    self: texts.some((text) => SELF_WORDS.has(text) || text === 'i') || SELF_PHRASE.test(texts.join(' ')),
+    hasName: tokens.some(({ kind }) => kind === 'name' || kind === 'quote'),
     apis: [...new Set(all.flatMap(({ apis = [] }) => apis))],
   }
 }

@@ -51,18 +51,12 @@ function spread(scored: Scored[], limit: number): Scored[] {
   return taken
 }
 
-export function rankStep(
-  step: Step,
-  vocabulary: Vocabulary,
-  filter: Filter,
-  limit: number,
-  strengths: Float32Array,
-): StepRanking {
+export function rankStep(step: Step, vocabulary: Vocabulary, filter: Filter, limit: number): StepRanking {
   const concepts = conceptsOf(step, vocabulary)
   const known = concepts.map(({ importance, senses }) => (senses.length > 0 ? importance : 0))
   const total = known.reduce((sum, importance) => sum + importance, 0)
   const scale = total ** -TUNING.lengthPower
-  const sweep = { step, shares: known.map((importance) => importance * scale), leads: leadsOf(concepts), strengths }
+  const sweep = { step, shares: known.map((importance) => importance * scale), leads: leadsOf(concepts) }
 
   const unchecked = candidatesOf(sweep, CANDIDATES, filter.fits)
   let candidates = unchecked.filter(({ api, operation }) => filter.allows(api, operation))

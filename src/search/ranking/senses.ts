@@ -36,11 +36,14 @@ function alternativesOf(phrase: string): Guesses {
 function formsOf(term: string, vocabulary: Vocabulary): Guesses {
   const root = rootOf(term)
   if (root.length < 3) return []
-  const forms = vocabulary.startingWith(root.length > 4 ? root.slice(0, -1) : root)
-  return weighed(
-    forms.filter((form) => form !== term && form.length <= root.length + 7 && rootOf(form) === root),
-    SENSE_WEIGHTS.form,
-  )
+  const kin = vocabulary.startingWith(root.length > 4 ? root.slice(0, -1) : root)
+  const isForm = (other: string): boolean => other !== term && other.length <= root.length + 7 && rootOf(other) === root
+  const isCompound = (other: string): boolean =>
+    term.length >= 4 &&
+    other.length >= term.length + 4 &&
+    other.startsWith(term) &&
+    vocabulary.has(other.slice(term.length))
+  return [...weighed(kin.filter(isForm), SENSE_WEIGHTS.form), ...weighed(kin.filter(isCompound), SENSE_WEIGHTS.part)]
 }
 
 /** For a word that no API knows: a slip of the fingers, a word cut short, or another ending. */
@@ -73,8 +76,7 @@ function repairsOf({ text, term }: Word, vocabulary: Vocabulary): Guesses {
 function partsOf(word: Word, vocabulary: Vocabulary): string[] | undefined {
   const { text, term } = word
   const expansion = thesaurus().expansions.get(term)
-  if (expansion)
-    return vocabulary.term(term) || !expansion.every((part) => vocabulary.term(part)) ? undefined : expansion
+  if (expansion) return expansion.every((part) => vocabulary.term(part)) ? expansion : undefined
   if (vocabulary.term(term) || thesaurus().alternatives.has(term) || isSpaceless(term)) return undefined
   for (let cut = text.length - 4; cut >= 3; cut--) {
     const parts = [termOf(text.slice(0, cut)), termOf(text.slice(cut))]
@@ -84,14 +86,16 @@ function partsOf(word: Word, vocabulary: Vocabulary): string[] | undefined {
 }
 
 /** By word: what it may mean together with its neighbours, as a phrase of the thesaurus or written as one word. */
-function phraseGuesses(words: Word[]): Guesses[] {
+function phraseGuesses(words: Word[], vocabulary: Vocabulary): Guesses[] {
   const guesses = words.map((): Guesses => [])
   for (let start = 0; start < words.length; start++) {
     for (let end = start + 2; end <= Math.min(start + LONGEST_PHRASE, words.length); end++) {
       const phrase = words.slice(start, end)
       const found = alternativesOf(phrase.map(({ term }) => term).join(' '))
       const spoken = phrase.flatMap(({ silent }, i) => (silent ? [] : [start + i]))
-      if (phrase[0]?.silent === false) found.push([termOf(phrase.map(({ text }) => text).join('')), SENSE_WEIGHTS.same])
+      const joined = termOf(phrase.map(({ text }) => text).join(''))
+      if (phrase[0]?.silent === false) found.push([joined, SENSE_WEIGHTS.same])
+      if (spoken.length === 2 && phrase.length === 2) found.push(...formsOf(joined, vocabulary))
       for (const i of spoken.length > 0 ? spoken : [start]) guesses[i]?.push(...found)
     }
   }
@@ -112,19 +116,28 @@ function sensesOf(guesses: Guesses, vocabulary: Vocabulary): Sense[] {
 function conceptOf(word: Word, inPhrase: Guesses, isObject: boolean, vocabulary: Vocabulary): Concept {
   const { text, term, role, silent } = word
   const own: Guesses = silent ? [] : [[term, 1]]
-  if (!silent && role !== 'genericVerb') own.push(...alternativesOf(term), ...formsOf(term, vocabulary))
+  if (!silent && role !== 'genericVerb' && !word.isQuoted)
+    own.push(...alternativesOf(term), ...formsOf(term, vocabulary))
   let senses = sensesOf([...own, ...inPhrase], vocabulary)
-  const isRealWord = silent || role === 'verb' || role === 'genericVerb' || thesaurus().alternatives.has(term)
+  const isRealWord =
+    silent ||
+    word.isName ||
+    role === 'value' ||
+    role === 'verb' ||
+    role === 'genericVerb' ||
+    thesaurus().alternatives.has(term)
   if (senses.length === 0 && !isRealWord) senses = sensesOf(repairsOf(word, vocabulary), vocabulary)
   const rarity = senses[0]?.term.rarity ?? 1
   // A common synonym of a rare word tells no more than any common word.
-  for (const sense of senses) sense.weight *= Math.min(1, sense.term.rarity / rarity) ** 0.5
-  return { text, role, isObject, importance: ROLE_WEIGHTS[role] * rarity ** TUNING.rarityPower, senses }
+  for (const sense of senses) sense.weight *= Math.sqrt(Math.min(1, sense.term.rarity / rarity))
+  const isNameless = senses.length > 0 && !senses.some(({ term }) => term.inNames)
+  const importance = ROLE_WEIGHTS[role] * rarity ** TUNING.rarityPower * (isNameless ? TUNING.nameless : 1)
+  return { text, role: senses.length === 0 && word.isName ? 'value' : role, isObject, importance, senses }
 }
 
 /** What the words of a step may mean. A word that no API knows has no senses. */
 export function conceptsOf(step: Step, vocabulary: Vocabulary): Concept[] {
-  const inPhrases = phraseGuesses(step.words)
+  const inPhrases = phraseGuesses(step.words, vocabulary)
   const seen = new Set<string>()
   const concepts: Concept[] = []
   step.words.forEach((word, i) => {
@@ -132,7 +145,12 @@ export function conceptsOf(step: Step, vocabulary: Vocabulary): Concept[] {
     const parts = word.silent ? undefined : partsOf(word, vocabulary)
     for (const term of parts ?? [word.term]) {
       const isObject = word.term === step.object?.term && term === (parts?.at(-1) ?? term)
-      const concept = conceptOf({ ...word, term }, inPhrases[i] ?? [], isObject, vocabulary)
+      const concept = conceptOf(
+        { ...word, term },
+        [...(inPhrases[i] ?? []), ...(parts ? weighed([word.term], 1) : [])],
+        isObject,
+        vocabulary,
+      )
       if (word.silent && concept.senses.length === 0) continue
       seen.add(word.term)
       concepts.push(concept)

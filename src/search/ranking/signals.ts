@@ -1,15 +1,23 @@
-import type { Lead, Place, Sweep } from './candidates.ts'
-import { FIELD, type Index, runOf, TRAIT } from './index-format.ts'
+import { fieldStrengths, type Lead, type Place, type Sweep } from './candidates.ts'
+import { FIELD, type Index, TRAIT } from './index-format.ts'
 import { rarityOf } from './lexicon.ts'
+import type { Step } from './query.ts'
 import type { Concept } from './senses.ts'
 import { ACTIONS, type Action, isWriting } from './verbs.ts'
-import { INTENT_FIT, type SIGNAL_WEIGHTS } from './weights.ts'
+import { INTENT_FIT, type SIGNAL_WEIGHTS, TUNING } from './weights.ts'
 
 export type Signals = Record<keyof typeof SIGNAL_WEIGHTS, number>
 
 /** A lead that the operation has. */
 interface Found extends Lead {
   fields: number
+}
+
+/** How much of a name the query says and leaves unsaid, by rarity, and how many neighbours it says in the same order. */
+interface Overlap {
+  said: number
+  unsaid: number
+  pairs: number
 }
 
 function fieldsOf({ postings, postingFields, postingStarts }: Index, termId: number, operation: number): number {
@@ -25,33 +33,47 @@ function fieldsOf({ postings, postingFields, postingStarts }: Index, termId: num
   return 0
 }
 
-/** How much of a name the query says and leaves unsaid, by rarity, and how many neighbours it says in the same order. */
-function compare(
-  name: Iterable<number>,
-  found: Found[],
-  { api }: Place,
-): { said: number; unsaid: number; pairs: number } {
-  const result = { said: 0, unsaid: 0, pairs: 0 }
+function overlapOf(terms: Uint32Array, start: number, end: number, found: Found[], { api }: Place): Overlap {
+  const overlap = { said: 0, unsaid: 0, pairs: 0 }
   let previous: Found | undefined
-  for (const termId of name) {
+  for (let at = start; at < end; at++) {
+    const termId = terms[at] ?? 0
     const rarity = rarityOf(api.index.frequencies[termId] ?? 0, api.size)
     const lead = found.find((candidate) => candidate.termId === termId)
-    const weight = Math.sqrt(lead?.weight ?? 0)
-    result.said += rarity * weight
-    result.unsaid += rarity * (1 - weight)
-    if (lead && previous && lead.concept === previous.concept + 1) result.pairs += lead.weight * previous.weight
+    const said = lead ? Math.sqrt(lead.weight) : 0
+    overlap.said += rarity * said
+    overlap.unsaid += rarity * (1 - said)
+    if (lead && previous && lead.concept === previous.concept + 1) overlap.pairs += lead.weight * previous.weight
     previous = lead
   }
-  return result
+  return overlap
 }
 
-const shareSaid = ({ said, unsaid }: { said: number; unsaid: number }): number =>
-  said > 0 ? said / (said + unsaid) : 0
+const shareSaid = ({ said, unsaid }: Overlap): number => (said > 0 ? said / (said + unsaid) : 0)
 
-function numberFit(wants: 'one' | 'many' | undefined, action: Action, isItem: boolean): number {
+function numberFit(wants: Step['wants'], action: Action, isItem: boolean): number {
   if (!wants || action === 'create' || action === 'act') return 0
   const isMany = action === 'list' || (action !== 'read' && !isItem)
   return isMany === (wants === 'many') ? 0.5 : -0.5
+}
+
+/** How surely the parts of the sentence stand where they should in the operation. */
+function grammarOf(found: Found[], concepts: Concept[], resourceNoun: number | undefined, { intent }: Step) {
+  const is = { leadVerb: 0, verbNamed: 0, objectInPath: 0, objectAsInput: 0, scopeAbove: 0, scopeAsResource: 0 }
+  for (const { concept, termId, weight, fields } of found) {
+    const { role, isObject } = concepts[concept] as Concept
+    const mayBeVerb = role === 'verb' || role === 'genericVerb' || (concept === 0 && intent === 'none')
+    const isInputOnly = (fields & (FIELD.input | FIELD.path)) === FIELD.input
+    const isAbove = fields & (FIELD.path | FIELD.placeholder) && !(fields & FIELD.resource)
+    if (mayBeVerb && fields & FIELD.verb) is.leadVerb = Math.max(is.leadVerb, weight)
+    if (role === 'verb' && fields & (FIELD.resource | FIELD.verb | FIELD.choice))
+      is.verbNamed = Math.max(is.verbNamed, weight)
+    if (isObject && fields & FIELD.path) is.objectInPath = Math.max(is.objectInPath, weight)
+    if ((role === 'object' || role === 'verb') && isInputOnly) is.objectAsInput = Math.max(is.objectAsInput, weight)
+    if (role === 'scope' && isAbove) is.scopeAbove = Math.max(is.scopeAbove, weight)
+    if (role === 'scope' && termId === resourceNoun) is.scopeAsResource = Math.max(is.scopeAsResource, weight)
+  }
+  return is
 }
 
 /** Measures one operation against one step of a query. Also gives, by concept, how strongly the operation has it. */
@@ -60,55 +82,61 @@ export function signalsOf(place: Place, concepts: Concept[], sweep: Sweep): { si
   const { index } = api
   const { step, shares } = sweep
   const found: Found[] = []
-  const strengths = concepts.map(() => 0)
+  const strengths = shares.map(() => 0)
   for (const { concept, termId, weight } of sweep.leads.get(api) ?? []) {
     const fields = fieldsOf(index, termId, operation)
     if (fields === 0) continue
-    found.push({ concept, termId, weight, fields })
-    strengths[concept] = Math.max(strengths[concept] ?? 0, weight * (sweep.strengths[fields] ?? 0))
+    found.push({
+      concept,
+      termId,
+      fields,
+      weight: concepts[concept]?.role === 'value' ? weight * TUNING.valueInName : weight,
+    })
+    strengths[concept] = Math.max(strengths[concept] ?? 0, weight * (fieldStrengths()[fields] ?? 0))
   }
-  const best = (test: (lead: Found, concept: Concept) => unknown): number =>
-    found.reduce((most, lead) => {
-      const concept = concepts[lead.concept]
-      return concept && test(lead, concept) ? Math.max(most, lead.weight) : most
-    }, 0)
 
-  const pathTerms = runOf(index.paths, index.pathStarts, operation)
-  const resourceTerms = pathTerms.subarray(index.resourceStarts[operation], index.resourceEnds[operation])
-  const path = compare(pathTerms, found, place)
-  const title = compare(runOf(index.titles, index.titleStarts, operation), found, place)
-  const resourceNamed = shareSaid(compare(resourceTerms, found, place))
+  const pathStart = index.pathStarts[operation] ?? 0
+  const resourceStart = pathStart + (index.resourceStarts[operation] ?? 0)
+  const resourceEnd = pathStart + (index.resourceEnds[operation] ?? 0)
+  const path = overlapOf(index.paths, pathStart, index.pathStarts[operation + 1] ?? 0, found, place)
+  const title = overlapOf(
+    index.titles,
+    index.titleStarts[operation] ?? 0,
+    index.titleStarts[operation + 1] ?? 0,
+    found,
+    place,
+  )
+  const grammar = grammarOf(
+    found,
+    concepts,
+    resourceEnd > resourceStart ? index.paths[resourceEnd - 1] : undefined,
+    step,
+  )
   const action = ACTIONS[index.actions[operation] ?? 0] ?? 'act'
   const traits = index.traits[operation] ?? 0
-  const has = (trait: number): number => (traits & trait ? 1 : 0)
-  const writes = isWriting(step.intent)
-  const namesField = best(
-    ({ fields }, { role }) => fields & FIELD.input && !(fields & FIELD.path) && (role === 'object' || role === 'verb'),
-  )
+  const isSelf = traits & TRAIT.self ? 1 : 0
 
   const signals: Signals = {
     match: strengths.reduce((sum, strength, i) => sum + strength * (shares[i] ?? 0), 0),
     wordsFound: strengths.reduce((sum, strength, i) => sum + (strength > 0 ? (shares[i] ?? 0) : 0), 0),
-    resourceNamed,
-    titleNamed: shareSaid(title),
-    pathUnnamed: Math.sqrt(path.unsaid),
-    objectIsResource: best(({ termId }, { isObject }) => isObject && termId === resourceTerms.at(-1)),
-    objectInTitle: best(({ fields }, { isObject }) => isObject && fields & FIELD.title),
     phrase: Math.sqrt(Math.max(path.pairs, title.pairs)),
-    sameVerb: best(
-      ({ fields, concept }, { role }) =>
-        fields & FIELD.verb && (role === 'verb' || role === 'genericVerb' || (concept === 0 && step.intent === 'none')),
-    ),
+    resourceNamed: shareSaid(overlapOf(index.paths, resourceStart, resourceEnd, found, place)),
+    pathNamed: shareSaid(path),
+    pathUnnamed: Math.sqrt(path.unsaid),
+    titleUnnamed: (2 * title.unsaid) / (1 + title.unsaid),
     intent: INTENT_FIT[step.intent][action],
-    number: numberFit(step.wants, action, has(TRAIT.item) === 1),
-    changesField: writes && action === 'update' ? namesField * resourceNamed : 0,
-    self: step.self ? has(TRAIT.self) : 0,
-    selfUnasked: step.self ? 0 : has(TRAIT.self),
+    sameVerb: grammar.leadVerb,
+    verbOnObject: grammar.verbNamed * grammar.objectInPath,
+    number: numberFit(step.wants, action, (traits & TRAIT.item) !== 0),
+    scopeInPath: grammar.scopeAbove,
+    scopeIsResource: grammar.scopeAsResource,
+    fieldOfScope: action === 'update' && isWriting(step.intent) ? grammar.objectAsInput * grammar.scopeAsResource : 0,
+    self: step.self ? isSelf : 0,
+    selfUnasked: step.self ? 0 : isSelf,
+    item: traits & TRAIT.item ? 1 : 0,
     depth: index.depths[operation] ?? 0,
-    placeholders: index.placeholders[operation] ?? 0,
-    reach: (Math.log1p(index.reaches[operation] ?? 0) / Math.log(2 + api.size)) * 3,
-    plumbing: has(TRAIT.plumbing),
-    deprecated: has(TRAIT.deprecated),
+    plumbing: traits & TRAIT.plumbing ? 1 : 0,
+    deprecated: traits & TRAIT.deprecated ? 1 : 0,
   }
   return { signals, strengths }
 }

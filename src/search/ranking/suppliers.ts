@@ -1,67 +1,81 @@
-import type { Route } from '../../catalog/model.ts'
+import { TRAIT } from './index-format.ts'
+import { memo } from './memo.ts'
 import { resourceAmong, type Segment } from './path-shape.ts'
+import type { Row } from './rows.ts'
 import { termsOf, wordSet } from './words.ts'
 
 const ID_WORDS = wordSet('id identifier uuid guid sid gid key name slug number code')
+const MOST_LISTS = 8
 
-export interface Candidate {
-  route: Route
-  segments: Segment[]
-  lists: boolean
-  deprecated: boolean
+/** The paths as a tree, whatever they call their placeholders. */
+interface Branch {
+  below?: Map<string, Branch>
+  read?: Row
+  create?: Row
 }
 
-const keyOf = (segments: Segment[]): string => segments.map(({ key }) => key).join('/')
+function branchBelow(branch: Branch, key: string): Branch {
+  branch.below ??= new Map()
+  let next = branch.below.get(key)
+  if (!next) {
+    next = {}
+    branch.below.set(key, next)
+  }
+  return next
+}
+
 const nounOf = (terms: string[]): string => terms.filter((term) => !ID_WORDS.has(term)).join('')
 
 function resourceOf(segments: Segment[]): string {
-  const names = segments.flatMap(({ names }) => names)
+  const names = segments.findLast(({ names }) => resourceAmong(names) >= 0)?.names ?? []
   return nounOf(names[resourceAmong(names)] ?? [])
 }
+
+const readsSelf = ({ action, traits, path, route }: Row): boolean =>
+  action === 'read' && traits === TRAIT.self && path.length === 1 && !route.path.includes('{')
 
 /**
  * Finds, for each placeholder of a path, the operation that supplies its value, or -1. In order of preference: the read
  * of the collection before it, the plainest list of what it is named after, and the write that creates one.
- * `operations` come plainest first.
+ * `rows` come plainest first.
  */
-export function supplierFinder(operations: Candidate[]): (operation: Candidate) => number[] {
-  const reads = new Map<string, Candidate>()
-  const creates = new Map<string, Candidate>()
-  const lists = new Map<string, Candidate[]>()
-  for (const operation of operations) {
-    const { route, segments } = operation
-    if (operation.deprecated || segments.at(-1)?.key === '{}') continue
-    const key = keyOf(segments)
-    if (route.method === 'GET') reads.set(key, operation)
-    else if (route.method === 'POST') creates.set(key, operation)
-    const noun = operation.lists ? resourceOf(segments) : ''
-    const known = lists.get(noun) ?? []
-    if (noun && known.length < 8) lists.set(noun, [...known, operation])
+export function supplierFinder(rows: Row[]): (row: Row) => number[] {
+  const root: Branch = {}
+  const listsOf = memo((_noun: string): Row[] => [])
+  const nounOfName = memo((name: string) => nounOf(termsOf(name)))
+  const self = rows.find(readsSelf)
+  for (const row of rows) {
+    if (row.traits & (TRAIT.deprecated | TRAIT.item | TRAIT.plumbing)) continue
+    const branch = row.segments.reduce((above, { key }) => branchBelow(above, key), root)
+    if (row.route.method === 'GET') branch.read = row
+    else if (row.route.method === 'POST' && row.action === 'create') branch.create = row
+    const lists = row.action === 'list' ? listsOf(resourceOf(row.segments)) : undefined
+    if (lists && lists.length < MOST_LISTS) lists.push(row)
   }
 
   /** A list is of no use if it needs a value that the path would not have by then. */
-  function listOf(noun: string, before: Segment[]): Candidate | undefined {
-    const known = new Set(before.flatMap(({ placeholders }) => placeholders))
-    return lists
-      .get(noun)
-      ?.find(({ segments }) => segments.every(({ placeholders }) => placeholders.every((name) => known.has(name))))
+  function byNoun(name: string, before: Segment[]): Row | undefined {
+    const noun = nounOfName(name) || resourceOf(before)
+    const isKnown = (needed: string): boolean => before.some(({ placeholders }) => placeholders.includes(needed))
+    const list = noun
+      ? listsOf(noun).find(({ segments }) => segments.every(({ placeholders }) => placeholders.every(isKnown)))
+      : undefined
+    return list ?? (noun === 'user' ? self : undefined)
   }
 
-  return ({ route, segments }) => {
+  return (row) => {
     const suppliers: number[] = []
-    let collection = ''
-    segments.forEach(({ key, placeholders }, position) => {
+    let above: Branch | undefined = root
+    row.segments.forEach(({ key, placeholders }, position) => {
+      const collection = position > 0 && placeholders.length === 1 ? above : undefined
       for (const name of placeholders) {
-        const isWhole = key.startsWith('{}') && placeholders.length === 1 && position > 0
-        let supplier = isWhole ? reads.get(collection) : undefined
-        if (!supplier && key.startsWith('{}')) {
-          const before = segments.slice(0, position)
-          supplier = listOf(nounOf(termsOf(name)) || resourceOf(before), before)
-          if (isWhole) supplier ??= creates.get(collection)
-        }
-        suppliers.push(supplier && supplier.route !== route ? supplier.route.index : -1)
+        const isId = key.startsWith('{}')
+        const supplier = isId
+          ? (collection?.read ?? byNoun(name, row.segments.slice(0, position)) ?? collection?.create)
+          : undefined
+        suppliers.push(supplier && supplier !== row ? supplier.route.index : -1)
       }
-      collection = position === 0 ? key : `${collection}/${key}`
+      above = above?.below?.get(key)
     })
     return suppliers
   }

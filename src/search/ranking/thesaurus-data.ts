@@ -23,7 +23,7 @@ tts, text to speech; pto, time off; login, signin, log in, sign in; logout, sign
 /** Words that can stand for each other. */
 export const SYNONYMS = `
 user, member, person; customer, client, buyer; employee, staff, worker; organization, company, business
-team, group; workspace, team, tenant; owner, author, creator; attendee, participant, guest; vendor, supplier, merchant, seller
+team, group; workspace, team, tenant; owner, author, creator; attend, attendee, participant, guest; vendor, supplier, merchant, seller
 email, mail; message, mail; channel, room, conversation; chat, conversation; thread, conversation; comment, note, remark
 reply, answer, respond, response; notification, alert; alarm, alert; webhook, hook, callback; meeting, event, appointment
 booking, reservation, appointment; book, reserve; task, todo, to do; ticket, issue, case; label, tag; category, genre, kind, type
@@ -36,14 +36,14 @@ tls, ssl; region, location, datacenter; job, task, run; pipeline, workflow; vers
 setting, configuration, preference, option; policy, rule; permission, access, privilege, right; secret, credential; token, key
 status, state; metric, statistic, analytics, insight; usage, consumption, utilization; quota, limit; log, history, activity
 history, changelog, timeline; detail, information; summary, overview; count, total; change, diff, delta; property, attribute, field
-search, find, lookup, look up, query; start, begin, launch; stop, halt, end, terminate; restart, reboot; pause, suspend; resume, continue
+search, find, lookup, look up, query; start, begin, launch, initiate, open; stop, halt, end, terminate; stop, cancel; restart, reboot; pause, suspend; resume, continue
 enable, activate, turn on, switch on; disable, deactivate, turn off, switch off; cancel, abort, void; copy, duplicate, clone
 restore, recover, undelete; rollback, roll back, revert, undo; verify, validate, check, test; approve, accept; reject, decline, deny
 run, execute, trigger, invoke, dispatch; retry, rerun; send, post, submit; upload, import; download, export; purge, clear, flush, empty
 attach, mount; detach, unmount; link, connect, associate; unlink, disconnect; block, ban; kick, remove; move, transfer; resize, scale
-register, signup, sign up, enroll; subscribe, follow, watch; unsubscribe, unfollow; favorite, star, like, bookmark; mute, snooze, silence
+register, registration, registrant, signup, sign up, enroll, enrollment; subscribe, follow, watch; unsubscribe, unfollow; favorite, star, like, bookmark; mute, snooze, silence
 finish, complete, finalize; calculate, compute, estimate, work out; renew, refresh, rotate, regenerate; prune, cleanup, clean up
-latest, recent, newest, last; next, upcoming; current, active; suggest, recommend; similar, related; bulk, batch; shutdown, shut down, poweroff, power off`
+latest, recent, newest, last; next, upcoming; current, active; suggest, recommend; similar, related; bulk, batch; shutdown, shut down, poweroff, power off, turn off`
 
 /** What people say > what APIs tend to call it. */
 export const BROADER = `
@@ -60,12 +60,23 @@ dns > domain, record, zone; tls, ssl, https > certificate; cpu, memory, bandwidt
 block, allow, whitelist, blacklist, allowlist, blocklist, restrict > firewall, rule, access; captcha > challenge
 login, log in, sign in > auth, session, access; password > credential; access > collaborator, role; admin > role
 share > permission, collaboration, collaborator, invite; invite > invitation, member; join > member, membership; member > membership
-permission, allowed, can > access, authorization, role; who am i, whoami > me, identity, user; online, offline, away > presence, status
-notify, notified > alert, notification, subscription, watch; every, hourly, daily, nightly, weekly, cron, periodically > schedule
+permission, allowed, user can, can i > access, authorization, role; who am i, whoami > me, identity, user; online, offline, away > presence, status
+notify, notified > alert, notification, subscription, watch; every minute, every hour, every day, every night, every week, every month, hourly, daily, nightly, weekly, cron, periodically > schedule
 out of office, away > vacation, absence; time off, vacation, holiday > leave, absence; rename > name, title; reopen, close > state, status
-close > archive; assign > assignee; approve > review; forward, redirect > route, routing, rule; release > deployment; redeploy > deployment
-bigger, larger, smaller, grow, shrink > resize, scale; reinstall > rebuild; copy > snapshot, backup; command, shell > exec; output > log
+close > archive; assign > assignee; approve, reject, deny, decline > review, approval; forward, redirect > route, routing, rule; release > deployment; redeploy > deployment
+bigger, larger, smaller, grow, shrink > resize, scale; reinstall > rebuild; copy > snapshot, backup; command, shell, terminal, bash, interactive > exec, attach, console; output > log
 work, working, valid, healthy, alive > verify, health, status, test; track > delta; preview > upcoming, draft; favorite > top, saved
 how many > count, total; how much > balance, cost, usage, price; freeze > suspend, lock, status; resume, play > start, playback
 transcribe, recording > audio, transcription; aloud, speak, voice > speech, audio; vector > embedding; draw > generate, image
-harmful, abusive, toxic > moderation; emoji > reaction; modal, dialog, popup > view; language > locale, translation; address > location`
+harmful, abusive, toxic > moderation; emoji > reaction; modal, dialog, popup > view; language > locale, translation; address > location
+is in, are in, inside, content > item, child, member, content; belong, part of > member, membership, identity
+size, capacity > quota, plan; expire, expiry > expiration, ttl; deadline > due; done, finished > complete, status, transition
+hide, private, public > visibility; unread, seen > read; alias, nickname > name; wrong, mistake, typo > edit, update
+patient, student, applicant > person, user; candidate > applicant; job, vacancy > opening, posting; salary, wage > payroll, compensation
+lead, prospect > contact; deal > opportunity; course, lesson > class; grade, mark > score; survey, questionnaire > form, poll
+rating, feedback > review; newsletter > campaign, list; audience > list, segment; ad, advert > campaign; visitor, visit > traffic, session
+ship > shipment, fulfillment; return > refund; warehouse > location, inventory; quote > estimate; wire > transfer, payment; wallet > balance, account
+trip, journey, direction > route; nearby, near > location, search; coordinate > geocode; weather > forecast; sensor > device; phone, laptop > device
+outage, downtime > incident; crash, exception > error, event; ci, build > pipeline, workflow; dashboard, chart, graph > report, metric
+subtitle > caption; thumbnail, icon, logo > image; podcast > show, episode; like, upvote > vote, reaction; friend > follower, contact; feed > timeline
+contract, agreement > document, envelope; sign > signature; table > collection, sheet; cell > value, range; mention > search; who did > audit`

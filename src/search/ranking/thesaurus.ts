@@ -1,3 +1,4 @@
+import { once } from './memo.ts'
 import { ABBREVIATIONS, BROADER, SYNONYMS } from './thesaurus-data.ts'
 import { splitWords, termOf } from './words.ts'
 
@@ -37,9 +38,4 @@ function readThesaurus(): Thesaurus {
   return { alternatives, expansions }
 }
 
-let read: Thesaurus | undefined
-
-export function thesaurus(): Thesaurus {
-  read ??= readThesaurus()
-  return read
-}
+export const thesaurus = once(readThesaurus)

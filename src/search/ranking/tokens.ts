@@ -32,7 +32,7 @@ function valueHint(token: string): string | undefined {
 export interface Token {
   text: string
   /** `name` is quoted or capitalised; `value` is what a literal value suggests; `api` only names an API. */
-  kind?: 'name' | 'value' | 'api'
+  kind?: 'name' | 'quote' | 'value' | 'api'
   /** The APIs that it names. */
   apis?: SearchedApi[]
 }
@@ -40,15 +40,15 @@ export interface Token {
 export function tokensOf(query: string): Token[] {
   const pieces = query.match(TOKEN) ?? []
   // Where most words have capitals, capitals mark no names.
-  const marksNames = pieces.filter((piece) => /^\p{Ll}/u.test(piece)).length > 0
+  const marksNames = pieces.filter((piece) => /^\p{Ll}/u.test(piece)).length > 0 || pieces.length <= 3
   const tokens = pieces.flatMap((piece, i): Token[] => {
     if (/^[,;()]$/.test(piece)) return [{ text: piece }]
     const hint = valueHint(piece.replace(/[.?!]+$/, ''))
     if (hint !== undefined) return [{ text: hint.toLowerCase(), kind: 'value' }]
-    const isName =
-      pieces.length > 1 && (/^["“']/.test(piece) || (marksNames && i > 0 && /^\p{Lu}\p{Ll}+\W*s?$/u.test(piece)))
-    const words = splitWords(piece.replace(/['’](?:s|t|re|ve|ll|d|m)\b/g, ''))
-    return words.map((text) => (isName ? { text, kind: 'name' } : { text }))
+    const isQuote = pieces.length > 1 && /^["“']|^[A-Z]+(?:_[A-Z]+)+$/.test(piece)
+    const isName = marksNames && i > 0 && /^\p{Lu}\p{Ll}+\W*s?$/u.test(piece)
+    const kind = isQuote ? 'quote' : isName ? 'name' : undefined
+    return splitWords(piece.replace(/['’](?:s|t|re|ve|ll|d|m)\b/g, '')).map((text) => ({ text, kind }))
   })
   return tokens.slice(0, MOST_TOKENS)
 }

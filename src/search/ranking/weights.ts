@@ -4,7 +4,7 @@ import type { Action, Intent } from './verbs.ts'
 /** How much a word counts by where the operation has it. The best place counts, and `alsoElsewhere` for each other one. */
 export const FIELD_WEIGHTS: Record<keyof typeof FIELD, number> = {
   resource: 1,
-  path: 0.85,
+  path: 1.05,
   title: 0.9,
   operationId: 0.7,
   tag: 0.7,
@@ -14,16 +14,18 @@ export const FIELD_WEIGHTS: Record<keyof typeof FIELD, number> = {
   output: 0.25,
   notes: 0.25,
   verb: 0.8,
+  choice: 0.8,
 }
 
 /** How much a term counts by how it came from the word that was typed. */
 export const SENSE_WEIGHTS = {
   same: 0.95,
-  form: 0.7,
+  form: 0.6,
   synonym: 0.65,
-  related: 0.5,
-  typo: 0.85,
+  related: 0.7,
+  typo: 0.75,
   prefix: 0.6,
+  part: 0.6,
 }
 
 /** How much a word counts by its place in the query. */
@@ -37,58 +39,88 @@ export const ROLE_WEIGHTS = {
   /** "…with a *label*" */
   detail: 0.45,
   /** A proper name, a quoted text, or what a value suggests. */
-  value: 0.3,
+  value: 0.4,
 }
 
 /** The signals that add up to an operation's score. `signals.ts` measures each. */
 export const SIGNAL_WEIGHTS = {
-  match: 1,
-  wordsFound: 0.1,
-  resourceNamed: 0.2,
-  titleNamed: 0.15,
-  pathUnnamed: -0.08,
-  objectIsResource: 0.1,
-  objectInTitle: 0.03,
+  /** The query's words, each by its rarity and role, and by the best field that has it. */
+  match: 1.1,
+  /** The same, whatever the field. */
+  wordsFound: 0.33,
+  /** Neighbours in the query are neighbours in the path or title. */
   phrase: 0.08,
-  sameVerb: 0.06,
+  /** The share of the path's last name that the query says. */
+  resourceNamed: 0.21,
+  /** The share of the whole path that it says. */
+  pathNamed: 0.26,
+  /** What the path says and the query does not. */
+  pathUnnamed: -0.23,
+  /** What the title says and the query does not. */
+  titleUnnamed: -0.13,
+  /** See `INTENT_FIT`. */
   intent: 0.3,
-  number: 0.06,
-  changesField: 0.1,
-  self: 0.08,
-  selfUnasked: -0.01,
-  depth: -0.03,
-  placeholders: -0.01,
-  reach: 0.03,
-  plumbing: -0.15,
-  deprecated: -0.2,
+  /** The operation's verb is the query's. */
+  sameVerb: 0.13,
+  /** "resize a volume": the operation offers the verb, and its path has the object. */
+  verbOnObject: 0.06,
+  /** One item against a list. */
+  number: 0.22,
+  /** "issues of a repository": the path leads through the repository… */
+  scopeInPath: 0.13,
+  /** …and should not end there… */
+  scopeIsResource: -0.2,
+  /** …unless the object is a field that it updates: "remove the label from a pod". */
+  fieldOfScope: 0.32,
+  /** The query says "my" and the operation is about the caller. */
+  self: 0.39,
+  /** It is about the caller, so it needs no user id. */
+  selfUnasked: 0.15,
+  /** The path ends in an id, which the caller must have. */
+  item: -0.19,
+  /** For each name in the path. */
+  depth: -0.06,
+  /** HEAD, OPTIONS, `$count` and their kin. */
+  plumbing: -0.14,
+  deprecated: -0.4,
 }
 
 /** How well what an operation does fits what the query asks for. */
 export const INTENT_FIT: Record<Intent, Record<Action, number>> = {
-  none: { read: 0.5, list: 0.55, create: 0.3, update: 0.25, delete: 0.05, act: 0.3 },
-  read: { read: 1, list: 0.9, create: 0.1, update: 0, delete: 0, act: 0.15 },
-  list: { read: 0.7, list: 1, create: 0, update: 0, delete: 0, act: 0.1 },
-  search: { read: 0.6, list: 0.9, create: 0.1, update: 0, delete: 0, act: 0.4 },
-  create: { read: 0.05, list: 0.05, create: 1, update: 0.4, delete: 0, act: 0.65 },
-  add: { read: 0, list: 0, create: 1, update: 0.65, delete: 0, act: 0.65 },
-  set: { read: 0, list: 0, create: 0.75, update: 1, delete: 0, act: 0.65 },
-  update: { read: 0.05, list: 0, create: 0.3, update: 1, delete: 0.1, act: 0.7 },
-  delete: { read: 0, list: 0, create: 0.1, update: 0.3, delete: 1, act: 0.6 },
-  act: { read: 0.15, list: 0.1, create: 0.6, update: 0.6, delete: 0.3, act: 0.75 },
+  none: { read: 0.7, list: 0.55, create: 0.35, update: 0.1, delete: 0, act: 0.3 },
+  read: { read: 1.3, list: 0.9, create: 0.05, update: -0.15, delete: -0.15, act: 0.25 },
+  list: { read: 0.65, list: 1.1, create: -0.05, update: 0, delete: 0, act: 0.1 },
+  search: { read: 0.6, list: 0.95, create: 0.05, update: -0.05, delete: 0, act: 0.4 },
+  create: { read: -0.05, list: -0.2, create: 1.3, update: 0.3, delete: -0.05, act: 0.9 },
+  add: { read: -0.1, list: -0.15, create: 1.3, update: 0.5, delete: -0.05, act: 0.8 },
+  set: { read: -0.2, list: -0.1, create: 1, update: 1.05, delete: -0.05, act: 0.65 },
+  update: { read: -0.1, list: -0.15, create: 0, update: 1.5, delete: 0.05, act: 0.85 },
+  delete: { read: -0.1, list: -0.1, create: -0.05, update: 0.35, delete: 1.35, act: 0.55 },
+  act: { read: -0.05, list: 0.15, create: 0.85, update: 0.65, delete: 0.2, act: 0.65 },
 }
 
 export const TUNING = {
+  /** Added to a word's field weight for each further field that has it. */
   alsoElsewhere: 0.03,
   /** Rarity is raised to this power: below 1, common words count for more. */
-  rarityPower: 1,
-  /** `match` is divided by the query's length raised to this power. */
-  lengthPower: 1,
+  rarityPower: 0.8,
+  /** Scales a word that no operation has in its path or title. */
+  nameless: 0.6,
+  /** Scales a value where it would name a path or title. */
+  valueInName: 0.3,
+  /** `match` is divided by the query's total weight raised to this power. */
+  lengthPower: 0.7,
   /** Taken from a hit's score for each near-duplicate above it. */
   repeat: 0.03,
-  /** An answer is weak when no hit covers this much of the query. */
-  weakBelow: 0.3,
-  /** A query of several steps is first taken as one when a single hit covers this much of it. */
-  oneStepAbove: 0.8,
+}
+
+/** An answer is weak where coverage + `score` × the best score + `length` × ln(1 + words) is below `weakBelow`. */
+export const CONFIDENCE = {
+  score: 0.57,
+  length: 0.22,
+  weakBelow: 1.3,
+  /** A hit that accounts for this share of the query answers all of it. */
+  covered: 0.8,
 }
 
 /** How much a word counts by where a recipe or a guide's section has it. */

@@ -1,5 +1,4 @@
 const ASCII_ONLY = /^[\0-\x7f]*$/
-const ASCII_WORD = /[A-Z]{2,}s(?![a-z])|IPv\d|OAuth\d?|[A-Z]+\d*(?![a-z])|[A-Z]?[a-z]+(?:\d+[a-z]*)?|\d+[a-z]*/g
 const ACCENTS = /[\u0300-\u036f\u0591-\u05c7\u064b-\u065f]/g
 const SPACELESS = '\\p{sc=Han}\\p{sc=Hira}\\p{sc=Kana}ー\\p{sc=Hang}\\p{sc=Thai}\\p{sc=Laoo}\\p{sc=Khmr}\\p{sc=Mymr}'
 const ANY_WORD = new RegExp(`([${SPACELESS}]+)|(?:(?![${SPACELESS}])[\\p{L}\\p{N}\\p{M}])+`, 'gu')
@@ -25,6 +24,35 @@ export const isSpaceless = (word: string): boolean => word.charCodeAt(0) > 0x7f 
 
 export const ideographsOf = (word: string): string[] => word.match(IDEOGRAPH) ?? []
 
+const isWordLength = (word: string): boolean => word.length <= LONGEST_WORD
+
+const isUpper = (code: number): boolean => code >= 0x41 && code <= 0x5a
+const isLower = (code: number): boolean => code >= 0x61 && code <= 0x7a
+const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39
+
+/** Whether a word starts at the capital at `at`: `getUser`, `DNSRecord`, but not `URLs`, `IPv6` or `OAuth`. */
+function startsAtCapital(text: string, at: number, start: number): boolean {
+  if (!isUpper(text.charCodeAt(at - 1))) return true
+  if (!isLower(text.charCodeAt(at + 1)) || at - start < 2) return false
+  return text[at + 1] !== 's' || isLower(text.charCodeAt(at + 2))
+}
+
+/** By character codes, since indexing spends much of its time here. */
+function asciiWords(text: string): string[] {
+  const lower = text.toLowerCase()
+  const words: string[] = []
+  let start = 0
+  for (let at = 0; at <= text.length; at++) {
+    const code = at < text.length ? text.charCodeAt(at) : 0
+    if (isLower(code) || isDigit(code)) continue
+    const isCapital = isUpper(code)
+    if (isCapital && (at === start || !startsAtCapital(text, at, start))) continue
+    if (at > start && at - start <= LONGEST_WORD) words.push(lower.slice(start, at))
+    start = isCapital ? at : at + 1
+  }
+  return words
+}
+
 function pairsOf(run: string): string[] {
   const characters = [...run]
   return characters.length === 1 ? characters : characters.slice(1).map((second, i) => characters[i] + second)
@@ -32,23 +60,17 @@ function pairsOf(run: string): string[] {
 
 /** Lower-case words without accents. Identifiers are split; text without spaces gives overlapping pairs of characters. */
 export function splitWords(text: string): string[] {
-  const plain = ASCII_ONLY.test(text) ? text : text.normalize('NFKD').replace(ACCENTS, '').normalize('NFC')
-  const words: string[] = []
-  const addAscii = (ascii: string): void => {
-    for (const word of ascii.match(ASCII_WORD) ?? []) if (word.length <= LONGEST_WORD) words.push(word.toLowerCase())
-  }
-  if (plain === text && ASCII_ONLY.test(plain)) addAscii(plain)
-  else {
-    for (const [run, spaceless] of plain.matchAll(ANY_WORD)) {
-      if (spaceless) words.push(...pairsOf(run))
-      else if (ASCII_ONLY.test(run)) addAscii(run)
-      else if (run.length <= LONGEST_WORD) {
-        const lower = run.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').toLowerCase()
-        words.push(...lower.replace(/[ßæœøłđıς]/g, (letter) => PLAIN_LETTERS[letter] ?? letter).split(' '))
-      }
-    }
-  }
-  return words
+  if (ASCII_ONLY.test(text)) return asciiWords(text)
+  const plain = text.normalize('NFKD').replace(ACCENTS, '').normalize('NFC')
+  return [...plain.matchAll(ANY_WORD)].flatMap(([run, spaceless]) => {
+    if (spaceless) return pairsOf(run)
+    if (ASCII_ONLY.test(run)) return asciiWords(run)
+    const lower = run.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').toLowerCase()
+    return lower
+      .replace(/[ßæœøłđıς]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
+      .split(' ')
+      .filter(isWordLength)
+  })
 }
 
 const IRREGULAR_PLURALS = new Map([
@@ -59,7 +81,8 @@ const IRREGULAR_PLURALS = new Map([
   ['news', 'news'],
 ])
 
-const withoutS = (word: string): string => (word.length > 2 && /[^s]s$/.test(word) ? word.slice(0, -1) : word)
+const withoutS = (word: string): string =>
+  word.length > 2 && word.endsWith('s') && !word.endsWith('ss') ? word.slice(0, -1) : word
 
 /** The form in which a word is indexed: the same for its singular and its plural, and not always a word. */
 export function termOf(word: string): string {
@@ -72,10 +95,16 @@ export function termOf(word: string): string {
 export const isPlural = (word: string): boolean =>
   word === 'people' || word === 'children' || (/[^sui]s$/.test(word) && !/^(?:dns|tls|sms|aws|os|alias)$/.test(word))
 
+/** The start of a description, without markup and links. */
+export const proseOf = (text: string, length: number): string =>
+  text.slice(0, length).replace(/<[^<>]*>|\]\([^()]*\)|https?:\/\/\S+/g, ' ')
+
+const isNumber = (word: string): boolean => isDigit(word.charCodeAt(0)) && /^\d+$/.test(word)
+
 /** The terms of `text` in order, without stop words and bare numbers. */
 export function termsOf(text: string): string[] {
   const terms: string[] = []
-  for (const word of splitWords(text)) if (!STOP_WORDS.has(word) && !/^\d+$/.test(word)) terms.push(termOf(word))
+  for (const word of splitWords(text)) if (!STOP_WORDS.has(word) && !isNumber(word)) terms.push(termOf(word))
   return terms
 }
 
@@ -85,7 +114,7 @@ const SUFFIXES: [RegExp, string][] = [
   [/ission$/, 'it'],
   [/i[sz](?:ation|ed|er|ing|e)$/, 'iz'],
   [/(?<=.{4})(?:ation|ating|ated|ator|ate|ment|ance|ence|ant|able|ity|ive|ion|al|ly)$/, ''],
-  [/(?<=.{3})(?:ing|ied|ed|er|or|e|y)$/, ''],
+  [/(?<=.{3})(?:ing|ied|ed|er|or|ee|e|y)$/, ''],
 ]
 
 /** What the forms of one word share: `approve`, `approved` and `approval` give `approv`. */
