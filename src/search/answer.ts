@@ -26,6 +26,8 @@ const RESERVED = 45
 const LEAST_SHARE = 40
 /** How far past its share a signature may go for its required fields. */
 const OVERDRAFT = 2.5
+/** How much of a share that a hit does not need goes to the next. */
+const PASSED_ON = 0.6
 const HITS_THAT_KEEP = { needs: 1, summary: 10 }
 
 export const tokensOf = (value: unknown): number => estimateTokens(JSON.stringify(value))
@@ -58,10 +60,15 @@ export function layOut(entries: Entry[], layout: Layout, asked: string[], rest: 
     return hit
   }
 
+  let unspent = 0
   const hits = lines.map((line, at) => {
     // A recipe or a guide is of no use as a line alone.
     const share = shares[at] ?? (line.hit.op ? undefined : shares.at(-1))
-    return share ? detailed(line, share * scale) : line.hit
+    if (!share) return line.hit
+    const [tokens, before] = [share * scale + unspent, room]
+    const hit = detailed(line, tokens)
+    unspent = Math.max(0, tokens - (before - room)) * PASSED_ON
+    return hit
   })
   const dropped = entries.length - hits.length
   const notice = `${dropped} more did not fit in ${layout.tokens} tokens. Narrow the query, or set api or method.`

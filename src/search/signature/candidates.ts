@@ -29,7 +29,8 @@ function relevanceOf({ words, worth, schema }: Field, asked: ReadonlySet<string>
   let matches = 0
   for (const word of words) if (asked.has(word)) matches++
   if (matches) return 0.7 * (matches / words.length) ** 2 + (worth > CLUTTER_WORTH ? 0.1 : 0)
-  return schema.enum?.some((value) => asked.has(String(value).toLowerCase())) ? 0.4 : 0
+  const values = schema.enum ?? []
+  return values.length > 1 && values.some((value) => asked.has(String(value).toLowerCase())) ? 0.4 : 0
 }
 
 /** An object's fields, the most useful first. */
@@ -49,9 +50,10 @@ export function candidatesOf(sketch: Sketch, object: Outline, place: Place): Can
     else if (place.parameters) worth = worth > CLUTTER_WORTH ? 0.55 + worth * 0.5 : worth * 2
     else if (place.subject && emphasis.has(field.name))
       worth = emphasis.get(field.name) === 'stressed' ? Math.max(worth, 0.8) : worth * 0.5
-    worth += relevanceOf(field, asked)
+    const relevance = relevanceOf(field, asked)
+    worth += relevance
     if (required) worth = direction === 'request' ? REQUIRED_WORTH : worth * promised
-    return { field, required, payload, worth: payload ? Math.max(worth, PAYLOAD_WORTH) : worth }
+    return { field, required, payload, worth: payload ? Math.max(worth, PAYLOAD_WORTH + relevance) : worth }
   })
   return candidates.sort((a, b) => b.worth - a.worth)
 }

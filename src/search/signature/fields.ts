@@ -34,6 +34,7 @@ export const CLUTTER_WORTH = 0.12
 function worthByName(words: string[]): number {
   const last = words.at(-1) ?? ''
   if (words.length === 1 && NAMING.has(last)) return last === 'name' || last === 'login' ? 1.02 : 1
+  if (last === 'address' && words[0] === 'email') return 1
   if (words.length <= 3 && words.every((word) => TELLING.has(word) || word === 'at')) return 0.85
   // The shorter a name, the nearer it is to the heart of its object.
   const worth = [0.4, 0.6, 0.5, 0.4][words.length] ?? 0.33

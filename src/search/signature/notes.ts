@@ -58,7 +58,7 @@ export function noteOf(field: Field, outline: Outline, { direction, known, full 
   const isSent = direction === 'request'
   if (key && telling && !full) return { text: around(telling, key, isSent ? 100 : 60), need: 0.95 }
   if (!full && (!isSent || outline.kind === 'enum')) return undefined
-  let text = full ? gist(description, isSent ? 240 : 110) : opening(description)
+  let text = full || isCryptic(field.name) ? gist(description, isSent ? 240 : 110) : opening(description)
   if (key && telling && !key.test(text)) text += ` ${around(telling, key, 120)}`
   const given = [...field.words, ...known]
   const news = wordsOf(text).filter(
@@ -68,6 +68,8 @@ export function noteOf(field: Field, outline: Outline, { direction, known, full 
   if (news.length < (full ? 1 : 2) && !telling) return undefined
   return { text: tidy(text), need: telling ? 0.95 : needOf(field, outline.schema, isSent) }
 }
+
+const isCryptic = (name: string): boolean => name.length <= 2 && !/^(?:id|to)$/i.test(name)
 
 /** The first sentence, or the one that says when an optional field is required after all. */
 function opening(description: string): string {
@@ -85,7 +87,7 @@ function keyPattern(outline: Outline, direction: Direction): RegExp | undefined 
 function needOf({ name, words, required }: Field, schema: Schema, isSent: boolean): number {
   if (!isSent) return 0.35
   if (FAMILIAR.test(name)) return 0.11
-  if (name.length <= 2 && name !== 'id') return 0.9
+  if (isCryptic(name)) return 0.9
   const isText = schema.type?.[0] === 'string'
   return (words.length === 1 && isText ? 0.55 : 0.3) * (required ? 1.3 : 1)
 }

@@ -51,7 +51,7 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
       shown.push({ order: field.position - (mustBeSent ? 1e9 : 0), print: member.print })
       if (name && shown.length === 1) said.types.set(key, spelled)
       member.open(weight * shareOf(candidate))
-      const isMany = (candidates?.length ?? 0) > MANY_FIELDS
+      const isMany = (candidates?.length ?? 0) > (direction === 'request' ? FEW_FIELDS : MANY_FIELDS)
       if (shown.length === 1 && isMany && (place.subject || direction === 'request')) offerMention(1, weight)
     }
     mentioned.delete(candidate)
@@ -61,7 +61,9 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
 
   /** What a field's own fields inherit of its object's weight. */
   function shareOf({ payload, required, worth }: Candidate): number {
-    if (payload || candidates?.length === 1) return 1
+    // Of several payloads, the one that the query names gets the room.
+    if (payload) return worth < (candidates?.[0]?.worth ?? 0) && direction === 'response' ? 0.75 : 1
+    if (candidates?.length === 1) return 1
     if (required && direction === 'request') return place.needed ? 1.1 : 1
     return Math.min(worth, 1.05) * 0.9 * fading(next)
   }
@@ -70,9 +72,12 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
   const fading = (at: number): number =>
     place.subject ? 1 : (direction === 'request' ? 0.96 : 0.88) ** Math.min(at, 5)
 
-  /** In full, all of the subject comes before most of its details. */
-  const urgencyOf = ({ worth }: Candidate, at: number): number =>
-    sketch.full && place.subject ? Math.max(worth, 0.6) : worth * fading(at)
+  function urgencyOf({ worth }: Candidate, at: number): number {
+    const isClutter = worth <= CLUTTER_WORTH * 1.5 && (candidates?.length ?? 0) > MANY_FIELDS
+    if (!place.subject) return worth * fading(at) * (isClutter ? 0.2 : 1)
+    // In full, all of the subject comes before most of its details.
+    return sketch.full && (direction === 'both' || !isClutter) ? Math.max(worth, 0.6) : worth
+  }
 
   function offerNext(weight: number): void {
     const candidate = candidates?.[next]

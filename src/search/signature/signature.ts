@@ -87,7 +87,8 @@ export function printSignature(
   const used = estimateTokens(args)
   const left = Math.max(Math.min(tokens - used, full ? tokens : tokens * mostForReturns), tokens * 0.18)
   const sketch = sketchOf(source, 'response', { ...options, tokens: left, atMost: Math.max(left, atMost - used) })
-  return { args, returns: grown(sketch, shapeOf(sketch, response.schema, ROOT)) + remarkOf(response) }
+  const returns = grown(sketch, shapeOf(sketch, response.schema, ROOT)) + remarkOf(response)
+  return returns === 'unknown' ? { args } : { args, returns }
 }
 
 /** A named type, with each of its alternatives. */
