@@ -32,11 +32,11 @@ await once(server.listen(0, '127.0.0.1'), 'listening')
 const origin = `http://127.0.0.1:${server.address().port}`
 
 /** A query as names and texts. A list is the same whether it is repeated or joined with commas. */
-const flat = (entries) =>
-  entries.reduce(
-    (all, [name, value]) => ({ ...all, [name]: name in all ? `${all[name]},${value}` : String(value) }),
-    {},
-  )
+function flat(entries) {
+  const all = {}
+  for (const [name, value] of entries) all[name] = name in all ? `${all[name]},${value}` : String(value)
+  return all
+}
 
 async function bodyOf({ request, bytes }) {
   const type = request.headers['content-type']

@@ -4,7 +4,7 @@ import type { ApiConfig, Limits } from '../config/schema.ts'
 import { credentialWarnings, describeCredentials } from './auth/report.ts'
 import { createSigner } from './auth/signer.ts'
 import { preparePage, readPage } from './paging/pages.ts'
-import { comesInPages, overrideFor, schemeOf } from './paging/scheme.ts'
+import { comesInPages, overrideFor } from './paging/scheme.ts'
 import { startWalk } from './paging/start.ts'
 import type { Walk } from './paging/walk.ts'
 import type { Api } from './request/api.ts'
@@ -71,7 +71,7 @@ export function createApiClient({ name, catalog, config, limits, userTokens }: A
     },
     paginates: (operation) =>
       overrideFor(config, operation.method, segmentsOf(operation.path)) !== undefined ||
-      comesInPages(schemeOf(catalog, operation), operation),
+      comesInPages(catalog, operation),
     supplies: (parameter) => api().supplied.supplies(parameter),
     prepare: (call) => prepare(api(), call),
     firstPage: (call) => startWalk(api(), call),

@@ -87,7 +87,7 @@ export function createSend(api: Api, signer: Signer, limits: Limits): ApiClient[
     const headers = Object.entries(from.headers).filter(
       ([name]) => (!journey.abroad || HEADERS_FOR_ANYONE.test(name)) && (keepsBody || name !== 'content-type'),
     )
-    const publicOnly = target.origin !== home && (await guardStep(new URL(from.url), target, from.publicOnly ?? false))
+    const publicOnly = await guardStep(new URL(from.url), target, from.publicOnly ?? false)
     return { method, url, headers: Object.fromEntries(headers), body, seconds: from.seconds, publicOnly }
   }
 

@@ -55,7 +55,7 @@ export function fixedCredential(auth: AuthConfig | undefined): string | undefine
 
 function basicSecrets(username: string, password: string): string[] {
   // Some APIs take the key as the user name, with a blank or a fixed word for the password.
-  const isKey = password.length < 4 || (username.length >= 20 && !username.includes('@'))
+  const isKey = username.length >= 12 && !username.includes('@') && /^[a-z_-]{0,15}$/i.test(password)
   return [basicToken(username, password), password, ...(isKey ? [username] : [])]
 }
 
@@ -73,7 +73,8 @@ export function secretsIn(value: string, name = ''): string[] {
 
 /** Whether a configured header is a credential: by its name, by the spec, or by a value that looks generated. */
 export function isSecretHeader(name: string, value: string, schemes: readonly SecurityScheme[]): boolean {
-  if (SECRET_NAME.test(name)) return !/e?mail|user(name)?$/i.test(name)
+  if (/e?mail|user(name)?$/i.test(name)) return false
+  if (SECRET_NAME.test(name)) return value.length >= 16 || !PUBLIC_NAME.test(name)
   if (schemes.some((scheme) => scheme.type === 'apiKey' && scheme.name.toLowerCase() === name.toLowerCase()))
     return true
   return !PUBLIC_NAME.test(name) && /^(?=.*\d)[\w+/=.~-]{16,}$/.test(value)

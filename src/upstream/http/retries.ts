@@ -5,20 +5,25 @@ const PASSING_STATUSES = new Set([408, 500, 502, 503, 504])
 const FAULT_RETRIES = 3
 const FAULT_BACKOFF_MS = 150
 const LIMIT_RETRIES = 5
+const MOST_TURNS = 30
 const LIMIT_BACKOFF_MS = 300
 const LONGEST_WAIT_SECONDS = 120
 
 const backoff = (baseMs: number, tries: number): number => baseMs * 2 ** tries * (0.75 + Math.random() / 2)
 
-function isRateLimit({ status, headers }: Incoming): boolean {
-  if (status !== 403) return status === 429
-  return 'retry-after' in headers || (headers['x-ratelimit-remaining'] ?? headers['ratelimit-remaining']) === '0'
+const remainingIn = ({ headers }: Incoming): string | undefined =>
+  headers['x-ratelimit-remaining'] ?? headers['ratelimit-remaining']
+
+function isRateLimit(response: Incoming): boolean {
+  if (response.status !== 403) return response.status === 429
+  return 'retry-after' in response.headers || remainingIn(response) === '0'
 }
 
 /** The wait that a response asks for, in milliseconds. */
 function waitAskedBy(response: Incoming): number | undefined {
   const { headers } = response
-  const reset = isRateLimit(response) ? (headers['ratelimit-reset'] ?? headers['x-ratelimit-reset']) : undefined
+  const isSpent = isRateLimit(response) && !Number(remainingIn(response))
+  const reset = isSpent ? (headers['ratelimit-reset'] ?? headers['x-ratelimit-reset']) : undefined
   const asked = headers['retry-after'] ?? reset
   if (!asked) return undefined
   // The server's own clock, so that a difference between the two does not count.
@@ -58,6 +63,7 @@ export function createPace(runSeconds: number): Pace {
   function retries(): Retries {
     let faults = 0
     let refusals = 0
+    let turns = 0
     let successesSeen = successes
     const afterFault = (): number | undefined =>
       faults < FAULT_RETRIES ? backoff(FAULT_BACKOFF_MS, faults++) : undefined
@@ -66,7 +72,7 @@ export function createPace(runSeconds: number): Pace {
       // While other requests get through, the limit is a queue and not a wall.
       if (successes > successesSeen) refusals = 0
       successesSeen = successes
-      if (refusals >= LIMIT_RETRIES) return undefined
+      if (refusals >= LIMIT_RETRIES || ++turns > MOST_TURNS) return undefined
       pausedUntil = Math.max(pausedUntil, performance.now() + (asked || backoff(LIMIT_BACKOFF_MS, refusals)))
       refusals++
       return 0

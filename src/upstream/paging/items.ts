@@ -48,8 +48,8 @@ export function findItems({ lists, fields }: Outline, walk: Walk): List | undefi
   const found = wanted === undefined ? detect(lists, walk.path) : lists.find((list) => dotted(list) === wanted)
   if (found) return found
   const others = lists.filter(({ length, path }) => length > 0 && !path.some((key) => ASIDE.test(plain(key))))
-  const { controls, announcesNext, hasList } = walk.scheme
-  const isPaged = walk.pages > 0 || announcesNext || hasList || walk.override || Object.keys(controls).length > 0
+  const { controls, announcesNext } = walk.scheme
+  const isPaged = walk.pages > 0 || announcesNext || walk.override || Object.keys(controls).length > 0
   const isNull = fields.some(
     (field) => field.value === null && (dotted(field) === wanted || USUAL.test(plain(dotted(field)))),
   )

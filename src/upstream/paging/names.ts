@@ -19,7 +19,7 @@ const ENVELOPE =
 export const FIELD = {
   next: /^(next(page|results?|records)?(cursor|token|marker|link|url|uri|href|key|id|offset|start|startat|startingafter|after|number|index)?|nextcontinuationtoken|(end|after)cursor|afterurl|continue|continuation(token)?)$/,
   inNext: /^(href|url|uri|link|path|cursor|token|after|offset|page|startingafter)$/,
-  more: /^(has(more|next)(page|pages|results|items|data|records)?|more(results|items|available|itemsincollection|records)?|istruncated|morepages)$/,
+  more: /^(next|nextpage|has(more|next)(page|pages|results|items|data|records)?|more(results|items|available|itemsincollection|records)?|istruncated|morepages)$/,
   last: /^(islast(page)?|last|lastpage|done|endofstream|iscomplete)$/,
   total:
     /^(total(count|items|results|records|size|entries|elements|hits|rows|itemcount|resultcount|recordcount)?|(record|item|result)stotal|numfound)$/,
@@ -37,4 +37,10 @@ export function leadsOn(path: readonly string[]): boolean {
   const [name = '', parent = ''] = path.map(plain).reverse()
   if (FIELD.next.test(name)) return true
   return /^next(page)?$/.test(parent) ? FIELD.inNext.test(name) : name === 'after' && parent !== ''
+}
+
+/** Whether a field has no known name, but sounds like a way on. Better to fail on one than to stop short. */
+export function mayLeadOn(path: readonly string[], items: readonly string[]): boolean {
+  const at = path.findIndex((key) => /^next(?!sync|delta|poll|.*(date|time|at|ms)$)|^lastevaluated/.test(plain(key)))
+  return at >= 0 && isAboutPaging(path.slice(0, at + 1), items)
 }

@@ -2,7 +2,7 @@ import { clip } from '../../common/values.ts'
 import { dotted, idOf } from './items.ts'
 import { PARAMETER, plain } from './names.ts'
 import type { Field, List, Outline } from './outline.ts'
-import type { Control } from './scheme.ts'
+import type { Control, Scheme } from './scheme.ts'
 import { isFilled, looksLikeLink, type Signals } from './signals.ts'
 import type { Step, Walk } from './walk.ts'
 
@@ -18,10 +18,11 @@ export interface Page {
 /** The next page, the end, or why the rest cannot be reached. */
 export type Verdict = Step | 'end' | { stuck: string }
 
-const tokenStep = (control: Control, { value }: Field): Step => ({
+const tokenStep = (control: Control, field: Field): Step => ({
   mode: 'token',
   control,
-  value: typeof value === 'number' ? value : String(value),
+  value: typeof field.value === 'number' ? field.value : String(field.value),
+  from: dotted(field),
 })
 
 /** The page size in force, as far as it is known. */
@@ -60,40 +61,48 @@ function byOverride(walk: Walk, page: Page): Verdict | undefined {
   return control ? tokenStep(control, field) : { stuck: `its \`paging\` entry has no \`param\` for "${next}"` }
 }
 
-function byToken({ scheme, step, start }: Walk, { signals }: Page): Verdict | undefined {
-  const { token, after, offset, page } = scheme.controls
-  const controls = [token, after, offset, page].flatMap((control) => control ?? [])
+const nameOf = ({ path }: Field): string => plain(path.at(-1) ?? '')
+
+/** The parameter that takes what a field such as `next_cursor`, `nextPage` or `next_offset` holds. */
+function controlFor(lead: Field, { token, after, offset, page }: Scheme['controls']): Control | undefined {
+  const name = nameOf(lead)
+  if (!/^\d+$/.test(String(lead.value))) return token ?? after ?? [offset, page].find((own) => own && !own.numeric)
+  const counter = /token|cursor/.test(name)
+    ? undefined
+    : /page|number/.test(name)
+      ? page
+      : /offset|start|index/.test(name)
+        ? offset
+        : undefined
+  return counter ?? token ?? after ?? offset ?? page
+}
+
+function byToken({ scheme: { controls }, step, start }: Walk, { signals, list }: Page): Verdict | undefined {
+  const filled = signals.fields.filter(isFilled)
+  if (step?.mode === 'token') {
+    const field = [...signals.leads.filter(isFilled), ...filled].find((own) => dotted(own) === step.from)
+    return field && tokenStep(step.control, field)
+  }
+  const { token, after, offset, page } = controls
   const leads = signals.leads.filter(isFilled)
   for (const lead of leads) {
-    const name = plain(lead.path.at(-1) ?? '').replace(/^next(?=.)/, '')
-    const control = controls.find((own) => plain(own.name) === name)
+    const control = [token, after, offset, page].find(
+      (own) => own && plain(own.name) === nameOf(lead).replace(/^next(?=.)/, ''),
+    )
     if (control) return tokenStep(control, lead)
   }
-  const [lead] = leads
-  if (lead) {
-    const name = plain(lead.path.at(-1) ?? '')
-    const isNumber = /^\d+$/.test(String(lead.value))
-    const counter = /page|number/.test(name) ? page : /offset|start|index/.test(name) ? offset : undefined
-    const control =
-      (isNumber && !/token|cursor/.test(name) && counter) ||
-      (token ?? after ?? [offset, page].find((own) => own && (isNumber || !own.numeric)))
-    if (control) return tokenStep(control, lead)
-    return offset || page
-      ? undefined
-      : { stuck: `the response has "${clip(dotted(lead), 60)}", and the spec has no parameter for it` }
-  }
-  // Some APIs return the next cursor under the parameter's own name; others echo the one that was sent there.
-  const control = token ?? after ?? (offset?.numeric === false ? offset : undefined)
-  if (!control || signals.leads.length > 0) return undefined
-  const namesake = signals.fields.filter(isFilled).find(({ path, value }) => {
-    const name = plain(path.at(-1) ?? '')
-    if (control === offset) return name === plain(control.name) && !/^\d+$/.test(String(value))
-    return name === plain(control.name) || PARAMETER.token.test(name) || name === 'lastid'
-  })
+  // Some APIs return the next cursor under the parameter's own name; others echo there the one that was sent.
   const sent = step && step.mode !== 'link' ? String(step.value) : (start.token ?? start.after)
-  return namesake && (step?.mode === 'token' || String(namesake.value) !== sent)
-    ? tokenStep(control, namesake)
-    : undefined
+  const isCursor = (field: Field): boolean =>
+    PARAMETER.token.test(nameOf(field)) ||
+    (after !== undefined && [plain(after.name), 'lastid'].includes(nameOf(field))) ||
+    (offset?.numeric === false && nameOf(field) === plain(offset.name) && !/^\d+$/.test(String(field.value)))
+  const lead =
+    signals.leads.length > 0 ? leads[0] : filled.find((field) => isCursor(field) && String(field.value) !== sent)
+  const control = lead && controlFor(lead, controls)
+  if (lead && control) return tokenStep(control, lead)
+  if (!lead || offset || page || (!list?.length && leads.length === 0)) return undefined
+  return { stuck: `the response has "${clip(dotted(lead), 60)}", and the spec has no parameter for it` }
 }
 
 function byLastId(walk: Walk, list: List, isSure: boolean): Verdict | undefined {

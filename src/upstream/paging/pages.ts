@@ -6,7 +6,7 @@ import { prepare } from '../request/prepare.ts'
 import { percentDecode } from '../request/query.ts'
 import { segmentsIn } from '../request/templates.ts'
 import type { ApiResponse, PageReading, PreparedRequest } from '../types.ts'
-import { findItems, fingerprintOf } from './items.ts'
+import { dotted, findItems, fingerprintOf } from './items.ts'
 import { evidenceOfMore, nextStep, type Page, sizeOf, type Verdict } from './next-step.ts'
 import { type Outline, outlineOf } from './outline.ts'
 import { signalsOf } from './signals.ts'
@@ -72,29 +72,33 @@ function afterRepeat(walk: Walk, page: Page, length: number): Verdict {
   return { stuck: 'the API gave the same page again' }
 }
 
+function stuckError({ call, path }: Walk, count: number, reason: string): KeyholeError {
+  return new KeyholeError(
+    'api_error',
+    `paginate cannot get past ${count} items of ${call.method} ${clip(path, 200)}: ${reason}.`,
+    `Narrow the query, pass { max: ${count} } to settle for these, or page by hand with get. The operator can describe the scheme under \`paging\`.`,
+  )
+}
+
 export function readPage(api: Api, walk: Walk, response: ApiResponse): PageReading {
   const outline = outlineOfPage(response)
+  // The script is thrown the API's own error.
+  if (outline.fields.some((field) => field.value === false && /^(ok|success)$/.test(dotted(field))))
+    return { items: [], empty: true }
   const list = findItems(outline, walk)
   const items = list?.path ?? walk.items ?? []
   const fingerprint = list?.length ? fingerprintOf(list) : undefined
+  const isSame = fingerprint !== undefined && fingerprint === walk.fingerprint
   // Identical items can be honest where the API itself names each next page.
-  const isRepeat =
-    fingerprint !== undefined &&
-    fingerprint === walk.fingerprint &&
-    walk.step?.mode !== 'link' &&
-    walk.step?.mode !== 'token'
+  const isRepeat = isSame && walk.step?.mode !== 'link' && walk.step?.mode !== 'token'
   const length = list?.length ?? 0
   const count = walk.count + (isRepeat ? 0 : length)
   const page = { outline, headers: response.headers, list, count, signals: signalsOf(outline, response.headers, items) }
-  const reading = { items, ...((isRepeat || !list) && { empty: true }) }
+  const reading = { items, empty: isRepeat || !list }
   const stuck = (reason: string): PageReading => ({
-    ...reading,
-    ...(fingerprint !== undefined && fingerprint === walk.fingerprint && { empty: true }),
-    stuck: new KeyholeError(
-      'api_error',
-      `paginate cannot get past ${count} items of ${walk.call.method} ${clip(walk.path, 200)}: ${reason}.`,
-      `Narrow the query, pass { max: ${count} } to settle for these, or page by hand with get. The operator can describe the scheme under \`paging\`.`,
-    ),
+    items,
+    empty: isSame || !list,
+    stuck: stuckError(walk, isSame ? walk.count : count, reason),
   })
 
   let step = isRepeat ? afterRepeat(walk, page, length) : nextStep(walk, page)

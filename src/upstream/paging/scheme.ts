@@ -3,7 +3,7 @@ import { compilePattern } from '../../config/pattern.ts'
 import type { ApiConfig } from '../../config/schema.ts'
 import { isJsonType } from '../media-types.ts'
 import { allows, type Shape, shapeOf } from '../request/shapes.ts'
-import { FIELD, isAboutPaging, leadsOn, PARAMETER, plain } from './names.ts'
+import { isAboutPaging, leadsOn, PARAMETER, plain } from './names.ts'
 
 /** A value of the request that moves through pages. */
 export interface Control {
@@ -26,8 +26,6 @@ export interface Scheme {
   afterIsOpaque?: boolean
   /** The response has a next link or cursor whenever there is more. */
   announcesNext?: boolean
-  /** The response is or holds an array. */
-  hasList?: boolean
 }
 
 interface Input {
@@ -35,6 +33,9 @@ interface Input {
   shape: Shape
   description: string
 }
+
+const fieldsIn = (shape: Shape): [string, Schema][] =>
+  shape.flatMap(({ properties = {} }) => Object.entries(properties))
 
 function inputsOf(catalog: Catalog, operation: Operation): Input[] {
   const input = (name: string, place: Control['in'], schema: Schema, description = '', within?: string): Input => {
@@ -46,8 +47,7 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
       description: description || (shape[0]?.description ?? ''),
     }
   }
-  const fieldsIn = (schema: Schema | undefined): [string, Schema][] =>
-    shapeOf(catalog, [schema]).flatMap(({ properties = {} }) => Object.entries(properties))
+  const membersOf = (schema: Schema | undefined): [string, Schema][] => fieldsIn(shapeOf(catalog, [schema]))
   const isWanted = (name: string): boolean => Object.values(PARAMETER).some((words) => words.test(plain(name)))
   const isGroup = (name: string): boolean => /^(page|paging|pagination|options)$/.test(plain(name))
   const inputs: Input[] = []
@@ -55,12 +55,12 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
     if (place === 'header' && /continuation|cursor|pagetoken/.test(plain(name)))
       inputs.push(input(name, place, schema, description))
     if (place !== 'query') continue
-    const members = style === 'deepObject' && isGroup(name) ? fieldsIn(schema) : []
+    const members = style === 'deepObject' && isGroup(name) ? membersOf(schema) : []
     for (const [key, member] of members) inputs.push(input(`${name}[${key}]`, place, member))
     if (members.length === 0 && isWanted(name)) inputs.push(input(name, place, schema, description))
   }
-  for (const [name, schema] of operation.method === 'GET' ? [] : fieldsIn(operation.body?.content[0]?.schema)) {
-    const members = isGroup(name) ? fieldsIn(schema).filter(([key]) => isWanted(key)) : []
+  for (const [name, schema] of operation.method === 'GET' ? [] : membersOf(operation.body?.content[0]?.schema)) {
+    const members = isGroup(name) ? membersOf(schema).filter(([key]) => isWanted(key)) : []
     for (const [key, member] of members) inputs.push(input(key, 'body', member, '', name))
     if (members.length === 0 && isWanted(name)) inputs.push(input(name, 'body', schema))
   }
@@ -103,20 +103,33 @@ function largestSize({ shape, description }: Input): number | undefined {
     : undefined
 }
 
-function readResponse(catalog: Catalog, operation: Operation, scheme: Scheme): void {
-  const { content = [], headers = [] } = operation.response ?? {}
-  if (headers.some((name) => name.toLowerCase() === 'link')) scheme.announcesNext = true
-  function visit(schema: Schema | undefined, path: string[]): void {
-    const shape = shapeOf(catalog, [schema])
-    if (allows(shape, 'array') || shape.some(({ items }) => items)) scheme.hasList = true
-    if (path.length > 2 || !isAboutPaging([...path, ''], [])) return
-    for (const [name, field] of shape.flatMap(({ properties = {} }) => Object.entries(properties))) {
-      if (leadsOn([...path, name])) scheme.announcesNext = true
-      else if (path.length === 0 ? !scheme.hasList || isAboutPaging([name, ''], []) : !FIELD.total.test(plain(name)))
-        visit(field, [...path, name])
-    }
-  }
-  visit((content.find(({ type }) => isJsonType(type)) ?? content[0])?.schema, [])
+/** The shapes of a response and of the envelopes in it, each with the keys that lead to it. */
+function envelopesOf(
+  catalog: Catalog,
+  schema: Schema | undefined,
+  path: string[] = [],
+): { path: string[]; shape: Shape }[] {
+  const shape = shapeOf(catalog, [schema])
+  const inner = path.length < 3 ? fieldsIn(shape).filter(([name]) => isAboutPaging([name, ''], [])) : []
+  return [{ path, shape }, ...inner.flatMap(([name, field]) => envelopesOf(catalog, field, [...path, name]))]
+}
+
+function responseSchema({ response }: Operation): Schema | undefined {
+  return (response?.content.find(({ type }) => isJsonType(type)) ?? response?.content[0])?.schema
+}
+
+function announcesNext(catalog: Catalog, operation: Operation): boolean {
+  if (operation.response?.headers.some((name) => name.toLowerCase() === 'link')) return true
+  return envelopesOf(catalog, responseSchema(operation)).some(({ path, shape }) =>
+    fieldsIn(shape).some(([name]) => leadsOn([...path, name])),
+  )
+}
+
+function holdsList(catalog: Catalog, operation: Operation): boolean {
+  const isList = (shape: Shape): boolean => allows(shape, 'array') || shape.some(({ items }) => items)
+  return envelopesOf(catalog, responseSchema(operation)).some(
+    ({ shape }) => isList(shape) || fieldsIn(shape).some(([, field]) => isList(shapeOf(catalog, [field]))),
+  )
 }
 
 export function schemeOf(catalog: Catalog, operation: Operation | undefined): Scheme {
@@ -142,7 +155,7 @@ export function schemeOf(catalog: Catalog, operation: Operation | undefined): Sc
     if (role === 'after')
       scheme.afterIsOpaque = /cursor|token/i.test(description) && !/\b(id|identifier)\b/i.test(description)
   }
-  readResponse(catalog, operation, scheme)
+  scheme.announcesNext = announcesNext(catalog, operation)
   return scheme
 }
 
@@ -153,15 +166,18 @@ export function overrideFor(config: ApiConfig, method: string, segments: readonl
 }
 
 /** Whether the spec shows a way from one page to the next. */
-export function comesInPages({ controls, announcesNext, hasList }: Scheme, operation: Operation): boolean {
+export function comesInPages(catalog: Catalog, operation: Operation): boolean {
+  const { method, operationId, summary } = operation
+  if (
+    method !== 'GET' &&
+    (!/^(POST|QUERY)$/.test(method) || /^(create|add|insert)/i.test(operationId ?? summary ?? ''))
+  )
+    return false
+  const { controls, announcesNext } = schemeOf(catalog, operation)
   const moves = Boolean(
     controls.token ?? controls.page ?? controls.offset ?? (controls.size && (controls.after ?? controls.before)),
   )
-  const creates = /^(create|add|insert)/i.test(operation.operationId ?? operation.summary ?? '')
-  if (operation.method !== 'GET')
-    return /^(POST|QUERY)$/.test(operation.method) && moves && hasList === true && !creates
-  const isDescribed = operation.response?.content.some(({ schema }) => Object.keys(schema).length > 0)
-  return hasList
-    ? moves || announcesNext === true || controls.after !== undefined
-    : moves && (!isDescribed || controls.size !== undefined)
+  if (method !== 'GET') return moves && holdsList(catalog, operation)
+  if (moves && (controls.size || Object.keys(responseSchema(operation) ?? {}).length === 0)) return true
+  return Boolean(moves || announcesNext || controls.after) && holdsList(catalog, operation)
 }

@@ -1,6 +1,6 @@
 import { isRecord } from '../../common/values.ts'
 import { isJson } from '../response/streams.ts'
-import { FIELD, isAboutPaging, leadsOn, plain } from './names.ts'
+import { FIELD, isAboutPaging, leadsOn, mayLeadOn, plain } from './names.ts'
 import type { Field, Outline } from './outline.ts'
 
 /** What one response says about the pages after it. */
@@ -20,7 +20,8 @@ export interface Signals {
   page?: number
 }
 
-export const isFilled = ({ value }: Field): boolean => typeof value !== 'boolean' && value !== null && value !== ''
+export const isFilled = ({ value }: Field): boolean =>
+  typeof value === 'number' ? value > 0 : typeof value === 'string' && value !== ''
 
 /** Cursors in base64 may start with a slash too, but have neither a query nor a word for their first segment. */
 export const looksLikeLink = (value: unknown): value is string =>
@@ -65,7 +66,9 @@ export function signalsOf(outline: Outline, headers: Record<string, string>, ite
       .map(Number)[0]
 
   const links = linksInHeader(headers.link ?? '')
-  const leads = fields.filter(({ path }) => leadsOn(path))
+  const known = fields.filter(({ path }) => leadsOn(path))
+  const leads =
+    known.length > 0 ? known : outline.fields.filter((field) => isFilled(field) && mayLeadOn(field.path, items))
   const isAddress = ({ path, value }: Field): boolean =>
     /(link|url|uri|href)$/.test(plain(path.at(-1) ?? ''))
       ? typeof value === 'string' && value !== ''

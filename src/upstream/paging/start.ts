@@ -23,7 +23,7 @@ export function withValue(call: Call, control: Control, value: string | number):
     const path = `${call.path}${call.path.includes('?') ? '&' : '?'}${before.replace(/^\?/, '')}`
     return { ...call, path, options: { ...call.options, query: { [name]: typed } } }
   }
-  const values = recordOr(typeof before === 'string' ? JSON.parse(before) : before)
+  const values = recordOr(before)
   const after = within
     ? { ...values, [within]: { ...recordOr(values[within]), [name]: typed } }
     : { ...values, [name]: typed }
@@ -95,6 +95,7 @@ export function startWalk(api: Api, given: Call): Walk {
     throw invalid('The option "max" must be a number of items.')
   if (!isAbsent(items) && typeof items !== 'string')
     throw invalid('The option "items" must name the array, such as \'data.rows\'.')
+  if (!isAbsent(options.body) && !isRecord(options.body)) throw invalid('paginate takes a body only as an object.')
   let call: Call = { method: methodFor(api, given), path: given.path, options }
   const draft = prepare(api, { ...call, options: { ...options, validate: false } })
   const scheme = schemeOf(api.catalog, draft.operation)

@@ -1,11 +1,18 @@
 import type { Call } from '../types.ts'
 import type { Control, Override, Scheme } from './scheme.ts'
 
-export type Mode = 'link' | 'token' | 'page' | 'offset' | 'id'
+type Mode = 'link' | 'token' | 'page' | 'offset' | 'id'
 
 /** How to ask for a page: by a link, or by setting one value of the first call. */
 export type Step =
-  { mode: 'link'; url: string } | { mode: Exclude<Mode, 'link'>; control: Control; value: string | number }
+  | { mode: 'link'; url: string }
+  | {
+      mode: Exclude<Mode, 'link'>
+      control: Control
+      value: string | number
+      /** The field of the response that gave a token. */
+      from?: string
+    }
 
 /** The contents of a `PageCursor`. */
 export type Walk = {

@@ -22,7 +22,10 @@ const isStructured = (type: string): boolean => isJsonType(type) || isFormType(t
 
 function holdsFile(catalog: Catalog, body: Record<string, unknown>, content: readonly Media[]): boolean {
   const multipart = content.find(({ type }) => isMultipartType(type))
-  const whole = shapeOf(catalog, [(multipart ?? content[0])?.schema])
+  const whole = shapeOf(
+    catalog,
+    (multipart ? [multipart] : content).map(({ schema }) => schema),
+  )
   return Object.entries(body).some(([name, value]) => {
     const items: unknown[] = Array.isArray(value) ? value : [value]
     const files = items.flatMap((item) => fileOf(item) ?? [])

@@ -4,6 +4,7 @@ import { isRecord } from '../../common/values.ts'
 import { invalid } from './api.ts'
 import { type FileValue, fileOf } from './files.ts'
 import { writeJson } from './json.ts'
+import { withinBounds } from './options.ts'
 import { fieldShape, hasFormat, isOnlyText, itemShape, type Shape, shapeOf } from './shapes.ts'
 import { bracketed, isAbsent, isNested, queryPairs, textOf } from './styles.ts'
 
@@ -16,7 +17,7 @@ interface Field {
 
 function fieldsOf(catalog: Catalog, body: Record<string, unknown>, media: Media | undefined): Field[] {
   const whole = shapeOf(catalog, [media?.schema])
-  return Object.entries(body).flatMap(([name, value]) => {
+  return Object.entries(withinBounds('body', body)).flatMap(([name, value]) => {
     const encoding = (media?.encoding && Object.hasOwn(media.encoding, name) && media.encoding[name]) || {}
     return value === undefined ? [] : { name, value, shape: fieldShape(catalog, whole, name), encoding }
   })

@@ -28,9 +28,33 @@ const HABITS = new Map([
   ['timeout', 'seconds'],
 ])
 
+export const LONGEST_URL = 65_536
+const MOST_VALUES = 20_000
+const MOST_NAMES = 2000
+const LONGEST_NAME = 1000
+
+/** In a query or a form each value repeats the names above it, so a small object can spell out to a huge text. */
+export function withinBounds(option: string, values: Values): Values {
+  let count = 0
+  function visit(value: unknown, nameLength: number): void {
+    if (++count > MOST_VALUES || nameLength > LONGEST_NAME) {
+      throw invalid(
+        `"${option}" may hold ${MOST_VALUES} values, under names of at most ${LONGEST_NAME} characters.`,
+        'Split the work over several calls.',
+      )
+    }
+    if (Array.isArray(value)) for (const item of value) visit(item, nameLength + 3)
+    else if (isRecord(value)) for (const name in value) visit(value[name], nameLength + name.length + 2)
+  }
+  visit(values, 0)
+  if (option !== 'body' && Object.keys(values).length > MOST_NAMES)
+    throw invalid(`"${option}" may hold ${MOST_NAMES} names.`)
+  return values
+}
+
 function valuesOf(name: string, value: unknown): Values {
   if (isAbsent(value)) return {}
-  if (isRecord(value)) return value
+  if (isRecord(value)) return withinBounds(name, value)
   throw invalid(`The option "${name}" must be an object of names and values.`)
 }
 
@@ -47,6 +71,8 @@ export function readOptions(options: Values): Options {
   if (!isAbsent(contentType) && !(typeof contentType === 'string' && /^[!-~]+\/[ -~]+$/.test(contentType))) {
     throw invalid('The option "contentType" must be a media type, such as \'application/json\'.')
   }
+  if (typeof query === 'string' && query.length > LONGEST_URL)
+    throw invalid(`A URL may have at most ${LONGEST_URL} characters.`)
   if (!isAbsent(validate) && typeof validate !== 'boolean')
     throw invalid('The option "validate" must be true or false.')
   if (!isAbsent(seconds) && !(typeof seconds === 'number' && seconds > 0)) {

@@ -8,14 +8,12 @@ import { checkBody, IF_SPEC_IS_WRONG, labelOf } from './checks.ts'
 import { shown } from './files.ts'
 import { fillPath } from './fill-path.ts'
 import { MOST_SEGMENTS } from './links.ts'
-import { type Options, readOptions } from './options.ts'
+import { LONGEST_URL, type Options, readOptions } from './options.ts'
 import { writeParameters } from './parameters.ts'
 import { nameOf, pairsOf, percentDecode, withPairs } from './query.ts'
 import { pathForRules } from './readings.ts'
 import { findTarget } from './target.ts'
 import { segmentsIn } from './templates.ts'
-
-const LONGEST_URL = 65_536
 
 function acceptFor(operation: Operation | undefined): string {
   const types =

@@ -78,6 +78,14 @@ export function pathForRules(api: Api, method: string, segments: Reading, operat
       )
     }
   }
+  // Servers answer HEAD by running the GET.
+  if (
+    method === 'HEAD' &&
+    !operation &&
+    [segments, ...others].some((own) => api.routes.find({ method: 'GET', segments: own })?.operation.write)
+  ) {
+    throw new KeyholeError('denied', 'A GET of this path changes state, and so may a HEAD.', 'Use get.')
+  }
   for (const other of others) checkRules(api, method, segments, other, operation)
   return `/${segments.map((segment) => segment.replaceAll('/', '%2F')).join('/')}`
 }

@@ -1,3 +1,6 @@
+/** In a larger body, a line that looks like an object is taken for one, so that only the isolate parses it. */
+const LARGEST_CHECKED = 2 ** 20
+
 export function isJson(text: string): boolean {
   try {
     JSON.parse(text)
@@ -8,14 +11,21 @@ export function isJson(text: string): boolean {
 }
 
 /** `text` as a JSON value: itself where it is one, else a string. One bad record must not spoil the array. */
-const asValue = (text: string): string => (isJson(text) ? text : JSON.stringify(text))
+function asValue(text: string, trusted = false): string {
+  if (trusted && text.startsWith('{"') && text.endsWith('}')) return text
+  return /^\s*[{["\-\dtfn]/.test(text) && isJson(text) ? text : JSON.stringify(text)
+}
 
 /** JSON lines or a JSON text sequence as a JSON array. A last line that `cut` left unfinished is dropped. */
 export function linesToArray(text: string, cut: boolean, separator = '\n'): string {
   const lines = text.split(separator).map((line) => line.trim())
   const last = lines.at(-1) ?? ''
   if (cut && !(/[}\]"]$/.test(last) && isJson(last))) lines.pop()
-  return `[${lines.filter(Boolean).map(asValue).join(',')}]`
+  const trusted = text.length > LARGEST_CHECKED
+  return `[${lines
+    .filter(Boolean)
+    .map((line) => asValue(line, trusted))
+    .join(',')}]`
 }
 
 /** Server-sent events as a JSON array of `{ event?, id?, data }`, with `data` parsed where it is JSON. */

@@ -1,0 +1,141 @@
+import zlib from 'node:zlib'
+import { expect, test } from 'vitest'
+import { shop } from '../support/gateway.ts'
+import { upstream } from '../support/scene.ts'
+
+const operations = { 'GET /{name}': {}, 'POST /{name}': {}, 'PUT /{name}': {} }
+const typed = (type, body, headers = {}) => ({ headers: { 'content-type': type, ...headers }, body })
+const packed = (coding, body) => typed('application/json', body, { 'content-encoding': coding })
+const neverEnding = (type, start) => (_request, response) =>
+  void response.writeHead(200, { 'content-type': type }).write(start)
+
+/** Answers `/NAME` with `replies.NAME`: an answer, a function that gives one, or a list of them in turn. */
+function byName(replies) {
+  return (request, response) => {
+    const own = replies[request.url.slice(1).split('?')[0]]
+    const reply = Array.isArray(own) ? (own.length > 1 ? own.shift() : own[0]) : own
+    return typeof reply === 'function' ? reply(request, response) : reply
+  }
+}
+
+test('a response arrives in the form that its type calls for', async () => {
+  const cases = {
+    brotli: [packed('br', zlib.brotliCompressSync('[1]')), [1]],
+    deflate: [packed('deflate', zlib.deflateSync('[2]')), [2]],
+    rawDeflate: [packed('deflate', zlib.deflateRawSync('[3]')), [3]],
+    windows: [typed('text/plain; charset=windows-1252', Buffer.from([0x80, 0xe9])), '€é'],
+    japanese: [typed('text/csv; charset=Shift_JIS', Buffer.from([0x82, 0xa0])), 'あ'],
+    utf16: [typed('application/json', Buffer.from('\ufeff{"a":"é"}', 'utf16le')), { a: 'é' }],
+    xml: [typed('application/atom+xml', '<a/>'), '<a/>'],
+    broken: [typed('application/json', '{"a":'), '{"a":'],
+    untyped: [{ body: '{"a":1}' }, { a: 1 }],
+    blank: [typed('application/json', ''), null],
+    big: [
+      typed('application/json', '[-9007199254740993, "a:12345678901234567890,"]'),
+      ['-9007199254740993', 'a:12345678901234567890,'],
+    ],
+    lines: [typed('application/x-ndjson', '{"a":1}\r\n\nnot json\n[2]'), [{ a: 1 }, 'not json', [2]]],
+    sequence: [typed('application/json-seq', '\x1e{\n"a":1}\n\x1e2\n'), [{ a: 1 }, 2]],
+    watched: [typed('application/json', '{"a":1}\n{"a":2}\n'), [{ a: 1 }, { a: 2 }]],
+    events: [
+      typed('text/event-stream', ': hi\n\nevent: add\nid: 1\ndata: {"a":\ndata: 1}\n\ndata: [DONE]\n\n'),
+      [{ event: 'add', id: '1', data: { a: 1 } }, { data: '[DONE]' }],
+    ],
+    openEvents: [neverEnding('text/event-stream', 'data: 1\n\ndata: 2'), [{ data: 1 }]],
+    openWatch: [neverEnding('application/json', '{"a":1}\n{"a"'), [{ a: 1 }]],
+    openLog: [neverEnding('text/plain', 'so far'), 'so far'],
+  }
+  const api = await shop({
+    operations,
+    reply: byName(Object.fromEntries(Object.entries(cases).map(([name, [reply]]) => [name, reply]))),
+  })
+  const names = Object.keys(cases)
+  const results = await api.result(
+    `Promise.all(${JSON.stringify(names)}.map((name) => shop.get('/' + name, { seconds: 0.3 })))`,
+  )
+  for (const [at, name] of names.entries()) expect.soft(results[at], name).toEqual(cases[name][1])
+})
+
+test('only what is safe to repeat is repeated', async () => {
+  const drop = (_request, response) => void response.destroy()
+  const limited = { status: 429, headers: { 'retry-after': '0.05' }, json: {} }
+  const replies = {
+    flaky: [{ status: 503, json: {} }, drop, { json: 'read' }],
+    limited: [limited, { json: 'written' }],
+    wall: limited,
+    tomorrow: { status: 429, headers: { 'retry-after': '86400' }, json: {} },
+    busy: { status: 503, headers: { 'retry-after': '0' }, json: {} },
+    dropped: drop,
+    silent: () => {},
+    huge: typed('text/plain', 'x'.repeat(2 ** 20 + 1)),
+  }
+  const api = await shop({
+    operations,
+    reply: byName(replies),
+    config: { limits: { requestSeconds: 1, responseMb: 1 } },
+  })
+  const outcomes = await api.result(`const told = (call) => call.catch((error) => error.status ?? error.code)
+    const first = await Promise.all([shop.get('/flaky'), shop.post('/limited'), shop.get('/tomorrow'), shop.put('/busy'),
+      shop.put('/dropped'), shop.post('/silent'), shop.get('/huge')].map(told))
+    return [...first, await told(shop.get('/wall'))]`)
+  expect(outcomes).toEqual(['read', 'written', 429, 503, 'network_error', 'network_error', 'limit_exceeded', 429])
+  const tries = Object.keys(replies).map((name) => api.requests.filter(({ url }) => url === `/${name}`).length)
+  expect(tries).toEqual([3, 2, 6, 1, 1, 1, 1, 1])
+})
+
+test('a rate limit holds back every run, and a write that never left is not reported', async () => {
+  const order = []
+  let second: Promise<unknown>
+  const reply = ({ url }, response) => {
+    order.push(url)
+    if (order.length > 1) return { json: performance.now() }
+    response.writeHead(429, { 'retry-after': '1' }).end()
+    second = api.result('await sleep(200); return shop.get("/second")')
+  }
+  const api = await shop({ operations, reply })
+  const began = performance.now()
+  await api.result('shop.get("/first")')
+  expect((await second) - began).toBeGreaterThan(990)
+
+  const gone = await upstream()
+  const closed = await shop({ operations, api: { baseUrl: gone.url.replace('http:', 'https:') } })
+  const answer = await closed.gateway.execute({ code: 'shop.post("/x")' })
+  expect([answer.error.code, answer.writes, gone.requests]).toEqual(['network_error', undefined, []])
+})
+
+test('reads follow redirects, under the rules and without giving credentials away', async () => {
+  const secret = 'a-made-up-key-123'
+  const other = await upstream(({ url }) => (url.startsWith('/back') ? to(`${api.url}/admin`) : { json: 'far' }))
+  const to = (location, status = 302) => ({ status, headers: { location } })
+  const replies = {
+    moved: ({ url }) => to(url.replace('moved', 'here')),
+    here: { json: 'here' },
+    away: ({ url }) => to(`${other.url}${url}`, 307),
+    sneaky: to('/%61dmin'),
+    round: to(`${other.url}/back`),
+    loop: to('/loop'),
+    file: to('file:///nothing'),
+  }
+  const settings = {
+    auth: { type: 'apiKey', in: 'query', name: 'key', value: secret },
+    headers: { 'X-Team': 'blue' },
+    rules: [{ match: 'GET /admin', action: 'deny' }],
+  }
+  const api = await shop({ operations, reply: byName(replies), api: settings })
+  expect(await api.result('shop.get("/moved")')).toBe('here')
+  expect(api.lines()).toEqual([`GET /moved?key=${secret}`, `GET /here?key=${secret}`])
+  expect(await api.result('shop.get("/away", { cookies: { c: "mine" }, headers: { Range: "bytes=0-9" } })')).toBe('far')
+  expect(other.requests[0].headers.range).toBe('bytes=0-9')
+  expect(JSON.stringify(other.requests)).not.toMatch(/made-up|blue|mine/)
+  for (const [name, code] of [
+    ['sneaky', 'denied'],
+    ['round', 'denied'],
+    ['loop', 'network_error'],
+    ['file', 'network_error'],
+  ]) {
+    expect.soft((await api.failure(`shop.get("/${name}")`)).code, name).toBe(code)
+  }
+  expect(api.lines().join()).not.toMatch(/dmin/)
+  expect((await api.result('shop.request({ method: "POST", path: "/away" })')).status).toBe(307)
+  expect(other.lines().join()).not.toMatch(/POST/)
+})
