@@ -6,7 +6,7 @@ import { isUrl } from './sources.ts'
 import type { Warnings } from './warnings.ts'
 
 /** Reads and parses the document at a `file:` or HTTP URL. `url` is where redirects ended. */
-export type ReadLinked = (url: string) => Promise<{ url: string; document: unknown }>
+type ReadLinked = (url: string) => Promise<{ url: string; document: unknown }>
 
 const MOST_DOCUMENTS = 20_000
 const NOT_LOCAL = 'A document from a URL may not read local files'

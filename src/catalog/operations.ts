@@ -11,7 +11,7 @@ import { isWrite } from './state-change.ts'
 const METHODS = new Set(['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE', 'QUERY'])
 
 /** An operation as the spec has it. */
-export interface Declared {
+interface Declared {
   method: string
   path: string
   item: Loose<OpenAPIV3.PathItemObject>

@@ -3,7 +3,7 @@
  * the values in UTF-8, then the offset at which each ends, then their count (32 bits each, little-endian).
  */
 
-export interface RecordWriter {
+interface RecordWriter {
   /** Gives the record's number. */
   add(json: string): number
   finish(): Uint8Array

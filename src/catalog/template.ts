@@ -1,4 +1,4 @@
-export interface Placeholder {
+interface Placeholder {
   /** The name of its parameter. */
   name: string
   /** Its own form says that its value may hold `/`. */

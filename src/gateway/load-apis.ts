@@ -17,7 +17,7 @@ export interface LoadedApi extends SearchedApi {
   files: string[]
 }
 
-export interface LoadOptions {
+interface LoadOptions {
   onLoading?: (step: string) => void
 }
 
