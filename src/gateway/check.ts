@@ -38,7 +38,12 @@ export async function checkServing({ apis, clients, config, knowledge }: Serving
       return undefined
     } catch (error) {
       const isGone = error instanceof KeyholeError && error.code === 'unknown_operation'
-      return isGone ? [error.message, error.hint].filter(Boolean).join('. ') : undefined
+      return isGone
+        ? [error.message, error.hint]
+            .filter(Boolean)
+            .map((text) => text?.replace(/\.$/, ''))
+            .join('. ')
+        : undefined
     }
   }
   const invalid = await validateApis(config)

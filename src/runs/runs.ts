@@ -100,11 +100,12 @@ export class Runs {
       const waits = pause && !(await isOver(pause, { stored, services: this.#services, user, canAsk: !!visit.canAsk }))
       // An earlier pause's handle only reports where the run stands.
       if (waits && (visit.reportPause || pause.run !== handle || pause.kind === 'question')) return paused
-      if (!waits && !this.#closing) {
+      const mustLeave = visit.signal?.aborted || this.#closing
+      if (!waits && !mustLeave) {
         const picked = await this.#pickUp(id, visit)
         if (picked) return this.#attend(picked, visit)
       }
-      if (Date.now() >= visit.deadline || visit.signal?.aborted || this.#closing) {
+      if (Date.now() >= visit.deadline || mustLeave) {
         return waits ? paused : runningOutcome(id)
       }
       if (polls % (PROGRESS_MS / POLL_MS) === 0) this.#reportProgress(visit, paused?.answer.calls ?? 0)
