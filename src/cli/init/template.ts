@@ -51,16 +51,20 @@ function oauthLines(scheme: SecurityScheme & { type: 'oauth2' }, variable: Varia
 function authLines(scheme: SecurityScheme, variable: Variable): string[] {
   if (scheme.type === 'basic')
     return ['type: basic', `username: ${variable('USERNAME')}`, `password: ${variable('PASSWORD')}`]
-  if (scheme.type === 'apiKey') {
-    return ['type: apiKey', `value: ${variable('API_KEY')}`, `in: ${scheme.in}`, `name: ${literal(scheme.name)}`]
+  // Swagger 2 has no bearer scheme, so specs describe one as an API key.
+  if (scheme.type === 'apiKey' && !/bearer/i.test(scheme.key)) {
+    const note = /^authorization$/i.test(scheme.name) ? '  # the whole header, with any prefix such as "Bearer "' : ''
+    return ['type: apiKey', `value: ${variable('API_KEY')}${note}`, `in: ${scheme.in}`, `name: ${literal(scheme.name)}`]
   }
   return (scheme.type === 'oauth2' && oauthLines(scheme, variable)) || ['type: bearer', `token: ${variable('TOKEN')}`]
 }
 
-/** The spec's first scheme is turned on, and its others are left as comments. */
+/** The spec's first scheme is turned on, a token rather than a password, and its others are left as comments. */
 function credentialLines({ name, info, headers }: Starter, variable: Variable, unused: Variable): string[] {
   const block = (scheme: SecurityScheme, read: Variable): string[] => ['auth:', ...indent(authLines(scheme, read))]
-  const [first, ...others] = info.securitySchemes.filter(({ type }) => type !== 'other')
+  const [first, ...others] = info.securitySchemes
+    .filter(({ type }) => type !== 'other')
+    .sort((a, b) => Number(a.type === 'basic') - Number(b.type === 'basic'))
   if (Object.keys(headers).some(looksSecret)) return []
   if (!first) {
     const example = turnedOff(block({ key: '', type: 'bearer' }, unused))
