@@ -7,7 +7,7 @@ import type { Front } from '../mcp/front.ts'
 import { announceChange, createServer } from '../mcp/server.ts'
 import { busy, Refusal } from './respond.ts'
 
-const MOST_SESSIONS = 10_000
+const MOST_SESSIONS = 5000
 const MOST_PER_USER = 1000
 const IDLE_MS = 4 * 3600_000
 const SWEEP_MS = 60_000

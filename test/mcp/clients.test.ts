@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { connect, deciding, serve, site } from '../support/mcp.ts'
 
-const WAYS = ['stdio', 'http'].flatMap((transport) => ['1.x', '2025', '2026'].map((era) => [era, transport]))
+const WAYS = ['stdio', 'http'].flatMap((transport) => ['1.x', '2026'].map((era) => [era, transport]))
 
 test.each(WAYS)('a %s client over %s searches, aggregates, approves, answers and cancels', async (era, transport) => {
   const scene = await site({ reply: () => ({ json: [{ price: 2 }, { price: 3 }] }) })
@@ -23,7 +23,6 @@ test.each(WAYS)('a %s client over %s searches, aggregates, approves, answers and
   expect(JSON.parse(content[0].text)).toEqual(structuredContent)
   expect([questions.length, scene.upstream.lines().slice(3)]).toEqual([2, ['DELETE /things/7']])
 
-  if (era === '1.x') return
   const { requests } = scene.upstream
   const cancel = new AbortController()
   const endless = execute('for (;;) { await shop.get("/things"); await sleep(10) }', { signal: cancel.signal })

@@ -86,7 +86,10 @@ export async function connect(target, { era = '2026', token, elicit, modes = { f
   )
   onTestFinished(() => client.close())
   async function tool(name, args, options) {
-    const { content, isError } = await client.callTool({ name, arguments: args }, options)
+    const { content, isError } = await client.callTool(
+      { name, arguments: args },
+      ...(era === '1.x' ? [undefined, options] : [options]),
+    )
     const answer = JSON.parse(content[0].text)
     expect(Boolean(isError)).toBe(Boolean(answer.error))
     return answer

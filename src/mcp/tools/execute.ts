@@ -45,7 +45,9 @@ function describe(config: Config): string {
 Each API is a global (${apiNames(config)}), with credentials built in:
 - await ${api}.get(path, { params, query, headers, body }) gives the parsed body itself; likewise post, put, patch, delete. path is the op's; params fills its {placeholders}. A failure throws, with status and body.
 - await ${api}.paginate(path, { params, query, max }) gives the items of all pages as one array.
-Also Promise.all, console.log, await recipes.NAME(input) and, for the user's eyes, display.table(rows). No fetch or import. Limits: ${calls} calls, ${runSeconds} s, a ${resultTokens}-token answer.
+- await ${api}.request({ method, path, … }) gives { status, headers, body }.
+Run independent calls with Promise.all. A write that needs the user's approval pauses the script by itself.
+Also: console.log, await recipes.NAME(input) for a recipe hit, and display.table(rows) or display.chart(rows, { type, x, y }) to show the user data you need not read. No fetch or import. Limits: ${calls} calls, ${runSeconds} s, a ${resultTokens}-token answer.
 Example, with made-up paths:
 const user = await ${api}.get('/users/{id}', { params: { id: 7 } })
 const orders = await ${api}.paginate('/orders', { query: { email: user.email } })
