@@ -3,7 +3,7 @@ import type { OpenApi } from './lexicon.ts'
 import { once } from './memo.ts'
 import type { Step } from './query.ts'
 import type { Concept } from './senses.ts'
-import { ACTIONS } from './verbs.ts'
+import { ACTIONS, type Action } from './verbs.ts'
 import { FIELD_WEIGHTS, INTENT_FIT, SIGNAL_WEIGHTS, TUNING } from './weights.ts'
 
 /** One operation of one API. */
@@ -11,6 +11,8 @@ export interface Place {
   api: OpenApi
   operation: number
 }
+
+export const actionOf = ({ api, operation }: Place): Action => ACTIONS[api.index.actions[operation] ?? 0] ?? 'act'
 
 export type Admits = (api: OpenApi, operation: number) => boolean
 

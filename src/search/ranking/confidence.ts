@@ -1,6 +1,7 @@
+import { actionOf } from './candidates.ts'
 import type { StepRanking } from './score.ts'
 import type { Concept } from './senses.ts'
-import { ACTIONS, isWriting } from './verbs.ts'
+import { isWriting } from './verbs.ts'
 import { CONFIDENCE } from './weights.ts'
 
 const JUDGED_HITS = 3
@@ -13,8 +14,9 @@ export function coverageOf(concepts: Concept[], strengths: number[]): number {
   let [covered, total] = [0, 0]
   concepts.forEach((concept, i) => {
     if (!counts(concept)) return
-    covered += concept.importance * Math.min(1, strengths[i] ?? 0)
-    total += concept.importance
+    const weight = concept.importance * (concept.role === 'verb' ? CONFIDENCE.verb : 1)
+    covered += weight * Math.min(1, strengths[i] ?? 0)
+    total += weight
   })
   return total > 0 ? covered / total : 0
 }
@@ -25,9 +27,7 @@ export const bestCoverageOf = ({ concepts, hits }: StepRanking): number =>
 /** "delete a customer", where customers can only be read. */
 function cannotBeDone({ step, concepts, hits }: StepRanking): boolean {
   const isPlainWrite = isWriting(step.intent) && concepts.some(({ role }) => role === 'genericVerb')
-  return (
-    isPlainWrite && !hits.some(({ api, operation }) => isWriting(ACTIONS[api.index.actions[operation] ?? 0] ?? 'act'))
-  )
+  return isPlainWrite && !hits.map(actionOf).some(isWriting)
 }
 
 /** Whether none of the first hits is likely to be what the step asks for. */

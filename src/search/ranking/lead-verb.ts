@@ -4,7 +4,22 @@ import { isPlural, isStopWord, termOf, wordSet } from './words.ts'
 
 const QUESTION_WORDS = wordSet('what which who whose where when is are was were does did has have how')
 const OBJECT_STARTS = wordSet('a an the my our your their this these all every some someone it them another')
+export const PARTICLES = wordSet('up off out down back')
 const PREAMBLE = wordSet('endpoint api way able help try trying just only lets auto automatically partially manually')
+/** Verbs that mean something else in a query than in an operation's title, or with the next word. */
+const PHRASAL_VERBS = new Map<string, Verb>([
+  ['give', { intent: 'add', generic: true }],
+  ['give me', { intent: 'read', generic: true }],
+  ['let', { intent: 'set', generic: true }],
+  ['get notified', { intent: 'create', generic: true }],
+  ['get rid', { intent: 'delete', generic: true }],
+  ['set up', { intent: 'create', generic: true }],
+  ['spin up', { intent: 'create', generic: true }],
+  ['sign up', { intent: 'create', generic: false }],
+  ['tear down', { intent: 'delete', generic: true }],
+  ['take down', { intent: 'delete', generic: true }],
+  ['find out', { intent: 'read', generic: true }],
+])
 const UNLISTED: Verb = { intent: 'act', generic: false }
 
 /** `redeploy`, `unpin`, `anonymize` */
@@ -19,12 +34,11 @@ export function verbAt(tokens: Token[], position: number): Verb | undefined {
   const { text } = token
   // "orders" is a noun, but "returns an order" starts with a verb.
   if (isPlural(text) && (position > 0 || next === '' || /^(?:of|for|in|by|from|with)$/.test(next))) return undefined
-  if (text === 'give' && next !== 'me' && next !== 'us') return { intent: 'add', generic: true }
-  if (text === 'let') return { intent: 'set', generic: true }
-  if (text === 'get' && next === 'notified') return { intent: 'create', generic: true }
+  const phrasal = PHRASAL_VERBS.get(`${text} ${next}`) ?? PHRASAL_VERBS.get(text)
+  if (phrasal) return phrasal
   const known = verbOf(termOf(text))
   if (known) return known.intent === 'act' && isPlural(text) ? undefined : known
-  return OBJECT_STARTS.has(next) || isBuiltLikeVerb(text) ? UNLISTED : undefined
+  return OBJECT_STARTS.has(next) || PARTICLES.has(next) || isBuiltLikeVerb(text) ? UNLISTED : undefined
 }
 
 export function isQuestion(tokens: Token[]): boolean {

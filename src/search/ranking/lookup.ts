@@ -1,15 +1,14 @@
 import type { Route } from '../../catalog/model.ts'
 import type { Place } from './candidates.ts'
 import type { OpenApi } from './lexicon.ts'
-import { anchorOf, splitPath, withoutQuery } from './path-shape.ts'
+import { pathFit } from './path-fit.ts'
+import { anchorOf, splitPath } from './path-shape.ts'
 import { hashOf } from './words.ts'
 
-const PASTED_PATH =
-  /(?:^|[\s"'`=])(?:(?:https?:\/\/[^\s/]+|[\w.-]+\.[a-z]{2,}|\{\{\w+\}\})(\/[^\s"'`]*)|(\/[^\s"'`]*))/i
-const METHOD = /(?:^|\s|-X)(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS|QUERY|TRACE)\s+["'`]?(?:\S*\/)/i
-const BARE_PATH = /^(?:[a-z]+\s+)?([^\s/]+\/\S*)$/i
-/** `{id}`, `:id`, `<id>` and `${id}` */
-const BLANK = /^(?:\$?\{.*\}|:\w+|<.*>)$/
+const MOST_SEGMENTS = 32
+const MOST_NAMESAKES = 50
+const METHOD = /(?:^|\s|-X)(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS|QUERY|TRACE)(?=\s)/i
+const ORIGIN = /^(?:https?:\/\/([^/]+)|([\w.-]+\.[a-z]{2,}(?::\d+)?)(?=\/)|\{\{\w+\}\})/i
 
 /** Operations that a query names outright. */
 export interface Lookup {
@@ -32,87 +31,65 @@ function placesWith(apis: OpenApi[], column: 'anchors' | 'operationIds', hashes:
   return places
 }
 
-/** `pattern` with anything in place of its placeholders. Each fixed piece is sought once, so it is never slow. */
-function fitsPattern(pattern: string, text: string): boolean {
-  const [first = '', ...pieces] = pattern.split(/\{[^{}]*\}/)
-  const last = pieces.pop() ?? ''
-  let at = text.startsWith(first) ? first.length : -1
-  for (const piece of pieces) at = at < 0 || !text.includes(piece, at) ? -1 : text.indexOf(piece, at) + piece.length
-  return at >= 0 && text.endsWith(last) && text.length - last.length > at
+/** `GET /orders/{id}`, with the path as the spec has it. */
+function byOp(query: string, apis: OpenApi[]): Lookup | undefined {
+  const [, method, path] = /^([a-z-]+)\s+(\/.*)$/is.exec(query) ?? []
+  if (!method || !path) return undefined
+  const anchor = anchorOf(splitPath(path).findLast((segment) => !segment.includes('{')) ?? '')
+  const places = placesWith(apis, 'anchors', [anchor]).filter((place) => {
+    const route = routeOf(place)
+    return route.path === path && route.method === method.toUpperCase()
+  })
+  return places.length > 0 ? { places, exact: true } : undefined
 }
 
-/** How literally `template` fits `given` from `offset` on, or -1. */
-function fitAt(template: string[], given: string[], offset: number): number {
-  let literal = 0
-  for (const [i, segment] of template.entries()) {
-    const text = given[offset + i] ?? ''
-    if (segment === text) literal += segment.includes('{') ? 0.1 : 1
-    else if (!segment.includes('{') || !fitsPattern(segment, text)) return -1
-    else if (!/^\{[^{}]*\}$/.test(segment)) literal += 0.5
-    else if (BLANK.test(text)) literal += 0.05
-  }
-  return literal
-}
-
-/** What comes before the template must be the server's own path or, failing that, look like a version. */
-function fitOf(place: Place, given: string[]): number {
-  const template = splitPath(routeOf(place).path.toLowerCase())
-  const offset = given.length - template.length
-  if (offset < 0) return -1
-  const base = given.slice(0, offset)
-  const isServerPath = (): boolean =>
-    place.api.api.catalog.info.servers.some(
-      (server) => splitPath(server.toLowerCase()).slice(-offset).join() === base.join(),
-    )
-  if (offset === 0) return fitAt(template, given, 0)
-  if (!isServerPath() && !base.every((segment) => /^(?:api|rest|beta|v?\d[\w.]*)$/.test(segment))) return -1
-  const fit = fitAt(template, given, offset)
-  return fit < 0 ? fit : fit + offset / 2
-}
-
-function byPath(query: string, apis: OpenApi[]): Lookup | undefined {
-  const pasted = PASTED_PATH.exec(query)
-  const path = pasted?.[1] ?? pasted?.[2] ?? BARE_PATH.exec(query)?.[1]
-  if (path === undefined) return undefined
-  const method = METHOD.exec(query)?.[1]?.toUpperCase()
-  const given = splitPath(path.toLowerCase())
-  const host = /\/\/([^\s/]+)/.exec(query)?.[1]
-  const fits = placesWith(apis, 'anchors', new Set(['', ...given].map(anchorOf)))
-    .map((place) => ({ place, fit: fitOf(place, given) }))
-    // A template of placeholders alone fits any path of its length.
-    .filter(
-      ({ place, fit }) =>
-        fit >= 0.5 || routeOf(place).path === withoutQuery(path) || (fit >= 0 && apis.length === 1 && method),
-    )
-    .map(({ place, fit }) => {
-      const route = routeOf(place)
-      const isHost = host !== undefined && place.api.api.catalog.info.servers.some((server) => server.includes(host))
-      const order = [route.method === (method ?? 'GET'), route.path === path, isHost]
-      return { place, fit, order: order.reduce((sum, holds) => 2 * sum + Number(holds), 0) }
-    })
-  const best = fits.reduce((most, { fit }) => Math.max(most, fit), 0)
-  const places = fits
-    .filter(({ fit, place }) => fit > best - 0.5 || routeOf(place).path === path)
-    .sort((a, b) => b.order - a.order || b.fit - a.fit)
-    .map(({ place }) => place)
-  const isAllOfIt = /^curl\s/.test(query) || query.split(/\s+/).length <= (method ? 2 : 1)
-  const [first] = places
-  return first && { places, exact: isAllOfIt && (!method || routeOf(first).method === method) }
-}
-
-/** An operationId that is a plain word or two is searched for like any other words. */
+/** Letter case matters only where the id could be plain words. Among several APIs, plain words are searched for instead. */
 function byOperationId(query: string, apis: OpenApi[]): Lookup | undefined {
+  const isPlain = /^[A-Z]?[a-z]+$|\s/.test(query)
+  if (query === '' || (isPlain && apis.length > 1 && !query.includes(' '))) return undefined
   const wanted = query.toLowerCase()
   const idOf = ({ api, operation }: Place): string | undefined => api.api.catalog.operation(operation).operationId
-  const found = placesWith(apis, 'operationIds', [hashOf(wanted)]).slice(0, 50)
-  const isIdentifier = !/^[a-z]+$|\s/i.test(query) || /[a-z][A-Z]/.test(query)
+  const found = placesWith(apis, 'operationIds', [hashOf(wanted)]).slice(0, MOST_NAMESAKES)
   const places = [
     ...found.filter((place) => idOf(place) === query),
-    ...found.filter((place) => isIdentifier && idOf(place) !== query && idOf(place)?.toLowerCase() === wanted),
+    ...found.filter((place) => !isPlain && idOf(place) !== query && idOf(place)?.toLowerCase() === wanted),
   ]
   return places.length > 0 ? { places, exact: true } : undefined
 }
 
-/** By `op`, operationId, or a pasted path, URL or curl command. */
+/** A filled-in path or a URL, alone or in a sentence or a curl command. */
+function byPastedPath(query: string, apis: OpenApi[]): Lookup | undefined {
+  const words = query.split(/\s+/).map((word) => word.replace(/^["'`(<]+|["'`,.;]{1,3}$/g, ''))
+  const [stated] = METHOD.exec(query)?.slice(1) ?? []
+  const isAlone = words.length <= (stated ? 2 : 1)
+  const pasted = words.find((word) => word.startsWith('/') || ORIGIN.test(word) || (isAlone && word.includes('/')))
+  if (pasted === undefined) return undefined
+  const isCurl = words[0] === 'curl'
+  const method =
+    stated?.toUpperCase() ?? (isCurl && /\s(?:-d|-F|--data|--json|--form)/.test(query) ? 'POST' : undefined)
+  const [origin = '', urlHost, bareHost] = ORIGIN.exec(pasted) ?? []
+  const host = urlHost ?? bareHost
+  const path = pasted.slice(origin.length)
+  const given = splitPath(path.toLowerCase())
+  if (given.length > MOST_SEGMENTS) return undefined
+
+  const fits = placesWith(apis, 'anchors', new Set(['', ...given].map(anchorOf))).flatMap((place) => {
+    const route = routeOf(place)
+    const fit = pathFit(place, route.path, given)
+    const isHost = host !== undefined && place.api.api.catalog.info.servers.some((server) => server.includes(host))
+    // A template of placeholders alone fits any path of its length, and a URL in a sentence is mostly a value.
+    const counts = fit >= 0 && (fit > 0 || isHost || route.path === path) && (isAlone || isCurl || isHost || !host)
+    return counts
+      ? [{ place, fit: fit + (isHost ? MOST_SEGMENTS : 0), isMethod: route.method === (method ?? 'GET') }]
+      : []
+  })
+  const best = fits.reduce((most, { fit }) => Math.max(most, fit), 0)
+  const bestFits = fits.filter(({ fit }) => fit === best).sort((a, b) => Number(b.isMethod) - Number(a.isMethod))
+  const [first] = bestFits
+  return (
+    first && { places: bestFits.map(({ place }) => place), exact: (isAlone || isCurl) && (!method || first.isMethod) }
+  )
+}
+
 export const lookUp = (query: string, apis: OpenApi[]): Lookup | undefined =>
-  byOperationId(query, apis) ?? byPath(query, apis)
+  byOp(query, apis) ?? byOperationId(query, apis) ?? byPastedPath(query, apis)

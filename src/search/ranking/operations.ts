@@ -1,7 +1,7 @@
 import type { Route } from '../../catalog/model.ts'
 import type { Ranked, RankOptions } from '../types.ts'
 import { arrange, suppliersOf, unique } from './arrange.ts'
-import type { Place } from './candidates.ts'
+import { actionOf, type Place } from './candidates.ts'
 import { bestCoverageOf, isWeak } from './confidence.ts'
 import type { Vocabulary } from './lexicon.ts'
 import { lookUp, routeOf } from './lookup.ts'
@@ -9,7 +9,8 @@ import { placeholdersOf, withoutQuery } from './path-shape.ts'
 import { readQuery, type Step } from './query.ts'
 import { type Filter, rankStep, type StepRanking } from './score.ts'
 import type { Token } from './tokens.ts'
-import { CONFIDENCE } from './weights.ts'
+import { isWriting } from './verbs.ts'
+import { CONFIDENCE, INTENT_FIT } from './weights.ts'
 import { hashOf } from './words.ts'
 
 /** Judging an answer takes a few hits, however few were asked for. */
@@ -72,7 +73,10 @@ export function rankOperations(
   const answered = steps.map(rank).filter((ranking) => !isWeak(ranking))
   const rankings = isCovered(overall) ? [overall, ...answered] : [...answered, overall]
   const lookup = lookUp(query, vocabulary.apis)
-  const lookedUp = lookup?.places.filter(admits) ?? []
+  const onPath = lookup?.places.filter(admits) ?? []
+  // In "remove /orders/17", the words choose among the path's methods.
+  const fitOf = (place: Place): number => INTENT_FIT[whole.intent][actionOf(place)]
+  const lookedUp = lookup?.exact || !isWriting(whole.intent) ? onPath : onPath.sort((a, b) => fitOf(b) - fitOf(a))
   const places = unique([...lookedUp, ...arrange(rankings).filter(admits)]).slice(0, options.limit)
   const isLookup = lookedUp.length > 0
   return {

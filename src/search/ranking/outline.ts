@@ -6,6 +6,8 @@ import { type Action, isGenericVerb, verbOf } from './verbs.ts'
 import { proseOf, termsOf, wordSet } from './words.ts'
 
 const TITLE_CHARACTERS = 160
+/** "Get the authenticated user" is about the user; "List keys for the authenticated user" is about keys. */
+const SHORTEST_TITLE = 10
 const SELF_SEGMENTS = wordSet('me @me my self myself mine current whoami')
 const SELF_WORDING = /\b(?:authenticated|current|logged[- ]in|signed[- ]in) (?:user|account|member)|\bmy\b/i
 const DEPRECATED_WORDING = /\bdeprecated(?:[:.)\]*]|$)/i
@@ -31,7 +33,7 @@ function readTitle(text: string): { lead: string | undefined; terms: string[]; t
     proseOf(text, TITLE_CHARACTERS)
       .trim()
       .split(/[.。](?:\s|$)|\n\n/, 1)[0] ?? ''
-  const terms = termsOf(sentence)
+  const terms = termsOf(sentence.replace(SELF_WORDING, (words, at) => (at > SHORTEST_TITLE ? '' : words)))
   // "Get a list of…"
   const isLeadIn = (term: string, i: number): boolean =>
     (i === 0 && isGenericVerb(term)) || (i === 1 && term === 'list')
@@ -104,7 +106,10 @@ export function outlineReader(catalog: Catalog): (operation: Operation, segments
     const title = titleOf(operation.summary || operation.description || '')
     const operationId = termsOf(operation.operationId?.slice(0, TITLE_CHARACTERS) ?? '')
     const names: string[][] = []
-    for (const segment of segments) for (const name of segment.names) names.push(name)
+    for (const segment of segments) {
+      // That `/me/keys` is about the caller is a trait, and no part of its name.
+      if (segment === segments.at(-1) || !SELF_SEGMENTS.has(segment.key)) names.push(...segment.names)
+    }
     // `POST /servers/{id}/actions` takes its verb in the body.
     const isDispatcher = method === 'POST' && names.length > 1 && segments.at(-1)?.key === 'actions'
     const resourceAt = resourceAmong(isDispatcher ? names.slice(0, -1) : names)

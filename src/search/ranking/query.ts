@@ -1,17 +1,17 @@
 import type { SearchedApi } from '../types.ts'
-import { isQuestion, leadVerbOf, verbAt } from './lead-verb.ts'
+import { isQuestion, leadVerbOf, PARTICLES, verbAt } from './lead-verb.ts'
+import { asSum } from './sums.ts'
 import type { Token } from './tokens.ts'
-import type { Intent } from './verbs.ts'
+import { type Intent, isWriting } from './verbs.ts'
 import type { ROLE_WEIGHTS } from './weights.ts'
 import { isPlural, isStopWord, termOf, wordSet } from './words.ts'
 
 const MOST_STEPS = 4
 const JOINERS = wordSet('and then also , ;')
-const SCOPE_OPENERS = wordSet('in on at to for from of into onto within under inside across')
+const SCOPE_OPENERS = wordSet('in on at to for from of into onto within under inside across do does did')
 const DETAIL_OPENERS = wordSet(`
-  with without by using via where whose that which who when while if as named called containing based sorted before
-  after since until so through including matching , (`)
-const PARTICLES = wordSet('up off out down back')
+  with without by per using via where whose that which who when while if as named called containing based sorted before
+  after since until so through including matching is are was were , (`)
 const SELF_PHRASE = /\b(?:current|authenticated|authorized|logged in|signed in) (?:user|account)/
 const SELF_WORDS = wordSet('my mine me myself')
 const PRONOUNS = wordSet('it them its their')
@@ -29,7 +29,9 @@ export interface Word {
   role: Role
   /** Counts only as part of a phrase. */
   silent: boolean
-  isName?: boolean
+  /** It is no loss if no API knows it, as with a proper name. */
+  isOptional?: boolean
+  /** To be taken as written. */
   isQuoted?: boolean
 }
 
@@ -82,7 +84,7 @@ function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
     const role = kind === 'value' || kind === 'quote' || isFiller ? 'value' : part
     const silent = hasOtherWords ? isSilent(token) : text === ''
     hasObject ||= !silent && role === 'object'
-    return { text, term, role, silent, isName: kind === 'name', isQuoted: kind === 'quote' }
+    return { text, term, role, silent, isOptional: kind === 'name', isQuoted: kind === 'quote' }
   })
 }
 
@@ -91,19 +93,23 @@ function readStep(all: Token[]): Step {
   const inOrder = others.every(isSilent) ? all : others
   const lead = leadVerbOf(inOrder)
   const tokens = lead ? withParticleAfter(lead.position, inOrder) : inOrder
-  const words = wordsOf(tokens, lead)
-  const intent = lead?.verb.intent ?? (isQuestion(tokens) ? 'read' : 'none')
+  const asked = lead?.verb.intent ?? (isQuestion(tokens) ? 'read' : 'none')
+  const plain = wordsOf(tokens, lead)
+  const sum = isWriting(asked) || asked === 'search' ? undefined : asSum(plain)
+  const words = sum ?? plain
+  const intent = sum ? 'list' : asked
   const objects = words.filter(({ role, silent }) => role === 'object' && !silent)
   const object =
     objects.find(({ text }, i) => isPlural(text) && /(?:ed|ing)$/.test(objects[i + 1]?.text ?? '')) ?? objects.at(-1)
   const upToObject = words.slice(0, object && words.indexOf(object)).map(({ text }) => text)
-  const isMany = upToObject.some((text) => MANY.has(text)) || isPlural(object?.text ?? '')
+  const isMany = sum !== undefined || upToObject.some((text) => MANY.has(text)) || isPlural(object?.text ?? '')
+  const hasId = object !== undefined && tokens[words.indexOf(object) + 1]?.kind === 'value'
   const texts = tokens.filter(({ kind }) => !kind).map(({ text }) => text)
   return {
     words,
     intent,
     object,
-    wants: isMany ? 'many' : object && intent !== 'none' && intent !== 'search' ? 'one' : undefined,
+    wants: isMany ? 'many' : object && (hasId || (intent !== 'none' && intent !== 'search')) ? 'one' : undefined,
     self: texts.some((text) => SELF_WORDS.has(text) || text === 'i') || SELF_PHRASE.test(texts.join(' ')),
     hasName: tokens.some(({ kind }) => kind === 'name' || kind === 'quote'),
     apis: [...new Set(all.flatMap(({ apis = [] }) => apis))],

@@ -11,7 +11,7 @@ import { tokensOf } from './tokens.ts'
 
 const QUERY_CHARACTERS = 1000
 const KEPT_VOCABULARIES = 64
-const OPERATIONS_BEFORE_KNOWLEDGE = 3
+const OPERATIONS_BEFORE_KNOWLEDGE = 2
 
 function unknownWordsOf(concepts: Concept[], matches: EntryMatch[]): string[] {
   const isUnknown = ({ senses, role }: Concept, i: number): boolean =>

@@ -1,4 +1,4 @@
-import { type Admits, candidatesOf, leadsOf, type Place } from './candidates.ts'
+import { type Admits, actionOf, candidatesOf, leadsOf, type Place } from './candidates.ts'
 import type { Vocabulary } from './lexicon.ts'
 import type { Step } from './query.ts'
 import { type Concept, conceptsOf } from './senses.ts'
@@ -6,6 +6,8 @@ import { type Signals, signalsOf } from './signals.ts'
 import { SIGNAL_WEIGHTS, TUNING } from './weights.ts'
 
 const CANDIDATES = 100
+/** The least strength of a word that stands in a path or title. */
+const IN_NAME = 0.85
 const SIGNALS = Object.keys(SIGNAL_WEIGHTS) as (keyof Signals)[]
 
 export interface Scored extends Place {
@@ -28,6 +30,20 @@ export interface Filter {
   fits: Admits
   /** Dearer, so asked of few where it can be. */
   allows: Admits
+}
+
+/** Puts a deprecated operation just below any current one that does the same kind of thing and has the same words. */
+function yieldToSuccessors(scored: Scored[]): void {
+  const current = scored.filter(({ signals }) => !signals.deprecated)
+  for (const old of scored.filter(({ signals }) => signals.deprecated)) {
+    const succeeds = (hit: Scored): boolean =>
+      hit.api === old.api &&
+      actionOf(hit) === actionOf(old) &&
+      hit.signals.resourceNamed > 0 &&
+      old.strengths.every((strength, i) => strength < IN_NAME || (hit.strengths[i] ?? 0) >= IN_NAME)
+    const best = Math.max(...current.filter(succeeds).map(({ score }) => score))
+    if (best > -Infinity) old.score = Math.min(old.score, best - 1e-6)
+  }
 }
 
 /** Takes the best in turn, each near-duplicate of one already taken losing a little, so that variants don't fill the answer. */
@@ -73,5 +89,6 @@ export function rankStep(step: Step, vocabulary: Vocabulary, filter: Filter, lim
     for (const name of SIGNALS) score += SIGNAL_WEIGHTS[name] * signals[name]
     return { api: place.api, operation: place.operation, score, signals, strengths }
   })
+  yieldToSuccessors(scored)
   return { step, concepts, hits: spread(scored, limit) }
 }

@@ -33,6 +33,13 @@ function alternativesOf(phrase: string): Guesses {
   return [...(thesaurus().alternatives.get(phrase) ?? [])].map(([text, relation]) => [text, SENSE_WEIGHTS[relation]])
 }
 
+/** APIs tend to name a state, as in `starred`, where the thesaurus has the verb. */
+const withPastForms = (guesses: Guesses): Guesses =>
+  guesses.flatMap(([text, weight]): Guesses => {
+    const past = text.endsWith('e') ? [`${text}d`] : [`${text}ed`, `${text}${text.at(-1)}ed`]
+    return [[text, weight], ...weighed(past, weight * SENSE_WEIGHTS.pastOfSynonym)]
+  })
+
 function formsOf(term: string, vocabulary: Vocabulary): Guesses {
   const root = rootOf(term)
   if (root.length < 3) return []
@@ -69,7 +76,9 @@ function repairsOf({ text, term }: Word, vocabulary: Vocabulary): Guesses {
   }
   const isEnglishLike = /^[a-z\d]+$/.test(term)
   const start = isEnglishLike ? term : term.slice(0, Math.max(4, term.length - 3))
-  return start.length >= 3 ? weighed(commonest(vocabulary.startingWith(start)), SENSE_WEIGHTS.prefix) : []
+  return start.length >= 3
+    ? weighed(commonest(vocabulary.startingWith(start)), isEnglishLike ? SENSE_WEIGHTS.prefix : SENSE_WEIGHTS.ending)
+    : []
 }
 
 /** `pr` as "pull request", and `healthcheck` as "health check" where the APIs write it so. Each part may also mean the whole. */
@@ -117,11 +126,11 @@ function conceptOf(word: Word, inPhrase: Guesses, isObject: boolean, vocabulary:
   const { text, term, role, silent } = word
   const own: Guesses = silent ? [] : [[term, 1]]
   if (!silent && role !== 'genericVerb' && !word.isQuoted)
-    own.push(...alternativesOf(term), ...formsOf(term, vocabulary))
+    own.push(...withPastForms(alternativesOf(term)), ...formsOf(term, vocabulary))
   let senses = sensesOf([...own, ...inPhrase], vocabulary)
   const isRealWord =
     silent ||
-    word.isName ||
+    word.isOptional ||
     role === 'value' ||
     role === 'verb' ||
     role === 'genericVerb' ||
@@ -132,7 +141,7 @@ function conceptOf(word: Word, inPhrase: Guesses, isObject: boolean, vocabulary:
   for (const sense of senses) sense.weight *= Math.sqrt(Math.min(1, sense.term.rarity / rarity))
   const isNameless = senses.length > 0 && !senses.some(({ term }) => term.inNames)
   const importance = ROLE_WEIGHTS[role] * rarity ** TUNING.rarityPower * (isNameless ? TUNING.nameless : 1)
-  return { text, role: senses.length === 0 && word.isName ? 'value' : role, isObject, importance, senses }
+  return { text, role: senses.length === 0 && word.isOptional ? 'value' : role, isObject, importance, senses }
 }
 
 /** What the words of a step may mean. A word that no API knows has no senses. */

@@ -1,9 +1,9 @@
-import { fieldStrengths, type Lead, type Place, type Sweep } from './candidates.ts'
+import { actionOf, fieldStrengths, type Lead, type Place, type Sweep } from './candidates.ts'
 import { FIELD, type Index, TRAIT } from './index-format.ts'
 import { rarityOf } from './lexicon.ts'
 import type { Step } from './query.ts'
 import type { Concept } from './senses.ts'
-import { ACTIONS, type Action, isWriting } from './verbs.ts'
+import { type Action, isWriting } from './verbs.ts'
 import { INTENT_FIT, type SIGNAL_WEIGHTS, TUNING } from './weights.ts'
 
 export type Signals = Record<keyof typeof SIGNAL_WEIGHTS, number>
@@ -112,7 +112,7 @@ export function signalsOf(place: Place, concepts: Concept[], sweep: Sweep): { si
     resourceEnd > resourceStart ? index.paths[resourceEnd - 1] : undefined,
     step,
   )
-  const action = ACTIONS[index.actions[operation] ?? 0] ?? 'act'
+  const action = actionOf(place)
   const traits = index.traits[operation] ?? 0
   const isSelf = traits & TRAIT.self ? 1 : 0
 
@@ -133,6 +133,7 @@ export function signalsOf(place: Place, concepts: Concept[], sweep: Sweep): { si
     fieldOfScope: action === 'update' && isWriting(step.intent) ? grammar.objectAsInput * grammar.scopeAsResource : 0,
     self: step.self ? isSelf : 0,
     selfUnasked: step.self ? 0 : isSelf,
+    ids: (index.supplierStarts[operation + 1] ?? 0) - (index.supplierStarts[operation] ?? 0),
     item: traits & TRAIT.item ? 1 : 0,
     depth: index.depths[operation] ?? 0,
     plumbing: traits & TRAIT.plumbing ? 1 : 0,

@@ -35,8 +35,8 @@ const readsSelf = ({ action, traits, path, route }: Row): boolean =>
   action === 'read' && traits === TRAIT.self && path.length === 1 && !route.path.includes('{')
 
 /**
- * Finds, for each placeholder of a path, the operation that supplies its value, or -1. In order of preference: the read
- * of the collection before it, the plainest list of what it is named after, and the write that creates one.
+ * Finds, for each placeholder of a path, the operation that supplies its value, or -1. In order of preference: the list
+ * just before it in the path, the plainest list of what it is named after, then any read or create just before it.
  * `rows` come plainest first.
  */
 export function supplierFinder(rows: Row[]): (row: Row) => number[] {
@@ -68,10 +68,11 @@ export function supplierFinder(rows: Row[]): (row: Row) => number[] {
     let above: Branch | undefined = root
     row.segments.forEach(({ key, placeholders }, position) => {
       const collection = position > 0 && placeholders.length === 1 ? above : undefined
+      const listed = collection?.read?.action === 'list' ? collection.read : undefined
       for (const name of placeholders) {
         const isId = key.startsWith('{}')
         const supplier = isId
-          ? (collection?.read ?? byNoun(name, row.segments.slice(0, position)) ?? collection?.create)
+          ? (listed ?? byNoun(name, row.segments.slice(0, position)) ?? collection?.read ?? collection?.create)
           : undefined
         suppliers.push(supplier && supplier !== row ? supplier.route.index : -1)
       }

@@ -41,7 +41,7 @@ enable, activate, turn on, switch on; disable, deactivate, turn off, switch off;
 restore, recover, undelete; rollback, roll back, revert, undo; verify, validate, check, test; approve, accept; reject, decline, deny
 run, execute, trigger, invoke, dispatch; retry, rerun; send, post, submit; upload, import; download, export; purge, clear, flush, empty
 attach, mount; detach, unmount; link, connect, associate; unlink, disconnect; block, ban; kick, remove; move, transfer; resize, scale
-register, registration, registrant, signup, sign up, enroll, enrollment; subscribe, follow, watch; unsubscribe, unfollow; favorite, star, like, bookmark; mute, snooze, silence
+register, registration, registrant, signup, sign up, enroll, enrollment; subscribe, follow, watch; unsubscribe, unfollow; favorite, favourite, star, like, bookmark; mute, snooze, silence
 finish, complete, finalize; calculate, compute, estimate, work out; renew, refresh, rotate, regenerate; prune, cleanup, clean up
 latest, recent, newest, last; next, upcoming; current, active; suggest, recommend; similar, related; bulk, batch; shutdown, shut down, poweroff, power off, turn off`
 
@@ -53,6 +53,7 @@ user > account, profile; profile > user, me; account > user; organization, compa
 email, inbox, sms, text > message; inbox > mail; message > chat; bug, defect > issue; call > meeting; calendar > event; music > track
 document, doc > drive, item; file > content, item, asset, blob, object; library > saved, drive; report > statistic, analytics
 money, fund, owe, credit > balance; spend, spent, expense > cost, usage, billing; bill, receipt > billing, invoice; pay > payment, charge
+revenue, sale, income, turnover, sold > order, payment, charge, invoice
 money back, reimburse, repay > refund; withdraw, cash out, bank > payout, transfer; buy > order, purchase; vat, gst > tax; card > payment
 plan > subscription, price; recurring, membership > subscription; hold > authorization, capture; collect > capture, charge; kyc > identity, verification
 server, vm, machine > node, compute; worker > node; type, flavor > size; storage, space > disk, quota, usage; static > reserved, floating

@@ -38,7 +38,8 @@ export interface Token {
 }
 
 export function tokensOf(query: string): Token[] {
-  const pieces = query.match(TOKEN) ?? []
+  // A URL that stands alone is no value: the names in its path are the query.
+  const pieces = query.replace(/^(\w+\s+)?https?:\/\/[^/\s]*(\/\S+)$/, '$1$2').match(TOKEN) ?? []
   // Where most words have capitals, capitals mark no names.
   const marksNames = pieces.filter((piece) => /^\p{Ll}/u.test(piece)).length > 0 || pieces.length <= 3
   const tokens = pieces.flatMap((piece, i): Token[] => {

@@ -15,7 +15,7 @@ export interface Verb {
 
 const GENERIC: [Intent, string][] = [
   ['read', 'get fetch retrieve read show view display return see describe print inspect give provide obtain tell info'],
-  ['list', 'list enumerate browse ls'],
+  ['list', 'list enumerate browse ls sum tally summarize summarise plot'],
   ['create', 'create make new post provision'],
   ['add', 'add insert put append'],
   ['update', 'update edit modify change patch alter amend adjust'],
@@ -24,7 +24,8 @@ const GENERIC: [Intent, string][] = [
 ]
 
 const SPECIFIC: [Intent, string][] = [
-  ['read', 'download check count export preview monitor tail'],
+  ['read', 'download check export preview monitor tail compare track'],
+  ['list', 'count aggregate'],
   ['search', 'search find lookup look query filter locate'],
   [
     'create',

@@ -23,7 +23,11 @@ export const SENSE_WEIGHTS = {
   form: 0.6,
   synonym: 0.65,
   related: 0.7,
+  /** Times the synonym's own weight. */
+  pastOfSynonym: 0.8,
   typo: 0.75,
+  /** Another ending, in a language whose grammar is not known. */
+  ending: 0.9,
   prefix: 0.6,
   part: 0.6,
 }
@@ -45,58 +49,60 @@ export const ROLE_WEIGHTS = {
 /** The signals that add up to an operation's score. `signals.ts` measures each. */
 export const SIGNAL_WEIGHTS = {
   /** The query's words, each by its rarity and role, and by the best field that has it. */
-  match: 1.1,
+  match: 1.08,
   /** The same, whatever the field. */
-  wordsFound: 0.33,
+  wordsFound: 0.32,
   /** Neighbours in the query are neighbours in the path or title. */
-  phrase: 0.08,
+  phrase: 0.09,
   /** The share of the path's last name that the query says. */
-  resourceNamed: 0.21,
+  resourceNamed: 0.19,
   /** The share of the whole path that it says. */
-  pathNamed: 0.26,
+  pathNamed: 0.28,
   /** What the path says and the query does not. */
-  pathUnnamed: -0.23,
+  pathUnnamed: -0.27,
   /** What the title says and the query does not. */
-  titleUnnamed: -0.13,
+  titleUnnamed: -0.12,
   /** See `INTENT_FIT`. */
   intent: 0.3,
   /** The operation's verb is the query's. */
   sameVerb: 0.13,
   /** "resize a volume": the operation offers the verb, and its path has the object. */
-  verbOnObject: 0.06,
+  verbOnObject: 0.08,
   /** One item against a list. */
-  number: 0.22,
+  number: 0.24,
   /** "issues of a repository": the path leads through the repository… */
-  scopeInPath: 0.13,
+  scopeInPath: 0.18,
   /** …and should not end there… */
-  scopeIsResource: -0.2,
+  scopeIsResource: -0.18,
   /** …unless the object is a field that it updates: "remove the label from a pod". */
   fieldOfScope: 0.32,
   /** The query says "my" and the operation is about the caller. */
-  self: 0.39,
-  /** It is about the caller, so it needs no user id. */
-  selfUnasked: 0.15,
-  /** The path ends in an id, which the caller must have. */
-  item: -0.19,
+  self: 0.31,
+  /** It is about the caller, and the query does not say so. */
+  selfUnasked: -0.02,
+  /** For each id that the path needs. */
+  ids: -0.02,
+  /** The path ends in an id. */
+  item: -0.18,
   /** For each name in the path. */
-  depth: -0.06,
+  depth: -0.04,
   /** HEAD, OPTIONS, `$count` and their kin. */
-  plumbing: -0.14,
-  deprecated: -0.4,
+  plumbing: -0.19,
+  deprecated: -0.25,
 }
 
 /** How well what an operation does fits what the query asks for. */
 export const INTENT_FIT: Record<Intent, Record<Action, number>> = {
-  none: { read: 0.7, list: 0.55, create: 0.35, update: 0.1, delete: 0, act: 0.3 },
-  read: { read: 1.3, list: 0.9, create: 0.05, update: -0.15, delete: -0.15, act: 0.25 },
-  list: { read: 0.65, list: 1.1, create: -0.05, update: 0, delete: 0, act: 0.1 },
+  none: { read: 0.7, list: 0.5, create: 0.35, update: 0.1, delete: 0, act: 0.3 },
+  read: { read: 1.25, list: 0.9, create: 0.05, update: -0.15, delete: -0.2, act: 0.25 },
+  list: { read: 0.7, list: 1.35, create: -0.15, update: -0.2, delete: -0.05, act: 0.1 },
   search: { read: 0.6, list: 0.95, create: 0.05, update: -0.05, delete: 0, act: 0.4 },
-  create: { read: -0.05, list: -0.2, create: 1.3, update: 0.3, delete: -0.05, act: 0.9 },
-  add: { read: -0.1, list: -0.15, create: 1.3, update: 0.5, delete: -0.05, act: 0.8 },
-  set: { read: -0.2, list: -0.1, create: 1, update: 1.05, delete: -0.05, act: 0.65 },
-  update: { read: -0.1, list: -0.15, create: 0, update: 1.5, delete: 0.05, act: 0.85 },
+  create: { read: -0.05, list: -0.2, create: 1.3, update: 0.3, delete: -0.1, act: 0.9 },
+  add: { read: -0.15, list: -0.1, create: 1.3, update: 0.5, delete: -0.05, act: 0.85 },
+  set: { read: -0.2, list: -0.05, create: 1, update: 1.05, delete: -0.05, act: 0.65 },
+  update: { read: -0.1, list: -0.15, create: 0.05, update: 1.5, delete: 0.05, act: 0.85 },
   delete: { read: -0.1, list: -0.1, create: -0.05, update: 0.35, delete: 1.35, act: 0.55 },
-  act: { read: -0.05, list: 0.15, create: 0.85, update: 0.65, delete: 0.2, act: 0.65 },
+  act: { read: -0.05, list: 0.15, create: 0.85, update: 0.7, delete: 0.2, act: 0.65 },
 }
 
 export const TUNING = {
@@ -119,6 +125,8 @@ export const CONFIDENCE = {
   score: 0.57,
   length: 0.22,
   weakBelow: 1.3,
+  /** Scales a verb's part in coverage, since the method may say it. */
+  verb: 0.6,
   /** A hit that accounts for this share of the query answers all of it. */
   covered: 0.8,
 }
@@ -132,6 +140,9 @@ export const KNOWLEDGE_FIT = {
   ahead: 0.5,
   /** To go ahead, it must account for this much more of the query than the best operation… */
   margin: 0.12,
-  /** …or be a recipe that accounts for about as much, and have this share of its name in the query. */
+  /** …or about as much, as a recipe with this share of its name in the query, or this many words in common… */
   named: 0.6,
+  sharedWords: 3,
+  /** …or as a section with this share of its heading in a question. */
+  askedNamed: 0.5,
 }

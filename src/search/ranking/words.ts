@@ -117,10 +117,16 @@ const SUFFIXES: [RegExp, string][] = [
   [/(?<=.{3})(?:ing|ied|ed|er|or|ee|e|y)$/, ''],
 ]
 
+function withoutSuffix(term: string): string {
+  const [suffix, replacement] = SUFFIXES.find(([pattern]) => pattern.test(term)) ?? []
+  return suffix ? term.replace(suffix, replacement ?? '') : term
+}
+
 /** What the forms of one word share: `approve`, `approved` and `approval` give `approv`. */
 export function rootOf(term: string): string {
-  const [suffix, replacement] = SUFFIXES.find(([pattern]) => pattern.test(term)) ?? []
-  const root = suffix ? term.replace(suffix, replacement ?? '') : term
+  const stem = withoutSuffix(term)
+  // `filtering` gives `filter`, which has to lose as much as `filter` itself.
+  const root = /(?:ed|ing)$/.test(term) && /(?:er|or|ment|ion)$/.test(stem) ? withoutSuffix(stem) : stem
   return root.replace(/(?<=..)([bdglmnprt])\1$/, '$1')
 }
 

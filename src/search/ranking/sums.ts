@@ -1,0 +1,27 @@
+import type { Word } from './query.ts'
+import { isPlural, wordSet } from './words.ts'
+
+const SUM_WORDS = wordSet(`
+  total sum average avg mean median top most least many per breakdown distribution trend histogram percentage
+  highest lowest largest smallest biggest longest shortest oldest best worst`)
+
+/**
+ * "revenue of orders by country", "average rating": a script works these out from a list, so the thing listed is the
+ * object, and what is measured is one of its fields. Gives the words so read, or nothing where they ask for no such sum.
+ */
+export function asSum(words: Word[]): Word[] | undefined {
+  const isSumWord = ({ text }: Word, i: number): boolean =>
+    SUM_WORDS.has(text) || (text === 'number' && words[i + 1]?.text === 'of')
+  const listed = words.findLastIndex(
+    ({ text, role, silent }) => !silent && (role === 'object' || role === 'scope') && isPlural(text),
+  )
+  const isGrouped = listed >= 0 && words[listed + 1]?.text === 'by'
+  if (!isGrouped && !words.some(isSumWord)) return undefined
+  const measureEnd = words.findLastIndex(({ text }, i) => i < listed && /^(?:of|from|for|to)$/.test(text))
+  return words.map((word, i): Word => {
+    if (isSumWord(word, i)) return { ...word, role: 'detail', isOptional: true }
+    if (word.role !== 'object' && word.role !== 'scope') return word
+    if (i < measureEnd) return { ...word, role: 'detail', isOptional: true }
+    return i <= listed ? { ...word, role: 'object' } : word
+  })
+}
