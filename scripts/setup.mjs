@@ -41,6 +41,14 @@ function install(folder, ...flags) {
   else run('npm', args, { ...options, shell: process.platform === 'win32' })
 }
 
+// To prepare a git URL for a global install, npm links its temporary clone over the folder that it is unpacking into.
+if (env._PACOTE_NO_PREPARE_ && env.npm_config_global === 'true' && env.npm_config_install_links !== 'true') {
+  console.error(
+    'npm cannot build a git URL during a global install. Run: npm install --global "$(npm pack --silent git+URL)"',
+  )
+  process.exit(1)
+}
+
 // npm runs this as `prepare` after every install, our own included, and after one that wants no build tools.
 const wantsNoTools = /\bdev\b/.test(env.npm_config_omit ?? '') || env.NODE_ENV === 'production'
 const hasNothingToPrepare = env.KEYHOLE_SETTING_UP || (wantsNoTools && fs.existsSync(path.join(root, 'dist')))

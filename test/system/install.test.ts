@@ -105,6 +105,11 @@ test('from a git URL', async () => {
   await expectItRuns(path.join(folder, 'node_modules/.bin/keyhole'))
 })
 
+test('a global install straight from git, which npm cannot do, says what works', async () => {
+  const args = ['install', '--global', '--prefix', project('global-from-git'), `git+file://${clone}`]
+  await expect(run('npm', args)).rejects.toThrow('npm pack --silent git+URL')
+})
+
 test('without the bundled Node, Node 24 runs scripts by itself and an older one says what to install', async () => {
   const folder = project('lean')
   await run('npm', ['install', '--omit=optional', '--ignore-scripts', await tarball()], folder)
