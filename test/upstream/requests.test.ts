@@ -76,6 +76,7 @@ test('a path is a template, a filled-in path or a URL under the base', async () 
     ]),
     ['shop.get("/files/{path}", { params: { path: "a/../b" } })', 'invalid_request'],
     ['shop.get("/calls/.json")', 'invalid_request'],
+    ['shop.get("/#Action=List", { query: { Action: "Delete" }, validate: false })', 'invalid_request', /fixed/],
     ['shop.get("/users/:id", { params: { id: 1 } })', 'invalid_request', /\/users\/\{id\}/],
     [`shop.get("${server.url}/users/7")`, 'invalid_request', /base URL/],
     [`shop.get("${server.url}/base/x/../users/7")`, 'invalid_request'],

@@ -71,6 +71,17 @@ function complete(api: Api, operation: Operation, given: Given[], validate: bool
       pair: tidyQuery(pair),
     })
   }
+  for (const mark of pairsOf(`${query}&${fragment}`).filter((pair) => /^[^{]+=[^{]+$/.test(pair))) {
+    // Where the path key tells operations apart, another value would run one that the rules never saw.
+    const other = given.find(
+      ({ name, value }) => name.toLowerCase() === nameOf(mark).toLowerCase() && String(value) !== valueIn(mark),
+    )
+    if (other)
+      throw invalid(
+        `${labelOf(operation)} has "${other.name}" fixed.`,
+        'Use search to find the operation for the other value.',
+      )
+  }
   const missing: string[] = []
   for (const parameter of operation.parameters) {
     const { name, in: place, required } = parameter

@@ -12,8 +12,8 @@ import { LONGEST_URL, type Options, readOptions } from './options.ts'
 import { writeParameters } from './parameters.ts'
 import { nameOf, pairsOf, percentDecode, withPairs } from './query.ts'
 import { pathForRules } from './readings.ts'
-import { findTarget } from './target.ts'
-import { segmentsIn } from './templates.ts'
+import { findTarget, type Target } from './target.ts'
+import { PLACEHOLDER, partsOf, segmentsIn } from './templates.ts'
 
 function acceptFor(operation: Operation | undefined): string {
   const types =
@@ -63,6 +63,18 @@ function addBody(api: Api, request: PreparedRequest, operation: Operation | unde
   request.shownBody = shown(body)
 }
 
+/** A value may turn a template into another operation: one further down, or a GET that changes state. */
+function operationReached(api: Api, method: string, target: Target, segments: string[]): Operation | undefined {
+  const named = target.operation
+  const isDeeper = segments.length > segmentsIn(target.path).length
+  if (named && !isDeeper && (named.write || method !== 'GET')) return named
+  const reached = api.routes.find({ method, segments })?.operation
+  if (!reached || !named) return reached ?? named
+  const formOf = ({ path }: Operation): string => partsOf(path).path.replace(PLACEHOLDER, '{}')
+  const movesOn = reached.write === named.write ? isDeeper : reached.write
+  return movesOn && formOf(reached) !== formOf(named) ? reached : named
+}
+
 function build(api: Api, call: Call): PreparedRequest {
   const method = call.method.toUpperCase()
   if (!/^[A-Z][A-Z_-]{0,30}$/.test(method) || /^(CONNECT|TRAC[EK])$/.test(method)) {
@@ -89,15 +101,7 @@ function build(api: Api, call: Call): PreparedRequest {
       'Split the work over several calls.',
     )
   }
-  // A value may turn a template into another operation: one further down, or a GET that changes state.
-  const reached =
-    filled.used.size > 0 ? api.routes.find({ method, segments, written: filled.path })?.operation : undefined
-  const movedOn =
-    reached &&
-    (reached.write !== target.operation?.write
-      ? reached.write || !target.operation
-      : segments.length > segmentsIn(target.path).length)
-  const operation = movedOn ? reached : target.operation
+  const operation = filled.used.size > 0 ? operationReached(api, method, target, segments) : target.operation
   headers.accept ??= acceptFor(target.operation)
   const path = pathForRules(api, method, segments, operation)
   const request: PreparedRequest = { api: api.name, operation, method, url, path, headers, seconds: options.seconds }

@@ -21,12 +21,26 @@ export interface Lookup {
 export interface RouteIndex {
   find(lookup: Lookup): Match | undefined
   methodsAt(segments: readonly string[]): string[]
+  /**
+   * Walks the templates a segment at a time, in lower case and with `{_}` for each placeholder. `step` gives the next
+   * state, or nothing to leave that branch. Gives each route that was reached, with its last state.
+   */
+  explore<State>(start: State, step: (state: State, segment: string) => State | undefined): [Route, State][]
 }
 
 interface Entry {
   route: Route
-  template: string[]
+  template?: string[]
 }
+
+function templateOf(entry: Entry): string[] {
+  entry.template ??= segmentsIn(partsOf(entry.route.path).path).map(percentDecode)
+  return entry.template
+}
+
+/** The root sorts every route, so it reads a plain first segment without splitting the rest. */
+const segmentAt = (entry: Entry, depth: number): string | undefined =>
+  (depth === 0 && /^\/([\w.-]+)\//.exec(entry.route.path)?.[1]) || templateOf(entry)[depth]
 
 /** A trie whose nodes sort their entries when they are first visited: a run pays only for the paths that it uses. */
 interface Node {
@@ -40,7 +54,7 @@ function sort(node: Node, depth: number): NonNullable<Node['sorted']> {
   if (node.sorted) return node.sorted
   const sorted: Node['sorted'] = { here: [], literal: new Map(), patterned: new Map() }
   for (const entry of node.entries) {
-    const segment = entry.template[depth]
+    const segment = segmentAt(entry, depth)
     if (segment === undefined) {
       sorted.here.push(entry)
       continue
@@ -82,7 +96,9 @@ function collect(root: Node, segments: readonly string[], spanning: boolean): En
 }
 
 /** Compared left to right; higher is better. */
-function meritOf({ route, template }: Entry, { segments, written = '', holds }: Lookup): number[] {
+function meritOf(entry: Entry, { segments, written = '', holds }: Lookup): number[] {
+  const { route } = entry
+  const template = templateOf(entry)
   const { path, query, fragment } = partsOf(route.path)
   const marks = `${query}&${fragment}`.split(/[&#]/).filter((mark) => mark && !mark.includes('{'))
   const literals = template.map((segment) => Number(!segment.includes('{')))
@@ -94,7 +110,9 @@ function meritOf({ route, template }: Entry, { segments, written = '', holds }: 
     marks.every((mark) => holds?.(mark)) ? marks.length : -1,
     template.filter((segment, at) => segment === segments[at]).length,
     Number(path.endsWith('/') === partsOf(written).path.endsWith('/')),
-    ...literals,
+    Number.parseInt(literals.join('').padEnd(32, '0').slice(0, 32), 2),
+    // `/v1/{topic}` and `/v1/{subscription}` differ only in what their values hold.
+    patterns.filter((own) => segments.some((segment) => own.startsWith(`{${segment.slice(0, -1)}}`))).length,
   ]
 }
 
@@ -106,32 +124,24 @@ function bestFirst(entries: Entry[], lookup: Lookup): Entry[] {
 }
 
 export function createRouteIndex(catalog: Catalog): RouteIndex {
-  let root: Node | undefined
+  let trie: Node | undefined
 
-  function entriesAt(segments: readonly string[], spanning: boolean): Entry[] {
-    root ??= {
-      entries: catalog.routes.map((route) => {
-        const isPlain = /^\/[^?#%&]*$/.test(route.path)
-        return {
-          route,
-          template: isPlain ? segmentsIn(route.path) : segmentsIn(partsOf(route.path).path).map(percentDecode),
-        }
-      }),
-    }
-    return collect(root, segments, spanning)
+  function root(): Node {
+    trie ??= { entries: catalog.routes.map((route) => ({ route, template: undefined })) }
+    return trie
   }
 
-  function fit({ route, template }: Entry, segments: readonly string[]): Match | undefined {
-    const operation = catalog.operation(route.index)
+  function fit(entry: Entry, segments: readonly string[]): Match | undefined {
+    const operation = catalog.operation(entry.route.index)
     const spans = (name: string): boolean =>
-      operation.parameters.some((p) => p.multiSegment && p.in === 'path' && p.name === name)
-    const values = route.path.includes('{') ? fitPath(template, segments, spans) : []
+      operation.parameters.some((own) => own.multiSegment && own.in === 'path' && own.name === name)
+    const values = fitPath(templateOf(entry), segments, spans)
     return values && { operation, values }
   }
 
   function find(lookup: Lookup): Match | undefined {
     for (const spanning of [false, true]) {
-      const entries = entriesAt(lookup.segments, spanning).filter(({ route }) => route.method === lookup.method)
+      const entries = collect(root(), lookup.segments, spanning).filter(({ route }) => route.method === lookup.method)
       for (const entry of bestFirst(entries, lookup)) {
         const match = fit(entry, lookup.segments)
         if (match) return match
@@ -141,9 +151,23 @@ export function createRouteIndex(catalog: Catalog): RouteIndex {
   }
 
   function methodsAt(segments: readonly string[]): string[] {
-    const methods = new Set(entriesAt(segments, true).map(({ route }) => route.method))
+    const methods = new Set(collect(root(), segments, true).map(({ route }) => route.method))
     return [...methods].filter((method) => find({ method, segments }))
   }
 
-  return { find, methodsAt }
+  function explore<State>(start: State, step: (state: State, segment: string) => State | undefined): [Route, State][] {
+    const reached: [Route, State][] = []
+    function visit(node: Node, depth: number, state: State): void {
+      const { here, literal, patterned } = sort(node, depth)
+      for (const { route } of here) reached.push([route, state])
+      for (const [segment, child] of [...literal, ...patterned]) {
+        const next = step(state, segment)
+        if (next) visit(child, depth + 1, next)
+      }
+    }
+    visit(root(), 0, start)
+    return reached
+  }
+
+  return { find, methodsAt, explore }
 }

@@ -9,6 +9,7 @@ const NAMESPACE = 'microsoft.graph.'
 
 /** A path key of a spec may carry a query or a fragment, which tells apart operations on one path. */
 export function partsOf(key: string): { path: string; query: string; fragment: string } {
+  if (/^\/[^?#&]*$/.test(key)) return { path: key, query: '', fragment: '' }
   const [address, fragment] = splitAt(key, '#')
   const [path, query] = splitAt(address.replace(/\{[?&][^}]*\}/g, ''), '?')
   return { path: path.startsWith('/') ? path : `/${path}`, query, fragment }
@@ -37,8 +38,9 @@ const foldCase = (text: string): string => text.replace(/[A-Z]+/g, (letters) => 
 
 /** The values of the placeholders in one segment of a template, if `segment` fits it. Takes linear time. */
 export function fitSegment(template: string, segment: string): [name: string, value: string][] | undefined {
+  if (/^\{[\w-]+\}$/.test(template)) return [[template.slice(1, -1), segment]]
+  if (template === segment && !template.includes('{')) return []
   const [prefix = '', ...rest] = shortName(template).split(PLACEHOLDER)
-  if (rest.length === 2 && !prefix && !rest[1]) return [[nameIn(rest[0]), segment]]
   const text = shortName(segment)
   const folded = foldCase(text)
   if (!folded.startsWith(foldCase(prefix))) return undefined
@@ -66,7 +68,8 @@ export function fitPath(
     if (wanted === undefined) return at === segments.length ? [] : undefined
     const state = at * template.length + part
     if (failed.has(state)) return undefined
-    const spanning = wanted.includes('{') && [...wanted.matchAll(PLACEHOLDER)].some(([, name]) => spans(nameIn(name)))
+    const spanning =
+      segments.length > template.length && [...wanted.matchAll(PLACEHOLDER)].some(([, name]) => spans(nameIn(name)))
     const last = Math.min(segments.length - (template.length - part - 1), spanning ? Infinity : at + 1)
     for (let end = at + 1; end <= last; end++) {
       const rest = from(part + 1, end)

@@ -10,34 +10,27 @@ const SUGGESTIONS = 3
 const LONGEST_SEGMENT = 40
 const MOST_SEGMENTS = 12
 
-/** Edit distance between paths, counted in segments. A near spelling or a placeholder costs less than a whole one. */
-function distanceFrom(segments: readonly string[]): (template: readonly string[]) => number {
-  const wanted = segments.slice(0, MOST_SEGMENTS).map((s) => shortName(s).toLowerCase().slice(0, LONGEST_SEGMENT))
+/**
+ * One row of the edit distance between paths, counted in segments, for one more segment of a template.
+ * A near spelling or a placeholder costs less than a whole segment.
+ */
+function rowsFor(wanted: readonly string[]): (row: number[], part: string) => number[] {
   const known = new Map<string, number[]>()
-  function costsOf(part: string): number[] {
-    const name = shortName(part).toLowerCase().slice(0, LONGEST_SEGMENT)
-    const costs = wanted.map((segment) => {
-      if (part.startsWith('{')) return /[{\d]/.test(segment) ? 0.1 : 0.45
-      const longest = Math.max(segment.length, name.length)
-      if (Math.abs(segment.length - name.length) > longest / 2) return name.includes(segment) ? 0.8 : 1.5
-      return Math.min(1.5, (2 * editDistance(segment, name)) / longest)
-    })
-    known.set(part, costs)
-    return costs
+  function costOf(segment: string, part: string): number {
+    if (part.startsWith('{')) return /[{\d]/.test(segment) ? 0.1 : 0.45
+    const longest = Math.max(segment.length, part.length)
+    if (Math.abs(segment.length - part.length) > longest / 2) return part.includes(segment) ? 0.9 : 1.5
+    return Math.min(1.5, (2.5 * editDistance(segment, part)) / longest)
   }
-  return (template) => {
-    const row = Array.from({ length: wanted.length + 1 }, (_, at) => at)
-    for (const part of template) {
-      const costs = known.get(part) ?? costsOf(part)
-      let diagonal = row[0] ?? 0
-      row[0] = diagonal + 1
-      for (let at = 1; at < row.length; at++) {
-        const above = row[at] ?? 0
-        row[at] = Math.min(diagonal + (costs[at - 1] ?? 0), above + 1, (row[at - 1] ?? 0) + 1)
-        diagonal = above
-      }
+  return (above, part) => {
+    const costs = known.get(part) ?? wanted.map((segment) => costOf(segment, part.slice(0, LONGEST_SEGMENT)))
+    known.set(part, costs)
+    const leftOut = part.startsWith('{') ? 0.5 : 1
+    const row = [(above[0] ?? 0) + leftOut]
+    for (const [at, cost] of costs.entries()) {
+      row.push(Math.min((above[at] ?? 0) + cost, (above[at + 1] ?? 0) + leftOut, (row[at] ?? 0) + 1))
     }
-    return row.at(-1) ?? 0
+    return row
   }
 }
 
@@ -47,19 +40,22 @@ function isDenied({ config }: Api, method: string, segments: readonly string[]):
 }
 
 function nearestRoutes(api: Api, method: string, segments: readonly string[]): Route[] {
-  const distance = distanceFrom(segments)
-  const allowed = Math.max(1.2, segments.length / 2)
-  const near: { route: Route; template: string[]; cost: number }[] = []
-  for (const route of api.catalog.routes) {
-    const template = segmentsIn(route.path.includes('#') ? partsOf(route.path).path : route.path)
-    if (Math.abs(template.length - segments.length) > 2) continue
-    const cost = distance(template) + (route.method === method ? 0 : 0.6)
-    if (cost <= allowed) near.push({ route, template, cost })
-  }
-  near.sort((a, b) => a.cost - b.cost)
-  return near
+  const wanted = segments.slice(0, MOST_SEGMENTS).map((own) => shortName(own).toLowerCase().slice(0, LONGEST_SEGMENT))
+  const nextRow = rowsFor(wanted)
+  const allowed = Math.min(2.2, Math.max(1.2, segments.length / 2))
+  const start = Array.from({ length: wanted.length + 1 }, (_, at) => at)
+  const near = api.routes
+    .explore(start, (above, part) => {
+      const row = nextRow(above, part)
+      return Math.min(...row) <= allowed ? row : undefined
+    })
+    .map(([route, row]) => ({ route, cost: (row.at(-1) ?? 0) + (route.method === method ? 0 : 0.6) }))
+    .filter(({ cost }) => cost <= allowed)
+    .sort((a, b) => a.cost - b.cost)
     .slice(0, 50)
-    .filter(({ route, template, cost }) => cost <= (near[0]?.cost ?? 0) + 1 && !isDenied(api, route.method, template))
+    .filter(({ route }) => !isDenied(api, route.method, segmentsIn(partsOf(route.path).path)))
+  return near
+    .filter(({ cost }) => cost <= (near[0]?.cost ?? 0) + 0.5)
     .slice(0, SUGGESTIONS)
     .map(({ route }) => route)
 }
