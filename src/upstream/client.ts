@@ -8,7 +8,7 @@ import { comesInPages, overrideFor } from './paging/scheme.ts'
 import { startWalk } from './paging/start.ts'
 import type { Walk } from './paging/walk.ts'
 import type { Api } from './request/api.ts'
-import { prepare } from './request/prepare.ts'
+import { acceptFor, prepare } from './request/prepare.ts'
 import { createRouteIndex } from './request/routes.ts'
 import { createServers } from './request/servers.ts'
 import { createSupplied } from './request/supplied.ts'
@@ -77,7 +77,10 @@ export function createApiClient({ name, catalog, config, limits, userTokens }: A
     firstPage: (call) => startWalk(api(), call),
     preparePage: (cursor) => preparePage(api(), cursor as Walk),
     readPage: (cursor, response) => readPage(api(), cursor as Walk, response),
-    show: (request) => signer().show(request),
+    show({ url, headers, operation }) {
+      const { accept, ...rest } = headers
+      return signer().show({ url, headers: accept === acceptFor(operation) ? rest : headers })
+    },
     async authorize(user) {
       await signer().accessToken?.(user)
     },

@@ -91,7 +91,7 @@ export interface ApiClient {
   preparePage(cursor: PageCursor): PreparedRequest
   /** Reads a successful response to `preparePage(cursor)`. */
   readPage(cursor: PageCursor, response: ApiResponse): PageReading
-  /** The request as a person approves it: every header that will be sent, with credentials masked. */
+  /** The request as a person approves it: the headers that the script or configuration set, with credentials masked. */
   show(request: PreparedRequest): { url: string; headers: Record<string, string> }
   /** Resolves once `send` has credentials for this user. Throws `auth_required` where they must sign in. */
   authorize(user: string): Promise<void>

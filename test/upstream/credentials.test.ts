@@ -56,7 +56,7 @@ test('a person sees where the key goes, and a script cannot replace it', async (
     expect((await api.failure(`shop.get("/things", ${options})`)).code).toBe('invalid_request')
   }
   const { pending } = await api.gateway.execute({ code: 'shop.post("/things")' })
-  expect(pending[0].headers.cookie).toBe('sid=[masked]')
+  expect(pending[0].headers).toEqual({ cookie: 'sid=[masked]' })
 })
 
 test('client credentials: one token for all, renewed once, whichever way the provider takes the secret', async () => {

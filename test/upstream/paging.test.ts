@@ -150,6 +150,8 @@ test('every common scheme gives every item once', async () => {
     '/largest?limit=20&offset=20',
     '/largest?limit=20&offset=23',
   ])
+  await api.result('shop.paginate("/largest", { max: 3 })')
+  expect(api.urls('largest').at(-1)).toBe('/largest?limit=3')
   expect([api.urls('inWords'), api.urls('announced')]).toEqual([['/inWords?per_page=50'], ['/announced']])
 })
 

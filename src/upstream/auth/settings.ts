@@ -7,7 +7,7 @@ export interface Slot {
   name: string
 }
 
-export const USUAL_KEY_HEADER = 'X-API-Key'
+const USUAL_KEY_HEADER = 'X-API-Key'
 
 const SECRET_NAME = /auth(?!or(?!iz))|key|token|secret|passw|credential|cookie|session|signature/i
 const PUBLIC_NAME =
@@ -60,7 +60,7 @@ function basicSecrets(username: string, password: string): string[] {
 }
 
 /** The secret parts of a header's value: after a scheme such as `Bearer`, or each cookie's value. */
-export function secretsIn(value: string, name = ''): string[] {
+function secretsIn(value: string, name = ''): string[] {
   if (name.toLowerCase() === 'cookie') {
     const values = value.split(';').map((pair) => pair.slice(pair.indexOf('=') + 1).trim())
     return [value, ...values.filter((part) => part.length >= 8)]

@@ -61,7 +61,7 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
 
   function place(request: Addressed, extra: Record<string, string>, credential: string | undefined): Addressed {
     let { url } = request
-    const headers: Record<string, string> = { ...OWN_HEADERS, ...request.headers, ...extra }
+    const headers = { ...request.headers, ...extra }
     const { cookie, 'content-type': type } = request.headers
     if (cookie && extra.cookie) headers.cookie = `${extra.cookie}; ${cookie}`
     // A configured JSON type must not mislabel a form or a file.
@@ -91,7 +91,8 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
   return {
     mask,
     show,
-    sign: (request, token) => place(request, configured, token === undefined ? fixed : `Bearer ${token}`),
+    sign: ({ url, headers }, token) =>
+      place({ url, headers: unsigned(headers) }, configured, token === undefined ? fixed : `Bearer ${token}`),
     ...(source && {
       accessToken: (user, rejected) =>
         source.accessToken(user, rejected).catch((error: unknown) => {

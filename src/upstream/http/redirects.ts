@@ -19,7 +19,7 @@ export function redirectTarget({ status, headers }: Incoming, from: string, hops
 }
 
 /** Whether a host with these addresses counts as public. One that does not resolve here does. */
-export function isPublicHost(addresses: readonly string[]): boolean {
+function isPublicHost(addresses: readonly string[]): boolean {
   return addresses.length === 0 || !addresses.every(isPrivateAddress)
 }
 

@@ -109,11 +109,7 @@ export function startWalk(api: Api, given: Call): Walk {
   const { size, page, offset } = scheme.controls
   // A page number that the script chose means pages of the size that it expects.
   if (size && scheme.largestSize && start.size === undefined && !(Number(start.page) > 1)) {
-    const wanted = Math.max(
-      Math.min(scheme.largestSize, Math.ceil(max ?? Infinity)),
-      scheme.smallestSize ?? 1,
-      Math.min(scheme.usualSize ?? 1, scheme.largestSize),
-    )
+    const wanted = Math.max(Math.min(scheme.largestSize, Math.ceil(max ?? Infinity)), scheme.smallestSize ?? 1)
     const isListed = draft.operation?.parameters.some(
       ({ name, schema }) => name === size.name && api.catalog.resolve(schema).enum,
     )

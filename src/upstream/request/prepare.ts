@@ -15,7 +15,7 @@ import { pathForRules } from './readings.ts'
 import { findTarget, type Target } from './target.ts'
 import { PLACEHOLDER, partsOf, segmentsIn } from './templates.ts'
 
-function acceptFor(operation: Operation | undefined): string {
+export function acceptFor(operation: Operation | undefined): string {
   const types =
     operation?.response?.content.map(({ type }) => type).filter((type) => /^[!-~]+\/[ -~]+$/.test(type)) ?? []
   const json = types.includes('application/json')
