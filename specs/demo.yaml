@@ -12,7 +12,7 @@ security:
 tags:
   - { name: Store, description: The shop’s own settings. }
   - { name: Customers, description: The companies that buy. }
-  - { name: Orders, description: 'An order is pending, then paid, shipped and delivered, unless it is cancelled.' }
+  - { name: Orders, description: "An order is pending, then paid, shipped and delivered, unless it is cancelled." }
   - { name: Shipments, description: Parcels and their tracking. }
   - { name: Refunds, description: Money given back. }
   - { name: Products, description: The catalog. }
@@ -28,12 +28,12 @@ paths:
       summary: Get the shop’s settings
       description: Its name, currency and tax rate, and the order value from which shipping is free.
       responses:
-        '200':
+        "200":
           description: The settings.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Store' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
+              schema: { $ref: "#/components/schemas/Store" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
 
   /customers:
     get:
@@ -57,22 +57,22 @@ paths:
         - name: segment
           in: query
           description: The kind of buyer.
-          schema: { $ref: '#/components/schemas/Segment' }
-        - { $ref: '#/components/parameters/CreatedAfter' }
-        - { $ref: '#/components/parameters/CreatedBefore' }
-        - { $ref: '#/components/parameters/Page' }
-        - { $ref: '#/components/parameters/PerPage' }
+          schema: { $ref: "#/components/schemas/Segment" }
+        - { $ref: "#/components/parameters/CreatedAfter" }
+        - { $ref: "#/components/parameters/CreatedBefore" }
+        - { $ref: "#/components/parameters/Page" }
+        - { $ref: "#/components/parameters/PerPage" }
       responses:
-        '200':
+        "200":
           description: One page of customers.
           headers:
             Link: { description: The next and the last page., schema: { type: string } }
             X-Total-Count: { description: How many match in all., schema: { type: integer } }
           content:
             application/json:
-              schema: { type: array, items: { $ref: '#/components/schemas/Customer' } }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { type: array, items: { $ref: "#/components/schemas/Customer" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "422": { $ref: "#/components/responses/Invalid" }
     post:
       operationId: createCustomer
       tags: [Customers]
@@ -82,32 +82,32 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/Customer' }
+            schema: { $ref: "#/components/schemas/Customer" }
       responses:
-        '201':
+        "201":
           description: The new customer.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Customer' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Customer" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /customers/{customerId}:
     parameters:
-      - { $ref: '#/components/parameters/CustomerId' }
+      - { $ref: "#/components/parameters/CustomerId" }
     get:
       operationId: getCustomer
       tags: [Customers]
       summary: Get a customer
       responses:
-        '200':
+        "200":
           description: The customer.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Customer' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { $ref: "#/components/schemas/Customer" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
     patch:
       operationId: updateCustomer
       tags: [Customers]
@@ -117,50 +117,50 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/CustomerChanges' }
+            schema: { $ref: "#/components/schemas/CustomerChanges" }
       responses:
-        '200':
+        "200":
           description: The changed customer.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Customer' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Customer" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
     delete:
       operationId: deleteCustomer
       tags: [Customers]
       summary: Delete a customer
       description: Only a customer who has never ordered can be deleted.
       responses:
-        '204':
+        "204":
           description: Deleted.
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '409': { $ref: '#/components/responses/Conflict' }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
 
   /customers/{customerId}/orders:
     parameters:
-      - { $ref: '#/components/parameters/CustomerId' }
+      - { $ref: "#/components/parameters/CustomerId" }
     get:
       operationId: listCustomerOrders
       tags: [Customers]
       summary: List a customer’s orders
       description: Their purchase history, newest first.
       parameters:
-        - { $ref: '#/components/parameters/OrderStatuses' }
-        - { $ref: '#/components/parameters/Cursor' }
-        - { $ref: '#/components/parameters/Limit' }
+        - { $ref: "#/components/parameters/OrderStatuses" }
+        - { $ref: "#/components/parameters/Cursor" }
+        - { $ref: "#/components/parameters/Limit" }
       responses:
-        '200':
+        "200":
           description: One page of orders.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/OrderPage' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/OrderPage" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /orders:
     get:
@@ -169,7 +169,7 @@ paths:
       summary: List orders
       description: Newest first, each with its line items and totals.
       parameters:
-        - { $ref: '#/components/parameters/OrderStatuses' }
+        - { $ref: "#/components/parameters/OrderStatuses" }
         - name: customer_id
           in: query
           description: Only this customer’s orders.
@@ -178,18 +178,18 @@ paths:
           in: query
           description: Only orders that contain this product.
           schema: { type: string }
-        - { $ref: '#/components/parameters/CreatedAfter' }
-        - { $ref: '#/components/parameters/CreatedBefore' }
-        - { $ref: '#/components/parameters/Cursor' }
-        - { $ref: '#/components/parameters/Limit' }
+        - { $ref: "#/components/parameters/CreatedAfter" }
+        - { $ref: "#/components/parameters/CreatedBefore" }
+        - { $ref: "#/components/parameters/Cursor" }
+        - { $ref: "#/components/parameters/Limit" }
       responses:
-        '200':
+        "200":
           description: One page of orders.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/OrderPage' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/OrderPage" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "422": { $ref: "#/components/responses/Invalid" }
     post:
       operationId: createOrder
       tags: [Orders]
@@ -199,32 +199,32 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/NewOrder' }
+            schema: { $ref: "#/components/schemas/NewOrder" }
       responses:
-        '201':
+        "201":
           description: The new order.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Order' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Order" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /orders/{orderId}:
     parameters:
-      - { $ref: '#/components/parameters/OrderId' }
+      - { $ref: "#/components/parameters/OrderId" }
     get:
       operationId: getOrder
       tags: [Orders]
       summary: Get an order
       responses:
-        '200':
+        "200":
           description: The order.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Order' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { $ref: "#/components/schemas/Order" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
     patch:
       operationId: updateOrder
       tags: [Orders]
@@ -234,39 +234,39 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/OrderChanges' }
+            schema: { $ref: "#/components/schemas/OrderChanges" }
       responses:
-        '200':
+        "200":
           description: The changed order.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Order' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Order" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /orders/{orderId}/pay:
     parameters:
-      - { $ref: '#/components/parameters/OrderId' }
+      - { $ref: "#/components/parameters/OrderId" }
     post:
       operationId: payOrder
       tags: [Orders]
       summary: Mark an order as paid
       description: Records the payment of a `pending` order, which can then be shipped.
       responses:
-        '200':
+        "200":
           description: The paid order.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Order' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '409': { $ref: '#/components/responses/Conflict' }
+              schema: { $ref: "#/components/schemas/Order" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
 
   /orders/{orderId}/cancel:
     parameters:
-      - { $ref: '#/components/parameters/OrderId' }
+      - { $ref: "#/components/parameters/OrderId" }
     post:
       operationId: cancelOrder
       tags: [Orders]
@@ -275,34 +275,34 @@ paths:
       requestBody:
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/Cancellation' }
+            schema: { $ref: "#/components/schemas/Cancellation" }
       responses:
-        '200':
+        "200":
           description: The cancelled order.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Order' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Order" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /orders/{orderId}/notes:
     parameters:
-      - { $ref: '#/components/parameters/OrderId' }
+      - { $ref: "#/components/parameters/OrderId" }
     get:
       operationId: listOrderNotes
       tags: [Orders]
       summary: List an order’s notes
       description: Internal comments, which the customer does not see.
       responses:
-        '200':
+        "200":
           description: All notes, oldest first.
           content:
             application/json:
-              schema: { type: array, items: { $ref: '#/components/schemas/Note' } }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { type: array, items: { $ref: "#/components/schemas/Note" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
     post:
       operationId: addOrderNote
       tags: [Orders]
@@ -311,33 +311,33 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/Note' }
+            schema: { $ref: "#/components/schemas/Note" }
       responses:
-        '201':
+        "201":
           description: The new note.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Note' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Note" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /orders/{orderId}/shipments:
     parameters:
-      - { $ref: '#/components/parameters/OrderId' }
+      - { $ref: "#/components/parameters/OrderId" }
     get:
       operationId: listOrderShipments
       tags: [Shipments]
       summary: List an order’s shipments
       description: Empty until the order has shipped.
       responses:
-        '200':
+        "200":
           description: All its shipments.
           content:
             application/json:
-              schema: { type: array, items: { $ref: '#/components/schemas/Shipment' } }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { type: array, items: { $ref: "#/components/schemas/Shipment" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
     post:
       operationId: shipOrder
       tags: [Shipments]
@@ -347,17 +347,17 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/NewShipment' }
+            schema: { $ref: "#/components/schemas/NewShipment" }
       responses:
-        '201':
+        "201":
           description: The new shipment.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Shipment' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Shipment" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /shipments:
     get:
@@ -369,66 +369,66 @@ paths:
         - name: status
           in: query
           description: Where the parcel stands.
-          schema: { $ref: '#/components/schemas/ShipmentStatus' }
+          schema: { $ref: "#/components/schemas/ShipmentStatus" }
         - name: carrier
           in: query
           description: Who carries it.
-          schema: { $ref: '#/components/schemas/Carrier' }
+          schema: { $ref: "#/components/schemas/Carrier" }
         - name: warehouse_id
           in: query
           description: Where it was sent from.
-          schema: { $ref: '#/components/schemas/WarehouseId' }
+          schema: { $ref: "#/components/schemas/WarehouseId" }
         - name: tracking_number
           in: query
           description: The carrier’s number for the parcel.
           schema: { type: string }
-        - { $ref: '#/components/parameters/Page' }
-        - { $ref: '#/components/parameters/PageSize' }
+        - { $ref: "#/components/parameters/Page" }
+        - { $ref: "#/components/parameters/PageSize" }
       responses:
-        '200':
+        "200":
           description: One page of shipments.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/ShipmentPage' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/ShipmentPage" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /shipments/{shipmentId}:
     parameters:
-      - { $ref: '#/components/parameters/ShipmentId' }
+      - { $ref: "#/components/parameters/ShipmentId" }
     get:
       operationId: getShipment
       tags: [Shipments]
       summary: Get a shipment
       responses:
-        '200':
+        "200":
           description: The shipment.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Shipment' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { $ref: "#/components/schemas/Shipment" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
 
   /shipments/{shipmentId}/events:
     parameters:
-      - { $ref: '#/components/parameters/ShipmentId' }
+      - { $ref: "#/components/parameters/ShipmentId" }
     get:
       operationId: listTrackingEvents
       tags: [Shipments]
       summary: Track a shipment
       description: The carrier’s scans, oldest first. The last one says where the parcel is now.
       responses:
-        '200':
+        "200":
           description: All its events.
           content:
             application/json:
-              schema: { type: array, items: { $ref: '#/components/schemas/TrackingEvent' } }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { type: array, items: { $ref: "#/components/schemas/TrackingEvent" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
 
   /tracking/{trackingNumber}:
     parameters:
-      - { $ref: '#/components/parameters/TrackingNumber' }
+      - { $ref: "#/components/parameters/TrackingNumber" }
     get:
       operationId: getShipmentByTrackingNumber
       tags: [Shipments]
@@ -436,13 +436,13 @@ paths:
       description: Use `GET /shipments` with `tracking_number` instead.
       deprecated: true
       responses:
-        '200':
+        "200":
           description: The shipment.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Shipment' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { $ref: "#/components/schemas/Shipment" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
 
   /refunds:
     get:
@@ -458,22 +458,22 @@ paths:
         - name: reason
           in: query
           description: Why the money went back.
-          schema: { $ref: '#/components/schemas/RefundReason' }
-        - { $ref: '#/components/parameters/CreatedAfter' }
-        - { $ref: '#/components/parameters/CreatedBefore' }
+          schema: { $ref: "#/components/schemas/RefundReason" }
+        - { $ref: "#/components/parameters/CreatedAfter" }
+        - { $ref: "#/components/parameters/CreatedBefore" }
         - name: starting_after
           in: query
           description: The id of the last refund on the page before.
           schema: { type: string }
-        - { $ref: '#/components/parameters/Limit' }
+        - { $ref: "#/components/parameters/Limit" }
       responses:
-        '200':
+        "200":
           description: One page of refunds.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/RefundPage' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/RefundPage" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "422": { $ref: "#/components/responses/Invalid" }
     post:
       operationId: createRefund
       tags: [Refunds]
@@ -483,32 +483,32 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/NewRefund' }
+            schema: { $ref: "#/components/schemas/NewRefund" }
       responses:
-        '201':
+        "201":
           description: The new refund.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Refund' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Refund" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /refunds/{refundId}:
     parameters:
-      - { $ref: '#/components/parameters/RefundId' }
+      - { $ref: "#/components/parameters/RefundId" }
     get:
       operationId: getRefund
       tags: [Refunds]
       summary: Get a refund
       responses:
-        '200':
+        "200":
           description: The refund.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Refund' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { $ref: "#/components/schemas/Refund" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
 
   /products:
     get:
@@ -524,7 +524,7 @@ paths:
         - name: category
           in: query
           description: The category’s id.
-          schema: { $ref: '#/components/schemas/CategoryId' }
+          schema: { $ref: "#/components/schemas/CategoryId" }
         - name: active
           in: query
           description: Whether the product is on sale.
@@ -533,16 +533,16 @@ paths:
           in: query
           description: A leading minus reverses the order.
           schema: { type: string, enum: [sku, price, -price], default: sku }
-        - { $ref: '#/components/parameters/Offset' }
-        - { $ref: '#/components/parameters/Limit' }
+        - { $ref: "#/components/parameters/Offset" }
+        - { $ref: "#/components/parameters/Limit" }
       responses:
-        '200':
+        "200":
           description: One page of products.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/ProductPage' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/ProductPage" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "422": { $ref: "#/components/responses/Invalid" }
     post:
       operationId: createProduct
       tags: [Products]
@@ -552,32 +552,32 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/Product' }
+            schema: { $ref: "#/components/schemas/Product" }
       responses:
-        '201':
+        "201":
           description: The new product.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Product' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Product" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /products/{sku}:
     parameters:
-      - { $ref: '#/components/parameters/Sku' }
+      - { $ref: "#/components/parameters/Sku" }
     get:
       operationId: getProduct
       tags: [Products]
       summary: Get a product
       responses:
-        '200':
+        "200":
           description: The product.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Product' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { $ref: "#/components/schemas/Product" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
     patch:
       operationId: updateProduct
       tags: [Products]
@@ -587,33 +587,33 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/ProductChanges' }
+            schema: { $ref: "#/components/schemas/ProductChanges" }
       responses:
-        '200':
+        "200":
           description: The changed product.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Product' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Product" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /products/{sku}/image:
     parameters:
-      - { $ref: '#/components/parameters/Sku' }
+      - { $ref: "#/components/parameters/Sku" }
     get:
       operationId: getProductImage
       tags: [Products]
       summary: Download a product’s picture
       description: A product without an uploaded picture has a plain SVG.
       responses:
-        '200':
+        "200":
           description: The picture.
           content:
             image/*:
               schema: { type: string, format: binary }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
     put:
       operationId: uploadProductImage
       tags: [Products]
@@ -625,11 +625,11 @@ paths:
           multipart/form-data:
             schema: { type: object, required: [file], properties: { file: { type: string, format: binary } } }
       responses:
-        '204':
+        "204":
           description: Saved.
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
-        '422': { $ref: '#/components/responses/Invalid' }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /categories:
     get:
@@ -637,12 +637,12 @@ paths:
       tags: [Products]
       summary: List product categories
       responses:
-        '200':
+        "200":
           description: All categories.
           content:
             application/json:
-              schema: { type: array, items: { $ref: '#/components/schemas/Category' } }
-        '401': { $ref: '#/components/responses/Unauthorized' }
+              schema: { type: array, items: { $ref: "#/components/schemas/Category" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
 
   /inventory:
     get:
@@ -658,21 +658,21 @@ paths:
         - name: warehouse_id
           in: query
           description: Only this warehouse.
-          schema: { $ref: '#/components/schemas/WarehouseId' }
+          schema: { $ref: "#/components/schemas/WarehouseId" }
         - name: low
           in: query
           description: Whether `on_hand` is below `reorder_point`.
           schema: { type: boolean }
-        - { $ref: '#/components/parameters/Offset' }
-        - { $ref: '#/components/parameters/Limit' }
+        - { $ref: "#/components/parameters/Offset" }
+        - { $ref: "#/components/parameters/Limit" }
       responses:
-        '200':
+        "200":
           description: One page of stock levels.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/StockPage' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/StockPage" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /inventory/adjustments:
     post:
@@ -684,16 +684,16 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/StockAdjustment' }
+            schema: { $ref: "#/components/schemas/StockAdjustment" }
       responses:
-        '200':
+        "200":
           description: The stock level afterwards.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/StockLevel' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/StockLevel" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /warehouses:
     get:
@@ -701,12 +701,12 @@ paths:
       tags: [Inventory]
       summary: List warehouses
       responses:
-        '200':
+        "200":
           description: All warehouses.
           content:
             application/json:
-              schema: { type: array, items: { $ref: '#/components/schemas/Warehouse' } }
-        '401': { $ref: '#/components/responses/Unauthorized' }
+              schema: { type: array, items: { $ref: "#/components/schemas/Warehouse" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
 
   /reviews:
     get:
@@ -723,29 +723,29 @@ paths:
           in: query
           description: At most this many stars.
           schema: { type: integer, minimum: 1, maximum: 5 }
-        - { $ref: '#/components/parameters/Page' }
-        - { $ref: '#/components/parameters/PageSize' }
+        - { $ref: "#/components/parameters/Page" }
+        - { $ref: "#/components/parameters/PageSize" }
       responses:
-        '200':
+        "200":
           description: One page of reviews.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/ReviewPage' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/ReviewPage" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /reviews/{reviewId}:
     parameters:
-      - { $ref: '#/components/parameters/ReviewId' }
+      - { $ref: "#/components/parameters/ReviewId" }
     delete:
       operationId: deleteReview
       tags: [Reviews]
       summary: Delete a review
       responses:
-        '204':
+        "204":
           description: Deleted.
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
 
   /coupons:
     get:
@@ -754,12 +754,12 @@ paths:
       summary: List coupons
       description: The discount codes, and how often each has been used.
       responses:
-        '200':
+        "200":
           description: All coupons.
           content:
             application/json:
-              schema: { type: array, items: { $ref: '#/components/schemas/Coupon' } }
-        '401': { $ref: '#/components/responses/Unauthorized' }
+              schema: { type: array, items: { $ref: "#/components/schemas/Coupon" } }
+        "401": { $ref: "#/components/responses/Unauthorized" }
     post:
       operationId: createCoupon
       tags: [Coupons]
@@ -769,30 +769,30 @@ paths:
         required: true
         content:
           application/x-www-form-urlencoded:
-            schema: { $ref: '#/components/schemas/Coupon' }
+            schema: { $ref: "#/components/schemas/Coupon" }
       responses:
-        '201':
+        "201":
           description: The new coupon.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Coupon' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '409': { $ref: '#/components/responses/Conflict' }
-        '422': { $ref: '#/components/responses/Invalid' }
+              schema: { $ref: "#/components/schemas/Coupon" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
   /coupons/{code}:
     parameters:
-      - { $ref: '#/components/parameters/CouponCode' }
+      - { $ref: "#/components/parameters/CouponCode" }
     delete:
       operationId: deleteCoupon
       tags: [Coupons]
       summary: Delete a coupon
       description: Orders that used it keep their discount.
       responses:
-        '204':
+        "204":
           description: Deleted.
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
 
   /exports/orders:
     get:
@@ -801,17 +801,17 @@ paths:
       summary: Export orders as CSV
       description: The columns are id, created_at, customer_id, status, total_cents and refunded_cents.
       parameters:
-        - { $ref: '#/components/parameters/OrderStatuses' }
-        - { $ref: '#/components/parameters/CreatedAfter' }
-        - { $ref: '#/components/parameters/CreatedBefore' }
+        - { $ref: "#/components/parameters/OrderStatuses" }
+        - { $ref: "#/components/parameters/CreatedAfter" }
+        - { $ref: "#/components/parameters/CreatedBefore" }
       responses:
-        '200':
+        "200":
           description: Every matching order.
           content:
             text/csv:
               schema: { type: string }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '422': { $ref: '#/components/responses/Invalid' }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "422": { $ref: "#/components/responses/Invalid" }
 
 components:
   securitySchemes:
@@ -871,7 +871,7 @@ components:
       in: query
       description: Any of these statuses.
       explode: false
-      schema: { type: array, items: { $ref: '#/components/schemas/OrderStatus' } }
+      schema: { type: array, items: { $ref: "#/components/schemas/OrderStatus" } }
     CreatedAfter:
       name: created_after
       in: query
@@ -918,22 +918,22 @@ components:
       description: The API key is missing or wrong.
       content:
         application/json:
-          schema: { $ref: '#/components/schemas/Error' }
+          schema: { $ref: "#/components/schemas/Error" }
     NotFound:
       description: There is no such thing.
       content:
         application/json:
-          schema: { $ref: '#/components/schemas/Error' }
+          schema: { $ref: "#/components/schemas/Error" }
     Conflict:
       description: The present state does not allow this.
       content:
         application/json:
-          schema: { $ref: '#/components/schemas/Error' }
+          schema: { $ref: "#/components/schemas/Error" }
     Invalid:
       description: A parameter or a field is wrong.
       content:
         application/json:
-          schema: { $ref: '#/components/schemas/Error' }
+          schema: { $ref: "#/components/schemas/Error" }
 
   schemas:
     Store:
@@ -960,8 +960,8 @@ components:
         id: { type: integer, readOnly: true }
         name: { type: string, description: The company’s name. }
         email: { type: string, format: email }
-        segment: { $ref: '#/components/schemas/Segment' }
-        address: { $ref: '#/components/schemas/Address' }
+        segment: { $ref: "#/components/schemas/Segment" }
+        address: { $ref: "#/components/schemas/Address" }
         tags: { type: array, items: { type: string } }
         created_at: { type: string, format: date-time, readOnly: true }
     CustomerChanges:
@@ -969,8 +969,8 @@ components:
       properties:
         name: { type: string }
         email: { type: string, format: email }
-        segment: { $ref: '#/components/schemas/Segment' }
-        address: { $ref: '#/components/schemas/Address' }
+        segment: { $ref: "#/components/schemas/Segment" }
+        address: { $ref: "#/components/schemas/Address" }
         tags: { type: array, items: { type: string }, description: Replaces all tags. }
     OrderStatus: { type: string, enum: [pending, paid, shipped, delivered, cancelled] }
     LineItem:
@@ -984,25 +984,42 @@ components:
         total_cents: { type: integer }
     Order:
       type: object
-      required: [id, customer_id, status, created_at, items, total_cents, refunded_cents, subtotal_cents, discount_cents,
-        shipping_cents, tax_cents, currency, coupon_code, shipping_address, tags, paid_at]
+      required:
+        [
+          id,
+          customer_id,
+          status,
+          created_at,
+          items,
+          total_cents,
+          refunded_cents,
+          subtotal_cents,
+          discount_cents,
+          shipping_cents,
+          tax_cents,
+          currency,
+          coupon_code,
+          shipping_address,
+          tags,
+          paid_at,
+        ]
       properties:
         id: { type: integer }
         customer_id: { type: integer }
-        status: { $ref: '#/components/schemas/OrderStatus' }
+        status: { $ref: "#/components/schemas/OrderStatus" }
         created_at: { type: string, format: date-time }
-        items: { type: array, items: { $ref: '#/components/schemas/LineItem' } }
-        total_cents: { type: integer, description: 'The subtotal less the discount, plus shipping and tax.' }
+        items: { type: array, items: { $ref: "#/components/schemas/LineItem" } }
+        total_cents: { type: integer, description: "The subtotal less the discount, plus shipping and tax." }
         refunded_cents: { type: integer, description: How much of the total has been given back. }
         subtotal_cents: { type: integer }
         discount_cents: { type: integer }
         shipping_cents: { type: integer }
         tax_cents: { type: integer }
         currency: { type: string }
-        coupon_code: { type: [string, 'null'] }
-        shipping_address: { $ref: '#/components/schemas/Address' }
+        coupon_code: { type: [string, "null"] }
+        shipping_address: { $ref: "#/components/schemas/Address" }
         tags: { type: array, items: { type: string } }
-        paid_at: { type: [string, 'null'], format: date-time }
+        paid_at: { type: [string, "null"], format: date-time }
     NewOrder:
       type: object
       required: [customer_id, items]
@@ -1018,11 +1035,11 @@ components:
               sku: { type: string }
               quantity: { type: integer, minimum: 1 }
         coupon_code: { type: string }
-        shipping_address: { $ref: '#/components/schemas/Address', description: Defaults to the customer’s address. }
+        shipping_address: { $ref: "#/components/schemas/Address", description: Defaults to the customer’s address. }
     OrderChanges:
       type: object
       properties:
-        shipping_address: { $ref: '#/components/schemas/Address' }
+        shipping_address: { $ref: "#/components/schemas/Address" }
         tags: { type: array, items: { type: string }, description: Replaces all tags. }
     Cancellation:
       type: object
@@ -1040,23 +1057,24 @@ components:
     ShipmentStatus: { type: string, enum: [in_transit, delayed, delivered] }
     Shipment:
       type: object
-      required: [id, order_id, status, carrier, tracking_number, warehouse_id, shipped_at, estimated_delivery_at, delivered_at]
+      required:
+        [id, order_id, status, carrier, tracking_number, warehouse_id, shipped_at, estimated_delivery_at, delivered_at]
       properties:
         id: { type: string }
         order_id: { type: integer }
-        status: { $ref: '#/components/schemas/ShipmentStatus' }
-        carrier: { $ref: '#/components/schemas/Carrier' }
+        status: { $ref: "#/components/schemas/ShipmentStatus" }
+        carrier: { $ref: "#/components/schemas/Carrier" }
         tracking_number: { type: string }
-        warehouse_id: { $ref: '#/components/schemas/WarehouseId' }
+        warehouse_id: { $ref: "#/components/schemas/WarehouseId" }
         shipped_at: { type: string, format: date-time }
         estimated_delivery_at: { type: string, format: date-time }
-        delivered_at: { type: [string, 'null'], format: date-time }
+        delivered_at: { type: [string, "null"], format: date-time }
     NewShipment:
       type: object
       required: [carrier, warehouse_id]
       properties:
-        carrier: { $ref: '#/components/schemas/Carrier' }
-        warehouse_id: { $ref: '#/components/schemas/WarehouseId' }
+        carrier: { $ref: "#/components/schemas/Carrier" }
+        warehouse_id: { $ref: "#/components/schemas/WarehouseId" }
     TrackingEvent:
       type: object
       required: [at, status, location]
@@ -1072,30 +1090,30 @@ components:
         id: { type: string }
         order_id: { type: integer }
         amount_cents: { type: integer }
-        reason: { $ref: '#/components/schemas/RefundReason' }
+        reason: { $ref: "#/components/schemas/RefundReason" }
         created_at: { type: string, format: date-time }
     NewRefund:
       type: object
       required: [order_id, reason]
       properties:
         order_id: { type: integer }
-        reason: { $ref: '#/components/schemas/RefundReason' }
+        reason: { $ref: "#/components/schemas/RefundReason" }
         amount_cents: { type: integer, minimum: 1, description: Defaults to all that has not been refunded yet. }
     CategoryId: { type: string, enum: [desks, chairs, lighting, storage, stationery, electronics] }
     Category:
       type: object
       required: [id, name, product_count]
       properties:
-        id: { $ref: '#/components/schemas/CategoryId' }
+        id: { $ref: "#/components/schemas/CategoryId" }
         name: { type: string }
         product_count: { type: integer }
     Product:
       type: object
       required: [sku, name, category, price_cents]
       properties:
-        sku: { type: string, pattern: '^[A-Z0-9-]+$' }
+        sku: { type: string, pattern: "^[A-Z0-9-]+$" }
         name: { type: string }
-        category: { $ref: '#/components/schemas/CategoryId' }
+        category: { $ref: "#/components/schemas/CategoryId" }
         price_cents: { type: integer, minimum: 0, description: Before tax. }
         description: { type: string }
         active: { type: boolean, default: true, description: Whether it can be ordered. }
@@ -1103,7 +1121,7 @@ components:
       type: object
       properties:
         name: { type: string }
-        category: { $ref: '#/components/schemas/CategoryId' }
+        category: { $ref: "#/components/schemas/CategoryId" }
         price_cents: { type: integer, minimum: 0 }
         description: { type: string }
         active: { type: boolean }
@@ -1112,7 +1130,7 @@ components:
       type: object
       required: [id, city, country]
       properties:
-        id: { $ref: '#/components/schemas/WarehouseId' }
+        id: { $ref: "#/components/schemas/WarehouseId" }
         city: { type: string }
         country: { type: string }
     StockLevel:
@@ -1120,7 +1138,7 @@ components:
       required: [sku, warehouse_id, on_hand, reorder_point]
       properties:
         sku: { type: string }
-        warehouse_id: { $ref: '#/components/schemas/WarehouseId' }
+        warehouse_id: { $ref: "#/components/schemas/WarehouseId" }
         on_hand: { type: integer, description: The units in stock. }
         reorder_point: { type: integer }
     StockAdjustment:
@@ -1128,7 +1146,7 @@ components:
       required: [sku, warehouse_id, change]
       properties:
         sku: { type: string }
-        warehouse_id: { $ref: '#/components/schemas/WarehouseId' }
+        warehouse_id: { $ref: "#/components/schemas/WarehouseId" }
         change: { type: integer, description: The units to add. Negative takes units away. }
     Review:
       type: object
@@ -1144,40 +1162,40 @@ components:
       type: object
       required: [code, percent_off]
       properties:
-        code: { type: string, pattern: '^[A-Z0-9-]+$' }
+        code: { type: string, pattern: "^[A-Z0-9-]+$" }
         percent_off: { type: integer, minimum: 1, maximum: 100 }
         times_used: { type: integer, readOnly: true }
     OrderPage:
       type: object
       required: [data, next_cursor]
       properties:
-        data: { type: array, items: { $ref: '#/components/schemas/Order' } }
-        next_cursor: { type: [string, 'null'], description: Null on the last page. }
+        data: { type: array, items: { $ref: "#/components/schemas/Order" } }
+        next_cursor: { type: [string, "null"], description: Null on the last page. }
     RefundPage:
       type: object
       required: [data, has_more]
       properties:
-        data: { type: array, items: { $ref: '#/components/schemas/Refund' } }
+        data: { type: array, items: { $ref: "#/components/schemas/Refund" } }
         has_more: { type: boolean }
     ShipmentPage:
       type: object
       required: [results, count, next]
       properties:
-        results: { type: array, items: { $ref: '#/components/schemas/Shipment' } }
+        results: { type: array, items: { $ref: "#/components/schemas/Shipment" } }
         count: { type: integer, description: How many match in all. }
-        next: { type: [string, 'null'], format: uri, description: The URL of the next page. }
+        next: { type: [string, "null"], format: uri, description: The URL of the next page. }
     ReviewPage:
       type: object
       required: [results, count, next]
       properties:
-        results: { type: array, items: { $ref: '#/components/schemas/Review' } }
+        results: { type: array, items: { $ref: "#/components/schemas/Review" } }
         count: { type: integer, description: How many match in all. }
-        next: { type: [string, 'null'], format: uri, description: The URL of the next page. }
+        next: { type: [string, "null"], format: uri, description: The URL of the next page. }
     ProductPage:
       type: object
       required: [items, total, offset, limit]
       properties:
-        items: { type: array, items: { $ref: '#/components/schemas/Product' } }
+        items: { type: array, items: { $ref: "#/components/schemas/Product" } }
         total: { type: integer, description: How many match in all. }
         offset: { type: integer }
         limit: { type: integer }
@@ -1185,7 +1203,7 @@ components:
       type: object
       required: [items, total, offset, limit]
       properties:
-        items: { type: array, items: { $ref: '#/components/schemas/StockLevel' } }
+        items: { type: array, items: { $ref: "#/components/schemas/StockLevel" } }
         total: { type: integer, description: How many match in all. }
         offset: { type: integer }
         limit: { type: integer }
