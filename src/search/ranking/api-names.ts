@@ -37,7 +37,9 @@ export function apiNamer(apis: SearchedApi[]): (tokens: Token[], vocabulary: Voc
   for (const api of apis) {
     if (api.name !== 'api' && !verbOf(api.name) && !isStopWord(api.name)) add(configured, keyOf(api.name), api)
     const brand = keyOf(/[\p{L}\p{N}]+/u.exec(api.catalog.info.title)?.[0] ?? '')
-    if (!isCommonWord(brand)) add(brands, brand, api)
+    if (isCommonWord(brand) || brand === keyOf(api.name)) continue
+    // A name such as `acme_eu` vouches for the brand in it.
+    add(splitWords(api.name).includes(brand) ? configured : brands, brand, api)
   }
 
   return (tokens, vocabulary) => {

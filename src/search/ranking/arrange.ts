@@ -1,9 +1,8 @@
 import type { Place } from './candidates.ts'
 import { runOf, TRAIT } from './index-format.ts'
+import { FIRST_PLACES } from './reorder.ts'
 import type { StepRanking } from './score.ts'
 
-/** Hits keep this many of the first places to themselves; what they need comes next. */
-const OWN_PLACES = 5
 const MOST_HELPERS = 4
 
 export function unique(places: Place[]): Place[] {
@@ -25,15 +24,19 @@ function finderOf({ api }: Place): Place | undefined {
 }
 
 /** What has to be called before the best hit of a step. */
-function helpersOf({ step, hits: [best] }: StepRanking): Place[] {
+function helpersOf({ step, concepts, hits: [best], complement }: StepRanking): Place[] {
   if (!best) return []
-  return [step.hasName ? finderOf(best) : undefined, suppliersOf(best).at(-1)].filter((place) => place !== undefined)
+  const hasName = step.hasName || concepts.some(({ role, senses }) => role === 'scope' && senses.length === 0)
+  return [hasName ? finderOf(best) : undefined, suppliersOf(best).at(-1), complement].filter(
+    (place) => place !== undefined,
+  )
 }
 
 /** One list from the rankings of a query's steps: the best of each in turn, with what the best ones need. */
 export function arrange(rankings: StepRanking[]): Place[] {
   const longest = Math.max(...rankings.map(({ hits }) => hits.length))
   const hits = unique(Array.from({ length: longest }, (_, i) => rankings.flatMap(({ hits }) => hits[i] ?? [])).flat())
-  const helpers = unique(rankings.flatMap(helpersOf)).slice(0, MOST_HELPERS)
-  return unique([...hits.slice(0, OWN_PLACES), ...helpers, ...hits.slice(OWN_PLACES)])
+  const first = hits.slice(0, FIRST_PLACES)
+  const withHelpers = unique([...first, ...rankings.flatMap(helpersOf)]).slice(0, first.length + MOST_HELPERS)
+  return unique([...withHelpers, ...hits])
 }

@@ -34,6 +34,8 @@ export const TRAIT = {
   item: 8,
   /** A read that takes text to search for. */
   finder: 16,
+  /** The path ends in a plural. */
+  plural: 32,
 } as const
 
 /** The columns of an index. Column `xStarts` holds, for each row, where its run in `x` starts, and one more for the end. */

@@ -18,6 +18,7 @@ const PHRASAL_VERBS = new Map<string, Verb>([
   ['sign up', { intent: 'create', generic: false }],
   ['tear down', { intent: 'delete', generic: true }],
   ['take down', { intent: 'delete', generic: true }],
+  ['kick off', { intent: 'create', generic: true }],
   ['find out', { intent: 'read', generic: true }],
 ])
 const UNLISTED: Verb = { intent: 'act', generic: false }
@@ -49,7 +50,10 @@ export function isQuestion(tokens: Token[]): boolean {
 /** The verb leads or, as in a command line, comes last. */
 export function leadVerbOf(tokens: Token[]): { position: number; verb: Verb } | undefined {
   if (isQuestion(tokens)) return undefined
-  const first = tokens.findIndex(({ text }) => text !== '' && !isStopWord(text) && !PREAMBLE.has(text))
+  const first = tokens.findIndex(
+    ({ text }, i) =>
+      text !== '' && !isStopWord(text) && !PREAMBLE.has(text) && !(text === 'like' && tokens[i + 1]?.text === 'to'),
+  )
   // After "my" or "the", a word such as "schedule" is a noun.
   const leading = OBJECT_STARTS.has(tokens[first - 1]?.text ?? '') ? undefined : verbAt(tokens, first)
   if (leading) return { position: first, verb: leading }

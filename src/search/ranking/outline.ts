@@ -60,6 +60,13 @@ function splitCompound(term: string, spelledOut: string[]): string[] | undefined
   return undefined
 }
 
+/** A plural that stands alone is a noun, as in `/posts`. */
+function pathVerbOf(last: Segment | undefined): string | undefined {
+  const [first, ...rest] = last?.names.at(-1) ?? []
+  if (first === undefined || !verbOf(first)) return undefined
+  return !last?.isPlural || (rest.length > 0 && isGenericVerb(first)) ? first : undefined
+}
+
 function readAction(operation: Operation, last: Segment | undefined, verbs: string[], catalog: Catalog): Action {
   if (verbs.some((verb) => verbOf(verb)?.intent === 'list' || verbOf(verb)?.intent === 'search')) return 'list'
   if (last?.key === '{}') return 'read'
@@ -92,6 +99,7 @@ function traitsOf({ method, deprecated, description, parameters, write }: Operat
     (segments.some(({ key }) => SELF_SEGMENTS.has(key)) ? TRAIT.self : 0) |
     (isPlumbing ? TRAIT.plumbing : 0) |
     (last?.key === '{}' ? TRAIT.item : 0) |
+    (last?.isPlural ? TRAIT.plural : 0) |
     (isFinder ? TRAIT.finder : 0)
   )
 }
@@ -110,8 +118,12 @@ export function outlineReader(catalog: Catalog): (operation: Operation, segments
       // That `/me/keys` is about the caller is a trait, and no part of its name.
       if (segment === segments.at(-1) || !SELF_SEGMENTS.has(segment.key)) names.push(...segment.names)
     }
+    const last = segments.at(-1)
+    const pathVerb = pathVerbOf(last)
+    // In `/chat.delete` and `/ListTables`, the verb is what the operation does and no part of its name.
+    if (pathVerb && isGenericVerb(pathVerb) && names.flat().length > 1) names.push(names.pop()?.slice(1) ?? [])
     // `POST /servers/{id}/actions` takes its verb in the body.
-    const isDispatcher = method === 'POST' && names.length > 1 && segments.at(-1)?.key === 'actions'
+    const isDispatcher = method === 'POST' && names.length > 1 && last?.key === 'actions'
     const resourceAt = resourceAmong(isDispatcher ? names.slice(0, -1) : names)
     for (const term of names[resourceAt] ?? []) {
       const parts = term.length > 5 && (splitCompound(term, operationId) ?? splitCompound(term, title.terms))
@@ -130,13 +142,7 @@ export function outlineReader(catalog: Catalog): (operation: Operation, segments
       if (at === resourceAt) resourceEnd = path.length
     })
 
-    const last = segments.at(-1)
-    const pathVerb = last?.isPlural ? undefined : last?.names.at(-1)?.[0]
-    const verbs = [
-      pathVerb && verbOf(pathVerb) ? pathVerb : undefined,
-      title.lead,
-      operationId.find(isGenericVerb),
-    ].filter((verb) => verb !== undefined)
+    const verbs = [pathVerb, title.lead, operationId.find(isGenericVerb)].filter((verb) => verb !== undefined)
     const action = write ? writeAction(method, last, verbs) : readAction(operation, last, verbs, catalog)
     return {
       path,

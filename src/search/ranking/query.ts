@@ -14,11 +14,12 @@ const DETAIL_OPENERS = wordSet(`
   after since until so through including matching is are was were , (`)
 const SELF_PHRASE = /\b(?:current|authenticated|authorized|logged in|signed in) (?:user|account)/
 const SELF_WORDS = wordSet('my mine me myself')
+const READING_STARTS = wordSet('my our all latest recent')
 const PRONOUNS = wordSet('it them its their')
 const MANY = wordSet('all every list many multiple who')
 /** They say that something is wanted, not what. */
 const FILLER = wordSet(
-  'new currently now right already endpoint api way able lets you who help try trying detail details information',
+  'new currently now right already endpoint api way able lets you like who help try trying detail details information',
 )
 
 export type Role = keyof typeof ROLE_WEIGHTS
@@ -93,7 +94,7 @@ function readStep(all: Token[]): Step {
   const inOrder = others.every(isSilent) ? all : others
   const lead = leadVerbOf(inOrder)
   const tokens = lead ? withParticleAfter(lead.position, inOrder) : inOrder
-  const asked = lead?.verb.intent ?? (isQuestion(tokens) ? 'read' : 'none')
+  const asked = lead?.verb.intent ?? (isQuestion(tokens) || READING_STARTS.has(tokens[0]?.text ?? '') ? 'read' : 'none')
   const plain = wordsOf(tokens, lead)
   const sum = isWriting(asked) || asked === 'search' ? undefined : asSum(plain)
   const words = sum ?? plain
@@ -121,7 +122,7 @@ function withObject(step: Step, neighbours: Step[]): Step {
   const refers = !step.object || step.words.some(({ text }) => PRONOUNS.has(text))
   const lender = refers ? neighbours.find(({ object }) => object) : undefined
   if (!lender) return step
-  const borrowed = lender.words.filter(({ role, silent }) => role === 'object' && !silent)
+  const borrowed = lender.words.filter(({ role, silent }) => (role === 'object' || role === 'scope') && !silent)
   if (!step.object) return { ...step, words: [...step.words, ...borrowed], object: lender.object, wants: lender.wants }
   return { ...step, words: [...step.words, ...borrowed.map((word): Word => ({ ...word, role: 'scope' }))] }
 }

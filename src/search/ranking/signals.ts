@@ -1,5 +1,5 @@
 import { actionOf, fieldStrengths, type Lead, type Place, type Sweep } from './candidates.ts'
-import { FIELD, type Index, TRAIT } from './index-format.ts'
+import { FIELD, type Index, NAME_FIELDS, TRAIT } from './index-format.ts'
 import { rarityOf } from './lexicon.ts'
 import type { Step } from './query.ts'
 import type { Concept } from './senses.ts'
@@ -51,15 +51,23 @@ function overlapOf(terms: Uint32Array, start: number, end: number, found: Found[
 
 const shareSaid = ({ said, unsaid }: Overlap): number => (said > 0 ? said / (said + unsaid) : 0)
 
-function numberFit(wants: Step['wants'], action: Action, isItem: boolean): number {
+function numberFit(wants: Step['wants'], action: Action, traits: number): number {
   if (!wants || action === 'create' || action === 'act') return 0
-  const isMany = action === 'list' || (action !== 'read' && !isItem)
+  const isMany = action === 'list' || (action !== 'read' && (traits & TRAIT.plural) !== 0)
   return isMany === (wants === 'many') ? 0.5 : -0.5
 }
 
 /** How surely the parts of the sentence stand where they should in the operation. */
 function grammarOf(found: Found[], concepts: Concept[], resourceNoun: number | undefined, { intent }: Step) {
-  const is = { leadVerb: 0, verbNamed: 0, objectInPath: 0, objectAsInput: 0, scopeAbove: 0, scopeAsResource: 0 }
+  const is = {
+    nounInName: 0,
+    leadVerb: 0,
+    verbNamed: 0,
+    objectInPath: 0,
+    objectAsInput: 0,
+    scopeAbove: 0,
+    scopeAsResource: 0,
+  }
   for (const { concept, termId, weight, fields } of found) {
     const { role, isObject } = concepts[concept] as Concept
     const mayBeVerb = role === 'verb' || role === 'genericVerb' || (concept === 0 && intent === 'none')
@@ -68,6 +76,7 @@ function grammarOf(found: Found[], concepts: Concept[], resourceNoun: number | u
     if (mayBeVerb && fields & FIELD.verb) is.leadVerb = Math.max(is.leadVerb, weight)
     if (role === 'verb' && fields & (FIELD.resource | FIELD.verb | FIELD.choice))
       is.verbNamed = Math.max(is.verbNamed, weight)
+    if (!mayBeVerb && role !== 'value' && fields & NAME_FIELDS) is.nounInName = Math.max(is.nounInName, weight)
     if (isObject && fields & FIELD.path) is.objectInPath = Math.max(is.objectInPath, weight)
     if ((role === 'object' || role === 'verb') && isInputOnly) is.objectAsInput = Math.max(is.objectAsInput, weight)
     if (role === 'scope' && isAbove) is.scopeAbove = Math.max(is.scopeAbove, weight)
@@ -126,10 +135,10 @@ export function signalsOf(place: Place, concepts: Concept[], sweep: Sweep): { si
     titleUnnamed: (2 * title.unsaid) / (1 + title.unsaid),
     intent: INTENT_FIT[step.intent][action],
     sameVerb: grammar.leadVerb,
-    verbOnObject: grammar.verbNamed * grammar.objectInPath,
-    number: numberFit(step.wants, action, (traits & TRAIT.item) !== 0),
+    number: numberFit(step.wants, action, traits),
     scopeInPath: grammar.scopeAbove,
-    scopeIsResource: grammar.scopeAsResource,
+    scopeIsResource: grammar.scopeAsResource * (isWriting(step.intent) ? 1 - grammar.objectInPath : 1),
+    verbAlone: grammar.verbNamed * (1 - grammar.nounInName),
     fieldOfScope: action === 'update' && isWriting(step.intent) ? grammar.objectAsInput * grammar.scopeAsResource : 0,
     self: step.self ? isSelf : 0,
     selfUnasked: step.self ? 0 : isSelf,

@@ -50,14 +50,14 @@ export const BROADER = `
 someone, somebody, everyone, anyone, who, colleague, teammate, coworker, employee, staff, hire > user, member
 subscriber > subscription, member, customer; contact, recipient > member, user; shopper, payer, guest > customer; boss > manager
 user > account, profile; profile > user, me; account > user; organization, company > team, account, tenant; site > zone, domain
-email, inbox, sms, text > message; inbox > mail; message > chat; bug, defect > issue; call > meeting; calendar > event; music > track
+email, inbox, sms, text > message; inbox > mail; message > chat; bug, defect > issue; call > meeting, invoke; row, record, entry > item; supplier, vendor, customer > contact; dump > export; calendar > event; music > track
 document, doc > drive, item; file > content, item, asset, blob, object; library > saved, drive; report > statistic, analytics
 money, fund, owe, credit > balance; spend, spent, expense > cost, usage, billing; bill, receipt > billing, invoice; pay > payment, charge
 revenue, sale, income, turnover, sold > order, payment, charge, invoice
 money back, reimburse, repay > refund; withdraw, cash out, bank > payout, transfer; buy > order, purchase; vat, gst > tax; card > payment
 plan > subscription, price; recurring, membership > subscription; hold > authorization, capture; collect > capture, charge; kyc > identity, verification
 server, vm, machine > node, compute; worker > node; type, flavor > size; storage, space > disk, quota, usage; static > reserved, floating
-dns > domain, record, zone; tls, ssl, https > certificate; cpu, memory, bandwidth, traffic, latency > metric, statistic, usage
+dns > domain, record, zone; tls, ssl, https > certificate, tls, ssl; cpu, memory, bandwidth, traffic, latency > metric, statistic, usage
 block, allow, whitelist, blacklist, allowlist, blocklist, restrict > firewall, rule, access; captcha > challenge
 login, log in, sign in > auth, session, access; password > credential; access > collaborator, role; admin > role
 share > permission, collaboration, collaborator, invite; invite > invitation, member; join > member, membership; member > membership
@@ -79,5 +79,5 @@ rating, feedback > review; newsletter > campaign, list; audience > list, segment
 ship > shipment, fulfillment; return > refund; warehouse > location, inventory; quote > estimate; wire > transfer, payment; wallet > balance, account
 trip, journey, direction > route; nearby, near > location, search; coordinate > geocode; weather > forecast; sensor > device; phone, laptop > device
 outage, downtime > incident; crash, exception > error, event; ci, build > pipeline, workflow; dashboard, chart, graph > report, metric
-subtitle > caption; thumbnail, icon, logo > image; podcast > show, episode; like, upvote > vote, reaction; friend > follower, contact; feed > timeline
+subtitle > caption; thumbnail, icon, logo > image; podcast > show, episode; like, upvote > vote, reaction, rate; changed, difference > diff; disconnect, unlink, detach > remove; friend > follower, contact; feed > timeline
 contract, agreement > document, envelope; sign > signature; table > collection, sheet; cell > value, range; mention > search; who did > audit`

@@ -49,31 +49,31 @@ export const ROLE_WEIGHTS = {
 /** The signals that add up to an operation's score. `signals.ts` measures each. */
 export const SIGNAL_WEIGHTS = {
   /** The query's words, each by its rarity and role, and by the best field that has it. */
-  match: 1.08,
+  match: 1.12,
   /** The same, whatever the field. */
-  wordsFound: 0.32,
+  wordsFound: 0.23,
   /** Neighbours in the query are neighbours in the path or title. */
-  phrase: 0.09,
+  phrase: 0.08,
   /** The share of the path's last name that the query says. */
-  resourceNamed: 0.19,
+  resourceNamed: 0.22,
   /** The share of the whole path that it says. */
-  pathNamed: 0.28,
+  pathNamed: 0.12,
   /** What the path says and the query does not. */
-  pathUnnamed: -0.27,
+  pathUnnamed: -0.32,
   /** What the title says and the query does not. */
-  titleUnnamed: -0.12,
+  titleUnnamed: -0.1,
   /** See `INTENT_FIT`. */
-  intent: 0.3,
+  intent: 0.5,
   /** The operation's verb is the query's. */
-  sameVerb: 0.13,
-  /** "resize a volume": the operation offers the verb, and its path has the object. */
-  verbOnObject: 0.08,
+  sameVerb: 0.1,
+  /** It offers the verb, but for something that the query does not mention. */
+  verbAlone: -0.04,
   /** One item against a list. */
-  number: 0.24,
+  number: 0.25,
   /** "issues of a repository": the path leads through the repository… */
-  scopeInPath: 0.18,
+  scopeInPath: 0.27,
   /** …and should not end there… */
-  scopeIsResource: -0.18,
+  scopeIsResource: -0.16,
   /** …unless the object is a field that it updates: "remove the label from a pod". */
   fieldOfScope: 0.32,
   /** The query says "my" and the operation is about the caller. */
@@ -81,9 +81,9 @@ export const SIGNAL_WEIGHTS = {
   /** It is about the caller, and the query does not say so. */
   selfUnasked: -0.02,
   /** For each id that the path needs. */
-  ids: -0.02,
+  ids: -0.04,
   /** The path ends in an id. */
-  item: -0.18,
+  item: -0.12,
   /** For each name in the path. */
   depth: -0.04,
   /** HEAD, OPTIONS, `$count` and their kin. */
@@ -93,16 +93,16 @@ export const SIGNAL_WEIGHTS = {
 
 /** How well what an operation does fits what the query asks for. */
 export const INTENT_FIT: Record<Intent, Record<Action, number>> = {
-  none: { read: 0.7, list: 0.5, create: 0.35, update: 0.1, delete: 0, act: 0.3 },
-  read: { read: 1.25, list: 0.9, create: 0.05, update: -0.15, delete: -0.2, act: 0.25 },
-  list: { read: 0.7, list: 1.35, create: -0.15, update: -0.2, delete: -0.05, act: 0.1 },
-  search: { read: 0.6, list: 0.95, create: 0.05, update: -0.05, delete: 0, act: 0.4 },
-  create: { read: -0.05, list: -0.2, create: 1.3, update: 0.3, delete: -0.1, act: 0.9 },
-  add: { read: -0.15, list: -0.1, create: 1.3, update: 0.5, delete: -0.05, act: 0.85 },
-  set: { read: -0.2, list: -0.05, create: 1, update: 1.05, delete: -0.05, act: 0.65 },
-  update: { read: -0.1, list: -0.15, create: 0.05, update: 1.5, delete: 0.05, act: 0.85 },
-  delete: { read: -0.1, list: -0.1, create: -0.05, update: 0.35, delete: 1.35, act: 0.55 },
-  act: { read: -0.05, list: 0.15, create: 0.85, update: 0.7, delete: 0.2, act: 0.65 },
+  none: { read: 0.6, list: 0.4, create: 0.35, update: 0.2, delete: -0.1, act: 0.3 },
+  read: { read: 0.95, list: 0.85, create: 0.15, update: -0.1, delete: -0.1, act: 0.2 },
+  list: { read: 0.65, list: 1, create: -0.05, update: -0.05, delete: 0, act: 0.1 },
+  search: { read: 0.55, list: 0.8, create: 0.05, update: 0, delete: 0, act: 0.35 },
+  create: { read: 0, list: -0.1, create: 1.05, update: 0.25, delete: -0.05, act: 0.8 },
+  add: { read: -0.1, list: -0.05, create: 1.05, update: 0.45, delete: -0.1, act: 0.8 },
+  set: { read: -0.1, list: 0, create: 0.85, update: 0.85, delete: 0, act: 0.6 },
+  update: { read: 0, list: -0.05, create: 0.2, update: 1.15, delete: 0.05, act: 0.6 },
+  delete: { read: -0.05, list: -0.05, create: -0.1, update: 0.35, delete: 1.15, act: 0.45 },
+  act: { read: -0.05, list: 0.25, create: 0.7, update: 0.5, delete: 0.1, act: 0.7 },
 }
 
 export const TUNING = {
@@ -116,8 +116,11 @@ export const TUNING = {
   valueInName: 0.3,
   /** `match` is divided by the query's total weight raised to this power. */
   lengthPower: 0.7,
-  /** Taken from a hit's score for each near-duplicate above it. */
+  /** Taken from a hit's score for each near-duplicate above it, and in the first places for each hit on its resource. */
   repeat: 0.03,
+  /** A read joins the best hit if it adds this much to `match`. Of several, its own score counts for this much. */
+  complementGain: 0.15,
+  complementScore: 0.2,
 }
 
 /** An answer is weak where coverage + `score` × the best score + `length` × ln(1 + words) is below `weakBelow`. */

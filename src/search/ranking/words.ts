@@ -14,7 +14,7 @@ const STOP_WORDS = wordSet(`
   but if then than so not no nor is are was were be been being am do does did has have had can could will would shall
   should may might must i we you he she they them their his her your our us my mine s t e g etc which what who whom whose
   when where why how there here any some each every all also only just more most much many other another such very too
-  specific specified given particular certain existing single please want need like using use used up out off down
+  specific specified given particular certain existing single please want need using use used up out off down
   el los las del un una le la les du des de et der die das den dem und ein eine il di da`)
 
 export const isStopWord = (word: string): boolean => STOP_WORDS.has(word)

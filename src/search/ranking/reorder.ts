@@ -1,0 +1,63 @@
+import { actionOf } from './candidates.ts'
+import type { Scored } from './score.ts'
+import { isWriting } from './verbs.ts'
+import { TUNING } from './weights.ts'
+
+/** The least strength of a word that stands in a path or title. */
+const IN_NAME = 0.85
+const HAIR = 1e-6
+
+/** The hits that an agent reads most closely. They are the most varied, and nothing is put among them. */
+export const FIRST_PLACES = 5
+
+/** Puts a deprecated operation just below the best current one that does the same kind of thing and has the same words. */
+export function yieldToSuccessors(scored: Scored[]): void {
+  const current = scored.filter(({ signals }) => !signals.deprecated)
+  for (const old of scored.filter(({ signals }) => signals.deprecated)) {
+    const succeeds = (hit: Scored): boolean =>
+      hit.api === old.api &&
+      actionOf(hit) === actionOf(old) &&
+      hit.signals.resourceNamed > 0 &&
+      old.strengths.every((strength, i) => strength < IN_NAME || (hit.strengths[i] ?? 0) >= IN_NAME)
+    const best = Math.max(...current.filter(succeeds).map(({ score }) => score))
+    if (best > -Infinity) old.score = Math.min(old.score, best - HAIR)
+  }
+}
+
+function likenessOf(hit: Scored, taken: Scored[]): number {
+  const { families, anchors } = hit.api.index
+  let likeness = 0
+  for (const { api, operation } of taken) {
+    if (api !== hit.api) continue
+    if (families[operation] === families[hit.operation]) likeness++
+    if (taken.length < FIRST_PLACES && anchors[operation] === anchors[hit.operation]) likeness++
+  }
+  return likeness
+}
+
+/** Takes the best in turn, each losing a little for being like those already taken, so that variants don't fill the answer. */
+export function spread(scored: Scored[], limit: number): Scored[] {
+  const left = scored.toSorted((a, b) => b.score - a.score || a.api.id - b.api.id || a.operation - b.operation)
+  const taken: Scored[] = []
+  while (left.length > 0 && taken.length < limit) {
+    let [best, bestScore] = [0, -Infinity]
+    for (const [i, hit] of left.entries()) {
+      if (hit.score <= bestScore) break
+      const score = hit.score - TUNING.repeat * likenessOf(hit, taken)
+      if (score > bestScore) [best, bestScore] = [i, score]
+    }
+    taken.push(...left.splice(best, 1))
+  }
+  return taken
+}
+
+/** The read that best accounts for what `best` does not. */
+export function complementOf(best: Scored, scored: Scored[], shares: number[]): Scored | undefined {
+  const gainOf = ({ strengths }: Scored): number =>
+    shares.reduce((sum, share, i) => sum + share * Math.max(0, (strengths[i] ?? 0) - (best.strengths[i] ?? 0)), 0)
+  return scored
+    .filter((hit) => !isWriting(actionOf(hit)))
+    .map((hit) => ({ hit, gain: gainOf(hit) }))
+    .filter(({ gain }) => gain >= TUNING.complementGain)
+    .sort((a, b) => b.gain - a.gain + TUNING.complementScore * (b.hit.score - a.hit.score))[0]?.hit
+}
