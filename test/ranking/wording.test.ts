@@ -29,6 +29,7 @@ test.each(
     'typos and words cut short': {
       'list repositroies': 'GET /repositories',
       'mrege pull request': 'PUT /repositories/{repo}/pulls/{number}/merge',
+      'delte a Repositry': 'DELETE /repositories/{repo}',
       'create reposit': 'POST /repositories',
     },
     'identifiers in any casing, joined or apart': {

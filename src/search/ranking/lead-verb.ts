@@ -1,3 +1,4 @@
+import { editDistance } from '../../common/nearest.ts'
 import type { Token } from './tokens.ts'
 import { type Verb, verbOf } from './verbs.ts'
 import { isPlural, isStopWord, termOf, wordSet } from './words.ts'
@@ -21,6 +22,7 @@ const PHRASAL_VERBS = new Map<string, Verb>([
   ['kick off', { intent: 'create', generic: true }],
   ['find out', { intent: 'read', generic: true }],
 ])
+const COMMON_VERBS = ['list', 'create', 'update', 'delete', 'remove', 'search', 'retrieve', 'cancel']
 const UNLISTED: Verb = { intent: 'act', generic: false }
 
 /** `redeploy`, `unpin`, `anonymize` */
@@ -40,6 +42,16 @@ export function verbAt(tokens: Token[], position: number): Verb | undefined {
   const known = verbOf(termOf(text))
   if (known) return known.intent === 'act' && isPlural(text) ? undefined : known
   return OBJECT_STARTS.has(next) || PARTICLES.has(next) || isBuiltLikeVerb(text) ? UNLISTED : undefined
+}
+
+/** "craete user": a common verb with two letters swapped or one left out. */
+export function withVerbRepaired(tokens: Token[]): Token[] {
+  const text = tokens[0]?.text ?? ''
+  if (tokens.length < 2 || text.length < 4 || verbOf(termOf(text))) return tokens
+  const isSlipFor = (verb: string): boolean =>
+    text.length <= verb.length && [...text].every((letter) => verb.includes(letter)) && editDistance(text, verb) === 1
+  const meant = COMMON_VERBS.find(isSlipFor)
+  return meant ? tokens.with(0, { text: meant }) : tokens
 }
 
 export function isQuestion(tokens: Token[]): boolean {

@@ -1,17 +1,17 @@
 import type { SearchedApi } from '../types.ts'
-import { isQuestion, leadVerbOf, PARTICLES, verbAt } from './lead-verb.ts'
+import { isQuestion, leadVerbOf, PARTICLES, verbAt, withVerbRepaired } from './lead-verb.ts'
 import { asSum } from './sums.ts'
 import type { Token } from './tokens.ts'
 import { type Intent, isWriting } from './verbs.ts'
 import type { ROLE_WEIGHTS } from './weights.ts'
 import { isPlural, isStopWord, termOf, wordSet } from './words.ts'
 
-const MOST_STEPS = 4
+const MOST_STEPS = 5
 const JOINERS = wordSet('and then also , ;')
-const SCOPE_OPENERS = wordSet('in on at to for from of into onto within under inside across do does did')
+const SCOPE_OPENERS = wordSet('in on at to for from of into onto within under inside across do does did a an the')
 const DETAIL_OPENERS = wordSet(`
   with without by per using via where whose that which who when while if as named called containing based sorted before
-  after since until so through including matching is are was were , (`)
+  after since until so through including matching is are was were ,`)
 const SELF_PHRASE = /\b(?:current|authenticated|authorized|logged in|signed in) (?:user|account)/
 const SELF_WORDS = wordSet('my mine me myself')
 const READING_STARTS = wordSet('my our all latest recent')
@@ -75,14 +75,16 @@ function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
   const hasOtherWords = !tokens.every(isSilent)
   let part: Role = 'object'
   let hasObject = false
+  let inBrackets = false
   return tokens.map((token, i): Word => {
     const { text, kind } = token
     const term = termOf(text)
     if (i === lead?.position) return { text, term, role: lead.verb.generic ? 'genericVerb' : 'verb', silent: false }
+    if (text === '(' || text === ')') inBrackets = text === '('
     if (hasObject && !kind && DETAIL_OPENERS.has(text)) part = 'detail'
     else if (hasObject && !kind && part === 'object' && SCOPE_OPENERS.has(text)) part = 'scope'
     const isFiller = FILLER.has(text) || (text === 'list' && tokens[i + 1]?.text === 'of')
-    const role = kind === 'value' || kind === 'quote' || isFiller ? 'value' : part
+    const role = kind === 'value' || kind === 'quote' || isFiller ? 'value' : inBrackets && hasObject ? 'detail' : part
     const silent = hasOtherWords ? isSilent(token) : text === ''
     hasObject ||= !silent && role === 'object'
     return { text, term, role, silent, isOptional: kind === 'name', isQuoted: kind === 'quote' }
@@ -91,7 +93,7 @@ function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
 
 function readStep(all: Token[]): Step {
   const others = all.filter(({ kind }) => kind !== 'api')
-  const inOrder = others.every(isSilent) ? all : others
+  const inOrder = withVerbRepaired(others.every(isSilent) ? all : others)
   const lead = leadVerbOf(inOrder)
   const tokens = lead ? withParticleAfter(lead.position, inOrder) : inOrder
   const asked = lead?.verb.intent ?? (isQuestion(tokens) || READING_STARTS.has(tokens[0]?.text ?? '') ? 'read' : 'none')

@@ -122,20 +122,19 @@ function sensesOf(guesses: Guesses, vocabulary: Vocabulary): Sense[] {
     .sort((a, b) => b.weight - a.weight)
 }
 
+/** A short name is one letter away from too many words. */
+function mayBeMisspelt({ text, term, role, silent, isOptional }: Word): boolean {
+  const isFree = role === 'object' || role === 'scope' || role === 'detail'
+  return isFree && !silent && !(isOptional && text.length < 8) && !thesaurus().alternatives.has(term)
+}
+
 function conceptOf(word: Word, inPhrase: Guesses, isObject: boolean, vocabulary: Vocabulary): Concept {
   const { text, term, role, silent } = word
   const own: Guesses = silent ? [] : [[term, 1]]
   if (!silent && role !== 'genericVerb' && !word.isQuoted)
     own.push(...withPastForms(alternativesOf(term)), ...formsOf(term, vocabulary))
   let senses = sensesOf([...own, ...inPhrase], vocabulary)
-  const isRealWord =
-    silent ||
-    word.isOptional ||
-    role === 'value' ||
-    role === 'verb' ||
-    role === 'genericVerb' ||
-    thesaurus().alternatives.has(term)
-  if (senses.length === 0 && !isRealWord) senses = sensesOf(repairsOf(word, vocabulary), vocabulary)
+  if (senses.length === 0 && mayBeMisspelt(word)) senses = sensesOf(repairsOf(word, vocabulary), vocabulary)
   const rarity = senses[0]?.term.rarity ?? 1
   // A common synonym of a rare word tells no more than any common word.
   for (const sense of senses) sense.weight *= Math.sqrt(Math.min(1, sense.term.rarity / rarity))

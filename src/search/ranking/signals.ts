@@ -1,5 +1,5 @@
 import { actionOf, fieldStrengths, type Lead, type Place, type Sweep } from './candidates.ts'
-import { FIELD, type Index, NAME_FIELDS, TRAIT } from './index-format.ts'
+import { FIELD, type Index, TRAIT } from './index-format.ts'
 import { rarityOf } from './lexicon.ts'
 import type { Step } from './query.ts'
 import type { Concept } from './senses.ts'
@@ -60,9 +60,7 @@ function numberFit(wants: Step['wants'], action: Action, traits: number): number
 /** How surely the parts of the sentence stand where they should in the operation. */
 function grammarOf(found: Found[], concepts: Concept[], resourceNoun: number | undefined, { intent }: Step) {
   const is = {
-    nounInName: 0,
     leadVerb: 0,
-    verbNamed: 0,
     objectInPath: 0,
     objectAsInput: 0,
     scopeAbove: 0,
@@ -74,9 +72,6 @@ function grammarOf(found: Found[], concepts: Concept[], resourceNoun: number | u
     const isInputOnly = (fields & (FIELD.input | FIELD.path)) === FIELD.input
     const isAbove = fields & (FIELD.path | FIELD.placeholder) && !(fields & FIELD.resource)
     if (mayBeVerb && fields & FIELD.verb) is.leadVerb = Math.max(is.leadVerb, weight)
-    if (role === 'verb' && fields & (FIELD.resource | FIELD.verb | FIELD.choice))
-      is.verbNamed = Math.max(is.verbNamed, weight)
-    if (!mayBeVerb && role !== 'value' && fields & NAME_FIELDS) is.nounInName = Math.max(is.nounInName, weight)
     if (isObject && fields & FIELD.path) is.objectInPath = Math.max(is.objectInPath, weight)
     if ((role === 'object' || role === 'verb') && isInputOnly) is.objectAsInput = Math.max(is.objectAsInput, weight)
     if (role === 'scope' && isAbove) is.scopeAbove = Math.max(is.scopeAbove, weight)
@@ -138,7 +133,6 @@ export function signalsOf(place: Place, concepts: Concept[], sweep: Sweep): { si
     number: numberFit(step.wants, action, traits),
     scopeInPath: grammar.scopeAbove,
     scopeIsResource: grammar.scopeAsResource * (isWriting(step.intent) ? 1 - grammar.objectInPath : 1),
-    verbAlone: grammar.verbNamed * (1 - grammar.nounInName),
     fieldOfScope: action === 'update' && isWriting(step.intent) ? grammar.objectAsInput * grammar.scopeAsResource : 0,
     self: step.self ? isSelf : 0,
     selfUnasked: step.self ? 0 : isSelf,

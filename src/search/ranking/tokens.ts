@@ -19,8 +19,8 @@ const VALUES: [RegExp, string][] = [
   [/^#?\d[\d.,:/-]*(?:[ap]m|st|nd|rd|th|[kmgt]b|[smhd])?$/i, ''],
 ]
 
-/** `cus_9s6XKz`, `PROJ-123`, `U024BE7LH`, a UUID; but not `ipv6`, `s3`, `oauth2` or `projectsV2`. */
-const IDENTIFIER = /^(?=.*\d)(?:[a-z]+[_-](?=[a-z]*\d)\w+|[\w-]*\d{3}[\w-]*|\w*\d[a-z]+\d\w*)$/i
+/** `cus_9s6XKz`, `PROJ-123`, `U024BE7LH`, a UUID; but not `ipv6`, `s3`, `x509`, `oauth2` or `projectsV2`. */
+const IDENTIFIER = /^(?![a-z]{1,3}\d{3,4}$)(?=.*\d)(?:[a-z]+[_-](?=[a-z]*\d)\w+|[\w-]*\d{3}[\w-]*|\w*\d[a-z]+\d\w*)$/i
 
 /** The word that a literal value suggests ('' for none), or undefined if `token` is no value. */
 function valueHint(token: string): string | undefined {
@@ -31,7 +31,7 @@ function valueHint(token: string): string | undefined {
 
 export interface Token {
   text: string
-  /** `name` is quoted or capitalised; `value` is what a literal value suggests; `api` only names an API. */
+  /** `name` is capitalised; `quote` is quoted or a constant; `value` is what a literal value suggests; `api` only names an API. */
   kind?: 'name' | 'quote' | 'value' | 'api'
   /** The APIs that it names. */
   apis?: SearchedApi[]
@@ -40,8 +40,8 @@ export interface Token {
 export function tokensOf(query: string): Token[] {
   // A URL that stands alone is no value: the names in its path are the query.
   const pieces = query.replace(/^(\w+\s+)?https?:\/\/[^/\s]*(\/\S+)$/, '$1$2').match(TOKEN) ?? []
-  // Where most words have capitals, capitals mark no names.
-  const marksNames = pieces.filter((piece) => /^\p{Ll}/u.test(piece)).length > 0 || pieces.length <= 3
+  // In a sentence where every word has a capital, capitals mark no names.
+  const marksNames = pieces.length <= 3 || pieces.some((piece) => /^\p{Ll}/u.test(piece))
   const tokens = pieces.flatMap((piece, i): Token[] => {
     if (/^[,;()]$/.test(piece)) return [{ text: piece }]
     const hint = valueHint(piece.replace(/[.?!]+$/, ''))

@@ -3,7 +3,7 @@ import type { Action, Intent } from './verbs.ts'
 
 /** How much a word counts by where the operation has it. The best place counts, and `alsoElsewhere` for each other one. */
 export const FIELD_WEIGHTS: Record<keyof typeof FIELD, number> = {
-  resource: 1,
+  resource: 1.05,
   path: 1.05,
   title: 0.9,
   operationId: 0.7,
@@ -21,14 +21,16 @@ export const FIELD_WEIGHTS: Record<keyof typeof FIELD, number> = {
 export const SENSE_WEIGHTS = {
   same: 0.95,
   form: 0.6,
-  synonym: 0.65,
+  synonym: 0.7,
   related: 0.7,
   /** Times the synonym's own weight. */
   pastOfSynonym: 0.8,
   typo: 0.75,
   /** Another ending, in a language whose grammar is not known. */
   ending: 0.9,
+  /** The word was cut short. */
   prefix: 0.6,
+  /** The word starts a compound, as `port` does `portforward`. */
   part: 0.6,
 }
 
@@ -49,35 +51,33 @@ export const ROLE_WEIGHTS = {
 /** The signals that add up to an operation's score. `signals.ts` measures each. */
 export const SIGNAL_WEIGHTS = {
   /** The query's words, each by its rarity and role, and by the best field that has it. */
-  match: 1.12,
+  match: 1.07,
   /** The same, whatever the field. */
-  wordsFound: 0.23,
+  wordsFound: 0.19,
   /** Neighbours in the query are neighbours in the path or title. */
-  phrase: 0.08,
+  phrase: 0.07,
   /** The share of the path's last name that the query says. */
-  resourceNamed: 0.22,
+  resourceNamed: 0.21,
   /** The share of the whole path that it says. */
-  pathNamed: 0.12,
+  pathNamed: 0.11,
   /** What the path says and the query does not. */
-  pathUnnamed: -0.32,
+  pathUnnamed: -0.33,
   /** What the title says and the query does not. */
   titleUnnamed: -0.1,
   /** See `INTENT_FIT`. */
   intent: 0.5,
   /** The operation's verb is the query's. */
-  sameVerb: 0.1,
-  /** It offers the verb, but for something that the query does not mention. */
-  verbAlone: -0.04,
+  sameVerb: 0.11,
   /** One item against a list. */
-  number: 0.25,
+  number: 0.26,
   /** "issues of a repository": the path leads through the repository… */
-  scopeInPath: 0.27,
+  scopeInPath: 0.25,
   /** …and should not end there… */
-  scopeIsResource: -0.16,
+  scopeIsResource: -0.17,
   /** …unless the object is a field that it updates: "remove the label from a pod". */
-  fieldOfScope: 0.32,
+  fieldOfScope: 0.31,
   /** The query says "my" and the operation is about the caller. */
-  self: 0.31,
+  self: 0.32,
   /** It is about the caller, and the query does not say so. */
   selfUnasked: -0.02,
   /** For each id that the path needs. */
@@ -93,29 +93,29 @@ export const SIGNAL_WEIGHTS = {
 
 /** How well what an operation does fits what the query asks for. */
 export const INTENT_FIT: Record<Intent, Record<Action, number>> = {
-  none: { read: 0.6, list: 0.4, create: 0.35, update: 0.2, delete: -0.1, act: 0.3 },
-  read: { read: 0.95, list: 0.85, create: 0.15, update: -0.1, delete: -0.1, act: 0.2 },
-  list: { read: 0.65, list: 1, create: -0.05, update: -0.05, delete: 0, act: 0.1 },
+  none: { read: 0.6, list: 0.4, create: 0.35, update: 0.2, delete: -0.05, act: 0.3 },
+  read: { read: 0.95, list: 0.85, create: 0.15, update: -0.15, delete: -0.1, act: 0.2 },
+  list: { read: 0.6, list: 1, create: -0.05, update: -0.05, delete: 0, act: 0.1 },
   search: { read: 0.55, list: 0.8, create: 0.05, update: 0, delete: 0, act: 0.35 },
   create: { read: 0, list: -0.1, create: 1.05, update: 0.25, delete: -0.05, act: 0.8 },
-  add: { read: -0.1, list: -0.05, create: 1.05, update: 0.45, delete: -0.1, act: 0.8 },
-  set: { read: -0.1, list: 0, create: 0.85, update: 0.85, delete: 0, act: 0.6 },
-  update: { read: 0, list: -0.05, create: 0.2, update: 1.15, delete: 0.05, act: 0.6 },
-  delete: { read: -0.05, list: -0.05, create: -0.1, update: 0.35, delete: 1.15, act: 0.45 },
-  act: { read: -0.05, list: 0.25, create: 0.7, update: 0.5, delete: 0.1, act: 0.7 },
+  add: { read: -0.1, list: -0.1, create: 1.05, update: 0.5, delete: -0.1, act: 0.8 },
+  set: { read: -0.1, list: 0, create: 0.9, update: 0.85, delete: 0, act: 0.6 },
+  update: { read: -0.05, list: -0.05, create: 0.2, update: 1.15, delete: 0.05, act: 0.6 },
+  delete: { read: -0.05, list: -0.05, create: -0.05, update: 0.35, delete: 1.15, act: 0.45 },
+  act: { read: -0.05, list: 0.25, create: 0.7, update: 0.55, delete: 0.1, act: 0.7 },
 }
 
 export const TUNING = {
   /** Added to a word's field weight for each further field that has it. */
   alsoElsewhere: 0.03,
   /** Rarity is raised to this power: below 1, common words count for more. */
-  rarityPower: 0.8,
+  rarityPower: 0.7,
   /** Scales a word that no operation has in its path or title. */
   nameless: 0.6,
   /** Scales a value where it would name a path or title. */
   valueInName: 0.3,
   /** `match` is divided by the query's total weight raised to this power. */
-  lengthPower: 0.7,
+  lengthPower: 0.5,
   /** Taken from a hit's score for each near-duplicate above it, and in the first places for each hit on its resource. */
   repeat: 0.03,
   /** A read joins the best hit if it adds this much to `match`. Of several, its own score counts for this much. */
