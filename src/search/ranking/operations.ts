@@ -16,7 +16,7 @@ import { hashOf } from './words.ts'
 /** Judging an answer takes a few hits, however few were asked for. */
 const FEWEST_RANKED = 5
 
-export interface OperationRanking {
+interface OperationRanking {
   hits: Ranked[]
   /** The query taken as one step. */
   overall: StepRanking

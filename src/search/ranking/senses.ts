@@ -10,7 +10,7 @@ const MOST_CONCEPTS = 20
 const MOST_GUESSES = 4
 
 /** A term that a word of the query may mean, and how surely, from 0 to 1. */
-export interface Sense {
+interface Sense {
   term: Term
   weight: number
 }

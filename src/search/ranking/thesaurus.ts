@@ -6,9 +6,9 @@ const keyOf = (phrase: string): string => splitWords(phrase).map(termOf).join(' 
 const listOf = (text: string): string[] => text.split(',').map(keyOf)
 const entriesOf = (text: string): string[] => text.split(/[;\n]/).filter((entry) => entry.trim())
 
-export type Relation = 'same' | 'synonym' | 'related'
+type Relation = 'same' | 'synonym' | 'related'
 
-export interface Thesaurus {
+interface Thesaurus {
   /** By a term, or by several with spaces between: the single terms that may stand for it. */
   alternatives: Map<string, Map<string, Relation>>
   /** By an abbreviation of several words: those words. */
