@@ -1,6 +1,7 @@
 import type { SearchedApi } from '../types.ts'
 import { isQuestion, leadVerbOf, PARTICLES, verbAt, withVerbRepaired } from './lead-verb.ts'
 import { asSum } from './sums.ts'
+import { thesaurus } from './thesaurus.ts'
 import type { Token } from './tokens.ts'
 import { type Intent, isWriting } from './verbs.ts'
 import type { ROLE_WEIGHTS } from './weights.ts'
@@ -64,11 +65,12 @@ function splitSteps(tokens: Token[]): Token[][] {
 const isSilent = ({ text }: Token): boolean =>
   (isStopWord(text) && text !== 'who') || SELF_WORDS.has(text) || !/^[\p{L}\p{N}]/u.test(text)
 
-/** "turn the light off" as "turn off the light" */
+/** "turn the light off" as "turn off the light", unless the particle ends a phrase, as in "money back". */
 function withParticleAfter(verb: number, tokens: Token[]): Token[] {
   const particle = tokens.findIndex(({ text }, i) => i > verb && i <= verb + 4 && PARTICLES.has(text))
   const token = tokens[particle]
-  return token ? tokens.toSpliced(particle, 1).toSpliced(verb + 1, 0, token) : tokens
+  const isPhrase = thesaurus().alternatives.has(`${termOf(tokens[particle - 1]?.text ?? '')} ${token?.text}`)
+  return token && !isPhrase ? tokens.toSpliced(particle, 1).toSpliced(verb + 1, 0, token) : tokens
 }
 
 function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
