@@ -9,7 +9,16 @@ export class TextEncoder {
   }
 }
 
+function endOfWholeCharacters(utf8: Uint8Array): number {
+  for (let back = 1; back <= 3; back++) {
+    const leadingOnes = Math.clz32(~((utf8.at(-back) ?? 0) << 24))
+    if (leadingOnes !== 1) return leadingOnes > back ? utf8.length - back : utf8.length
+  }
+  return utf8.length
+}
+
 export class TextDecoder {
+  #unfinished = new Uint8Array()
   readonly encoding: string
   readonly fatal: boolean
 
@@ -18,10 +27,16 @@ export class TextDecoder {
     this.fatal = Boolean(options?.fatal)
   }
 
-  decode(input: unknown = new Uint8Array()): string {
-    const bytes = bytesOf(input)
-    if (!bytes) throw new TypeError(`TextDecoder.decode takes bytes, not ${typeof input}`)
-    return native('decodeText', bytes, String(this.encoding), Boolean(this.fatal))
+  decode(input: unknown = new Uint8Array(), options?: { stream?: boolean }): string {
+    const given = bytesOf(input)
+    if (!given) throw new TypeError(`TextDecoder.decode takes bytes, not ${typeof input}`)
+    if (options?.stream && !/^utf-?8$/.test(this.encoding)) throw new TypeError('Only UTF-8 can be decoded as a stream')
+    const bytes = new Uint8Array(this.#unfinished.length + given.length)
+    bytes.set(this.#unfinished)
+    bytes.set(given, this.#unfinished.length)
+    const end = options?.stream ? endOfWholeCharacters(bytes) : bytes.length
+    this.#unfinished = bytes.slice(end)
+    return native('decodeText', bytes.subarray(0, end), String(this.encoding), Boolean(this.fatal))
   }
 }
 

@@ -12,6 +12,8 @@ export interface Sandbox {
   runtime: { [Name in keyof Runtime]: ivm.Reference<Entry> }
   /** What the script has logged and the gateway has not yet been sent. */
   logs: string[]
+  /** The time that the worker has spent in natives for it, which the isolate's own count leaves out. */
+  nativeMs: number
   /** Set by whoever runs a script here. V8 has then lost the isolate's thread for good. */
   onCatastrophe?: () => void
 }
@@ -35,14 +37,22 @@ async function createSandbox(memoryLimit: number): Promise<Sandbox> {
   ])
   cachedData ??= (script as ivm.Script & ivm.CachedDataResult).cachedData
   const logs: string[] = []
-  const natives = new ivm.Callback(nativesFor((line) => logs.push(line)))
+  const callNative = nativesFor((line) => logs.push(line))
+  const natives = new ivm.Callback((name: string, ...args: unknown[]) => {
+    const began = performance.now()
+    try {
+      return callNative(name, ...args)
+    } finally {
+      if (sandbox) sandbox.nativeMs += performance.now() - began
+    }
+  })
   const boot = await script.run(context, { reference: true, release: true })
   const booted = (await boot.apply(undefined, [natives], { result: { reference: true } })) as ivm.Reference<
     Record<keyof Runtime, Entry>
   >
   const member = (name: keyof Runtime): ivm.Reference<Entry> => booted.getSync(name, { reference: true })
   const runtime = { start: member('start'), deliver: member('deliver'), takeTurn: member('takeTurn') }
-  sandbox = { isolate, context, runtime, logs }
+  sandbox = { isolate, context, runtime, logs, nativeMs: 0 }
   return sandbox
 }
 

@@ -18,9 +18,21 @@ function send(message: FromWorker): void {
   process.send?.(message, (error: Error | null) => error && die())
 }
 
+let lastLook = { cpuMs: 0, at: 0 }
+
+/** The processor time since the last look, shared among the scripts that are computing. None can use more than a core. */
+function takeShare(): number {
+  const { user, system } = process.cpuUsage()
+  const [before, now] = [lastLook, { cpuMs: (user + system) / 1000, at: performance.now() }]
+  lastLook = now
+  const busy = [...scripts.values()].filter((script) => script.busy).length
+  return Math.min((now.cpuMs - before.cpuMs) / (busy || 1), now.at - before.at)
+}
+
 function watch(): void {
+  const shareMs = takeShare()
   for (const [run, script] of scripts) {
-    script.watch()
+    script.watch(shareMs)
     if (!script.needsWatching) scripts.delete(run)
   }
   send({ type: 'alive', rss: process.memoryUsage.rss() })
@@ -39,6 +51,7 @@ function receive(message: ToWorker): void {
       const script = new Script(message.run, message.limits, send)
       scripts.set(message.run, script)
       memoryMb = message.limits.memoryMb
+      if (!watcher) takeShare()
       watcher ??= setInterval(watch, WATCH_EVERY_MS)
       void script.start(message.script)
       break

@@ -28,6 +28,9 @@ export class Script {
   readonly #send: (message: FromWorker) => void
   #sandbox: Sandbox | undefined
   #cpuAtStart = 0n
+  /** Processor time: that of the finished turns, and this script's share of the process's during the present one. */
+  #spentMs = 0
+  #turnMs = 0
   #busy = false
   #endedAt: number | undefined
 
@@ -35,6 +38,10 @@ export class Script {
     this.#run = run
     this.#limits = limits
     this.#send = send
+  }
+
+  get busy(): boolean {
+    return this.#busy
   }
 
   /** False once it has ended and its thread has let go. */
@@ -77,9 +84,13 @@ export class Script {
     await this.#turn(sandbox, sandbox.runtime.deliver.apply(undefined, [forIsolate(event)], COPY))
   }
 
-  /** Stops a script that is past its limits. isolated-vm's own timeout misses code that resumes after a wait. */
-  watch(): void {
+  /**
+   * Stops a script that is past its limits. isolated-vm's timeout misses code that resumes after a wait, and during a
+   * turn its `cpuTime` runs with the wall clock, which on a busy machine would stop scripts that have hardly run.
+   */
+  watch(shareMs: number): void {
     if (!this.#busy) return
+    this.#turnMs += shareMs
     if (this.#endedAt === undefined) this.#failPastLimits()
     else if (performance.now() - this.#endedAt > STUCK_AFTER_MS) this.#send({ type: 'stuck' })
   }
@@ -94,6 +105,8 @@ export class Script {
     // isolated-vm reports an unhandled rejection by throwing it from the call that was running.
     const rejected = await work.then(() => undefined, rejectionOf)
     this.#busy = false
+    this.#turnMs = 0
+    if (!sandbox.isolate.isDisposed) this.#spentMs = Number(sandbox.isolate.cpuTime - this.#cpuAtStart) / 1e6 + sandbox.nativeMs
     if (this.#endedAt !== undefined || this.#failPastLimits()) return
     try {
       const options = { result: { copy: true }, timeout: 1000 } as const
@@ -108,7 +121,7 @@ export class Script {
     const { cpuSeconds } = this.#limits
     const isolate = this.#sandbox?.isolate
     if (!isolate || isolate.isDisposed) this.#fail(this.#outOfMemory())
-    else if (Number(isolate.cpuTime - this.#cpuAtStart) / 1e9 > cpuSeconds) {
+    else if (this.#spentMs + this.#turnMs > cpuSeconds * 1000) {
       const hint = 'Look for a loop that never ends, or do less work.'
       this.#fail({ code: 'timeout', message: `The script computed for more than ${cpuSeconds} s`, hint })
     }

@@ -17,6 +17,8 @@ async function startOnFreePort(options: DemoOptions): Promise<DemoApi> {
 /** Starts the demo's server, and gives the configuration that puts it behind the gateway as `shop`. */
 export async function demoSettings(options: DemoOptions = {}): Promise<ConfigInput> {
   const { url, apiKey } = await startOnFreePort(options)
+  // A company's proxy cannot reach this machine's loopback.
+  process.env.no_proxy = [process.env.no_proxy ?? process.env.NO_PROXY, new URL(url).host].filter(Boolean).join(',')
   const specs = path.join(path.dirname(createRequire(import.meta.url).resolve('keyhole-mcp/package.json')), 'specs')
   return {
     apis: { shop: { spec: path.join(specs, 'demo.yaml'), baseUrl: url, auth: { type: 'apiKey', value: apiKey } } },

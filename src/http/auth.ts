@@ -1,6 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
 import type { Caller } from '../common/caller.ts'
 import { messageOf } from '../common/errors.ts'
+import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import type { Verdict } from './jwt.ts'
@@ -21,7 +22,7 @@ export interface Guard {
 
 const digest = (token: string): Buffer => createHash('sha256').update(token).digest()
 
-function verifierFor({ tokens, issuer, audience }: Auth, resource: string): (token: string) => Promise<Verdict> {
+function verifierFor({ tokens, issuer, audience }: Auth, resource: string, log: Log): (token: string) => Promise<Verdict> {
   const holders = tokens.map(({ token, user, scopes }) => ({ digest: digest(token), caller: { user, scopes } }))
   let verifyJwt: Promise<(token: string) => Promise<Verdict>> | undefined
   return async (token) => {
@@ -29,7 +30,7 @@ function verifierFor({ tokens, issuer, audience }: Auth, resource: string): (tok
     const [holder] = holders.filter((known) => timingSafeEqual(known.digest, given))
     if (holder) return holder
     if (!issuer || !JWT_SHAPE.test(token)) return { problem: 'The token is not known here' }
-    verifyJwt ??= import('./jwt.ts').then(({ jwtVerifier }) => jwtVerifier(issuer, audience ?? resource))
+    verifyJwt ??= import('./jwt.ts').then(({ jwtVerifier }) => jwtVerifier(issuer, audience ?? resource, log))
     return (await verifyJwt)(token)
   }
 }
@@ -43,7 +44,7 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
   function inForce(): NonNullable<typeof current> {
     const { auth } = gateway.config.http
     if (!auth) throw new Error('http.auth was removed while serving, which takes a restart')
-    if (current?.auth !== auth) current = { auth, verify: verifierFor(auth, resource) }
+    if (current?.auth !== auth) current = { auth, verify: verifierFor(auth, resource, gateway.log) }
     return current
   }
 

@@ -12,8 +12,12 @@ import { isRecord } from '../common/values.ts'
 import { onReload } from '../gateway/watch.ts'
 import { callerOf, type Front, toAuthInfo } from '../mcp/front.ts'
 import { createServer } from '../mcp/server.ts'
-import { Refusal } from './respond.ts'
+import { busy, Refusal } from './respond.ts'
 import { createSessions } from './sessions.ts'
+
+/** Streams that listen for notifications, in all and for one signed-in user. */
+const MOST_STREAMS = 5000
+const MOST_STREAMS_PER_USER = 64
 
 /** Streamable HTTP for both eras, behind whatever checked the caller. */
 export interface Endpoint {
@@ -59,8 +63,15 @@ export function createEndpoint(front: Front): Endpoint {
   const calls = new Set<ServerResponse>()
   const sessions = createSessions(front)
   const onerror = (error: Error): void => gateway.log('warn', 'An MCP request was not served', { error: error.message })
-  const handler = createMcpHandler(({ era, authInfo }) => createServer(front, era, callerOf(authInfo)), { onerror })
+  const handler = createMcpHandler(({ era, authInfo }) => createServer(front, era, callerOf(authInfo)), { onerror, maxSubscriptions: MOST_STREAMS })
   const serveAlone = toNodeHandler(handler, { onerror })
+  const streams = new Map<ServerResponse, string>()
+  function admitStream(response: ServerResponse, { user }: Caller): void {
+    const own = [...streams.values()].filter((owner) => owner === user).length
+    if (gateway.config.http.auth && own >= MOST_STREAMS_PER_USER) throw busy('You have too many streams open.', 5)
+    streams.set(response, user)
+    response.once('close', () => streams.delete(response))
+  }
   const stopListening = onReload(gateway, () => {
     sessions.announceChange()
     handler.notify.toolsChanged()
@@ -73,7 +84,9 @@ export function createEndpoint(front: Front): Endpoint {
       // JSON escapes make a script longer on the wire.
       const mostBytes = Math.max(DEFAULT_MAX_REQUEST_BODY_SIZE, gateway.config.limits.scriptKb * 1024 * 2)
       const body = request.method === 'POST' ? await readJson(request, mostBytes) : undefined
-      if (isRecord(body) && body.method !== 'subscriptions/listen' && !response.destroyed) {
+      if (response.destroyed) return
+      if (isRecord(body) && body.method === 'subscriptions/listen') admitStream(response, caller)
+      else if (isRecord(body)) {
         calls.add(response)
         response.once('close', () => calls.delete(response))
       }

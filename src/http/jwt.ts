@@ -1,5 +1,6 @@
-import { createRemoteJWKSet, customFetch, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from 'jose'
+import { createRemoteJWKSet, customFetch, decodeProtectedHeader, errors, type JWTPayload, type JWTVerifyOptions, jwtVerify } from 'jose'
 import type { Caller } from '../common/caller.ts'
+import type { Log } from '../common/log.ts'
 import { isRecord } from '../common/values.ts'
 import { outboundFetch } from '../upstream/connections.ts'
 
@@ -10,6 +11,8 @@ const CLOCK_SKEW_SECONDS = 5
 
 /** Why a token is not accepted, in words that are safe to send back. Any other error is the issuer's or ours. */
 export type Verdict = { caller: Caller } | { problem: string }
+
+type KeySet = ReturnType<typeof createRemoteJWKSet>
 
 /** RFC 8414 puts the well-known part before the issuer's path, and OpenID Connect after it. */
 function metadataUrls(issuer: string): Set<string> {
@@ -24,13 +27,14 @@ function metadataUrls(issuer: string): Set<string> {
 
 const withoutSlash = (url: string): string => url.replace(/\/$/, '')
 
-async function discover(configured: string): Promise<{ issuer: string; keys: JWTVerifyGetKey }> {
+async function discover(configured: string, log: Log): Promise<{ issuer: string; keys: KeySet }> {
   for (const url of metadataUrls(configured)) {
     const response = await outboundFetch(url, { signal: AbortSignal.timeout(DISCOVERY_MS) })
     const metadata: unknown = await response.json().catch(() => undefined)
     if (!response.ok || !isRecord(metadata) || typeof metadata.jwks_uri !== 'string') continue
     const issuer = String(metadata.issuer)
     if (withoutSlash(issuer) !== withoutSlash(configured)) throw new Error(`${url} is for another issuer, ${issuer}`)
+    if (issuer !== configured) log('warn', 'Clients compare issuers exactly: spell http.auth.issuer like this', { issuer })
     const options = { cooldownDuration: KEY_COOLDOWN_MS, [customFetch]: outboundFetch }
     return { issuer, keys: createRemoteJWKSet(new URL(metadata.jwks_uri), options) }
   }
@@ -56,18 +60,38 @@ function problemWith(error: unknown, issuer: string, audience: string): string {
   throw error
 }
 
+/** Without a `kid`, jose neither picks among several keys nor notices that the only one has been replaced. */
+async function verified(token: string, keys: KeySet, checks: JWTVerifyOptions, isFresh = false): Promise<JWTPayload> {
+  try {
+    return (await jwtVerify(token, keys, checks)).payload
+  } catch (error) {
+    const isAmbiguous = error instanceof errors.JWKSMultipleMatchingKeys
+    if (!isAmbiguous && !(error instanceof errors.JWSSignatureVerificationFailed)) throw error
+    for await (const key of isAmbiguous ? error : []) {
+      try {
+        return (await jwtVerify(token, key, checks)).payload
+      } catch (failure) {
+        if (!(failure instanceof errors.JWSSignatureVerificationFailed)) throw failure
+      }
+    }
+    if (isFresh || keys.coolingDown || decodeProtectedHeader(token).kid) throw error
+    await keys.reload()
+    return verified(token, keys, checks, true)
+  }
+}
+
 /** Verifies access tokens against the issuer's published keys, which holds them to asymmetric algorithms. */
-export function jwtVerifier(configured: string, audience: string): (token: string) => Promise<Verdict> {
+export function jwtVerifier(configured: string, audience: string, log: Log): (token: string) => Promise<Verdict> {
   let discovery: ReturnType<typeof discover> | undefined
   return async (token) => {
-    discovery ??= discover(configured).catch((error: unknown) => {
+    discovery ??= discover(configured, log).catch((error: unknown) => {
       discovery = undefined
       throw error
     })
     const { issuer, keys } = await discovery
     try {
       const checks = { issuer, audience, requiredClaims: ['exp'], clockTolerance: CLOCK_SKEW_SECONDS }
-      const { payload } = await jwtVerify(token, keys, checks)
+      const payload = await verified(token, keys, checks)
       if (typeof payload.sub !== 'string' || !payload.sub) return { problem: 'The token has no valid sub' }
       return { caller: { user: payload.sub, scopes: scopesOf(payload) } }
     } catch (error) {

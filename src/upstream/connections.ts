@@ -3,8 +3,6 @@ import { publicLookup } from './http/addresses.ts'
 
 type Undici = typeof import('undici')
 
-const PROXY_VARIABLES = ['HTTPS_PROXY', 'https_proxy', 'HTTP_PROXY', 'http_proxy']
-
 let loading: Promise<Undici> | undefined
 const dispatchers = new Map<boolean, Dispatcher>()
 
@@ -13,15 +11,22 @@ function loadUndici(): Promise<Undici> {
   return loading
 }
 
+/** As curl does, takes `host:port` for an HTTP proxy. */
+function proxyIn(variable: string): string | undefined {
+  const proxy = process.env[variable.toLowerCase()] || process.env[variable]
+  return proxy && !proxy.includes('://') ? `http://${proxy}` : proxy
+}
+
 /** The process's keep-alive connections. With `publicOnly`, a name that resolves to a private address fails. */
 export async function dispatcherFor(publicOnly: boolean): Promise<Dispatcher> {
   const { Agent, EnvHttpProxyAgent } = await loadUndici()
   let dispatcher = dispatchers.get(publicOnly)
   if (!dispatcher) {
     const options = publicOnly ? { connect: { lookup: publicLookup } } : {}
+    const [httpProxy, httpsProxy] = [proxyIn('HTTP_PROXY'), proxyIn('HTTPS_PROXY')]
     // Many proxies refuse a tunnel to any port but 443, so plain HTTP is forwarded instead.
-    dispatcher = PROXY_VARIABLES.some((name) => process.env[name])
-      ? new EnvHttpProxyAgent({ ...options, proxyTunnel: false })
+    dispatcher = httpProxy || httpsProxy
+      ? new EnvHttpProxyAgent({ ...options, httpProxy, httpsProxy, proxyTunnel: false })
       : new Agent(options)
     dispatchers.set(publicOnly, dispatcher)
   }
@@ -32,12 +37,6 @@ export async function dispatcherFor(publicOnly: boolean): Promise<Dispatcher> {
 export function warmConnections(): void {
   // A failure to load is reported by the first request.
   loadUndici().catch(() => {})
-}
-
-/** Closes idle connections now, and busy ones as their requests end. A later request opens new ones. */
-export function closeConnections(): void {
-  for (const dispatcher of dispatchers.values()) dispatcher.close().catch(() => {})
-  dispatchers.clear()
 }
 
 /** `fetch` over the same connections, so through the same proxy. */

@@ -73,6 +73,18 @@ test('an issuer that is down is not a reason to sign in again, and a new key is 
   await expect.poll(async () => (await list(url, rotated)).status, { timeout: 10_000 }).toBe(200)
 })
 
+test('keys without an id can rotate too, and stand side by side', async () => {
+  const { url, state, signer } = await issuerAndServer()
+  const old = await (await signer(undefined))()
+  expect((await list(url, old)).status).toBe(200)
+  const oldKeys = state.keys
+  const rotated = await (await signer(undefined))()
+  state.keys = [...oldKeys, ...state.keys]
+  await expect.poll(async () => (await list(url, rotated)).status, { timeout: 10_000 }).toBe(200)
+  expect((await list(url, old)).status).toBe(200)
+  expect((await list(url, await (await signer(undefined, { published: false }))())).status).toBe(401)
+})
+
 test('a token without a required scope is told which to ask for', async () => {
   const { url, signer } = await issuerAndServer({ requiredScopes: ['keyhole'] })
   const sign = await signer('one')

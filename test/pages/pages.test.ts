@@ -76,11 +76,11 @@ test('text stays text, what is invisible is spelled out, and nothing is cut', as
 
 test('requests made together are all shown, and the headers that they share once', async () => {
   const { origin, path } = await paused({
-    code: 'await Promise.all([1, 2, 3].map((id) => shop.delete("/things/" + id)))',
+    code: 'await Promise.all([1, 2, 3].map((id) => shop.delete("/things/" + id, { headers: { "x-reason": "tidy" } })))',
   })
   const { text } = await visitor().get(origin + path)
   expect(text).toMatch(/these 3 requests.*things\/1.*things\/2.*things\/3/s)
-  expect(text.match(/user-agent/g)).toHaveLength(1)
+  expect(text.match(/x-reason/g)).toHaveLength(1)
 })
 
 test('a script’s question is answered on its page', async () => {

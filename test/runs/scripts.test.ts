@@ -54,10 +54,13 @@ test('the web globals behave as they do in Node', async () => {
     const params = new URLSearchParams({ b: '2', a: '1' })
     params.set('b', '3')
     params.sort()
+    const decoder = new TextDecoder()
+    const pieces = [...new TextEncoder().encode('é☃😀')].map((byte) => decoder.decode(Uint8Array.of(byte), { stream: true }))
     const cyclic = { when: new Date(5), map: new Map([[1, [2]]]) }
     cyclic.self = cyclic
     const copy = structuredClone(cyclic)
     return [
+      pieces,
       [appended, [...url.searchParams], url.origin, URL.canParse('no'), String(params), params.size],
       [copy.self === copy, copy.map !== cyclic.map, copy.map.get(1), copy.when.getTime()],
       [

@@ -61,6 +61,6 @@ test('a private certificate is refused until its authority is named, directly an
 
 test('plain HTTP is forwarded through HTTP_PROXY', async () => {
   const [api, proxy] = [await upstream(), await upstream(() => ({ json: 'forwarded' }))]
-  expect((await call(scratch(), api.url, { HTTP_PROXY: proxy.url })).result).toBe('forwarded')
+  expect((await call(scratch(), api.url, { HTTP_PROXY: new URL(proxy.url).host })).result).toBe('forwarded')
   expect([proxy.lines(), api.lines()]).toEqual([[`GET ${api.url}/things`], []])
 })

@@ -103,6 +103,16 @@ test('a rate limit holds back every run, and a write that never left is not repo
   expect([answer.error.code, answer.writes, gone.requests]).toEqual(['network_error', undefined, []])
 })
 
+test('a 304 may state a length, and a Location may hold raw UTF-8', async () => {
+  const reply = ({ url }) =>
+    url === '/moved'
+      ? { status: 302, headers: { location: Buffer.from('/café').toString('latin1') } }
+      : { status: 304, headers: { 'content-length': '12' } }
+  const api = await shop({ operations, reply })
+  expect(await api.result('(await shop.request({ path: "/moved" })).status')).toBe(304)
+  expect(api.lines()).toEqual(['GET /moved', 'GET /caf%C3%A9'])
+})
+
 test('reads follow redirects, under the rules and without giving credentials away', async () => {
   const secret = 'a-made-up-key-123'
   const other = await upstream(({ url }) => (url.startsWith('/back') ? to(`${api.url}/admin`) : { json: 'far' }))

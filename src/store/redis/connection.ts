@@ -1,3 +1,6 @@
+import { isIP } from 'node:net'
+import { messageOf } from '../../common/errors.ts'
+
 /** How long Redis may take to connect or answer, plus a millisecond for each 10 kB sent. */
 const ANSWER_MS = 3000
 /** After a silence, calls fail at once for this long instead of each waiting their turn. */
@@ -41,7 +44,11 @@ export function connectionTo(url: string): Connection {
         const timer = setTimeout(() => setImmediate(giveUp), patience)
         used
           .send<T>(command)
-          .then(resolve, reject)
+          .then(resolve, (error: unknown) => {
+            // After a failover the old primary still answers, and only a new connection finds the new one.
+            if (/\b(READONLY|MASTERDOWN)\b/.test(messageOf(error))) used.destroy()
+            reject(error)
+          })
           .finally(() => {
             answered = true
             clearTimeout(timer)
@@ -53,10 +60,13 @@ export function connectionTo(url: string): Connection {
 }
 
 function connect({ createClient, RESP_TYPES }: typeof import('@redis/client'), url: string): Link {
+  const { protocol, hostname } = new URL(url)
+  // Hosted Redis is often routed by the TLS server name, which Node does not send by itself.
+  const named = protocol === 'rediss:' && !isIP(hostname.replace(/^\[|\]$/g, '')) && { tls: true as const, servername: hostname }
   const client = createClient({
     url,
     disableOfflineQueue: true,
-    socket: { reconnectStrategy: false, connectTimeout: ANSWER_MS },
+    socket: { reconnectStrategy: false, connectTimeout: ANSWER_MS, ...named },
   })
   // Each failure also rejects the commands that it concerns.
   client.on('error', () => {})

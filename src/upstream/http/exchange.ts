@@ -95,6 +95,8 @@ function dispatch(
         onResponseStart(_controller, status, received) {
           if (status < 200 || settled) return
           head = { status, headers: joined(received) }
+          // These have no body, but may state the length that one would have, which undici would wait for.
+          if ((status === 304 || status === 204) && Number(head.headers['content-length']) > 0) return finish(true)
           if (seconds === undefined) return
           clearTimeout(timer)
           timer = after(seconds, () => finish(true))
