@@ -86,12 +86,10 @@ export interface RuntimeTurn {
   cancelledTimers: number[]
   /** Each a display as JSON. */
   displays: string[]
-  /** `blank` is set where the result holds NaN, or nothing but `undefined`. */
+  /** `blank` is set where the result holds NaN, nothing but `undefined`, or `undefined` beside a call not awaited. */
   returned?: { json: string; blank: boolean }
   threw?: ScriptFailure
   clues?: Clues
-  /** Lines past the limit on logs, in the whole run. */
-  droppedLogs: number
 }
 
 export interface Turn extends RuntimeTurn {

@@ -8,13 +8,13 @@ const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head'] as const
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
-function checked(usage: string, path: unknown, options: unknown): { path: string; options: Record<string, unknown> } {
+function checked(usage: string, [path, options, extra]: unknown[]): { path: string; options: Record<string, unknown> } {
   const text = path instanceof URL ? path.href : path
   if (typeof text !== 'string') {
     throw new CallError('invalid_request', `The path must be a string, not ${typeof text}`, `Call ${usage}.`)
   }
-  if (options != null && !isObject(options)) {
-    throw new CallError('invalid_request', 'The options must be an object', `Call ${usage}.`)
+  if ((options != null && !isObject(options)) || extra !== undefined) {
+    throw new CallError('invalid_request', 'After the path comes one object, with all the options', `Call ${usage}.`)
   }
   return { path: text, options: options ?? {} }
 }
@@ -23,28 +23,25 @@ function checked(usage: string, path: unknown, options: unknown): { path: string
 export function createApi(api: string): Record<string, unknown> {
   const usageOf = (name: string): string => `${api}.${name}('/path', { params, query, body })`
 
-  async function call(name: string, path: unknown, options: unknown): Promise<unknown> {
-    const request = { api, method: name.toUpperCase(), ...checked(usageOf(name), path, options) }
+  async function call(name: string, args: unknown[]): Promise<unknown> {
+    const request = { api, method: name.toUpperCase(), ...checked(usageOf(name), args) }
     const { response, body } = await receive({ kind: 'request', ...request }, new Error())
     remember(response.request, body)
     return body
   }
 
-  async function request(input: unknown): Promise<unknown> {
+  async function request([input, extra]: unknown[]): Promise<unknown> {
     const { method = 'GET', path, ...options } = isObject(input) ? input : ({} as Record<string, unknown>)
     const usage = `${api}.request({ method, path, params, query, body })`
-    const target = { api, method: String(method).toUpperCase(), ...checked(usage, path, options) }
+    const target = { api, method: String(method).toUpperCase(), ...checked(usage, [path, options, extra]) }
     const { response, body } = await receive({ kind: 'request', ...target }, new Error(), true)
     remember(response.request, { status: response.status, headers: {}, body })
     return { status: response.status, headers: response.headers, body }
   }
 
   return {
-    ...Object.fromEntries(
-      METHODS.map((name) => [name, (path: unknown, options: unknown) => track(call(name, path, options))]),
-    ),
-    request: (input: unknown) => track(request(input)),
-    paginate: (path: unknown, options: unknown) =>
-      paginate({ kind: 'firstPage', api, ...checked(usageOf('paginate'), path, options) }),
+    ...Object.fromEntries(METHODS.map((name) => [name, (...args: unknown[]) => track(call(name, args))])),
+    request: (...args: unknown[]) => track(request(args)),
+    paginate: (...args: unknown[]) => paginate({ kind: 'firstPage', api, ...checked(usageOf('paginate'), args) }),
   }
 }

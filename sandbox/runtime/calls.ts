@@ -11,7 +11,7 @@ const waiting = new Map<number, (outcome: Arrived) => void>()
 let lastId = 0
 let valueBytes = 0
 
-const emptyTurn = (): RuntimeTurn => ({ calls: [], cancelledTimers: [], displays: [], droppedLogs: 0 })
+const emptyTurn = (): RuntimeTurn => ({ calls: [], cancelledTimers: [], displays: [] })
 
 /** What the script has done since the last event. */
 export let turn = emptyTurn()

@@ -4,10 +4,12 @@ import { native } from './natives.ts'
 const MOST_LINES = 1000
 const MOST_CHARACTERS = 200_000
 const LONGEST_LINE = 20_000
+const LAST_LINES = 10
 
 let lines = 0
 let characters = 0
-export let droppedLogs = 0
+/** Past the limits only the latest lines are kept, since a total or a clue comes last. */
+let latest: string[] | undefined
 
 function format(value: unknown): string {
   if (value instanceof Promise) return '[Promise: await it first]'
@@ -21,15 +23,20 @@ function format(value: unknown): string {
 
 /** Each line leaves the isolate at once, so that it survives the script's being stopped. */
 export function log(...values: unknown[]): void {
-  if (lines >= MOST_LINES || characters >= MOST_CHARACTERS) {
-    droppedLogs++
-    return
-  }
   const whole = values.map(format).join(' ')
   const line = whole.length > LONGEST_LINE ? `${whole.slice(0, LONGEST_LINE)}…` : whole
   lines++
   characters += line.length
-  native('log', line)
+  if (lines <= MOST_LINES && characters <= MOST_CHARACTERS) native('log', line)
+  else if (latest) latest = [...latest.slice(1 - LAST_LINES), line]
+  else {
+    native('log', '… the limit on logs was reached, and only the last lines follow')
+    latest = [line]
+  }
+}
+
+export function flushLogs(): void {
+  for (const line of latest?.splice(0) ?? []) native('log', line)
 }
 
 export function createConsole(): Record<string, unknown> {

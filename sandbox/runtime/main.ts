@@ -1,7 +1,7 @@
 import type { Runtime, RuntimeTurn, ScriptFailure } from '../protocol.ts'
 import { arrive, checkSize, endTurn, limitValues, turn } from './calls.ts'
 import { advanceClock } from './clock.ts'
-import { droppedLogs } from './console.ts'
+import { flushLogs } from './console.ts'
 import { failureOf } from './errors.ts'
 import { installCommonGlobals, installScriptGlobals } from './globals.ts'
 import { type CallNative, connectNatives } from './natives.ts'
@@ -36,7 +36,7 @@ function takeTurn(): RuntimeTurn {
     const failure = failureOf(lost[0])
     turn.threw ??= { ...failure, message: `A call that was never awaited failed: ${failure.message}` }
   }
-  turn.droppedLogs = droppedLogs
+  if (turn.threw || hasReturned) flushLogs()
   return endTurn()
 }
 

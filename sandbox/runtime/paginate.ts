@@ -2,7 +2,7 @@ import type { HostCall } from '../protocol.ts'
 import { CallError } from './errors.ts'
 import { receive, remember } from './responses.ts'
 import { shapeOf } from './shape.ts'
-import { track } from './tracked.ts'
+import { expectAwait, track } from './tracked.ts'
 
 type FirstPage = Extract<HostCall, { kind: 'firstPage' }>
 
@@ -65,14 +65,19 @@ function itemsOf(pages: AsyncGenerator<unknown[]>): AsyncIterableIterator<unknow
 /** Awaited, it gives every item; iterated, it fetches each page only when the last is used up. */
 export function paginate(first: FirstPage): PromiseLike<unknown[]> & AsyncIterable<unknown> {
   const site = new Error()
+  const markAwaited = expectAwait(site)
+  const pages = (): AsyncGenerator<unknown[]> => {
+    markAwaited()
+    return pagesOf(first, site)
+  }
   let all: Promise<unknown[]> | undefined
-  const whole = (): Promise<unknown[]> => (all ??= track(collect(pagesOf(first, site))))
+  const whole = (): Promise<unknown[]> => (all ??= track(collect(pages())))
   const walk = {
     // biome-ignore lint/suspicious/noThenProperty: awaiting it is the point
     then: (...handlers: Parameters<Promise<unknown[]>['then']>) => whole().then(...handlers),
     catch: (onError: (reason: unknown) => unknown) => whole().catch(onError),
     finally: (onEnd: () => void) => whole().finally(onEnd),
-    [Symbol.asyncIterator]: () => itemsOf(pagesOf(first, site)),
+    [Symbol.asyncIterator]: () => itemsOf(pages()),
   }
   return walk as PromiseLike<unknown[]> & AsyncIterable<unknown>
 }

@@ -1,4 +1,4 @@
-const unawaited = new Set<Promise<unknown>>()
+const unawaited = new Set<object>()
 const failures = new Map<Promise<unknown>, unknown>()
 
 /** `await` goes through `then` for any subclass of Promise, which shows whether the script ever looked. */
@@ -29,6 +29,12 @@ export function track<T>(work: Promise<T>): Promise<T> {
   Promise.prototype.then.call(tracked, undefined, () => {})
   unawaited.add(tracked)
   return tracked
+}
+
+/** Counts something that is no promise as not awaited, until the function that this gives is called. */
+export function expectAwait(work: object): () => void {
+  unawaited.add(work)
+  return () => unawaited.delete(work)
 }
 
 export function countUnawaited(): number {

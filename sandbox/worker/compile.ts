@@ -1,7 +1,6 @@
-import type { ExportDefaultDeclaration, ModuleDeclaration, Statement } from 'acorn'
+import type { ExportDefaultDeclaration } from 'acorn'
+import { isUsedAtTopLevel, standingAlone, type TopLevel } from './entry.ts'
 import { parseJavaScript, parseScript, ScriptSyntaxError } from './parse.ts'
-
-type TopLevel = Statement | ModuleDeclaration
 
 interface Edit {
   start: number
@@ -45,30 +44,11 @@ function returnLast(statements: (TopLevel | null | undefined)[], code: string): 
   }
 }
 
-function functionDeclaredBy(node: TopLevel): { name: string; parameters: number } | undefined {
-  if (node.type === 'FunctionDeclaration') return { name: node.id.name, parameters: node.params.length }
-  if (node.type !== 'VariableDeclaration' || node.declarations.length !== 1) return undefined
-  const { id, init } = node.declarations[0] ?? {}
-  const isFunction = init?.type === 'ArrowFunctionExpression' || init?.type === 'FunctionExpression'
-  return isFunction && id?.type === 'Identifier' ? { name: id.name, parameters: init.params.length } : undefined
-}
-
-/** In a script that only declares things, the one function that nothing else uses. */
-function standingAlone(statements: TopLevel[], code: string): string | undefined {
-  if (!statements.every(({ type }) => type.endsWith('Declaration') || type === 'EmptyStatement')) return undefined
-  const wordsOf = statements.map(({ start, end }) => new Set(code.slice(start, end).match(/[\p{ID_Continue}$]+/gu)))
-  const unused = statements.flatMap((node, position) => {
-    const declared = functionDeclaredBy(node)
-    if (!declared || (declared.parameters > 0 && statements.length > 1)) return []
-    return wordsOf.some((words, other) => other !== position && words.has(declared.name)) ? [] : [declared.name]
-  })
-  return unused.length === 1 ? unused[0] : unused.find((name) => name === 'main')
-}
-
 function exportDefault({ start, end, declaration }: ExportDefaultDeclaration, code: string): [string, Edit[]] {
   if (declaration.type === 'FunctionDeclaration' && declaration.id) {
     return [declaration.id.name, [replace(code, start, declaration.start, '')]]
   }
+  if (declaration.type === 'Identifier') return [declaration.name, [replace(code, start, end, ';')]]
   const keywords = code.indexOf('default', start) + 'default'.length
   return [DEFAULT_EXPORT, [replace(code, start, keywords, `var ${DEFAULT_EXPORT} =`), insert(end, ';')]]
 }
@@ -95,7 +75,8 @@ export function compileScript(sent: string): string {
       if (node.declaration) statements.push(node.declaration)
     } else statements.push(node)
   }
-  entry ??= standingAlone(statements, code)
+  if (!entry) entry = standingAlone(statements, code)
+  else if (isUsedAtTopLevel(entry, statements)) entry = undefined
   edits.push(...(entry ? [insert(code.length, `\n;return ${entry}`)] : returnLast(statements, code)))
 
   let body = ''

@@ -23,6 +23,7 @@ export interface ParsedScript {
   program: Program
 }
 
+const FENCE = /^\s*(`{3,}|~{3,}) *(?:[\w+-]*\s*$|(?:js|ts|javascript|typescript) )?/
 const PARSE_TIMEOUT_MS = 3000
 const AS_FUNCTION_BODY: Options = {
   ecmaVersion: 'latest',
@@ -38,8 +39,8 @@ function unfence(code: string): string {
   const lines = code.replace(/^\ufeff/, '').split('\n')
   const first = lines.findIndex((line) => line.trim() !== '')
   const last = lines.findLastIndex((line) => line.trim() !== '')
-  const fence = /^\s*(`{3,}|~{3,})[\w+-]*\s*$/.exec(lines[first] ?? '')?.[1]
-  if (fence || lines[first]?.startsWith('#!')) lines[first] = ''
+  const [opening = '', fence] = FENCE.exec(lines[first] ?? '') ?? /^#!.*/.exec(lines[first] ?? '') ?? []
+  if (opening) lines[first] = lines[first]?.slice(opening.length) ?? ''
   const closing = lines[last]?.trimEnd() ?? ''
   if (fence && closing.endsWith(fence)) lines[last] = closing.slice(0, -fence.length)
   return lines.join('\n')

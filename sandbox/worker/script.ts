@@ -18,6 +18,7 @@ function forIsolate(event: ScriptEvent): ScriptEvent<string | Uint8Array> {
 
 function rejectionOf(error: unknown): ScriptFailure {
   const { message, stack } = error instanceof Error ? error : { message: String(error), stack: '' }
+  // The copy that leaves the isolate has no `code`.
   return { code: 'script_error', message: message.slice(0, 2000), stack: stack?.slice(-4000) }
 }
 
@@ -106,7 +107,8 @@ export class Script {
     const rejected = await work.then(() => undefined, rejectionOf)
     this.#busy = false
     this.#turnMs = 0
-    if (!sandbox.isolate.isDisposed) this.#spentMs = Number(sandbox.isolate.cpuTime - this.#cpuAtStart) / 1e6 + sandbox.nativeMs
+    if (!sandbox.isolate.isDisposed)
+      this.#spentMs = Number(sandbox.isolate.cpuTime - this.#cpuAtStart) / 1e6 + sandbox.nativeMs
     if (this.#endedAt !== undefined || this.#failPastLimits()) return
     try {
       const options = { result: { copy: true }, timeout: 1000 } as const
@@ -135,7 +137,7 @@ export class Script {
   #fail(threw: ScriptFailure): void {
     if (this.#endedAt !== undefined) return
     const logs = this.#sandbox?.logs.splice(0) ?? []
-    const turn = { calls: [], cancelledTimers: [], displays: [], droppedLogs: 0, logs, threw }
+    const turn = { calls: [], cancelledTimers: [], displays: [], logs, threw }
     this.#send({ type: 'turn', run: this.#run, turn })
     this.stop()
   }

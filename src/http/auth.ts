@@ -22,7 +22,11 @@ export interface Guard {
 
 const digest = (token: string): Buffer => createHash('sha256').update(token).digest()
 
-function verifierFor({ tokens, issuer, audience }: Auth, resource: string, log: Log): (token: string) => Promise<Verdict> {
+function verifierFor(
+  { tokens, issuer, audience }: Auth,
+  resource: string,
+  log: Log,
+): (token: string) => Promise<Verdict> {
   const holders = tokens.map(({ token, user, scopes }) => ({ digest: digest(token), caller: { user, scopes } }))
   let verifyJwt: Promise<(token: string) => Promise<Verdict>> | undefined
   return async (token) => {

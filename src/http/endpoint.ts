@@ -63,7 +63,10 @@ export function createEndpoint(front: Front): Endpoint {
   const calls = new Set<ServerResponse>()
   const sessions = createSessions(front)
   const onerror = (error: Error): void => gateway.log('warn', 'An MCP request was not served', { error: error.message })
-  const handler = createMcpHandler(({ era, authInfo }) => createServer(front, era, callerOf(authInfo)), { onerror, maxSubscriptions: MOST_STREAMS })
+  const handler = createMcpHandler(({ era, authInfo }) => createServer(front, era, callerOf(authInfo)), {
+    onerror,
+    maxSubscriptions: MOST_STREAMS,
+  })
   const serveAlone = toNodeHandler(handler, { onerror })
   const streams = new Map<ServerResponse, string>()
   function admitStream(response: ServerResponse, { user }: Caller): void {

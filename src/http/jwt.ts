@@ -1,4 +1,12 @@
-import { createRemoteJWKSet, customFetch, decodeProtectedHeader, errors, type JWTPayload, type JWTVerifyOptions, jwtVerify } from 'jose'
+import {
+  createRemoteJWKSet,
+  customFetch,
+  decodeProtectedHeader,
+  errors,
+  type JWTPayload,
+  type JWTVerifyOptions,
+  jwtVerify,
+} from 'jose'
 import type { Caller } from '../common/caller.ts'
 import type { Log } from '../common/log.ts'
 import { isRecord } from '../common/values.ts'
@@ -34,7 +42,8 @@ async function discover(configured: string, log: Log): Promise<{ issuer: string;
     if (!response.ok || !isRecord(metadata) || typeof metadata.jwks_uri !== 'string') continue
     const issuer = String(metadata.issuer)
     if (withoutSlash(issuer) !== withoutSlash(configured)) throw new Error(`${url} is for another issuer, ${issuer}`)
-    if (issuer !== configured) log('warn', 'Clients compare issuers exactly: spell http.auth.issuer like this', { issuer })
+    if (issuer !== configured)
+      log('warn', 'Clients compare issuers exactly: spell http.auth.issuer like this', { issuer })
     const options = { cooldownDuration: KEY_COOLDOWN_MS, [customFetch]: outboundFetch }
     return { issuer, keys: createRemoteJWKSet(new URL(metadata.jwks_uri), options) }
   }

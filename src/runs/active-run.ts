@@ -118,6 +118,7 @@ export class ActiveRun {
 
   async #end(whole: RunOutcome): Promise<RunOutcome> {
     const { id, journal, stored, services, caller } = this.context
+    if (await this.#wasTakenOver()) return runningOutcome(id, journal.calls)
     const outcome = await this.#fit(whole)
     const { status, error } = outcome.answer
     services.audit({
@@ -139,6 +140,17 @@ export class ActiveRun {
     }
     await journal.discard(() => stored.deleteJournal(id))
     return outcome
+  }
+
+  /** A gateway that stalled past its lease must not put its stale ending in place of the true one. */
+  async #wasTakenOver(): Promise<boolean> {
+    if (!this.published) return false
+    const { journal } = this.context
+    journal.add({ type: 'end' })
+    return journal.save().then(
+      () => false,
+      (error: unknown) => error instanceof Superseded,
+    )
   }
 
   async #fit(outcome: RunOutcome): Promise<RunOutcome> {

@@ -95,6 +95,6 @@ export class Admission {
 
   #refusal(reason: string): KeyholeError {
     const seconds = Math.min(Math.ceil(this.#meanSeconds * (1 + this.queued / (this.#limits?.runs ?? 1))), 60)
-    return new KeyholeError('unavailable', reason, `Nothing was run. Retry in ${seconds} s.`)
+    return new KeyholeError('unavailable', reason, `Retry in ${seconds} s.`)
   }
 }

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { EncodedCall, HostCall, Marker } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { isRecord } from '../common/values.ts'
+import { parseBounded } from './bounded-json.ts'
 
 const options = z.custom<Record<string, unknown>>(isRecord, 'expected an object')
 const target = { api: z.string(), path: z.string(), options }
@@ -58,5 +59,5 @@ export function parseArguments<T>(schema: z.ZodType<T>, value: unknown): T {
 }
 
 export function decodeCall({ json, blobs }: EncodedCall): HostCall {
-  return parseArguments(hostCall, revive(JSON.parse(json), blobs, 0))
+  return parseArguments(hostCall, revive(parseBounded(json, 'The request'), blobs, 0))
 }

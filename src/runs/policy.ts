@@ -1,3 +1,4 @@
+import type { Operation } from '../catalog/model.ts'
 import type { Caller } from '../common/caller.ts'
 import { compilePattern, type RequestPattern, segmentsOf, templateSegmentsOf } from '../config/pattern.ts'
 import type { Config, Rule } from '../config/schema.ts'
@@ -18,12 +19,31 @@ export interface Policy {
   accessFor(caller: Caller): Access
 }
 
+type CompiledRule = Rule & { matches: RequestPattern }
+
 const READING_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'QUERY'])
 
 const actionOf = ({ action }: Rule): Ruling['action'] => (action === 'read' ? 'allow' : action)
 
+/** The segments with a value that spans several folded into one, as the template has it. */
+function folded(segments: string[], operation: Operation): string[] {
+  const template = templateSegmentsOf(operation.path)
+  const spanning = operation.parameters.findLast(({ multiSegment }) => multiSegment)
+  const at = template.findIndex((part) => spanning && part.includes('{') && part.includes(spanning.name))
+  const length = segments.length - template.length + 1
+  return at < 0 || length < 2 ? segments : segments.toSpliced(at, length, segments.slice(at, at + length).join('/'))
+}
+
+function covers({ match, action, matches }: CompiledRule, { method, path, operation }: PreparedRequest): boolean {
+  const segments = segmentsOf(path)
+  if (matches(method, segments)) return true
+  // A server answers a HEAD that its spec lacks by running the GET.
+  if (!operation) return method === 'HEAD' && (action === 'deny' || action === 'confirm') && matches('GET', segments)
+  return match.includes('{') && matches(method, folded(segments, operation))
+}
+
 export function createPolicy(config: Config): Policy {
-  const compiled = new Map<string, (Rule & { matches: RequestPattern })[]>()
+  const compiled = new Map<string, CompiledRule[]>()
   for (const [api, { rules }] of Object.entries(config.apis)) {
     if (rules.length > 0)
       compiled.set(
@@ -34,10 +54,10 @@ export function createPolicy(config: Config): Policy {
   const applies = ({ scope }: Rule, caller: Caller): boolean => scope === undefined || caller.scopes.includes(scope)
 
   return {
-    judge({ api, method, path, operation, linked }, caller) {
+    judge(request, caller) {
+      const { api, method, operation, linked } = request
       const write = operation?.write ?? !READING_METHODS.has(method)
-      const segments = segmentsOf(path)
-      const rule = compiled.get(api)?.find((rule) => applies(rule, caller) && rule.matches(method, segments))
+      const rule = compiled.get(api)?.find((rule) => applies(rule, caller) && covers(rule, request))
       if (rule) return { action: actionOf(rule), write: write && rule.action !== 'read', rule }
       const action = write ? config.writes : 'allow'
       const asks = !operation && !linked && config.apis[api]?.unlisted === 'confirm'

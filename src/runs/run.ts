@@ -1,3 +1,4 @@
+import { setImmediate as nextTick } from 'node:timers/promises'
 import type { EncodedCall, ScriptEvent, Turn } from '../../sandbox/protocol.ts'
 import { type Failure, KeyholeError } from '../common/errors.ts'
 import type { Limits } from '../config/schema.ts'
@@ -21,6 +22,7 @@ export type Stop =
 const SOON_MS = 1000
 /** How long un-awaited reads and timers may go on after the script has returned, or after its last write. */
 const LINGER_MS = 3000
+const SLICE_MS = 10
 const STOPPED = new Error('the run has stopped')
 
 const sizeOf = ({ json, blobs }: EncodedCall): number =>
@@ -36,6 +38,7 @@ export class Run {
   readonly #tasks: Tasks
   readonly #timers = new Timers()
   readonly #held: Held[] = []
+  readonly #unplanned: { call: EncodedCall; at: number }[] = []
   readonly #inbox: ScriptEvent[] = []
   /** The size of each call that is not yet answered: the gateway holds their arguments. */
   readonly #open = new Map<number, number>()
@@ -117,7 +120,8 @@ export class Run {
     for (;;) {
       if (this.#interruption) throw this.#interruption
       if (this.transcript.failure) return { kind: 'ended', failure: this.transcript.failure }
-      if (this.#inbox.length === 0) {
+      if (this.#unplanned.length > 0) await this.#planSome()
+      if (this.#inbox.length + this.#unplanned.length === 0) {
         const timer = this.#timers.takeDue(this.elapsed)
         if (timer !== undefined) this.#settle(timer, { outcome: { kind: 'value', json: 'null' } })
       }
@@ -127,6 +131,7 @@ export class Run {
         if (this.elapsed < this.#lingerUntil || this.#tasks.writing || this.#inbox.length > 0) continue
         if (this.transcript.failure) continue
       }
+      if (this.#unplanned.length > 0 || this.#interruption) continue
       const stop = this.#stopIfIdle()
       if (stop) return stop
       await this.#nextHappening()
@@ -158,8 +163,7 @@ export class Run {
     if (this.#lingerUntil === Infinity) this.#lingerUntil = elapsed + LINGER_MS
     const lingering = elapsed < this.#lingerUntil && (working || this.#timers.nextDue <= elapsed + SOON_MS)
     if (lingering || this.#tasks.writing) return undefined
-    const dropped = this.#tasks.size + this.#timers.size
-    if (dropped > 0) this.transcript.note(`${dropped} calls or timers were never awaited, and were dropped unfinished`)
+    this.transcript.unfinished = this.#tasks.size + this.#timers.size
     return { kind: 'ended' }
   }
 
@@ -184,6 +188,20 @@ export class Run {
       const message = `The calls that are open hold more than ${this.#limits.memoryMb} MB`
       throw new KeyholeError('limit_exceeded', message, 'Await them in smaller batches.')
     }
+    this.#unplanned.push({ call: encoded, at })
+  }
+
+  /** A turn may bring thousands of calls, and others need the gateway's thread meanwhile. */
+  async #planSome(): Promise<void> {
+    const until = performance.now() + SLICE_MS
+    for (let next = this.#unplanned.shift(); next; next = this.#unplanned.shift()) {
+      if (this.#open.has(next.call.id)) this.#plan(next.call, next.at)
+      if (performance.now() > until) return nextTick()
+    }
+  }
+
+  #plan(encoded: EncodedCall, at: number): void {
+    const { id } = encoded
     try {
       const call = decodeCall(encoded)
       if (call.kind === 'timer') this.#timers.add(id, at + call.ms)

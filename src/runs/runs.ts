@@ -2,10 +2,11 @@ import { randomBytes } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Caller } from '../common/caller.ts'
 import { KeyholeError } from '../common/errors.ts'
+import { clip } from '../common/values.ts'
 import type { Lease } from '../store/types.ts'
 import { ActiveRun } from './active-run.ts'
 import { Admission } from './admission.ts'
-import { errorOutcome, runningOutcome } from './answer/outcomes.ts'
+import { runningOutcome } from './answer/outcomes.ts'
 import type { RunContext, RunServices } from './context.ts'
 import { failureOf } from './failures.ts'
 import { type Journal, Superseded } from './journal/journal.ts'
@@ -44,7 +45,10 @@ export class Runs {
     try {
       return await (input.resume ? this.#resume(input.resume, input, visit) : this.#start(input, visit))
     } catch (error) {
-      return errorOutcome(failureOf(error, this.#services.log))
+      const failure = failureOf(error, this.#services.log)
+      if (!input.resume || failure.code !== 'unavailable') return { answer: { status: 'error', error: failure } }
+      const hint = `${failure.hint ?? ''} The run is kept: call execute with { resume: run }, and do not send its script again.`
+      return { answer: { status: 'error', error: { ...failure, hint: hint.trim() }, run: clip(input.resume, 60) } }
     }
   }
 

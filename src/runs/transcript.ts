@@ -2,6 +2,7 @@ import type { Clues, ScriptStart, Turn } from '../../sandbox/protocol.ts'
 import type { Failure } from '../common/errors.ts'
 import { display } from './answer/displays.ts'
 import { explain } from './answer/hints.ts'
+import { parseBounded } from './bounded-json.ts'
 import type { Display } from './types.ts'
 
 /** The sandbox has lower limits of its own. These hold even if a script gets around them. */
@@ -15,27 +16,21 @@ export class Transcript {
   readonly #script: ScriptStart
   readonly #lines: string[] = []
   readonly #notes: string[] = []
-  #droppedLines = 0
+  /** The calls and timers that were still open when the run ended well. */
+  unfinished = 0
 
   constructor(script: ScriptStart) {
     this.#script = script
   }
 
   get logs(): string[] {
-    const dropped = this.#droppedLines > 0 ? [`… ${this.#droppedLines} more lines`] : []
-    return [...this.#lines, ...dropped, ...this.#notes]
-  }
-
-  /** Adds a line of the gateway's own, which goes last so that cutting keeps it. */
-  note(text: string): void {
-    this.#notes.push(`[${text}]`)
+    return [...this.#lines, ...this.#notes]
   }
 
   read(turn: Turn): void {
     this.#lines.push(...turn.logs.slice(0, MOST.lines - this.#lines.length))
-    this.#droppedLines = Math.max(this.#droppedLines, turn.droppedLogs)
     for (const json of turn.displays.slice(0, MOST.displays - this.displays.length)) {
-      this.displays.push(display.parse(JSON.parse(json)))
+      this.displays.push(display.parse(parseBounded(json, 'A display')))
     }
     if (turn.returned) this.returned ??= { ...turn.returned, clues: turn.clues }
     if (turn.threw) this.failure ??= explain(turn.threw, this.#script, turn.clues)
@@ -46,9 +41,8 @@ export class Transcript {
     if (this.returned) {
       this.failure ??= { ...rejection, message: `A promise that was never awaited failed: ${rejection.message}` }
     } else if (this.#notes.length < MOST.rejections) {
-      this.note(
-        `a promise failed while nothing awaited it${rejection.line ? `, line ${rejection.line}` : ''}: ${rejection.message}`,
-      )
+      const where = rejection.line ? `, line ${rejection.line}` : ''
+      this.#notes.push(`[a promise failed while nothing awaited it${where}: ${rejection.message}]`)
     }
   }
 }

@@ -25,9 +25,10 @@ export async function dispatcherFor(publicOnly: boolean): Promise<Dispatcher> {
     const options = publicOnly ? { connect: { lookup: publicLookup } } : {}
     const [httpProxy, httpsProxy] = [proxyIn('HTTP_PROXY'), proxyIn('HTTPS_PROXY')]
     // Many proxies refuse a tunnel to any port but 443, so plain HTTP is forwarded instead.
-    dispatcher = httpProxy || httpsProxy
-      ? new EnvHttpProxyAgent({ ...options, httpProxy, httpsProxy, proxyTunnel: false })
-      : new Agent(options)
+    dispatcher =
+      httpProxy || httpsProxy
+        ? new EnvHttpProxyAgent({ ...options, httpProxy, httpsProxy, proxyTunnel: false })
+        : new Agent(options)
     dispatchers.set(publicOnly, dispatcher)
   }
   return dispatcher

@@ -18,7 +18,9 @@ const pages = ['README.md', 'specs/README.md', ...docs.map((name) => `docs/${nam
 function examples(language) {
   const found = pages
     .filter((page) => page !== 'docs/curating.md')
-    .flatMap((page) => [...read(page).matchAll(/^```(.*)\n([\s\S]*?)^```$/gm)].map(([, kind, code]) => ({ page, kind, code })))
+    .flatMap((page) =>
+      [...read(page).matchAll(/^```(.*)\n([\s\S]*?)^```$/gm)].map(([, kind, code]) => ({ page, kind, code })),
+    )
     .filter(({ kind }) => kind === language)
   expect(found.length).toBeGreaterThan(0)
   return found
@@ -56,7 +58,8 @@ test('every command on the demo succeeds', async () => {
 test('every configuration and overlay loads', async () => {
   const { write } = scratch()
   for (const { page, code } of examples('yaml')) {
-    for (const [, variable] of code.matchAll(/\$\{(\w+)\}/g)) vi.stubEnv(variable, 'made-up-value-of-a-fair-length-12345')
+    for (const [, variable] of code.matchAll(/\$\{(\w+)\}/g))
+      vi.stubEnv(variable, 'made-up-value-of-a-fair-length-12345')
     const example = load(code)
     const part = example.overlay ? { overlay: write('overlay.yaml', code) } : example.rules && example
     const config = part ? { apis: { shop: part } } : { apis: { shop: {} }, ...example }
@@ -68,7 +71,11 @@ test('every configuration and overlay loads', async () => {
 })
 
 test('every link leads to a file and a heading that exist', () => {
-  const slug = (heading) => heading.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-')
+  const slug = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-')
   const broken = pages.flatMap((page) =>
     [...read(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)]+))?\)/g)].flatMap(([link, file, anchor]) => {
       const target = file ? path.join(path.dirname(page), file) : page

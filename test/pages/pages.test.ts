@@ -80,7 +80,8 @@ test('requests made together are all shown, and the headers that they share once
   })
   const { text } = await visitor().get(origin + path)
   expect(text).toMatch(/these 3 requests.*things\/1.*things\/2.*things\/3/s)
-  expect(text.match(/x-reason/g)).toHaveLength(1)
+  const [requests] = text.split('Promise.all')
+  expect(requests.match(/x-reason/g)).toHaveLength(1)
 })
 
 test('a script’s question is answered on its page', async () => {

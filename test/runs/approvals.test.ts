@@ -123,6 +123,20 @@ test('rules go by the caller’s scopes, follow redirects, and shape search', as
   expect((await gateway.execute({ code: 'shop.get("/things")' }, admin)).result).toBe(1)
 })
 
+test('a rule pasted from the spec covers a placeholder that spans segments', async () => {
+  const parameters = [{ name: 'path', in: 'path', 'x-multi-segment': true }]
+  const api = { rules: [{ match: 'DELETE /files/{path}', action: 'deny' }] }
+  const { failure } = await shop({ operations: { 'DELETE /files/{path}': { parameters } }, api })
+  expect((await failure('shop.delete("/files/a/b")')).code).toBe('denied')
+})
+
+test('a request too large for the answer is still listed, and said to be cut', async () => {
+  const { gateway } = await confirming()
+  const code =
+    'shop.post("/things", { headers: { "x-note": "ab1 ".repeat(3000).trim() }, body: Array(9000).fill("row") })'
+  expect(await gateway.execute({ code })).toMatchObject({ pending: [{ op: 'POST /things' }], truncated: {} })
+})
+
 test('reads touch no store, and a write that cannot be recorded is not sent', async () => {
   const { result, failure, files, lines } = await shop({ operations })
   const store = path.join(files.home, 'store')

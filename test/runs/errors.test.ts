@@ -15,6 +15,10 @@ const MISTAKES = [
   'const r = await shop.get("/orders")\nreturn r.data.map((x) => x.id)',
   'const r = await shop.get("/orders")\nreturn r.result',
   'const r = shop.get("/orders")\nreturn r.entries.length',
+  'const all = shop.paginate("/orders")\nreturn { ok: true, count: all.length }',
+  'await shop.delete("/orders/1", {}, { query: { force: true } })',
+  'async ({ shop }) => shop.get("/orders")',
+  '(async () => { await shop.get("/orders/404") })(); return 1',
   'await 1\nawait shop.get("/orders/404")',
   'await fetch("https://example.com")',
   'import fs from "node:fs"',
@@ -62,5 +66,5 @@ test('a call that fails before it is awaited can still be caught', async () => {
 test('a timer that is left behind is dropped, and said to be', async () => {
   const { gateway } = await shop()
   const answer = await gateway.execute({ code: 'await Promise.race([shop.get("/things"), sleep(60_000)])' })
-  expect(answer).toMatchObject({ status: 'ok', logs: [expect.stringMatching(/never awaited/)] })
+  expect(answer).toMatchObject({ status: 'ok', hint: expect.stringMatching(/never awaited/) })
 })

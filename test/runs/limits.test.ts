@@ -41,6 +41,11 @@ test('the limits on time, calls and size hold', async () => {
   expect((await failure('await sleep(1e12)')).code).toBe('timeout')
 })
 
+test('a result that is small as text and huge as objects is refused', async () => {
+  const { failure } = await shop()
+  expect((await failure('Array(1100).fill(Array(1000).fill({}))')).message).toMatch(/more than a million/)
+})
+
 test('no more calls are in flight than the limit allows', async () => {
   const flight = { now: 0, most: 0 }
   const reply = async () => {

@@ -8,6 +8,11 @@ const FORMS = {
   'a function expression with no name': 'async function () { return 42 }',
   'a function and its helper': 'function main() { return twice(21) }\nfunction twice(n) { return n * 2 }',
   'a function in a constant': 'const run = async () => 42',
+  'a function whose name is in a string':
+    '"use strict"\nenum E { A = 42 }\nconst branch = "main"\nfunction main(input) { return E.A }',
+  'a default export that the script calls': 'let n = 41\nexport default function main() { return ++n }\nawait main()',
+  'a default export by name': 'const answer = () => 42\nexport default answer',
+  'a fence on one line': '``` js return 42```',
   'a call before its function': 'main()\nasync function main() { return 42 }',
   'a default export': 'export const n = 42\nexport default () => n',
   'a named default export': 'export default async function run() { return 42 }',
@@ -28,6 +33,7 @@ test('every form of script gives its value', async () => {
 test('a helper that nothing uses is not called', async () => {
   const { result, lines } = await shop()
   expect(await result('console.log(1)\nasync function unused() { await shop.get("/things") }')).toBeNull()
+  expect(await result('async function purge() { await shop.get("/things") }\nconst one = await 1')).toBeNull()
   expect(lines()).toEqual([])
 })
 
@@ -44,6 +50,20 @@ test('values that JSON lacks come back in a JSON form, and promises inside the r
   })
 })
 
+test('a promise in the result spoils neither a date nor an iterator beside it', async () => {
+  const { result } = await shop()
+  expect(await result('[new Set([1]).values(), Promise.resolve(new Date(0))]')).toEqual([
+    [1],
+    '1970-01-01T00:00:00.000Z',
+  ])
+})
+
+test('past the limit on logs, the last lines still arrive', async () => {
+  const { gateway } = await shop()
+  const { logs } = await gateway.execute({ code: 'for (let i = 0; i < 1500; i++) console.log(i)' })
+  expect(logs.at(-1)).toBe('1499')
+})
+
 test('the web globals behave as they do in Node', async () => {
   const { result } = await shop()
   const probes = () => {
@@ -55,7 +75,9 @@ test('the web globals behave as they do in Node', async () => {
     params.set('b', '3')
     params.sort()
     const decoder = new TextDecoder()
-    const pieces = [...new TextEncoder().encode('é☃😀')].map((byte) => decoder.decode(Uint8Array.of(byte), { stream: true }))
+    const pieces = [...new TextEncoder().encode('é☃😀')].map((byte) =>
+      decoder.decode(Uint8Array.of(byte), { stream: true }),
+    )
     const cyclic = { when: new Date(5), map: new Map([[1, [2]]]) }
     cyclic.self = cyclic
     const copy = structuredClone(cyclic)

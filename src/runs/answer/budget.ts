@@ -40,11 +40,15 @@ function fitLogs(logs: string[], tokens: number): string[] {
   return left > 0 ? [...first, `… ${left} more lines`, ...last] : [...first, ...last]
 }
 
-function fitRequests<T extends { url: string; body?: unknown }>(requests: T[], tokens: number): T[] {
-  const each = Math.max(Math.floor(tokens / requests.length) - 120, SMALLEST_BODY)
+function fitRequests<T extends { url: string; headers?: Record<string, string>; body?: unknown }>(
+  requests: T[],
+  tokens: number,
+): T[] {
+  const each = Math.max(Math.floor(tokens / requests.length / 2) - 80, SMALLEST_BODY)
   const shortened = requests.map((request) => ({
     ...request,
-    url: clipToTokens(request.url, each + SMALLEST_BODY),
+    url: clipToTokens(request.url, each / 2 + SMALLEST_BODY),
+    ...(request.headers && { headers: cutToTokens(request.headers, each / 2 + SMALLEST_BODY) }),
     ...(request.body !== undefined && { body: cutToTokens(request.body, each) }),
   }))
   return leading(shortened, tokens)
@@ -94,7 +98,9 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
         )
       } else if (part === 'pending' && pending) {
         answer.pending = fitRequests(pending, room)
-        notes.push(`pending is cut to ${answer.pending.length} of ${pending.length}. A decision covers all of them.`)
+        notes.push(
+          `pending shows ${answer.pending.length} of ${pending.length} requests, cut where "…" shows. A decision covers them whole.`,
+        )
       } else if (part === 'logs' && logs) answer.logs = fitLogs(logs, room)
       else if (error) {
         const hint = error.hint && clipToTokens(error.hint, room / 2 - 12)

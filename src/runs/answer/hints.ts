@@ -21,6 +21,7 @@ const REPLACEMENTS = new Map([
   ['spec', 'The spec is not in the sandbox. Use the search tool, or await catalog.search(query).'],
   ['search', 'Use await catalog.search(query).'],
 ])
+const TAKES_ARGUMENTS = /^\s*(export default )?(async\s*)?(function\s*\w*\s*)?\(\s*[\w{]/
 const ENVELOPE = /\.(data|result|body|json)\b/g
 
 const listed = (names: string[]): string => names.slice(0, 8).join(', ') + (names.length > 8 ? ', …' : '')
@@ -60,10 +61,13 @@ function hintFor({ code, message }: ScriptFailure, script: Script, clues: Clues 
   const name = /(?:^ReferenceError: |^)([\w$]+) is not (?:defined|available)/.exec(message)?.[1]
   // All that V8 says of a dynamic import.
   if (name || message === 'Not supported') return unknownName(name ?? 'import', script)
-  if (code === 'syntax_error') return 'Send JavaScript or TypeScript. Top-level await and return are allowed.'
+  if (code === 'syntax_error') return 'Send JavaScript or TypeScript, and end with return and the result.'
   if (code !== 'script_error') return undefined
   const [, owner = '', method = ''] =
     /([\w$]+)\.([\w$]+)(?:\(\.\.\.\)\S*)? is not (?:a function|iterable)/.exec(message) ?? []
+  if (TAKES_ARGUMENTS.test(script.code) && /undefined/.test(message) && !clues?.lastResponse) {
+    return `The script's function is called with no arguments. ${apiUsage(script)}`
+  }
   const isGuess = /^(TypeError|RangeError: Invalid|SyntaxError)/.test(message)
   return unknownMethod(owner, method, script) ?? (isGuess && clues ? shapeHint(script.code, clues) : undefined)
 }

@@ -1,5 +1,6 @@
 import type { Failure } from '../../common/errors.ts'
 import type { Config } from '../../config/schema.ts'
+import { parseBounded } from '../bounded-json.ts'
 import type { Journal } from '../journal/journal.ts'
 import type { Transcript } from '../transcript.ts'
 import type { ExecuteAnswer, Pause, RunOutcome, WriteReport } from '../types.ts'
@@ -15,6 +16,8 @@ function writesWarning(writes: WriteReport[], failed: boolean): string | undefin
   if (writes.some(({ status }) => status === 'unknown')) {
     return 'A write with status "unknown" may have taken effect: read it back before sending it again.'
   }
+  if (failed && writes.some(({ status }) => status === 'dry-run'))
+    return 'In a dry run, each write gives the script {}.'
   if (writes.some(({ status }) => status === 301 || status === 307 || status === 308)) {
     return 'A write was answered with a redirect, which writes never follow, so it did not take effect.'
   }
@@ -39,8 +42,16 @@ export function endOutcome(journal: Journal, transcript: Transcript, failure?: F
   // A script that logs or writes often has nothing to return, and means it.
   const isPuzzling = returned?.blank && (returned.json !== 'null' || (!progress.logs && !progress.writes))
   const clue = isPuzzling && returned.clues && shapeHint(journal.start.script.code, returned.clues)
-  const hint = joined(clue && `The result holds undefined or NaN. ${clue}`, warning)
-  return { answer: { status: 'ok', result: JSON.parse(returned?.json ?? 'null'), ...progress, ...hint }, view }
+  const puzzle =
+    returned?.json === 'null' ? 'The script returned nothing, or NaN.' : 'The result holds undefined or NaN.'
+  const unfinished =
+    transcript.unfinished > 0 &&
+    `The script returned with ${transcript.unfinished} calls or timers never awaited, and they were dropped. If their work matters, await it: forEach does not wait.`
+  const hint = joined(clue && `${puzzle} ${clue}`, unfinished, warning)
+  return {
+    answer: { status: 'ok', result: parseBounded(returned?.json ?? 'null', 'The result'), ...progress, ...hint },
+    view,
+  }
 }
 
 export function pauseOutcome(journal: Journal, transcript: Transcript, pause: Pause, config: Config): RunOutcome {
@@ -70,8 +81,4 @@ export function pauseOutcome(journal: Journal, transcript: Transcript, pause: Pa
 export function runningOutcome(run: string, calls = 0): RunOutcome {
   const hint = 'It goes on in the background. Call execute with { resume: run } to wait for it.'
   return { answer: { status: 'running', run, ...(calls > 0 && { calls }), hint } }
-}
-
-export function errorOutcome(error: Failure): RunOutcome {
-  return { answer: { status: 'error', error } }
 }

@@ -76,6 +76,8 @@ const record = z.discriminatedUnion('type', [
   z.object({ type: z.literal('pause'), elapsed: z.number(), until: z.number(), bindings: z.array(binding) }),
   z.object({ type: z.literal('verdict'), verdict }),
   z.object({ type: z.literal('dropped') }),
+  /** Appending it proves that the run was still this gateway's to end. */
+  z.object({ type: z.literal('end') }),
 ])
 
 export type JournalRecord = z.infer<typeof record>

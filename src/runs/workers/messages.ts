@@ -16,7 +16,6 @@ const turn = z.object({
   cancelledTimers: z.array(z.int()),
   displays: z.array(z.string()),
   logs: z.array(z.string()),
-  droppedLogs: z.number(),
   returned: z.object({ json: z.string(), blank: z.boolean() }).optional(),
   threw: failure.optional(),
   rejected: failure.optional(),

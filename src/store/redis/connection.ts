@@ -62,7 +62,8 @@ export function connectionTo(url: string): Connection {
 function connect({ createClient, RESP_TYPES }: typeof import('@redis/client'), url: string): Link {
   const { protocol, hostname } = new URL(url)
   // Hosted Redis is often routed by the TLS server name, which Node does not send by itself.
-  const named = protocol === 'rediss:' && !isIP(hostname.replace(/^\[|\]$/g, '')) && { tls: true as const, servername: hostname }
+  const named = protocol === 'rediss:' &&
+    !isIP(hostname.replace(/^\[|\]$/g, '')) && { tls: true as const, servername: hostname }
   const client = createClient({
     url,
     disableOfflineQueue: true,

@@ -12,7 +12,10 @@ export function redirectTarget({ status, headers }: Incoming, from: string, hops
     throw new KeyholeError('network_error', `${new URL(from).origin} redirected more than ${MOST_REDIRECTS} times.`)
   }
   // Headers are read as Latin-1, so each such character is one byte of the address.
-  const location = headers.location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`)
+  const location = headers.location.replace(
+    /[\x80-\xff]/g,
+    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+  )
   const target = URL.canParse(location, from) ? new URL(location, from) : undefined
   if (!target || !/^https?:$/.test(target.protocol)) {
     throw new KeyholeError('network_error', `${new URL(from).origin} redirected to something that is no HTTP URL.`)
