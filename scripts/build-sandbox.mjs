@@ -24,7 +24,6 @@ export async function buildSandbox() {
       platform: 'node',
       format: 'esm',
       mainFields: ['module', 'main'],
-      external: ['isolated-vm'],
     }),
   ])
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
-import ivm from 'isolated-vm'
+import { createRequire } from 'node:module'
+import type ivm from 'isolated-vm'
 import type { Runtime } from '../protocol.ts'
 import { nativesFor } from './natives.ts'
 
@@ -18,6 +19,9 @@ export interface Sandbox {
   onCatastrophe?: () => void
 }
 
+// The gateway names the addon's file, since this process may not look through folders for it.
+const { Callback, Isolate }: typeof ivm = createRequire(import.meta.url)(process.argv[2] ?? '')
+
 const RUNTIME_SOURCE = fs.readFileSync(new URL('./runtime.js', import.meta.url), 'utf8')
 const SPARES = 2
 
@@ -27,7 +31,7 @@ let spareMemoryMb = 0
 
 async function createSandbox(memoryLimit: number): Promise<Sandbox> {
   let sandbox: Sandbox | undefined
-  const isolate = new ivm.Isolate({
+  const isolate = new Isolate({
     memoryLimit,
     onCatastrophicError: () => sandbox?.onCatastrophe?.(),
   })
@@ -38,7 +42,7 @@ async function createSandbox(memoryLimit: number): Promise<Sandbox> {
   cachedData ??= (script as ivm.Script & ivm.CachedDataResult).cachedData
   const logs: string[] = []
   const callNative = nativesFor((line) => logs.push(line))
-  const natives = new ivm.Callback((name: string, ...args: unknown[]) => {
+  const natives = new Callback((name: string, ...args: unknown[]) => {
     const began = performance.now()
     try {
       return callNative(name, ...args)

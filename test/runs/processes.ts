@@ -5,7 +5,7 @@ export function workersOf(pid) {
   const { stdout } = spawnSync('ps', ['-A', '-o', 'pid=,ppid=,args='], { encoding: 'utf8' })
   const processes = stdout.split('\n').map((line) => line.trim().split(/\s+/))
   return processes
-    .filter(([, parent, ...args]) => Number(parent) === pid && args.at(-1).endsWith('worker.mjs'))
+    .filter(([, parent, ...args]) => Number(parent) === pid && args.join(' ').includes('worker.mjs'))
     .map(([id]) => Number(id))
 }
 

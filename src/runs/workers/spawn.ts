@@ -7,22 +7,24 @@ import { findWorkerNode } from './node-binary.ts'
 const SANDBOX = fileURLToPath(new URL('../../../sandbox', import.meta.url))
 
 /** The addon, its loader, and the file by which the loader tells musl from glibc. */
-function addonPaths(): string[] {
-  const addon = createRequire(import.meta.url).resolve('isolated-vm')
+function addonPaths(addon: string): string[] {
   const loader = createRequire(addon).resolve('node-gyp-build')
-  return [path.dirname(addon), path.dirname(loader), '/etc/alpine-release']
+  // Some package managers put a link to the loader beside the addon.
+  const linked = path.join(addon, '../../node-gyp-build')
+  return [...new Set([path.dirname(addon), path.dirname(loader), linked, '/etc/alpine-release'])]
 }
 
 /** Starts a worker with no environment, and with Node's permission model as a wall behind the isolate's. */
 export function spawnWorker(): ChildProcess {
-  return fork(path.join(SANDBOX, 'worker.mjs'), {
+  const addon = createRequire(import.meta.url).resolve('isolated-vm')
+  return fork(path.join(SANDBOX, 'worker.mjs'), [addon], {
     execPath: findWorkerNode(),
     execArgv: [
       '--no-node-snapshot',
       '--no-warnings',
       '--permission',
       '--allow-addons',
-      ...[SANDBOX, ...addonPaths()].map((allowed) => `--allow-fs-read=${allowed}`),
+      ...[SANDBOX, ...addonPaths(addon)].map((allowed) => `--allow-fs-read=${allowed}`),
     ],
     env: {},
     cwd: SANDBOX,
