@@ -34,6 +34,8 @@ export type Ranked =
       route: Route
       /** Path parameter → the operation that supplies it. */
       needs?: Record<string, Route>
+      /** How far its score is below the best of the step that it suits best: 0 for that best, Infinity if no step ranked it. */
+      behind?: number
     }
   | { kind: 'recipe'; recipe: Recipe }
   | { kind: 'guide'; guide: Guide; section: GuideSection }
