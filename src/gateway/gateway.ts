@@ -94,6 +94,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
         .then(() => {
           pool.shared().warm(config.limits.memoryMb)
           warmConnections()
+          return serving.search.warmUp(() => closing !== undefined || runs.admission.running > 0)
         })
         .catch(() => {})
     },

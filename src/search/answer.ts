@@ -7,13 +7,15 @@ import type { Hit, SearchAnswer } from './types.ts'
 export interface Layout {
   /** The whole answer never takes more. */
   tokens: number
-  /** What the details of the first, second and later hits aim for. Operations past its end are a line each. */
-  shares: readonly number[]
+  /** What the details of the first, second and later hits aim for. An operation with no share is a line. */
+  shares: readonly (number | undefined)[]
   full: boolean
 }
 
 interface Line {
   entry: Entry
+  /** Before anything was taken from it for want of room. */
+  uncut: Hit
   hit: Hit
   tokens: number
 }
@@ -28,12 +30,15 @@ const LEAST_SHARE = 40
 const OVERDRAFT = 2.5
 /** How much of a share that a hit does not need goes to the next. */
 const PASSED_ON = 0.6
+const HITS_THAT_REPEAT_NEEDS = 2
+/** For a recipe or a guide, which is of no use as a line alone. */
+const KNOWLEDGE_SHARE = 120
 const HITS_THAT_KEEP = { needs: 1, summary: 10 }
 
 export const tokensOf = (value: unknown): number => estimateTokens(JSON.stringify(value))
 export const nothingSaid = (): Said => ({ types: new Map(), notes: new Set() })
 
-const total = (numbers: readonly number[]): number => numbers.reduce((sum, number) => sum + number, 0)
+const total = (numbers: Layout['shares']): number => numbers.reduce<number>((sum, number = 0) => sum + number, 0)
 
 /** `rest` with as much of `entries` as the layout has room for. */
 export function layOut(entries: Entry[], layout: Layout, asked: string[], rest: SearchAnswer): SearchAnswer {
@@ -45,12 +50,12 @@ export function layOut(entries: Entry[], layout: Layout, asked: string[], rest: 
   const scale = Math.min(1, Math.max(room / total(shares.slice(0, lines.length)), 0.7))
   let said = nothingSaid()
 
-  function detailed({ entry, hit, tokens: paid }: Line, share: number): Hit {
+  function detailed({ entry, uncut, hit, tokens: paid }: Line, share: number): Hit {
     for (let most = room - 20; most >= LEAST_SHARE; most *= 0.7) {
       const saying = { types: new Map(said.types), notes: new Set(said.notes) }
       const tokens = Math.min(share, most)
       const details = entry.details({ tokens, atMost: Math.min(most, tokens * OVERDRAFT), full, asked, said: saying })
-      const whole = { ...entry.line, ...details }
+      const whole = { ...uncut, ...details }
       const cost = tokensOf(whole) - paid
       if (cost > room) continue
       room -= cost
@@ -62,10 +67,9 @@ export function layOut(entries: Entry[], layout: Layout, asked: string[], rest: 
 
   let unspent = 0
   const hits = lines.map((line, at) => {
-    // A recipe or a guide is of no use as a line alone.
-    const share = shares[at] ?? (line.hit.op ? undefined : shares.at(-1))
+    const share = shares[at] ?? (line.hit.op || !shares.length ? undefined : (shares.at(-1) ?? KNOWLEDGE_SHARE))
     if (!share) return line.hit
-    const [tokens, before] = [share * scale + unspent, room]
+    const [tokens, before] = [share * scale + Math.min(unspent, share), room]
     const hit = detailed(line, tokens)
     unspent = Math.max(0, tokens - (before - room)) * PASSED_ON
     return hit
@@ -79,12 +83,15 @@ export function layOut(entries: Entry[], layout: Layout, asked: string[], rest: 
 /** The entries' lines within `room`. The last lose their `needs`, then their summaries, before any is dropped. */
 function fitLines(entries: Entry[], room: number): Line[] {
   const given = new Set<string>()
-  const lines = entries.map((entry): Line => {
-    const hit = { ...entry.line }
-    const before = given.size
-    for (const need of Object.entries(hit.needs ?? {})) given.add(`${hit.api} ${need}`)
-    if (given.size === before) delete hit.needs
-    return { entry, hit, tokens: tokensOf(hit) }
+  const lines = entries.map((entry, at): Line => {
+    const uncut = { ...entry.line }
+    const needs = Object.entries(uncut.needs ?? {})
+    const news = needs.filter((need) => given.size < given.add(`${uncut.api} ${need}`).size)
+    if (at >= HITS_THAT_REPEAT_NEEDS && !entry.leads) {
+      if (news.length) uncut.needs = Object.fromEntries(news)
+      else delete uncut.needs
+    }
+    return { entry, uncut, hit: { ...uncut }, tokens: tokensOf(uncut) }
   })
   let over = total(lines.map(({ tokens }) => tokens)) - room
   for (const key of ['needs', 'summary'] as const) {

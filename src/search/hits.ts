@@ -11,6 +11,8 @@ import type { Access, DescribedApi, Hit } from './types.ts'
 export interface Entry {
   /** The least that is said of it. */
   line: Hit
+  /** It is the best hit for a step of the query. */
+  leads?: boolean
   /** What it says beyond its line, given room. */
   details(options: PrintOptions): Hit
 }

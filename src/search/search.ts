@@ -7,15 +7,11 @@ import { apiNamed, readInput, type SearchRequest } from './input.ts'
 import { findTypes, typeAnswer } from './named-types.ts'
 import { overview } from './overview.ts'
 import { createRanker } from './ranking/ranker.ts'
+import { SHARES, sharesByPromise } from './shares.ts'
 import { wordsOf } from './signature/prose.ts'
 import type { Access, DescribedApi, Ranked, Ranking, Search, SearchAnswer } from './types.ts'
+import { warmUp } from './warm-up.ts'
 
-const SHARES = {
-  brief: [],
-  auto: [460, 280, 190, 120, 90],
-  weak: [260, 140],
-  full: [1500, 800, 550, 350, 250, 200, 160, 160, 160, 160],
-}
 /** A script reads what `describe` gives, so it is bounded for the gateway's sake only. */
 const DESCRIBE_TOKENS = 20_000
 
@@ -23,11 +19,13 @@ const DESCRIBE_TOKENS = 20_000
 export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search {
   const ranker = createRanker(apis, knowledge)
   const byName = new Map(apis.map((api) => [api.name, api]))
+  let lastUsed = -Infinity
+  let warming: Promise<void> | undefined
 
   function entryOf(hit: Ranked, access: Access): Entry {
     if (hit.kind === 'recipe') return recipeEntry(hit.recipe)
     if (hit.kind === 'guide') return guideEntry(hit.guide, hit.section)
-    return operationEntry(apiNamed(byName, hit.api.name), hit.route, access, hit.needs)
+    return { ...operationEntry(apiNamed(byName, hit.api.name), hit.route, access, hit.needs), leads: hit.behind === 0 }
   }
 
   function answer(request: SearchRequest, access: Access): SearchAnswer {
@@ -56,7 +54,7 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
     const weak = ranking.weak || !entries.length
     const layout: Layout = {
       tokens,
-      shares: SHARES[weak && detail === 'auto' ? 'weak' : detail],
+      shares: detail !== 'auto' ? SHARES[detail] : weak ? SHARES.weak : sharesByPromise(ranking.hits),
       full: detail === 'full',
     }
     return layOut(entries, layout, asked, weak ? { hits: [], weak, hint: weakHint(ranking, request) } : { hits: [] })
@@ -69,6 +67,8 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
       } catch (error) {
         if (error instanceof KeyholeError) return { hits: [], error: error.toFailure() }
         throw error
+      } finally {
+        lastUsed = performance.now()
       }
     },
     describe(op, access) {
@@ -99,6 +99,14 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
           .filter((route) => access(api.name, route) !== 'deny')
           .map((route) => operationEntry(api, route, access).line),
       ),
+    warmUp(shouldStop = () => false) {
+      warming ??= warmUp(apis, {
+        search: (input) => answer(readInput(byName, input), () => 'allow'),
+        lastUsed: () => lastUsed,
+        shouldStop,
+      })
+      return warming
+    },
     async declarations() {
       const { declarations } = await import('./declarations/declarations.ts')
       return declarations(apis, knowledge.recipes)

@@ -108,6 +108,8 @@ export interface Search {
   describe(op: string, access: Access): Hit & Pick<SearchAnswer, 'types'>
   /** For `catalog.operations`. */
   operations(api: string | undefined, access: Access): Hit[]
+  /** Makes the first real searches fast. It runs once, briefly, and gives way to real calls. */
+  warmUp(shouldStop?: () => boolean): Promise<void>
   /** The `.d.ts` of the script globals, in pieces, since it can be very large. */
   declarations(): Promise<Iterable<string>>
 }

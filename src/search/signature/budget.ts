@@ -30,7 +30,15 @@ export function createBudget({ tokens, atMost, leastWorth }: Allowance): Budget 
 
   return {
     offer(worth, add) {
-      if (worth >= leastWorth) queue.splice(queue.findLastIndex((step) => step.worth < worth) + 1, 0, { worth, add })
+      if (worth < leastWorth) return
+      const offered = { worth, add }
+      let at = queue.length
+      for (; at > 0; at--) {
+        const step = queue[at - 1]
+        if (!step || step.worth < worth) break
+        queue[at] = step
+      }
+      queue[at] = offered
     },
     pay(text, needed = false, replaces = '') {
       const cost = estimateTokens(text) - (replaces ? estimateTokens(replaces) : ROUNDING)

@@ -8,6 +8,7 @@ import {
   isTextType,
 } from '../../upstream/media-types.ts'
 import type { DescribedApi } from '../types.ts'
+import { syntaxIn } from './notes.ts'
 import { isBinary } from './syntax.ts'
 
 /** One key of a call's options that holds parameters. */
@@ -58,6 +59,8 @@ export function parameterGroups(api: DescribedApi, operation: Operation): Parame
       const own = schema.$ref || schema.allOf ? api.catalog.resolve(schema) : schema
       const field = own.readOnly || supplied ? { ...own, readOnly: false } : { ...schema }
       if (description) field.description = description
+      const syntax = key === 'params' && syntaxIn(operation.description, name)
+      if (syntax) field.description = `${syntax} ${description ?? ''}`
       if (deprecated) field.deprecated = true
       // The configured value replaces the spec's default.
       if (supplied) delete field.default

@@ -15,7 +15,7 @@ export interface Field {
 
 const set = (words: string): Set<string> => new Set(words.split(' '))
 const NAMING = set(
-  'id name title login email number status state key slug username subject sid gid uid uuid text content spec',
+  'id name title login email number status state key slug username subject sid gid uid uuid text content spec ref sha',
 )
 const TELLING = set(
   'id name title status state amount total price count currency email address created updated date time type phase ' +
@@ -23,6 +23,7 @@ const TELLING = set(
     'from to quantity summary mail display metadata namespace result data item version enabled active image due ' +
     'recipient paid balance modified closed received sent role priority sha ref secret port host location',
 )
+const IDENTIFYING = set('id name login key slug number ref sha sid gid uid uuid')
 const LINKS = set('url uri href link')
 const FOLLOWED_LINKS = set('html web download next hosted')
 const CLUTTER = set('etag gravatar avatar livemode managed self icon')
@@ -91,6 +92,8 @@ export function fieldsOf(object: Schema, direction: Direction): Field[] {
   known[direction].set(object, fields)
   return fields
 }
+
+export const identifies = ({ name }: Field): boolean => IDENTIFYING.has(name)
 
 export function isLeftOut(schema: Schema, direction: Direction): boolean {
   return Boolean(direction === 'request' ? schema.readOnly : direction === 'response' && schema.writeOnly)

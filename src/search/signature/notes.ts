@@ -1,6 +1,7 @@
 import type { Schema } from '../../catalog/model.ts'
 import { clip } from '../../common/values.ts'
 import type { Field } from './fields.ts'
+import { listedValues } from './listed-values.ts'
 import type { Direction, Outline } from './outline.ts'
 import { clipWords, gist, sentencesOf, wordsOf } from './prose.ts'
 import type { Sketch } from './sketch.ts'
@@ -10,10 +11,12 @@ const UNSAID_FORMATS = /^(?:u?int\d*|integer|number|float|double|string|boolean|
 const UNIT =
   /\b(?:cents|(?:smallest|minor) (?:currency )?units?|(?:milli|micro|nano)?seconds|in (?:minutes|hours|days|ms)|(?:kilo|mega|giga)?bytes|[KMG]i?B|percent(?:age)?|epoch|unix time\w*)\b/i
 const SYNTAX =
-  /\b(?:ISO[- ]?\d+|RFC ?3339|E\.164|YYYY|(?:comma|space)[- ](?:separated|delimited)|base-?64|JSON[- ](?:encoded|based|string|array)|in the (?:form|format)|formatted as|(?:be |^)one of|(?:valid|possible|allowed) values)/i
+  /\b(?:ISO[- ]?\d+|RFC ?3339|E\.164|YYYY|(?:comma|space)[- ](?:separated|delimited)|base-?64|JSON[- ](?:encoded|based|string|array)|in the (?:form|format)|formatted as|(?:be |^)one of|(?:valid|possible|allowed|accepted|supported) (?:values|options)|(?:following|this) format|format(?::| is)|must (?:start|begin|end) with)|[/:]<\w[\w -]*>/i
 /** Parameters that every reader knows, or that `paginate` sets. */
 const FAMILIAR =
   /^\$?(?:top|skip|limit|offset|continue|pretty|expand|description|name|title|(?:per|next)?_?page_?(?:size|token)?|cursor|starting_after|ending_before)$/i
+/** A call cannot be guessed without them, so they come before further fields. */
+const VALUES_NEED = 1.05
 const FILLER = new Set(
   wordsOf(
     'the a an of for to this that is are be by in on with and or it its your you which unique identifier id name ' +
@@ -54,19 +57,22 @@ export function noteOf(field: Field, outline: Outline, { direction, known, full 
   const description = (field.schema.description ?? outline.schema.description)?.slice(0, 900)
   if (!description) return undefined
   const key = keyPattern(outline, direction)
+  const values = key === SYNTAX ? listedValues(description) : undefined
+  if (values && !full) return { text: tidy(values), need: VALUES_NEED }
   const telling = key?.test(description) ? sentencesOf(description).find((sentence) => key.test(sentence)) : undefined
   const isSent = direction === 'request'
   if (key && telling && !full) return { text: around(telling, key, isSent ? 100 : 60), need: 0.95 }
   if (!full && (!isSent || outline.kind === 'enum')) return undefined
   let text = full || isCryptic(field.name) ? gist(description, isSent ? 240 : 110) : opening(description)
   if (key && telling && !key.test(text)) text += ` ${around(telling, key, 120)}`
+  if (values && !text.includes(values.slice(-20))) text += ` ${values}`
   const given = [...field.words, ...known]
   const news = wordsOf(text).filter(
     (word) =>
       !FILLER.has(word) && !given.some((other) => word === other || (other.length > 3 && word.startsWith(other))),
   )
-  if (news.length < (full ? 1 : 2) && !telling) return undefined
-  return { text: tidy(text), need: telling ? 0.95 : needOf(field, outline.schema, isSent) }
+  if (news.length < (full ? 1 : 2) && !telling && !values) return undefined
+  return { text: tidy(text), need: telling || values ? 0.95 : needOf(field, outline.schema, isSent) }
 }
 
 const isCryptic = (name: string): boolean => name.length <= 2 && !/^(?:id|to)$/i.test(name)
@@ -77,8 +83,19 @@ function opening(description: string): string {
   return clipWords(sentences.find((sentence) => /^Required \w/.test(sentence)) ?? sentences[0] ?? '', 90)
 }
 
+/** The sentence of an operation's description that gives the syntax of one of its parameters. */
+export function syntaxIn(description: string | undefined, name: string): string | undefined {
+  const text = description?.slice(0, 900) ?? ''
+  const at = Math.max(text.indexOf(`\`${name}\``), text.indexOf(`\`:${name}\``))
+  const [sentence] = at < 0 ? [] : sentencesOf(text.slice(at))
+  return sentence && SYNTAX.test(sentence) ? sentence : undefined
+}
+
 /** Numbers are misread for want of a unit, and strings miswritten for want of a syntax. */
 function keyPattern(outline: Outline, direction: Direction): RegExp | undefined {
+  if (outline.kind === 'array' && direction !== 'response') {
+    return outline.item.type?.[0] === 'string' && !outline.item.enum ? SYNTAX : undefined
+  }
   if (outline.kind !== 'scalar' || outline.schema.format?.includes('time')) return undefined
   if (outline.text === 'number') return UNIT
   return outline.text === 'string' && direction !== 'response' ? SYNTAX : undefined

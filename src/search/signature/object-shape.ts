@@ -1,5 +1,5 @@
 import { type Candidate, candidatesOf, REQUIRED_WORTH } from './candidates.ts'
-import { CLUTTER_WORTH, isLeftOut } from './fields.ts'
+import { CLUTTER_WORTH, identifies, isLeftOut } from './fields.ts'
 import { memberShape } from './member.ts'
 import { type Outline, outlineOf } from './outline.ts'
 import type { Place, Shape, Sketch, Spelled } from './sketch.ts'
@@ -12,6 +12,8 @@ const FEW_FIELDS = 3
 /** One with more than this lists the fields that it has no room for by name alone, at a third of the cost. */
 const MANY_FIELDS = 6
 const MENTION_BONUS = 1.3
+/** Above the worth of any first field, so that a detail that is begun gets its ids before the next is begun. */
+const IDENTITY_WORTH = 1.3
 /** Values of these are field names, which the response type shows. */
 const PICKS_FIELDS = /^\$?(?:select|orderby|expand|(?:opt_)?fields)$/
 
@@ -20,11 +22,18 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
   const { budget, direction, said } = sketch
   const { name } = object
   const key = `${direction} ${sketch.api} ${name}`
-  const spelled: Spelled = { sketch, subject: place.subject, partial: Boolean(place.partial), labelled: false }
+  const spelled: Spelled = {
+    sketch,
+    subject: place.subject,
+    partial: place.partial,
+    labelled: false,
+    fields: new Set(),
+  }
   const shown: { order: number; print(): string }[] = []
   const mentioned = new Set<Candidate>()
   let candidates: Candidate[] | undefined
   let next = 0
+  let isAbridged = false
 
   /** A type that the answer has spelled out elsewhere stays a name. */
   function refersBack(): boolean {
@@ -33,6 +42,15 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
     if (earlier.sketch !== sketch && !earlier.labelled) return false
     earlier.labelled = true
     return true
+  }
+
+  /** Of a type that the answer has spelled out as a request, a response shows only what that left out. */
+  function unsaid(all: Candidate[]): Candidate[] {
+    const sent = name && direction === 'response' ? said.types.get(`request ${sketch.api} ${name}`) : undefined
+    if (sketch.full || !sent?.labelled || (place.subject && !sent.subject)) return all
+    const rest = all.filter(({ field, payload }) => payload || !sent.fields.has(field.name))
+    isAbridged = rest.length < all.length
+    return rest
   }
 
   function add(candidate: Candidate, weight: number): void {
@@ -49,6 +67,7 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
       const paid = mentioned.has(candidate) ? ` ${field.name},` : ''
       if (!budget.pay(`${opening} ${member.print()},`, needed, paid)) return
       shown.push({ order: field.position - (mustBeSent ? 1e9 : 0), print: member.print })
+      spelled.fields.add(field.name)
       if (name && shown.length === 1) said.types.set(key, spelled)
       member.open(weight * shareOf(candidate))
       const isMany = (candidates?.length ?? 0) > (direction === 'request' ? FEW_FIELDS : MANY_FIELDS)
@@ -85,6 +104,8 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
     const required = candidate.worth === REQUIRED_WORTH
     const isFew = (candidates?.length ?? 0) <= FEW_FIELDS && candidate.worth > CLUTTER_WORTH
     let worth = isFew ? Math.max(candidate.worth, shown.length ? 1.2 : 0.9) : urgencyOf(candidate, next)
+    if (shown.length && !place.subject && next < FEW_FIELDS && identifies(candidate.field))
+      worth = Math.max(worth, IDENTITY_WORTH)
     // Required fields come at once when their object is begun, but are no reason to begin it.
     if (!shown.length && !place.needed) worth = Math.min(worth * 1.1, required ? 0.9 : 1.1)
     budget.offer(weight * worth, () => add(candidate, weight))
@@ -106,12 +127,12 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
     open(weight) {
       budget.offer(weight * (place.needed ? REQUIRED_WORTH : 1), () => {
         if (refersBack()) return
-        candidates = candidatesOf(sketch, object, place)
+        candidates = unsaid(candidatesOf(sketch, object, place))
         offerNext(weight)
       })
     },
     print() {
-      const isWhole = next === candidates?.length
+      const isWhole = next === candidates?.length && !isAbridged
       if (!shown.length) return isWhole ? '{}' : (name ?? '{…}')
       const fields = shown.toSorted((a, b) => a.order - b.order).map((member) => member.print())
       if (!isWhole || (place.subject && next > MANY_FIELDS && !place.partial && direction !== 'both'))

@@ -26,31 +26,40 @@ interface Walk {
   apart: boolean
 }
 
+/** Unions are dear to work out. An entry lasts as long as the catalog keeps the schema decoded. */
+const known = new WeakMap<Schema, Outline>()
+
 /** `apart` keeps every alternative of a union, where many objects would be merged. */
 export function outlineOf(schemas: Schemas, source: Schema, apart = false): Outline {
-  return outline(schemas, source, { depth: 0, left: { count: MOST_MEMBERS * 2 }, apart })
+  let found = apart || !source.anyOf ? undefined : known.get(source)
+  if (found) return found
+  found = outline(schemas, source, { depth: 0, left: { count: MOST_MEMBERS * 2 }, apart })
+  if (!apart && source.anyOf) known.set(source, found)
+  return found
 }
 
 function outline(schemas: Schemas, source: Schema, walk: Walk): Outline {
   const schema = source.$ref || source.allOf ? schemas.resolve(source) : source
-  const base = { schema, name: nameOf(source), nullable: Boolean(schema.nullable || source.nullable) }
+  const name = nameOf(source)
+  const nullable = Boolean(schema.nullable || source.nullable)
   if (schema.anyOf?.length && walk.depth < DEEPEST_UNION) {
-    const union = unionOf(schemas, base, walk)
+    const union = unionOf(schemas, { schema, name, nullable }, walk)
     if (union) return union
   }
   const values = enumValues(schema)
-  if (values.length) return { ...base, kind: 'enum', values }
+  if (values.length) return { schema, name, nullable, kind: 'enum', values }
   const types = schema.type ?? []
   if (types.length > 1) {
     const members = types.map((type) => outline(schemas, { ...schema, anyOf: [], type: [type] }, walk))
-    return { ...base, kind: 'union', members }
+    return { schema, name, nullable, kind: 'union', members }
   }
   const [type] = types
-  if (type === 'array' || (!type && schema.items)) return { ...base, kind: 'array', item: schema.items ?? {} }
-  if (type && type !== 'object') return { ...base, kind: 'scalar', text: scalarText(type, schema) }
-  if (hasFields(schema)) return { ...base, kind: 'object' }
-  if (schema.additionalProperties) return { ...base, kind: 'map', item: schema.additionalProperties }
-  return { ...base, kind: 'scalar', text: type ?? (isBinary(schema) ? 'Uint8Array' : 'unknown') }
+  if (type === 'array' || (!type && schema.items))
+    return { schema, name, nullable, kind: 'array', item: schema.items ?? {} }
+  if (type && type !== 'object') return { schema, name, nullable, kind: 'scalar', text: scalarText(type, schema) }
+  if (hasFields(schema)) return { schema, name, nullable, kind: 'object' }
+  if (schema.additionalProperties) return { schema, name, nullable, kind: 'map', item: schema.additionalProperties }
+  return { schema, name, nullable, kind: 'scalar', text: type ?? (isBinary(schema) ? 'Uint8Array' : 'unknown') }
 }
 
 function scalarText(type: SchemaType, schema: Schema): string {
@@ -85,7 +94,7 @@ function unionOf(
   const { schema } = base
   const all = (schema.anyOf ?? []).slice(0, MOST_MEMBERS).flatMap((source) => {
     if (walk.left.count-- <= 0) return []
-    const member = outline(schemas, source, { ...walk, depth: walk.depth + 1, apart: true })
+    const member = outline(schemas, source, { depth: walk.depth + 1, left: walk.left, apart: true })
     return member.kind === 'union' && !(walk.apart && !walk.depth && member.name) ? member.members : [member]
   })
   const nullable = base.nullable || all.some((member) => member.nullable)

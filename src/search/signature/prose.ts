@@ -12,8 +12,12 @@ const BOILERPLATE =
 
 /** HTML or Markdown as one line of plain text. */
 export function plainText(source: string): string {
-  return source
-    .slice(0, LONGEST_READ)
+  const text = source.slice(0, LONGEST_READ)
+  return (/[<>`#[&*]/.test(text) ? withoutMarkup(text) : text).replace(/[\s\p{Cc}]{2,}|[^\S ]|\p{Cc}/gu, ' ').trim()
+}
+
+function withoutMarkup(text: string): string {
+  return text
     .replace(/<!--.*?(?:-->|$)|<(script|style)\b.*?(?:<\/\1>|$)|```.*?(?:```|$)/gis, ' ')
     .replace(BLOCK_TAG, ' ')
     .replace(INLINE_TAG, '')
@@ -23,8 +27,6 @@ export function plainText(source: string): string {
     .replace(/&(amp|lt|gt|quot|apos|#39|nbsp);/g, (_, name: string) => ENTITIES[name] ?? '')
     .replace(/\*\*(?=[\w`])([^*]+)\*\*/g, '$1')
     .replaceAll('`', '')
-    .replace(/[\s\p{Cc}]+/gu, ' ')
-    .trim()
 }
 
 /** The sentences of a description that say something. */
@@ -54,10 +56,9 @@ export function gist(source: string | undefined, length: number): string {
 /** The words of a name or a query, in lower case and roughly in the singular. */
 export function wordsOf(text: string): string[] {
   const words = text.match(/\p{Lu}+s?(?!\p{Ll})|\p{Lu}?[\p{Ll}\p{Lo}]+|\d+/gu) ?? []
-  return words.map((word) =>
-    word
-      .toLowerCase()
-      .replace(/(?<=..)ies$/, 'y')
-      .replace(/(?<=ss|x|ch|sh)es$|(?<=.[^sui])s$/, ''),
-  )
+  return words.map((word) => singular(word.toLowerCase()))
+}
+
+function singular(word: string): string {
+  return word.endsWith('s') ? word.replace(/(?<=..)ies$/, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<=.[^sui])s$/, '') : word
 }

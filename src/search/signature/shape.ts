@@ -33,6 +33,7 @@ export function outlinedShape(sketch: Sketch, outline: Outline, place: Place): S
 }
 
 function arrayOf(item: string): string {
+  if (!item.includes('|')) return `${item}[]`
   let depth = 0
   for (const [token] of item.matchAll(/'(?:\\.|[^'\\])*'|\/\*.*?\*\/|[{}()<>|]/g)) {
     if ('{(<'.includes(token)) depth++

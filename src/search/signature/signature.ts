@@ -25,7 +25,9 @@ type Source = Pick<Sketch, 'api' | 'schemas' | 'known' | 'emphasis'>
 
 function sketchOf(source: Source, direction: Direction, { tokens, atMost, full, asked, said }: PrintOptions): Sketch {
   const budget = createBudget({ tokens, atMost, leastWorth: full ? 0.02 : 0.1 })
-  return { ...source, direction, budget, full, said, asked: new Set(asked.filter((word) => !source.known.has(word))) }
+  const { api, schemas, known, emphasis } = source
+  const others = new Set(asked.filter((word) => !known.has(word)))
+  return { api, schemas, known, emphasis, direction, budget, full, said, asked: others }
 }
 
 function grown(sketch: Sketch, shape: Shape): string {

@@ -17,6 +17,8 @@ export interface Spelled {
   partial: boolean
   /** Its name is printed with it, so others can refer to it. */
   labelled: boolean
+  /** The names of the fields that were shown. */
+  fields: Set<string>
 }
 
 /** What an answer has said so far, so that it says nothing twice. */
@@ -53,11 +55,20 @@ export interface Place {
   /** The call fails without it. */
   needed: boolean
   /** None of its fields is required, as in a PATCH. */
-  partial?: boolean
+  partial: boolean
   /** It lists parameters, each of which the vendor thought worth having. */
-  parameters?: boolean
+  parameters: boolean
   /** A few of an enum's values are enough. */
-  terse?: boolean
+  terse: boolean
 }
 
-export const ROOT: Place = { depth: 0, unions: 0, within: [], subject: true, needed: true }
+export const ROOT: Place = {
+  depth: 0,
+  unions: 0,
+  within: [],
+  subject: true,
+  needed: true,
+  partial: false,
+  parameters: false,
+  terse: false,
+}

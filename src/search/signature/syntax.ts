@@ -3,6 +3,7 @@ import type { Schema } from '../../catalog/model.ts'
 /** A JSON value as a TypeScript literal. Single quotes, because double ones are escaped inside an answer. */
 export function literal(value: unknown): string {
   if (typeof value !== 'string') return JSON.stringify(value) ?? 'null'
+  if (/^[\w .:/-]*$/.test(value)) return `'${value}'`
   const escaped = JSON.stringify(value).replace(/\\.|['\u2028\u2029]/g, (found) => ESCAPES[found] ?? found)
   return `'${escaped.slice(1, -1)}'`
 }
@@ -20,7 +21,8 @@ export function commentSafe(text: string): string {
 
 /** The values of an enum that a literal type can stand for; none where it has others. */
 export function enumValues(schema: Schema): unknown[] {
-  const values = schema.enum?.filter((value) => value !== null) ?? []
+  if (!schema.enum) return []
+  const values = schema.enum.filter((value) => value !== null)
   return values.some((value) => typeof value === 'object') ? [] : values
 }
 

@@ -1,0 +1,40 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { DescribedApi, SearchInput } from './types.ts'
+
+const MOST_SEARCHES = 100
+const LONGEST_MS = 3000
+/** Real searches often come several at once, so it stands back for this long after each. */
+const QUIET_MS = 50
+/** Searching more APIs than this at once would load indexes that may never be needed. */
+const MOST_APIS = 4
+/** A step that spreads any number of picks evenly over a list. */
+const GOLDEN_RATIO = 0.618034
+const VERBS: Record<string, string> = { GET: 'list', POST: 'create', PUT: 'set', PATCH: 'update', DELETE: 'delete' }
+
+/** A query in the words of one of the API's operations, taken from its summary and its path in turn. */
+function sampleQuery({ catalog }: DescribedApi, round: number): string {
+  const { method, path, summary } = catalog.operation(Math.floor(((round * GOLDEN_RATIO) % 1) * catalog.size))
+  if (summary && round % 2) return summary.split(' ', 6).join(' ')
+  const names = path.replace(/\{[^{}]*\}/g, '').match(/\p{Lu}?\p{Ll}{3,}/gu) ?? []
+  return `${VERBS[method] ?? 'get'} ${[names[0], names.at(-1)].join(' ').toLowerCase()}`
+}
+
+interface Searcher {
+  search(input: SearchInput): void
+  /** When a real search last ended. */
+  lastUsed(): number
+  shouldStop(): boolean
+}
+
+/** Searches for a moment and drops the answers, so that V8 has compiled the code before an agent waits for it. */
+export async function warmUp(apis: DescribedApi[], { search, lastUsed, shouldStop }: Searcher): Promise<void> {
+  const sampled = apis.slice(0, MOST_APIS).filter(({ catalog }) => catalog.size > 0)
+  const end = performance.now() + LONGEST_MS
+  for (let round = 0; round < MOST_SEARCHES; ) {
+    await sleep(1, undefined, { ref: false })
+    const api = sampled[round % sampled.length]
+    if (!api || shouldStop() || performance.now() > end) return
+    if (performance.now() - lastUsed() < QUIET_MS) continue
+    search({ query: sampleQuery(api, round++), api: apis.length > MOST_APIS ? api.name : undefined })
+  }
+}
