@@ -26,7 +26,9 @@ function hintFor({ status, op }: ResponseOutcome<unknown>): string | undefined {
   if (status === 404) return 'Check the ids in the path; list or search for the right one first.'
   if (status === 429) return 'The rate limit outlasted the retries. Wait, and make fewer calls.'
   if (status >= 500) return 'The fault is the API’s. Try again later.'
-  return op && (status === 400 || status === 422) ? `Search for "${op}" to see its arguments in full.` : undefined
+  return op && (status === 400 || status === 422)
+    ? `If the arguments are at fault, search for "${op}" to see them in full.`
+    : undefined
 }
 
 export class ApiError extends CallError {

@@ -1,4 +1,5 @@
 import type { HostCall } from '../protocol.ts'
+import { ApiError } from './api-error.ts'
 import { CallError } from './errors.ts'
 import { receive, remember } from './responses.ts'
 import { shapeOf } from './shape.ts'
@@ -6,15 +7,24 @@ import { expectAwait, track } from './tracked.ts'
 
 type FirstPage = Extract<HostCall, { kind: 'firstPage' }>
 
+/** The request is one that the script never wrote, so the usual hints would mislead. */
+function onLaterPage(error: ApiError, { path }: FirstPage, given: number): ApiError {
+  error.hint = `This was the next page of ${path}, after ${given} items. Try again, or pass { max: ${given} } to settle for those.`
+  return error
+}
+
 async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]> {
   const { max = Infinity } = first.options
   if (typeof max !== 'number' || !(max >= 0)) {
     throw new CallError('invalid_request', `max must be a number of items, not ${String(max)}`).from(site)
   }
   let left = Math.floor(max)
+  let given = 0
   let call: HostCall = { ...first, options: { ...first.options, max: left === Infinity ? undefined : left } }
   while (left > 0) {
-    const { id, response, body } = await receive(call, site)
+    const { id, response, body } = await receive(call, site).catch((error: unknown) => {
+      throw call.kind === 'nextPage' && error instanceof ApiError ? onLaterPage(error, first, given) : error
+    })
     const found = response.page?.items?.reduce((value, key) => (value as Record<string, unknown> | null)?.[key], body)
     const items = found ?? []
     if (!Array.isArray(items)) {
@@ -25,6 +35,7 @@ async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]
     const count = items.length
     yield count > left ? items.slice(0, left) : items
     left -= count
+    given += count
     if (!response.page?.more) return
     call = { kind: 'nextPage', api: first.api, after: id }
   }

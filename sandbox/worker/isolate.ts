@@ -23,7 +23,8 @@ export interface Sandbox {
 const { Callback, Isolate }: typeof ivm = createRequire(import.meta.url)(process.argv[2] ?? '')
 
 const RUNTIME_SOURCE = fs.readFileSync(new URL('./runtime.js', import.meta.url), 'utf8')
-const SPARES = 2
+const SPARES = 3
+const ANSWER_MS = 3
 
 let cachedData: ivm.ExternalCopy<ArrayBuffer> | undefined
 let spares: Promise<Sandbox>[] = []
@@ -68,6 +69,14 @@ export function prepareSpares(memoryMb: number): void {
     spareMemoryMb = memoryMb
   }
   while (spares.length < SPARES) spares.push(createSandbox(memoryMb))
+}
+
+/** Tearing down and making isolates takes milliseconds, so it waits until the run's answer has left the gateway. */
+export function replaceSoon(used: Sandbox, memoryMb: number): void {
+  setTimeout(() => {
+    if (!used.isolate.isDisposed) used.isolate.dispose()
+    prepareSpares(memoryMb)
+  }, ANSWER_MS)
 }
 
 export function takeSandbox(memoryMb: number): Promise<Sandbox> {

@@ -1,3 +1,4 @@
+import { readFrames, writeFrame } from '../channel.ts'
 import type { FromWorker, ToWorker } from '../protocol.ts'
 import { prepareSpares } from './isolate.ts'
 import { Script } from './script.ts'
@@ -8,14 +9,22 @@ const WATCH_EVERY_MS = 50
 process.env.TZ = 'UTC'
 
 const scripts = new Map<number, Script>()
-let memoryMb = 128
 let watcher: NodeJS.Timeout | undefined
 
 /** A normal exit would wait for isolates' threads, which may never stop. */
 const die = (): void => void process.kill(process.pid, 'SIGKILL')
 
 function send(message: FromWorker): void {
-  process.send?.(message, (error: Error | null) => error && die())
+  if (message.type !== 'turn') writeFrame(process.stdout, message)
+  else {
+    const { calls } = message.turn
+    const measured = calls.map((call) => ({ ...call, blobs: call.blobs.map(({ length }) => length) }))
+    writeFrame(
+      process.stdout,
+      { ...message, turn: { ...message.turn, calls: measured } },
+      calls.flatMap(({ blobs }) => blobs),
+    )
+  }
 }
 
 let lastLook = { cpuMs: 0, at: 0 }
@@ -41,33 +50,30 @@ function watch(): void {
   watcher = undefined
 }
 
-function receive(message: ToWorker): void {
+function receive(message: ToWorker, bytes: Uint8Array): void {
   switch (message.type) {
     case 'warm':
-      memoryMb = message.memoryMb
-      prepareSpares(memoryMb)
+      prepareSpares(message.memoryMb)
       break
     case 'start': {
       const script = new Script(message.run, message.limits, send)
       scripts.set(message.run, script)
-      memoryMb = message.limits.memoryMb
       if (!watcher) takeShare()
       watcher ??= setInterval(watch, WATCH_EVERY_MS)
       void script.start(message.script)
       break
     }
     case 'event':
-      void scripts.get(message.run)?.deliver(message.event)
+      void scripts.get(message.run)?.deliver(message.event, bytes)
       break
     case 'stop':
       scripts.get(message.run)?.stop()
-      prepareSpares(memoryMb)
   }
 }
 
-process.on('message', receive)
-process.on('disconnect', die)
+readFrames(process.stdin, (message, bytes) => receive(message as ToWorker, bytes), die)
+process.stdin.on('close', die).on('error', die)
+process.stdout.on('error', die)
 // A terminal signals the whole process group. The gateway decides when its workers end.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {})
-if (!process.connected) die()
 send({ type: 'alive', rss: process.memoryUsage.rss() })

@@ -93,6 +93,10 @@ const doWork = new vm.Script('work()')
 /** The script as JavaScript, on the lines where it was sent, with its syntax tree. */
 export function parseScript(sent: string): ParsedScript {
   const source = unfence(sent)
+  try {
+    // Only with `<` can valid JavaScript mean something else as TypeScript.
+    if (!source.includes('<')) return { code: source, program: parseJavaScript(source) }
+  } catch {}
   // Telling arrows and generics from brackets backtracks, and deep nesting makes that exponential.
   if ((source.match(/[(<?]/g)?.length ?? 0) < 12) return parseSource(source)
   timed.work = (): ParsedScript => parseSource(source)

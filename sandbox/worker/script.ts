@@ -1,6 +1,6 @@
 import type { FromWorker, RuntimeTurn, ScriptEvent, ScriptFailure, ScriptLimits, ScriptStart } from '../protocol.ts'
 import { compileScript } from './compile.ts'
-import { type Sandbox, takeSandbox } from './isolate.ts'
+import { replaceSoon, type Sandbox, takeSandbox } from './isolate.ts'
 import { ScriptSyntaxError } from './parse.ts'
 
 /** How long a disposed isolate may go on running before the process is given up. */
@@ -8,9 +8,9 @@ const STUCK_AFTER_MS = 1500
 const COPY = { arguments: { copy: true } } as const
 
 /** A message's bytes are a view into the channel's buffer, all of which would otherwise cross into the isolate. */
-function forIsolate(event: ScriptEvent): ScriptEvent<string | Uint8Array> {
+function forIsolate(event: ScriptEvent, body: Uint8Array): ScriptEvent<string | Uint8Array> {
   if (event.outcome.kind !== 'response') return event
-  const { body, bodyKind } = event.outcome
+  const { bodyKind } = event.outcome
   const own =
     bodyKind === 'bytes' ? new Uint8Array(body) : Buffer.from(body.buffer, body.byteOffset, body.length).toString()
   return { ...event, outcome: { ...event.outcome, body: own } }
@@ -59,7 +59,7 @@ export class Script {
       return this.#fail({ ...rejectionOf(error), code: 'syntax_error', stack: undefined, line })
     }
     const sandbox = await takeSandbox(this.#limits.memoryMb)
-    if (this.#endedAt !== undefined) return sandbox.isolate.dispose()
+    if (this.#endedAt !== undefined) return replaceSoon(sandbox, this.#limits.memoryMb)
     this.#sandbox = sandbox
     this.#cpuAtStart = sandbox.isolate.cpuTime
     sandbox.onCatastrophe = () => {
@@ -78,11 +78,11 @@ export class Script {
     await this.#turn(sandbox, sandbox.runtime.start.apply(undefined, [main, script, this.#limits.valueBytes], COPY))
   }
 
-  async deliver(event: ScriptEvent): Promise<void> {
+  async deliver(event: ScriptEvent, body: Uint8Array): Promise<void> {
     const sandbox = this.#sandbox
     if (!sandbox || this.#endedAt !== undefined) return
     if (sandbox.isolate.isDisposed) return this.#fail(this.#outOfMemory())
-    await this.#turn(sandbox, sandbox.runtime.deliver.apply(undefined, [forIsolate(event)], COPY))
+    await this.#turn(sandbox, sandbox.runtime.deliver.apply(undefined, [forIsolate(event, body)], COPY))
   }
 
   /**
@@ -97,8 +97,11 @@ export class Script {
   }
 
   stop(): void {
-    this.#endedAt ??= performance.now()
-    if (this.#sandbox?.isolate.isDisposed === false) this.#sandbox.isolate.dispose()
+    if (this.#endedAt !== undefined) return
+    this.#endedAt = performance.now()
+    if (!this.#sandbox) return
+    if (this.#busy && !this.#sandbox.isolate.isDisposed) this.#sandbox.isolate.dispose()
+    replaceSoon(this.#sandbox, this.#limits.memoryMb)
   }
 
   async #turn(sandbox: Sandbox, work: Promise<unknown>): Promise<void> {

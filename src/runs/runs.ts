@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Caller } from '../common/caller.ts'
 import { KeyholeError } from '../common/errors.ts'
@@ -10,8 +9,9 @@ import { runningOutcome } from './answer/outcomes.ts'
 import type { RunContext, RunServices } from './context.ts'
 import { failureOf } from './failures.ts'
 import { type Journal, Superseded } from './journal/journal.ts'
-import { newId, RunStore, runOf } from './journal/run-store.ts'
+import { RunStore, runOf } from './journal/run-store.ts'
 import type { Pauses } from './pauses.ts'
+import { newId, randomWords } from './random.ts'
 import { isOver, reopenJournal } from './resume.ts'
 import type { ExecuteInput, RunOptions, RunOutcome } from './types.ts'
 
@@ -76,7 +76,7 @@ export class Runs {
     }
     const leave = await this.#enter(visit)
     const id = newId('r')
-    const seed = [...new Int32Array(new Uint8Array(randomBytes(16)).buffer)]
+    const seed = randomWords(4)
     const script = { code, seed, now: Date.now(), apis: [...clients.keys()], recipes: [...recipes.keys()] }
     this.#services.audit({ event: 'run', user: visit.caller.user, run: id, code, dryRun })
     const journal = visit.stored.newJournal(id, { type: 'start', script, dryRun })

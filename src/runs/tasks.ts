@@ -10,12 +10,17 @@ export interface Finished {
   result: Settled | Held | { error: unknown }
 }
 
+function createController(): AbortController {
+  const controller = new AbortController()
+  setMaxListeners(0, controller.signal)
+  return controller
+}
+
 /** One run's work, within its concurrency limit. */
 export class Tasks {
   readonly #concurrency: number
   readonly #onFinished: (finished: Finished) => void
-  readonly #halt = new AbortController()
-  readonly #abandon = new AbortController()
+  #controllers: { halt: AbortController; abandon: AbortController } | undefined
   readonly #running = new Set<Promise<void>>()
   /** Each holds a slot until the script has taken its result, so that a busy script cannot pile responses up. */
   readonly #occupying = new Set<number>()
@@ -25,7 +30,6 @@ export class Tasks {
   constructor(concurrency: number, onFinished: (finished: Finished) => void) {
     this.#concurrency = concurrency
     this.#onFinished = onFinished
-    setMaxListeners(0, this.#halt.signal, this.#abandon.signal)
   }
 
   get size(): number {
@@ -50,8 +54,8 @@ export class Tasks {
   async halt(reason: Error): Promise<void> {
     this.#queue = []
     if (this.#running.size === 0) return
-    this.#halt.abort(reason)
-    const grace = setTimeout(() => this.#abandon.abort(reason), WRITE_GRACE_MS)
+    this.#controllers?.halt.abort(reason)
+    const grace = setTimeout(() => this.#controllers?.abandon.abort(reason), WRITE_GRACE_MS)
     await Promise.all(this.#running)
     clearTimeout(grace)
   }
@@ -61,8 +65,9 @@ export class Tasks {
     if (!next) return
     const { call, task } = next
     this.#occupying.add(call)
+    this.#controllers ??= { halt: createController(), abandon: createController() }
     const running: Promise<void> = task
-      .perform({ halted: this.#halt.signal, abandoned: this.#abandon.signal })
+      .perform({ halted: this.#controllers.halt.signal, abandoned: this.#controllers.abandon.signal })
       .catch((error: unknown) => ({ error }))
       .then((result) => {
         this.#running.delete(running)

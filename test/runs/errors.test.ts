@@ -46,6 +46,16 @@ test('a script cannot pass its own error off as the gateway’s', async () => {
   expect((await failure('throw Object.assign(new Error("x"), { code: "auth_required" })')).code).toBe('script_error')
 })
 
+test('a failure on a later page says which walk it ended', async () => {
+  const reply = ({ query }) =>
+    query.has('cursor') ? { status: 404, json: {} } : { json: { items: [1, 2], next_cursor: 'b' } }
+  const { failure } = await shop({
+    operations: { 'GET /things': { parameters: [{ name: 'cursor', in: 'query' }] } },
+    reply,
+  })
+  expect((await failure('shop.paginate("/things")')).hint).toMatch(/next page of \/things, after 2 items/)
+})
+
 test('work that was not awaited is finished, and its failure is the run’s', async () => {
   const { gateway, failure, lines } = await shop({ operations, reply })
   const code = '[1, 2].forEach(async (id) => { await sleep(10); await shop.delete(`/orders/${id}`) }); return "sent"'

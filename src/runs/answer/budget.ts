@@ -1,7 +1,7 @@
 import { estimateTokens } from '../../common/tokens.ts'
 import { clip } from '../../common/values.ts'
 import type { ExecuteAnswer, WriteReport } from '../types.ts'
-import { cutToTokens, tokensOf } from './cut.ts'
+import { cutToTokens, surelyFits, tokensOf } from './cut.ts'
 
 /** Keeps a value for `results.get`, and gives its id, or nothing where the store cannot. */
 export type Keep = (json: string) => Promise<string | undefined>
@@ -67,6 +67,7 @@ const whereKept = (id: string | undefined): string =>
 
 /** Brings an answer within `tokens`. Whatever is cut says so, and the result and the writes are kept whole. */
 export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep): Promise<ExecuteAnswer> {
+  if (surelyFits(whole, tokens)) return whole
   const needs = PARTS.filter((part) => whole[part] !== undefined).map((part) => {
     const fits = cutToTokens(whole[part], tokens) === whole[part]
     return { part, need: fits ? tokensOf(whole[part]) : Infinity }

@@ -81,6 +81,11 @@ function fit(value: unknown, room: number, depth: number): unknown {
   return isRecord(value) ? fitObject(value, room, depth + 1) : value
 }
 
+/** No character is more than three bytes, and no byte more than a token. */
+export function surelyFits(value: unknown, tokens: number): boolean {
+  return measure(value, tokens) * 3 <= tokens
+}
+
 export function tokensOf(value: unknown): number {
   return estimateTokens(JSON.stringify(value) ?? '')
 }

@@ -1,9 +1,9 @@
-import { randomBytes } from 'node:crypto'
 import { z } from 'zod'
 import { ERROR_CODES } from '../../common/errors.ts'
 import type { Limits } from '../../config/schema.ts'
 import type { Lease, Store } from '../../store/types.ts'
 import { display } from '../answer/displays.ts'
+import { newId } from '../random.ts'
 import type { Pause, RunOutcome } from '../types.ts'
 import { type AppendEntry, Journal } from './journal.ts'
 import {
@@ -56,11 +56,6 @@ const outcome: z.ZodType<RunOutcome> = z.object({
   pause: pause.optional(),
   view: z.object({ displays: z.array(display), requests: z.array(timelineEntry) }).optional(),
 })
-
-/** 96 random bits, since a run's id is all that guards its page on loopback. As digits they cost the fewest tokens. */
-export function newId(prefix: string): string {
-  return prefix + BigInt(`0x${randomBytes(12).toString('hex')}`)
-}
 
 /** A pause's handle is its run's id and its own number. */
 export const handleOf = (id: string, pauseNumber: number): string => `${id}-${pauseNumber}`

@@ -1,7 +1,7 @@
+import type { Writable } from 'node:stream'
 import { z } from 'zod'
-import type { FromWorker } from '../../../sandbox/protocol.ts'
-
-const bytes = z.custom<Uint8Array>((value) => value instanceof Uint8Array)
+import { writeFrame } from '../../../sandbox/channel.ts'
+import type { FromWorker, ToWorker } from '../../../sandbox/protocol.ts'
 
 const failure = z.object({
   code: z.string(),
@@ -12,7 +12,7 @@ const failure = z.object({
 })
 
 const turn = z.object({
-  calls: z.array(z.object({ id: z.int(), json: z.string(), blobs: z.array(bytes) })),
+  calls: z.array(z.object({ id: z.int(), json: z.string(), blobs: z.array(z.int().nonnegative()) })),
   cancelledTimers: z.array(z.int()),
   displays: z.array(z.string()),
   logs: z.array(z.string()),
@@ -24,9 +24,31 @@ const turn = z.object({
     .optional(),
 })
 
-/** A worker runs untrusted code, so what it says is untrusted too. */
-export const workerMessage: z.ZodType<FromWorker> = z.discriminatedUnion('type', [
+const workerMessage = z.discriminatedUnion('type', [
   z.object({ type: z.literal('turn'), run: z.int(), turn }),
   z.object({ type: z.literal('alive'), rss: z.number() }),
   z.object({ type: z.literal('stuck') }),
 ])
+
+/** A worker runs untrusted code, so what it says is checked. Each blob comes as its length, and lies in `bytes`. */
+export function parseMessage(json: unknown, bytes: Uint8Array): FromWorker {
+  const message = workerMessage.parse(json)
+  if (message.type !== 'turn') return message
+  let end = 0
+  const nextBlob = (length: number): Uint8Array => {
+    end += length
+    return bytes.subarray(end - length, end)
+  }
+  const calls = message.turn.calls.map((call) => ({ ...call, blobs: call.blobs.map(nextBlob) }))
+  return { ...message, turn: { ...message.turn, calls } }
+}
+
+/** A response's body goes as the frame's bytes. */
+export function sendMessage(stream: Writable, message: ToWorker): void {
+  const outcome = message.type === 'event' ? message.event.outcome : undefined
+  if (message.type !== 'event' || outcome?.kind !== 'response') writeFrame(stream, message)
+  else {
+    const { call, now } = message.event
+    writeFrame(stream, { ...message, event: { call, now, outcome: { ...outcome, body: undefined } } }, [outcome.body])
+  }
+}

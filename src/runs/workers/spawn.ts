@@ -1,4 +1,4 @@
-import { type ChildProcess, fork } from 'node:child_process'
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process'
 import { createRequire } from 'node:module'
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -15,20 +15,16 @@ function addonPaths(addon: string): string[] {
 }
 
 /** Starts a worker with no environment, and with Node's permission model as a wall behind the isolate's. */
-export function spawnWorker(): ChildProcess {
+export function spawnWorker(): ChildProcessWithoutNullStreams {
   const addon = createRequire(import.meta.url).resolve('isolated-vm')
-  return fork(path.join(SANDBOX, 'worker.mjs'), [addon], {
-    execPath: findWorkerNode(),
-    execArgv: [
-      '--no-node-snapshot',
-      '--no-warnings',
-      '--permission',
-      '--allow-addons',
-      ...[SANDBOX, ...addonPaths(addon)].map((allowed) => `--allow-fs-read=${allowed}`),
-    ],
-    env: {},
-    cwd: SANDBOX,
-    serialization: 'advanced',
-    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-  })
+  const flags = [
+    '--no-node-snapshot',
+    '--no-warnings',
+    // isolated-vm's own 2 MB for new objects has V8 copy every parsed page, though most is garbage a moment later.
+    '--max-semi-space-size=8',
+    '--permission',
+    '--allow-addons',
+    ...[SANDBOX, ...addonPaths(addon)].map((allowed) => `--allow-fs-read=${allowed}`),
+  ]
+  return spawn(findWorkerNode(), [...flags, path.join(SANDBOX, 'worker.mjs'), addon], { env: {}, cwd: SANDBOX })
 }

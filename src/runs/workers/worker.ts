@@ -1,7 +1,8 @@
-import type { ChildProcess } from 'node:child_process'
-import type { ToWorker, Turn } from '../../../sandbox/protocol.ts'
+import type { Socket } from 'node:net'
+import { readFrames } from '../../../sandbox/channel.ts'
+import type { FromWorker, ToWorker, Turn } from '../../../sandbox/protocol.ts'
 import { KeyholeError } from '../../common/errors.ts'
-import { workerMessage } from './messages.ts'
+import { parseMessage, sendMessage } from './messages.ts'
 import { spawnWorker } from './spawn.ts'
 
 /** `killed` is from outside, and says nothing of the scripts that were running. */
@@ -31,7 +32,7 @@ type Step = Extract<ToWorker, { type: 'start' | 'event' }>
 
 /** One worker process, as the gateway sees and watches it. */
 export class Worker {
-  readonly #process: ChildProcess = spawnWorker()
+  readonly #process = spawnWorker()
   /** Each run's memory limit, in MB. */
   readonly #runs = new Map<number, number>()
   readonly #waiting = new Map<number, { resolve(turn: Turn): void; reject(error: Error): void }>()
@@ -41,6 +42,8 @@ export class Worker {
   #silentChecks = 0
   #stderr = ''
   #mostMb = 0
+  /** The largest memory limit of one run: a turn comes out of that much. */
+  #largestMb = 1
   #scripts = 0
   lost = false
   rss = 0
@@ -48,8 +51,15 @@ export class Worker {
 
   constructor(onLost: (loss: Loss) => void) {
     this.#onLost = onLost
-    this.#process.on('message', (message) => this.#receive(message))
-    this.#process.stderr?.on('data', (chunk) => (this.#stderr = `${this.#stderr}${chunk}`.slice(-2000)))
+    readFrames(
+      this.#process.stdout,
+      (json, bytes) => this.#receive(parseMessage(json, bytes)),
+      () => this.end('bloated'),
+      () => this.#largestMb * 2 * MB,
+    )
+    // A failure to write means that the process is going, which `close` reports.
+    this.#process.stdin.on('error', () => {})
+    this.#process.stderr.on('data', (chunk) => (this.#stderr = `${this.#stderr}${chunk}`.slice(-2000)))
     this.exited = new Promise((resolve) => {
       this.#process.on('error', (error) => {
         this.#stderr += `\n${error}`
@@ -61,7 +71,7 @@ export class Worker {
         resolve()
       })
     })
-    this.#holdProcess()
+    this.#holdProcess(false)
   }
 
   get load(): number {
@@ -77,8 +87,9 @@ export class Worker {
     if (this.lost) return Promise.reject(new WorkerLost('killed', false))
     if (message.type === 'start') {
       this.#scripts++
+      this.#largestMb = Math.max(this.#largestMb, message.limits.memoryMb)
       this.#runs.set(message.run, message.limits.memoryMb)
-      this.#holdProcess()
+      if (this.load === 1) this.#holdProcess(true)
     }
     return new Promise((resolve, reject) => {
       this.#waiting.set(message.run, { resolve, reject })
@@ -89,15 +100,19 @@ export class Worker {
   stop(run: number, reason: Error): void {
     this.#waiting.get(run)?.reject(reason)
     this.#waiting.delete(run)
-    if (this.#runs.delete(run)) this.#send({ type: 'stop', run })
-    this.#holdProcess()
+    if (!this.#runs.delete(run) || this.lost) return
+    // The run's answer goes out first.
+    setImmediate(() => {
+      this.#send({ type: 'stop', run })
+      if (this.load === 0 && !this.lost) this.#holdProcess(false)
+    })
   }
 
   end(loss: Loss): void {
     if (this.lost) return
     this.lost = true
     clearInterval(this.#watchdog)
-    this.#process.ref()
+    this.#holdProcess(true)
     this.#process.kill('SIGKILL')
     const error = this.#started || loss === 'killed' ? new WorkerLost(loss, this.#scripts === 1) : this.#startFailure()
     for (const { reject } of this.#waiting.values()) reject(error)
@@ -112,23 +127,19 @@ export class Worker {
   }
 
   /** An idle worker does not keep a program that embeds the gateway from ending. */
-  #holdProcess(): void {
-    if (this.lost) return
-    const stderr = this.#process.stderr as { ref?(): void; unref?(): void } | null
-    for (const handle of [this.#process, this.#process.channel, stderr]) handle?.[this.load > 0 ? 'ref' : 'unref']?.()
+  #holdProcess(isNeeded: boolean): void {
+    const { stdin, stdout, stderr } = this.#process
+    for (const handle of [this.#process, ...([stdin, stdout, stderr] as Socket[])]) handle[isNeeded ? 'ref' : 'unref']()
   }
 
   #send(message: ToWorker): void {
-    // A failure here means that the process is going, which `close` reports.
-    if (!this.lost) this.#process.send(message, () => {})
+    if (!this.lost) sendMessage(this.#process.stdin, message)
   }
 
-  #receive(raw: unknown): void {
-    const { data: message } = workerMessage.safeParse(raw)
+  #receive(message: FromWorker): void {
     this.#started = true
     this.#silentChecks = 0
-    if (!message) this.end('crashed')
-    else if (message.type === 'stuck') this.end('stuck')
+    if (message.type === 'stuck') this.end('stuck')
     else if (message.type === 'alive') this.#checkMemory(message.rss)
     else {
       this.#waiting.get(message.run)?.resolve(message.turn)
