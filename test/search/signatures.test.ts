@@ -109,3 +109,34 @@ test('odd names and descriptions stay text', async () => {
   properties.q = { ...text, description: 'Matches paths like src/*/index <script>alert(1)</script> &amp; more.' }
   expect((await hitFor(taking(object(properties)))).args).toMatchSnapshot()
 })
+
+test.each([
+  ['Set when updating. Must be REPLACE or DELETE. With DELETE, all is lost.', 'Must be REPLACE or DELETE'],
+  ['The level. Teams only. We accept: `pull`, `push` and `admin`.', 'We accept: pull, push and admin'],
+  ['The level:\n* `low` - a little\n* `high` - a lot', 'low, high'],
+  ['The level. It is formatted as `heads/<name>`.', 'It is formatted as heads/<name>'],
+  ['How far the crane lifts. Cannot be used with `height` or `depth`.', 'How far the crane lifts'],
+])('the note for %j is the part that a call depends on', async (description, note) => {
+  const { args } = await hitFor(taking(object({ level: { ...text, description } })))
+  expect(args).toContain(`level?: string /* ${note} */`)
+})
+
+test('a path parameter gets the syntax that the operation gives for it', async () => {
+  const description = 'Gives one. The `ref` must be formatted as `heads/<name>`.'
+  const parameters = [parameter('path', 'ref', text, { required: true })]
+  const { gateway } = await shop({ spec: specOf({ 'GET /things/{ref}': { description, parameters } }) })
+  expect((await gateway.search({ query: 'things' })).hits[0].args).toContain('heads/<name>')
+})
+
+test('a nested object that is cut keeps its ids', async () => {
+  const owner = object({ label: text, ref: text, repo: text, sha: text, user: text })
+  const { returns } = await hitFor(returning(object({ id: text, owner, ...many(80, (at) => [`part${at}`, text]) })))
+  expect(returns).toContain('owner?: { ref?: string, sha?: string, … }')
+})
+
+test('a response adds to the type that the request spelled out', async () => {
+  const { gateway } = await shop({ spec: LIBRARY })
+  const [{ args, returns }] = (await gateway.search({ query: 'add a book' })).hits
+  expect(args).toContain('/* Book */')
+  expect(returns).toBe('{ id: number, …Book }')
+})

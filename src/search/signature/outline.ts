@@ -75,9 +75,9 @@ function hasFields(schema: Schema): boolean {
 /** A reference keeps its name where it is only wrapped to be described or made nullable. */
 function nameOf(source: Schema): string | undefined {
   if (source.$ref) return source.$ref
-  if (hasFields(source)) return undefined
-  const parts = source.allOf?.filter((part) => part.$ref || part.allOf || part.anyOf || hasFields(part))
-  return parts?.length === 1 ? parts[0]?.$ref : undefined
+  if (!source.allOf || hasFields(source)) return undefined
+  const parts = source.allOf.filter((part) => part.$ref || part.allOf || part.anyOf || hasFields(part))
+  return parts.length === 1 ? parts[0]?.$ref : undefined
 }
 
 const identityOf = (member: Outline): unknown => (member.kind === 'scalar' ? member.text : (member.name ?? member))
