@@ -1,14 +1,17 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { build } from 'esbuild'
+import { noticesOf } from './notices.mjs'
 
-const common = { absWorkingDir: path.resolve(import.meta.dirname, '..'), bundle: true, target: 'node24' }
+const root = path.resolve(import.meta.dirname, '..')
+const common = { absWorkingDir: root, bundle: true, target: 'node24' }
 
 /**
  * The runtime becomes one script whose value is `boot`, since an isolate loads no modules. The worker becomes one
  * file, so that it starts quickly and needs leave to read next to nothing.
  */
 export async function buildSandbox() {
-  await Promise.all([
+  const [, worker] = await Promise.all([
     build({
       ...common,
       entryPoints: ['sandbox/runtime/main.ts'],
@@ -23,7 +26,9 @@ export async function buildSandbox() {
       outfile: 'dist/sandbox/worker.mjs',
       platform: 'node',
       format: 'esm',
+      metafile: true,
       mainFields: ['module', 'main'],
     }),
   ])
+  fs.writeFileSync(path.join(root, 'dist/sandbox/NOTICES.txt'), `${noticesOf(worker.metafile)}\n`)
 }

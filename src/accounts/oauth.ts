@@ -2,6 +2,7 @@ import * as oauth from 'oauth4webapi'
 import { z } from 'zod'
 import { KeyholeError, messageOf } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
+import { tokenFields } from '../upstream/auth/token-response.ts'
 import { outboundFetch } from '../upstream/connections.ts'
 
 const ANSWER_MS = 15_000
@@ -98,7 +99,7 @@ async function askForTokens(
     if (status >= 500 || status === 429) {
       throw new KeyholeError('network_error', `The sign-in provider at ${host} answered ${status}.`, 'Try again.')
     }
-    const body = fieldsOf(text)
+    const body = tokenFields(text)
     const error = complaint.safeParse(body).data?.error
     if (status < 300 && !error) return Response.json(body)
     const refusal = complaintIn(body) ?? `status ${status}`
@@ -116,14 +117,6 @@ async function askForTokens(
 function basicAuth(secret: string): oauth.ClientAuth {
   return (_server, { client_id }, _body, headers) => {
     headers.set('authorization', `Basic ${btoa([client_id, secret].map(encodeURIComponent).join(':'))}`)
-  }
-}
-
-function fieldsOf(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return Object.fromEntries(new URLSearchParams(text))
   }
 }
 

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { LOCAL_CALLER } from '../common/caller.ts'
+import { counted } from '../common/values.ts'
 import type { CallOptions, OpenGateway } from '../gateway/types.ts'
 import type { ExecuteInput, Pause, RunOutcome } from '../runs/types.ts'
 import { askAndRecord, record } from './decide.ts'
@@ -7,7 +8,6 @@ import { pauseLines } from './layout/pause.ts'
 import { tell, warn } from './terminal/output.ts'
 import { showProgress } from './terminal/progress.ts'
 import type { Prompt } from './terminal/prompt.ts'
-import { counted } from './terminal/text.ts'
 
 const SIGN_IN_POLL_MS = 300
 const CANCELLED = { code: 'declined', message: 'The run was cancelled.' } as const

@@ -1,5 +1,5 @@
-export type LogLevel = 'info' | 'warn' | 'error'
-export type LogFields = Record<string, string | number | boolean | undefined>
+type LogLevel = 'info' | 'warn' | 'error'
+type LogFields = Record<string, string | number | boolean | undefined>
 /** Where the gateway reports to its operator. Never given credentials or bodies. */
 export type Log = (level: LogLevel, message: string, fields?: LogFields) => void
 

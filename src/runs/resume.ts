@@ -6,7 +6,7 @@ import type { Verdict } from './journal/records.ts'
 import { handleOf, type RunStore } from './journal/run-store.ts'
 import type { Pause } from './types.ts'
 
-export function unknownRun(handle: string): KeyholeError {
+function unknownRun(handle: string): KeyholeError {
   const hint =
     'Pass `run` exactly as an earlier answer gave it. If it has expired, check what it wrote before starting anew.'
   return new KeyholeError('unknown_run', `There is no run "${clip(handle, 60)}"`, hint)

@@ -1,5 +1,6 @@
 import { LOCAL_CALLER } from '../../common/caller.ts'
 import { ConfigError, KeyholeError } from '../../common/errors.ts'
+import { counted } from '../../common/values.ts'
 import type { Pauses } from '../../gateway/types.ts'
 import type { Decision, Pause } from '../../runs/types.ts'
 import { askAndRecord, record, type Verdict } from '../decide.ts'
@@ -10,7 +11,6 @@ import { withOpenGateway } from '../session.ts'
 import { configWithoutApis } from '../settings.ts'
 import { print, tell } from '../terminal/output.ts'
 import { openPrompt } from '../terminal/prompt.ts'
-import { counted } from '../terminal/text.ts'
 
 interface ApproveFlags extends Flags {
   yes?: boolean

@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { ConfigError, messageOf } from '../../common/errors.ts'
+import { counted } from '../../common/values.ts'
 import { DEFAULT_CONFIG_FILE, findConfigFile } from '../../config/file.ts'
 import { isHttpUrl } from '../../config/locations.ts'
 import { apiNameFrom } from '../../config/names.ts'
@@ -12,7 +13,6 @@ import { stdioSnippets } from '../init/clients.ts'
 import { starterConfig } from '../init/template.ts'
 import { print, styled } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
-import { counted } from '../terminal/text.ts'
 
 const FILLER = /^(the|an?|my|demo|sample|swagger|openapi|odata|service|for|rest|web|public|apis?|v?\d.*)$/
 

@@ -1,8 +1,8 @@
 import { type AuditSummary, summarize } from '../../audit/summary.ts'
+import { counted } from '../../common/values.ts'
 import { tableLines } from '../layout/table.ts'
 import { type Line, labelled, print, printJson, styled } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
-import { counted } from '../terminal/text.ts'
 
 const MOST_ROWS = 10
 const LABEL_WIDTH = 11

@@ -3,6 +3,7 @@ import { buffer } from 'node:stream/consumers'
 import { LOCAL_CALLER } from '../../common/caller.ts'
 import { decodeText } from '../../common/decode.ts'
 import { ConfigError, messageOf } from '../../common/errors.ts'
+import { counted } from '../../common/values.ts'
 import { checkEncoding, readNamedFile } from '../../config/file.ts'
 import type { Gateway, OpenGateway } from '../../gateway/types.ts'
 import type { ExecuteAnswer, Pause, RunOutcome } from '../../runs/types.ts'
@@ -13,7 +14,7 @@ import { displayLines, failureLines, valueLines, writeLines } from '../layout/ru
 import { withGateway } from '../session.ts'
 import { type Line, print, printJson, styled, tell, warn } from '../terminal/output.ts'
 import { openPrompt } from '../terminal/prompt.ts'
-import { counted, linesOf } from '../terminal/text.ts'
+import { linesOf } from '../terminal/text.ts'
 
 interface RunFlags extends Flags {
   eval?: string

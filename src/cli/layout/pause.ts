@@ -1,6 +1,7 @@
+import { counted } from '../../common/values.ts'
 import type { Pause, PendingRequest } from '../../runs/types.ts'
 import { type Line, styled } from '../terminal/output.ts'
-import { counted, linesOf } from '../terminal/text.ts'
+import { linesOf } from '../terminal/text.ts'
 import { valueLines, writeLines } from './run.ts'
 
 /** A body stands behind a bar, so that its text cannot pass for the prompt's own. */

@@ -1,6 +1,7 @@
+import { counted } from '../../common/values.ts'
 import type { ApiOverview, Hit, SearchAnswer } from '../../search/types.ts'
 import { columns, type Line, labelled, styled } from '../terminal/output.ts'
-import { counted, wrap } from '../terminal/text.ts'
+import { wrap } from '../terminal/text.ts'
 
 const LABEL_WIDTH = 9
 

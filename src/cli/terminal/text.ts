@@ -13,9 +13,6 @@ export const linesOf = (text: string): string[] => text.split(/\r?\n/)
 
 export const jsonLines = (value: unknown): string[] => linesOf(JSON.stringify(value ?? null, null, 2))
 
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`
-
 /** The columns that `text` takes on a terminal. */
 export function widthOf(text: string): number {
   let width = 0

@@ -1,7 +1,8 @@
+import { counted } from '../../common/values.ts'
 import type { Pause } from '../../runs/types.ts'
 import { type Html, html, shown } from '../html.ts'
 import { accountPath, type Page, runPath, type Visit } from '../visit.ts'
-import { ago, counted, form } from './parts.ts'
+import { ago, form } from './parts.ts'
 
 export interface AccountState {
   api: string

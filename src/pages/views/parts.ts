@@ -1,3 +1,4 @@
+import { counted } from '../../common/values.ts'
 import { type Html, html, shown } from '../html.ts'
 import type { Page, Visit } from '../visit.ts'
 import { STYLE } from './style.ts'
@@ -36,10 +37,6 @@ export function form(visit: Visit, path: string, content: Html): Html {
 export function notice(status: number, title: string, ...lines: (string | undefined)[]): Page {
   const paragraphs = lines.map((line) => line && html`<p class="quiet">${shown(line)}</p>`)
   return { status, title, main: html`<section class="card notice"><h1>${title}</h1>${paragraphs}</section>` }
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`
 }
 
 export function ago(since: number): string {

@@ -1,7 +1,8 @@
+import { counted } from '../../common/values.ts'
 import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
 import { type Html, html, shown } from '../html.ts'
 import { type Page, runPath, type Visit } from '../visit.ts'
-import { ago, counted, form } from './parts.ts'
+import { ago, form } from './parts.ts'
 
 /** Past either, a box may scroll on a phone, so its heading says how much it holds. */
 const SHORT = { lines: 12, characters: 400 }

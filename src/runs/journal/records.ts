@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { KeyholeError } from '../../common/errors.ts'
 
 /** Raise it only with a reader for every earlier version: paused runs outlive an upgrade. */
-export const RUN_FORMAT = 1
+const RUN_FORMAT = 1
 
 const failure = z.object({ code: z.string(), message: z.string(), hint: z.string().optional() })
 

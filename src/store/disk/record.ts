@@ -13,7 +13,7 @@ const VERSION = 1
 const CHECKED_BYTES = 24
 const HEAD_BYTES = 28
 
-export interface Head {
+interface Head {
   /** Epoch milliseconds, or infinity. */
   expires: number
   count: number

@@ -1,4 +1,4 @@
-import { clip, isRecord } from '../../common/values.ts'
+import { clip } from '../../common/values.ts'
 import type { AuthConfig } from '../../config/schema.ts'
 import { exchange, type Incoming } from '../http/exchange.ts'
 import { ExchangeError, explainFailure } from '../http/failures.ts'
@@ -6,19 +6,11 @@ import { wireUrl } from '../http/redirects.ts'
 import { NotSentError, type UserTokens } from '../types.ts'
 import { createMask } from './masking.ts'
 import { basicToken } from './settings.ts'
+import { tokenFields } from './token-response.ts'
 
 type Client = Extract<AuthConfig, { type: 'clientCredentials' }>
 
 const RENEW_EARLY_SECONDS = 60
-
-function fieldsOf({ body }: Incoming): Record<string, unknown> {
-  try {
-    const fields: unknown = JSON.parse(body.toString())
-    return isRecord(fields) ? fields : {}
-  } catch {
-    return Object.fromEntries(new URLSearchParams(body.toString()))
-  }
-}
 
 /** One token for every user and run, fetched once however many requests wait for it. */
 export function clientTokens(client: Client, tokenUrl: string | undefined, requestSeconds: number): UserTokens {
@@ -71,7 +63,12 @@ export function clientTokens(client: Client, tokenUrl: string | undefined, reque
       response = await ask(tokenUrl, !secretInBody)
       if (response.status < 300) secretInBody = !secretInBody
     } else if (response.status >= 500) response = await ask(tokenUrl, secretInBody)
-    const { access_token: token, expires_in: expiresIn, error, error_description: description } = fieldsOf(response)
+    const {
+      access_token: token,
+      expires_in: expiresIn,
+      error,
+      error_description: description,
+    } = tokenFields(response.body.toString())
     if (response.status >= 300 || typeof token !== 'string' || !token) {
       const reason = mask([error, description].filter((part) => typeof part === 'string').join(': '))
       const message = `${tokenUrl} gave no access token (${clip(`${response.status} ${reason}`.trim(), 300)}).`

@@ -36,7 +36,7 @@ function waitAskedBy(response: Incoming): number | undefined {
 }
 
 /** One request's patience. Each method gives the milliseconds to wait before another try, or nothing to give up. */
-export interface Retries {
+interface Retries {
   afterFault(): number | undefined
   afterResponse(response: Incoming, write: boolean): number | undefined
 }

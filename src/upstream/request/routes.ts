@@ -8,7 +8,7 @@ export interface Match {
   values: [name: string, value: string][]
 }
 
-export interface Lookup {
+interface Lookup {
   method: string
   /** Decoded. */
   segments: readonly string[]

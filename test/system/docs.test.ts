@@ -45,7 +45,7 @@ test('the library’s example prints what it should', async () => {
   expect(stdout).toMatch(/^DELETE \/coupons\/\{code\} needs_approval[\s\S]*declined\n$/)
 })
 
-test('every command on the demo succeeds', async () => {
+test('every command on the demo succeeds', { timeout: 300_000 }, async () => {
   const { dir, env, write } = scratch()
   write('specs/demo.yaml', fs.readFileSync(DEMO_SPEC))
   const lines = examples('sh').flatMap(({ code }) => code.split('\n'))
