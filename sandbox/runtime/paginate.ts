@@ -1,17 +1,11 @@
 import type { HostCall } from '../protocol.ts'
 import { ApiError } from './api-error.ts'
 import { CallError } from './errors.ts'
-import { receive, remember } from './responses.ts'
+import { type Received, receive, remember } from './responses.ts'
 import { shapeOf } from './shape.ts'
 import { expectAwait, track } from './tracked.ts'
 
 type FirstPage = Extract<HostCall, { kind: 'firstPage' }>
-
-/** The request is one that the script never wrote, so the usual hints would mislead. */
-function onLaterPage(error: ApiError, { path }: FirstPage, given: number): ApiError {
-  error.hint = `This was the next page of ${path}, after ${given} items. Try again, or pass { max: ${given} } to settle for those.`
-  return error
-}
 
 async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]> {
   const { max = Infinity } = first.options
@@ -21,10 +15,15 @@ async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]
   let left = Math.floor(max)
   let given = 0
   let call: HostCall = { ...first, options: { ...first.options, max: left === Infinity ? undefined : left } }
+  const explainFailure = (error: unknown): never => {
+    // The request is one that the script never wrote, so the usual hints would mislead.
+    if (given > 0 && error instanceof ApiError) {
+      error.hint = `This was the next page of ${first.path}, after ${given} items. Try again, or pass { max: ${given} } to settle for those.`
+    }
+    throw error
+  }
   while (left > 0) {
-    const { id, response, body } = await receive(call, site).catch((error: unknown) => {
-      throw call.kind === 'nextPage' && error instanceof ApiError ? onLaterPage(error, first, given) : error
-    })
+    const { id, response, body }: Received = await receive(call, site).catch(explainFailure)
     const found = response.page?.items?.reduce((value, key) => (value as Record<string, unknown> | null)?.[key], body)
     const items = found ?? []
     if (!Array.isArray(items)) {

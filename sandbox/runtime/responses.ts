@@ -5,6 +5,12 @@ import { shapeOf } from './shape.ts'
 
 type Response = ResponseOutcome<string | Uint8Array>
 
+export interface Received {
+  id: number
+  response: Response
+  body: unknown
+}
+
 let last: { request: string; value: unknown } | undefined
 
 /** Notes what the script was last given, to show its shape if the script then guesses wrong. */
@@ -36,11 +42,7 @@ function reportsFailure(body: unknown): boolean {
 }
 
 /** Calls the API and parses the body. `lenient` lets a 2xx through even where its body reports a failure. */
-export async function receive(
-  call: HostCall,
-  site: Error,
-  lenient = false,
-): Promise<{ id: number; response: Response; body: unknown }> {
+export async function receive(call: HostCall, site: Error, lenient = false): Promise<Received> {
   const { id, outcome } = await exchange(call, site)
   const response = outcome as Response
   const body = bodyOf(response)
