@@ -115,3 +115,12 @@ test('the overview of many APIs stays in budget and says how many it leaves out'
   expect((await gateway.search({ api: 'branch599' })).apis).toMatchObject([{ name: 'branch599', operations: 6 }])
   expect((await gateway.search({ query: 'Person' })).hint).toContain('branch1')
 })
+
+test('hits further down do not repeat what earlier ones need', async () => {
+  const { gateway } = await shop({ spec: LIBRARY })
+  const { hits } = await gateway.search({ query: 'remove a book' })
+  expect(hits[0].needs).toEqual({ book_id: 'GET /books' })
+  const later = hits.slice(2).filter(({ op }) => op.includes('{book_id}'))
+  expect(later.length).toBeGreaterThan(0)
+  expect(later.filter(({ needs }) => needs)).toEqual([])
+})
