@@ -77,3 +77,62 @@ test('the name of an API, or the brand in its title, selects it', async () => {
   expect((await search('list orders')).hits[0]).toMatchObject({ api: 'orders', op: 'GET /orders' })
   expect((await search('create orders')).hits[0]).toMatchObject({ api: 'myStore', op: 'POST /orders' })
 })
+
+test('steps keep their order where one operation has the words of them all', async () => {
+  const { names } = await searcher({
+    forge: specOf({
+      'GET /pulls/{id}': 'Get a pull request',
+      'GET /pulls/{id}/merge': 'Check if a pull request has been merged',
+      'PUT /pulls/{id}/merge': 'Merge a pull request',
+      'GET /pulls/{id}/comments': {},
+      'GET /pulls/{id}/reviews': {},
+      'GET /reviews': {},
+    }),
+  })
+  expect((await names('get pull request, squash merge pull request')).slice(0, 2)).toEqual([
+    'GET /pulls/{id}',
+    'PUT /pulls/{id}/merge',
+  ])
+  expect((await names('get a pull request, its comments and reviews')).slice(0, 3).sort()).toEqual([
+    'GET /pulls/{id}',
+    'GET /pulls/{id}/comments',
+    'GET /pulls/{id}/reviews',
+  ])
+})
+
+test('no id is supplied by a write, nor by the list that it is being added to', async () => {
+  const { search } = await searcher({
+    team: specOf({
+      'GET /users': 'List users',
+      'GET /members': 'List members',
+      'PUT /members/{username}': 'Add a member',
+      'DELETE /members/{username}': 'Remove a member',
+      'POST /tokens': 'Create a token',
+      'DELETE /tokens/{token}': 'Delete a token',
+    }),
+  })
+  const needsOf = async (op) => (await search(op)).hits[0].needs
+  expect(await needsOf('PUT /members/{username}')).toEqual({ username: 'GET /users' })
+  expect(await needsOf('DELETE /members/{username}')).toEqual({ username: 'GET /members' })
+  expect(await needsOf('DELETE /tokens/{token}')).toBeUndefined()
+})
+
+test('everyday wording finds operations that have nothing but a path', async () => {
+  const expected = {
+    'create a task with labels': 'POST /tasks',
+    'give a task to Maria': 'POST /tasks/{id}/assign',
+    'mark a task as failed': 'POST /tasks/{id}/fail',
+    'permanently delete a task': 'DELETE /tasks/{id}',
+    'stop following a task': 'POST /tasks/{id}/unfollow',
+    'make a project private': 'PATCH /projects/{id}',
+    'make a copy of a project': 'POST /projects/{id}/copy',
+    'give a user write access to a project': 'POST /projects/{id}/members',
+    'take someone off a project': 'DELETE /projects/{id}/members/{user}',
+    'send the invitation again': 'POST /invitations/{id}/resend',
+    'tasks created last week': 'GET /tasks',
+  }
+  const others = ['POST /tasks/{id}/labels', 'PATCH /tasks/{id}', 'POST /tasks/{id}/follow', 'POST /projects']
+  const ops = [...Object.values(expected), ...others, 'DELETE /projects/{id}', 'POST /users', 'POST /invitations']
+  const { firsts } = await searcher({ work: specOf(Object.fromEntries(ops.map((op) => [op, { summary: '' }]))) })
+  expect(await firsts(expected)).toEqual(expected)
+})

@@ -1,8 +1,8 @@
-import { FIELD, TRAIT } from './index-format.ts'
+import { FIELD, type Index, TRAIT } from './index-format.ts'
+import type { Lead, Leads } from './leads.ts'
 import type { OpenApi } from './lexicon.ts'
 import { once } from './memo.ts'
 import type { Step } from './query.ts'
-import type { Concept } from './senses.ts'
 import { ACTIONS, type Action } from './verbs.ts'
 import { FIELD_WEIGHTS, INTENT_FIT, SIGNAL_WEIGHTS, TUNING } from './weights.ts'
 
@@ -15,13 +15,6 @@ export interface Place {
 export const actionOf = ({ api, operation }: Place): Action => ACTIONS[api.index.actions[operation] ?? 0] ?? 'act'
 
 export type Admits = (api: OpenApi, operation: number) => boolean
-
-/** A sense of one concept, as one API has it. */
-export interface Lead {
-  concept: number
-  termId: number
-  weight: number
-}
 
 /** By the bits of a posting's fields: how much the term counts. */
 export const fieldStrengths = once((): Float32Array => {
@@ -38,95 +31,123 @@ export const fieldStrengths = once((): Float32Array => {
   return best.map((weight, bits) => weight + TUNING.alsoElsewhere * ((counts[bits] || 1) - 1))
 })
 
-/** By API: its leads, in the order of the concepts. */
-export function leadsOf(concepts: Concept[]): Map<OpenApi, Lead[]> {
-  const leads = new Map<OpenApi, Lead[]>()
-  concepts.forEach(({ senses }, concept) => {
-    for (const { term, weight } of senses) {
-      for (const { api, id } of term.places) {
-        const lead = { concept, termId: id, weight }
-        if (!leads.get(api)?.push(lead)) leads.set(api, [lead])
-      }
-    }
-  })
-  return leads
-}
-
-/** Keeps the best `size` of what it is offered, without sorting at each offer. */
-class Shortlist {
-  threshold = -Infinity
-  #entries: (Place & { score: number })[] = []
-  readonly #size: number
-
-  constructor(size: number) {
-    this.#size = size
-  }
-
-  offer(api: OpenApi, operation: number, score: number): void {
-    if (this.#entries.push({ api, operation, score }) >= 2 * this.#size) this.threshold = this.best().at(-1)?.score ?? 0
-  }
-
-  best(): (Place & { score: number })[] {
-    this.#entries = this.#entries.sort((a, b) => b.score - a.score).slice(0, this.#size)
-    return this.#entries
-  }
-}
-
 export interface Sweep {
   step: Step
   /** By concept: its share of the query. */
   shares: number[]
-  leads: Map<OpenApi, Lead[]>
+  leads: Map<OpenApi, Leads>
+  /** Its verb says more than a method does. */
+  hasOwnVerb: boolean
 }
 
+// The loops below run over many thousands of operations. They are small and touch only typed arrays, so that the
+// engine compiles them within the first queries of a process.
 let totals = new Float32Array(0)
 let conceptBest = new Float32Array(0)
 let lastConcept = new Uint8Array(0)
+/** The operations whose total is not 0. */
+let matched = new Uint32Array(0)
 
-/** Fills `totals` with how much of the query each operation matches, a concept counting once, by its best sense. */
-function addUp({ index, size }: OpenApi, leads: Lead[], { shares }: Sweep): void {
-  const strengths = fieldStrengths()
-  if (totals.length < size)
-    [totals, conceptBest, lastConcept] = [new Float32Array(size), new Float32Array(size), new Uint8Array(size)]
-  totals.fill(0, 0, size)
-  lastConcept.fill(0xff, 0, size)
+/** By the bits of a posting's fields: its strength, with what it earns by naming the resource. */
+const roughStrengths = once(() =>
+  fieldStrengths().map((strength, fields) => strength + (fields & FIELD.resource) * SIGNAL_WEIGHTS.resourceNamed),
+)
+
+/** Adds a lead to `totals`, a concept counting once, by its best sense. Gives the new length of `matched`. */
+function addLead(
+  index: Index,
+  { concept, termId, weight, share }: Lead,
+  strengths: Float32Array,
+  count: number,
+): number {
   const { postings, postingFields, postingStarts } = index
-  for (const { concept, termId, weight } of leads) {
-    const scale = weight * (shares[concept] ?? 0)
-    for (let at = postingStarts[termId] ?? 0, end = postingStarts[termId + 1] ?? 0; at < end; at++) {
-      const operation = postings[at] ?? 0
-      const fields = postingFields[at] ?? 0
-      const value = scale * ((strengths[fields] ?? 0) + (fields & FIELD.resource) * SIGNAL_WEIGHTS.resourceNamed)
-      const before = lastConcept[operation] === concept ? (conceptBest[operation] ?? 0) : 0
-      if (value <= before) continue
-      totals[operation] = (totals[operation] ?? 0) + value - before
-      conceptBest[operation] = value
-      lastConcept[operation] = concept
-    }
+  const scale = weight * share
+  let length = count
+  for (let at = postingStarts[termId] ?? 0, end = postingStarts[termId + 1] ?? 0; at < end; at++) {
+    const operation = postings[at] ?? 0
+    const value = scale * (strengths[postingFields[at] ?? 0] ?? 0)
+    const total = totals[operation] ?? 0
+    const before = total > 0 && lastConcept[operation] === concept ? (conceptBest[operation] ?? 0) : 0
+    if (value <= before) continue
+    if (total === 0) matched[length++] = operation
+    totals[operation] = total + value - before
+    conceptBest[operation] = value
+    lastConcept[operation] = concept
   }
+  return length
 }
 
-/** The first pass: the `size` operations most worth scoring in full, by the signals that cost next to nothing. */
-export function candidatesOf(sweep: Sweep, size: number, admits: Admits): Place[] {
-  const shortlist = new Shortlist(size)
-  const fits = ACTIONS.map((action) => SIGNAL_WEIGHTS.intent * INTENT_FIT[sweep.step.intent][action])
+/** Moves the totals to `scores`, in the order of `matched`, and adds the signals that cost next to nothing. */
+function takeTotals(
+  { actions, depths, traits }: Index,
+  count: number,
+  fits: Float32Array,
+  selfBonus: number,
+): Float32Array {
   const perName = SIGNAL_WEIGHTS.depth + SIGNAL_WEIGHTS.pathUnnamed / 2
-  const selfBonus = sweep.step.self ? SIGNAL_WEIGHTS.self : 0
-  for (const [api, leads] of sweep.leads) {
-    addUp(api, leads, sweep)
-    const { actions, depths, traits } = api.index
-    for (let operation = 0; operation < api.size; operation++) {
-      const match = totals[operation] ?? 0
-      if (match === 0) continue
-      const own = traits[operation] ?? 0
-      const score =
-        match +
-        (fits[actions[operation] ?? 0] ?? 0) +
-        perName * (depths[operation] ?? 0) +
-        (own & TRAIT.self ? selfBonus : 0) +
-        (own & TRAIT.plumbing ? SIGNAL_WEIGHTS.plumbing : 0)
-      if (score > shortlist.threshold && admits(api, operation)) shortlist.offer(api, operation, score)
+  const { plumbing } = SIGNAL_WEIGHTS
+  const scores = new Float32Array(count)
+  for (let at = 0; at < count; at++) {
+    const operation = matched[at] ?? 0
+    const own = traits[operation] ?? 0
+    scores[at] =
+      (totals[operation] ?? 0) +
+      (fits[actions[operation] ?? 0] ?? 0) +
+      perName * (depths[operation] ?? 0) +
+      (own & TRAIT.self ? selfBonus : 0) +
+      (own & TRAIT.plumbing ? plumbing : 0)
+    totals[operation] = 0
+  }
+  return scores
+}
+
+function nextAbove(scores: Float32Array, threshold: number, from: number): number {
+  let at = from
+  while (at < scores.length && (scores[at] ?? 0) <= threshold) at++
+  return at
+}
+
+/** Where `score` goes among scores that descend. */
+function placeAmong(scores: number[], score: number): number {
+  let low = 0
+  let high = scores.length
+  while (low < high) {
+    const middle = (low + high) >>> 1
+    if ((scores[middle] ?? 0) < score) high = middle
+    else low = middle + 1
+  }
+  return low
+}
+
+/** The first pass: the `size` operations most worth scoring in full. */
+export function candidatesOf({ step, leads }: Sweep, size: number, admits: Admits): Place[] {
+  const fits = Float32Array.from(ACTIONS, (action) => SIGNAL_WEIGHTS.intent * INTENT_FIT[step.intent][action])
+  const best: Place[] = []
+  const bestScores: number[] = []
+  let threshold = -Infinity
+  for (const [api, { all }] of leads) {
+    if (totals.length < api.size) {
+      totals = new Float32Array(api.size)
+      conceptBest = new Float32Array(api.size)
+      lastConcept = new Uint8Array(api.size)
+      matched = new Uint32Array(api.size)
+    }
+    // "get" and "list" stand in much of an API, and `fits` says as much.
+    const telling = all.filter(({ role }) => role !== 'genericVerb')
+    let count = 0
+    for (const lead of telling.length > 0 ? telling : all) count = addLead(api.index, lead, roughStrengths(), count)
+    const scores = takeTotals(api.index, count, fits, step.self ? SIGNAL_WEIGHTS.self : 0)
+    for (let at = nextAbove(scores, threshold, 0); at < count; at = nextAbove(scores, threshold, at + 1)) {
+      const operation = matched[at] ?? 0
+      if (!admits(api, operation)) continue
+      const score = scores[at] ?? 0
+      const position = placeAmong(bestScores, score)
+      best.splice(position, 0, { api, operation })
+      bestScores.splice(position, 0, score)
+      if (best.length <= size) continue
+      best.pop()
+      threshold = bestScores.pop() ?? 0
     }
   }
-  return shortlist.best()
+  return best
 }

@@ -30,12 +30,21 @@ function cannotBeDone({ step, concepts, hits }: StepRanking): boolean {
   return isPlainWrite && !hits.map(actionOf).some(isWriting)
 }
 
+/** The share of the words that no path or title has as they were typed. A synonym is easily found by chance. */
+function foreignShareOf(words: Concept[]): number {
+  let [foreign, total] = [0, 0]
+  for (const { senses, importance } of words) {
+    if (!senses.some(({ term, weight }) => term.inNames && weight > CONFIDENCE.ownWord)) foreign += importance
+    total += importance
+  }
+  return total > 0 ? foreign / total : 0
+}
+
 /** Whether none of the first hits is likely to be what the step asks for. */
 export function isWeak(ranking: StepRanking): boolean {
   const [best] = ranking.hits
   if (!best || cannotBeDone(ranking)) return true
   const coverage = bestCoverageOf(ranking)
-  const words = ranking.concepts.filter(saysWhat).length
-  const confidence = coverage + CONFIDENCE.score * best.score + CONFIDENCE.length * Math.log1p(words)
+  const confidence = coverage + best.score - CONFIDENCE.foreign * foreignShareOf(ranking.concepts.filter(saysWhat))
   return coverage < CONFIDENCE.covered && confidence < CONFIDENCE.weakBelow
 }

@@ -1,12 +1,14 @@
 import { editDistance } from '../../common/nearest.ts'
+import { PARTICLES } from './idioms.ts'
 import type { Token } from './tokens.ts'
 import { type Verb, verbOf } from './verbs.ts'
 import { isPlural, isStopWord, termOf, wordSet } from './words.ts'
 
 const QUESTION_WORDS = wordSet('what which who whose where when is are was were does did has have how')
 const OBJECT_STARTS = wordSet('a an the my our your their this these all every some someone it them another')
-export const PARTICLES = wordSet('up off out down back')
-const PREAMBLE = wordSet('endpoint api way able help try trying just only lets auto automatically partially manually')
+const MANNERS = wordSet('force bulk batch mass hard soft squash rebase')
+const NOT_ADVERBS = wordSet('apply reply supply family assembly anomaly hourly daily nightly weekly monthly yearly')
+const PREAMBLE = wordSet('endpoint api way able help try trying just only lets auto')
 /** Verbs that mean something else in a query than in an operation's title, or with the next word. */
 const PHRASAL_VERBS = new Map<string, Verb>([
   ['give', { intent: 'add', generic: true }],
@@ -18,8 +20,19 @@ const PHRASAL_VERBS = new Map<string, Verb>([
   ['spin up', { intent: 'create', generic: true }],
   ['sign up', { intent: 'create', generic: false }],
   ['tear down', { intent: 'delete', generic: true }],
+  ['take a', { intent: 'create', generic: true }],
+  ['take off', { intent: 'delete', generic: true }],
+  ['take out', { intent: 'delete', generic: true }],
+  ['lift', { intent: 'delete', generic: true }],
+  ['undo', { intent: 'delete', generic: false }],
   ['take down', { intent: 'delete', generic: true }],
   ['kick off', { intent: 'create', generic: true }],
+  ['back up', { intent: 'create', generic: false }],
+  ['log in', { intent: 'act', generic: false }],
+  ['sign in', { intent: 'act', generic: false }],
+  ['comment on', { intent: 'create', generic: false }],
+  ['react to', { intent: 'create', generic: false }],
+  ['react with', { intent: 'create', generic: false }],
   ['find out', { intent: 'read', generic: true }],
 ])
 const COMMON_VERBS = ['list', 'create', 'update', 'delete', 'remove', 'search', 'retrieve', 'cancel']
@@ -36,12 +49,26 @@ export function verbAt(tokens: Token[], position: number): Verb | undefined {
   if (!token || token.kind || isStopWord(token.text)) return undefined
   const { text } = token
   // "orders" is a noun, but "returns an order" starts with a verb.
-  if (isPlural(text) && (position > 0 || next === '' || /^(?:of|for|in|by|from|with)$/.test(next))) return undefined
+  if (
+    isPlural(text) &&
+    ((position > 0 && !/^(?:an?|the)$/.test(next)) || next === '' || /^(?:of|for|in|by|from|with)$/.test(next))
+  )
+    return undefined
   const phrasal = PHRASAL_VERBS.get(`${text} ${next}`) ?? PHRASAL_VERBS.get(text)
   if (phrasal) return phrasal
   const known = verbOf(termOf(text))
   if (known) return known.intent === 'act' && isPlural(text) ? undefined : known
   return OBJECT_STARTS.has(next) || PARTICLES.has(next) || isBuiltLikeVerb(text) ? UNLISTED : undefined
+}
+
+/** "permanently delete", "bulk update": a word that says how the verb after it is done. */
+export function isManner(tokens: Token[], position: number): boolean {
+  const text = tokens[position]?.text ?? ''
+  const saysHow = MANNERS.has(text) || (text.length > 4 && text.endsWith('ly') && !NOT_ADVERBS.has(text))
+  if (saysHow) return verbAt(tokens, position + 1) !== undefined
+  // "password protect a file"
+  const isBeforeVerb = verbOf(tokens[position + 1]?.text ?? '') && /^an?$/.test(tokens[position + 2]?.text ?? '')
+  return Boolean(isBeforeVerb) && /^\p{L}/u.test(text) && !isStopWord(text) && !PREAMBLE.has(text) && !verbOf(text)
 }
 
 /** "craete user": a common verb with two letters swapped or one left out. */
@@ -64,7 +91,11 @@ export function leadVerbOf(tokens: Token[]): { position: number; verb: Verb } | 
   if (isQuestion(tokens)) return undefined
   const first = tokens.findIndex(
     ({ text }, i) =>
-      text !== '' && !isStopWord(text) && !PREAMBLE.has(text) && !(text === 'like' && tokens[i + 1]?.text === 'to'),
+      text !== '' &&
+      !isStopWord(text) &&
+      !PREAMBLE.has(text) &&
+      !isManner(tokens, i) &&
+      !(text === 'like' && tokens[i + 1]?.text === 'to'),
   )
   // After "my" or "the", a word such as "schedule" is a noun.
   const leading = OBJECT_STARTS.has(tokens[first - 1]?.text ?? '') ? undefined : verbAt(tokens, first)

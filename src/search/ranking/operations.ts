@@ -70,14 +70,20 @@ export function rankOperations(
   }
 
   const overall = rank(whole)
-  const answered = steps.map(rank).filter((ranking) => !isWeak(ranking))
-  const rankings = isCovered(overall) ? [overall, ...answered] : [...answered, overall]
+  const ranked = steps.map(rank)
+  const answered = ranked.filter((ranking) => !isWeak(ranking))
+  const guessed = ranked
+    .filter((ranking) => !answered.includes(ranking) && !ranking.step.borrows)
+    .map((ranking) => ({ ...ranking, hits: ranking.hits.slice(0, 1) }))
+  // One operation may do it all, as in "lock and archive a card", but not where each step has its own object.
+  const isOneTask = isCovered(overall) && steps.some(({ borrows }) => borrows)
+  const rankings = isOneTask ? [overall, ...answered] : [...answered, overall]
   const lookup = lookUp(query, vocabulary.apis)
   const onPath = lookup?.places.filter(admits) ?? []
   // In "remove /orders/17", the words choose among the path's methods.
   const fitOf = (place: Place): number => INTENT_FIT[whole.intent][actionOf(place)]
   const lookedUp = lookup?.exact || !isWriting(whole.intent) ? onPath : onPath.sort((a, b) => fitOf(b) - fitOf(a))
-  const places = unique([...lookedUp, ...arrange(rankings).filter(admits)]).slice(0, options.limit)
+  const places = unique([...lookedUp, ...arrange([...rankings, ...guessed]).filter(admits)]).slice(0, options.limit)
   const isLookup = lookedUp.length > 0
   return {
     hits: places.map((place) => hitOf(place, filter)),

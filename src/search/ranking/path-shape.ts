@@ -57,4 +57,6 @@ export function segmentsOf(path: string, read: (segment: string) => Segment): Se
 
 /** The position among `names` of what the path is about: the last name that is more than a verb like `list`. */
 export const resourceAmong = (names: string[][]): number =>
-  names.findLastIndex((terms) => !terms.every((term) => isGenericVerb(term) || term === 'json'))
+  names.findLastIndex(
+    (terms, at) => !terms.every((term) => isGenericVerb(term) || term === 'json' || (term === 'search' && at > 0)),
+  )

@@ -1,27 +1,29 @@
 import type { SearchedApi } from '../types.ts'
-import { isQuestion, leadVerbOf, PARTICLES, verbAt, withVerbRepaired } from './lead-verb.ts'
+import { inPlainWords, withParticleAfter } from './idioms.ts'
+import { isManner, isQuestion, leadVerbOf, withVerbRepaired } from './lead-verb.ts'
+import { PRONOUNS, splitSteps } from './steps.ts'
 import { asSum } from './sums.ts'
-import { thesaurus } from './thesaurus.ts'
 import type { Token } from './tokens.ts'
 import { type Intent, isWriting } from './verbs.ts'
 import type { ROLE_WEIGHTS } from './weights.ts'
 import { isPlural, isStopWord, termOf, wordSet } from './words.ts'
 
-const MOST_STEPS = 5
-const JOINERS = wordSet('and then also , ;')
 const SCOPE_OPENERS = wordSet('in on at to for from of into onto within under inside across do does did a an the')
 const DETAIL_OPENERS = wordSet(`
   with without by per using via where whose that which who when while if as named called containing based sorted before
   after since until so through including matching is are was were ,`)
 const SELF_PHRASE = /\b(?:current|authenticated|authorized|logged in|signed in) (?:user|account)/
 const SELF_WORDS = wordSet('my mine me myself')
-const READING_STARTS = wordSet('my our all latest recent')
-const PRONOUNS = wordSet('it them its their')
+const READING_STARTS = wordSet('my our all latest recent newest next upcoming current available remaining')
 const MANY = wordSet('all every list many multiple who')
 /** They say that something is wanted, not what. */
 const FILLER = wordSet(
-  'new currently now right already endpoint api way able lets you like who help try trying detail details information',
+  'new currently now right already endpoint api way able lets you like who help try trying detail details information rid whole entire',
 )
+
+const PERIOD = /^(?:minute|hour|day|week|month|quarter|year)s?$/
+const PERIOD_STARTS = wordSet('last past previous this next')
+const DAYS = wordSet('today yesterday tomorrow tonight ago monday tuesday wednesday thursday friday saturday sunday')
 
 export type Role = keyof typeof ROLE_WEIGHTS
 
@@ -47,34 +49,26 @@ export interface Step {
   self: boolean
   /** It refers to something by its proper name, which would have to be looked up. */
   hasName: boolean
+  /** It takes its verb, object or scope from another step. */
+  borrows?: boolean
   /** The APIs that it names. */
   apis: SearchedApi[]
-}
-
-/** A step starts at a verb after "and", "then" or a comma. */
-function splitSteps(tokens: Token[]): Token[][] {
-  const steps: Token[][] = [[]]
-  tokens.forEach((token, i) => {
-    const starts = JOINERS.has(tokens[i - 1]?.text ?? '') && verbAt(tokens, i) && steps.length < MOST_STEPS
-    if (starts) steps.push([])
-    steps.at(-1)?.push(token)
-  })
-  return steps
 }
 
 const isSilent = ({ text }: Token): boolean =>
   (isStopWord(text) && text !== 'who') || SELF_WORDS.has(text) || !/^[\p{L}\p{N}]/u.test(text)
 
-/** "turn the light off" as "turn off the light", unless the particle ends a phrase, as in "money back". */
-function withParticleAfter(verb: number, tokens: Token[]): Token[] {
-  const particle = tokens.findIndex(({ text }, i) => i > verb && i <= verb + 4 && PARTICLES.has(text))
-  const token = tokens[particle]
-  const isPhrase = thesaurus().alternatives.has(`${termOf(tokens[particle - 1]?.text ?? '')} ${token?.text}`)
-  return token && !isPhrase ? tokens.toSpliced(particle, 1).toSpliced(verb + 1, 0, token) : tokens
+/** "last month", "30 days", "tomorrow": a value for a filter, and not what is asked for. */
+function isTime(tokens: Token[], position: number): boolean {
+  const [before, token, after] = [tokens[position - 1], tokens[position], tokens[position + 1]]
+  const text = token?.text ?? ''
+  if (PERIOD_STARTS.has(text)) return PERIOD.test((after?.kind === 'value' ? tokens[position + 2] : after)?.text ?? '')
+  return DAYS.has(text) || (PERIOD.test(text) && (before?.kind === 'value' || PERIOD_STARTS.has(before?.text ?? '')))
 }
 
 function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
   const hasOtherWords = !tokens.every(isSilent)
+  const isMarking = lead !== undefined && tokens[lead.position]?.text === 'mark'
   let part: Role = 'object'
   let hasObject = false
   let inBrackets = false
@@ -82,10 +76,18 @@ function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
     const { text, kind } = token
     const term = termOf(text)
     if (i === lead?.position) return { text, term, role: lead.verb.generic ? 'genericVerb' : 'verb', silent: false }
+    if (lead && i < lead.position && isManner(tokens, i))
+      return { text, term, role: text.endsWith('ly') ? 'detail' : 'verb', silent: false, isOptional: true }
+    // In "mark a task as failed", the state says what is done.
+    if (isMarking && tokens[i - 1]?.text === 'as') return { text, term, role: 'verb', silent: isSilent(token) }
     if (text === '(' || text === ')') inBrackets = text === '('
     if (hasObject && !kind && DETAIL_OPENERS.has(text)) part = 'detail'
     else if (hasObject && !kind && part === 'object' && SCOPE_OPENERS.has(text)) part = 'scope'
-    const isFiller = FILLER.has(text) || (text === 'list' && tokens[i + 1]?.text === 'of')
+    // "in all projects" asks for no project.
+    const isEverywhere =
+      part === 'scope' && tokens[i - 1]?.text === 'all' && /^(?:in|across)$/.test(tokens[i - 2]?.text ?? '')
+    const isFiller =
+      FILLER.has(text) || isEverywhere || isTime(tokens, i) || (text === 'list' && tokens[i + 1]?.text === 'of')
     const role = kind === 'value' || kind === 'quote' || isFiller ? 'value' : inBrackets && hasObject ? 'detail' : part
     const silent = hasOtherWords ? isSilent(token) : text === ''
     hasObject ||= !silent && role === 'object'
@@ -93,19 +95,31 @@ function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
   })
 }
 
+/** "my balance", "devices at a site": with no verb, such words ask to read. */
+const namesData = (words: Word[]): boolean =>
+  READING_STARTS.has(words[0]?.text ?? '') || isPlural(objectOf(words)?.text ?? '')
+
+/** The last word of what is acted on, but for a participle after it: "orders placed today", "the key linked to…". */
+function objectOf(words: Word[]): Word | undefined {
+  const objects = words.filter(({ role, silent }) => role === 'object' && !silent)
+  const isQualified = ({ text }: Word, i: number): boolean =>
+    (isPlural(text) ? /(?:ed|ing)$/ : /..[^e]ed$/).test(objects[i + 1]?.text ?? '') &&
+    (isPlural(text) || i === objects.length - 2)
+  return objects.find(isQualified) ?? objects.at(-1)
+}
+
 function readStep(all: Token[]): Step {
   const others = all.filter(({ kind }) => kind !== 'api')
-  const inOrder = withVerbRepaired(others.every(isSilent) ? all : others)
-  const lead = leadVerbOf(inOrder)
-  const tokens = lead ? withParticleAfter(lead.position, inOrder) : inOrder
-  const asked = lead?.verb.intent ?? (isQuestion(tokens) || READING_STARTS.has(tokens[0]?.text ?? '') ? 'read' : 'none')
+  const inOrder = inPlainWords(withVerbRepaired(others.every(isSilent) ? all : others))
+  const position = leadVerbOf(inOrder)?.position
+  const tokens = position === undefined ? inOrder : withParticleAfter(position, inOrder)
+  const lead = leadVerbOf(tokens)
   const plain = wordsOf(tokens, lead)
+  const asked = lead?.verb.intent ?? (isQuestion(tokens) || namesData(plain) ? 'read' : 'none')
   const sum = isWriting(asked) || asked === 'search' ? undefined : asSum(plain)
   const words = sum ?? plain
   const intent = sum ? 'list' : asked
-  const objects = words.filter(({ role, silent }) => role === 'object' && !silent)
-  const object =
-    objects.find(({ text }, i) => isPlural(text) && /(?:ed|ing)$/.test(objects[i + 1]?.text ?? '')) ?? objects.at(-1)
+  const object = objectOf(words)
   const upToObject = words.slice(0, object && words.indexOf(object)).map(({ text }) => text)
   const isMany = sum !== undefined || upToObject.some((text) => MANY.has(text)) || isPlural(object?.text ?? '')
   const hasId = object !== undefined && tokens[words.indexOf(object) + 1]?.kind === 'value'
@@ -127,14 +141,16 @@ function withObject(step: Step, neighbours: Step[]): Step {
   const lender = refers ? neighbours.find(({ object }) => object) : undefined
   if (!lender) return step
   const borrowed = lender.words.filter(({ role, silent }) => (role === 'object' || role === 'scope') && !silent)
-  if (!step.object) return { ...step, words: [...step.words, ...borrowed], object: lender.object, wants: lender.wants }
-  return { ...step, words: [...step.words, ...borrowed.map((word): Word => ({ ...word, role: 'scope' }))] }
+  const borrower = { ...step, borrows: true }
+  if (!step.object)
+    return { ...borrower, words: [...step.words, ...borrowed], object: lender.object, wants: lender.wants }
+  return { ...borrower, words: [...step.words, ...borrowed.map((word): Word => ({ ...word, role: 'scope' }))] }
 }
 
 /** The query as one step, and as its steps where it has several. */
 export function readQuery(tokens: Token[]): { whole: Step; steps: Step[] } {
   const parts = splitSteps(tokens)
-  const steps = parts.length > 1 ? parts.map(readStep) : []
+  const steps = parts.length > 1 ? parts.map((part) => ({ ...readStep(part.tokens), borrows: part.sharesVerb })) : []
   return {
     whole: readStep(tokens),
     steps: steps.map((step, i) => withObject(step, [...steps.slice(0, i).reverse(), ...steps.slice(i + 1)])),

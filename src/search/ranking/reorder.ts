@@ -1,5 +1,6 @@
 import { actionOf } from './candidates.ts'
-import type { Scored } from './score.ts'
+import { TRAIT } from './index-format.ts'
+import type { Scored } from './signals.ts'
 import { isWriting } from './verbs.ts'
 import { TUNING } from './weights.ts'
 
@@ -10,16 +11,19 @@ const HAIR = 1e-6
 /** The hits that an agent reads most closely. They are the most varied, and nothing is put among them. */
 export const FIRST_PLACES = 5
 
+const isDeprecated = ({ api, operation }: Scored): boolean =>
+  ((api.index.traits[operation] ?? 0) & TRAIT.deprecated) !== 0
+
 /** Puts a deprecated operation just below the best current one that does the same kind of thing and has the same words. */
 export function yieldToSuccessors(scored: Scored[]): void {
-  const current = scored.filter(({ signals }) => !signals.deprecated)
-  for (const old of scored.filter(({ signals }) => signals.deprecated)) {
+  for (const old of scored.filter(isDeprecated)) {
     const succeeds = (hit: Scored): boolean =>
       hit.api === old.api &&
       actionOf(hit) === actionOf(old) &&
-      hit.signals.resourceNamed > 0 &&
+      hit.namesResource &&
+      !isDeprecated(hit) &&
       old.strengths.every((strength, i) => strength < IN_NAME || (hit.strengths[i] ?? 0) >= IN_NAME)
-    const best = Math.max(...current.filter(succeeds).map(({ score }) => score))
+    const best = Math.max(...scored.filter(succeeds).map(({ score }) => score))
     if (best > -Infinity) old.score = Math.min(old.score, best - HAIR)
   }
 }
@@ -40,11 +44,15 @@ export function spread(scored: Scored[], limit: number): Scored[] {
   const left = scored.toSorted((a, b) => b.score - a.score || a.api.id - b.api.id || a.operation - b.operation)
   const taken: Scored[] = []
   while (left.length > 0 && taken.length < limit) {
-    let [best, bestScore] = [0, -Infinity]
-    for (const [i, hit] of left.entries()) {
+    let best = 0
+    let bestScore = -Infinity
+    for (let i = 0; i < left.length; i++) {
+      const hit = left[i] as Scored
       if (hit.score <= bestScore) break
       const score = hit.score - TUNING.repeat * likenessOf(hit, taken)
-      if (score > bestScore) [best, bestScore] = [i, score]
+      if (score <= bestScore) continue
+      best = i
+      bestScore = score
     }
     taken.push(...left.splice(best, 1))
   }

@@ -1,20 +1,13 @@
-import { type Admits, candidatesOf, leadsOf, type Place } from './candidates.ts'
+import { type Admits, candidatesOf } from './candidates.ts'
+import { leadsOf } from './leads.ts'
 import type { Vocabulary } from './lexicon.ts'
 import type { Step } from './query.ts'
 import { complementOf, spread, yieldToSuccessors } from './reorder.ts'
 import { type Concept, conceptsOf } from './senses.ts'
-import { type Signals, signalsOf } from './signals.ts'
-import { SIGNAL_WEIGHTS, TUNING } from './weights.ts'
+import { type Scored, scoreOf } from './signals.ts'
+import { TUNING } from './weights.ts'
 
-const CANDIDATES = 100
-const SIGNALS = Object.keys(SIGNAL_WEIGHTS) as (keyof Signals)[]
-
-export interface Scored extends Place {
-  score: number
-  signals: Signals
-  /** By concept: how strongly the operation has it. */
-  strengths: number[]
-}
+const FEWEST_CANDIDATES = 50
 
 /** The operations for one step of a query, best first. */
 export interface StepRanking {
@@ -38,24 +31,21 @@ export function rankStep(step: Step, vocabulary: Vocabulary, filter: Filter, lim
   const known = concepts.map(({ importance, senses }) => (senses.length > 0 ? importance : 0))
   const total = known.reduce((sum, importance) => sum + importance, 0)
   const scale = total ** -TUNING.lengthPower
-  const sweep = { step, shares: known.map((importance) => importance * scale), leads: leadsOf(concepts) }
+  const shares = known.map((importance) => importance * scale)
+  const hasOwnVerb = concepts.some(({ role }) => role === 'verb')
+  const sweep = { step, shares, leads: leadsOf(step, concepts, shares), hasOwnVerb }
 
-  const unchecked = candidatesOf(sweep, CANDIDATES, filter.fits)
+  const size = Math.max(FEWEST_CANDIDATES, 2 * limit)
+  const unchecked = candidatesOf(sweep, size, filter.fits)
   let candidates = unchecked.filter(({ api, operation }) => filter.allows(api, operation))
-  if (unchecked.length === CANDIDATES && candidates.length < CANDIDATES / 2) {
+  if (unchecked.length === size && candidates.length < size / 2)
     candidates = candidatesOf(
       sweep,
-      CANDIDATES,
+      size,
       (api, operation) => filter.fits(api, operation) && filter.allows(api, operation),
     )
-  }
-  const scored = candidates.map((place): Scored => {
-    const { signals, strengths } = signalsOf(place, concepts, sweep)
-    let score = 0
-    for (const name of SIGNALS) score += SIGNAL_WEIGHTS[name] * signals[name]
-    return { api: place.api, operation: place.operation, score, signals, strengths }
-  })
+  const scored = candidates.map((place) => scoreOf(place, sweep))
   yieldToSuccessors(scored)
   const hits = spread(scored, limit)
-  return { step, concepts, hits, complement: hits[0] && complementOf(hits[0], scored, sweep.shares) }
+  return { step, concepts, hits, complement: hits[0] && complementOf(hits[0], scored, shares) }
 }

@@ -2,6 +2,7 @@ import { editDistance } from '../../common/nearest.ts'
 import type { Term, Vocabulary } from './lexicon.ts'
 import type { Role, Step, Word } from './query.ts'
 import { thesaurus } from './thesaurus.ts'
+import { verbOf } from './verbs.ts'
 import { ROLE_WEIGHTS, SENSE_WEIGHTS, TUNING } from './weights.ts'
 import { ideographsOf, isSpaceless, rootOf, termOf } from './words.ts'
 
@@ -40,16 +41,24 @@ const withPastForms = (guesses: Guesses): Guesses =>
     return [[text, weight], ...weighed(past, weight * SENSE_WEIGHTS.pastOfSynonym)]
   })
 
+/** The thesaurus has `like`, where a query may have `liked` or `liking`. */
+function viaPlainForm(term: string): Guesses {
+  const stem = term.replace(/(?<=...)(?:ed|ing)$/, '')
+  if (stem === term) return []
+  const found = [stem, `${stem}e`].flatMap(alternativesOf)
+  return withPastForms(found.map(([text, weight]) => [text, weight * SENSE_WEIGHTS.pastOfSynonym]))
+}
+
 function formsOf(term: string, vocabulary: Vocabulary): Guesses {
   const root = rootOf(term)
   if (root.length < 3) return []
   const kin = vocabulary.startingWith(root.length > 4 ? root.slice(0, -1) : root)
   const isForm = (other: string): boolean => other !== term && other.length <= root.length + 7 && rootOf(other) === root
   const isCompound = (other: string): boolean =>
-    term.length >= 4 &&
+    term.length >= 3 &&
     other.length >= term.length + 4 &&
     other.startsWith(term) &&
-    vocabulary.has(other.slice(term.length))
+    (vocabulary.has(other.slice(term.length)) || verbOf(other.slice(term.length)) !== undefined)
   return [...weighed(kin.filter(isForm), SENSE_WEIGHTS.form), ...weighed(kin.filter(isCompound), SENSE_WEIGHTS.part)]
 }
 
@@ -128,12 +137,30 @@ function mayBeMisspelt({ text, term, role, silent, isOptional }: Word): boolean 
   return isFree && !silent && !(isOptional && text.length < 8) && !thesaurus().alternatives.has(term)
 }
 
-function conceptOf(word: Word, inPhrase: Guesses, isObject: boolean, vocabulary: Vocabulary): Concept {
+/** `unpin` is to remove a pin, and "remove a pin" may be `unpin`. */
+function undoingsOf({ term, role }: Word, { intent, object }: Step): Guesses {
+  if (role === 'verb' && /^un.{3}/.test(term)) {
+    const done = term.slice(2)
+    const undone = alternativesOf(done).map(([text, weight]): Guesses[0] => [text, weight * SENSE_WEIGHTS.form])
+    return withPastForms([[done, SENSE_WEIGHTS.form], ...undone])
+  }
+  return intent === 'delete' && term === object?.term ? [[`un${term}`, 1]] : []
+}
+
+function conceptOf(
+  word: Word,
+  inPhrase: Guesses,
+  isObject: boolean,
+  said: Set<string>,
+  vocabulary: Vocabulary,
+): Concept {
   const { text, term, role, silent } = word
   const own: Guesses = silent ? [] : [[term, 1]]
   if (!silent && role !== 'genericVerb' && !word.isQuoted)
-    own.push(...withPastForms(alternativesOf(term)), ...formsOf(term, vocabulary))
-  let senses = sensesOf([...own, ...inPhrase], vocabulary)
+    own.push(...withPastForms(alternativesOf(term)), ...formsOf(term, vocabulary), ...viaPlainForm(term))
+  // In "dns record", the first word must not count as the second once more.
+  const distinct = own.filter(([other]) => other === term || !said.has(other))
+  let senses = sensesOf([...distinct, ...inPhrase], vocabulary)
   if (senses.length === 0 && mayBeMisspelt(word)) senses = sensesOf(repairsOf(word, vocabulary), vocabulary)
   const rarity = senses[0]?.term.rarity ?? 1
   // A common synonym of a rare word tells no more than any common word.
@@ -146,6 +173,7 @@ function conceptOf(word: Word, inPhrase: Guesses, isObject: boolean, vocabulary:
 /** What the words of a step may mean. A word that no API knows has no senses. */
 export function conceptsOf(step: Step, vocabulary: Vocabulary): Concept[] {
   const inPhrases = phraseGuesses(step.words, vocabulary)
+  const said = new Set(step.words.filter(({ silent }) => !silent).map(({ term }) => term))
   const seen = new Set<string>()
   const concepts: Concept[] = []
   step.words.forEach((word, i) => {
@@ -155,8 +183,9 @@ export function conceptsOf(step: Step, vocabulary: Vocabulary): Concept[] {
       const isObject = word.term === step.object?.term && term === (parts?.at(-1) ?? term)
       const concept = conceptOf(
         { ...word, term },
-        [...(inPhrases[i] ?? []), ...(parts ? weighed([word.term], 1) : [])],
+        [...(inPhrases[i] ?? []), ...(parts ? weighed([word.term], 1) : undoingsOf(word, step))],
         isObject,
+        said,
         vocabulary,
       )
       if (word.silent && concept.senses.length === 0) continue

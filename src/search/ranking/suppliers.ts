@@ -11,7 +11,6 @@ const MOST_LISTS = 8
 interface Branch {
   below?: Map<string, Branch>
   read?: Row
-  create?: Row
 }
 
 function branchBelow(branch: Branch, key: string): Branch {
@@ -24,7 +23,11 @@ function branchBelow(branch: Branch, key: string): Branch {
   return next
 }
 
-const nounOf = (terms: string[]): string => terms.filter((term) => !ID_WORDS.has(term)).join('')
+const nounOf = (terms: string[]): string =>
+  terms
+    .filter((term) => !ID_WORDS.has(term))
+    .join('')
+    .replace(/^username$/, 'user')
 
 function resourceOf(segments: Segment[]): string {
   const names = segments.findLast(({ names }) => resourceAmong(names) >= 0)?.names ?? []
@@ -36,7 +39,7 @@ const readsSelf = ({ action, traits, path, route }: Row): boolean =>
 
 /**
  * Finds, for each placeholder of a path, the operation that supplies its value, or -1. In order of preference: the list
- * just before it in the path, the plainest list of what it is named after, then any read or create just before it.
+ * just before it in the path, the plainest list of what it is named after, then any read just before it. Never a write.
  * `rows` come plainest first.
  */
 export function supplierFinder(rows: Row[]): (row: Row) => number[] {
@@ -48,7 +51,6 @@ export function supplierFinder(rows: Row[]): (row: Row) => number[] {
     if (row.traits & (TRAIT.deprecated | TRAIT.item | TRAIT.plumbing)) continue
     const branch = row.segments.reduce((above, { key }) => branchBelow(above, key), root)
     if (row.route.method === 'GET') branch.read = row
-    else if (row.route.method === 'POST' && row.action === 'create') branch.create = row
     const lists = row.action === 'list' ? listsOf(resourceOf(row.segments)) : undefined
     if (lists && lists.length < MOST_LISTS) lists.push(row)
   }
@@ -69,11 +71,12 @@ export function supplierFinder(rows: Row[]): (row: Row) => number[] {
     row.segments.forEach(({ key, placeholders }, position) => {
       const collection = position > 0 && placeholders.length === 1 ? above : undefined
       const listed = collection?.read?.action === 'list' ? collection.read : undefined
+      // What is being added is not yet in the list that it is added to.
+      const isAdded = row.action === 'create' && position === row.segments.length - 1
       for (const name of placeholders) {
-        const isId = key.startsWith('{}')
-        const supplier = isId
-          ? (listed ?? byNoun(name, row.segments.slice(0, position)) ?? collection?.read ?? collection?.create)
-          : undefined
+        const named = (): Row | undefined => byNoun(name, row.segments.slice(0, position))
+        const found = !key.startsWith('{}') ? undefined : isAdded ? named() : (listed ?? named() ?? collection?.read)
+        const supplier = isAdded && (found === listed || found === self) ? undefined : found
         suppliers.push(supplier && supplier !== row ? supplier.route.index : -1)
       }
       above = above?.below?.get(key)

@@ -18,6 +18,9 @@ pr, pull request; mr, merge request; vm, virtual machine; lb, load balancer; kv,
 os, operating system; ca, certificate authority; csr, certificate signing request; acl, access control list
 ooo, out of office; dnd, do not disturb; tz, timezone, time zone; fx, exchange rate; otp, one time password
 cdn, content delivery network; vpc, virtual private cloud; waf, web application firewall; idp, identity provider
+ttl, time to live; pw, password; vhost, virtual host; faq, frequently asked question; sla, service level agreement
+meta, metadata; perf, performance; prod, production; dev, development; repl, replica; sched, schedule; inv, invoice
+authorize, authorise; analyze, analyse; canceled, cancelled; behavior, behaviour; enroll, enrol; dialog, dialogue
 tts, text to speech; pto, time off; login, signin, log in, sign in; logout, signout, log out, sign out`
 
 /** Words that can stand for each other. */
@@ -43,7 +46,12 @@ run, execute, trigger, invoke, dispatch; retry, rerun; send, post, submit; uploa
 attach, mount; detach, unmount; link, connect, associate; unlink, disconnect; block, ban; kick, remove; move, transfer; resize, scale
 register, registration, registrant, signup, sign up, enroll, enrollment; subscribe, follow, watch; unsubscribe, unfollow; favorite, favourite, star, like, bookmark; mute, snooze, silence
 finish, complete, finalize; calculate, compute, estimate, work out; renew, refresh, rotate, regenerate; prune, cleanup, clean up
-latest, recent, newest, last; next, upcoming; current, active; suggest, recommend; similar, related; bulk, batch; shutdown, shut down, poweroff, power off, turn off`
+latest, recent, newest, last; next, upcoming; current, active; suggest, recommend; similar, related; bulk, batch; shutdown, shut down, poweroff, power off, turn off
+backup, back up, snapshot; login, log in, sign in, authenticate; unpaid, outstanding, overdue; free, available, unused, vacant
+repost, reshare, reblog; unblock, unban; suspend, ban; disable, inactive; leave, quit, exit; reorder, sort, rearrange; edit, revise
+topic, thread, discussion; tag, hashtag; bio, biography; expense, spending; goal, objective, target; sprint, iteration, cycle
+reminder, remind; draft, unpublished; template, blueprint; plugin, extension, addon, integration; bucket, container; queue, backlog
+subnet, prefix, cidr; position, location, coordinate; vehicle, car, truck; driver, courier; invoice, billing; convert, transform`
 
 /** What people say > what APIs tend to call it. */
 export const BROADER = `
@@ -80,4 +88,24 @@ ship > shipment, fulfillment; return > refund; warehouse > location, inventory; 
 trip, journey, direction > route; nearby, near > location, search; coordinate > geocode; weather > forecast; sensor > device; phone, laptop > device
 outage, downtime > incident; crash, exception > error, event; ci, build > pipeline, workflow; dashboard, chart, graph > report, metric
 subtitle > caption; thumbnail, icon, logo > image; podcast > show, episode; like, upvote > vote, reaction, rate; changed, difference > diff; disconnect, unlink, detach > remove; friend > follower, contact; feed > timeline
-contract, agreement > document, envelope; sign > signature; table > collection, sheet; cell > value, range; mention > search; who did > audit`
+contract, agreement > document, envelope; sign > signature; table > collection, sheet; cell > value, range; mention > search; who did > audit
+branch > ref; rescan, reload, reindex, resync > refresh; reorder > move, position; handle > username; close > stop, end
+correct, fix > edit; pdf > document, file; sale > discount; watched, viewed > played, seen; thumbnail > picture; replace > version
+for later > bookmark; added > latest, new; movie, song, episode > item, media; admin > promote; incoming > inbound, received; outgoing > outbound, sent
+ download > pdf, csv, content, raw; access > member, membership, permission, grant; grant > permission, role, member; prevent, forbid > protect, protection, lock, restrict, block
+image, photo, picture, video, audio > media, attachment, asset, file; text message, text > sms; post > status, message; feed > activity, stream
+history, audit, activity, happened > event, change, log; log, output > trace, event; reply > comment, thread; thumb, react > reaction, emoji, vote
+several, multiple, at once, mass > batch, bulk; forgot, forgotten, lost > reset, recover; ownership > owner; watch, watching > subscription
+card, credit card, debit card > payment, method; renew, extend > keepalive, refresh, heartbeat; how long, remaining > ttl, duration, expiry
+accept, approve > authorize, confirm; hour, minute, timesheet > time, duration; domain > host, vhost; node > member; driver, courier, agent > worker, user
+who am i, whoami > self, current; popular, trending, best > top, trend; top of, at the top, sticky, highlight > pin; temporary, temporarily > ephemeral, expire
+ban, kick, mute > moderation; moderator, owner > role, admin; recurring, repeat, repeating > schedule, recurrence; remind > notification, notify
+rename > update; move > parent, position; hand over, ownership > transfer, assign; duplicate > merge; wipe, erase > reset, purge; throttle > rate, limit
+uptime, alive, reachable > health, ping, monitor; slow, speed > performance, latency; where is, whereabouts > location, position, tracking
+busy, free > availability; slot, opening > availability; rsvp > accept, response, attendee; agenda > calendar, event
+password, passphrase > secret; api key > token, credential; certificate > ssl, tls; signed in, logged in > session; log out, sign out, logout > session, revoke
+expense, spend, spent, purchase, deposit > transaction; merchant, vendor > payee; payee, beneficiary > recipient, counterparty; statement > report, transaction
+cheap, expensive, fee > price; trial > subscription; installment > schedule, plan; gift, promo > coupon, credit, promotion; seller, marketplace > account, transfer
+readme, source code > file, content; note, memo > comment, description; checklist > task, item; subtask > task, child; wiki > page; blog > post, article
+playlist > list; star > rating; rate > rating; forum > discussion; server > cluster; deploy, ship, roll out > deployment, release; rollback > deployment, revision
+translate > translation, locale; spam, abuse, flag > report; opt out > unsubscribe, suppression; bounce > suppression; phone, mobile > number`

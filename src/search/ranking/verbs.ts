@@ -30,21 +30,26 @@ const SPECIFIC: [Intent, string][] = [
   [
     'create',
     `send upload register submit invite generate open start launch schedule book place buy purchase write compose issue
-     spin deploy import publish build request run`,
+     spin deploy import publish build request run allocate reserve resend push`,
   ],
-  ['add', 'attach assign grant save follow subscribe link join enroll store'],
+  ['add', 'attach assign grant save follow subscribe link join enroll store install associate'],
   [
     'update',
     `rename replace move mark enable disable toggle turn switch increase decrease raise lower reduce extend fix correct
      reschedule reopen close overwrite resize scale upgrade downgrade reassign activate deactivate annotate`,
   ],
-  ['delete', 'cancel revoke clear purge unfollow unsubscribe unassign unlink detach discard wipe terminate kick leave'],
+  [
+    'delete',
+    `cancel revoke clear purge unfollow unsubscribe unassign unlink detach discard wipe terminate kick leave unwatch
+     unshare unpin unstar unlike unregister deregister uninstall disassociate`,
+  ],
   [
     'act',
     `apply approve reject accept decline merge archive restore recover reset restart reboot stop pause resume retry rerun
      trigger execute invoke sync refresh rotate renew verify validate confirm lock unlock block unblock ban mute unmute
      suspend freeze pay refund capture transfer copy duplicate clone convert share forward reply play skip undo rollback
-     revert complete finalize finish void dismiss resolve promote migrate notify remind allow connect disconnect`,
+     revert complete finalize finish void dismiss resolve promote migrate notify remind allow connect disconnect
+     scan prevent protect acknowledge authenticate`,
   ],
 ]
 
@@ -59,4 +64,5 @@ export const verbOf = (term: string): Verb | undefined => VERBS.get(term)
 
 export const isGenericVerb = (term: string): boolean => VERBS.get(term)?.generic === true
 
-export const isWriting = (intent: Intent): boolean => !['read', 'list', 'search', 'none'].includes(intent)
+export const isWriting = (intent: Intent): boolean =>
+  intent !== 'read' && intent !== 'list' && intent !== 'search' && intent !== 'none'
