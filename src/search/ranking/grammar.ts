@@ -9,6 +9,7 @@ export const emptyGrammar = () => ({
   /** A verb that says more than a method is the operation's verb or resource. */
   ownVerb: 0,
   objectInPath: 0,
+  objectAbove: 0,
   objectInName: 0,
   objectAsResource: 0,
   objectAsInput: 0,
@@ -20,6 +21,7 @@ export const emptyGrammar = () => ({
 /** Records that the operation has `lead` in `fields`. */
 export function noteRole(is: ReturnType<typeof emptyGrammar>, lead: Lead, fields: number, isNoun: boolean): void {
   const { role, naming } = lead
+  const isAbove = fields & (FIELD.path | FIELD.placeholder) && !(fields & FIELD.resource)
   if (isNoun) is.noun = Math.max(is.noun, naming)
   if (lead.mayBeVerb && fields & (role === 'verb' ? FIELD.verb | FIELD.choice : FIELD.verb))
     is.leadVerb = Math.max(is.leadVerb, naming)
@@ -29,11 +31,11 @@ export function noteRole(is: ReturnType<typeof emptyGrammar>, lead: Lead, fields
   if (lead.isObject) {
     if (fields & FIELD.path) is.objectInPath = Math.max(is.objectInPath, naming)
     if (fields & (FIELD.path | FIELD.title)) is.objectInName = Math.max(is.objectInName, naming)
+    if (isAbove) is.objectAbove = Math.max(is.objectAbove, naming)
     if (isNoun) is.objectAsResource = Math.max(is.objectAsResource, naming)
   }
   if (role === 'scope') {
-    if (fields & (FIELD.path | FIELD.placeholder) && !(fields & FIELD.resource))
-      is.scopeAbove = Math.max(is.scopeAbove, naming)
+    if (isAbove) is.scopeAbove = Math.max(is.scopeAbove, naming)
     if (isNoun) is.scopeAsResource = Math.max(is.scopeAsResource, naming)
   }
   if (role === 'detail' && isNoun) is.detailAsResource = Math.max(is.detailAsResource, naming)

@@ -4,7 +4,7 @@ import type { EntryMatch } from './knowledge-index.ts'
 import type { StepRanking } from './score.ts'
 import { type Intent, isWriting, verbOf } from './verbs.ts'
 import { KNOWLEDGE_FIELD_WEIGHTS, KNOWLEDGE_FIT } from './weights.ts'
-import { splitWords, termsOf, wordSet } from './words.ts'
+import { splitWords, termOf, wordSet } from './words.ts'
 
 const MOST = { recipe: 3, guide: 2 }
 const QUESTION_WORDS = wordSet('where when why how who what')
@@ -13,7 +13,7 @@ const QUESTION_WORDS = wordSet('where when why how who what')
 function goesAgainst(intent: Intent, { entry, strengths }: EntryMatch, { concepts }: StepRanking): boolean {
   if (entry.hit.kind !== 'recipe' || intent === 'none') return false
   if (concepts.some(({ role }, i) => role === 'verb' && strengths[i])) return false
-  const own = [entry.name, entry.summary].flatMap((text) => verbOf(termsOf(text)[0] ?? '')?.intent ?? [])
+  const own = [entry.name, entry.summary].flatMap((text) => verbOf(termOf(splitWords(text)[0] ?? ''))?.intent ?? [])
   if (!isWriting(intent)) return own.length > 0 && own.every(isWriting)
   return !own.some((other) => isWriting(other) && (other === 'delete') === (intent === 'delete'))
 }

@@ -137,8 +137,9 @@ function readStep(all: Token[]): Step {
 
 /** "find an order and cancel it", "enable and start a job": a step without an object borrows its neighbour's. */
 function withObject(step: Step, neighbours: Step[]): Step {
-  const refers = !step.object || step.words.some(({ text }) => PRONOUNS.has(text))
-  const lender = refers ? neighbours.find(({ object }) => object) : undefined
+  const refers = ({ object, words }: Step): boolean => !object || words.some(({ text }) => PRONOUNS.has(text))
+  if (!refers(step)) return step
+  const lender = neighbours.find((other) => !refers(other)) ?? neighbours.find(({ object }) => object)
   if (!lender) return step
   const borrowed = lender.words.filter(({ role, silent }) => (role === 'object' || role === 'scope') && !silent)
   const borrower = { ...step, borrows: true }

@@ -121,6 +121,7 @@ export function scoreOf(place: Place, { step, shares, leads: byApi, hasOwnVerb }
     weights.number * numberFit(step.wants, action, traits) +
     weights.objectNamed * is.objectInName +
     weights.detailIsResource * is.detailAsResource +
+    weights.detailOfExisting * (intent === 'create' && !hasOwnVerb ? is.detailAsResource * is.objectAbove : 0) +
     weights.scopeInPath * is.scopeAbove +
     weights.scopeIsResource * (writes ? scopeInstead : is.scopeAsResource) +
     weights.fieldOfScope * (action === 'update' && writes ? is.objectAsInput * is.scopeAsResource : 0) +

@@ -80,8 +80,10 @@ export const SIGNAL_WEIGHTS = {
   number: 0.24,
   /** What is acted on stands in the path or title. */
   objectNamed: 0.06,
-  /** "create an issue with labels" is not about labels. */
+  /** "create an issue with labels" is not about labels… */
   detailIsResource: -0.06,
+  /** …least of all those of an issue that exists already. */
+  detailOfExisting: -0.5,
   /** "issues of a repository": the path leads through the repository… */
   scopeInPath: 0.35,
   /** …and should not end there… */
