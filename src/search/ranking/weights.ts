@@ -83,7 +83,7 @@ export const SIGNAL_WEIGHTS = {
   /** "create an issue with labels" is not about labels… */
   detailIsResource: -0.06,
   /** …least of all those of an issue that exists already. */
-  detailOfExisting: -0.5,
+  detailOfExisting: -0.6,
   /** "issues of a repository": the path leads through the repository… */
   scopeInPath: 0.35,
   /** …and should not end there… */
