@@ -124,3 +124,14 @@ test('hits further down do not repeat what earlier ones need', async () => {
   expect(later.length).toBeGreaterThan(0)
   expect(later.filter(({ needs }) => needs)).toEqual([])
 })
+
+test('signatures go to the best hit of each step, and not to hits far behind', async () => {
+  const spec = new URL('../../specs/demo.yaml', import.meta.url).pathname
+  const gateway = await createGateway({ apis: { shop: { spec } } }, { log: () => {} })
+  onTestFinished(() => gateway.close())
+  const signed = async (query) => ops({ hits: (await gateway.search({ query })).hits.filter(({ args }) => args) })
+  expect((await signed('create a coupon')).filter((op) => !op.includes('/coupons'))).toEqual([])
+  expect(await signed('list reviews, then create a coupon')).toEqual(
+    expect.arrayContaining(['GET /reviews', 'POST /coupons']),
+  )
+})

@@ -44,6 +44,15 @@ function hitOf(place: Place, filter: Filter): Ranked {
   return { kind: 'operation', api: place.api.api, route, ...(needs.length > 0 && { needs: Object.fromEntries(needs) }) }
 }
 
+/** How far `place` scores below the best hit of the step that it suits best. */
+function behindOf({ api, operation }: Place, rankings: StepRanking[]): number {
+  const gaps = rankings.map(({ hits }) => {
+    const own = hits.find((hit) => hit.api === api && hit.operation === operation)
+    return own && hits[0] ? Math.max(0, hits[0].score - own.score) : Infinity
+  })
+  return Math.min(...gaps)
+}
+
 const isCovered = (ranking: StepRanking): boolean => bestCoverageOf(ranking) >= CONFIDENCE.covered
 
 /** The operations that the query names outright, then the best for each of its steps. */
@@ -86,7 +95,10 @@ export function rankOperations(
   const places = unique([...lookedUp, ...arrange([...rankings, ...guessed]).filter(admits)]).slice(0, options.limit)
   const isLookup = lookedUp.length > 0
   return {
-    hits: places.map((place) => hitOf(place, filter)),
+    hits: places.map((place) => ({
+      ...hitOf(place, filter),
+      behind: lookedUp.includes(place) ? 0 : behindOf(place, rankings),
+    })),
     overall,
     isLookup,
     exact: isLookup && lookedUp[0] === lookup?.places[0] && lookup?.exact === true,

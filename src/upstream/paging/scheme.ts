@@ -37,6 +37,13 @@ interface Input {
 const fieldsIn = (shape: Shape): [string, Schema][] =>
   shape.flatMap(({ properties = {} }) => Object.entries(properties))
 
+const ANY_ROLE = new RegExp(
+  Object.values(PARAMETER)
+    .map(({ source }) => source)
+    .join('|'),
+)
+const isWanted = (name: string): boolean => ANY_ROLE.test(plain(name))
+
 function inputsOf(catalog: Catalog, operation: Operation): Input[] {
   const input = (name: string, place: Control['in'], schema: Schema, description = '', within?: string): Input => {
     const shape = shapeOf(catalog, [schema])
@@ -48,7 +55,6 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
     }
   }
   const membersOf = (schema: Schema | undefined): [string, Schema][] => fieldsIn(shapeOf(catalog, [schema]))
-  const isWanted = (name: string): boolean => Object.values(PARAMETER).some((words) => words.test(plain(name)))
   const isGroup = (name: string): boolean => /^(page|paging|pagination|options)$/.test(plain(name))
   const inputs: Input[] = []
   for (const { name, in: place, schema, description, style } of operation.parameters) {
@@ -132,9 +138,8 @@ function holdsList(catalog: Catalog, operation: Operation): boolean {
   )
 }
 
-export function schemeOf(catalog: Catalog, operation: Operation | undefined): Scheme {
+function requestSchemeOf(catalog: Catalog, operation: Operation): Scheme {
   const scheme: Scheme = { controls: {} }
-  if (!operation) return scheme
   const inputs = inputsOf(catalog, operation)
   for (const role of Object.keys(PARAMETER) as (keyof typeof PARAMETER)[]) {
     const fitting = inputs.filter((input) => fits(role, input))
@@ -155,8 +160,12 @@ export function schemeOf(catalog: Catalog, operation: Operation | undefined): Sc
     if (role === 'after')
       scheme.afterIsOpaque = /cursor|token/i.test(description) && !/\b(id|identifier)\b/i.test(description)
   }
-  scheme.announcesNext = announcesNext(catalog, operation)
   return scheme
+}
+
+export function schemeOf(catalog: Catalog, operation: Operation | undefined): Scheme {
+  if (!operation) return { controls: {} }
+  return { ...requestSchemeOf(catalog, operation), announcesNext: announcesNext(catalog, operation) }
 }
 
 export type Override = ApiConfig['paging'][number]
@@ -173,11 +182,11 @@ export function comesInPages(catalog: Catalog, operation: Operation): boolean {
     (!/^(POST|QUERY)$/.test(method) || /^(create|add|insert)/i.test(operationId ?? summary ?? ''))
   )
     return false
-  const { controls, announcesNext } = schemeOf(catalog, operation)
+  const { controls } = requestSchemeOf(catalog, operation)
   const moves = Boolean(
     controls.token ?? controls.page ?? controls.offset ?? (controls.size && (controls.after ?? controls.before)),
   )
   if (method !== 'GET') return moves && holdsList(catalog, operation)
   if (moves && (controls.size || Object.keys(responseSchema(operation) ?? {}).length === 0)) return true
-  return Boolean(moves || announcesNext || controls.after) && holdsList(catalog, operation)
+  return Boolean(moves || controls.after || announcesNext(catalog, operation)) && holdsList(catalog, operation)
 }
