@@ -1,6 +1,6 @@
 import { CallError } from './errors.ts'
 import { paginate } from './paginate.ts'
-import { receive, remember } from './responses.ts'
+import { acceptBody, receive, remember } from './responses.ts'
 import { track } from './tracked.ts'
 
 const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head'] as const
@@ -25,7 +25,9 @@ export function createApi(api: string): Record<string, unknown> {
 
   async function call(name: string, args: unknown[]): Promise<unknown> {
     const request = { api, method: name.toUpperCase(), ...checked(usageOf(name), args) }
-    const { response, body } = await receive({ kind: 'request', ...request }, new Error())
+    const site = new Error()
+    const { response } = await receive({ kind: 'request', ...request }, site)
+    const body = acceptBody(response, site)
     remember(response.request, body)
     return body
   }
@@ -34,7 +36,9 @@ export function createApi(api: string): Record<string, unknown> {
     const { method = 'GET', path, ...options } = isObject(input) ? input : ({} as Record<string, unknown>)
     const usage = `${api}.request({ method, path, params, query, body })`
     const target = { api, method: String(method).toUpperCase(), ...checked(usage, [path, options, extra]) }
-    const { response, body } = await receive({ kind: 'request', ...target }, new Error(), true)
+    const site = new Error()
+    const { response } = await receive({ kind: 'request', ...target }, site)
+    const body = acceptBody(response, site, true)
     remember(response.request, { status: response.status, headers: {}, body })
     return { status: response.status, headers: response.headers, body }
   }

@@ -1,42 +1,58 @@
 import type { HostCall } from '../protocol.ts'
 import { ApiError } from './api-error.ts'
+import { exchange } from './calls.ts'
 import { CallError } from './errors.ts'
-import { type Received, receive, remember } from './responses.ts'
+import { acceptBody, type Received, receive, remember } from './responses.ts'
 import { shapeOf } from './shape.ts'
 import { expectAwait, track } from './tracked.ts'
 
 type FirstPage = Extract<HostCall, { kind: 'firstPage' }>
+
+/** A long walk through large pages fetches one ahead, so that fetching and parsing overlap. A short one wastes nothing. */
+const READ_AHEAD = { fromPage: 4, characters: 256 * 1024 }
+
+function itemsIn({ response }: Received, first: FirstPage, given: number, site: Error): unknown[] {
+  let body: unknown
+  try {
+    body = acceptBody(response, site)
+  } catch (error) {
+    // The request is one that the script never wrote, so the usual hints would mislead.
+    if (given > 0 && error instanceof ApiError) {
+      error.hint = `This was the next page of ${first.path}, after ${given} items. Pass { max: ${given} } to settle for those.`
+    }
+    throw error
+  }
+  const items =
+    response.page?.items?.reduce((value, key) => (value as Record<string, unknown> | null)?.[key], body) ?? []
+  if (Array.isArray(items)) return items
+  const message = `${response.request} gave no list but ${shapeOf(body)}`
+  throw new CallError('invalid_request', message, 'Name the array with items: "field", or use get.').from(site)
+}
 
 async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]> {
   const { max = Infinity } = first.options
   if (typeof max !== 'number' || !(max >= 0)) {
     throw new CallError('invalid_request', `max must be a number of items, not ${String(max)}`).from(site)
   }
-  let left = Math.floor(max)
-  let given = 0
-  let call: HostCall = { ...first, options: { ...first.options, max: left === Infinity ? undefined : left } }
-  const explainFailure = (error: unknown): never => {
-    // The request is one that the script never wrote, so the usual hints would mislead.
-    if (given > 0 && error instanceof ApiError) {
-      error.hint = `This was the next page of ${first.path}, after ${given} items. Try again, or pass { max: ${given} } to settle for those.`
+  const wanted = Math.floor(max)
+  let call: HostCall = { ...first, options: { ...first.options, max: wanted === Infinity ? undefined : wanted } }
+  let ahead: Promise<Received> | undefined
+  for (let given = 0, number = 1; given < wanted; number++) {
+    const received: Received = await (ahead ?? receive(call, site))
+    const { page, request, body } = received.response
+    call = { kind: 'nextPage', api: first.api, after: received.id }
+    const isLong = wanted === Infinity && number >= READ_AHEAD.fromPage && body.length >= READ_AHEAD.characters
+    ahead = page?.more && isLong && request.startsWith('GET ') ? receive(call, site) : undefined
+    if (ahead) {
+      // Its failure counts only if the script asks for that page. A call leaves when the turn ends, hence the timer.
+      ahead.catch(() => {})
+      await exchange({ kind: 'timer', ms: 0 }, site)
     }
-    throw error
-  }
-  while (left > 0) {
-    const { id, response, body }: Received = await receive(call, site).catch(explainFailure)
-    const found = response.page?.items?.reduce((value, key) => (value as Record<string, unknown> | null)?.[key], body)
-    const items = found ?? []
-    if (!Array.isArray(items)) {
-      const message = `${response.request} gave no list but ${shapeOf(body)}`
-      throw new CallError('invalid_request', message, 'Name the array with items: "field", or use get.').from(site)
-    }
-    if (items.length > 0) remember(`paginate of ${response.request}`, items)
-    const count = items.length
-    yield count > left ? items.slice(0, left) : items
-    left -= count
-    given += count
-    if (!response.page?.more) return
-    call = { kind: 'nextPage', api: first.api, after: id }
+    const items = itemsIn(received, first, given, site).slice(0, wanted - given)
+    if (items.length > 0) remember(`paginate of ${request}`, items)
+    given += items.length
+    yield items
+    if (!page?.more) return
   }
 }
 

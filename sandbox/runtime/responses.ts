@@ -8,7 +8,6 @@ type Response = ResponseOutcome<string | Uint8Array>
 export interface Received {
   id: number
   response: Response
-  body: unknown
 }
 
 let last: { request: string; value: unknown } | undefined
@@ -41,12 +40,15 @@ function reportsFailure(body: unknown): boolean {
   return ok === false || success === false
 }
 
-/** Calls the API and parses the body. `lenient` lets a 2xx through even where its body reports a failure. */
-export async function receive(call: HostCall, site: Error, lenient = false): Promise<Received> {
+export async function receive(call: HostCall, site: Error): Promise<Received> {
   const { id, outcome } = await exchange(call, site)
-  const response = outcome as Response
+  return { id, response: outcome as Response }
+}
+
+/** The parsed body, or the API's failure. `lenient` lets a 2xx through even where its body reports one. */
+export function acceptBody(response: Response, site: Error, lenient = false): unknown {
   const body = bodyOf(response)
   const failed = response.status >= 400 || (!lenient && response.status < 300 && reportsFailure(body))
   if (failed) throw new ApiError(response, body).from(site)
-  return { id, response, body }
+  return body
 }

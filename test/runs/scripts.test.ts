@@ -126,6 +126,24 @@ test('nothing of the host, of an earlier run, or of other bytes is in reach', as
   expect(await result(code)).toEqual(['undefined', 'undefined', 'undefined', 'undefined', 2, 3])
 })
 
+test('a long walk through large pages gives every item in order, and leaving it early costs one request', async () => {
+  const reply = ({ query }) => {
+    const n = Number(query.get('cursor') ?? 1)
+    return { json: { items: [{ n, text: 'x'.repeat(300_000) }], next_cursor: n < 8 ? String(n + 1) : null } }
+  }
+  const { gateway, result } = await shop({
+    operations: { 'GET /things': { parameters: [{ name: 'cursor', in: 'query' }] } },
+    reply,
+  })
+  expect(await result('(await shop.paginate("/things")).map(({ n }) => n)')).toEqual([1, 2, 3, 4, 5, 6, 7, 8])
+  const leaveAt = (page) =>
+    gateway.execute({ code: `for await (const { n } of shop.paginate("/things")) if (n === ${page}) return n` })
+  expect([await leaveAt(3), await leaveAt(5)]).toEqual([
+    { status: 'ok', result: 3, calls: 3 },
+    { status: 'ok', result: 5, calls: 6 },
+  ])
+})
+
 test('catalog searches, describes and lists from inside a script', async () => {
   const operations = {
     'GET /orders': { summary: 'List orders' },
