@@ -120,7 +120,7 @@ test('no id is supplied by a write, nor by the list that it is being added to', 
 test('everyday wording finds operations that have nothing but a path', async () => {
   const expected = {
     'create a task with labels': 'POST /tasks',
-    'give a task to Maria': 'POST /tasks/{id}/assign',
+    'give a task to Support': 'POST /tasks/{id}/assign',
     'mark a task as failed': 'POST /tasks/{id}/fail',
     'permanently delete a task': 'DELETE /tasks/{id}',
     'stop following a task': 'POST /tasks/{id}/unfollow',

@@ -39,7 +39,7 @@ test.each(
       'health checks': 'GET /repositories/{repo}/healthchecks',
     },
     'values left in the query': {
-      'merge PR #1347 for jane@example.com': 'PUT /repositories/{repo}/pulls/{number}/merge',
+      'merge PR #1347 for user7@example.com': 'PUT /repositories/{repo}/pulls/{number}/merge',
       'create a repository called "pull requests"': 'POST /repositories',
       'delete repository 5f2b1c9e-8a41-4d2e-9c3a-7b1e2d4f6a80': 'DELETE /repositories/{repo}',
     },

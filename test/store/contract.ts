@@ -127,15 +127,15 @@ export function storeContract(place) {
   test('a list of secrets rotates, and the old one can then be dropped', async () => {
     const config = await place()
     const old = open({ ...config, secret: ['old'] })
-    await old.set('tokens/ada', bytes('token'))
+    await old.set('tokens/first', bytes('token'))
     await old.append('run', 0, bytes('a'), 60)
     await old.append('run', 1, bytes('b'), 60)
     const log = vi.fn()
     await open({ ...config, secret: ['new', 'old'] }, log).close()
     expect(log.mock.calls).toEqual([['info', expect.stringMatching(/newest secret/), { resealed: 3, left: 0 }]])
     const store = open({ ...config, secret: ['new'] })
-    expect(await store.keys('tokens/')).toEqual(['tokens/ada'])
-    expect(String(await store.get('tokens/ada'))).toBe('token')
+    expect(await store.keys('tokens/')).toEqual(['tokens/first'])
+    expect(String(await store.get('tokens/first'))).toBe('token')
     expect(texts(await store.readLog('run'))).toEqual(['a', 'b'])
   })
 

@@ -4,7 +4,7 @@ import { resourceAmong, type Segment } from './path-shape.ts'
 import type { Row } from './rows.ts'
 import { termsOf, wordSet } from './words.ts'
 
-const ID_WORDS = wordSet('id identifier uuid guid sid gid key name slug number code')
+const ID_WORDS = wordSet('id identifier uuid guid sid gid key name slug number code path')
 const MOST_LISTS = 8
 
 /** The paths as a tree, whatever they call their placeholders. */
