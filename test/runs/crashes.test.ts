@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { connect, site } from '../support/mcp.ts'
-import { isRunning, kill, workersOf } from './processes.ts'
+import { isRunning, kill, workersOf } from '../support/processes.ts'
 
 const era = '2025'
 const patiently = { timeout: 30_000 }

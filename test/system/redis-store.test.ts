@@ -66,3 +66,15 @@ test('uses the password in the URL, and never shows it', async () => {
     expect(message).not.toContain('wrong-password')
   }
 })
+
+test('lets go of a primary that has become a replica, so that the next call finds the new one', async () => {
+  const [demoted, promoted] = [await startRedis(), await startRedis()]
+  const store = open(configFor(demoted))
+  await store.set('k', bytes('x'))
+  command(demoted, 'replicaof', '127.0.0.1', String(promoted.port))
+  await expect(store.set('k', bytes('y'))).rejects.toMatchObject({ code: 'unavailable' })
+  // The one that is left is redis-cli itself.
+  await vi.waitFor(() =>
+    expect(command(demoted, 'client', 'list', 'type', 'normal').trim().split('\n')).toHaveLength(1),
+  )
+})

@@ -88,3 +88,18 @@ test('while Redis is down, search and reads work and writes are refused, until i
   await expect.poll(async () => (await execute('shop.delete("/things/3")')).status, { timeout: 20_000 }).toBe('ok')
   expect(upstream.lines()).toEqual(['DELETE /things/1', 'GET /things', 'DELETE /things/3'])
 })
+
+test('a replica that stalls past its lease neither repeats a write nor replaces the true ending', async () => {
+  const { replicas, upstream } = await cluster({ writes: 'allow', limits: { waitSeconds: 1, runSeconds: 12 } })
+  const [a, b] = await Promise.all(replicas.map((replica) => connect(replica, { token: FIRST })))
+  const { run } = await a.execute(
+    'await shop.delete("/things/1").catch(() => {}); await sleep(3000); await shop.delete("/things/2"); "done"',
+  )
+  await expect.poll(() => upstream.lines(), { timeout: 10_000 }).toHaveLength(1)
+  replicas[0].child.kill('SIGSTOP')
+  await expect.poll(() => b.resume(run), { timeout: 40_000 }).toMatchObject({ result: 'done' })
+  const ending = await b.resume(run).finally(() => replicas[0].child.kill('SIGCONT'))
+  await expect.poll(() => a.resume(run), { timeout: 10_000 }).toEqual(ending)
+  expect(await b.resume(run)).toEqual(ending)
+  expect(upstream.lines()).toEqual(['DELETE /things/1', 'DELETE /things/2'])
+})

@@ -2,9 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { connect, site } from '../support/mcp.ts'
-import { kill, workersOf } from './processes.ts'
+import { kill, workersOf } from '../support/processes.ts'
 
-/** `KEYHOLE_FAULTS=1000 npx vitest run test/runs/faults` is the long version. */
+/** `KEYHOLE_FAULTS=1000 npx vitest run test/system/faults` is the long version. */
 const FAULTS = Number(process.env.KEYHOLE_FAULTS ?? 25)
 const AGENTS = 5
 const seed = Number(process.env.KEYHOLE_SEED ?? 7)
