@@ -94,3 +94,8 @@ test('run goes on past waitSeconds', async () => {
   })
   expect(await keyhole(files, ['run', '-e', "await sleep(300); 'done'"])).toMatchObject({ status: 0, stdout: 'done\n' })
 })
+
+test('run says so when work that was never awaited is dropped', async () => {
+  const { status, stderr } = await keyhole(scratch(), ['run', '--demo', '-e', 'sleep(60_000); 1'])
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/never awaited/)])
+})

@@ -62,7 +62,9 @@ function show({ answer, pause, view }: RunOutcome, code: string | undefined): vo
   if (truncated) tell([styled('yellow', `The result was cut. ${truncated.note}`)])
   if (pause) tell(pauseLines(pause))
   else if (writes.length > 0) tell(['Writes:', ...writeLines(writes)])
-  if (error) tell(failureLines(error, code))
+  // A pause's hints tell an agent how to go on, and a person goes on otherwise.
+  if (answer.status === 'ok' && answer.hint) tell([styled('yellow', answer.hint)])
+  if (error && !pause) tell(failureLines(error, code))
   else if (calls > 0 && process.stderr.isTTY) tell([styled('dim', counted(calls, 'API call'))])
 }
 
