@@ -1,5 +1,5 @@
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import { decodeText } from '../common/decode.ts'
+import { decodeText, isOtherCodePage } from '../common/decode.ts'
 import { parseDocument } from '../common/document.ts'
 import { ConfigError } from '../common/errors.ts'
 import { asSpec } from './identify.ts'
@@ -46,6 +46,9 @@ function createReader(files: ReadSpec['files'], fetch?: FetchDocument): Read {
 async function overlaid(source: SpecSource, read: Read, warnings: Warnings): Promise<Fetched & { root: Node }> {
   const { url, bytes, document } = await read(source.spec)
   const spec = asSpec(document, shownLocation(source.spec))
+  if (isOtherCodePage(bytes)) {
+    warnings.add('The text was read as Windows-1252 and looks garbled. Save it as UTF-8', shownLocation(source.spec))
+  }
   if (source.overlay.length === 0) return { url, bytes, root: spec }
   const { applyOverlay } = await import('./overlay.ts')
   // YAML aliases share objects, and a change to one place must not show in another.

@@ -10,6 +10,12 @@ export function decodeText(bytes: Uint8Array): string {
   return text.startsWith('\ufeff') ? text.replace(/^\ufeff+/, '') : text
 }
 
+/** Whether text that is read as Windows-1252 is more likely another script's: Western words mix in ASCII letters. */
+export function isOtherCodePage(bytes: Uint8Array): boolean {
+  if (isUtf8(bytes) || bytes.includes(0)) return false
+  return /[\xa1-\xff]{5}/.test(decodeText(bytes))
+}
+
 function decode(bytes: Buffer): string {
   const [a, b, c, d] = bytes
   // Without a mark, the zero bytes of a first ASCII character give the width and the order away.

@@ -37,6 +37,13 @@ test.each(
   })
 })
 
+test('a spec in the code page of another script loads with a warning', async () => {
+  const catalog = await catalogOf(
+    Buffer.from('openapi: 3.0.0\ninfo: { title: \xb6\xa9\xb5\xa5\xb1\xed }\npaths: { /a: { get: {} } }', 'latin1'),
+  )
+  expect(catalog.info.warnings).toEqual([expect.stringMatching(/Save it as UTF-8/)])
+})
+
 test('JSON with comment lines and trailing commas loads', async () => {
   const catalog = await catalogOf('// Ours\n{\n"openapi": "3.0.0", "paths": { "/a": { "get": {}, }, },\n}')
   expect(operationsOf(catalog)).toMatchObject([{ path: '/a' }])
