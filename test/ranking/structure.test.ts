@@ -74,6 +74,8 @@ test('the name of an API, or the brand in its title, selects it', async () => {
   expect(await apisOf('forge repositories')).toEqual(['forge'])
   expect(await apisOf('list Anvil repositories')).toEqual(['forge'])
   expect(await apisOf('list repositories', { api: 'myStore' })).toEqual(['myStore'])
+  const steps = (await search('forge list repositories, my store create an order')).hits
+  expect(steps.slice(0, 2)).toMatchObject([{ api: 'forge' }, { api: 'myStore', op: 'POST /orders' }])
   expect((await search('list orders')).hits[0]).toMatchObject({ api: 'orders', op: 'GET /orders' })
   expect((await search('create orders')).hits[0]).toMatchObject({ api: 'myStore', op: 'POST /orders' })
 })

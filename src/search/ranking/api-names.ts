@@ -51,7 +51,9 @@ export function apiNamer(apis: SearchedApi[]): (tokens: Token[], vocabulary: Voc
         const named =
           configured.get(key) ?? (brands.has(key) && !isResource(key, vocabulary) ? brands.get(key) : undefined)
         if (!named || phrase.some(({ kind }) => kind === 'value')) continue
-        const kind = isResource(key, vocabulary.within(named)) ? undefined : 'api'
+        // In "billing get a refund" a whole request follows, so the name is no part of it.
+        const introduces = verbOf(tokens[end]?.text ?? '')?.generic === true && end + 1 < tokens.length
+        const kind = !introduces && isResource(key, vocabulary.within(named)) ? undefined : 'api'
         marked.splice(start, phrase.length, ...phrase.map(({ text }): Token => ({ text, kind, apis: named })))
         start = end - 1
         break

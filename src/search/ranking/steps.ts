@@ -32,7 +32,12 @@ export function splitSteps(tokens: Token[]): Part[] {
   const parts = [{ tokens: step, sharesVerb: false }]
   tokens.forEach((token, i) => {
     if (JOINERS.has(tokens[i - 1]?.text ?? '') && parts.length < MOST_STEPS) {
-      const hasVerb = isManner(tokens, i) || verbAt(tokens, i) !== undefined
+      // A step may name its API first.
+      const start = Math.max(
+        i,
+        tokens.findIndex(({ kind }, at) => at >= i && kind !== 'api'),
+      )
+      const hasVerb = isManner(tokens, start) || verbAt(tokens, start) !== undefined
       if (hasVerb || namesAnother(step, tokens, i)) {
         step = hasVerb ? [] : step.slice(0, PRONOUNS.has(step[1]?.text ?? '') ? 2 : 1)
         parts.push({ tokens: step, sharesVerb: !hasVerb })
