@@ -132,9 +132,26 @@ test('everyday wording finds operations that have nothing but a path', async () 
     'take someone off a project': 'DELETE /projects/{id}/members/{user}',
     'send the invitation again': 'POST /invitations/{id}/resend',
     'tasks created last week': 'GET /tasks',
+    'call the task off': 'POST /tasks/{id}/cancel',
+    'undo deleting a project': 'POST /projects/{id}/restore',
+    'work tasks delete': 'DELETE /tasks/{id}',
+    'list projectmemberroles': 'GET /projects/{id}/members/{user}/roles',
   }
   const others = ['POST /tasks/{id}/labels', 'PATCH /tasks/{id}', 'POST /tasks/{id}/follow', 'POST /projects']
   const ops = [...Object.values(expected), ...others, 'DELETE /projects/{id}', 'POST /users', 'POST /invitations']
   const { firsts } = await searcher({ work: specOf(Object.fromEntries(ops.map((op) => [op, { summary: '' }]))) })
   expect(await firsts(expected)).toEqual(expected)
+})
+
+test('an operationId typed as words comes first', async () => {
+  const { names } = await searcher({
+    calls: specOf({
+      'GET /profiles/{id}/queues': { operationId: 'ListProfileQueues', summary: 'Lists the queues' },
+      'GET /summary/{instance}': {
+        operationId: 'ListQueues',
+        summary: 'Gives information on the queues of an instance',
+      },
+    }),
+  })
+  expect((await names('list queues'))[0]).toBe('GET /summary/{instance}')
 })

@@ -38,6 +38,8 @@ export interface Sweep {
   leads: Map<OpenApi, Leads>
   /** Its verb says more than a method does. */
   hasOwnVerb: boolean
+  /** The hash of the operationId that its words spell. */
+  spelled: number
 }
 
 // The loops below run over many thousands of operations. They are small and touch only typed arrays, so that the

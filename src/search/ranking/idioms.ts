@@ -1,3 +1,4 @@
+import { asPhrasalVerb } from './phrasal-verbs.ts'
 import { thesaurus } from './thesaurus.ts'
 import type { Token } from './tokens.ts'
 import { verbOf } from './verbs.ts'
@@ -35,12 +36,17 @@ const asGrant: Idiom = (tokens, texts) => {
   return [{ text: 'grant' }, ...tokens.slice(right), { text: 'with' }, ...tokens.slice(1, right)]
 }
 
-/** "stop following an artist" as "unfollow an artist". */
+/** "stop following an artist" as "unfollow an artist"; with no such verb, whatever is being done is removed. */
 const asUndoing: Idiom = (tokens, [first = '', second = '']) => {
   const undone = `un${second.replace(/ing$/, '')}`
   const text = [undone, `${undone}e`, undone.slice(0, -1)].find((verb) => verbOf(termOf(verb)))
-  return ENDINGS.has(first) && second.endsWith('ing') && text ? [{ text }, ...tokens.slice(2)] : undefined
+  if (!ENDINGS.has(first) || !second.endsWith('ing')) return undefined
+  return text ? [{ text }, ...tokens.slice(2)] : tokens.with(0, { text: first, meaning: 'cancel' })
 }
+
+/** "undo deleting a file" as "restore a file". */
+const asRestoring: Idiom = (tokens, [first, second = '']) =>
+  first === 'undo' && /^(?:delet|remov|trash)/.test(second) ? [{ text: 'restore' }, ...tokens.slice(2)] : undefined
 
 /** "send the invitation again" as "resend the invitation". */
 const asRepeat: Idiom = (tokens, [first = '', ...rest]) =>
@@ -52,7 +58,7 @@ const asOwnVerb: Idiom = (tokens, [first = '', article = '', noun = '', next]) =
     ? [{ text: noun }, ...tokens.slice(4)]
     : undefined
 
-const IDIOMS = [asOwnVerb, asChange, asGrant, asUndoing, asRepeat]
+const IDIOMS = [asPhrasalVerb, asOwnVerb, asChange, asGrant, asUndoing, asRestoring, asRepeat]
 
 /** A step in the plain form of verb, object and scope, where it is worded in a common other way. */
 export function inPlainWords(tokens: Token[]): Token[] {

@@ -78,7 +78,7 @@ export type Index = { [Name in Column]: InstanceType<(typeof COLUMNS)[Name]> }
 export type IndexColumns = Record<Column, ArrayLike<number>>
 
 /** Raise it with any change to the columns or to what `buildIndex` puts in them. */
-const INDEX_VERSION = 2
+const INDEX_VERSION = 3
 
 const NAMES = Object.keys(COLUMNS) as Column[]
 const HEADER_BYTES = 4 * (1 + NAMES.length)

@@ -35,7 +35,10 @@ const PHRASAL_VERBS = new Map<string, Verb>([
   ['react with', { intent: 'create', generic: false }],
   ['find out', { intent: 'read', generic: true }],
 ])
-const COMMON_VERBS = ['list', 'create', 'update', 'delete', 'remove', 'search', 'retrieve', 'cancel']
+const COMMON_VERBS = [
+  ...wordSet('list create update delete remove search retrieve cancel upload download enable disable'),
+]
+const NEVER_NOUNS = wordSet('get create add update delete remove describe')
 const UNLISTED: Verb = { intent: 'act', generic: false }
 
 /** `redeploy`, `unpin`, `anonymize` */
@@ -47,7 +50,8 @@ const isBuiltLikeVerb = (word: string): boolean =>
 export function verbAt(tokens: Token[], position: number): Verb | undefined {
   const [token, next] = [tokens[position], tokens[position + 1]?.text ?? '']
   if (!token || token.kind || isStopWord(token.text)) return undefined
-  const { text } = token
+  const { text, meaning } = token
+  if (meaning) return verbOf(meaning) ?? UNLISTED
   // "orders" is a noun, but "returns an order" starts with a verb.
   if (
     isPlural(text) &&
@@ -57,7 +61,7 @@ export function verbAt(tokens: Token[], position: number): Verb | undefined {
   const phrasal = PHRASAL_VERBS.get(`${text} ${next}`) ?? PHRASAL_VERBS.get(text)
   if (phrasal) return phrasal
   const known = verbOf(termOf(text))
-  if (known) return known.intent === 'act' && isPlural(text) ? undefined : known
+  if (known) return known.intent === 'act' && isPlural(text) && !OBJECT_STARTS.has(next) ? undefined : known
   return OBJECT_STARTS.has(next) || PARTICLES.has(next) || isBuiltLikeVerb(text) ? UNLISTED : undefined
 }
 
@@ -86,7 +90,7 @@ export function isQuestion(tokens: Token[]): boolean {
   return QUESTION_WORDS.has(first) && !(first === 'how' && /^(?:to|do|can|would)$/.test(second))
 }
 
-/** The verb leads or, as in a command line, comes last. */
+/** The verb leads or, as in a command line, follows the names. */
 export function leadVerbOf(tokens: Token[]): { position: number; verb: Verb } | undefined {
   if (isQuestion(tokens)) return undefined
   const first = tokens.findIndex(
@@ -100,7 +104,9 @@ export function leadVerbOf(tokens: Token[]): { position: number; verb: Verb } | 
   // After "my" or "the", a word such as "schedule" is a noun.
   const leading = OBJECT_STARTS.has(tokens[first - 1]?.text ?? '') ? undefined : verbAt(tokens, first)
   if (leading) return { position: first, verb: leading }
-  const last = tokens.length - 1
-  const closing = tokens.length <= 3 ? verbAt(tokens, last) : undefined
-  return closing && (closing.generic || closing.intent === 'act') ? { position: last, verb: closing } : undefined
+  const isCommand = tokens.every(({ text, kind }) => kind || !isStopWord(text))
+  const inner = isCommand ? tokens.findIndex(({ text, kind }) => !kind && NEVER_NOUNS.has(text)) : -1
+  const position = inner < 0 ? tokens.length - 1 : inner
+  const verb = isCommand || tokens.length <= 3 ? verbAt(tokens, position) : undefined
+  return verb && (verb.generic || verb.intent === 'act') ? { position, verb } : undefined
 }

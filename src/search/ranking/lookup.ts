@@ -3,7 +3,7 @@ import type { Place } from './candidates.ts'
 import type { OpenApi } from './lexicon.ts'
 import { pathFit } from './path-fit.ts'
 import { anchorOf, splitPath } from './path-shape.ts'
-import { hashOf } from './words.ts'
+import { hashOfName } from './words.ts'
 
 const MOST_SEGMENTS = 32
 const MOST_NAMESAKES = 50
@@ -49,7 +49,7 @@ function byOperationId(query: string, apis: OpenApi[]): Lookup | undefined {
   if (query === '' || (isPlain && apis.length > 1 && !query.includes(' '))) return undefined
   const wanted = query.toLowerCase()
   const idOf = ({ api, operation }: Place): string | undefined => api.api.catalog.operation(operation).operationId
-  const found = placesWith(apis, 'operationIds', [hashOf(wanted)]).slice(0, MOST_NAMESAKES)
+  const found = placesWith(apis, 'operationIds', [hashOfName(query)]).slice(0, MOST_NAMESAKES)
   const places = [
     ...found.filter((place) => idOf(place) === query),
     ...found.filter((place) => !isPlain && idOf(place) !== query && idOf(place)?.toLowerCase() === wanted),

@@ -18,7 +18,7 @@ const READING_STARTS = wordSet('my our all latest recent newest next upcoming cu
 const MANY = wordSet('all every list many multiple who')
 /** They say that something is wanted, not what. */
 const FILLER = wordSet(
-  'new currently now right already endpoint api way able lets you like who help try trying detail details information rid whole entire',
+  'new currently now right already endpoint api way able lets you like who help try trying over away along detail details information infos rid whole entire',
 )
 
 const PERIOD = /^(?:minute|hour|day|week|month|quarter|year)s?$/
@@ -35,6 +35,8 @@ export interface Word {
   silent: boolean
   /** It is no loss if no API knows it, as with a proper name. */
   isOptional?: boolean
+  /** The plain verb that it stands for. */
+  meaning?: string
   /** To be taken as written. */
   isQuoted?: boolean
 }
@@ -75,7 +77,8 @@ function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
   return tokens.map((token, i): Word => {
     const { text, kind } = token
     const term = termOf(text)
-    if (i === lead?.position) return { text, term, role: lead.verb.generic ? 'genericVerb' : 'verb', silent: false }
+    if (i === lead?.position)
+      return { text, term, role: lead.verb.generic ? 'genericVerb' : 'verb', silent: false, meaning: token.meaning }
     if (lead && i < lead.position && isManner(tokens, i))
       return { text, term, role: text.endsWith('ly') ? 'detail' : 'verb', silent: false, isOptional: true }
     // In "mark a task as failed", the state says what is done.

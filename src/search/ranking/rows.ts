@@ -6,7 +6,7 @@ import { outlineReader } from './outline.ts'
 import type { Segment } from './path-shape.ts'
 import type { PostingsBuilder } from './postings.ts'
 import type { Action } from './verbs.ts'
-import { hashOf } from './words.ts'
+import { hashOf, hashOfName } from './words.ts'
 
 const TAG_CHARACTERS = 300
 
@@ -76,7 +76,7 @@ export function rowReader(catalog: Catalog, postings: PostingsBuilder): (route: 
       action,
       traits,
       family,
-      operationId: hashOf(operation.operationId?.toLowerCase() ?? ''),
+      operationId: hashOfName(operation.operationId ?? ''),
     }
   }
 }

@@ -6,6 +6,7 @@ import { complementOf, spread, yieldToSuccessors } from './reorder.ts'
 import { type Concept, conceptsOf } from './senses.ts'
 import { type Scored, scoreOf } from './signals.ts'
 import { TUNING } from './weights.ts'
+import { hashOfName } from './words.ts'
 
 const FEWEST_CANDIDATES = 50
 
@@ -33,7 +34,8 @@ export function rankStep(step: Step, vocabulary: Vocabulary, filter: Filter, lim
   const scale = total ** -TUNING.lengthPower
   const shares = known.map((importance) => importance * scale)
   const hasOwnVerb = concepts.some(({ role }) => role === 'verb')
-  const sweep = { step, shares, leads: leadsOf(step, concepts, shares), hasOwnVerb }
+  const spelled = hashOfName(step.words.map(({ text }) => text).join(''))
+  const sweep = { step, shares, leads: leadsOf(step, concepts, shares), hasOwnVerb, spelled }
 
   const size = Math.max(FEWEST_CANDIDATES, 2 * limit)
   const unchecked = candidatesOf(sweep, size, filter.fits)

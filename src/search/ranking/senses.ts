@@ -90,17 +90,25 @@ function repairsOf({ text, term }: Word, vocabulary: Vocabulary): Guesses {
     : []
 }
 
+function cutInto(count: number, text: string, isPart: (term: string) => boolean): string[] | undefined {
+  if (count === 1) return isPart(termOf(text)) ? [termOf(text)] : undefined
+  for (let cut = text.length - 4; cut >= 3; cut--) {
+    const first = termOf(text.slice(0, cut))
+    const rest = isPart(first) && cutInto(count - 1, text.slice(cut), isPart)
+    if (rest) return [first, ...rest]
+  }
+  return undefined
+}
+
 /** `pr` as "pull request", and `healthcheck` as "health check" where the APIs write it so. Each part may also mean the whole. */
 function partsOf(word: Word, vocabulary: Vocabulary): string[] | undefined {
   const { text, term } = word
   const expansion = thesaurus().expansions.get(term)
   if (expansion) return expansion.every((part) => vocabulary.term(part)) ? expansion : undefined
-  if (vocabulary.term(term) || thesaurus().alternatives.has(term) || isSpaceless(term)) return undefined
-  for (let cut = text.length - 4; cut >= 3; cut--) {
-    const parts = [termOf(text.slice(0, cut)), termOf(text.slice(cut))]
-    if (parts.every((part) => vocabulary.term(part))) return parts
-  }
-  return undefined
+  const known = vocabulary.term(term)
+  if (known?.inNames || thesaurus().alternatives.has(term) || isSpaceless(term)) return undefined
+  const isPart = (part: string): boolean => Boolean(known ? vocabulary.term(part)?.inNames : vocabulary.term(part))
+  return cutInto(2, text, isPart) ?? cutInto(3, text, isPart)
 }
 
 /** By word: what it may mean together with its neighbours, as a phrase of the thesaurus or written as one word. */
@@ -154,8 +162,10 @@ function conceptOf(
   said: Set<string>,
   vocabulary: Vocabulary,
 ): Concept {
-  const { text, term, role, silent } = word
+  const { text, role, silent, meaning } = word
+  const term = meaning ?? word.term
   const own: Guesses = silent ? [] : [[term, 1]]
+  if (meaning) own.push([word.term, SENSE_WEIGHTS.form])
   if (!silent && role !== 'genericVerb' && !word.isQuoted)
     own.push(...withPastForms(alternativesOf(term)), ...formsOf(term, vocabulary), ...viaPlainForm(term))
   // In "dns record", the first word must not count as the second once more.

@@ -64,7 +64,7 @@ function numberFit(wants: Step['wants'], action: Action, traits: number): number
 }
 
 /** Scores one operation against one step of a query. `weights.ts` says what each signal is. */
-export function scoreOf(place: Place, { step, shares, leads: byApi, hasOwnVerb }: Sweep): Scored {
+export function scoreOf(place: Place, { step, shares, leads: byApi, hasOwnVerb, spelled }: Sweep): Scored {
   const { api, operation } = place
   const { index } = api
   const leads = byApi.get(api) as Leads
@@ -109,6 +109,7 @@ export function scoreOf(place: Place, { step, shares, leads: byApi, hasOwnVerb }
     weights.wordsFound * wordsFound +
     weights.bestWord * bestWord +
     weights.phrase * Math.sqrt(Math.max(path.pairs, title.pairs)) +
+    (index.operationIds[operation] === spelled ? weights.spellsId : 0) +
     weights.resourceNamed * shareSaid(resource) +
     weights.nounUnnamed * (is.noun > 0 ? 0 : 1) +
     weights.partOfObject * (is.noun === 0 && writes && !hasOwnVerb ? is.objectInPath : 0) +

@@ -108,4 +108,22 @@ expense, spend, spent, purchase, deposit > transaction; merchant, vendor > payee
 cheap, expensive, fee > price; trial > subscription; installment > schedule, plan; gift, promo > coupon, credit, promotion; seller, marketplace > account, transfer
 readme, source code > file, content; note, memo > comment, description; checklist > task, item; subtask > task, child; wiki > page; blog > post, article
 playlist > list; star > rating; rate > rating; forum > discussion; server > cluster; deploy, ship, roll out > deployment, release; rollback > deployment, revision
-translate > translation, locale; spam, abuse, flag > report; opt out > unsubscribe, suppression; bounce > suppression; phone, mobile > number`
+translate > translation, locale; spam, abuse, flag > report; opt out > unsubscribe, suppression; bounce > suppression; phone, mobile > number
+in one go, lots of, all at once > batch, bulk; who changed > audit, event, log; or update > upsert; recycle bin, trash, bin > deleted
+kid, pupil, learner > student; homework, essay, assignment > work, submission, assignment; parent > guardian; class > course; enrolled > student, member
+shift, rota, on call > schedule, oncall; caller > contact, call; opening hour, business hour > schedule
+broadcast > live, stream; seen, watched > history, view; suggest, suggestion > recommendation; rate > review, vote; signature > sign; real, genuine > validate, verify
+give up, forgive, uncollectible > write, void, cancel; top up > fund, credit, add; would be, would cost, dry run > preview, estimate, simulate; whether, would > simulate, check
+leaked, compromised, stolen > reset, rotate, revoke, regenerate; silence, quiet > maintenance, suppress; collect > pickup
+earlier, previous, older > version, history; undelete > deleted; finished, ready, progress > status, pending, operation; stuck, hung > status, cancel
+person, someone > membership; sequence, drip > campaign, cadence, automation; extend, prolong > renew; hash > digest
+oidc > openid; parse, extract > recognize, parse; original > master, source
+encrypt, encrypted > encryption; retain, keep > retention; expire, old, age > lifecycle, retention; public, anyone > acl, policy; version, old version > versioning
+stock, in stock > inventory, quantity; variant, size > option; cart > checkout; tax, duty > rate; payslip, paycheck > payroll; hire, onboard > employee
+sick, absent > leave, absence; interview > candidate, application; resume, cv > application, attachment; manager, report to > hierarchy
+wifi, wireless > ssid, network; router, switch > device; port > interface; firmware > upgrade, version; reachable > connectivity
+vulnerable, cve, flaw > vulnerability, issue; ignore, false positive > dismiss, suppress; scan > test, analysis; library > dependency, package
+threshold, goes above, exceed > alarm, alert; graph, chart > metric, visualization; data source > database, connection, dataset; sql > query
+cheque > check; bank account > account, external; freeze > disable; limit, cap > quota, restriction; receipt > attachment, file
+upload > put; load > import; nudge, chase > remind, resend; contest > dispute; pretend, fake, sandbox > simulate, simulation, test; outlier, unusual > anomaly
+thumb up, thumb down > rate, like; wipe, empty > truncate; dismiss > ignore; choice, dropdown > option; offensive, inappropriate > flag, abuse, moderation`

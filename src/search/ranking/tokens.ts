@@ -33,6 +33,8 @@ export interface Token {
   text: string
   /** `name` is capitalised; `quote` is quoted or a constant; `value` is what a literal value suggests; `api` only names an API. */
   kind?: 'name' | 'quote' | 'value' | 'api'
+  /** The plain verb that it stands for, as part of a phrase. */
+  meaning?: string
   /** The APIs that it names. */
   apis?: SearchedApi[]
 }

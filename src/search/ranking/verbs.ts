@@ -20,7 +20,7 @@ const GENERIC: [Intent, string][] = [
   ['add', 'add insert put append'],
   ['update', 'update edit modify change patch alter amend adjust'],
   ['set', 'set configure upsert'],
-  ['delete', 'delete remove destroy erase drop rm del'],
+  ['delete', 'delete remove destroy drop rm del'],
 ]
 
 const SPECIFIC: [Intent, string][] = [
@@ -36,16 +36,16 @@ const SPECIFIC: [Intent, string][] = [
   [
     'update',
     `rename replace move mark enable disable toggle turn switch increase decrease raise lower reduce extend fix correct
-     reschedule reopen close overwrite resize scale upgrade downgrade reassign activate deactivate annotate`,
+     reschedule reopen close overwrite resize scale upgrade downgrade reassign activate deactivate annotate reset`,
   ],
   [
     'delete',
-    `cancel revoke clear purge unfollow unsubscribe unassign unlink detach discard wipe terminate kick leave unwatch
+    `cancel revoke clear purge unfollow unsubscribe unassign unlink detach discard erase wipe terminate kick leave unwatch
      unshare unpin unstar unlike unregister deregister uninstall disassociate`,
   ],
   [
     'act',
-    `apply approve reject accept decline merge archive restore recover reset restart reboot stop pause resume retry rerun
+    `apply approve reject accept decline merge archive restore recover restart reboot stop pause resume retry rerun
      trigger execute invoke sync refresh rotate renew verify validate confirm lock unlock block unblock ban mute unmute
      suspend freeze pay ship refund capture transfer copy duplicate clone convert share forward reply play skip undo rollback
      revert complete finalize finish void dismiss resolve promote migrate notify remind allow connect disconnect

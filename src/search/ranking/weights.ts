@@ -58,6 +58,8 @@ export const SIGNAL_WEIGHTS = {
   bestWord: -0.13,
   /** Neighbours in the query are neighbours in the path or title. */
   phrase: 0.05,
+  /** The query is the operationId, as words. */
+  spellsId: 1,
   /** The share of the path's last name that the query says. */
   resourceNamed: 0.14,
   /** The query never says the noun that the path is about… */

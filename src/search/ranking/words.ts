@@ -136,3 +136,6 @@ export function hashOf(text: string): number {
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193)
   return hash >>> 0
 }
+
+/** The same for `ListQueues`, `list_queues` and "list queues". */
+export const hashOfName = (name: string): number => hashOf(name.toLowerCase().replace(/[\s_./-]+/g, ''))
