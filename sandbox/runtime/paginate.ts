@@ -12,6 +12,8 @@ type FirstPage = Extract<HostCall, { kind: 'firstPage' }>
 const READ_AHEAD = { fromPage: 4, characters: 256 * 1024 }
 
 function itemsIn({ response }: Received, first: FirstPage, given: number, site: Error): unknown[] {
+  // The gateway took this failure for the end of the list.
+  if (response.status >= 400 && response.page) return []
   let body: unknown
   try {
     body = acceptBody(response, site)

@@ -20,8 +20,9 @@ function denial(label: string, { rule }: Ruling): KeyholeError {
 
 function settle({ client, request }: Exchange, response: ApiResponse, cursor: PageCursor | undefined): Settled {
   const outcome = responseOutcome(request, response)
-  if (!cursor || response.status >= 400) return { outcome }
-  const { items, empty, next, stuck } = client.readPage(cursor, response)
+  const reading = cursor && client.readPage(cursor, response)
+  if (!reading) return { outcome }
+  const { items, empty, next, stuck } = reading
   const nextPage = stuck ? { stuck: stuck.toFailure() } : next && { cursor: next }
   return { outcome: { ...outcome, page: { items: empty ? undefined : items, more: nextPage !== undefined } }, nextPage }
 }

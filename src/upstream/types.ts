@@ -89,8 +89,8 @@ export interface ApiClient {
   /** Starts a walk; `call.options` may also hold `max` and `items`. */
   firstPage(call: Call): PageCursor
   preparePage(cursor: PageCursor): PreparedRequest
-  /** Reads a successful response to `preparePage(cursor)`. */
-  readPage(cursor: PageCursor, response: ApiResponse): PageReading
+  /** Reads the response to `preparePage(cursor)`. Nothing where that is a failure. */
+  readPage(cursor: PageCursor, response: ApiResponse): PageReading | undefined
   /** The request as a person approves it: the headers that the script or configuration set, with credentials masked. */
   show(request: PreparedRequest): { url: string; headers: Record<string, string> }
   /** Resolves once `send` has credentials for this user. Throws `auth_required` where they must sign in. */

@@ -18,8 +18,8 @@ async function serve(cases, api = {}) {
   }
   const reply = (request) => {
     const values = { ...Object.fromEntries(request.query), ...(request.body && JSON.parse(request.body)) }
-    const { headers, ...answer } = cases[request.url.slice(1).split('?')[0]][1](values, request)
-    return { headers, json: 'list' in answer ? answer.list : answer }
+    const { headers, status, ...answer } = cases[request.url.slice(1).split('?')[0]][1](values, request)
+    return { headers, status, json: 'list' in answer ? answer.list : answer }
   }
   const served = await shop({ operations, reply, api })
   const walk = (name) =>
@@ -133,6 +133,45 @@ test('every common scheme gives every item once', async () => {
       }),
       { body: { q: 'x' } },
     ],
+    fromOneEchoed: [
+      [inQuery('startIndex', integer)],
+      (q) => ({ startIndex: +(q.startIndex ?? 1), Resources: from((q.startIndex ?? 1) - 1), totalResults: 23 }),
+    ],
+    prefixed: [[inQuery('row_offset', integer)], (q) => ({ list: from(+(q.row_offset ?? 0)) })],
+    notATotal: [[inQuery('offset', integer)], (q) => ({ items: from(+(q.offset ?? 0)), summary: { total: 7 } })],
+    elsewhere: [
+      [cursor],
+      (q) => ({
+        calls: from(+(q.cursor ?? 0)),
+        extra: { cursor: ifMore(+(q.cursor ?? 0), `${+(q.cursor ?? 0) + 10}`) },
+      }),
+    ],
+    masked: [
+      {
+        parameters: [inQuery('pageToken'), inQuery('fields')],
+        ...returns(fields({ files: { type: 'array' }, nextPageToken: text })),
+      },
+      (q) => ({
+        files: from(+(q.pageToken ?? 0)),
+        nextPageToken: q.fields.includes('nextPageToken')
+          ? ifMore(+(q.pageToken ?? 0), `${+(q.pageToken ?? 0) + 10}`)
+          : undefined,
+      }),
+      { query: { fields: 'files(id,note)' } },
+    ],
+    forgetful: [
+      [page, inQuery('state')],
+      (q) => ({
+        data: q.state ? from(((q.page ?? 1) - 1) * 10) : [{ id: 0 }],
+        next: q.page === '3' ? null : `/forgetful?page=${+(q.page ?? 1) + 1}`,
+      }),
+      { query: { state: 'open' } },
+    ],
+    thenMissing: [
+      [inQuery('page', { ...integer, default: 1 })],
+      (q) => (q.page > 3 ? { status: 404 } : { list: from(((q.page ?? 1) - 1) * 10) }),
+    ],
+    alone: [[cursor], () => ({ fields: ROWS })],
     chosen: [[], () => ({ users: ROWS, groups: [{ id: 1 }] }), { items: 'users' }],
     configured: [
       [],
@@ -176,6 +215,16 @@ test('a list that cannot be completed is an error, and an empty one is not', asy
     single: [[], () => ({ id: 1, name: 'one' })],
     refused: [[], () => ({ ok: false, error: 'missing_scope' })],
     forbidden: [[], () => ({ items: from(0), next: '/admin?page=2' })],
+    nestedTotal: [[], () => ({ hits: { total: { value: 23 }, hits: from(0) } })],
+    range: [[], () => ({ list: from(0), headers: { 'content-range': 'items 0-9/23' } })],
+    cut: [[], () => ({ tree: from(0), truncated: true })],
+    throttled: [
+      [cursor],
+      (q) => (q.cursor ? { errors: [{ message: 'Slow down' }] } : { items: from(0), next_cursor: 'a' }),
+    ],
+    unready: [[], () => ({ status: 202 })],
+    inclusive: [[inQuery('max_id')], (q) => ({ list: from(Math.max(afterId(q.max_id) - 1, 0)) })],
+    gone: [[inQuery('page', { ...integer, default: 1 })], (q) => (q.page ? { status: 404 } : { list: from(0) })],
     none: [[inQuery('pageToken')], () => ({ kind: 'list' })],
   }
   const api = await serve(cases, { rules: [{ match: 'GET /admin', action: 'deny' }] })
@@ -192,6 +241,13 @@ test('a list that cannot be completed is an error, and an empty one is not', asy
     single: /no array/,
     refused: /missing_scope/,
     forbidden: /denied/,
+    nestedTotal: /counts 23/,
+    range: /counts 23/,
+    cut: /incomplete/,
+    throttled: /past 10 items.*Slow down/,
+    unready: /not ready/,
+    inclusive: /overlaps/,
+    gone: /404/,
   }
   for (const [name, words] of Object.entries(expected))
     expect.soft((await api.walk(name)).error?.message ?? 'no error', name).toMatch(words)

@@ -10,11 +10,21 @@ import type { Walk } from './walk.ts'
 const USUAL =
   /^(items|data|values?|results?|records|entries|rows|hits|edges|nodes|elements|content|list|objects|resources|matches)$/
 const ASIDE =
-  /^(errors?|warnings?|links|included|includes|facets|aggregations|schemas|sort|filters?|columns|fields|unreachable|meta(data)?|responsemetadata|defaultreminders)$/
+  /^(errors?|warnings?|link|.*links|included|includes|facets|aggregations|schemas|sort|filters?|columns|fields|unreachable|meta(data)?|responsemetadata|defaultreminders)$/
+
+const FIELDS_OF_A_MAP = 10
 
 export const dotted = ({ path }: { path: readonly string[] }): string => path.join('.')
 
 const nameOf = ({ path }: List): string => plain(path.at(-1) ?? '')
+
+const isAside = ({ path }: List): boolean => path.some((key) => ASIDE.test(plain(key)))
+
+/** What mostly stands beside the items is the items where it stands alone, unless it is links with a `rel`. */
+const mayBeItems = (list: List): boolean =>
+  list.path.length === 1 &&
+  /links$|^(fields|columns|filters)$/.test(nameOf(list)) &&
+  !/"rel(ation)?"/.test(list.first.toString())
 
 function detect(lists: readonly List[], requestPath: string): List | undefined {
   const resource = plain(
@@ -23,7 +33,8 @@ function detect(lists: readonly List[], requestPath: string): List | undefined {
       .split('/')
       .at(-1) ?? '',
   )
-  let left = lists.filter((list) => nameOf(list) === resource || !list.path.some((key) => ASIDE.test(plain(key))))
+  let left = lists.filter((list) => nameOf(list) === resource || !isAside(list))
+  if (left.length === 0 && lists.length === 1) left = lists.filter(mayBeItems)
   const clues: ((list: List) => boolean)[] = [
     (list) => isAboutPaging(list.path, []) && (USUAL.test(nameOf(list)) || nameOf(list) === resource),
     (list) => list.length > 0,
@@ -47,16 +58,18 @@ export function findItems({ lists, fields }: Outline, walk: Walk): List | undefi
   const wanted = walk.items?.join('.') ?? chosen
   const found = wanted === undefined ? detect(lists, walk.path) : lists.find((list) => dotted(list) === wanted)
   if (found) return found
-  const others = lists.filter(({ length, path }) => length > 0 && !path.some((key) => ASIDE.test(plain(key))))
+  const others = lists.filter((list) => list.length > 0 && (!isAside(list) || (walk.pages === 0 && mayBeItems(list))))
   const { controls, announcesNext } = walk.scheme
   const isPaged = walk.pages > 0 || announcesNext || walk.override || Object.keys(controls).length > 0
   const isNull = fields.some(
     (field) => field.value === null && (dotted(field) === wanted || USUAL.test(plain(dotted(field)))),
   )
   // Fields that hold a map of items are not an empty page.
-  const holdsMore = fields.some(
-    ({ path }) => !isAboutPaging(path, []) && (wanted === undefined ? path.length > 2 : path[0] === wanted),
-  )
+  const nested = fields.filter(({ path }) => !isAboutPaging(path, []))
+  const holdsMore =
+    wanted === undefined
+      ? nested.length >= FIELDS_OF_A_MAP || nested.some(({ path }) => path.length > 2)
+      : nested.some(({ path }) => path[0] === wanted)
   if (isNull || (others.length === 0 && !holdsMore && (isPaged || fields.length === 0))) return undefined
   const keys = [...new Set([...lists, ...fields].map(({ path }) => path[0] ?? ''))]
   throw invalid(
@@ -67,7 +80,7 @@ export function findItems({ lists, fields }: Outline, walk: Walk): List | undefi
   )
 }
 
-/** An item's own id, or that of the one thing it wraps (a membership, say, and its user). */
+/** An item's own id, whatever it calls its only one, or that of the one thing it wraps (a membership, say, and its user). */
 export function idOf(json: Buffer): string | undefined {
   const scalar = (value: unknown): string | undefined =>
     typeof value === 'string' || typeof value === 'number' ? String(value) : undefined
@@ -79,9 +92,11 @@ export function idOf(json: Buffer): string | undefined {
   }
   if (!isRecord(item)) return scalar(item)
   const wrapped = Object.values(item).flatMap((value) => (isRecord(value) && scalar(value.id)) || [])
+  const named = Object.keys(item).filter((key) => /(_id|[a-z]Id)$/.test(key))
   return (
     scalar(item.id ?? item.Id ?? item.ID ?? item._id ?? item.gid ?? item.uuid ?? item.sid) ??
-    (wrapped.length === 1 ? wrapped[0] : undefined)
+    (wrapped.length === 1 ? wrapped[0] : undefined) ??
+    (named.length === 1 ? scalar(item[named[0] ?? '']) : undefined)
   )
 }
 

@@ -1,25 +1,27 @@
 /** The words of paging. All are tested against `plain` names. */
-export const plain = (name: string): string => name.toLowerCase().replace(/^@?odata\.|[^a-z\d]/g, '')
+export const plain = (name: string): string => name.toLowerCase().replace(/^@?odata\.|^hydra:|[^a-z\d]/g, '')
 
 export const PARAMETER = {
-  size: /^(perpage|pagesize|pagelimit|pagelen|limit|max(results?|items|records|count|keys|pagesize|entries)|(results|items|records|rows)perpage|size|count|take|rows|first|pagination(limit|pagesize))$/,
+  size: /^(perpage|pagesize|pagelimit|pagelen|limit|max(results?|items|records|count|keys|pagesize|entries|resultcount)?|(results|items|records|rows|hits)perpage|size|count|take|rows|first|pagination(limit|pagesize))$/,
   page: /^(page|page(number|num|no|index)|p|currentpage|paginationpage)$/,
   offset:
-    /^(offset|pageoffset|skip|start|startat|startindex|startrow|from|firstresult|paginationoffset|paginationstart)$/,
+    /^((?!.*(time|zone|tz|utc|gmt)).*offset|skip(count)?|start(at|index|row|position)?|from|first(result)?|paginationstart)$/,
   token:
-    /^((page|next|start|after|pagination|continuation)?cursor|(next)?(page|pagination|paging|continuation|skip|next|resume|scroll)token|(next|page)?marker|continue|continuation|bookmark|scrollid|(next)?pagekey|startkey|next|nextpage|pageinfo)$/,
+    /^((page|next|start|after|pagination|continuation)?cursor(mark)?|(next)?(page|pagination|paging|continuation|skip|next|resume|scroll)token|(next|page)?marker|continue|continuation|bookmark|scrollid|(next)?pagekey|startkey|next|nextpage|pageinfo|position)$/,
   after: /^(startingafter|startafter|after|afterid|pageafter|sinceid|since|fromid|lastid|startingafterid)$/,
-  before: /^(before|beforeid)$/,
+  before: /^(before|beforeid|endingbefore|maxid)$/,
 }
 
 /** Objects in which a response keeps its paging fields. */
 const ENVELOPE =
-  /^(_?meta(data)?|responsemetadata|pag(e|es|ing|ination|inator)(info|data|details|metadata)?|resultinfo|info|links?|cursors?|next(page)?|data|results?|response|hits|total|summary|navigation)$/
+  /^(meta|.*metadata|pag(e|es|ing|ination|inator)(info|data|details|context)?|resultinfo|info|links?|cursors?|next(page)?|(additional)?data|results?|response|hits|total|summary|navigation|view)$/
 
 export const FIELD = {
-  next: /^(next(page|results?|records)?(cursor|token|marker|link|url|uri|href|key|id|offset|start|startat|startingafter|after|number|index)?|nextcontinuationtoken|(end|after)cursor|afterurl|continue|continuation(token)?)$/,
+  next: /^(next(page|results?|records)?(cursor(mark)?|token|marker|link|url|uri|href|key|id|offset|start|startat|startingafter|after|number|index)?|nextcontinuationtoken|(end|after)cursor|afterurl|continue|continuation(token)?)$/,
   inNext: /^(href|url|uri|link|path|cursor|token|after|offset|page|startingafter)$/,
-  more: /^(next|nextpage|has(more|next)(page|pages|results|items|data|records)?|more(results|items|available|itemsincollection|records)?|istruncated|morepages)$/,
+  more: /^(next|nextpage|has(more|next)(page|pages|results|items|data|records)?|more(results?|items|available|itemsincollection|records)?|istruncated|morepages)$/,
+  /** Only `true` says anything: a page that is whole may still have others after it. */
+  partial: /^(truncated|incomplete(results|search)?|exceeded\w*limit)$/,
   last: /^(islast(page)?|last|lastpage|done|endofstream|iscomplete)$/,
   total:
     /^(total(count|items|results|records|size|entries|elements|hits|rows|itemcount|resultcount|recordcount)?|(record|item|result)stotal|numfound)$/,
@@ -39,8 +41,16 @@ export function leadsOn(path: readonly string[]): boolean {
   return /^next(page)?$/.test(parent) ? FIELD.inNext.test(name) : name === 'after' && parent !== ''
 }
 
-/** Whether a field has no known name, but sounds like a way on. Better to fail on one than to stop short. */
+/** Whether a field has no known name or place, but sounds like a way on. Better to fail on one than to stop short. */
 export function mayLeadOn(path: readonly string[], items: readonly string[]): boolean {
-  const at = path.findIndex((key) => /^next(?!sync|delta|poll|.*(date|time|at|ms)$)|^lastevaluated/.test(plain(key)))
+  if (
+    path.length === 2 &&
+    /^(next)?cursor$|^next(page)?token$/.test(plain(path[1] ?? '')) &&
+    !isAboutPaging(path, items)
+  )
+    return true
+  const at = path.findIndex((key) =>
+    /^next(?!sync|delta|poll|.*(date|time|at|ms)$)|^lastevaluated|^continue$/.test(plain(key)),
+  )
   return at >= 0 && isAboutPaging(path.slice(0, at + 1), items)
 }

@@ -28,6 +28,10 @@ const tokenStep = (control: Control, field: Field): Step => ({
 /** The page size in force, as far as it is known. */
 export const sizeOf = ({ start, scheme }: Walk): number | undefined => Number(start.size) || scheme.usualSize
 
+/** Where the page size is not known, a round number of items is likely to be it. */
+export const looksFull = (walk: Walk, length: number): boolean =>
+  length >= (sizeOf(walk) ?? Infinity) || length % 5 === 0
+
 /** How many items come before the first page. Unknown where the script began in the middle. */
 function skippedBy({ start, scheme }: Walk): number | undefined {
   if (start.token ?? start.after ?? start.before) return undefined
@@ -54,7 +58,9 @@ function byOverride(walk: Walk, page: Page): Verdict | undefined {
   if (next === undefined) return undefined
   const header = page.headers[next.toLowerCase()]
   const field = page.outline.fields.find((own) => dotted(own) === next) ?? { path: [next], value: header ?? null }
-  if (!isFilled(field) || page.signals.more === false) return page.signals.more ? endUnlessMore(walk, page) : 'end'
+  if (page.signals.more === false) return 'end'
+  // On the first page, a field that is missing may be misspelt in the configuration.
+  if (!isFilled(field)) return page.signals.more || walk.pages === 0 ? endUnlessMore(walk, page) : 'end'
   const { token, after, offset, page: number } = walk.scheme.controls
   if (param === undefined && looksLikeLink(field.value)) return { mode: 'link', url: field.value }
   const control = token ?? after ?? offset ?? number
@@ -85,6 +91,9 @@ function byToken({ scheme: { controls }, step, start }: Walk, { signals, list }:
   }
   const { token, after, offset, page } = controls
   const leads = signals.leads.filter(isFilled)
+  // Beside `next: null`, an `after` only marks the last item.
+  if (!signals.more && signals.leads.some((lead) => nameOf(lead) === 'next' && lead.value === null))
+    if (leads.every((lead) => nameOf(lead) === 'after')) return 'end'
   for (const lead of leads) {
     const control = [token, after, offset, page].find(
       (own) => own && plain(own.name) === nameOf(lead).replace(/^next(?=.)/, ''),
@@ -94,7 +103,7 @@ function byToken({ scheme: { controls }, step, start }: Walk, { signals, list }:
   // Some APIs return the next cursor under the parameter's own name; others echo there the one that was sent.
   const sent = step && step.mode !== 'link' ? String(step.value) : (start.token ?? start.after)
   const isCursor = (field: Field): boolean =>
-    PARAMETER.token.test(nameOf(field)) ||
+    (nameOf(field) === 'position' ? token?.name === 'position' : PARAMETER.token.test(nameOf(field))) ||
     (after !== undefined && [plain(after.name), 'lastid'].includes(nameOf(field))) ||
     (offset?.numeric === false && nameOf(field) === plain(offset.name) && !/^\d+$/.test(String(field.value)))
   const lead =
@@ -106,12 +115,19 @@ function byToken({ scheme: { controls }, step, start }: Walk, { signals, list }:
 }
 
 function byLastId(walk: Walk, list: List, isSure: boolean): Verdict | undefined {
-  const { after, before, token } = walk.scheme.controls
+  const { after, token } = walk.scheme.controls
+  // `ending_before` walks up the list, from the first item of each page, and only where the script began so.
+  const goesUp = /^ending/i.test(walk.scheme.controls.before?.name ?? '')
+  const before = goesUp && !walk.start.before ? undefined : walk.scheme.controls.before
   const forward = after ?? (token && /marker/i.test(token.name) && isSure ? token : undefined)
   if (!(forward ?? before) || (walk.scheme.afterIsOpaque && !isSure)) return undefined
   const [first, last] = [idOf(list.first), idOf(list.last)]
-  if (last === undefined) return undefined
+  if (last === undefined)
+    return looksFull(walk, list.length)
+      ? { stuck: 'the page looks full, and its items have no id to go on from' }
+      : undefined
   const step = (control: Control, value: string): Step => ({ mode: 'id', control, value })
+  if (goesUp && before) return step(before, first ?? last)
   const descends =
     first !== undefined && /^\d+$/.test(first + last) && first !== '' && last !== '' && BigInt(first) > BigInt(last)
   // `starting_after` follows the order of the list. A bare `after` beside `before` follows the order of the ids.
@@ -120,6 +136,13 @@ function byLastId(walk: Walk, list: List, isSure: boolean): Verdict | undefined 
     walk.step?.mode === 'id' ? walk.step.control.name === before?.name : byValue && descends && !walk.start.after
   if (before && (goesBack || !forward)) return step(before, last)
   return forward && step(forward, byValue && descends ? first : last)
+}
+
+/** Where the current page starts. A response that names offset 1 for the first page shows that offsets start there. */
+function offsetOf({ step, start, scheme }: Walk, control: Control, { fields }: Signals): number {
+  if (step?.mode === 'offset') return Number(step.value)
+  const startsAtOne = fields.some((field) => nameOf(field) === plain(control.name) && field.value === 1)
+  return Number(start.offset ?? (startsAtOne && /^start/i.test(control.name) ? 1 : (scheme.firstOffset ?? 0)))
 }
 
 /** Page numbers, offsets and ids go on until a page is empty, unless the response says where the end is. */
@@ -134,16 +157,16 @@ function byCounting(walk: Walk, page: Page): Verdict {
   if (!signals.more) {
     if (signals.pages !== undefined && !start.offset && pagesSeen >= signals.pages) return 'end'
     // A `total` that equals a full page may be no more than that page's length.
-    const isTotal =
-      signals.total !== undefined && !(signals.total === length && (walk.pages > 0 || length === sizeOf(walk)))
-    if (isTotal && skipped !== undefined && skipped + count >= (signals.total ?? 0)) return 'end'
+    const isPageLength = signals.total === length && (walk.pages > 0 || length === sizeOf(walk))
+    // One that is below the items so far counts something else.
+    if (!isPageLength && skipped !== undefined && skipped + count === signals.total) return 'end'
   }
   const { page: pageControl, offset } = scheme.controls
   const hasMorePages = signals.pages !== undefined && pagesSeen < signals.pages
   if (length === 0 && !(pageControl && (hasMorePages || signals.more))) return endUnlessMore(walk, page)
   if (length < (walk.fullLength ?? 0) && !hasMorePages && !evidenceOfMore(walk, page)) return 'end'
   if (pageControl && !(offset && start.offset)) return { mode: 'page', control: pageControl, value: number + 1 }
-  if (offset) return { mode: 'offset', control: offset, value: Number(start.offset ?? scheme.firstOffset ?? 0) + count }
+  if (offset) return { mode: 'offset', control: offset, value: offsetOf(walk, offset, signals) + length }
   const byId = list && byLastId(walk, list, signals.more === true)
   if (byId) return byId
   if (hasMorePages) return { stuck: `the response counts ${signals.pages} pages, and gives no way to the rest` }

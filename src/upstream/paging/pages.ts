@@ -1,15 +1,14 @@
 import { KeyholeError } from '../../common/errors.ts'
 import { clip } from '../../common/values.ts'
 import { type Api, invalid } from '../request/api.ts'
-import { pathBelow, prepareLink } from '../request/links.ts'
+import { prepareLink } from '../request/links.ts'
 import { prepare } from '../request/prepare.ts'
-import { percentDecode } from '../request/query.ts'
-import { segmentsIn } from '../request/templates.ts'
 import type { ApiResponse, PageReading, PreparedRequest } from '../types.ts'
-import { dotted, findItems, fingerprintOf } from './items.ts'
-import { evidenceOfMore, nextStep, type Page, sizeOf, type Verdict } from './next-step.ts'
-import { type Outline, outlineOf } from './outline.ts'
-import { signalsOf } from './signals.ts'
+import { dotted, findItems, fingerprintOf, idOf } from './items.ts'
+import { resolveLink } from './next-link.ts'
+import { evidenceOfMore, looksFull, nextStep, type Page, type Verdict } from './next-step.ts'
+import { type Field, type List, type Outline, outlineOf } from './outline.ts'
+import { isFilled, signalsOf } from './signals.ts'
 import { withValue } from './start.ts'
 import type { Step, Walk } from './walk.ts'
 
@@ -23,25 +22,6 @@ export function preparePage(api: Api, { call, step }: Walk): PreparedRequest {
   const asGet = prepareLink(api, link, { method: 'GET', headers: bodiless, seconds })
   const isSamePlace = method !== 'GET' && link.pathname === new URL(url).pathname && !asGet.operation
   return isSamePlace ? prepareLink(api, link, { method, headers, body, shownBody, seconds }) : asGet
-}
-
-/** The link on the API's own origin, or nothing where it leads elsewhere. */
-function resolveLink(api: Api, walk: Walk, link: string): string | undefined {
-  const current = new URL(walk.step?.mode === 'link' ? walk.step.url : walk.url)
-  if (!URL.canParse(link, current.href)) return undefined
-  const { origin, hostname, port, protocol, pathname, search } = new URL(link, current)
-  const { base, roots } = api.servers
-  if (origin === current.origin) {
-    // A path from the root may mean the root of the API, which the spec can confirm.
-    const isFromBase = base && link.startsWith('/') && pathBelow(base, pathname) === undefined
-    const segments = segmentsIn(pathname).map(percentDecode)
-    return (isFromBase && api.routes.find({ method: 'GET', segments }) ? base : origin) + pathname + search
-  }
-  // Behind a proxy, an API names its public server, or forgets that it is reached over TLS.
-  if (hostname === current.hostname && protocol === 'http:' && !port && !current.port)
-    return current.origin + pathname + search
-  const below = roots.map((root) => new URL(root).origin === origin && pathBelow(root, pathname)).find(Boolean)
-  return base && below ? base + below + search : undefined
 }
 
 function outlineOfPage({ kind, body, headers }: ApiResponse): Outline {
@@ -67,24 +47,52 @@ function afterRepeat(walk: Walk, page: Page, length: number): Verdict {
   if (step?.mode === 'page' && step.value === 1) return { ...step, value: 2 }
   const isCounted = step?.mode !== 'link' && step?.mode !== 'token'
   // Asked for a page past the end, some APIs give the last one again. One that ignores the parameter gives a full first page.
-  const looksFull = length >= (sizeOf(walk) ?? Infinity) || length % 5 === 0
-  if (isCounted && !evidenceOfMore(walk, page) && (walk.pages > 1 || !looksFull)) return 'end'
+  if (isCounted && !evidenceOfMore(walk, page) && (walk.pages > 1 || !looksFull(walk, length))) return 'end'
   return { stuck: 'the API gave the same page again' }
+}
+
+/** An id may bound a page inclusively, or from the other side than its name suggests. */
+function overlaps({ step, firstId }: Walk, list: List): boolean {
+  const id = step?.mode === 'id' && list.length > 0 ? idOf(list.first) : undefined
+  return id !== undefined && (id === firstId || id === (step && keyOf(step)))
 }
 
 function stuckError({ call, path }: Walk, count: number, reason: string): KeyholeError {
   return new KeyholeError(
     'api_error',
     `paginate cannot get past ${count} items of ${call.method} ${clip(path, 200)}: ${reason}.`,
-    `Narrow the query, pass { max: ${count} } to settle for these, or page by hand with get. The operator can describe the scheme under \`paging\`.`,
+    count === 0
+      ? 'Use get to see the whole response.'
+      : `Narrow the query, pass { max: ${count} } to settle for these, or page by hand with get. The operator can describe the scheme under \`paging\`.`,
   )
 }
 
-export function readPage(api: Api, walk: Walk, response: ApiResponse): PageReading {
+/** After a short page, some APIs answer 404 for the next number. */
+const isPastTheEnd = ({ step, lengths }: Walk, status: number): boolean =>
+  status === 404 && step?.mode === 'page' && lengths !== undefined && lengths.last < lengths.first
+
+/** Why a 2xx without items is no empty page. */
+function troubleIn({ fields, lists }: Outline, status: number): string | undefined {
+  if (status === 202) return 'the API answered 202, so the list is not ready; try again in a moment'
+  const errors = lists.find(({ path, length }) => length > 0 && /^errors?$/i.test(path[0] ?? ''))
+  const isError = (field: Field): boolean =>
+    /^errors?$/i.test(field.path[0] ?? '')
+      ? isFilled(field)
+      : dotted(field) === 'status' && /^(error|fail)/i.test(String(field.value))
+  if (!errors && !fields.some(isError)) return undefined
+  const said = errors?.first.toString() ?? fields.map((field) => `${dotted(field)}: ${field.value}`).join(', ')
+  return `the API answered with an error, ${clip(said, 300)}`
+}
+
+export function readPage(api: Api, walk: Walk, response: ApiResponse): PageReading | undefined {
+  if (response.status >= 400) return isPastTheEnd(walk, response.status) ? { items: [], empty: true } : undefined
   const outline = outlineOfPage(response)
   // The script is thrown the API's own error.
   if (outline.fields.some((field) => field.value === false && /^(ok|success)$/.test(dotted(field))))
     return { items: [], empty: true }
+  const hasItems = outline.lists.some(({ path, length }) => length > 0 && !/^errors?$/i.test(path[0] ?? ''))
+  const trouble = hasItems ? undefined : troubleIn(outline, response.status)
+  if (trouble) return { items: [], empty: true, stuck: stuckError(walk, walk.count, trouble) }
   const list = findItems(outline, walk)
   const items = list?.path ?? walk.items ?? []
   const fingerprint = list?.length ? fingerprintOf(list) : undefined
@@ -101,8 +109,11 @@ export function readPage(api: Api, walk: Walk, response: ApiResponse): PageReadi
     stuck: stuckError(walk, isSame ? walk.count : count, reason),
   })
 
+  if (list && !isRepeat && overlaps(walk, list))
+    return { items, empty: true, stuck: stuckError(walk, walk.count, 'the next page overlaps the one before') }
+
   let step = isRepeat ? afterRepeat(walk, page, length) : nextStep(walk, page)
-  if (step === 'end') return reading
+  if (step === 'end') return page.signals.isPartial ? stuck('the response says that it is incomplete') : reading
   if ('stuck' in step) return stuck(step.stuck)
   if (step.mode === 'link') {
     const url = resolveLink(api, walk, step.url)
@@ -122,6 +133,8 @@ export function readPage(api: Api, walk: Walk, response: ApiResponse): PageReadi
     pages,
     count,
     fingerprint,
+    firstId: step.mode === 'id' && list ? idOf(list.first) : undefined,
+    lengths: { first: walk.lengths?.first ?? length, last: length },
     items: length > 0 ? items : walk.items,
     landmark: walk.step && (pages & (pages - 1)) === 0 ? keyOf(walk.step) : walk.landmark,
     fullLength: isRepeat ? length : walk.fullLength,

@@ -55,14 +55,15 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
     }
   }
   const membersOf = (schema: Schema | undefined): [string, Schema][] => fieldsIn(shapeOf(catalog, [schema]))
-  const isGroup = (name: string): boolean => /^(page|paging|pagination|options)$/.test(plain(name))
+  const isGroup = (name: string): boolean => /^(page|paging|pagination|pageable|options)$/.test(plain(name))
   const inputs: Input[] = []
   for (const { name, in: place, schema, description, style } of operation.parameters) {
     if (place === 'header' && /continuation|cursor|pagetoken/.test(plain(name)))
       inputs.push(input(name, place, schema, description))
     if (place !== 'query') continue
-    const members = style === 'deepObject' && isGroup(name) ? membersOf(schema) : []
-    for (const [key, member] of members) inputs.push(input(`${name}[${key}]`, place, member))
+    const members = isGroup(name) ? membersOf(schema) : []
+    for (const [key, member] of members)
+      inputs.push(input(style === 'deepObject' ? `${name}[${key}]` : key, place, member))
     if (members.length === 0 && isWanted(name)) inputs.push(input(name, place, schema, description))
   }
   for (const [name, schema] of operation.method === 'GET' ? [] : membersOf(operation.body?.content[0]?.schema)) {
@@ -85,8 +86,15 @@ function fits(role: keyof typeof PARAMETER, { control, shape, description }: Inp
     shape.some(({ format }) => /date|time/.test(format ?? '')) ||
     /\b(timestamp|date|time|epoch|iso ?8601)\b/i.test(description)
   if (role === 'after' || role === 'before')
-    return /id$|^start/.test(name) || (!isTime && (name !== 'since' || control.numeric || /\bid\b/i.test(description)))
+    return (
+      /id$|^start|^ending/.test(name) ||
+      (!isTime && (name !== 'since' || control.numeric || /\bid\b/i.test(description)))
+    )
+  if (name === 'first' && (role === 'offset') !== /offset|index|skip|first result/i.test(description)) return false
+  if (name === 'max') return /result|item|record|entries|page|number of/i.test(description) && !isTime
+  if (name === 'position') return !control.numeric && /pag(e|in)/i.test(description)
   if (/^(start|startat|from|p|first|rows)$/.test(name)) return control.numeric && !isTime
+  if (/.offset$/.test(name)) return !isTime
   return !/^(size|count)$/.test(name) || control.numeric || /number of/i.test(description)
 }
 
@@ -143,7 +151,8 @@ function requestSchemeOf(catalog: Catalog, operation: Operation): Scheme {
   const inputs = inputsOf(catalog, operation)
   for (const role of Object.keys(PARAMETER) as (keyof typeof PARAMETER)[]) {
     const fitting = inputs.filter((input) => fits(role, input))
-    const input = fitting.find(({ control }) => role === 'size' && /page|limit/i.test(control.name)) ?? fitting[0]
+    const input =
+      fitting.find(({ control }) => (role === 'size' ? /page|limit/i : /^offset$/i).test(control.name)) ?? fitting[0]
     if (!input) continue
     const { control, shape, description } = input
     const usual = numberIn(shape, 'default')
@@ -166,6 +175,15 @@ function requestSchemeOf(catalog: Catalog, operation: Operation): Scheme {
 export function schemeOf(catalog: Catalog, operation: Operation | undefined): Scheme {
   if (!operation) return { controls: {} }
   return { ...requestSchemeOf(catalog, operation), announcesNext: announcesNext(catalog, operation) }
+}
+
+/** The field of the response that leads on, if `mask` picks a list from the response's top level and leaves it out. */
+export function leadMissingFrom(mask: string, catalog: Catalog, operation: Operation): string | undefined {
+  const fields = fieldsIn(shapeOf(catalog, [responseSchema(operation)]))
+  const picked = mask.split(/[^\w*]+/)
+  const lead = fields.find(([name]) => leadsOn([name]))?.[0]
+  const picksList = fields.some(([name, field]) => picked.includes(name) && allows(shapeOf(catalog, [field]), 'array'))
+  return lead && picksList && !picked.includes(lead) ? lead : undefined
 }
 
 export type Override = ApiConfig['paging'][number]

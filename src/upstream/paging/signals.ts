@@ -13,6 +13,8 @@ export interface Signals {
   /** It has paging links, so a next one would be among them. */
   hasLinks: boolean
   more?: boolean
+  /** It says that it was cut short. */
+  isPartial: boolean
   total?: number
   /** A `count`, which may be of this page or of all. */
   count?: number
@@ -21,7 +23,7 @@ export interface Signals {
 }
 
 export const isFilled = ({ value }: Field): boolean =>
-  typeof value === 'number' ? value > 0 : typeof value === 'string' && value !== ''
+  typeof value === 'number' ? value > 0 || value < -1 : typeof value === 'string' && value !== ''
 
 /** Cursors in base64 may start with a slash too, but have neither a query nor a word for their first segment. */
 export const looksLikeLink = (value: unknown): value is string =>
@@ -30,7 +32,7 @@ export const looksLikeLink = (value: unknown): value is string =>
 function linksInHeader(header: string): Map<string, string> {
   const links = new Map<string, string>()
   for (const [, url = '', attributes = ''] of header.matchAll(/<([^<>]*)>((?:"[^"]*"|[^<"])*)/g)) {
-    const [, quoted, bare] = /;\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]+))/i.exec(attributes) ?? []
+    const [, quoted, bare] = /;\s*rel\s*=\s*(?:["']([^"']*)["']|([^\s;,]+))/i.exec(attributes) ?? []
     // Some APIs always give a next link, and mark the one that leads to nothing.
     const isDead = /;\s*results="?false/.test(attributes)
     for (const relation of (quoted ?? bare ?? '').toLowerCase().split(' ')) links.set(relation, isDead ? '' : url)
@@ -41,7 +43,7 @@ function linksInHeader(header: string): Map<string, string> {
 /** `links: [{ rel: 'next', href }]` */
 function linkInList({ lists }: Outline, items: readonly string[]): string | undefined {
   const text = lists
-    .find(({ path }) => /^links?$/.test(plain(path.at(-1) ?? '')) && isAboutPaging(path, items))
+    .find(({ path }) => /links?$/.test(plain(path.at(-1) ?? '')) && isAboutPaging(path, items))
     ?.whole?.toString()
   const links: unknown[] = text && isJson(text) ? JSON.parse(text) : []
   const next = links.filter(isRecord).find((link) => (link.rel ?? link.relation) === 'next')
@@ -49,13 +51,27 @@ function linkInList({ lists }: Outline, items: readonly string[]): string | unde
   return typeof url === 'string' ? url : undefined
 }
 
-export function signalsOf(outline: Outline, headers: Record<string, string>, items: readonly string[]): Signals {
-  const inHeaders = Object.entries(headers)
+function fieldsInHeaders(headers: Record<string, string>): Field[] {
+  const fields: Field[] = Object.entries(headers)
     .filter(([name]) => /page|pagina|total|next|cursor|continuation|more/.test(name))
     .map(([name, value]) => ({
-      path: [name.replace(/^x-(ms-|wp-)?(pagination-)?/, '')],
+      path: [name.replace(/^.*-(?=next)|^x-(ms-|wp-)?(pagination-)?/, (prefix) => (/has-$/.test(prefix) ? 'has' : ''))],
       value: value === 'true' || value === 'false' ? value === 'true' : value,
     }))
+  const total = /^(?!bytes)[^/]*\/(\d+)$/.exec(headers['content-range'] ?? '')?.[1]
+  return total ? [...fields, { path: ['total'], value: total }] : fields
+}
+
+/** `total: { value, relation }`, where the value is no more than a lower bound if the relation says so. */
+function nestedTotal(fields: Field[]): number | undefined {
+  const inTotal = (name: string): Field['value'] | undefined =>
+    fields.find(({ path }) => path.at(-2) === 'total' && path.at(-1) === name)?.value
+  const value = inTotal('value')
+  return typeof value === 'number' ? value + (inTotal('relation') === 'gte' ? 1 : 0) : undefined
+}
+
+export function signalsOf(outline: Outline, headers: Record<string, string>, items: readonly string[]): Signals {
+  const inHeaders = fieldsInHeaders(headers)
   const fields = [...outline.fields.filter(({ path }) => isAboutPaging(path, items)), ...inHeaders]
   const named = (words: RegExp): Field['value'][] =>
     fields.filter(({ path }) => words.test(plain(path.at(-1) ?? ''))).map(({ value }) => value)
@@ -67,8 +83,11 @@ export function signalsOf(outline: Outline, headers: Record<string, string>, ite
 
   const links = linksInHeader(headers.link ?? '')
   const known = fields.filter(({ path }) => leadsOn(path))
-  const leads =
-    known.length > 0 ? known : outline.fields.filter((field) => isFilled(field) && mayLeadOn(field.path, items))
+  const guessed = (): Field[] => [
+    ...outline.fields.filter(({ path }) => mayLeadOn(path, items)),
+    ...inHeaders.filter(({ path }) => /^next.*(range|key)$/.test(plain(path.join()))),
+  ]
+  const leads = known.length > 0 ? known : guessed().filter(isFilled)
   const isAddress = ({ path, value }: Field): boolean =>
     /(link|url|uri|href)$/.test(plain(path.at(-1) ?? ''))
       ? typeof value === 'string' && value !== ''
@@ -85,7 +104,8 @@ export function signalsOf(outline: Outline, headers: Record<string, string>, ite
       ['next', 'prev', 'previous', 'first', 'last'].some((relation) => links.has(relation)) ||
       outline.fields.some(({ path }) => path[0] === '@odata.context'),
     more: flag(FIELD.more) ?? (isLast === undefined ? undefined : !isLast),
-    total: number(FIELD.total),
+    isPartial: flag(FIELD.partial) === true,
+    total: number(FIELD.total) ?? nestedTotal(fields),
     count: number(/^count$/),
     pages: number(FIELD.pages),
     page: number(FIELD.page),

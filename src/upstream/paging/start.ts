@@ -8,8 +8,11 @@ import { isAbsent } from '../request/styles.ts'
 import { findTarget } from '../request/target.ts'
 import type { Call, PreparedRequest } from '../types.ts'
 import { PARAMETER, plain } from './names.ts'
-import { type Control, type Override, overrideFor, type Scheme, schemeOf } from './scheme.ts'
+import { type Control, leadMissingFrom, type Override, overrideFor, type Scheme, schemeOf } from './scheme.ts'
 import type { Walk } from './walk.ts'
+
+/** A mask that leaves out the cursor would make the first page look like the last. */
+const FIELD_MASK: Control = { name: 'fields', in: 'query', numeric: false }
 
 const recordOr = (value: unknown): Record<string, unknown> => (isRecord(value) ? value : {})
 
@@ -35,7 +38,7 @@ function valueIn(request: PreparedRequest, { name, in: place, within }: Control)
   const inBody = (within ? recordOr(body[within]) : body)[name]
   const value =
     place === 'query'
-      ? new URL(request.url).searchParams.get(name)
+      ? (new URL(request.url).searchParams.get(name) ?? inBody)
       : place === 'header'
         ? request.headers[name.toLowerCase()]
         : inBody
@@ -126,6 +129,9 @@ export function startWalk(api: Api, given: Call): Walk {
     start[role] = String(value)
     call = withValue(call, control, value)
   }
+  const mask = valueIn(draft, FIELD_MASK)
+  const lead = mask && draft.operation && leadMissingFrom(mask, api.catalog, draft.operation)
+  if (lead) call = withValue(call, FIELD_MASK, `${lead},${mask}`)
   if (draft.operation?.body?.required && draft.method !== 'GET') call.options.body ??= {}
   // The journal keeps JSON, in which a BigInt is its digits.
   call = { ...call, options: recordOr(shown(call.options)) }

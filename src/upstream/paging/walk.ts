@@ -35,6 +35,10 @@ export type Walk = {
   count: number
   /** Stands for the items of the page before. */
   fingerprint?: string
+  /** The id of the first item of the page before, while pages are asked for by id. */
+  firstId?: string
+  /** The lengths of the first page and of the page before. */
+  lengths?: { first: number; last: number }
   /** An earlier step, renewed at each power of two, by which a cycle of any length is noticed. */
   landmark?: string
   /** The length of a full page, once the same page has come twice. */
