@@ -77,6 +77,7 @@ export interface EncodedCall {
 export interface Clues {
   /** The shape of the last response, without its values. */
   lastResponse?: { request: string; shape: string }
+  /** Calls that nothing awaits, or that the script did not wait for. */
   unawaited: number
 }
 

@@ -2,14 +2,26 @@ import type { ResponseOutcome } from '../protocol.ts'
 import { CallError } from './errors.ts'
 
 const LONGEST_QUOTE = 600
+const LONGEST_PAGE_QUOTE = 200
 const EXPLAINING_FIELD = /message|error|detail|title|reason|description|code/i
 
+function textOfPage(html: string): string {
+  const words = html
+    .replace(/<(style|script)\b.*?(<\/\1>|$)|<[^<>]*>?/gis, ' ')
+    .replace(/\s+/g, ' ')
+    .trim()
+  return words.slice(0, LONGEST_PAGE_QUOTE) || 'an HTML page'
+}
+
 function quote(body: unknown): string {
-  if (body === null || body instanceof Uint8Array) return ''
+  if (body === null) return ''
   let text: string
-  if (typeof body === 'string') {
+  if (body instanceof Uint8Array) {
+    const start = String.fromCharCode(...body.subarray(0, LONGEST_QUOTE + 1))
+    text = /^[ -~\s]*$/.test(start) ? start : ''
+  } else if (typeof body === 'string') {
     const start = body.slice(0, 20_000)
-    text = /^\s*<(!doctype|html)/i.test(start) ? (/<title[^>]*>([^<]*)/i.exec(start)?.[1] ?? 'an HTML page') : start
+    text = /^\s*<(!doctype|html)/i.test(start) ? textOfPage(start) : start
   } else {
     text = JSON.stringify(body)
     const explaining = Object.entries(body as object).filter(([key]) => EXPLAINING_FIELD.test(key))
@@ -20,7 +32,10 @@ function quote(body: unknown): string {
   return `: ${text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text}`
 }
 
-function hintFor({ status, op }: ResponseOutcome<unknown>): string | undefined {
+function hintFor({ status, op, headers }: ResponseOutcome<unknown>): string | undefined {
+  const wait = headers['retry-after']?.slice(0, 40)
+  if (wait && (status === 403 || status === 429 || status === 503))
+    return `The API asks for a wait (Retry-After: ${wait}). Tell the user, or try again then with fewer calls.`
   if (status === 401) return 'The API refused the gateway’s credentials, which a script cannot change. Tell the user.'
   if (status === 403) return 'The credentials in use may not do this. Tell the user, or try another way.'
   if (status === 404) return 'Check the ids in the path; list or search for the right one first.'
@@ -38,7 +53,8 @@ export class ApiError extends CallError {
 
   constructor(response: ResponseOutcome<unknown>, body: unknown) {
     const verdict = response.status < 400 ? `${response.status} with a failure in the body` : response.status
-    super('api_error', `${response.request} answered ${verdict}${quote(body)}`, hintFor(response))
+    const said = quote(body) || quote(response.headers['www-authenticate'] ?? null)
+    super('api_error', `${response.request} answered ${verdict}${said}`, hintFor(response))
     this.status = response.status
     this.headers = response.headers
     this.body = body

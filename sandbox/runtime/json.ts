@@ -2,11 +2,15 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
 }
 
+/** Objects as keys would all become `[object Object]`, and only the last would be left. */
+const keyOf = (key: unknown): string =>
+  key instanceof Date ? key.toJSON() : typeof key === 'object' ? toJson(key) : String(key)
+
 /** The nearest JSON value, one level deep, for what `JSON.stringify` would lose or refuse. */
 export function jsonFormOf(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value)
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value
-  if (value instanceof Map) return Object.fromEntries(value)
+  if (value instanceof Map) return Object.fromEntries(Array.from(value, ([key, item]) => [keyOf(key), item]))
   if (value instanceof RegExp) return String(value)
   if (value instanceof Error) return { ...value, headers: undefined, message: value.message }
   if (value instanceof ArrayBuffer) return [...new Uint8Array(value)]

@@ -6,9 +6,12 @@ import { failureOf } from './errors.ts'
 import { installCommonGlobals, installScriptGlobals } from './globals.ts'
 import { type CallNative, connectNatives } from './natives.ts'
 import { seedRandom } from './random.ts'
-import { lastResponse } from './responses.ts'
+import { countOpenRequests, lastResponse } from './responses.ts'
 import { encodeResult } from './result.ts'
 import { countUnawaited, lostFailures } from './tracked.ts'
+
+/** Results that a wrong guess gives without any error, as `(body.data ?? []).length` does. */
+const EMPTY = /^(0|\[\]|\{\})$/
 
 let hasReturned = false
 
@@ -25,6 +28,7 @@ async function runToEnd(main: () => Promise<unknown>): Promise<void> {
     hasReturned = true
     turn.returned = returned
     if (returned.blank) turn.clues = { lastResponse: lastResponse(), unawaited: countUnawaited() }
+    else if (EMPTY.test(returned.json)) turn.clues = { lastResponse: lastResponse(), unawaited: countOpenRequests() }
   } catch (error) {
     fail(failureOf(error))
   }

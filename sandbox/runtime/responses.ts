@@ -11,6 +11,7 @@ export interface Received {
 }
 
 let last: { request: string; value: unknown } | undefined
+let openRequests = 0
 
 /** Notes what the script was last given, to show its shape if the script then guesses wrong. */
 export function remember(request: string, value: unknown): void {
@@ -41,9 +42,16 @@ function reportsFailure(body: unknown): boolean {
 }
 
 export async function receive(call: HostCall, site: Error): Promise<Received> {
-  const { id, outcome } = await exchange(call, site)
-  return { id, response: outcome as Response }
+  openRequests++
+  try {
+    const { id, outcome } = await exchange(call, site)
+    return { id, response: outcome as Response }
+  } finally {
+    openRequests--
+  }
 }
+
+export const countOpenRequests = (): number => openRequests
 
 /** The parsed body, or the API's failure. `lenient` lets a 2xx through even where its body reports one. */
 export function acceptBody(response: Response, site: Error, lenient = false): unknown {

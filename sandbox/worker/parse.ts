@@ -80,6 +80,11 @@ function parseSource(source: string): ParsedScript {
   // A nameless function or an object literal is no statement, but is a fine expression.
   const wrapped = attempt(`(${source.trimEnd().replace(/;$/, '')}\n)`)
   if ('program' in wrapped) return wrapped
+  // The same for an object literal on the last lines.
+  const opening = source.lastIndexOf('\n{') + 1
+  const ended =
+    opening > 0 && attempt(`${source.slice(0, opening)};(${source.slice(opening).trimEnd().replace(/;$/, '')}\n)`)
+  if (ended && 'program' in ended) return ended
 
   const { message, loc } = locate(parsed, source)
   const text = source.split('\n')[(loc?.line ?? 0) - 1]?.trim() ?? ''

@@ -13,9 +13,8 @@ export function isMarkedMultiSegment(source: Node, { references }: Reading): boo
   return [source, schema].some((node) => Object.keys(node).some((key) => MARK.test(key) && flagOf(node[key])))
 }
 
-/** Whether an unmarked parameter's place in `path` and its description together show the same. */
-export function readsAsMultiSegment({ name, description }: Parameter, path: string): boolean {
-  if (!description) return false
+/** Whether an unmarked parameter's place in `path`, with its description or the operationId, shows the same. */
+export function readsAsMultiSegment({ name, description = '' }: Parameter, path: string, operationId = ''): boolean {
   const at = path.indexOf(`{${name}}`)
   const isFilePath = /^(file[_-]?)?path$/i.test(name) && /^($|[?#])/.test(path.slice(at + name.length + 2))
   // In `/v1/{name}`, no collection comes before the placeholder: the value brings its own.
@@ -23,5 +22,7 @@ export function readsAsMultiSegment({ name, description }: Parameter, path: stri
   if ((!isFilePath && !isResourceName) || /encod|escap/i.test(description)) return false
   if (isFilePath) return /\b(file|dir|directory|folder|resource)\b/i.test(description)
   const showsSegments = /(^|[\s`"'])[a-z][A-Za-z]*s\/[{*[<\w-]/.test(description)
-  return showsSegments || /^(name|parent|resource|resourceName)$/.test(name)
+  // `/v1/{topic}:publish` as `projects.topics.publish`: the id names collections that the path lacks.
+  const isOwnCollection = operationId.includes(`.${name}s.`)
+  return showsSegments || isOwnCollection || (description !== '' && /^(name|parent|resource|resourceName)$/.test(name))
 }

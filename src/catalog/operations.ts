@@ -60,18 +60,19 @@ export function createOperationReader(reading: Reading): (declared: Declared, in
     const parameters = declared.map(parameterOf).filter((parameter) => parameter !== undefined)
     const requestBody = reading.references.follow(source.requestBody) ?? (source.requestBody ? {} : undefined)
     const success = successOf(source, reading)
+    const operationId = textOf(source.operationId)
     const operation: Operation = {
       index,
       method,
       path,
       write: false,
-      operationId: textOf(source.operationId),
+      operationId,
       summary: textOf(source.summary) ?? (source.description ? undefined : textOf(item.summary)),
       description:
         reading.references.text(source.description) ?? (source.summary ? undefined : textOf(item.description)),
       tags: textsOf(source.tags),
       deprecated: flagOf(source.deprecated) || undefined,
-      parameters: fitToPath(parameters, path, op, reading),
+      parameters: fitToPath(parameters, { method, path, operationId }, reading),
       body: requestBody ? bodyOf(requestBody) : readBodyParameters(declared, source, reading),
       response: success?.schema ? readSwaggerResponse(success, source, reading) : success && responseOf(success),
       server: readServers(source.servers, reading)[0] ?? readServers(item.servers, reading)[0],

@@ -1,5 +1,5 @@
 import { flagOf, listOf, type Node, nodeOf, textOf } from './loose.ts'
-import type { Encoding, Parameter, ParameterStyle, Schema } from './model.ts'
+import type { Encoding, Operation, Parameter, ParameterStyle, Schema } from './model.ts'
 import { isMarkedMultiSegment, readsAsMultiSegment } from './multi-segment.ts'
 import type { Reading } from './reading.ts'
 import { placeholdersIn, readPlaceholder } from './template.ts'
@@ -84,7 +84,12 @@ export function readParameter(source: Node, reading: Reading): Parameter | undef
 }
 
 /** Makes the path parameters those of the path: one for each placeholder, in its order, and no others. */
-export function fitToPath(declared: Parameter[], path: string, op: string, { warnings }: Reading): Parameter[] {
+export function fitToPath(
+  declared: Parameter[],
+  { method, path, operationId }: Pick<Operation, 'method' | 'path' | 'operationId'>,
+  { warnings }: Reading,
+): Parameter[] {
+  const op = `${method} ${path}`
   const unused = new Set(declared.filter((parameter) => parameter.in === 'path'))
   const fitted = new Map<string, Parameter>()
   for (const written of placeholdersIn(path)) {
@@ -97,7 +102,7 @@ export function fitToPath(declared: Parameter[], path: string, op: string, { war
     if (match) unused.delete(match)
     else warnings.add('Placeholders that no parameter declares are taken as text', `{${written}} in ${op}`)
     const parameter = match ?? undeclared(name)
-    const multiSegment = placeholder.multiSegment || readsAsMultiSegment(parameter, path)
+    const multiSegment = placeholder.multiSegment || readsAsMultiSegment(parameter, path, operationId)
     const fits = parameter.name === name && !multiSegment
     fitted.set(name, fits ? parameter : { ...parameter, name, ...(multiSegment && { multiSegment }) })
   }

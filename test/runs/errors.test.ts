@@ -20,6 +20,8 @@ const MISTAKES = [
   'async ({ shop }) => shop.get("/orders")',
   '(async () => { await shop.get("/orders/404") })(); return 1',
   'await 1\nawait shop.get("/orders/404")',
+  'const r = await shop.get("/orders")\nreturn (r.data ?? []).length',
+  'const all = []\nArray.of(1).forEach(async () => all.push(await shop.get("/orders")))\nreturn all',
   'await fetch("https://example.com")',
   'import fs from "node:fs"',
   'await import("node:fs")',

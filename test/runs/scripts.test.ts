@@ -30,6 +30,12 @@ test('every form of script gives its value', async () => {
   expect(await result('const total = 3;\n{ total }')).toEqual({ total: 3 })
 })
 
+test('an object on the last line is the result, and objects as the keys of a Map stay apart', async () => {
+  const { result } = await shop()
+  const code = 'const a = new Map([[[1], 1], [[2], 2]])\n{ a, b: 2 }'
+  expect(await result(code)).toEqual({ a: { '[1]': 1, '[2]': 2 }, b: 2 })
+})
+
 test('a helper that nothing uses is not called', async () => {
   const { result, lines } = await shop()
   expect(await result('console.log(1)\nasync function unused() { await shop.get("/things") }')).toBeNull()

@@ -115,3 +115,17 @@ test("a spec's host gets credentials only if it is the API's, or asks for them",
   expect(open.requests.map(({ headers }) => headers.authorization)).toEqual([undefined, undefined])
   expect(closed.requests.at(-1).headers.authorization).toBe('Bearer a-made-up-token')
 })
+
+test.each([
+  ['Token token="KEY"'],
+  ['Media Client="app", Token="KEY"'],
+  ['token 17:KEY'],
+  [`ApiKey ${Buffer.from('17:a-made-up-key').toString('base64')}`],
+])('the key within %s is masked where the API quotes it alone', async (header) => {
+  const key = 'a-made-up-key'
+  const api = await shop({
+    reply: () => ({ status: 401, json: { message: `Invalid key ${key}` } }),
+    api: { headers: { Authorization: header.replace('KEY', key) } },
+  })
+  expect((await api.failure('shop.get("/things")')).message).toContain('Invalid key [masked]')
+})

@@ -276,3 +276,51 @@ test("an operation's own server is kept only beside the spec's root server", asy
   await elsewhere.result('shop.post("/assets")')
   expect([uploads.lines(), elsewhere.lines()]).toEqual([['POST /up/assets', 'POST /up/assets'], ['POST /assets']])
 })
+
+test('what a script plainly means is sent, and a slip that would do harm is not', async () => {
+  const list = { type: 'array', items: text }
+  const operations = {
+    'DELETE /things': { parameters: [inQuery('ids', list)] },
+    'DELETE /things/{id}': {},
+    'PUT /things/{id}': accepts({ 'application/json': fields({ body: text }) }),
+    'POST /files': accepts({ 'multipart/form-data': fields({ file: { ...text, format: 'binary' } }) }),
+    'GET /things': {
+      parameters: [
+        inQuery('page[size]'),
+        inQuery('created', fields({}), { style: 'deepObject' }),
+        inQuery('blocks'),
+        inQuery('state', { ...text, enum: ['In Progress', 'Done'] }),
+        { name: 'where', in: 'query', content: { 'application/json': {} } },
+      ],
+    },
+    "GET /people('{id}')": {},
+    'GET /contents/{path}': { parameters: [inPath('path', { 'x-multi-segment': true })] },
+    'POST /v1/{topic}:publish': { operationId: 'bus.projects.topics.publish' },
+  }
+  const api = await shop({ operations })
+  const id = '0a1b2c3d-0000-4000-8000-123456789abc'
+  await expectLines(api, [
+    ['shop.get("/things", { query: { page: { size: 5 } } })', 'GET /things?page%5Bsize%5D=5'],
+    ['shop.get("/things", { query: { created: { gte: 1, lte: null } } })', 'GET /things?created%5Bgte%5D=1'],
+    ['shop.get("/things", { query: { blocks: [{}, {}] } })', 'GET /things?blocks=%5B%7B%7D%2C%7B%7D%5D'],
+    ['shop.get("/things", { query: { where: "{}" } })', 'GET /things?where=%7B%7D'],
+    ['shop.get("/things", { query: { state: "In Progress,Done" } })', 'GET /things?state=In%20Progress%2CDone'],
+    [`shop.get("/people('{id}')", { params: { id: "O'Neil" } })`, "GET /people('O''Neil')"],
+    [`shop.delete("/things/{${id}}")`, `DELETE /things/%7B${id}%7D`],
+    ['shop.delete("/things/{id}", { params: { id: "null" } })', 'DELETE /things/null'],
+    ['shop.get("/contents")', 'GET /contents'],
+    ['shop.post("/v1/projects/p/topics/t:publish")', 'POST /v1/projects/p/topics/t:publish'],
+  ])
+  await api.result('shop.get("/things", { headers: { Cookie: "a=b%3D" } })')
+  expect(api.requests.at(-1).headers.cookie).toBe('a=b%3D')
+  await expectRefusals(api, [
+    ['shop.delete("/things", { query: { ids: [] } })', 'invalid_request', /empty list/],
+    ['shop.delete("/things/" + null)', 'invalid_request', /"null" for id/],
+    ['shop.get("/things?blocks=" + undefined)', 'invalid_request', /"undefined" for "blocks"/],
+    ['shop.delete("/things/{id}", { params: { id: 1234567890123456789 } })', 'invalid_request', /loses digits/],
+    ['shop.put("/things/1", { body: "Thanks" })', 'invalid_request', /takes an object.*body/],
+    ['shop.put("/things/1", { body: { body: "key=[masked]" } })', 'invalid_request', /overwrite/],
+    ['shop.post("/files", { body: { file: { filename: "a", content: "b" } } })', 'invalid_request', /must be a file/],
+    ['shop.get("/contents/{path}", { params: { path: "" } })', 'invalid_request', /root folder/],
+  ])
+})

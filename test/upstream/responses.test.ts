@@ -27,6 +27,10 @@ test('a response arrives in the form that its type calls for', async () => {
     japanese: [typed('text/csv; charset=Shift_JIS', Buffer.from([0x82, 0xa0])), 'あ'],
     utf16: [typed('application/json', Buffer.from('\ufeff{"a":"é"}', 'utf16le')), { a: 'é' }],
     xml: [typed('application/atom+xml', '<a/>'), '<a/>'],
+    declared: [
+      typed('application/xml', Buffer.from('<?xml encoding="Shift_JIS"?>\x82\xa0', 'latin1')),
+      '<?xml encoding="Shift_JIS"?>あ',
+    ],
     broken: [typed('application/json', '{"a":'), '{"a":'],
     untyped: [{ body: '{"a":1}' }, { a: 1 }],
     blank: [typed('application/json', ''), null],
@@ -148,4 +152,19 @@ test('reads follow redirects, under the rules and without giving credentials awa
   expect(api.lines().join()).not.toMatch(/dmin/)
   expect((await api.result('shop.request({ method: "POST", path: "/away" })')).status).toBe(307)
   expect(other.lines().join()).not.toMatch(/POST/)
+})
+
+test('a failure quotes the API wherever it said why, and a 403 that names a rate limit is waited out', async () => {
+  const replies = {
+    page: { status: 403, ...typed('text/html', '<html><style>p { a: b }</style><p>Your address is blocked</p>') },
+    header: { status: 403, headers: { 'www-authenticate': 'Bearer error="insufficient_scope"' }, body: '' },
+    bytes: { status: 400, ...typed('application/octet-stream', 'No such colour') },
+    later: { status: 429, headers: { 'retry-after': '3600' }, json: {} },
+    quota: [{ status: 403, json: { reason: 'userRateLimitExceeded' } }, { json: 'served' }],
+  }
+  const api = await shop({ operations, reply: byName(replies) })
+  const said = await api.result(`Promise.all(${JSON.stringify(Object.keys(replies))}.map((name) =>
+    shop.get('/' + name).catch((error) => error.message + error.hint)))`)
+  const words = [/403: Your address is blocked/, /insufficient_scope/, /No such colour/, /3600/, /^served$/]
+  expect(said).toEqual(words.map((pattern) => expect.stringMatching(pattern)))
 })

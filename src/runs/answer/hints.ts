@@ -44,12 +44,25 @@ function unknownMethod(owner: string, name: string, script: Script): string | un
   return `${owner} has get, post, put, patch, delete, head, paginate and request, which take a path: ${owner}.get('/path').`
 }
 
+function guessedEnvelope(code: string, shape: string): string | undefined {
+  return [...code.matchAll(ENVELOPE)].find(([, field]) => !shape.includes(` ${field}:`))?.[0]
+}
+
+/** Why a result may be empty, where the script shows a likely cause. */
+export function emptyHint(code: string, clues: Clues): string | undefined {
+  if (clues.unawaited > 0) return 'The script returned before its calls had ended. Await them: forEach does not wait.'
+  const { lastResponse } = clues
+  // Only a guess with a fallback fails without an error.
+  const guarded = code.match(/\.\w+\s*(\?[?.]|\|\|)/g)?.join() ?? ''
+  return lastResponse && guessedEnvelope(guarded, lastResponse.shape) && shapeHint(code, clues)
+}
+
 /** What the script was really given, for one that guessed wrong. */
 export function shapeHint(code: string, { lastResponse, unawaited }: Clues): string | undefined {
   const hints = unawaited > 0 ? ['A call was not awaited.'] : []
   if (lastResponse) {
-    const guessed = [...code.matchAll(ENVELOPE)].find(([, field]) => !lastResponse.shape.includes(` ${field}:`))
-    if (guessed) hints.push(`Calls return the parsed body itself, with no ${guessed[0]} around it.`)
+    const guessed = guessedEnvelope(code, lastResponse.shape)
+    if (guessed) hints.push(`Calls return the parsed body itself, with no ${guessed} around it.`)
     hints.push(`${lastResponse.request} gave ${lastResponse.shape}`)
   }
   return hints.join(' ') || undefined
@@ -63,6 +76,8 @@ function hintFor({ code, message }: ScriptFailure, script: Script, clues: Clues 
   if (name || message === 'Not supported') return unknownName(name ?? 'import', script)
   if (code === 'syntax_error') return 'Send JavaScript or TypeScript, and end with return and the result.'
   if (code !== 'script_error') return undefined
+  if (message.includes('"" is not a function') && script.code.includes('```'))
+    return 'Send the code alone, with no prose around it.'
   const [, owner = '', method = ''] =
     /([\w$]+)\.([\w$]+)(?:\(\.\.\.\)\S*)? is not (?:a function|iterable)/.exec(message) ?? []
   if (TAKES_ARGUMENTS.test(script.code) && /undefined/.test(message) && !clues?.lastResponse) {

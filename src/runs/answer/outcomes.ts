@@ -4,7 +4,7 @@ import { parseBounded } from '../bounded-json.ts'
 import type { Journal } from '../journal/journal.ts'
 import type { Transcript } from '../transcript.ts'
 import type { ExecuteAnswer, Pause, RunOutcome, WriteReport } from '../types.ts'
-import { shapeHint } from './hints.ts'
+import { emptyHint, shapeHint } from './hints.ts'
 
 /** The fields that every answer has, as far as the run has come. Empty ones are left out. */
 function progressOf(journal: Journal, logs: string[]): Pick<ExecuteAnswer, 'calls' | 'logs' | 'writes'> {
@@ -47,7 +47,9 @@ export function endOutcome(journal: Journal, transcript: Transcript, failure?: F
   const unfinished =
     transcript.unfinished > 0 &&
     `The script returned with ${transcript.unfinished} calls or timers never awaited, and they were dropped. If their work matters, await it: forEach does not wait.`
-  const hint = joined(clue && `${puzzle} ${clue}`, unfinished, warning)
+  const emptiness =
+    !returned?.blank && !unfinished && returned?.clues && emptyHint(journal.start.script.code, returned.clues)
+  const hint = joined(clue && `${puzzle} ${clue}`, emptiness, unfinished, warning)
   return {
     answer: { status: 'ok', result: parseBounded(returned?.json ?? 'null', 'The result'), ...progress, ...hint },
     view,

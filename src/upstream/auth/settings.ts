@@ -24,6 +24,8 @@ export function keySchemeFor(config: ApiConfig, schemes: readonly SecurityScheme
     .filter((scheme) => scheme.type === 'apiKey')
     .filter((scheme) => (auth.in ?? scheme.in) === scheme.in)
     .filter(({ name }) => (auth.name ?? name).toLowerCase() === name.toLowerCase())
+    // Beside a header, a cookie is mostly a browser's session.
+    .sort((a, b) => Number(a.in === 'cookie') - Number(b.in === 'cookie'))
   return fitting.find(({ name }) => !hasHeader(config, name)) ?? fitting[0]
 }
 
@@ -56,7 +58,17 @@ export function fixedCredential(auth: AuthConfig | undefined): string | undefine
 function basicSecrets(username: string, password: string): string[] {
   // Some APIs take the key as the user name, with a blank or a fixed word for the password.
   const isKey = username.length >= 12 && !username.includes('@') && /^[a-z_-]{0,15}$/i.test(password)
-  return [basicToken(username, password), password, ...(isKey ? [username] : [])]
+  const isFixedWord = isKey && /^(api[_-]?(token|key)|x-oauth-basic)$/.test(password)
+  return [basicToken(username, password), ...(isFixedWord ? [] : [password]), ...(isKey ? [username] : [])]
+}
+
+/** An API quotes the key alone where it was sent as `token="KEY"`, `id:KEY`, or the latter in base64. */
+function keysWithin(value: string): string[] {
+  const named = [...value.matchAll(/([\w-]+)="?([^\s",;]+)/g)].filter(([, name = '']) => SECRET_NAME.test(name))
+  const pairs = [value, Buffer.from(value, 'base64').toString()].map((text) => /^[!-9;-~]+:([!-~]+)$/.exec(text)?.[1])
+  return [...named.map(([, , key]) => key), ...pairs]
+    .filter((key) => key !== undefined)
+    .filter((key) => key.length >= 8)
 }
 
 /** The secret parts of a header's value: after a scheme such as `Bearer`, or each cookie's value. */
@@ -66,7 +78,7 @@ function secretsIn(value: string, name = ''): string[] {
     return [value, ...values.filter((part) => part.length >= 8)]
   }
   const [, scheme = '', token = value.trim()] = /^([A-Za-z-]+) +(\S+)$/.exec(value.trim()) ?? []
-  if (scheme.toLowerCase() !== 'basic') return [token]
+  if (scheme.toLowerCase() !== 'basic') return [token, ...keysWithin(token)]
   const [username = '', ...password] = Buffer.from(token, 'base64').toString().split(':')
   return [token, ...basicSecrets(username, password.join(':'))]
 }

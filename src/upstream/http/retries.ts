@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Incoming } from './exchange.ts'
 
-const PASSING_STATUSES = new Set([408, 500, 502, 503, 504])
+const PASSING_STATUSES = new Set([408, 500, 502, 503, 504, 520, 521, 522, 523, 524, 529])
 const FAULT_RETRIES = 3
 const FAULT_BACKOFF_MS = 150
 const LIMIT_RETRIES = 5
@@ -11,19 +11,20 @@ const LONGEST_WAIT_SECONDS = 120
 
 const backoff = (baseMs: number, tries: number): number => baseMs * 2 ** tries * (0.75 + Math.random() / 2)
 
-const remainingIn = ({ headers }: Incoming): string | undefined =>
-  headers['x-ratelimit-remaining'] ?? headers['ratelimit-remaining']
+const limitHeader = ({ headers }: Incoming, name: 'remaining' | 'reset'): string | undefined =>
+  headers[`ratelimit-${name}`] ?? headers[`x-ratelimit-${name}`] ?? headers[`x-rate-limit-${name}`]
 
 function isRateLimit(response: Incoming): boolean {
   if (response.status !== 403) return response.status === 429
-  return 'retry-after' in response.headers || remainingIn(response) === '0'
+  if ('retry-after' in response.headers || limitHeader(response, 'remaining') === '0') return true
+  return /rate.?limit.?exceeded/i.test(response.body.toString('latin1', 0, 2000))
 }
 
 /** The wait that a response asks for, in milliseconds. */
 function waitAskedBy(response: Incoming): number | undefined {
   const { headers } = response
-  const isSpent = isRateLimit(response) && !Number(remainingIn(response))
-  const reset = isSpent ? (headers['ratelimit-reset'] ?? headers['x-ratelimit-reset']) : undefined
+  const isSpent = isRateLimit(response) && !Number(limitHeader(response, 'remaining'))
+  const reset = isSpent ? limitHeader(response, 'reset') : undefined
   const asked = headers['retry-after'] ?? reset
   if (!asked) return undefined
   // The server's own clock, so that a difference between the two does not count.

@@ -4,8 +4,7 @@ export const plain = (name: string): string => name.toLowerCase().replace(/^@?od
 export const PARAMETER = {
   size: /^(perpage|pagesize|pagelimit|pagelen|limit|max(results?|items|records|count|keys|pagesize|entries|resultcount)?|(results|items|records|rows|hits)perpage|size|count|take|rows|first|pagination(limit|pagesize))$/,
   page: /^(page|page(number|num|no|index)|p|currentpage|paginationpage)$/,
-  offset:
-    /^((?!.*(time|zone|tz|utc|gmt)).*offset|skip(count)?|start(at|index|row|position)?|from|first(result)?|paginationstart)$/,
+  offset: /^(.*offset|skip(count)?|start(at|index|row|position)?|from|first(result)?|paginationstart)$/,
   token:
     /^((page|next|start|after|pagination|continuation)?cursor(mark)?|(next)?(page|pagination|paging|continuation|skip|next|resume|scroll)token|(next|page)?marker|continue|continuation|bookmark|scrollid|(next)?pagekey|startkey|next|nextpage|pageinfo|position)$/,
   after: /^(startingafter|startafter|after|afterid|pageafter|sinceid|since|fromid|lastid|startingafterid)$/,

@@ -42,7 +42,7 @@ const ANY_ROLE = new RegExp(
     .map(({ source }) => source)
     .join('|'),
 )
-const isWanted = (name: string): boolean => ANY_ROLE.test(plain(name))
+const isWanted = (name: string): boolean => ANY_ROLE.test(plain(name)) || /limit$/i.test(name)
 
 function inputsOf(catalog: Catalog, operation: Operation): Input[] {
   const input = (name: string, place: Control['in'], schema: Schema, description = '', within?: string): Input => {
@@ -61,7 +61,7 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
     if (place === 'header' && /continuation|cursor|pagetoken/.test(plain(name)))
       inputs.push(input(name, place, schema, description))
     if (place !== 'query') continue
-    const members = isGroup(name) ? membersOf(schema) : []
+    const members = isGroup(name) && (style === 'deepObject' || name !== 'page') ? membersOf(schema) : []
     for (const [key, member] of members)
       inputs.push(input(style === 'deepObject' ? `${name}[${key}]` : key, place, member))
     if (members.length === 0 && isWanted(name)) inputs.push(input(name, place, schema, description))
@@ -75,8 +75,9 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
 }
 
 /** Names such as `from`, `since` and `size` also stand for times and filters. */
-function fits(role: keyof typeof PARAMETER, { control, shape, description }: Input): boolean {
+function fits(role: keyof typeof PARAMETER, { control, shape, description }: Input, all: Input[]): boolean {
   const name = plain(control.name)
+  const has = (sibling: string): boolean => all.some((other) => plain(other.control.name) === sibling)
   if (control.in === 'header') return role === 'token'
   if (allows(shape, 'boolean') || allows(shape, 'array')) return false
   // Some APIs call their cursor `page` or `offset`.
@@ -90,11 +91,12 @@ function fits(role: keyof typeof PARAMETER, { control, shape, description }: Inp
       /id$|^start|^ending/.test(name) ||
       (!isTime && (name !== 'since' || control.numeric || /\bid\b/i.test(description)))
     )
-  if (name === 'first' && (role === 'offset') !== /offset|index|skip|first result/i.test(description)) return false
-  if (name === 'max') return /result|item|record|entries|page|number of/i.test(description) && !isTime
+  // `first` is a size beside `after`, and an offset beside `max`.
+  if (name === 'first' && (role === 'offset') !== has('max')) return false
+  if (name === 'max') return has('first') || /\b(results|page|to return)\b/i.test(description)
   if (name === 'position') return !control.numeric && /pag(e|in)/i.test(description)
-  if (/^(start|startat|from|p|first|rows)$/.test(name)) return control.numeric && !isTime
-  if (/.offset$/.test(name)) return !isTime
+  if (/^(start|startat|from|p|first|rows|skipcount)$/.test(name)) return control.numeric && !isTime
+  if (/.offset$/.test(name)) return /^(pag|result|row|record|item)/.test(name) || has(name.replace(/offset$/, 'limit'))
   return !/^(size|count)$/.test(name) || control.numeric || /number of/i.test(description)
 }
 
@@ -150,7 +152,7 @@ function requestSchemeOf(catalog: Catalog, operation: Operation): Scheme {
   const scheme: Scheme = { controls: {} }
   const inputs = inputsOf(catalog, operation)
   for (const role of Object.keys(PARAMETER) as (keyof typeof PARAMETER)[]) {
-    const fitting = inputs.filter((input) => fits(role, input))
+    const fitting = inputs.filter((input) => fits(role, input, inputs))
     const input =
       fitting.find(({ control }) => (role === 'size' ? /page|limit/i : /^offset$/i).test(control.name)) ?? fitting[0]
     if (!input) continue

@@ -1,6 +1,7 @@
 import type { Operation, Parameter, Schema } from '../../catalog/model.ts'
 import { nearest } from '../../common/nearest.ts'
 import { clip, isRecord } from '../../common/values.ts'
+import { isJsonType } from '../media-types.ts'
 import { type Api, invalid } from './api.ts'
 import { allows, itemShape, propertyOf, type Shape, shapeOf } from './shapes.ts'
 import { isAbsent, isNested, textOf } from './styles.ts'
@@ -43,8 +44,8 @@ export function checkEnum({ catalog }: Api, operation: Operation, parameter: Par
   for (const item of [value].flat()) {
     if (isAbsent(item) || isNested(item)) continue
     const text = textOf(item)
-    const wrong = allowed.includes(text) ? undefined : text.split(/[,| ]+/).find((part) => !allowed.includes(part))
-    if (wrong === undefined) continue
+    const fits = (separator: RegExp): boolean => text.split(separator).every((part) => allowed.includes(part))
+    if (allowed.includes(text) || fits(/ *[,|] */) || fits(/[,| ]+/)) continue
     const near = nearest(text, allowed)
     throw invalid(
       `"${clip(text, 100)}" is not a value of "${parameter.name}" in ${labelOf(operation)}. It takes: ${listed(allowed)}.`,
@@ -108,7 +109,7 @@ function missingFields(api: Api, body: unknown, root: Schema, nested: boolean): 
       for (const name of schema.required ?? []) {
         const isGiven =
           (Object.hasOwn(value, name) && value[name] !== undefined) ||
-          keys.some((key) => key === `${name}@odata.bind` || key.startsWith(`${name}[`))
+          keys.some((key) => key === `${name}@odata.bind` || key.startsWith(`${name}[`) || name.startsWith(`${key}[`))
         if (isGiven || !isNeeded(schema, name, value === body)) continue
         const unknown = keys.filter((key) => key !== name && !propertyOf(schema, key))
         missing.push({ path: `${path}.${name}`, misspelt: nearest(name, unknown.slice(0, 100)) })
@@ -127,6 +128,23 @@ function missingFields(api: Api, body: unknown, root: Schema, nested: boolean): 
     return [...missing, ...(fewest ?? [])]
   }
   return visit(body, root, 'body', 0)
+}
+
+/** `{ body: 'text' }` is an easy slip where the body has a field called `body`. */
+export function checkStructured(
+  { catalog }: Api,
+  operation: Operation,
+  body: unknown,
+  schema: Schema | undefined,
+): void {
+  const shape = shapeOf(catalog, [schema])
+  const names = shape.flatMap(({ properties = {} }) => Object.keys(properties))
+  if (typeof body !== 'string' || names.length === 0 || allows(shape, 'string')) return
+  const others = operation.body?.content.map(({ type }) => type).filter((type) => !isJsonType(type)) ?? []
+  throw invalid(
+    `${labelOf(operation)} takes an object for its body, not a string.`,
+    `Pass { body: { … } }, with any of: ${listed(names)}.${others.length > 0 ? ` For text, set contentType: '${others[0]}'.` : ''}`,
+  )
 }
 
 export function checkBody(api: Api, operation: Operation, body: unknown, schema: Schema | undefined): void {

@@ -6,10 +6,13 @@ import type { Options } from './options.ts'
 import { percentDecode, percentEncode, tidyPath, tidyQuery } from './query.ts'
 import { allows, shapeOf } from './shapes.ts'
 import { isAbsent, pathText, textOf } from './styles.ts'
-import type { Target } from './target.ts'
+import { hasRootFolder, type Target } from './target.ts'
 import { nameIn, PLACEHOLDER } from './templates.ts'
 
 const NO_VALUE = /^(|\.\.?|undefined)$/
+
+/** Some APIs write their ids in braces. */
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
 
 const encodeSpanning = (text: string): string => text.replace(/^\//, '').split('/').map(percentEncode).join('/')
 
@@ -58,7 +61,7 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
     if (NO_VALUE.test(textOf(value)) || pieces.some((piece) => NO_VALUE.test(piece))) {
       throw invalid(
         `params.${name} is ${JSON.stringify(clip(textOf(value), 100))}, which would change the path.`,
-        'Check where the value came from.',
+        `Check where the value came from.${operation && hasRootFolder(operation) ? ' For the root folder, leave the last segment off the path.' : ''}`,
       )
     }
     if (validate && operation && parameter) checkEnum(api, operation, parameter, value)
@@ -68,13 +71,24 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
   const expand = (template: string, tidy: (text: string) => string): string =>
     template
       .split(PLACEHOLDER)
-      .map((piece, at) => (at % 2 ? fill(nameIn(piece)) : tidy(piece)))
+      .map((piece, at, pieces) => {
+        if (at % 2 === 0) return tidy(piece)
+        if (UUID.test(piece)) return tidy(`{${piece}}`)
+        const text = fill(nameIn(piece))
+        // Inside OData's quotes, a quote is doubled.
+        return /[(=]'$/.test(pieces[at - 1] ?? '') ? text.replace(/''?/g, "''") : text
+      })
       .join('')
 
   const path = expand(target.path, tidyPath)
   for (const [name, written] of values) {
     const parameter = declared(name)
     if (written.includes('{') || !operation || !parameter) continue
+    if (validate && operation.write && ['null', 'NaN', `:${name}`].includes(written))
+      throw invalid(
+        `The path has "${written}" for ${name}.`,
+        `Check the values that it was built from. If that is the id, use the template: ${operation.path}`,
+      )
     if (validate && parameter.style === 'simple') checkEnum(api, operation, parameter, written)
     const isAlsoQuery = operation.parameters.some((other) => other.in === 'query' && other.name === name)
     if (isAlsoQuery || used.has(name) || !Object.hasOwn(params, name) || isAbsent(params[name])) continue

@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto'
 import type { Catalog, Encoding, Media } from '../../catalog/model.ts'
 import { isRecord } from '../../common/values.ts'
 import { invalid } from './api.ts'
+import { listed } from './checks.ts'
 import { type FileValue, fileOf } from './files.ts'
 import { writeJson } from './json.ts'
 import { withinBounds } from './options.ts'
-import { fieldShape, hasFormat, isOnlyText, itemShape, type Shape, shapeOf } from './shapes.ts'
+import { allows, fieldShape, hasFormat, isOnlyText, itemShape, type Shape, shapeOf } from './shapes.ts'
 import { bracketed, isAbsent, isNested, queryPairs, textOf } from './styles.ts'
 
 interface Field {
@@ -44,12 +45,23 @@ export const isFileShape = (catalog: Catalog, shape: Shape): boolean =>
 
 type Part = FileValue & { name: string }
 
+/** What stands in a field that the spec marks as a file. Sent as JSON, a misspelt file would be uploaded as it is. */
+function fileInPlace({ name, value, shape }: Field): FileValue | undefined {
+  if (typeof value === 'string') return { data: value }
+  if (!isRecord(value) || allows(shape, 'object')) return undefined
+  if (typeof value.data === 'string' && Object.keys(value).length === 1) return { data: value.data }
+  throw invalid(
+    `body.${name} must be a file, and has ${listed(Object.keys(value)) || 'nothing'}.`,
+    'A file is a Uint8Array, a string, or { filename, contentType, data }.',
+  )
+}
+
 function partsOf(catalog: Catalog, field: Field): Part[] {
   const { name, value, shape, encoding } = field
   if (isAbsent(value)) return []
   const listedType = encoding.contentType?.split(',')[0]?.trim()
   const contentType = listedType?.includes('*') ? undefined : listedType
-  const file = fileOf(value) ?? (typeof value === 'string' && isFileShape(catalog, shape) && { data: value })
+  const file = fileOf(value) ?? (isFileShape(catalog, shape) && fileInPlace(field))
   if (file) return [{ name, filename: name, contentType: contentType ?? 'application/octet-stream', ...file }]
   if (encoding.style === 'deepObject')
     return bracketed(name, value).map(([key, item]) => ({ name: key, data: textOf(item) }))

@@ -61,6 +61,11 @@ function valuesOf(name: string, value: unknown): Values {
 export function readOptions(options: Values): Options {
   for (const name of Object.keys(options)) {
     if (NAMES.includes(name) || options[name] === undefined) continue
+    if (name === 'limit' || name === 'max')
+      throw invalid(
+        `"${name}" is not an option here.`,
+        'paginate stops at { max }. A parameter of the API goes in { query }.',
+      )
     const meant = HABITS.get(name) ?? nearest(name, NAMES)
     throw invalid(
       `"${clip(name, 60)}" is not an option. The options are ${NAMES.join(', ')}.`,

@@ -1,5 +1,6 @@
 import type { Operation, Parameter } from '../../catalog/model.ts'
 import { clip, isRecord } from '../../common/values.ts'
+import { MASKED } from '../auth/masking.ts'
 import { isJsonType } from '../media-types.ts'
 import { type Api, invalid } from './api.ts'
 import { checkEnum, IF_SPEC_IS_WRONG, isImpliedQuery, labelOf, listed, suggestion } from './checks.ts'
@@ -23,6 +24,8 @@ interface Given {
   value: unknown
   parameter: Parameter | undefined
   pair?: string
+  /** A cookie from a `Cookie` header, which is encoded already. */
+  isWritten?: boolean
 }
 
 function declaredAs(operation: Operation | undefined, place: Place, name: string): Parameter | undefined {
@@ -31,16 +34,40 @@ function declaredAs(operation: Operation | undefined, place: Place, name: string
   return own.find((parameter) => parameter.name === name) ?? own.find((parameter) => parameter.name === `${name}[]`)
 }
 
+/** In a form `null` unsets a field, but in a query it is left out at any depth. */
+function withoutNulls(value: unknown, parameter: Parameter | undefined): unknown {
+  if (!isRecord(value) || (parameter && parameter.style !== 'deepObject')) return value
+  const entries = Object.entries(value)
+  const present = entries.filter(([, item]) => !isAbsent(item))
+  if (present.length === 0 && entries.length > 0) return null
+  return Object.fromEntries(present.map(([key, item]) => [key, withoutNulls(item, undefined) ?? undefined]))
+}
+
+/** An empty list sends nothing, so a filter would be gone. */
+function refuseEmptyList(operation: Operation, { place, name, value, parameter }: Given): void {
+  if (place !== 'query' || !Array.isArray(value) || !value.every(isAbsent) || parameter?.contentType) return
+  if (!parameter?.required && operation.method !== 'DELETE') return
+  throw invalid(
+    `query.${clip(name, 60)} is an empty list, so ${labelOf(operation)} would be sent without it.`,
+    'Skip the call when the list is empty.',
+  )
+}
+
 function gather(operation: Operation | undefined, options: Options, filled: FilledPath): Given[] {
   let given: Given[] = []
-  const add = (place: Place, name: string, value: unknown): void => {
+  const add = (place: Place, name: string, value: unknown, isWritten = false): void => {
     if (value === undefined) return
     const parameter = declaredAs(operation, place, name)
     given = given.filter((other) => other.place !== place || other.name !== name)
-    given.push({ place, name, value, parameter })
+    given.push({ place, name, value: withoutNulls(value, parameter), parameter, isWritten })
   }
   for (const pair of [...pairsOf(filled.query), ...pairsOf(tidyQuery(options.queryText))]) {
     const name = nameOf(pair)
+    if (options.validate && valueIn(pair) === 'undefined')
+      throw invalid(
+        `The path's query has "undefined" for "${clip(name, 60)}".`,
+        'Check the values that it was built from. To send that word, use `query`.',
+      )
     given.push({ place: 'query', name, value: valueIn(pair), parameter: declaredAs(operation, 'query', name), pair })
   }
   for (const [name, value] of Object.entries(options.params)) {
@@ -48,10 +75,19 @@ function gather(operation: Operation | undefined, options: Options, filled: Fill
     const place = (['query', 'header', 'cookie'] as const).find((own) => declaredAs(operation, own, name))
     add(place ?? 'query', name, value)
   }
-  for (const [name, value] of Object.entries(options.query)) add('query', name, value)
+  for (const [name, value] of Object.entries(options.query)) {
+    // `{ page: { size } }`, where the spec declares `page[size]`.
+    const isInParts =
+      isRecord(value) &&
+      !declaredAs(operation, 'query', name) &&
+      Object.keys(value).some((key) => declaredAs(operation, 'query', `${name}[${key}]`))
+    if (!isInParts) add('query', name, value)
+    else for (const [key, item] of Object.entries(value)) add('query', `${name}[${key}]`, item)
+  }
   for (const [name, value] of Object.entries(options.headers)) {
     if (name.toLowerCase() !== 'cookie' || typeof value !== 'string') add('header', name, value)
-    else for (const pair of value.split(';').filter((own) => own.trim())) add('cookie', ...splitAt(pair.trim(), '='))
+    else
+      for (const pair of value.split(';').filter((own) => own.trim())) add('cookie', ...splitAt(pair.trim(), '='), true)
   }
   for (const [name, value] of Object.entries(options.cookies)) add('cookie', name, value)
   return given
@@ -123,13 +159,16 @@ function checkDeclared(api: Api, operation: Operation, { place, name, value, par
   )
 }
 
-function styleOf({ catalog }: Api, { place, name, value, parameter }: Given): Styled {
+function styleOf({ catalog }: Api, { place, name, value, parameter, isWritten }: Given): Styled {
+  if (isWritten) return { name, style: 'cookie', explode: true }
   if (!parameter)
     return { name, style: isRecord(value) && place === 'query' ? 'deepObject' : 'form', explode: place !== 'header' }
   if (!isNested(value) || parameter.contentType || parameter.style !== 'form') return parameter
   if (parameter.name.endsWith('[]') || !isOnlyText(shapeOf(catalog, [parameter.schema]))) return parameter
-  // Where the spec wants text, a list is joined with commas and an object is JSON.
-  return isRecord(value) ? { ...parameter, contentType: 'application/json' } : { ...parameter, explode: false }
+  // Where the spec wants text, a plain list is joined with commas and anything deeper is JSON.
+  return [value].flat().some(isRecord)
+    ? { ...parameter, contentType: 'application/json' }
+    : { ...parameter, explode: false }
 }
 
 function headerValue(name: string, text: string): string {
@@ -160,11 +199,14 @@ export function writeParameters(
     whole !== undefined && isJsonType(whole.contentType ?? '') && Object.keys(options.query).length > 0
   const query = isWholeJson ? {} : isRecord(wholeValue) ? wholeValue : whole ? rest : options.query
   const queryText = typeof wholeValue === 'string' && !isWholeJson ? wholeValue : options.queryText
-  const given = gather(operation, { ...options, query, queryText }, filled)
+  // A link from the API, followed by hand, repeats the key that the gateway will add.
+  const isOwnKey = ({ place, name, value }: Given): boolean => value === MASKED && api.supplied.reserved(place, name)
+  const given = gather(operation, { ...options, query, queryText }, filled).filter((item) => !isOwnKey(item))
   for (const item of given) {
     if (item.place !== 'query' && !TOKEN.test(item.name))
       throw invalid(`"${clip(item.name, 60)}" is not a ${item.place} name.`)
     refuseReserved(api, item.place, item.name, item.parameter)
+    if (operation) refuseEmptyList(operation, item)
     if (operation && options.validate && (item.parameter || !whole)) checkDeclared(api, operation, item)
   }
   if (operation) complete(api, operation, given, options.validate)

@@ -1,10 +1,11 @@
 import type { Operation } from '../../catalog/model.ts'
 import { clip, isRecord } from '../../common/values.ts'
+import { MASKED } from '../auth/masking.ts'
 import { isFormType, isJsonType } from '../media-types.ts'
 import type { Call, PreparedRequest } from '../types.ts'
 import { type Api, invalid } from './api.ts'
 import { chooseType, isWrittenJson, writeBody } from './body.ts'
-import { checkBody, IF_SPEC_IS_WRONG, labelOf } from './checks.ts'
+import { checkBody, checkStructured, IF_SPEC_IS_WRONG, labelOf } from './checks.ts'
 import { shown } from './files.ts'
 import { fillPath } from './fill-path.ts'
 import { MOST_SEGMENTS } from './links.ts'
@@ -57,7 +58,13 @@ function addBody(api: Api, request: PreparedRequest, operation: Operation | unde
       'Call the method that you mean.',
     )
   if (operation && validate) checkBody(api, operation, value, choice.media?.schema)
+  if (operation && validate && isJsonType(choice.type)) checkStructured(api, operation, value, choice.media?.schema)
   const written = writeBody(api.catalog, body, choice)
+  if (validate && /^(PUT|PATCH)$/.test(method) && typeof written.body === 'string' && written.body.includes(MASKED))
+    throw invalid(
+      `The body holds "${MASKED}", which stands for a hidden credential and would overwrite the real value.`,
+      'Leave that field out. To send this very text, pass validate: false.',
+    )
   headers['content-type'] = written.type
   request.body = written.body
   request.shownBody = shown(body)

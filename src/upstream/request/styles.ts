@@ -1,6 +1,7 @@
 import type { Parameter } from '../../catalog/model.ts'
 import { isRecord } from '../../common/values.ts'
 import { isJsonType } from '../media-types.ts'
+import { isJson } from '../response/streams.ts'
 import { invalid } from './api.ts'
 import { plainJson } from './json.ts'
 import { percentEncode, tidyQuery } from './query.ts'
@@ -17,12 +18,20 @@ const DELIMITERS: Partial<Record<Parameter['style'], string>> = {
 export const isAbsent = (value: unknown): value is null | undefined => value === undefined || value === null
 export const isNested = (value: unknown): boolean => Array.isArray(value) || isRecord(value)
 
+/** A 64-bit id that was written as a number. A time in nanoseconds ends in zeros, and has lost nothing. */
+const isRoundedId = (value: number): boolean => value > 2 ** 53 && value < 2 ** 63 && !String(value).endsWith('00000')
+
 /** One value as text. What has structure becomes JSON. */
 export function textOf(value: unknown): string {
   if (typeof value === 'string') return value
   if (value instanceof Uint8Array) return Buffer.from(value).toString('base64')
   if (typeof value === 'number' && !Number.isFinite(value))
     throw invalid(`${value} cannot be sent as a value.`, 'Check the arithmetic that gave it.')
+  if (typeof value === 'number' && isRoundedId(value))
+    throw invalid(
+      `${value} is past 2^53, where a number loses digits.`,
+      'Write it as a string, or as a BigInt literal.',
+    )
   return isNested(value) ? plainJson(value) : String(value ?? '')
 }
 
@@ -31,7 +40,8 @@ const presentIn = (value: Record<string, unknown>): [string, unknown][] =>
 
 /** The encoded items of a value. An exploded object gives `key=value`; otherwise its keys and values alternate. */
 function itemsOf(value: unknown, { style, explode, contentType }: Styled, encode: Encode): string[] {
-  if (contentType) return [encode(isJsonType(contentType) ? plainJson(value) : textOf(value))]
+  const isWritten = typeof value === 'string' && /^[[{]/.test(value) && isJson(value)
+  if (contentType) return [encode(isJsonType(contentType) && !isWritten ? plainJson(value) : textOf(value))]
   if (Array.isArray(value)) return value.filter((item) => !isAbsent(item)).map((item) => encode(textOf(item)))
   if (!isRecord(value)) return [encode(textOf(value))]
   const between = explode ? '=' : (DELIMITERS[style] ?? ',')

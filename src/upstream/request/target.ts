@@ -40,6 +40,17 @@ const emptySegment = (path: string): KeyholeError =>
     'A value in it is probably empty. If not, drop the extra slash.',
   )
 
+/** A read of a file by its path, which gives the top folder where the path is left off. */
+export const hasRootFolder = ({ write, path, parameters }: Operation): boolean =>
+  !write &&
+  parameters.some(({ name, multiSegment }) => multiSegment && /path$/i.test(name) && path.endsWith(`/{${name}}`))
+
+function rootFolderAt(api: Api, method: string, path: string): Match | undefined {
+  const match = api.routes.find({ method, segments: [...segmentsIn(path).map(percentDecode), '{}'] })
+  const isRoot = match && hasRootFolder(match.operation) && match.values.at(-1)?.[1] === '{}'
+  return isRoot ? { ...match, values: match.values.slice(0, -1) } : undefined
+}
+
 /** Finds the operation for a template, a filled-in path or a full URL. `given` looks up the call's own parameters. */
 export function findTarget(api: Api, method: string, written: string, given: (name: string) => unknown): Target {
   if (written.length > LONGEST_PATH || written.split('/').length > MOST_SEGMENTS) {
@@ -62,6 +73,7 @@ export function findTarget(api: Api, method: string, written: string, given: (na
     match = matchOf(shorter)
     if (match) path = shorter
   }
+  match ??= rootFolderAt(api, method, path)
   const operation = match?.operation
   if (operation?.path === written) return { operation, path: partsOf(written).path, query, values: [] }
 
