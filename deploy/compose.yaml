@@ -10,7 +10,7 @@ x-replica: &replica
   security_opt: ["no-new-privileges:true"]
   mem_limit: 2g
   restart: unless-stopped
-  # Above the 25 seconds for which a replica drains.
+  # Above the 25 seconds for which a replica drains, and the 7 for its last writes and answers.
   stop_grace_period: 35s
   depends_on: [redis]
 

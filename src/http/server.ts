@@ -11,15 +11,15 @@ import { createRoutes } from './routes.ts'
 const KEEP_ALIVE_MS = 75_000
 /** To receive a request. An answer may take longer. */
 const REQUEST_MS = 30_000
-/** For the answers of runs that the gateway ends at the same deadline: they list the writes that were sent. */
+/** For the answers of the runs that stop last: they say how to go on, or list the writes that were sent. */
 const LAST_ANSWERS_MS = 2000
 const DRAIN_POLL_MS = 20
 
 export interface HttpServer {
   /** The MCP endpoint, at this process's own address. */
   url: string
-  /** Stops listening, and gives calls under way `drainSeconds` to be answered. The gateway stays open. */
-  close(options?: { drainSeconds?: number }): Promise<void>
+  /** Stops listening. Calls under way get until just after `drained` to be answered. The gateway stays open. */
+  close(drained?: Promise<unknown>): Promise<void>
 }
 
 async function listen(server: http.Server, host: string, port: number): Promise<number> {
@@ -50,10 +50,14 @@ export async function serveOverHttp(
 
   return {
     url: `${address.local}/mcp`,
-    async close({ drainSeconds = 0 } = {}) {
+    async close(drained) {
       closing.abort()
       server.close()
-      const deadline = Date.now() + (drainSeconds && drainSeconds * 1000 + LAST_ANSWERS_MS)
+      let deadline = drained ? Infinity : 0
+      const lastCall = (): void => {
+        deadline = Date.now() + LAST_ANSWERS_MS
+      }
+      drained?.then(lastCall, lastCall)
       while (routes.calls.size > 0 && Date.now() < deadline) await sleep(DRAIN_POLL_MS)
       await routes.close()
       server.closeAllConnections()

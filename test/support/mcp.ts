@@ -34,8 +34,8 @@ export async function serve({ settings, files }, port = 0) {
 }
 
 /** `keyhole serve --http`, in a process of its own. */
-export async function spawnServer({ file, files }, env = {}) {
-  const args = [BIN, 'serve', '--config', file, '--http', '0']
+export async function spawnServer({ file, files }, env = {}, flags = []) {
+  const args = [BIN, 'serve', '--config', file, '--http', '0', ...flags]
   const child = spawn(SYSTEM_NODE, args, { cwd: files.dir, env: { ...files.env, ...env } })
   const exit = once(child, 'exit')
   onTestFinished(async () => void (child.kill('SIGKILL') && (await exit)))

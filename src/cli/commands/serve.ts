@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { openGateway } from '../../gateway/gateway.ts'
 import type { OpenGateway } from '../../gateway/types.ts'
 import { watchForChanges } from '../../gateway/watch.ts'
@@ -56,7 +57,10 @@ async function overHttp(
   await Promise.race([stopped, loadFailure(gateway, () => print([`Keyhole is serving MCP at ${server.url}`]))]).finally(
     stopWatching,
   )
-  await Promise.all([server.close({ drainSeconds }), gateway.close({ drainSeconds })])
+  // A write that is on its way can keep its run past the drain.
+  await server.close(
+    Promise.all([gateway.close({ drainSeconds }), sleep(drainSeconds * 1000, undefined, { ref: false })]),
+  )
 }
 
 export async function serve(_: string[], flags: ServeFlags): Promise<number> {
