@@ -1,9 +1,10 @@
-import { KeyholeError } from '../common/errors.ts'
+import { type Failure, KeyholeError } from '../common/errors.ts'
 import type { Lease } from '../store/types.ts'
 import { fitAnswer } from './answer/budget.ts'
-import { endOutcome, pauseOutcome, runningOutcome } from './answer/outcomes.ts'
+import { endOutcome, keptOutcome, pauseOutcome, runningOutcome } from './answer/outcomes.ts'
 import type { Held, RunContext } from './context.ts'
 import { failureOf } from './failures.ts'
+import { Handover } from './handover.ts'
 import { Superseded } from './journal/journal.ts'
 import { handleOf } from './journal/run-store.ts'
 import { Run, type Stop, Suspended } from './run.ts'
@@ -30,31 +31,32 @@ function describePause(asked: Held[], { id, journal }: RunContext): Pause {
 
 /**
  * A run at work in this process, and what the store knows of it. Until a client is given its handle, the store
- * holds only what its writes need.
+ * holds only what its writes need. From then on, a client is told of no ending that a replay elsewhere could undo.
  */
 export class ActiveRun {
-  /** Never rejects. Settles once the outcome is stored, where it has to be. */
+  /** Never rejects. Settles once the outcome is stored, where it has to be, or the store has failed to take it. */
   readonly outcome: Promise<RunOutcome>
+  /** Settles once this process knows nothing of the run that the store does not. */
+  readonly gone: Promise<void>
   readonly context: RunContext
-  /** The store could not take the outcome, so only this process knows it. */
-  unstored = false
   readonly #run: Run
-  #lease: Promise<Lease | undefined> | undefined
+  #lease: Promise<Lease | undefined>
+  #handover: Handover | undefined
   #stopped = false
 
-  /** With a `lease`, it is a run that clients already know. */
   constructor(context: RunContext, lease?: Lease) {
     this.context = context
-    this.#lease = lease && Promise.resolve(lease)
+    this.#lease = Promise.resolve(lease)
     this.#run = new Run(context)
-    this.outcome = this.#run
-      .toNextStop()
-      .then((stop) => this.#conclude(stop))
-      .finally(() => this.#lease?.then((held) => held?.release()).catch(() => {}))
-  }
-
-  get published(): boolean {
-    return this.#lease !== undefined
+    const concluded = this.#run.toNextStop().then((stop) => this.#conclude(stop))
+    this.gone = concluded.then(async () => {
+      await this.#handover?.over
+      await this.#lease.then((held) => held?.release()).catch(() => {})
+    })
+    this.outcome = concluded.then(async (outcome) => {
+      if (!this.#handover) await this.gone
+      return outcome
+    })
   }
 
   cancel(reason: KeyholeError): void {
@@ -65,35 +67,82 @@ export class ActiveRun {
     this.#run.interrupt(new Suspended())
   }
 
+  /** For a run that the store failed: whether the store has caught up now, and is the one to ask. */
+  async handOver(): Promise<boolean> {
+    const done = await this.#handover?.attempt().then(
+      () => true,
+      (error: unknown) => error instanceof Superseded,
+    )
+    if (done) await this.gone
+    return done === true
+  }
+
+  /** Resolves once the run has stopped, and the store has had a last chance to take it. */
+  async leave(): Promise<void> {
+    await this.outcome
+    await this.#handover?.abandon()
+    await this.gone
+  }
+
   /** The answer for a client that cannot wait any longer. */
   async answerRunning(): Promise<RunOutcome> {
     if (this.#stopped) return this.outcome
+    const { id, journal } = this.context
+    this.context.published = true
     // With the store down, this process alone can be asked for the run, which is better than stopping it.
-    await this.#publish().catch(() => {})
-    return runningOutcome(this.context.id, this.context.journal.calls)
+    await this.#takeLease()
+      .then(() => (this.#stopped ? undefined : journal.save()))
+      .catch(() => {})
+    return runningOutcome(id, journal.calls)
+  }
+
+  async #takeLease(): Promise<void> {
+    const { id, stored } = this.context
+    const taking = this.#lease.then((held) => held ?? stored.lease(id))
+    this.#lease = taking.catch(() => undefined)
+    await taking
   }
 
   /** Lets any gateway that shares the store pick the run up. */
-  async #publish(): Promise<void> {
-    const { id, stored, journal } = this.context
-    this.#lease ??= stored.lease(id).catch(() => undefined)
-    await this.#lease
-    await journal.save()
+  async #share(): Promise<void> {
+    await this.#takeLease()
+    await this.context.journal.save()
   }
 
   async #conclude(stop: Stop): Promise<RunOutcome> {
     const { id, journal, services } = this.context
     this.#stopped = true
     try {
-      if (stop.kind === 'ended') return await this.#end(endOutcome(journal, this.#run.transcript, stop.failure))
-      if (stop.kind === 'held') return await this.#pause(firstToAsk(stop.held))
-      if (stop.kind === 'suspended') await this.#publish()
+      if (stop.kind === 'ended') return await this.#end(stop.failure)
+      if (stop.kind === 'held') {
+        const blocked = stop.held.find((held) => held.kind === 'blocked')
+        return await (blocked ? this.#keep(blocked.failure) : this.#pause(firstToAsk(stop.held)))
+      }
+      if (stop.kind === 'suspended') await this.#share()
     } catch (error) {
       if (!(error instanceof Superseded)) {
-        return this.#end(endOutcome(journal, this.#run.transcript, failureOf(error, services.log)))
+        const failure = failureOf(error, services.log)
+        const canWait = this.context.published && stop.kind !== 'ended' && failure.code === 'unavailable'
+        return canWait ? this.#keep(failure) : this.#end(failure)
       }
     }
     return runningOutcome(id, journal.calls)
+  }
+
+  /** Leaves the run where it is, for a later resume. */
+  async #keep(failure: Failure): Promise<RunOutcome> {
+    const { id, journal } = this.context
+    await this.#storeOrRetry(() => this.#share()).catch(() => {})
+    return this.#fit(keptOutcome(id, failure, journal))
+  }
+
+  /** Throws where `store` fails, and then goes on trying in the background. */
+  async #storeOrRetry(store: () => Promise<void>): Promise<void> {
+    const handover = new Handover(store, this.context.services.served().config.limits.keepSeconds)
+    await handover.attempt().catch((error: unknown) => {
+      if (!(error instanceof Superseded)) this.#handover = handover
+      throw error
+    })
   }
 
   async #pause(asked: Held[]): Promise<RunOutcome> {
@@ -110,47 +159,48 @@ export class ActiveRun {
     const pause = describePause(asked, this.context)
     const until = Date.now() + config.limits.keepSeconds * 1000
     journal.add({ type: 'pause', elapsed: this.#run.elapsed, until, bindings: asked.map(({ binding }) => binding) })
-    await this.#publish()
+    await this.#share()
     const outcome = await this.#fit(pauseOutcome(journal, this.#run.transcript, pause, config))
     await stored.write('paused', id, outcome)
     return outcome
   }
 
-  async #end(whole: RunOutcome): Promise<RunOutcome> {
-    const { id, journal, stored, services, caller } = this.context
-    if (await this.#wasTakenOver()) return runningOutcome(id, journal.calls)
-    const outcome = await this.#fit(whole)
-    const { status, error } = outcome.answer
+  async #end(failure?: Failure): Promise<RunOutcome> {
+    const { id, journal, stored, services, published } = this.context
+    const outcome = await this.#fit(endOutcome(journal, this.#run.transcript, failure))
+    const isReplayable = published && journal.offered
+    if (!isReplayable) this.#auditEnd(outcome)
+    try {
+      await this.#storeOrRetry(async () => {
+        // A gateway that stalled past its lease must not put its stale ending in place of the true one.
+        if (isReplayable) await journal.saveEnd()
+        if (published) await stored.write('ended', id, outcome)
+        if (isReplayable) this.#auditEnd(outcome)
+        await journal.discard(() => stored.deleteJournal(id))
+      })
+    } catch (error) {
+      if (error instanceof Superseded) return runningOutcome(id, journal.calls)
+      if (!isReplayable) return outcome
+      const cause = failureOf(error, services.log)
+      const message = `The run's answer is held back until it can be recorded. ${cause.message}`
+      return this.#fit(keptOutcome(id, { ...cause, message }, journal))
+    }
+    return outcome
+  }
+
+  #auditEnd({ answer }: RunOutcome): void {
+    const { id, journal, services, caller } = this.context
     services.audit({
       event: 'end',
       user: caller.user,
       run: id,
-      status: status === 'ok' ? 'ok' : 'error',
-      error: error?.code,
+      status: answer.status === 'ok' ? 'ok' : 'error',
+      error: answer.error?.code,
       calls: journal.calls,
       ms: this.#run.elapsed,
       fetchedBytes: journal.fetchedBytes,
-      returnedBytes: Buffer.byteLength(JSON.stringify(outcome.answer)),
+      returnedBytes: Buffer.byteLength(JSON.stringify(answer)),
     })
-    try {
-      if (this.published) await stored.write('ended', id, outcome)
-    } catch {
-      this.unstored = true
-      return outcome
-    }
-    await journal.discard(() => stored.deleteJournal(id))
-    return outcome
-  }
-
-  /** A gateway that stalled past its lease must not put its stale ending in place of the true one. */
-  async #wasTakenOver(): Promise<boolean> {
-    if (!this.published) return false
-    const { journal } = this.context
-    journal.add({ type: 'end' })
-    return journal.save().then(
-      () => false,
-      (error: unknown) => error instanceof Superseded,
-    )
   }
 
   async #fit(outcome: RunOutcome): Promise<RunOutcome> {

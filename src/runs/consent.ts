@@ -4,13 +4,14 @@ import { opOf } from './exchange.ts'
 import type { Journal } from './journal/journal.ts'
 import type { Binding, Verdict } from './journal/records.ts'
 
-/** What an approval is bound to: these very bytes for `approve`, this operation for `approve_similar`. */
-export function bindingOf(call: number, request: PreparedRequest): Required<Binding> {
+/** What an approval is bound to: these very bytes for `approve`, this operation on this server for `approve_similar`. */
+export function bindingOf(call: number, request: PreparedRequest, baseUrl: string | undefined): Required<Binding> {
   const { api, method, url, headers, body = '' } = request
   const digest = createHash('sha256')
     .update(JSON.stringify([api, method, url, headers]))
     .update(body)
-  return { call, digest: digest.digest('base64url'), op: `${api} ${opOf(request) ?? `${method} ${request.path}`}` }
+  const op = [api, baseUrl, new URL(url).origin, opOf(request) ?? `${method} ${request.path}`].join(' ')
+  return { call, digest: digest.digest('base64url'), op }
 }
 
 /** What people have said to this run so far. */

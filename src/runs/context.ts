@@ -1,6 +1,7 @@
 import type { Outcome } from '../../sandbox/protocol.ts'
 import type { Audit } from '../audit/events.ts'
 import type { Caller } from '../common/caller.ts'
+import type { Failure } from '../common/errors.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import type { Recipe } from '../knowledge/types.ts'
@@ -41,6 +42,8 @@ export interface RunContext {
   stored: RunStore
   services: RunServices
   canAsk: boolean
+  /** A client has the run's handle, so any gateway that shares the store may be asked to go on with it. */
+  published: boolean
   trace?: SendOptions['trace']
 }
 
@@ -50,11 +53,12 @@ export interface Settled {
   nextPage?: NextPage
 }
 
-/** A call waits for a person. */
+/** A call waits for a person, or is `blocked`: it cannot be made here and now, and is tried again on a resume. */
 export type Held = { binding: Binding } & (
   | { kind: 'approval'; request: PendingRequest }
   | { kind: 'question'; message: string; choices?: string[] }
   | { kind: 'sign-in'; api: string }
+  | { kind: 'blocked'; failure: Failure }
 )
 
 /** A call needs work, which waits its turn under the concurrency limit. */

@@ -7,6 +7,9 @@ import type { RunContext, Task } from './context.ts'
 
 type Status = Extract<AuditEvent, { event: 'request' }>['status']
 
+/** A write was not sent, because the store could not take it. */
+export class Unrecorded extends KeyholeError {}
+
 /** One request of one run. */
 export interface Exchange {
   call: number
@@ -85,11 +88,7 @@ async function sendWrite(exchange: Exchange, signals: Parameters<Task['perform']
     journal.add({ type: 'write', call })
     if (!(error instanceof KeyholeError) || signals.halted.aborted) throw error
     const message = `${labelOf(request)} was not sent, because it could not be recorded first. ${error.message}`
-    throw new KeyholeError(
-      'unavailable',
-      message,
-      'Reads still work. Try the write again in a minute, or tell the user.',
-    )
+    throw new Unrecorded('unavailable', message, error.hint)
   }
   services.audit({ event: 'sending', user: caller.user, run: id, op: opOf(request), ...target })
   try {

@@ -1,10 +1,10 @@
 import type { HostCall } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
-import type { ApiClient, ApiResponse, PageCursor } from '../upstream/types.ts'
+import type { ApiResponse, PageCursor } from '../upstream/types.ts'
 import { cutToTokens } from './answer/cut.ts'
 import { bindingOf, Consent } from './consent.ts'
 import { type Held, type RunContext, type Settled, settledWith, type Task } from './context.ts'
-import { carryOut, type Exchange, labelOf, noteRequest, opOf, responseOutcome } from './exchange.ts'
+import { carryOut, type Exchange, labelOf, noteRequest, opOf, responseOutcome, Unrecorded } from './exchange.ts'
 import type { NextPage } from './journal/records.ts'
 import { lookupTask } from './lookups.ts'
 import type { Ruling } from './policy.ts'
@@ -82,7 +82,7 @@ export class Planner {
     const context = this.#context
     const { clients, policy, config } = context.services.served()
     const client = clients.get(call.api)
-    if (!client) throw new KeyholeError('unknown_operation', `The API ${call.api} is no longer served`, 'Search again.')
+    if (!client) return this.#withoutApi(id, call.api)
     const nextPage = call.kind === 'nextPage' ? this.#nextPages.get(call.after) : undefined
     if (nextPage && 'stuck' in nextPage) return { outcome: { kind: 'error', failure: nextPage.stuck } }
     const cursor = call.kind === 'firstPage' ? client.firstPage({ ...call, method: 'GET' }) : nextPage?.cursor
@@ -112,15 +112,20 @@ export class Planner {
     return (
       held ?? {
         write: ruling.write,
-        perform: async (signals) =>
-          (await this.#holdUnlessSignedIn(id, call.api, client)) ??
-          settle(exchange, await carryOut(exchange, signals), cursor),
+        perform: async (signals) => {
+          try {
+            await client.authorize(context.caller.user)
+            return settle(exchange, await carryOut(exchange, signals), cursor)
+          } catch (error) {
+            return this.#holdOrThrow(exchange, error)
+          }
+        },
       }
     )
   }
 
   #holdUnlessApproved({ call, client, request }: Exchange): Held | undefined {
-    const binding = bindingOf(call, request)
+    const binding = bindingOf(call, request, client.baseUrl)
     if (this.#consent.covers(binding)) return undefined
     const { api, method, operation, shownBody: body } = request
     const { url, headers } = client.show(request)
@@ -129,15 +134,25 @@ export class Planner {
     return { kind: 'approval', binding, request: { api, op, summary: operation?.summary, method, url, ...shown } }
   }
 
-  async #holdUnlessSignedIn(call: number, api: string, client: ApiClient): Promise<Held | undefined> {
-    try {
-      await client.authorize(this.#context.caller.user)
-      return undefined
-    } catch (error) {
-      if (error instanceof KeyholeError && error.code === 'auth_required')
-        return { kind: 'sign-in', api, binding: { call } }
-      throw error
-    }
+  #holdOrThrow({ call, request }: Exchange, error: unknown): Held {
+    if (error instanceof Unrecorded) return this.#block(call, error)
+    // Also where the API has just turned away a token that cannot be renewed.
+    if (error instanceof KeyholeError && error.code === 'auth_required' && !this.#context.journal.writeOf(call))
+      return { kind: 'sign-in', api: request.api, binding: { call } }
+    throw error
+  }
+
+  #withoutApi(call: number, api: string): Held {
+    const message = `The run calls the API ${api}, which is not in this gateway's configuration`
+    const hint = `It needs a gateway that serves ${api}. If that API is gone for good, tell the user.`
+    return this.#block(call, new KeyholeError('unknown_operation', message, hint))
+  }
+
+  /** A run that can be resumed keeps the call open: told that it had failed, the agent would make it a second time. */
+  #block(call: number, cause: KeyholeError): Held {
+    const { published, journal } = this.#context
+    if (!published || !journal.complete) throw cause
+    return { kind: 'blocked', failure: cause.toFailure(), binding: { call } }
   }
 
   #pretend(exchange: Exchange, tokens: number): Settled {

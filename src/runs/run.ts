@@ -28,7 +28,7 @@ const STOPPED = new Error('the run has stopped')
 const sizeOf = ({ json, blobs }: EncodedCall): number =>
   blobs.reduce((sum, { length }) => sum + length, json.length + 200)
 
-/** Drives one script, an event at a time, until it ends or has nothing left to do but wait for a person. */
+/** Drives one script, an event at a time, until it ends or has nothing left but calls that are held. */
 export class Run {
   readonly transcript: Transcript
   readonly #context: RunContext

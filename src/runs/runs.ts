@@ -5,7 +5,7 @@ import { clip } from '../common/values.ts'
 import type { Lease } from '../store/types.ts'
 import { ActiveRun } from './active-run.ts'
 import { Admission } from './admission.ts'
-import { runningOutcome } from './answer/outcomes.ts'
+import { keptOutcome, runningOutcome } from './answer/outcomes.ts'
 import type { RunContext, RunServices } from './context.ts'
 import { failureOf } from './failures.ts'
 import { type Journal, Superseded } from './journal/journal.ts'
@@ -47,8 +47,7 @@ export class Runs {
     } catch (error) {
       const failure = failureOf(error, this.#services.log)
       if (!input.resume || failure.code !== 'unavailable') return { answer: { status: 'error', error: failure } }
-      const hint = `${failure.hint ?? ''} The run is kept: call execute with { resume: run }, and do not send its script again.`
-      return { answer: { status: 'error', error: { ...failure, hint: hint.trim() }, run: clip(input.resume, 60) } }
+      return keptOutcome(clip(input.resume, 60), failure)
     }
   }
 
@@ -56,13 +55,13 @@ export class Runs {
   async close(drainSeconds: number): Promise<void> {
     this.#closing = true
     this.admission.refuseWaiting(stopping())
-    const all = (): Promise<unknown> => Promise.all([...this.#active.values()].map(({ outcome }) => outcome))
-    await Promise.race([all(), sleep(drainSeconds * 1000, undefined, { ref: false })])
+    const outcomes = [...this.#active.values()].map(({ outcome }) => outcome)
+    await Promise.race([Promise.all(outcomes), sleep(drainSeconds * 1000, undefined, { ref: false })])
     for (const run of this.#active.values()) {
-      if (run.published || drainSeconds > 0) run.suspend()
+      if (run.context.published || drainSeconds > 0) run.suspend()
       else run.cancel(stopping())
     }
-    await all()
+    await Promise.all([...this.#active.values()].map((run) => run.leave()))
   }
 
   async #start({ code, dryRun = false }: ExecuteInput, visit: Visit): Promise<RunOutcome> {
@@ -96,7 +95,7 @@ export class Runs {
     }
     for (let polls = 1; ; polls++) {
       const active = this.#active.get(id)
-      if (active?.context.caller.user === user) return this.#attend(active, visit)
+      if (active?.context.caller.user === user && !(await active.handOver())) return this.#attend(active, visit)
       const ended = await stored.read('ended', id)
       if (ended) return ended
       const paused = await stored.read('paused', id)
@@ -151,15 +150,12 @@ export class Runs {
 
   #activate(id: string, journal: Journal, visit: Visit, leave: () => void, lease?: Lease): ActiveRun {
     const { caller, stored, trace, canAsk = false } = visit
-    const context: RunContext = { id, caller, journal, stored, trace, canAsk, services: this.#services }
+    const published = lease !== undefined
+    const context: RunContext = { id, caller, journal, stored, trace, canAsk, published, services: this.#services }
     const run = new ActiveRun(context, lease)
     this.#active.set(id, run)
-    void run.outcome.then(() => {
-      leave()
-      const keepMs = Math.min(this.#services.served().config.limits.keepSeconds * 1000, 2 ** 31 - 1)
-      if (run.unstored) setTimeout(() => this.#active.delete(id), keepMs).unref()
-      else this.#active.delete(id)
-    })
+    void run.outcome.then(leave)
+    void run.gone.then(() => this.#active.get(id) === run && this.#active.delete(id))
     return run
   }
 

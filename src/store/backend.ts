@@ -46,11 +46,12 @@ export function unavailable(place: string, error: unknown): KeyholeError {
   if (error instanceof KeyholeError) return error
   // A refusal by every address of a host name has no message of its own.
   const reason = messageOf(error instanceof AggregateError ? error.errors[0] : error)
-  return /^(ENOSPC|EDQUOT|EFBIG|OOM)\b/.test(reason)
-    ? new KeyholeError('unavailable', `The store (${place}) is full: ${reason}`, 'Free some space, then try again.')
-    : new KeyholeError(
-        'unavailable',
-        `The store (${place}) cannot be used: ${reason}`,
-        'Searches and reads still work. Try again shortly, and tell the operator if it lasts.',
-      )
+  if (/^(ENOSPC|EDQUOT|EFBIG|OOM)\b/.test(reason)) {
+    const hint = 'Free some space, then try again.'
+    return new KeyholeError('unavailable', `The store (${place}) is full: ${reason}`, hint)
+  }
+  const hint = /^(WRONGPASS|NOAUTH|NOPERM|ERR AUTH|ERR invalid password)\b/.test(reason)
+    ? 'The operator must correct the user and password in `store`.'
+    : 'Searches and reads still work. Try again shortly, and tell the operator if it lasts.'
+  return new KeyholeError('unavailable', `The store (${place}) cannot be used: ${reason}`, hint)
 }

@@ -5,6 +5,7 @@ import fc from 'fast-check'
 import { expect, onTestFinished, test } from 'vitest'
 import { createGateway } from '../../dist/src/index.js'
 import { shop } from '../support/gateway.ts'
+import { upstream } from '../support/scene.ts'
 
 const json = { requestBody: { content: { 'application/json': {} } } }
 const operations = {
@@ -64,13 +65,15 @@ test('writes that follow reads are asked together, and approve_similar covers on
   expect(requests).toHaveLength(45)
 })
 
-test('an approval does not cover a request that a new configuration has changed', async () => {
+test.each(['approve', 'approve_similar'])('%s does not cover a request to another address', async (decision) => {
   const { gateway, settings, url, lines } = await confirming()
-  const { run } = await gateway.execute({ code: 'shop.delete("/things/1")' })
-  const moved = await createGateway({ ...settings, apis: { shop: { ...settings.apis.shop, baseUrl: `${url}/v2` } } })
-  onTestFinished(() => moved.close())
-  const again = await moved.execute({ resume: run, decision: 'approve' })
-  expect(again.pending).toMatchObject([{ url: `${url}/v2/things/1` }])
+  for (const baseUrl of [`${url}/v2`, (await upstream()).url]) {
+    const { run } = await gateway.execute({ code: 'shop.delete("/things/1")' })
+    const moved = await createGateway({ ...settings, apis: { shop: { ...settings.apis.shop, baseUrl } } })
+    onTestFinished(() => moved.close())
+    const again = await moved.execute({ resume: run, decision })
+    expect(again.pending).toMatchObject([{ url: `${baseUrl}/things/1` }])
+  }
   expect(lines()).toEqual([])
 })
 

@@ -6,10 +6,10 @@ const DELETE_TWO = 'await shop.get("/things"); await shop.delete("/things/1"); a
 const EACH_ONCE = ['GET /things', 'DELETE /things/1', 'DELETE /things/2']
 
 /** Two processes that share nothing but Redis. */
-async function cluster(config = {}) {
+async function cluster(config = {}, reply = undefined) {
   const redis = await startRedis()
   const secret = 'a secret that only these tests use'
-  const scene = await site({ config: { store: redis.url, secret, http: { auth: USERS }, ...config } })
+  const scene = await site({ reply, config: { store: redis.url, secret, http: { auth: USERS }, ...config } })
   const replicas = await Promise.all(
     ['a', 'b'].map((name) => spawnServer(scene, { KEYHOLE_HOME: `${scene.files.home}-${name}` })),
   )
@@ -102,4 +102,45 @@ test('a replica that stalls past its lease neither repeats a write nor replaces 
   await expect.poll(() => a.resume(run), { timeout: 10_000 }).toEqual(ending)
   expect(await b.resume(run)).toEqual(ending)
   expect(upstream.lines()).toEqual(['DELETE /things/1', 'DELETE /things/2'])
+})
+
+/** Resumes a run until it has an answer that does not ask for another resume. */
+async function finalAnswer(client, run) {
+  await expect.poll(async () => (await client.resume(run)).run, { timeout: 30_000 }).toBeUndefined()
+  return client.resume(run)
+}
+
+test.each([
+  ['dies', 'stop', 'start'],
+  ['hangs', 'freeze', 'thaw'],
+])('where Redis %s under a run, the agent is told to resume, and each write goes once', async (_, fail, recover) => {
+  const reply = async ({ url }) => {
+    if (url === '/things/1') await redis[fail]()
+    return { json: {} }
+  }
+  const { replicas, redis, upstream } = await cluster({ approver: 'agent' }, reply)
+  const [a, b] = await Promise.all(replicas.map((replica) => connect(replica, { token: FIRST })))
+  const { run } = await a.execute(DELETE_TWO)
+  expect(await a.resume(run, 'approve_similar')).toMatchObject({
+    error: { code: 'unavailable', hint: expect.stringContaining('{ resume: run }') },
+    run: expect.any(String),
+    writes: [{ status: 200 }],
+  })
+  await redis[recover]()
+  const ended = await finalAnswer(b, run)
+  expect(ended).toMatchObject({ result: 'done', writes: [{ status: 200 }, { status: 200 }] })
+  expect(await a.resume(run)).toEqual(ended)
+  expect(upstream.lines()).toEqual(EACH_ONCE)
+})
+
+test('SIGTERM answers a call whose write outlasts the drain', async () => {
+  const scene = await site({ reply: () => undefined, config: { writes: 'allow' } })
+  const server = await spawnServer(scene, {}, ['--drain-seconds', '1'])
+  const answer = (await connect(server)).execute('shop.delete("/things/1")')
+  await expect.poll(() => scene.upstream.lines(), { timeout: 20_000 }).toHaveLength(1)
+  server.child.kill('SIGTERM')
+  const { run } = await answer
+  expect(await server.exit).toEqual([0, null])
+  expect(await (await connect(scene)).resume(run)).toMatchObject({ writes: [{ status: 'unknown' }] })
+  expect(scene.upstream.lines()).toHaveLength(1)
 })

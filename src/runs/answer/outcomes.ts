@@ -84,3 +84,10 @@ export function runningOutcome(run: string, calls = 0): RunOutcome {
   const hint = 'It goes on in the background. Call execute with { resume: run } to wait for it.'
   return { answer: { status: 'running', run, ...(calls > 0 && { calls }), hint } }
 }
+
+/** A run that cannot go on for now. Its script must not be sent again, since a resume makes the calls that are left. */
+export function keptOutcome(run: string, failure: Failure, journal?: Journal): RunOutcome {
+  const kept = 'The run is kept: call execute with { resume: run }, and do not send its script or its writes again.'
+  const error = { ...failure, ...joined(failure.hint, kept) }
+  return { answer: { status: 'error', error, run, ...(journal && progressOf(journal, [])) } }
+}

@@ -5,8 +5,12 @@ import { type Binding, encodeRecords, type JournalRecord, type RecordOf, type Ve
 /** Another gateway has taken this run over, so this one may do no more for it. */
 export class Superseded extends Error {}
 
-/** Adds an entry to the stored log if that holds `length` entries. */
-export type AppendEntry = (length: number, entry: Uint8Array) => Promise<boolean>
+export interface StoredLog {
+  /** Adds an entry if the log holds `length` entries. */
+  append(length: number, entry: Uint8Array): Promise<boolean>
+  /** The same after an attempt that failed, and may have arrived all the same. True if the log now ends with it. */
+  repeat(length: number, entry: Uint8Array): Promise<boolean>
+}
 
 const EVENT_OVERHEAD = 400
 
@@ -28,31 +32,36 @@ export class Journal implements History {
   /** The run's own time at the last record, in milliseconds. Waiting for a person is not in it. */
   elapsed = 0
   fetchedBytes = 0
+  /** The store may hold some of it, so another gateway could replay the run. */
+  offered = false
 
-  readonly #append: AppendEntry
+  readonly #log: StoredLog
   readonly #mostBytes: number
   readonly #writes = new Map<number, WriteReport>()
   #turns: string[] = []
   #bytes = 0
   #unsaved: JournalRecord[] = []
+  /** The entry that is on its way, or that the store never confirmed. */
+  #unconfirmed: Uint8Array | undefined
   #entries = 0
   #saving: Promise<void> = Promise.resolve()
 
-  constructor(start: RecordOf<'start'>, append: AppendEntry, mostBytes: number) {
+  constructor(start: RecordOf<'start'>, log: StoredLog, mostBytes: number) {
     this.start = start
-    this.#append = append
+    this.#log = log
     this.#mostBytes = mostBytes
     this.#unsaved.push(start)
   }
 
   /** The journal that these entries of the stored log hold, if there are any. */
-  static restore(entries: JournalRecord[][], append: AppendEntry, mostBytes: number): Journal | undefined {
+  static restore(entries: JournalRecord[][], log: StoredLog, mostBytes: number): Journal | undefined {
     const [start, ...rest] = entries.flat()
     if (start?.type !== 'start') return undefined
-    const journal = new Journal(start, append, mostBytes)
+    const journal = new Journal(start, log, mostBytes)
     for (const record of rest) journal.#apply(record)
     journal.#unsaved = []
     journal.#entries = entries.length
+    journal.offered = true
     return journal
   }
 
@@ -92,9 +101,16 @@ export class Journal implements History {
 
   /** Resolves once all that was added so far is durable. Saves that wait together go as one entry. */
   save(): Promise<void> {
+    this.offered = true
     const saving = this.#saving.then(() => this.#saveUnsaved())
     this.#saving = saving.catch(() => {})
     return saving
+  }
+
+  /** Saves, with an entry even if there is nothing new: that proves that the run is still this gateway's to end. */
+  saveEnd(): Promise<void> {
+    if (this.#unsaved.at(-1)?.type !== 'end') this.add({ type: 'end' })
+    return this.save()
   }
 
   /** Removes the stored log, once no save is on its way. What cannot be removed expires. */
@@ -105,15 +121,16 @@ export class Journal implements History {
   }
 
   async #saveUnsaved(): Promise<void> {
+    if (this.#unconfirmed) this.#confirm(await this.#log.repeat(this.#entries, this.#unconfirmed))
     if (this.#unsaved.length === 0) return
-    const records = this.#unsaved.splice(0)
-    try {
-      if (!(await this.#append(this.#entries, encodeRecords(records)))) throw new Superseded()
-      this.#entries++
-    } catch (error) {
-      this.#unsaved = [...records, ...this.#unsaved]
-      throw error
-    }
+    this.#unconfirmed = encodeRecords(this.#unsaved.splice(0))
+    this.#confirm(await this.#log.append(this.#entries, this.#unconfirmed))
+  }
+
+  #confirm(appended: boolean): void {
+    if (!appended) throw new Superseded()
+    this.#unconfirmed = undefined
+    this.#entries++
   }
 
   #apply(record: JournalRecord): void {

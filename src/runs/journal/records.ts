@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { z } from 'zod'
 import { KeyholeError } from '../../common/errors.ts'
 
@@ -94,11 +95,14 @@ export function readStored<T>(schema: z.ZodType<T>, json: unknown): T {
   throw new KeyholeError('unavailable', 'This run is stored in a format that this release does not know', hint)
 }
 
-export function toStored(data: unknown): Buffer {
-  return Buffer.from(JSON.stringify({ v: RUN_FORMAT, data }))
+export function toStored(data: unknown, id?: string): Buffer {
+  return Buffer.from(JSON.stringify({ v: RUN_FORMAT, id, data }))
 }
 
-/** One entry of the stored log: the length of the JSON, the JSON with each body's length in its place, the bodies. */
+/**
+ * One entry of the stored log: the length of the JSON, the JSON with each body's length in its place, the bodies.
+ * Its random id tells it from the same records as another gateway's replay would write them.
+ */
 export function encodeRecords(records: JournalRecord[]): Uint8Array {
   const bodies: Uint8Array[] = []
   const json = toStored(
@@ -107,6 +111,7 @@ export function encodeRecords(records: JournalRecord[]): Uint8Array {
       bodies.push(item.outcome.body)
       return { ...item, outcome: { ...item.outcome, body: item.outcome.body.length } }
     }),
+    randomUUID(),
   )
   const length = Buffer.alloc(4)
   length.writeUInt32BE(json.length)

@@ -5,7 +5,7 @@ import type { Lease, Store } from '../../store/types.ts'
 import { display } from '../answer/displays.ts'
 import { newId } from '../random.ts'
 import type { Pause, RunOutcome } from '../types.ts'
-import { type AppendEntry, Journal } from './journal.ts'
+import { Journal, type StoredLog } from './journal.ts'
 import {
   decodeRecords,
   type RecordOf,
@@ -74,12 +74,12 @@ export class RunStore {
   }
 
   newJournal(id: string, start: RecordOf<'start'>): Journal {
-    return new Journal(start, this.#appendTo(id), this.#limits.journalMb * 2 ** 20)
+    return new Journal(start, this.#logOf(id), this.#limits.journalMb * 2 ** 20)
   }
 
   async readJournal(id: string): Promise<Journal | undefined> {
     const entries = await this.#store.readLog(this.#key('journal', id))
-    return Journal.restore(entries.map(decodeRecords), this.#appendTo(id), this.#limits.journalMb * 2 ** 20)
+    return Journal.restore(entries.map(decodeRecords), this.#logOf(id), this.#limits.journalMb * 2 ** 20)
   }
 
   async deleteJournal(id: string): Promise<void> {
@@ -127,9 +127,21 @@ export class RunStore {
     return this.#read(this.#key('result', id), z.string())
   }
 
-  #appendTo(id: string): AppendEntry {
+  #logOf(id: string): StoredLog {
     const { keepSeconds, runSeconds } = this.#limits
-    return (length, entry) => this.#store.append(this.#key('journal', id), length, entry, keepSeconds + runSeconds)
+    const key = this.#key('journal', id)
+    const append: StoredLog['append'] = (length, entry) =>
+      this.#store.append(key, length, entry, keepSeconds + runSeconds)
+    return {
+      append,
+      repeat: async (length, entry) => {
+        await append(length, entry)
+        const [last, ...later] = (await this.#store.readLog(key)).slice(length)
+        if (!last || later.length > 0 || Buffer.compare(last, entry) !== 0) return false
+        // A first entry also fits once another gateway has finished the run and removed its log.
+        return length > 0 || !(await this.read('ended', id))
+      },
+    }
   }
 
   #key(kind: string, id: string): string {
