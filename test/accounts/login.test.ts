@@ -7,14 +7,14 @@ import { freePort } from '../support/redis.ts'
 import { BIN, keyhole, SYSTEM_NODE, upstream } from '../support/scene.ts'
 
 /** An API whose provider answers every sign-in at once, with `outcome`. */
-async function shop(outcome = 'code=c', config = {}) {
+async function shop(outcome = 'code=c', config = {}, reply = undefined) {
   const provider = await upstream(({ method, query }) =>
     method === 'POST'
       ? { json: { access_token: 'the-access-token' } }
       : { status: 302, headers: { location: `${query.get('redirect_uri')}?${outcome}&state=${query.get('state')}` } },
   )
   const urls = { authorizationUrl: `${provider.url}/auth`, tokenUrl: `${provider.url}/token` }
-  const place = await site({ api: { auth: { type: 'authorizationCode', clientId: 'app', ...urls } }, config })
+  const place = await site({ api: { auth: { type: 'authorizationCode', clientId: 'app', ...urls } }, config, reply })
   return { ...place, run: (...args) => keyhole(place.files, [...args, '--config', place.file]) }
 }
 
@@ -59,4 +59,22 @@ test('a fixed port that another program holds is named', async () => {
   const { url } = await upstream()
   const { status, stderr } = await (await shop('code=c', { http: { publicUrl: url } })).run('login', 'shop')
   expect([status, stderr]).toEqual([1, expect.stringContaining(`${url} (http.publicUrl)`)])
+})
+
+test.each([
+  ['read', 'shop.get("/things")', undefined],
+  ['write', 'shop.delete("/things/1")', [{ status: 200 }]],
+])('a %s that finds its sign-in revoked pauses, and goes on after a new one', async (_, code, writes) => {
+  const place = await shop('code=c', { writes: 'allow' }, () => ({
+    status: place.upstream.requests.length === 1 ? 401 : 200,
+    json: 'answered',
+  }))
+  const agent = await connect(place)
+  let answer = await agent.execute(code)
+  for (const _ of ['at first', 'after the 401']) {
+    expect(answer).toMatchObject({ error: { code: 'auth_required', url: expect.any(String) }, run: expect.any(String) })
+    await fetch(answer.error.url)
+    answer = await agent.resume(answer.run)
+  }
+  expect(answer).toMatchObject({ result: 'answered', ...(writes && { writes }) })
 })
