@@ -22,20 +22,23 @@ export interface Guard {
 
 const digest = (token: string): Buffer => createHash('sha256').update(token).digest()
 
-function verifierFor(
-  { tokens, issuer, audience }: Auth,
-  resource: string,
-  log: Log,
-): (token: string) => Promise<Verdict> {
+type Verify = (token: string) => Promise<Verdict>
+
+function issuerVerifier(issuer: string, audience: string, log: Log): Verify {
+  let loaded: Promise<Verify> | undefined
+  return async (token) => {
+    loaded ??= import('./jwt.ts').then(({ jwtVerifier }) => jwtVerifier(issuer, audience, log))
+    return (await loaded)(token)
+  }
+}
+
+function verifierFor(tokens: Auth['tokens'], verifyJwt: Verify | undefined): Verify {
   const holders = tokens.map(({ token, user, scopes }) => ({ digest: digest(token), caller: { user, scopes } }))
-  let verifyJwt: Promise<(token: string) => Promise<Verdict>> | undefined
   return async (token) => {
     const given = digest(token)
     const [holder] = holders.filter((known) => timingSafeEqual(known.digest, given))
     if (holder) return holder
-    if (!issuer || !JWT_SHAPE.test(token)) return { problem: 'The token is not known here' }
-    verifyJwt ??= import('./jwt.ts').then(({ jwtVerifier }) => jwtVerifier(issuer, audience ?? resource, log))
-    return (await verifyJwt)(token)
+    return verifyJwt && JWT_SHAPE.test(token) ? verifyJwt(token) : { problem: 'The token is not known here' }
   }
 }
 
@@ -43,12 +46,19 @@ const quoted = (value: string): string => `"${value.replace(/[^ -~]/g, '?').repl
 
 export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
   const resource = `${publicUrl}/mcp`
-  let current: { auth: Auth; verify: ReturnType<typeof verifierFor> } | undefined
+  let current: { auth: Auth; verify: Verify; verifyJwt: Verify | undefined } | undefined
 
   function inForce(): NonNullable<typeof current> {
     const { auth } = gateway.config.http
     if (!auth) throw new Error('http.auth was removed while serving, which takes a restart')
-    if (current?.auth !== auth) current = { auth, verify: verifierFor(auth, resource, gateway.log) }
+    if (current?.auth === auth) return current
+    const { issuer, audience, tokens } = auth
+    // It holds the issuer's keys, which a reload must not drop: the issuer may be down.
+    let verifyJwt = current?.verifyJwt
+    if (current?.auth.issuer !== issuer || current?.auth.audience !== audience) {
+      verifyJwt = issuer ? issuerVerifier(issuer, audience ?? resource, gateway.log) : undefined
+    }
+    current = { auth, verifyJwt, verify: verifierFor(tokens, verifyJwt) }
     return current
   }
 

@@ -73,6 +73,20 @@ test('an issuer that is down is not a reason to sign in again, and a new key is 
   await expect.poll(async () => (await list(url, rotated)).status, { timeout: 10_000 }).toBe(200)
 })
 
+test('a reload keeps the issuer’s keys, and follows a change of audience', async () => {
+  const { url, state, signer, gateway } = await issuerAndServer()
+  const token = await (await signer('one'))()
+  const reloadWith = (changes) =>
+    gateway.reload({ ...gateway.config, http: { auth: { ...gateway.config.http.auth, ...changes } } })
+  expect((await list(url, token)).status).toBe(200)
+  state.down = true
+  await reloadWith({})
+  expect((await list(url, token)).status).toBe(200)
+  state.down = false
+  await reloadWith({ audience: 'another' })
+  expect((await list(url, token)).status).toBe(401)
+})
+
 test('keys without an id can rotate too, and stand side by side', async () => {
   const { url, state, signer } = await issuerAndServer()
   const old = await (await signer(undefined))()
