@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events'
 import fs from 'node:fs/promises'
+import path from 'node:path'
 import { ConfigError, messageOf } from '../common/errors.ts'
 import type { Config } from '../config/schema.ts'
 import { loadKnowledge } from '../knowledge/load.ts'
@@ -48,18 +49,20 @@ function assertReloadable(old: Config, next: Config): void {
 
 /** At start a broken recipe is left out with a warning. Here that would take a working one away. */
 async function assertRecipesSurvive(gateway: OpenGateway, next: Config): Promise<void> {
-  const [old, { recipes, warnings }] = await Promise.all([gateway.knowledge(), loadKnowledge(next)])
-  const lost = old.recipes.filter(({ name }) => !recipes.some((recipe) => recipe.name === name))
-  const cause = warnings.find(
-    (warning) => !old.warnings.includes(warning) && lost.some(({ name }) => warning.includes(name)),
+  const [old, { recipes, warnings, files }] = await Promise.all([gateway.knowledge(), loadKnowledge(next)])
+  const lost = old.recipes.map(({ name }) => name).filter((name) => !recipes.some((recipe) => recipe.name === name))
+  // A recipe whose file is gone was removed on purpose.
+  const broken = files.filter(
+    (file) => path.dirname(file) === next.recipes && lost.includes(path.parse(file).name.normalize()),
   )
+  const cause = warnings.findLast((warning) => broken.some((file) => warning.startsWith(`${file}:`)))
   if (cause) throw new ConfigError(cause)
 }
 
 /** The paths that a configuration names. Folders show files that are added or removed. */
 function pathsIn({ apis, recipes, guides }: Config): string[] {
   const specs = Object.values(apis).flatMap(({ spec, overlay }) => [spec, ...overlay])
-  return [...specs, recipes, guides].filter((path): path is string => path !== undefined && !/^https?:/i.test(path))
+  return [...specs, recipes, guides].filter((file): file is string => file !== undefined && !/^https?:/i.test(file))
 }
 
 /** Reloads the gateway when its files change, until the returned function is called. A bad change is only logged. */
@@ -72,7 +75,7 @@ export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: 
 
   /** Stamps are taken before a file is read where possible, so that an edit during a reload is not missed. */
   async function watchToo(files: string[]): Promise<void> {
-    known = new Map([...known, ...(await stampsOf(files.filter((path) => !known.has(path))))])
+    known = new Map([...known, ...(await stampsOf(files.filter((name) => !known.has(name))))])
   }
 
   async function reload(): Promise<void> {

@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import fs from 'node:fs'
 import http from 'node:http'
 import { expect, test } from 'vitest'
 import { connect, FIRST, post, SECOND, serve, site, spawnServer, USERS } from '../support/mcp.ts'
@@ -140,4 +141,15 @@ test('a change is picked up without dropping a run, and a bad one is not', async
   const before = failures()
   server.child.kill('SIGHUP')
   await expect.poll(failures, PATIENT).toBe(before + 1)
+})
+
+test('a broken draft does not keep another recipe from being removed', async () => {
+  const files = scratch()
+  const file = files.write('recipes/a.js', "export const description = 'A'\nexport default () => 1")
+  const { execute } = await connect(await site({ files, config: { recipes: 'recipes' } }))
+  const names = async () => (await execute('Object.keys(recipes)')).result
+  expect(await names()).toEqual(['a'])
+  files.write('recipes/draft.js', 'export default (')
+  fs.rmSync(file)
+  await expect.poll(names, { ...PATIENT, interval: 300 }).toEqual([])
 })
