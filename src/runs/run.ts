@@ -171,7 +171,8 @@ export class Run {
     const { elapsed } = this
     const due = Math.min(this.#timers.nextDue, this.#lingerUntil > elapsed ? this.#lingerUntil : Infinity)
     return new Promise((resolve) => {
-      const timer = due === Infinity ? undefined : setTimeout(resolve, Math.min(due - elapsed, 2 ** 31 - 1))
+      const timer =
+        due === Infinity ? undefined : setTimeout(resolve, Math.min(Math.max(due - elapsed, 0), 2 ** 31 - 1))
       this.#wake = () => {
         clearTimeout(timer)
         resolve()
