@@ -71,7 +71,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     check: () => ready.then(async () => (await import('./check.ts')).checkServing(serving)),
     stats: () => ({ running: runs.admission.running, queued: runs.admission.queued, workers: pool.size }),
 
-    async search(input, { caller = LOCAL_CALLER } = {}) {
+    async search(input = {}, { caller = LOCAL_CALLER } = {}) {
       await ready
       const began = performance.now()
       const answer = serving.search.search(input, serving.policy.accessFor(caller))

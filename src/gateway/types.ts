@@ -44,7 +44,7 @@ export interface CheckReport {
 
 export interface Gateway {
   /** The `search` tool. */
-  search(input: SearchInput, options?: CallOptions): Promise<SearchAnswer>
+  search(input?: SearchInput, options?: CallOptions): Promise<SearchAnswer>
   /** The `execute` tool. */
   execute(input: ExecuteInput, options?: CallOptions): Promise<ExecuteAnswer>
   /** `execute`, with what a front needs beside the answer. */

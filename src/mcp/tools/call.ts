@@ -7,18 +7,18 @@ import {
 } from '@modelcontextprotocol/server'
 import { type Failure, KeyholeError, messageOf } from '../../common/errors.ts'
 import { clip } from '../../common/values.ts'
+import { readArguments } from '../../gateway/arguments.ts'
+import { EXECUTE, SEARCH } from '../../gateway/signatures.ts'
 import type { OpenGateway } from '../../gateway/types.ts'
+import type { Recipe } from '../../knowledge/types.ts'
 import type { ExecuteAnswer, ExecuteInput } from '../../runs/types.ts'
 import type { SearchAnswer } from '../../search/types.ts'
 import { viewMeta } from '../app.ts'
 import { runWithPerson } from '../asking/conversation.ts'
 import type { Exchange } from '../exchange.ts'
 import { resultUri } from '../resources.ts'
-import { readArguments } from './arguments.ts'
-import { EXECUTE } from './execute.ts'
-import { listTools } from './list.ts'
+import { listTools, offeredRecipes } from './list.ts'
 import { recipeScript } from './recipe.ts'
-import { SEARCH } from './search.ts'
 
 type Result = CallToolResult | InputRequiredResult
 
@@ -52,9 +52,10 @@ async function execute(exchange: Exchange, input: ExecuteInput): Promise<Result>
   return view ? { ...result, _meta: viewMeta(view) } : result
 }
 
-async function assertOffered(gateway: OpenGateway, name: string): Promise<void> {
+async function recipeNamed(gateway: OpenGateway, name: string): Promise<Recipe> {
+  const recipe = (await offeredRecipes(gateway)).find((offered) => offered.name === name)
+  if (recipe) return recipe
   const names = (await listTools(gateway)).map((tool) => tool.name)
-  if (names.includes(name)) return
   const message = `There is no tool ${JSON.stringify(clip(name, 60))}. The tools are ${names.join(', ')}.`
   throw new ProtocolError(ProtocolErrorCode.InvalidParams, message)
 }
@@ -62,10 +63,10 @@ async function assertOffered(gateway: OpenGateway, name: string): Promise<void> 
 /** Whatever goes wrong in a tool that exists, the answer is its usual JSON object. */
 export async function callTool(exchange: Exchange, name: string, given: Record<string, unknown>): Promise<Result> {
   const { gateway, options } = exchange
-  if (name !== SEARCH.tool && name !== EXECUTE.tool) await assertOffered(gateway, name)
+  const recipe = name === SEARCH.tool || name === EXECUTE.tool ? undefined : await recipeNamed(gateway, name)
   try {
     if (name === SEARCH.tool) return resultOf(gateway, await gateway.search(readArguments(SEARCH, given), options))
-    const input = name === EXECUTE.tool ? readArguments(EXECUTE, given) : { code: recipeScript(name, given) }
+    const input = recipe ? { code: recipeScript(recipe, given) } : readArguments(EXECUTE, given)
     return await execute(exchange, input)
   } catch (thrown) {
     // Nobody reads the answer to a cancelled call.

@@ -1,36 +1,11 @@
 import type { Tool } from '@modelcontextprotocol/server'
 import type { Config } from '../../config/schema.ts'
-import { DECISIONS, type ExecuteInput } from '../../runs/types.ts'
+import { inputSchemaOf } from '../../gateway/arguments.ts'
+import { EXECUTE } from '../../gateway/signatures.ts'
 import { RUN_VIEW_TOOL_META } from '../app.ts'
 import { apiNames } from './api-names.ts'
-import { inputSchemaOf, type Signature } from './arguments.ts'
 
 const LONGEST_EXAMPLE_NAME = 16
-const USE_CODE = 'Put the script in "code".'
-const USE_RESUME = 'Put the run in "resume".'
-const WRITE_A_SCRIPT =
-  'Send a script in "code" that makes the call, like: return await API.get(path, { params, query })'
-
-export const EXECUTE: Signature<ExecuteInput> = {
-  tool: 'execute',
-  fields: {
-    code: { type: 'string', description: 'The script' },
-    dryRun: { type: 'boolean', description: 'Send reads, only list writes' },
-    resume: { type: 'string', description: "An earlier answer's run, in place of code" },
-    decision: { type: 'string', enum: [...DECISIONS], description: 'With resume. Only as the user told you' },
-  },
-  habits: {
-    script: USE_CODE,
-    source: USE_CODE,
-    run: USE_RESUME,
-    runId: USE_RESUME,
-    query: 'To find operations, call search with "query". execute takes a script in "code".',
-    api: WRITE_A_SCRIPT,
-    op: WRITE_A_SCRIPT,
-    method: WRITE_A_SCRIPT,
-    path: WRITE_A_SCRIPT,
-  },
-}
 
 /** For `execute` and for recipes, which answer alike. */
 export function runOutput({ structuredOutput }: Config): Pick<Tool, 'outputSchema' | '_meta'> {

@@ -1,18 +1,21 @@
 import type { Tool } from '@modelcontextprotocol/server'
 import type { Config } from '../../config/schema.ts'
 import type { OpenGateway } from '../../gateway/types.ts'
+import type { Recipe } from '../../knowledge/types.ts'
 import { executeTool } from './execute.ts'
 import { recipeTool } from './recipe.ts'
 import { searchTool } from './search.ts'
 
 const lists = new WeakMap<Config, Promise<Tool[]>>()
 
+export async function offeredRecipes(gateway: OpenGateway): Promise<Recipe[]> {
+  const { tools } = gateway.config
+  return tools.length === 0 ? [] : (await gateway.knowledge()).recipes.filter(({ name }) => tools.includes(name))
+}
+
 async function buildList(gateway: OpenGateway, config: Config): Promise<Tool[]> {
-  const own = [searchTool(config), executeTool(config)]
-  if (config.tools.length === 0) return own
-  const { recipes } = await gateway.knowledge()
-  const offered = recipes.filter(({ name }) => config.tools.includes(name))
-  return [...own, ...offered.map((recipe) => recipeTool(recipe, config))]
+  const recipes = await offeredRecipes(gateway)
+  return [searchTool(config), executeTool(config), ...recipes.map((recipe) => recipeTool(recipe, config))]
 }
 
 /** Built once for each configuration, without waiting for the specs. */

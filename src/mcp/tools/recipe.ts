@@ -1,5 +1,7 @@
 import type { Tool } from '@modelcontextprotocol/server'
+import type { Schema } from '../../catalog/model.ts'
 import type { Config } from '../../config/schema.ts'
+import { isLeftOut, scalarAs, unknownArgument } from '../../gateway/arguments.ts'
 import { recipeAccess } from '../../knowledge/recipe-name.ts'
 import type { Recipe } from '../../knowledge/types.ts'
 import { runOutput } from './execute.ts'
@@ -8,7 +10,40 @@ export function recipeTool({ name, description, inputSchema }: Recipe, config: C
   return { name, description, inputSchema: { ...inputSchema, type: 'object' }, ...runOutput(config) }
 }
 
+/** A schema and all that it is made of. */
+const partsOf = (schema: Schema): Schema[] => [
+  schema,
+  ...[...(schema.allOf ?? []), ...(schema.anyOf ?? [])].flatMap(partsOf),
+]
+
+/** A scalar as one of the types that `parts` name. What fits none is left for the recipe's own check. */
+function fitted(value: unknown, parts: Schema[]): unknown {
+  const types = parts.flatMap((part) => [...(part.type ?? []), ...(part.enum ?? []).map((choice) => typeof choice)])
+  const fits = types.map((type) => scalarAs(type, value)).filter((fit) => fit !== undefined)
+  return fits.some((fit) => fit === value) ? value : (fits[0] ?? value)
+}
+
+/** Reads arguments by the rules of the other tools, where the recipe's `input` does not say otherwise. */
+function readInput({ name, input, inputSchema }: Recipe, given: Record<string, unknown>): Record<string, unknown> {
+  const fields = partsOf(input).flatMap(({ properties = {} }) => Object.entries(properties))
+  const known = [...new Set(fields.map(([key]) => key))]
+  const { properties, additionalProperties, patternProperties } = inputSchema
+  const takesAnyName = additionalProperties || patternProperties || (!properties && known.length === 0)
+  const dryRunAdvice = `For a dry run, call execute with { code: "${recipeAccess(name)}({ … })", dryRun: true }.`
+  const entries = Object.entries(given).flatMap(([key, value]) => {
+    const parts = fields.flatMap(([field, schema]) => (field === key ? partsOf(schema) : []))
+    const isMeant = parts.some((part) => (value === null && part.nullable) || part.enum?.includes(value))
+    if (isLeftOut(value) && !isMeant) return []
+    if (parts.length > 0) return [[key, fitted(value, parts)]]
+    if (/^dry[-_]?run$/i.test(key)) throw unknownArgument(name, key, known, dryRunAdvice)
+    if (!takesAnyName) throw unknownArgument(name, key, known)
+    return [[key, value]]
+  })
+  return Object.fromEntries(entries)
+}
+
 /** The input goes through `JSON.parse`, because a `__proto__` key means something else in a literal. */
-export function recipeScript(name: string, input: Record<string, unknown>): string {
-  return `return ${recipeAccess(name)}(JSON.parse(${JSON.stringify(JSON.stringify(input))}))`
+export function recipeScript(recipe: Recipe, given: Record<string, unknown>): string {
+  const json = JSON.stringify(readInput(recipe, given))
+  return `return ${recipeAccess(recipe.name)}(JSON.parse(${JSON.stringify(json)}))`
 }

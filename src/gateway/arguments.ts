@@ -1,0 +1,85 @@
+import { inspect } from 'node:util'
+import { KeyholeError } from '../common/errors.ts'
+import { nearest } from '../common/nearest.ts'
+import { clip, isRecord } from '../common/values.ts'
+
+type Field = { type: 'string' | 'integer' | 'boolean'; enum?: string[]; description: string }
+
+/** A tool's arguments, all optional and flat. Both its input schema and its checks come from this. */
+export interface Signature<Input> {
+  tool: string
+  fields: Record<keyof Input & string, Field>
+  /** What to say about names that models bring along from other tools. */
+  habits: Record<string, string>
+}
+
+const EXPECTED = { string: 'a string', integer: 'a whole number', boolean: 'true or false' }
+
+export function inputSchemaOf<Input>({ fields }: Signature<Input>): {
+  type: 'object'
+  properties: Record<string, Field>
+} {
+  return { type: 'object', properties: fields }
+}
+
+/** Models that must fill in every argument send these for the ones they do not mean. */
+export const isLeftOut = (value: unknown): boolean => value === undefined || value === null || value === ''
+
+const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value)
+
+/** A scalar as `type`, or undefined. Some clients send numbers and booleans as text. */
+export function scalarAs(type: string, value: unknown): string | number | boolean | undefined {
+  if (!isScalar(value)) return undefined
+  const text = String(value)
+  if (type === 'integer') return /^-?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : undefined
+  if (type === 'number') return /^-?\d+(\.\d+)?(e[+-]?\d{1,2})?$/i.test(text) ? Number(text) : undefined
+  if (type === 'boolean') return /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined
+  return type === 'string' ? text : undefined
+}
+
+function fitted(value: unknown, field: Field): string | number | boolean | undefined {
+  const scalar = scalarAs(field.type, value)
+  return field.enum ? field.enum.find((choice) => choice === String(scalar).toLowerCase()) : scalar
+}
+
+function shown(value: unknown): string {
+  try {
+    return clip(JSON.stringify(value) ?? inspect(value), 60)
+  } catch {
+    return clip(inspect(value), 60)
+  }
+}
+
+export function unknownArgument(tool: string, name: string, known: string[], advice?: string): KeyholeError {
+  const meant = nearest(name, known)
+  return new KeyholeError(
+    'invalid_request',
+    `${tool} has no argument ${JSON.stringify(clip(name, 60))}. It takes ${known.join(', ') || 'none'}.`,
+    advice ?? (meant ? `Did you mean "${meant}"?` : 'Call again without it.'),
+  )
+}
+
+/** Throws `invalid_request`. An unknown name is never ignored: a misspelt `dryRun` would send the writes. */
+export function readArguments<Input>({ tool, habits, ...signature }: Signature<Input>, given: unknown = {}): Input {
+  const fields = new Map(Object.entries<Field>(signature.fields))
+  const names = [...fields.keys()]
+  if (!isRecord(given)) {
+    const message = `${tool} takes one object, not ${shown(given)}.`
+    throw new KeyholeError('invalid_request', message, `Call ${tool}({ ${names[0]}: … }).`)
+  }
+  const input: Record<string, unknown> = {}
+  for (const [name, value] of Object.entries(given)) {
+    if (isLeftOut(value)) continue
+    const field = fields.get(name)
+    if (!field) throw unknownArgument(tool, name, names, Object.hasOwn(habits, name) ? habits[name] : undefined)
+    input[name] = fitted(value, field)
+    if (input[name] !== undefined) continue
+    const expected = field.enum ? `one of ${field.enum.join(', ')}` : EXPECTED[field.type]
+    throw new KeyholeError(
+      'invalid_request',
+      `"${name}" must be ${expected}, not ${shown(value)}.`,
+      `Call ${tool} again with "${name}" corrected.`,
+    )
+  }
+  return input as Input
+}
