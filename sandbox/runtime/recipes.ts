@@ -1,4 +1,6 @@
+import { bytesOf } from './bytes.ts'
 import { fetchValue } from './calls.ts'
+import { isThenable, jsonFormOf } from './json.ts'
 import { track } from './tracked.ts'
 
 type Exports = { default?: (input: unknown) => unknown }
@@ -8,8 +10,21 @@ const evaluate: (code: string) => (exports: Exports) => void = globalThis.eval
 
 const loaded = new Map<string, Exports>()
 
+/** The input as JSON values and bytes, so that the recipe gets what was checked. What cannot be sent stays, to be refused. */
+function plain(value: unknown, parents: unknown[] = []): unknown {
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value)
+  if (typeof value !== 'object' || value === null) return value
+  if (bytesOf(value) || isThenable(value) || parents.includes(value)) return value
+  const form = jsonFormOf('toJSON' in value && typeof value.toJSON === 'function' ? value.toJSON() : value)
+  if (typeof form !== 'object' || form === null) return form ?? value
+  const within = [...parents, value]
+  if (Array.isArray(form)) return form.map((item) => plain(item, within))
+  return Object.fromEntries(Object.entries(form).map(([key, item]) => [key, plain(item, within)]))
+}
+
 /** The gateway checks the input and answers with the code, which so becomes part of the journal. */
-async function runRecipe(name: string, input: unknown): Promise<unknown> {
+async function runRecipe(name: string, given: unknown): Promise<unknown> {
+  const input = plain(given)
   const code = (await fetchValue({ kind: 'recipe', name, input })) as string
   let exports = loaded.get(code)
   if (!exports) {

@@ -77,7 +77,7 @@ export function inputChecker(name: string, schema: Record<string, unknown>): (in
   return (input) => {
     let faults: string[]
     try {
-      faults = briefly(() => faultsOf(input ?? (schema.type === 'object' ? {} : input)))
+      faults = briefly(() => faultsOf(input === undefined && schema.type === 'object' ? {} : input))
     } catch (error) {
       const slow = systemCodeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' || !(error instanceof Error)
       faults = [slow ? `checking it took more than ${CHECK_MS} ms` : 'it is nested too deeply']

@@ -11,6 +11,9 @@ import type { Recipe } from './types.ts'
 
 const STATIC_ADVICE = 'Build it from literals and top-level constants: it is read without running the file'
 
+/** A schema with none of these lets everything through: most likely its fields were written at the top. */
+const SHAPING_KEYWORDS = ['type', 'enum', 'const', '$ref', 'allOf', 'anyOf', 'oneOf', 'items']
+
 /** Sucrase keeps every line where it was. */
 function convert(source: string, transforms: Transform[]): string {
   try {
@@ -94,6 +97,10 @@ function build({ name, file, text }: SourceFile, warn: (fault: unknown, outcome:
   const inputSchema = written.properties ? { type: 'object', ...written } : written
   try {
     const checkInput = inputChecker(name, inputSchema)
+    if (Object.keys(inputSchema).length > 0 && !SHAPING_KEYWORDS.some((keyword) => keyword in inputSchema)) {
+      const expected = "expected `input` to be a JSON Schema, like { type: 'object', properties: { … } }"
+      warn(new RecipeFault(expected, exported.get('input')), 'any input is accepted')
+    }
     return {
       name,
       file,

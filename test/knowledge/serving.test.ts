@@ -123,3 +123,39 @@ test('the usage guide stays short with thousands of APIs', () => {
   expect(guide.length).toBeLessThan(15_000)
   expect(guide).toContain('2970 more are not listed')
 })
+
+const ECHO = `export const description = 'Gives its input back'
+  export const input = {
+    properties: {
+      id: { type: 'integer' }, note: { type: 'string' }, rush: { type: 'boolean' },
+      owner: { type: ['string', 'null'] }, tags: { type: 'array' },
+    },
+  }
+  export default (input) => ({ ...input, ...(input.note && { note: input.note.slice(0, 10) }) })`
+
+test('a recipe’s tool reads its arguments as the other tools do', async () => {
+  const files = scratch()
+  files.write('recipes/echo.js', ECHO)
+  const { tool } = await connect(await serve(await site({ files, config: { recipes: 'recipes', tools: ['echo'] } })))
+  const { result } = await tool('echo', { id: '5', note: null, rush: 'false', owner: null, tags: '' })
+  expect(result).toEqual({ id: 5, rush: false, owner: null })
+  expect((await tool('echo', { id: 5, dryRun: true })).error.hint).toMatch(/execute with .*recipes\.echo/)
+  expect((await tool('echo', { nots: 'a' })).error.hint).toBe('Did you mean "note"?')
+  expect((await tool('echo', { id: 'five' })).error.message).toMatch(/input\.id must be integer/)
+})
+
+test('a recipe gets its input as it was checked, and an input that checks nothing is a warning', async () => {
+  const files = scratch()
+  files.write('recipes/echo.js', ECHO)
+  files.write('recipes/flat.js', ECHO.replace(/input = .*?\n {2}\}/s, "input = { email: { type: 'string' } }"))
+  const { gateway, result, failure } = await shop({ files, config: { recipes: path.join(files.dir, 'recipes') } })
+  expect(await result('recipes.echo({ id: 5n, note: new Date(0), tags: new Set([1]) })')).toEqual({
+    id: 5,
+    note: '1970-01-01',
+    tags: [1],
+  })
+  expect((await failure('recipes.echo(null)')).message).toMatch(/input must be object, not null/)
+  expect((await failure('recipes.echo({ note: new Date(NaN) })')).message).toMatch(/Invalid Date/)
+  expect((await failure('const a = {}; a.a = a; recipes.echo(a)')).message).toMatch(/circular/)
+  expect((await gateway.check()).warnings).toEqual([expect.stringMatching(/flat\.js:2: any input is accepted/)])
+})
