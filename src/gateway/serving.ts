@@ -48,6 +48,7 @@ export function assemble(
       name,
       catalog,
       index,
+      servesUnlisted: config.apis[name]?.unlisted !== 'deny',
       paginates: (operation) => client.paginates(operation),
       supplies: (parameter) => client.supplies(parameter),
     })),

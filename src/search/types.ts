@@ -12,6 +12,8 @@ export interface SearchedApi {
 
 /** An API with what signatures need to know of its configuration. */
 export interface DescribedApi extends SearchedApi {
+  /** Scripts may also call paths that the spec lacks. */
+  servesUnlisted?: boolean
   paginates(operation: Operation): boolean
   supplies(parameter: Parameter): 'always' | 'default' | undefined
 }

@@ -25,6 +25,17 @@ export default async function ({ branch }: { branch: string }) {
   await shop.delete(\`/books/\${added.id}\`)
   const { status, body } = await shop.request({ method: 'GET', path: '/books', query: { branch } })
   await shop.get('/books', { query: { undeclared: 1 }, validate: false })
+  await shop.get('/books', { params: { branch, state: 'lent' } })
+  await shop.get('/books', { params: { state: 'lent' }, query: { branch } })
+  await shop.get('/books?branch=north'), await shop.delete('/books/7'), await shop.get(branch)
+  await shop.request({ method: 'delete', path: '/books/7' }), await shop.request({ method: branch, path: '/books' })
+  await recipes.lateBooks({ email: branch })
+  // @ts-expect-error no such path
+  await shop.get('/nope')
+  // @ts-expect-error no such path for this method
+  await shop.request({ method: 'DELETE', path: '/books' })
+  // @ts-expect-error not in the enum either
+  await shop.get('/books', { params: { branch, state: 'burnt' } })
   // @ts-expect-error a required parameter is missing
   await shop.get('/books')
   // @ts-expect-error not in the enum
@@ -81,6 +92,8 @@ test('odd names, descriptions and circular schemas still give valid declarations
     ...returning(everything),
   }
   const spec = { ...specOf({ "POST /it's/*/{a}": operation }, schemas), info: { title: odd, version: '1' } }
-  const scene = await shop({ spec })
-  expect(await complaints(scene, 'export const lives = (cat: shop.Cat): number => cat.lives')).toBe('')
+  const scene = await shop({ spec, api: { unlisted: 'allow' } })
+  expect(
+    await complaints(scene, 'export const lives = (cat: shop.Cat): number => cat.lives; shop.get("/unlisted")'),
+  ).toBe('')
 })

@@ -1,4 +1,5 @@
 import type { Catalog, Operation, Schema } from '../../catalog/model.ts'
+import { recipeAlias } from '../../knowledge/recipe-name.ts'
 import type { Recipe } from '../../knowledge/types.ts'
 import { parameterGroups, requestPayload, responsePayload } from '../signature/call.ts'
 import { literal, propertyKey } from '../signature/syntax.ts'
@@ -10,10 +11,15 @@ import { docComment, type TypeScope, typeText } from './type-text.ts'
 export function* declarations(apis: DescribedApi[], recipes: Recipe[]): Iterable<string> {
   yield SCRIPT_GLOBALS
   yield '\ndeclare const recipes: {\n'
+  const taken = new Set(recipes.map(({ name }) => name))
   for (const { name, description, input } of recipes) {
     const type = typeText(input, { direction: 'request', refer: () => 'unknown' }, '  ')
     const parameter = `input${input.required?.length ? '' : '?'}: ${type}`
-    yield `${docComment(description, '  ')}  ${propertyKey(name)}: (${parameter}) => Promise<any>;\n`
+    const alias = recipeAlias(name)
+    for (const key of taken.has(alias) ? [name] : [name, alias]) {
+      yield `${docComment(description, '  ')}  ${propertyKey(key)}: (${parameter}) => Promise<any>;\n`
+    }
+    taken.add(alias)
   }
   yield '};\n'
   for (const api of apis) yield* apiDeclarations(api)
@@ -41,7 +47,7 @@ function* apiDeclarations(api: DescribedApi): Iterable<string> {
     return `${docComment(schema.description, '  ', schema.deprecated)}  type ${type} = ${text};\n`
   }
 
-  yield `\n${docComment(catalog.info.title, '')}declare const ${name}: Keyhole.Api<${name}.paths.All>;\n`
+  yield `\n${docComment(catalog.info.title, '')}declare const ${name}: Keyhole.Api<${name}.paths.All${api.servesUnlisted ? ', true' : ''}>;\n`
   yield `\ndeclare namespace ${name}.paths {\n`
   const methods = [...new Set(catalog.routes.map(({ method }) => method))]
   yield '  interface All {\n'

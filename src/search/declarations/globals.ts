@@ -5,7 +5,7 @@ const web = (name: string, own: string): string =>
   `declare var ${name}: typeof globalThis extends { onmessage: any; ${name}: infer Dom } ? Dom : ${own};`
 
 const verb = (method: string): string =>
-  `${method.toLowerCase()}<P extends Path<All, '${method}'>>(path: P, ...options: Options<All, '${method}', P>): Promise<Returns<All, '${method}', P>>;`
+  `${method.toLowerCase()}<P extends Path<All, '${method}'>>(path: Known<All, '${method}', P, Unlisted>, ...options: Options<All, '${method}', P>): Promise<Returns<All, '${method}', P>>;`
 
 /** The part of the declarations that is the same for every API. */
 export const SCRIPT_GLOBALS = `// The globals of Keyhole scripts and recipes, written by \`keyhole types\`.
@@ -34,10 +34,22 @@ declare namespace Keyhole {
     /** The field that holds the items, where a page has several arrays. */
     items?: string;
   }
-  /** A path of the spec is checked; a filled-in one is not. */
-  type Path<All, M> = (M extends keyof All ? keyof All[M] & string : never) | (string & {});
+  type Template<All, M> = M extends keyof All ? keyof All[M] & string : never;
+  type Path<All, M> = Template<All, M> | (string & {});
+  type Bare<P> = P extends \`\${infer Head}?\${string}\` ? Bare<Head> : P extends \`\${infer Head}#\${string}\` ? Bare<Head> : P extends \`\${infer Head}/\` ? Head : P;
+  type Filled<T> = T extends \`\${infer Head}{\${string}}\${infer Rest}\` ? \`\${Head}\${string}\${Filled<Rest>}\` : T;
+  type Fits<P, T> = T extends string ? (P extends Filled<Bare<T>> ? true : never) : never;
+  /** A path that is written out must be one of the spec, filled in or not. One that is computed is not checked. */
+  type Known<All, M, P extends string, Unlisted> = P extends Template<All, M> ? P
+    : true extends Unlisted | ({} extends Record<M & string, 1> ? true : {} extends Record<P, 1> ? true : P extends \`/\${string}\` ? Fits<Bare<P>, Template<All, M>> : true) ? P
+    : Template<All, M> | 'a path of the spec';
   type Operation<All, M, P> = M extends keyof All ? (P extends keyof All[M] ? All[M][P] : undefined) : undefined;
-  type Args<All, M, P> = Operation<All, M, P> extends { args: infer A } ? A : AnyArgs;
+  type Group<A, K> = K extends keyof A ? NonNullable<A[K]> : {};
+  /** \`params\` may also hold the parameters of the query. */
+  type InParams<A, P = Group<A, 'params'>, Q = Group<A, 'query'>> = 'query' extends keyof A
+    ? Omit<A, 'params' | 'query'> & ({ params: P & Omit<Q, keyof P>; query?: Partial<Q> } | { params: P & Partial<Omit<Q, keyof P>>; query: Q })
+    : never;
+  type Args<All, M, P> = Operation<All, M, P> extends { args: infer A } ? A | InParams<A> : AnyArgs;
   type Returns<All, M, P> = Operation<All, M, P> extends { returns: infer R } ? R : any;
   type Given<A> = CallOptions & ((A & { validate?: true }) | (AnyArgs & { validate: false }));
   type Options<All, M, P, More = {}> = {} extends Args<All, M, P>
@@ -51,10 +63,10 @@ declare namespace Keyhole {
   interface Pages<T> extends Promise<T[]>, AsyncIterable<T> {}
   interface Response<T> { status: number; headers: Record<string, string>; body: T }
 
-  interface Api<All> {
+  interface Api<All, Unlisted = false> {
     ${['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD'].map(verb).join('\n    ')}
-    paginate<P extends Path<All, 'GET'>, K extends string = ''>(path: P, ...options: Options<All, 'GET', P, PageOptions & { items?: K }>): Pages<Item<Returns<All, 'GET', P>, K>>;
-    request<M extends string, P extends Path<All, M>>(options: { method: M; path: P } & Given<Args<All, M, P>>): Promise<Response<Returns<All, M, P>>>;
+    paginate<P extends Path<All, 'GET'>, K extends string = ''>(path: Known<All, 'GET', P, Unlisted>, ...options: Options<All, 'GET', P, PageOptions & { items?: K }>): Pages<Item<Returns<All, 'GET', P>, K>>;
+    request<M extends string, P extends Path<All, M>>(options: { method: M; path: Known<All, Uppercase<M>, P, Unlisted> } & Given<Args<All, M, P>>): Promise<Response<Returns<All, M, P>>>;
   }
 
   /** What a failed call throws. An \`api_error\` has the response. */
