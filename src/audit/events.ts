@@ -1,8 +1,8 @@
 import type { ErrorCode } from '../common/errors.ts'
 
 /** What the gateway did. The audit log and the metrics both come from these. No credentials, no response bodies. */
-export type AuditEvent = { user: string } & (
-  | { event: 'search'; query: string; api?: string; hits: string[]; weak: boolean; ms: number }
+export type AuditEvent = { user: string } /** With `run` where a script searched. */ & (
+  | { event: 'search'; run?: string; query: string; api?: string; hits: string[]; weak: boolean; ms: number }
   | { event: 'run'; run: string; code: string; dryRun: boolean }
   | {
       event: 'request'
@@ -15,6 +15,8 @@ export type AuditEvent = { user: string } & (
       write: boolean
       /** `refused` by policy or a person; `failed` with no answer, which for a write is `unknown`. */
       status: number | 'unknown' | 'failed' | 'refused' | 'dry-run'
+      /** A 2xx whose body has `ok: false` or `success: false`. */
+      failedInBody?: true
       ms: number
       bytes: number
     }

@@ -14,7 +14,10 @@ const BATCH_MS = 100
 const BATCH_CHARACTERS = 64 * 1024
 
 /** What changes nothing is batched, so that a script's reads do not each wait for the disk. */
-const canWait = (event: AuditEvent): boolean => event.event === 'run' || (event.event === 'request' && !event.write)
+const canWait = (event: AuditEvent): boolean =>
+  event.event === 'run' ||
+  (event.event === 'search' && event.run !== undefined) ||
+  (event.event === 'request' && !event.write)
 
 /** A log in JSON lines that several gateways may share. It never throws, and touches the disk only when written to. */
 export function openAuditLog(file: string, log: Log, rotation: Rotation = ROTATION): AuditLog {

@@ -9,12 +9,12 @@ interface Named {
 
 export interface OperationSummary {
   mostUsed: (Named & { meanMs: number; bytes: number })[]
-  /** `statuses` counts each HTTP status, and `failed`, `unknown` and `refused`. */
+  /** `statuses` counts each HTTP status, and `failed in body`, `failed`, `unknown` and `refused`. */
   mostFailing: (Named & { failures: number; statuses: Record<string, number> })[]
 }
 
-export const succeeded = ({ status }: LineOf<'request'>): boolean =>
-  typeof status === 'number' ? status < 400 : status === 'dry-run'
+export const succeeded = ({ status, failedInBody }: LineOf<'request'>): boolean =>
+  typeof status === 'number' ? status < 400 && !failedInBody : status === 'dry-run'
 
 export const wasSent = ({ status }: LineOf<'request'>): boolean => status !== 'refused' && status !== 'dry-run'
 
@@ -40,7 +40,7 @@ export function operationCounter(): { request(line: LineOf<'request'>): void; su
       }))
       totals.calls++
       totals.bytes += line.bytes
-      if (!succeeded(line)) count(totals.failed, String(line.status))
+      if (!succeeded(line)) count(totals.failed, line.failedInBody ? 'failed in body' : String(line.status))
       if (!wasSent(line)) return
       totals.sent++
       totals.ms += line.ms

@@ -11,6 +11,13 @@ export const escapeVariables = (text: string): string =>
 export const variablesIn = (text: string): string[] =>
   [...text.matchAll(REFERENCE)].flatMap(([, escaped, name]) => (escaped || !name ? [] : [name]))
 
+/** The keys whose text holds what was meant as a variable, but in a form that is not read, such as `${env:NAME}`. */
+export function unreadVariables(value: unknown, path: KeyPath = []): KeyPath[] {
+  if (typeof value === 'string') return /\$\{[^}]+\}/.test(value.replace(REFERENCE, '')) ? [path] : []
+  const entries = Array.isArray(value) ? [...value.entries()] : isRecord(value) ? Object.entries(value) : []
+  return entries.flatMap(([key, item]) => unreadVariables(item, [...path, key]))
+}
+
 interface Expansion {
   value: unknown
   problems: Problem[]

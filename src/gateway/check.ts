@@ -1,9 +1,11 @@
 import type { Catalog } from '../catalog/model.ts'
 import { KeyholeError } from '../common/errors.ts'
+import { nearest } from '../common/nearest.ts'
 import { compilePattern, templateSegmentsOf } from '../config/pattern.ts'
 import type { ApiConfig } from '../config/schema.ts'
 import { recipeWarnings } from '../knowledge/recipe-check.ts'
-import { findWorkerNode } from '../runs/workers/node-binary.ts'
+import type { Store } from '../store/types.ts'
+import { setupWarnings } from './check-setup.ts'
 import { validateApis } from './load-apis.ts'
 import type { Serving } from './serving.ts'
 import type { CheckReport } from './types.ts'
@@ -14,22 +16,33 @@ function matchesSomeRoute({ routes }: Catalog, pattern: string): boolean {
 }
 
 /** A rule with a typo in it protects nothing. */
-function idleRules(catalog: Catalog, { rules, unlisted }: ApiConfig): string[] {
-  const idle = unlisted === 'deny' ? rules.filter(({ match }) => !matchesSomeRoute(catalog, match)) : []
-  return idle.map(({ match }) => `The rule "${match}" matches no operation`)
+function idlePatterns(catalog: Catalog, { rules, paging, unlisted }: ApiConfig): string[] {
+  if (unlisted !== 'deny') return []
+  const idle = (what: string, entries: { match: string }[]): string[] =>
+    entries
+      .filter(({ match }) => !matchesSomeRoute(catalog, match))
+      .map(({ match }) => `The ${what} "${match}" matches no operation`)
+  return [...idle('rule', rules), ...idle('paging entry', paging)]
 }
 
-function sandboxWarnings(): string[] {
-  try {
-    findWorkerNode()
-    return []
-  } catch (error) {
-    if (error instanceof KeyholeError) return [error.message]
-    throw error
+function idleDefaults(catalog: Catalog, { defaults }: ApiConfig): string[] {
+  let idle = Object.keys(defaults)
+  const declared = new Set<string>()
+  // Each operation has to be decoded, so this stops as soon as it can.
+  for (let index = 0; index < catalog.size && idle.length > 0; index++) {
+    for (const { name, in: place } of catalog.operation(index).parameters) {
+      declared.add(name)
+      idle = idle.filter((key) => (place === 'header' ? key.toLowerCase() !== name.toLowerCase() : key !== name))
+    }
   }
+  return idle.map((key) => {
+    const meant = nearest(key, [...declared])
+    const advice = meant ? `Did you mean "${meant}"?` : 'Defaults fill in parameters, not the fields of a body.'
+    return `The default "${key}" is a parameter of no operation. ${advice}`
+  })
 }
 
-export async function checkServing({ apis, clients, config, knowledge }: Serving): Promise<CheckReport> {
+export async function checkServing({ apis, clients, config, knowledge }: Serving, store: Store): Promise<CheckReport> {
   const problemWith = (api: string, method: string, path: string): string | undefined => {
     const served = apis.find(({ name }) => name === api)
     if (!served || (path.includes('{') && matchesSomeRoute(served.catalog, `${method} ${path}`))) return undefined
@@ -46,7 +59,7 @@ export async function checkServing({ apis, clients, config, knowledge }: Serving
         : undefined
     }
   }
-  const invalid = await validateApis(config)
+  const [invalid, setup] = await Promise.all([validateApis(config), setupWarnings(config, store)])
   return {
     apis: apis.map(({ name, catalog, client }) => ({
       name,
@@ -59,7 +72,8 @@ export async function checkServing({ apis, clients, config, knowledge }: Serving
         .map(({ path }) => `GET ${path}`),
       warnings: [
         ...client.warnings,
-        ...idleRules(catalog, config.apis[name] as ApiConfig),
+        ...idlePatterns(catalog, config.apis[name] as ApiConfig),
+        ...idleDefaults(catalog, config.apis[name] as ApiConfig),
         ...catalog.info.warnings,
         ...(invalid.get(name) ?? []),
       ],
@@ -69,7 +83,7 @@ export async function checkServing({ apis, clients, config, knowledge }: Serving
     warnings: [
       ...knowledge.warnings,
       ...(await recipeWarnings(knowledge.recipes, [...clients.keys()], problemWith)),
-      ...sandboxWarnings(),
+      ...setup,
     ],
   }
 }

@@ -4,9 +4,9 @@ import { LOCAL_CALLER } from '../common/caller.ts'
 import { ConfigError } from '../common/errors.ts'
 import { defaultAuditFile } from '../common/folders.ts'
 import { jsonLog } from '../common/log.ts'
-import { clip } from '../common/values.ts'
 import type { Config } from '../config/schema.ts'
 import { loadKnowledge } from '../knowledge/load.ts'
+import { auditedSearch } from '../runs/audited-search.ts'
 import { RunStore } from '../runs/journal/run-store.ts'
 import { createPauses } from '../runs/pauses.ts'
 import { Runs } from '../runs/runs.ts'
@@ -68,23 +68,12 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     knowledge: () => knowledge,
     accounts: () => ready.then(() => serving.accounts),
     declarations: () => ready.then(() => serving.search.declarations()),
-    check: () => ready.then(async () => (await import('./check.ts')).checkServing(serving)),
+    check: () => ready.then(async () => (await import('./check.ts')).checkServing(serving, store)),
     stats: () => ({ running: runs.admission.running, queued: runs.admission.queued, workers: pool.size }),
 
     async search(input = {}, { caller = LOCAL_CALLER } = {}) {
       await ready
-      const began = performance.now()
-      const answer = serving.search.search(input, serving.policy.accessFor(caller))
-      audit({
-        event: 'search',
-        user: caller.user,
-        query: clip(input.query ?? '', 1000),
-        api: input.api && clip(input.api, 100),
-        hits: answer.hits.map((hit) => hit.op ?? hit.recipe ?? hit.guide ?? hit.type ?? ''),
-        weak: answer.weak === true,
-        ms: Math.round(performance.now() - began),
-      })
-      return answer
+      return auditedSearch(serving, input, { caller, audit })
     },
 
     warmUp() {

@@ -38,7 +38,7 @@ export interface CheckReport {
   apis: ApiReport[]
   recipes: string[]
   guides: string[]
-  /** About recipes, guides and the sandbox. */
+  /** About all but one API: recipes, guides, the settings, the store and the sandbox. */
   warnings: string[]
 }
 

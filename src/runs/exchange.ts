@@ -1,7 +1,7 @@
 import type { ResponseOutcome } from '../../sandbox/protocol.ts'
 import type { AuditEvent } from '../audit/events.ts'
 import { KeyholeError } from '../common/errors.ts'
-import { clip } from '../common/values.ts'
+import { clip, isRecord } from '../common/values.ts'
 import { type ApiClient, type ApiResponse, NotSentError, type PreparedRequest } from '../upstream/types.ts'
 import type { RunContext, Task } from './context.ts'
 
@@ -33,9 +33,29 @@ export function responseOutcome(
   return { kind: 'response', request: labelOf(request), op: opOf(request), status, headers, bodyKind: kind, body }
 }
 
+/** A failure is told in few bytes, and larger bodies are parsed only in the isolate. */
+const LONGEST_FAILURE = 64 * 1024
+
+function failsInBody({ status, kind, body }: ApiResponse): boolean {
+  if (status >= 300 || kind !== 'json' || body.length > LONGEST_FAILURE) return false
+  const text = Buffer.from(body.buffer, body.byteOffset, body.length).toString()
+  try {
+    const value: unknown = /"(ok|success)"\s*:\s*false/.test(text) && JSON.parse(text)
+    return isRecord(value) && (value.ok === false || value.success === false)
+  } catch {
+    return false
+  }
+}
+
 /** Puts a request into the run's timeline and the audit log. */
-export function noteRequest(exchange: Exchange, status: Status, start = exchange.elapsed(), bytes = 0): void {
+export function noteRequest(
+  exchange: Exchange,
+  status: Status,
+  start = exchange.elapsed(),
+  response?: ApiResponse,
+): void {
   const { request, write, context } = exchange
+  const bytes = response?.body.length ?? 0
   const facts = {
     api: request.api,
     method: request.method,
@@ -51,6 +71,7 @@ export function noteRequest(exchange: Exchange, status: Status, start = exchange
     run: context.id,
     op: opOf(request),
     ...facts,
+    ...(response && failsInBody(response) && { failedInBody: true }),
     bytes,
   })
 }
@@ -67,7 +88,7 @@ async function send(exchange: Exchange, signal: AbortSignal): Promise<ApiRespons
   const start = exchange.elapsed()
   try {
     const response = await client.send(request, { user: caller.user, write, signal, trace, checkRedirect })
-    noteRequest(exchange, response.status, start, response.body.length)
+    noteRequest(exchange, response.status, start, response)
     return response
   } catch (error) {
     noteRequest(exchange, write && !(error instanceof NotSentError) ? 'unknown' : 'failed', start)

@@ -3,6 +3,7 @@ import { z } from 'zod'
 import type { HostCall } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
+import { auditedSearch } from './audited-search.ts'
 import { type RunContext, type Settled, settledWith, type Task } from './context.ts'
 import { parseArguments } from './host-calls.ts'
 
@@ -15,12 +16,13 @@ const searchOptions = z.strictObject({
   detail: z.enum(['auto', 'brief', 'full']).optional(),
 })
 
-async function lookUp(call: Lookup, { services, caller, stored }: RunContext): Promise<Settled> {
+async function lookUp(call: Lookup, { id, services, caller, stored }: RunContext): Promise<Settled> {
   const { search, policy, recipes, config } = services.served()
   const access = policy.accessFor(caller)
   switch (call.kind) {
     case 'search': {
-      const answer = search.search({ query: call.query, ...parseArguments(searchOptions, call.options) }, access)
+      const input = { query: call.query, ...parseArguments(searchOptions, call.options) }
+      const answer = auditedSearch(services.served(), input, { caller, audit: services.audit, run: id })
       if (answer.error) throw new KeyholeError(answer.error.code, answer.error.message, answer.error.hint)
       return settledWith(answer)
     }

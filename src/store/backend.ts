@@ -52,6 +52,6 @@ export function unavailable(place: string, error: unknown): KeyholeError {
   }
   const hint = /^(WRONGPASS|NOAUTH|NOPERM|ERR AUTH|ERR invalid password)\b/.test(reason)
     ? 'The operator must correct the user and password in `store`.'
-    : 'Searches and reads still work. Try again shortly, and tell the operator if it lasts.'
+    : 'Searches and reads still work. Wait a minute for the store, and tell the operator if it lasts.'
   return new KeyholeError('unavailable', `The store (${place}) cannot be used: ${reason}`, hint)
 }

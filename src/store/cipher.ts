@@ -55,7 +55,7 @@ export function unseal(secrets: Secrets, slot: Slot, sealed: Buffer): Buffer {
 }
 
 /** The secret that sealed an entry. Throws where this gateway could not open it. */
-export function secretOf(secrets: Secrets, name: string, sealed: Buffer): SecretKeys {
+export function secretOf(secrets: readonly SecretKeys[], name: string, sealed: Buffer): SecretKeys {
   const version = sealed[0] ?? 0
   if (version > VERSION) throw newerFormat(version)
   if (version < VERSION || sealed.length < DATA_AT + TAG_BYTES) throw damaged(name)

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto'
 import type { Backend } from './backend.ts'
-import { deriveKeys, type SecretKeys, type Secrets, seal, unseal } from './cipher.ts'
+import { deriveKeys, type SecretKeys, type Secrets, seal, secretOf, unseal } from './cipher.ts'
 
 /** The record that holds the naming key. It outlives the secret that it came from, so names survive a rotation. */
 const SLOT = { name: 'keyring', index: 0 }
@@ -54,6 +54,14 @@ export function keyringOf(backend: Backend, configured: readonly string[]): () =
     )
     return loading
   }
+}
+
+/** Rejects where the store has a keyring that none of the secrets opens. */
+export async function checkKeyring(backend: Backend, configured: readonly string[]): Promise<void> {
+  const generated = await backend.prepare(false)
+  const [sealed] = await backend.read(SLOT.name)
+  if (sealed)
+    secretOf(await Promise.all([...configured, ...(generated ? [generated] : [])].map(deriveKeys)), SLOT.name, sealed)
 }
 
 /** What the names of all keys that start with `prefix` start with. */

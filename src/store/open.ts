@@ -5,7 +5,7 @@ import type { Config } from '../config/schema.ts'
 import { type Backend, unavailable } from './backend.ts'
 import { seal, secretOf, unseal } from './cipher.ts'
 import { diskBackend } from './disk/backend.ts'
-import { type Keyring, keyringOf, nameOf, namePrefix } from './keyring.ts'
+import { checkKeyring, type Keyring, keyringOf, nameOf, namePrefix } from './keyring.ts'
 import { redisBackend } from './redis/backend.ts'
 import { reseal } from './rotation.ts'
 import type { Lease, Store } from './types.ts'
@@ -112,6 +112,10 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
         if (!held) return undefined
         leases.add(held)
         return { release: async () => (leases.delete(held) ? held.release() : undefined) }
+      }),
+    check: () =>
+      checkKeyring(backend, config.secret ?? []).catch((error: unknown) => {
+        throw unavailable(backend.place, error)
       }),
     async close() {
       closed = true

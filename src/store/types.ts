@@ -22,5 +22,7 @@ export interface Store {
   readLog(key: string): Promise<Uint8Array[]>
   /** Undefined while someone else holds it. It renews itself, and frees itself within seconds of a crash. */
   lease(key: string): Promise<Lease | undefined>
+  /** Throws where the store cannot be reached or opened. It stores nothing, so an empty one is not bound to a secret. */
+  check(): Promise<void>
   close(): Promise<void>
 }

@@ -147,3 +147,20 @@ test('reads what a gateway wrote, which holds no credential and no response', as
     warnings: [],
   })
 })
+
+test('counts failures that come with a 2xx, and the searches of scripts', async () => {
+  const files = scratch()
+  const { gateway, result, failure } = await shop({
+    files,
+    operations: { 'GET /things': {}, 'GET /parts': {} },
+    reply: ({ url }) => ({ json: url === '/things' ? { ok: false } : { part: { ok: false } } }),
+    config: { audit: path.join(files.dir, 'audit.jsonl') },
+  })
+  await failure('shop.get("/things")')
+  await result('await shop.get("/parts"); await catalog.search("giraffe")')
+  await gateway.close()
+  expect(await report(files, '--json')).toMatchObject({
+    operations: { mostFailing: [{ op: 'GET /things', statuses: { 'failed in body': 1 } }] },
+    searches: { total: 1, foundNothing: [{ query: 'giraffe' }] },
+  })
+})

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { approving, connect, deciding, FIRST, postExecute, site, spawnServer, USERS } from '../support/mcp.ts'
 import { startRedis } from '../support/redis.ts'
+import { keyhole } from '../support/scene.ts'
 
 const DELETE_TWO = 'await shop.get("/things"); await shop.delete("/things/1"); await shop.delete("/things/2"); "done"'
 const EACH_ONCE = ['GET /things', 'DELETE /things/1', 'DELETE /things/2']
@@ -143,4 +144,12 @@ test('SIGTERM answers a call whose write outlasts the drain', async () => {
   expect(await server.exit).toEqual([0, null])
   expect(await (await connect(scene)).resume(run)).toMatchObject({ writes: [{ status: 'unknown' }] })
   expect(scene.upstream.lines()).toHaveLength(1)
+})
+
+test('a wrong Redis password is the operator’s to mend, and check says so', async () => {
+  const { port } = await startRedis(['--requirepass', 'right'])
+  const scene = await site({ config: { store: `redis://:wrong@127.0.0.1:${port}`, secret: 'any', writes: 'allow' } })
+  const { error } = await (await connect(scene)).execute('shop.delete("/things/1")')
+  expect(error.hint).toMatch(/^The operator must correct the user and password/)
+  expect((await keyhole(scene.files, ['check', '--config', scene.file])).stdout).toContain('WRONGPASS')
 })

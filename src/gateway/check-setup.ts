@@ -1,0 +1,68 @@
+import fs from 'node:fs/promises'
+import path from 'node:path'
+import { KeyholeError, messageOf, systemCodeOf } from '../common/errors.ts'
+import { defaultAuditFile } from '../common/folders.ts'
+import { unreadVariables } from '../config/expand.ts'
+import { keyName } from '../config/problem.ts'
+import type { Config } from '../config/schema.ts'
+import { findWorkerNode } from '../runs/workers/node-binary.ts'
+import type { Store } from '../store/types.ts'
+
+function* settingWarnings(config: Config): Generator<string> {
+  for (const key of unreadVariables(config)) {
+    yield `${keyName(key)} holds a \${…} that is not a variable, so it is used as written. Write \${NAME} or \${NAME:-text}.`
+  }
+  const { publicUrl, auth } = config.http
+  if (publicUrl && /\/mcp\/?$/.test(new URL(publicUrl).pathname)) {
+    yield 'http.publicUrl ends in /mcp, so clients would be sent to /mcp/mcp. Leave that part out.'
+  }
+  if (auth?.issuer && !auth.clientId && auth.tokens.length === 0) {
+    yield 'http.auth has neither clientId nor tokens, so nobody can sign in to the pages for approvals and accounts. Register Keyhole at the issuer, and set http.auth.clientId.'
+  }
+}
+
+async function storeWarnings(store: Store): Promise<string[]> {
+  try {
+    await store.check()
+    return []
+  } catch (error) {
+    const cause = messageOf(error).replace(/\.$/, '')
+    return [`${cause}. Writes, approvals and sign-ins fail until it opens: check \`store\` and \`secret\`.`]
+  }
+}
+
+/** Throws unless `file` can be written, or made. It makes nothing. */
+async function assertWritable(file: string): Promise<void> {
+  try {
+    await fs.access(file, fs.constants.W_OK)
+  } catch (error) {
+    if (systemCodeOf(error) !== 'ENOENT' || path.dirname(file) === file) throw error
+    await assertWritable(path.dirname(file))
+  }
+}
+
+async function auditWarnings(file: string): Promise<string[]> {
+  try {
+    await assertWritable(file)
+    if ((await fs.stat(file).catch(() => undefined))?.isDirectory()) throw new Error('it is a folder')
+    return []
+  } catch (error) {
+    return [`The audit log ${file} cannot be written: ${messageOf(error)}. Set \`audit\` to a file that can.`]
+  }
+}
+
+function sandboxWarnings(): string[] {
+  try {
+    findWorkerNode()
+    return []
+  } catch (error) {
+    if (error instanceof KeyholeError) return [error.message]
+    throw error
+  }
+}
+
+/** What loads, but will fail in use: the settings beyond the APIs, and what they point to. */
+export async function setupWarnings(config: Config, store: Store): Promise<string[]> {
+  const places = await Promise.all([storeWarnings(store), auditWarnings(config.audit ?? defaultAuditFile())])
+  return [...settingWarnings(config), ...places.flat(), ...sandboxWarnings()]
+}

@@ -1,0 +1,26 @@
+import type { Audit } from '../audit/events.ts'
+import type { Caller } from '../common/caller.ts'
+import { clip } from '../common/values.ts'
+import type { SearchAnswer, SearchInput } from '../search/types.ts'
+import type { Served } from './context.ts'
+
+/** A search under the caller's rules, by the tool or from within `run`. */
+export function auditedSearch(
+  { search, policy }: Served,
+  input: SearchInput,
+  { caller, audit, run }: { caller: Caller; audit: Audit; run?: string },
+): SearchAnswer {
+  const began = performance.now()
+  const answer = search.search(input, policy.accessFor(caller))
+  audit({
+    event: 'search',
+    user: caller.user,
+    run,
+    query: clip(input.query ?? '', 1000),
+    api: input.api && clip(input.api, 100),
+    hits: answer.hits.map((hit) => hit.op ?? hit.recipe ?? hit.guide ?? hit.type ?? ''),
+    weak: answer.weak === true,
+    ms: Math.round(performance.now() - began),
+  })
+  return answer
+}
