@@ -43,15 +43,25 @@ const segmentMatches = (pattern: string, segment: string): boolean =>
 const segmentMayMatch = (pattern: string, segment: string): boolean =>
   segment.includes('{') || segmentMatches(pattern, segment)
 
+/** A slash within a segment stays `%2F` in what rules see, and `%2A` must not become a wildcard. */
+function decoded(part: string): string {
+  try {
+    return decodeURIComponent(part.replace(/%(2f|2a)/g, '%25$1')).toLowerCase()
+  } catch {
+    return part
+  }
+}
+
 /**
  * Compiles the `match` of a rule or a paging override, such as `DELETE /repos/*`. Letter case is ignored.
- * A `{placeholder}` pasted from the spec counts as `*`.
+ * A `{placeholder}` pasted from the spec counts as `*`, and a path pasted from a URL also matches as decoded.
  */
 export function compilePattern(match: string): RequestPattern {
   const [, verb = '', path = ''] = /^(\S+) +(.*)$/.exec(match.trim()) ?? []
   const wanted = verb.toUpperCase()
   const parts = segmentsOf(path.toLowerCase()).map((part) => part.replace(/\{[^}]*\}/g, '*'))
+  const spellings = path.includes('%') ? [parts, parts.map(decoded)] : [parts]
   return (method, segments, someValues) =>
     (wanted === '*' || wanted === method) &&
-    globMatches(parts, segments, '**', someValues ? segmentMayMatch : segmentMatches)
+    spellings.some((spelling) => globMatches(spelling, segments, '**', someValues ? segmentMayMatch : segmentMatches))
 }

@@ -28,6 +28,14 @@ const pattern = z
   .trim()
   .regex(/^(\*|[A-Za-z-]+) +[/*]/, { error: 'must be a method and a path, like "DELETE /repos/*/*"', abort: true })
   .refine(hasRealMethod, `must start with * or a method, such as ${METHODS.join(', ')}`)
+/** Unencoded, these end the address early or break its decoding, and some such URLs still parse. */
+const redisUrl = z
+  .string()
+  .refine((url) => !/^rediss?:\/\/.*([/?#]|%(?![\da-f]{2})).*@/is.test(url), {
+    error: 'must have its user and password percent-encoded: write / as %2F, ? as %3F, # as %23 and % as %25',
+    abort: true,
+  })
+  .pipe(z.url({ protocol: /^rediss?$/, error: 'must be a URL that starts with redis:// or rediss://' }))
 const scopes = z.array(filled)
 const oneOrMore = z.union([filled.transform((one) => [one]), z.array(filled)], 'must be text, or a list of texts')
 /** `${VAR}` always gives text, so numbers are read from text too. */
@@ -122,7 +130,7 @@ export const configSchema = z.strictObject({
   tools: z.array(z.string()).default([]),
   guides: z.string().optional(),
   audit: z.string().optional(),
-  store: z.url({ protocol: /^rediss?$/, error: 'must be a URL that starts with redis:// or rediss://' }).optional(),
+  store: redisUrl.optional(),
   secret: oneOrMore.pipe(z.array(z.string()).min(1)).optional(),
   http: http.prefault({}),
   limits: limits.prefault({}),

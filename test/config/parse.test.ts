@@ -155,3 +155,10 @@ test.each([
 ])('a file that cannot be right is refused: %j', async (content, message) => {
   await expect(fromFile(content)).rejects.toThrow(message)
 })
+
+test('a Redis password that would be misread is to be percent-encoded', () => {
+  const parse = (password) =>
+    parseConfig({ apis: { shop: { spec: 'a' } }, secret: 's', store: `redis://me:${password}@127.0.0.1:6379/0` })
+  for (const password of ['a/b', '12/b', 'a#b', '100%']) expect(() => parse(password)).toThrow('percent-encoded')
+  expect(parse('a%2Fb').store).toContain('a%2Fb')
+})
