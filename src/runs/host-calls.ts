@@ -7,6 +7,10 @@ import { parseBounded } from './bounded-json.ts'
 const options = z.custom<Record<string, unknown>>(isRecord, 'expected an object')
 const target = { api: z.string(), path: z.string(), options }
 
+const QUESTION = 'ask needs a question, as a string of up to 4000 characters'
+const CHOICES =
+  'ask needs an array of 1 to 100 strings, of up to 200 characters each. Turn numbers into text with .map(String)'
+
 const hostCall: z.ZodType<HostCall> = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('request'), method: z.string(), ...target }),
   z.object({ kind: z.literal('firstPage'), ...target }),
@@ -14,8 +18,8 @@ const hostCall: z.ZodType<HostCall> = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('timer'), ms: z.number().nonnegative() }),
   z.object({
     kind: z.literal('ask'),
-    message: z.string().min(1).max(4000),
-    choices: z.array(z.string().max(200)).min(1).max(100).optional(),
+    message: z.string(QUESTION).min(1, QUESTION).max(4000, QUESTION),
+    choices: z.array(z.string(CHOICES).max(200, CHOICES), CHOICES).min(1, CHOICES).max(100, CHOICES).optional(),
   }),
   z.object({ kind: z.literal('search'), query: z.string().default(''), options }),
   z.object({ kind: z.literal('describe'), op: z.string() }),

@@ -91,7 +91,9 @@ export class Runs {
       throw new KeyholeError('invalid_request', '`resume` goes with neither `code` nor `dryRun`', hint)
     }
     if (decision === 'decline' || (decision && this.#services.served().config.approver === 'agent')) {
-      await this.#pauses.decide(user, handle, decision, 'agent')
+      // The handle of a `running` answer names no pause. Nothing was shown under it, so it can only decline.
+      const current = decision === 'decline' && handle === id ? await stored.read('paused', id) : undefined
+      await this.#pauses.decide(user, current?.pause?.run ?? handle, decision, 'agent')
     }
     for (let polls = 1; ; polls++) {
       const active = this.#active.get(id)

@@ -5,7 +5,7 @@ import fc from 'fast-check'
 import { expect, onTestFinished, test } from 'vitest'
 import { createGateway } from '../../dist/src/index.js'
 import { shop } from '../support/gateway.ts'
-import { upstream } from '../support/scene.ts'
+import { keyhole, upstream } from '../support/scene.ts'
 
 const json = { requestBody: { content: { 'application/json': {} } } }
 const operations = {
@@ -93,6 +93,37 @@ test('a script’s question is put to the person, and their answer must be one o
   await expect(gateway.pauses.answer('local', pause.run, 'c')).rejects.toThrow('one of: a, b')
   await gateway.pauses.answer('local', pause.run, 'b')
   expect((await gateway.execute({ resume: pause.run })).result).toBe('b')
+})
+
+test('choices that ask cannot use are refused, not dropped', async () => {
+  const { failure } = await confirming()
+  for (const [rest, message] of [
+    ['["a", "b"]', /only \{ choices \}/],
+    ['{ options: ["a"] }', /only \{ choices \}/],
+    ['{ choices: [1, 2] }', /map\(String\)/],
+  ]) {
+    const expected = { code: 'invalid_request', message: expect.stringMatching(message), line: 1 }
+    expect(await failure(`await ask("Which?", ${rest})`)).toMatchObject(expected)
+  }
+})
+
+test('the handle of a running answer can decline a later pause, and never approve it', async () => {
+  const { gateway, files, lines } = await confirming({ config: { limits: { waitSeconds: 0.05 } } })
+  const { run } = await gateway.execute({ code: 'await sleep(200); await shop.delete("/things/1")' })
+  await expect.poll(() => gateway.pauses.list('local'), { timeout: 20_000 }).toHaveLength(1)
+  expect((await gateway.execute({ resume: run, decision: 'approve' })).status).toBe('needs_approval')
+  const { status, stderr } = await keyhole(files, ['approve', run, '--yes'])
+  expect([status, stderr]).toEqual([1, expect.stringContaining(`keyhole approve ${run}-1`)])
+  const declining = async () => (await gateway.execute({ resume: run, decision: 'decline' })).error?.code
+  await expect.poll(declining, { timeout: 20_000 }).toBe('declined')
+  expect(lines()).toEqual([])
+})
+
+test('a rule may be percent-encoded', async () => {
+  const rules = ['a%20b', 'c%2Fd', '%2A'].map((id) => ({ match: `GET /things/${id}`, action: 'deny' }))
+  const { result } = await confirming({ api: { rules } })
+  const code = `Promise.all(['a b', 'c/d', 'e'].map((id) => shop.get('/things/{id}', { params: { id } }).catch((e) => e.code)))`
+  expect(await result(code)).toEqual(['denied', 'denied', {}])
 })
 
 test('a dry run sends reads, lists writes with their bodies, and still obeys rules', async () => {

@@ -2,6 +2,7 @@ import { LOCAL_CALLER } from '../../common/caller.ts'
 import { ConfigError, KeyholeError } from '../../common/errors.ts'
 import { counted } from '../../common/values.ts'
 import type { Pauses } from '../../gateway/types.ts'
+import { runOf } from '../../runs/journal/run-store.ts'
 import type { Decision, Pause } from '../../runs/types.ts'
 import { askAndRecord, record, type Verdict } from '../decide.ts'
 import type { Flags } from '../flags.ts'
@@ -48,6 +49,17 @@ function notWaiting(run: string): KeyholeError {
   )
 }
 
+/** The pause that `handle` names. A run's own id stands for its present one, except to approve it unseen. */
+async function pauseNamed(pauses: Pauses, handle: string, given: Decision | undefined): Promise<Pause> {
+  const named = await pauses.get(LOCAL_CALLER.user, handle)
+  if (named) return named
+  const present = (await pauses.list(LOCAL_CALLER.user)).find(({ run }) => runOf(run) === runOf(handle))
+  if (!present) throw notWaiting(handle)
+  if (handle === runOf(handle) && (!given || given === 'decline')) return present
+  const message = `Nothing was decided: the run ${handle} now waits as ${present.run}.`
+  throw new KeyholeError('unknown_run', message, `To see what it waits for: keyhole approve ${present.run}`)
+}
+
 function decide(pauses: Pauses, pause: Pause, given: Decision | undefined): Promise<Verdict | undefined> {
   const prompt = given ? undefined : openPrompt()
   if (prompt) tell(pauseLines(pause))
@@ -70,8 +82,8 @@ export async function approve([id]: string[], flags: ApproveFlags): Promise<numb
   if (given && !id) throw new ConfigError('Name the run to decide. `keyhole approve` lists those that wait.')
   await withOpenGateway(await configWithoutApis(flags, ['store', 'secret', 'audit', 'limits']), async ({ pauses }) => {
     if (!id) return list(await pauses.list(LOCAL_CALLER.user))
-    const pause = await pauses.get(LOCAL_CALLER.user, id)
-    const verdict = pause && (await decide(pauses, pause, given))
+    const pause = await pauseNamed(pauses, id, given)
+    const verdict = await decide(pauses, pause, given)
     if (!verdict) throw notWaiting(id)
     print([`${OUTCOMES[verdict]} The run goes on when its agent resumes it, or with: keyhole run --resume ${id}`])
   })
