@@ -170,7 +170,10 @@ export class Runs {
     const ticker = onProgress && setInterval(() => this.#reportProgress(visit, run.context.journal.calls), PROGRESS_MS)
     let patience: NodeJS.Timeout | undefined
     const impatient = new Promise<RunOutcome>((resolve) => {
-      patience = setTimeout(() => resolve(run.answerRunning()), Math.min(deadline - Date.now(), 2 ** 31 - 1))
+      patience = setTimeout(
+        () => resolve(run.answerRunning()),
+        Math.min(Math.max(deadline - Date.now(), 0), 2 ** 31 - 1),
+      )
     })
     return Promise.race([run.outcome, impatient]).finally(() => {
       clearTimeout(patience)
