@@ -126,3 +126,10 @@ test('the lock files name no registry', () => {
     expect(fs.readFileSync(path.join(ROOT, file), 'utf8')).not.toContain('"resolved"')
   }
 })
+
+test('the benchmark’s lock file fits its package', async () => {
+  const bench = path.join(ROOT, 'bench')
+  expect(await run('npm', ['ci', '--dry-run', '--ignore-scripts', '--prefix', bench], bench)).toMatch(
+    /added|up to date/,
+  )
+})
