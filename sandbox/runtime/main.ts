@@ -48,9 +48,6 @@ function takeTurn(): RuntimeTurn {
 export function boot(callNative: CallNative): Runtime {
   connectNatives(callNative)
   installCommonGlobals((error) => fail(failureOf(error)))
-  // V8 compiles a function when it is first called, and this isolate is being made ahead of its run.
-  void encodeResult(0)
-  takeTurn()
   return {
     start(main, { seed, now, apis, recipes }, valueBytes) {
       seedRandom(seed)

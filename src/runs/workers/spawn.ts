@@ -22,6 +22,8 @@ export function spawnWorker(): ChildProcessWithoutNullStreams {
     '--no-warnings',
     // isolated-vm's own 2 MB for new objects has V8 copy every parsed page, though most is garbage a moment later.
     '--max-semi-space-size=8',
+    // The runtime's code cache then holds all its functions, and no isolate has to compile them again.
+    '--no-lazy',
     '--permission',
     '--allow-addons',
     ...[SANDBOX, ...addonPaths(addon)].map((allowed) => `--allow-fs-read=${allowed}`),
