@@ -3,8 +3,11 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** Objects as keys would all become `[object Object]`, and only the last would be left. */
-const keyOf = (key: unknown): string =>
-  key instanceof Date ? key.toJSON() : typeof key === 'object' ? toJson(key) : String(key)
+function keyOf(key: unknown): string {
+  if (typeof key !== 'object') return String(key)
+  const json = toJson(key)
+  return json.startsWith('"') ? JSON.parse(json) : json
+}
 
 /** The nearest JSON value, one level deep, for what `JSON.stringify` would lose or refuse. */
 export function jsonFormOf(value: unknown): unknown {

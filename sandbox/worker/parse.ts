@@ -83,7 +83,9 @@ function parseSource(source: string): ParsedScript {
   // The same for an object literal on the last lines.
   const opening = source.lastIndexOf('\n{') + 1
   const ended =
-    opening > 0 && attempt(`${source.slice(0, opening)};(${source.slice(opening).trimEnd().replace(/;$/, '')}\n)`)
+    opening > 0 &&
+    !source.slice(0, opening).trimEnd().endsWith('return') &&
+    attempt(`${source.slice(0, opening)};(${source.slice(opening).trimEnd().replace(/;$/, '')}\n)`)
   if (ended && 'program' in ended) return ended
 
   const { message, loc } = locate(parsed, source)

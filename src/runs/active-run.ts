@@ -31,7 +31,8 @@ function describePause(asked: Held[], { id, journal }: RunContext): Pause {
 
 /**
  * A run at work in this process, and what the store knows of it. Until a client is given its handle, the store
- * holds only what its writes need. From then on, a client is told of no ending that a replay elsewhere could undo.
+ * holds only what its writes need. From then on, a client is told of no ending that a replay elsewhere could undo,
+ * but for a result that took reads alone.
  */
 export class ActiveRun {
   /** Never rejects. Settles once the outcome is stored, where it has to be, or the store has failed to take it. */
@@ -180,7 +181,7 @@ export class ActiveRun {
       })
     } catch (error) {
       if (error instanceof Superseded) return runningOutcome(id, journal.calls)
-      if (!isReplayable) return outcome
+      if (!isReplayable || (!outcome.answer.error && journal.writes.length === 0)) return outcome
       const cause = failureOf(error, services.log)
       const message = `The run's answer is held back until it can be recorded. ${cause.message}`
       return this.#fit(keptOutcome(id, { ...cause, message }, journal))

@@ -1,6 +1,6 @@
 import { Superseded } from './journal/journal.ts'
 
-const RETRY_MS = 500
+const RETRY_MS = { first: 500, longest: 30_000 }
 
 /** What a stopped run still has to put into the store. It is tried until that works, or no longer matters. */
 export class Handover {
@@ -11,6 +11,7 @@ export class Handover {
   #finish = (): void => {}
   #attempt: Promise<void> | undefined
   #timer: NodeJS.Timeout | undefined
+  #waitMs = RETRY_MS.first
   #abandoned = false
 
   constructor(store: () => Promise<void>, keepSeconds: number) {
@@ -26,7 +27,8 @@ export class Handover {
       if (error instanceof Superseded || this.#abandoned || Date.now() > this.#until) this.#finish()
       else {
         this.#attempt = undefined
-        this.#timer = setTimeout(() => this.attempt().catch(() => {}), RETRY_MS).unref()
+        this.#timer = setTimeout(() => this.attempt().catch(() => {}), this.#waitMs).unref()
+        this.#waitMs = Math.min(this.#waitMs * 1.5, RETRY_MS.longest)
       }
       throw error
     })

@@ -90,14 +90,21 @@ export class Runs {
       const hint = 'Send { resume } alone to go on with that run, or { code } alone to start a new one.'
       throw new KeyholeError('invalid_request', '`resume` goes with neither `code` nor `dryRun`', hint)
     }
+    let stops = false
     if (decision === 'decline' || (decision && this.#services.served().config.approver === 'agent')) {
       // The handle of a `running` answer names no pause. Nothing was shown under it, so it can only decline.
       const current = decision === 'decline' && handle === id ? await stored.read('paused', id) : undefined
-      await this.#pauses.decide(user, current?.pause?.run ?? handle, decision, 'agent')
+      const decided = await this.#pauses.decide(user, current?.pause?.run ?? handle, decision, 'agent')
+      // With no pause to decline, it is the run itself that is not wanted.
+      stops = decision === 'decline' && handle === id && !decided
+    }
+    const attend = (run: ActiveRun): Promise<RunOutcome> => {
+      if (stops) run.cancel(cancelled())
+      return this.#attend(run, visit)
     }
     for (let polls = 1; ; polls++) {
       const active = this.#active.get(id)
-      if (active?.context.caller.user === user && !(await active.handOver())) return this.#attend(active, visit)
+      if (active?.context.caller.user === user && !(await active.handOver())) return attend(active)
       const ended = await stored.read('ended', id)
       if (ended) return ended
       const paused = await stored.read('paused', id)
@@ -108,7 +115,7 @@ export class Runs {
       const mustLeave = visit.signal?.aborted || this.#closing
       if (!waits && !mustLeave) {
         const picked = await this.#pickUp(id, visit)
-        if (picked) return this.#attend(picked, visit)
+        if (picked) return attend(picked)
       }
       if (Date.now() >= visit.deadline || mustLeave) {
         return waits ? paused : runningOutcome(id)

@@ -47,6 +47,16 @@ test.each([
   expect(lines()).toEqual(['DELETE /things/1', ...later])
 })
 
+test('declining a kept run stops it before the write that was left', async () => {
+  const { gateway, repair, lines } = await pair('/things/1')
+  const { run } = await gateway.execute({ code: 'await shop.delete("/things/1"); await shop.delete("/things/2")' })
+  const kept = await gateway.execute({ resume: run, decision: 'approve_similar' })
+  repair()
+  const ended = await gateway.execute({ resume: kept.run, decision: 'decline' })
+  expect(ended).toMatchObject({ error: { code: 'declined' }, writes: [{ status: 200 }] })
+  expect(lines()).toEqual(['DELETE /things/1'])
+})
+
 test('a run whose next pause cannot be recorded asks once the store is back', async () => {
   const { gateway, repair } = await pair('/things/1')
   const { run } = await gateway.execute({ code: 'await shop.delete("/things/1"); await shop.delete("/things/2")' })

@@ -120,9 +120,9 @@ test.each([
   ['Token token="KEY"'],
   ['Media Client="app", Token="KEY"'],
   ['token 17:KEY'],
-  [`ApiKey ${Buffer.from('17:a-made-up-key').toString('base64')}`],
+  [`ApiKey ${Buffer.from('17:made-up-key-1').toString('base64')}`],
 ])('the key within %s is masked where the API quotes it alone', async (header) => {
-  const key = 'a-made-up-key'
+  const key = 'made-up-key-1'
   const api = await shop({
     reply: () => ({ status: 401, json: { message: `Invalid key ${key}` } }),
     api: { headers: { Authorization: header.replace('KEY', key) } },

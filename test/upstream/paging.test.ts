@@ -171,6 +171,9 @@ test('every common scheme gives every item once', async () => {
       [inQuery('page', { ...integer, default: 1 })],
       (q) => (q.page > 3 ? { status: 404 } : { list: from(((q.page ?? 1) - 1) * 10) }),
     ],
+    errors: [[page], (q) => ({ errors: from((q.page ?? 0) * 10) })],
+    endsInLinks: [[page], (q) => ({ short_links: from((q.page ?? 0) * 10), tags: [], error: { code: 'ok' } })],
+    otherHeader: [[page], (q) => ({ list: from((q.page ?? 0) * 10), headers: { 'x-ratelimit-next': '1797820353' } })],
     alone: [[cursor], () => ({ fields: ROWS })],
     chosen: [[], () => ({ users: ROWS, groups: [{ id: 1 }] }), { items: 'users' }],
     configured: [
@@ -225,6 +228,10 @@ test('a list that cannot be completed is an error, and an empty one is not', asy
     unready: [[], () => ({ status: 202 })],
     inclusive: [[inQuery('max_id')], (q) => ({ list: from(Math.max(afterId(q.max_id) - 1, 0)) })],
     gone: [[inQuery('page', { ...integer, default: 1 })], (q) => (q.page ? { status: 404 } : { list: from(0) })],
+    lost: [
+      [inQuery('page', { ...integer, default: 1 })],
+      (q) => (q.page > 2 ? { status: 404 } : { items: q.page ? from(10, 9) : from(0), has_more: true }),
+    ],
     none: [[inQuery('pageToken')], () => ({ kind: 'list' })],
   }
   const api = await serve(cases, { rules: [{ match: 'GET /admin', action: 'deny' }] })
@@ -248,6 +255,7 @@ test('a list that cannot be completed is an error, and an empty one is not', asy
     unready: /not ready/,
     inclusive: /overlaps/,
     gone: /404/,
+    lost: /404/,
   }
   for (const [name, words] of Object.entries(expected))
     expect.soft((await api.walk(name)).error?.message ?? 'no error', name).toMatch(words)

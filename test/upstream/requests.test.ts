@@ -324,3 +324,11 @@ test('what a script plainly means is sent, and a slip that would do harm is not'
     ['shop.get("/contents/{path}", { params: { path: "" } })', 'invalid_request', /root folder/],
   ])
 })
+
+test('a rule for the files of a folder also holds for the folder itself', async () => {
+  const api = await shop({
+    operations: { 'GET /contents/{path}': { parameters: [inPath('path', { 'x-multi-segment': true })] } },
+    api: { rules: [{ match: 'GET /contents/*', action: 'deny' }] },
+  })
+  await expectRefusals(api, [['shop.get("/contents")', 'denied']])
+})

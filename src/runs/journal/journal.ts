@@ -109,6 +109,8 @@ export class Journal implements History {
 
   /** Saves, with an entry even if there is nothing new: that proves that the run is still this gateway's to end. */
   saveEnd(): Promise<void> {
+    // Reads can be made again, and a store that is nearly full should not have to take them.
+    if (this.#entries > 0 && !this.#unsaved.some(({ type }) => type === 'write')) this.#unsaved = []
     if (this.#unsaved.at(-1)?.type !== 'end') this.add({ type: 'end' })
     return this.save()
   }

@@ -65,7 +65,9 @@ function basicSecrets(username: string, password: string): string[] {
 /** An API quotes the key alone where it was sent as `token="KEY"`, `id:KEY`, or the latter in base64. */
 function keysWithin(value: string): string[] {
   const named = [...value.matchAll(/([\w-]+)="?([^\s",;]+)/g)].filter(([, name = '']) => SECRET_NAME.test(name))
-  const pairs = [value, Buffer.from(value, 'base64').toString()].map((text) => /^[!-9;-~]+:([!-~]+)$/.exec(text)?.[1])
+  const pairs = [value, Buffer.from(value, 'base64').toString()].map(
+    (text) => /^[!-9;-~]+:(?=.*\d|.{16})([!-~]+)$/.exec(text)?.[1],
+  )
   return [...named.map(([, , key]) => key), ...pairs]
     .filter((key) => key !== undefined)
     .filter((key) => key.length >= 8)

@@ -17,7 +17,7 @@ const limitHeader = ({ headers }: Incoming, name: 'remaining' | 'reset'): string
 function isRateLimit(response: Incoming): boolean {
   if (response.status !== 403) return response.status === 429
   if ('retry-after' in response.headers || limitHeader(response, 'remaining') === '0') return true
-  return /rate.?limit.?exceeded/i.test(response.body.toString('latin1', 0, 2000))
+  return /"reason"\s*:\s*"\w*RateLimitExceeded"/i.test(response.body.toString('latin1', 0, 2000))
 }
 
 /** The wait that a response asks for, in milliseconds. */

@@ -4,13 +4,14 @@ import { invalid } from '../request/api.ts'
 import { listed } from '../request/checks.ts'
 import { OPEN_OBJECT, skipSpace } from '../response/bytes.ts'
 import { isAboutPaging, plain } from './names.ts'
-import type { List, Outline } from './outline.ts'
+import type { Field, List, Outline } from './outline.ts'
+import { isFilled } from './signals.ts'
 import type { Walk } from './walk.ts'
 
 const USUAL =
   /^(items|data|values?|results?|records|entries|rows|hits|edges|nodes|elements|content|list|objects|resources|matches)$/
 const ASIDE =
-  /^(errors?|warnings?|link|.*links|included|includes|facets|aggregations|schemas|sort|filters?|columns|fields|unreachable|meta(data)?|responsemetadata|defaultreminders)$/
+  /^(errors?|warnings?|links?|included|includes|facets|aggregations|schemas|sort|filters?|columns|fields|unreachable|meta(data)?|responsemetadata|defaultreminders)$/
 
 const FIELDS_OF_A_MAP = 10
 
@@ -18,21 +19,42 @@ export const dotted = ({ path }: { path: readonly string[] }): string => path.jo
 
 const nameOf = ({ path }: List): string => plain(path.at(-1) ?? '')
 
-const isAside = ({ path }: List): boolean => path.some((key) => ASIDE.test(plain(key)))
+const holdsRelations = ({ first }: List): boolean =>
+  /"rel(ation)?"\s*:\s*"(self|next|prev|first|last)/.test(first.toString())
 
-/** What mostly stands beside the items is the items where it stands alone, unless it is links with a `rel`. */
+const isAside = (list: List): boolean =>
+  list.path.some((key) => ASIDE.test(plain(key))) || (nameOf(list).endsWith('links') && holdsRelations(list))
+
+/** What mostly stands beside the items is the items where it stands alone. */
 const mayBeItems = (list: List): boolean =>
-  list.path.length === 1 &&
-  /links$|^(fields|columns|filters)$/.test(nameOf(list)) &&
-  !/"rel(ation)?"/.test(list.first.toString())
+  list.path.length === 1 && /^(links|fields|columns|filters)$/.test(nameOf(list)) && !holdsRelations(list)
 
-function detect(lists: readonly List[], requestPath: string): List | undefined {
-  const resource = plain(
+const resourceOf = (requestPath: string): string =>
+  plain(
     requestPath
       .replace(/\.json$/, '')
       .split('/')
       .at(-1) ?? '',
   )
+
+/** Why a 2xx without items is no empty page. */
+export function troubleIn({ fields, lists }: Outline, status: number, walk: Walk): string | undefined {
+  const wanted = [walk.items?.join('.'), walk.chosen, walk.override?.items, resourceOf(walk.path)]
+  const isError = ({ path: [key = ''] }: List | Field): boolean => /^errors?$/i.test(key)
+  const others = lists.filter((list) => !isError(list) || wanted.includes(dotted(list)))
+  if (others.some(({ length }) => length > 0)) return undefined
+  if (status === 202) return 'the API answered 202, so the list is not ready; try again in a moment'
+  const saysSo = (field: Field): boolean =>
+    isError(field) ? isFilled(field) : dotted(field) === 'status' && /^(error|fail)/i.test(String(field.value))
+  const inFields = others.length === 0 && fields.some(saysSo)
+  const said = inFields
+    ? fields.map((field) => `${dotted(field)}: ${field.value}`).join(', ')
+    : lists.find(({ length }) => length > 0)?.first.toString()
+  return said && `the API answered with an error, ${clip(said, 300)}`
+}
+
+function detect(lists: readonly List[], requestPath: string): List | undefined {
+  const resource = resourceOf(requestPath)
   let left = lists.filter((list) => nameOf(list) === resource || !isAside(list))
   if (left.length === 0 && lists.length === 1) left = lists.filter(mayBeItems)
   const clues: ((list: List) => boolean)[] = [
@@ -80,7 +102,7 @@ export function findItems({ lists, fields }: Outline, walk: Walk): List | undefi
   )
 }
 
-/** An item's own id, whatever it calls its only one, or that of the one thing it wraps (a membership, say, and its user). */
+/** An item's own id, or that of the one thing it wraps (a membership, say, and its user). */
 export function idOf(json: Buffer): string | undefined {
   const scalar = (value: unknown): string | undefined =>
     typeof value === 'string' || typeof value === 'number' ? String(value) : undefined
@@ -92,11 +114,9 @@ export function idOf(json: Buffer): string | undefined {
   }
   if (!isRecord(item)) return scalar(item)
   const wrapped = Object.values(item).flatMap((value) => (isRecord(value) && scalar(value.id)) || [])
-  const named = Object.keys(item).filter((key) => /(_id|[a-z]Id)$/.test(key))
   return (
     scalar(item.id ?? item.Id ?? item.ID ?? item._id ?? item.gid ?? item.uuid ?? item.sid) ??
-    (wrapped.length === 1 ? wrapped[0] : undefined) ??
-    (named.length === 1 ? scalar(item[named[0] ?? '']) : undefined)
+    (wrapped.length === 1 ? wrapped[0] : undefined)
   )
 }
 

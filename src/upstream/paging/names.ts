@@ -13,7 +13,7 @@ export const PARAMETER = {
 
 /** Objects in which a response keeps its paging fields. */
 const ENVELOPE =
-  /^(meta|.*metadata|pag(e|es|ing|ination|inator)(info|data|details|context)?|resultinfo|info|links?|cursors?|next(page)?|(additional)?data|results?|response|hits|total|summary|navigation|view)$/
+  /^(meta|(response|list|results?|page|paging|pagination)?metadata|pag(e|es|ing|ination|inator)(info|data|details|context)?|resultinfo|info|links?|cursors?|next(page)?|(additional)?data|results?|response|hits|total|summary|navigation|view)$/
 
 export const FIELD = {
   next: /^(next(page|results?|records)?(cursor(mark)?|token|marker|link|url|uri|href|key|id|offset|start|startat|startingafter|after|number|index)?|nextcontinuationtoken|(end|after)cursor|afterurl|continue|continuation(token)?)$/,
@@ -42,12 +42,9 @@ export function leadsOn(path: readonly string[]): boolean {
 
 /** Whether a field has no known name or place, but sounds like a way on. Better to fail on one than to stop short. */
 export function mayLeadOn(path: readonly string[], items: readonly string[]): boolean {
-  if (
-    path.length === 2 &&
-    /^(next)?cursor$|^next(page)?token$/.test(plain(path[1] ?? '')) &&
-    !isAboutPaging(path, items)
-  )
-    return true
+  const [parent = '', name = '', deeper] = path.map(plain)
+  const isCursor = !deeper && /^(next)?cursor$|^next(page)?token$/.test(name) && !/sync|delta|poll/.test(parent)
+  if (isCursor && !isAboutPaging(path, items)) return true
   const at = path.findIndex((key) =>
     /^next(?!sync|delta|poll|.*(date|time|at|ms)$)|^lastevaluated|^continue$/.test(plain(key)),
   )

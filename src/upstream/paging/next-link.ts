@@ -23,6 +23,8 @@ function onOwnOrigin(api: Api, walk: Walk, link: string): string | undefined {
   return base && below ? base + below + search : undefined
 }
 
+const POSITIONS = [PARAMETER.page, PARAMETER.offset, PARAMETER.token, PARAMETER.after, PARAMETER.before]
+
 const isCounter = (pair: string): boolean =>
   /^\d+$/.test(valueIn(pair)) &&
   [PARAMETER.page, PARAMETER.offset, PARAMETER.size].some((names) => names.test(plain(nameOf(pair))))
@@ -33,7 +35,7 @@ function withFilters(link: string, first: string): string {
   const pairs = pairsOf(query)
   if (address !== firstAddress || pairs.length === 0 || !pairs.every(isCounter)) return link
   const isForgotten = (pair: string): boolean =>
-    !pairs.some((own) => nameOf(own) === nameOf(pair)) && (!isCounter(pair) || PARAMETER.size.test(plain(nameOf(pair))))
+    !pairs.some((own) => nameOf(own) === nameOf(pair)) && !POSITIONS.some((names) => names.test(plain(nameOf(pair))))
   return withPairs(address, [...pairs, ...pairsOf(firstQuery).filter(isForgotten)])
 }
 

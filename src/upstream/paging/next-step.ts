@@ -26,9 +26,9 @@ const tokenStep = (control: Control, field: Field): Step => ({
 })
 
 /** The page size in force, as far as it is known. */
-export const sizeOf = ({ start, scheme }: Walk): number | undefined => Number(start.size) || scheme.usualSize
+const sizeOf = ({ start, scheme }: Walk): number | undefined => Number(start.size) || scheme.usualSize
 
-/** Where the page size is not known, a round number of items is likely to be it. */
+/** A round number of items may be a page size that the spec does not state. */
 export const looksFull = (walk: Walk, length: number): boolean =>
   length >= (sizeOf(walk) ?? Infinity) || length % 5 === 0
 
@@ -123,7 +123,7 @@ function byLastId(walk: Walk, list: List, isSure: boolean): Verdict | undefined 
   if (!(forward ?? before) || (walk.scheme.afterIsOpaque && !isSure)) return undefined
   const [first, last] = [idOf(list.first), idOf(list.last)]
   if (last === undefined)
-    return looksFull(walk, list.length)
+    return list.length >= (sizeOf(walk) ?? 10) && looksFull(walk, list.length)
       ? { stuck: 'the page looks full, and its items have no id to go on from' }
       : undefined
   const step = (control: Control, value: string): Step => ({ mode: 'id', control, value })
@@ -158,8 +158,9 @@ function byCounting(walk: Walk, page: Page): Verdict {
     if (signals.pages !== undefined && !start.offset && pagesSeen >= signals.pages) return 'end'
     // A `total` that equals a full page may be no more than that page's length.
     const isPageLength = signals.total === length && (walk.pages > 0 || length === sizeOf(walk))
-    // One that is below the items so far counts something else.
-    if (!isPageLength && skipped !== undefined && skipped + count === signals.total) return 'end'
+    const beyond = signals.total === undefined || skipped === undefined ? -1 : skipped + count - signals.total
+    // One that a full page has passed may count something else.
+    if (!isPageLength && (beyond === 0 || (beyond > 0 && !looksFull(walk, length)))) return 'end'
   }
   const { page: pageControl, offset } = scheme.controls
   const hasMorePages = signals.pages !== undefined && pagesSeen < signals.pages

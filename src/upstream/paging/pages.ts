@@ -4,11 +4,11 @@ import { type Api, invalid } from '../request/api.ts'
 import { prepareLink } from '../request/links.ts'
 import { prepare } from '../request/prepare.ts'
 import type { ApiResponse, PageReading, PreparedRequest } from '../types.ts'
-import { dotted, findItems, fingerprintOf, idOf } from './items.ts'
+import { dotted, findItems, fingerprintOf, idOf, troubleIn } from './items.ts'
 import { resolveLink } from './next-link.ts'
 import { evidenceOfMore, looksFull, nextStep, type Page, type Verdict } from './next-step.ts'
-import { type Field, type List, type Outline, outlineOf } from './outline.ts'
-import { isFilled, signalsOf } from './signals.ts'
+import { type List, type Outline, outlineOf } from './outline.ts'
+import { signalsOf } from './signals.ts'
 import { withValue } from './start.ts'
 import type { Step, Walk } from './walk.ts'
 
@@ -67,31 +67,14 @@ function stuckError({ call, path }: Walk, count: number, reason: string): Keyhol
   )
 }
 
-/** After a short page, some APIs answer 404 for the next number. */
-const isPastTheEnd = ({ step, lengths }: Walk, status: number): boolean =>
-  status === 404 && step?.mode === 'page' && lengths !== undefined && lengths.last < lengths.first
-
-/** Why a 2xx without items is no empty page. */
-function troubleIn({ fields, lists }: Outline, status: number): string | undefined {
-  if (status === 202) return 'the API answered 202, so the list is not ready; try again in a moment'
-  const errors = lists.find(({ path, length }) => length > 0 && /^errors?$/i.test(path[0] ?? ''))
-  const isError = (field: Field): boolean =>
-    /^errors?$/i.test(field.path[0] ?? '')
-      ? isFilled(field)
-      : dotted(field) === 'status' && /^(error|fail)/i.test(String(field.value))
-  if (!errors && !fields.some(isError)) return undefined
-  const said = errors?.first.toString() ?? fields.map((field) => `${dotted(field)}: ${field.value}`).join(', ')
-  return `the API answered with an error, ${clip(said, 300)}`
-}
-
 export function readPage(api: Api, walk: Walk, response: ApiResponse): PageReading | undefined {
-  if (response.status >= 400) return isPastTheEnd(walk, response.status) ? { items: [], empty: true } : undefined
+  // For a page number past the end, some APIs answer 404.
+  if (response.status >= 400) return response.status === 404 && walk.mayBeOver ? { items: [], empty: true } : undefined
   const outline = outlineOfPage(response)
   // The script is thrown the API's own error.
   if (outline.fields.some((field) => field.value === false && /^(ok|success)$/.test(dotted(field))))
     return { items: [], empty: true }
-  const hasItems = outline.lists.some(({ path, length }) => length > 0 && !/^errors?$/i.test(path[0] ?? ''))
-  const trouble = hasItems ? undefined : troubleIn(outline, response.status)
+  const trouble = troubleIn(outline, response.status, walk)
   if (trouble) return { items: [], empty: true, stuck: stuckError(walk, walk.count, trouble) }
   const list = findItems(outline, walk)
   const items = list?.path ?? walk.items ?? []
@@ -134,7 +117,12 @@ export function readPage(api: Api, walk: Walk, response: ApiResponse): PageReadi
     count,
     fingerprint,
     firstId: step.mode === 'id' && list ? idOf(list.first) : undefined,
-    lengths: { first: walk.lengths?.first ?? length, last: length },
+    firstLength: walk.firstLength ?? length,
+    mayBeOver:
+      step.mode === 'page' &&
+      length < (walk.firstLength ?? 0) &&
+      !evidenceOfMore(walk, page) &&
+      page.signals.pages === undefined,
     items: length > 0 ? items : walk.items,
     landmark: walk.step && (pages & (pages - 1)) === 0 ? keyOf(walk.step) : walk.landmark,
     fullLength: isRepeat ? length : walk.fullLength,

@@ -93,7 +93,8 @@ function fits(role: keyof typeof PARAMETER, { control, shape, description }: Inp
     )
   // `first` is a size beside `after`, and an offset beside `max`.
   if (name === 'first' && (role === 'offset') !== has('max')) return false
-  if (name === 'max') return has('first') || /\b(results|page|to return)\b/i.test(description)
+  if (name === 'max')
+    return has('first') || /number of (results|items|records)|page size|to return\b/i.test(description)
   if (name === 'position') return !control.numeric && /pag(e|in)/i.test(description)
   if (/^(start|startat|from|p|first|rows|skipcount)$/.test(name)) return control.numeric && !isTime
   if (/.offset$/.test(name)) return /^(pag|result|row|record|item)/.test(name) || has(name.replace(/offset$/, 'limit'))

@@ -42,10 +42,11 @@ function linksInHeader(header: string): Map<string, string> {
 
 /** `links: [{ rel: 'next', href }]` */
 function linkInList({ lists }: Outline, items: readonly string[]): string | undefined {
-  const text = lists
-    .find(({ path }) => /links?$/.test(plain(path.at(-1) ?? '')) && isAboutPaging(path, items))
-    ?.whole?.toString()
-  const links: unknown[] = text && isJson(text) ? JSON.parse(text) : []
+  const links = lists
+    .filter(
+      ({ path }) => /links?$/.test(plain(path.at(-1) ?? '')) && isAboutPaging(path, items) && `${path}` !== `${items}`,
+    )
+    .flatMap(({ whole }): unknown[] => (whole && isJson(whole.toString()) ? JSON.parse(whole.toString()) : []))
   const next = links.filter(isRecord).find((link) => (link.rel ?? link.relation) === 'next')
   const url = next?.href ?? next?.url ?? next?.uri
   return typeof url === 'string' ? url : undefined
@@ -55,7 +56,11 @@ function fieldsInHeaders(headers: Record<string, string>): Field[] {
   const fields: Field[] = Object.entries(headers)
     .filter(([name]) => /page|pagina|total|next|cursor|continuation|more/.test(name))
     .map(([name, value]) => ({
-      path: [name.replace(/^.*-(?=next)|^x-(ms-|wp-)?(pagination-)?/, (prefix) => (/has-$/.test(prefix) ? 'has' : ''))],
+      path: [
+        name.replace(/^.*-(?=next.*(page|cursor|token|marker|key)$)|^x-(ms-|wp-)?(pagination-)?/, (prefix) =>
+          /has-$/.test(prefix) ? 'has' : '',
+        ),
+      ],
       value: value === 'true' || value === 'false' ? value === 'true' : value,
     }))
   const total = /^(?!bytes)[^/]*\/(\d+)$/.exec(headers['content-range'] ?? '')?.[1]

@@ -37,8 +37,9 @@ export type Walk = {
   fingerprint?: string
   /** The id of the first item of the page before, while pages are asked for by id. */
   firstId?: string
-  /** The lengths of the first page and of the page before. */
-  lengths?: { first: number; last: number }
+  firstLength?: number
+  /** The page before was a short one, and nothing said that more would follow. */
+  mayBeOver?: boolean
   /** An earlier step, renewed at each power of two, by which a cycle of any length is noticed. */
   landmark?: string
   /** The length of a full page, once the same page has come twice. */

@@ -44,8 +44,8 @@ export function checkEnum({ catalog }: Api, operation: Operation, parameter: Par
   for (const item of [value].flat()) {
     if (isAbsent(item) || isNested(item)) continue
     const text = textOf(item)
-    const fits = (separator: RegExp): boolean => text.split(separator).every((part) => allowed.includes(part))
-    if (allowed.includes(text) || fits(/ *[,|] */) || fits(/[,| ]+/)) continue
+    const fits = (separator: RegExp): boolean => text.split(separator).every((part) => allowed.includes(part.trim()))
+    if (allowed.includes(text) || fits(/[,|]/) || fits(/[,| ]+/)) continue
     const near = nearest(text, allowed)
     throw invalid(
       `"${clip(text, 100)}" is not a value of "${parameter.name}" in ${labelOf(operation)}. It takes: ${listed(allowed)}.`,

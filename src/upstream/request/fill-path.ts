@@ -51,6 +51,8 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
     if (isRecord(value) && !parameter?.contentType && !allows(shape, 'object') && (validate || !parameter)) {
       throw invalid(`params.${name} is an object, where one value belongs.`, 'Pass one of its fields, such as its id.')
     }
+    if (validate && typeof value === 'number' && value > 2 ** 53)
+      throw invalid(`params.${name} is past 2^53, where a number loses digits.`, 'Write it as a string or a BigInt.')
     const spans = parameter?.multiSegment === true
     const text = pathText(
       parameter ?? { name, style: 'simple', explode: false },

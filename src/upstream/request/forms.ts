@@ -46,9 +46,9 @@ export const isFileShape = (catalog: Catalog, shape: Shape): boolean =>
 type Part = FileValue & { name: string }
 
 /** What stands in a field that the spec marks as a file. Sent as JSON, a misspelt file would be uploaded as it is. */
-function fileInPlace({ name, value, shape }: Field): FileValue | undefined {
+function fileInPlace({ name, value, shape, encoding }: Field): FileValue | undefined {
   if (typeof value === 'string') return { data: value }
-  if (!isRecord(value) || allows(shape, 'object')) return undefined
+  if (!isRecord(value) || allows(shape, 'object') || encoding.contentType?.includes('json')) return undefined
   if (typeof value.data === 'string' && Object.keys(value).length === 1) return { data: value.data }
   throw invalid(
     `body.${name} must be a file, and has ${listed(Object.keys(value)) || 'nothing'}.`,

@@ -34,7 +34,7 @@ function declaredAs(operation: Operation | undefined, place: Place, name: string
   return own.find((parameter) => parameter.name === name) ?? own.find((parameter) => parameter.name === `${name}[]`)
 }
 
-/** In a form `null` unsets a field, but in a query it is left out at any depth. */
+/** A read leaves `null` out at any depth. For a write it may unset a field, or be all that is left of a filter. */
 function withoutNulls(value: unknown, parameter: Parameter | undefined): unknown {
   if (!isRecord(value) || (parameter && parameter.style !== 'deepObject')) return value
   const entries = Object.entries(value)
@@ -59,7 +59,13 @@ function gather(operation: Operation | undefined, options: Options, filled: Fill
     if (value === undefined) return
     const parameter = declaredAs(operation, place, name)
     given = given.filter((other) => other.place !== place || other.name !== name)
-    given.push({ place, name, value: withoutNulls(value, parameter), parameter, isWritten })
+    given.push({
+      place,
+      name,
+      value: operation?.write === false ? withoutNulls(value, parameter) : value,
+      parameter,
+      isWritten,
+    })
   }
   for (const pair of [...pairsOf(filled.query), ...pairsOf(tidyQuery(options.queryText))]) {
     const name = nameOf(pair)
@@ -206,7 +212,7 @@ export function writeParameters(
     if (item.place !== 'query' && !TOKEN.test(item.name))
       throw invalid(`"${clip(item.name, 60)}" is not a ${item.place} name.`)
     refuseReserved(api, item.place, item.name, item.parameter)
-    if (operation) refuseEmptyList(operation, item)
+    if (operation && options.validate) refuseEmptyList(operation, item)
     if (operation && options.validate && (item.parameter || !whole)) checkDeclared(api, operation, item)
   }
   if (operation) complete(api, operation, given, options.validate)

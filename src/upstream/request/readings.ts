@@ -69,6 +69,9 @@ function checkRules(api: Api, method: string, segments: Reading, other: Reading,
  */
 export function pathForRules(api: Api, method: string, segments: Reading, operation: Operation | undefined): string {
   const others = inSpecsWords(segments, operation)
+  // A top folder is read without its path, and a rule for the paths below it must still hold.
+  const leftOff = operation ? segmentsIn(partsOf(operation.path).path).slice(segments.length) : []
+  if (leftOff.length > 0) others.push([...segments, ...leftOff])
   if (segments.some((segment) => DOUBTFUL.test(segment))) others.push(...otherReadings(segments))
   for (const reading of [segments, ...others]) {
     if (reading.some((segment) => segment === '.' || segment === '..' || segment.includes('\0'))) {

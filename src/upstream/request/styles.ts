@@ -18,20 +18,12 @@ const DELIMITERS: Partial<Record<Parameter['style'], string>> = {
 export const isAbsent = (value: unknown): value is null | undefined => value === undefined || value === null
 export const isNested = (value: unknown): boolean => Array.isArray(value) || isRecord(value)
 
-/** A 64-bit id that was written as a number. A time in nanoseconds ends in zeros, and has lost nothing. */
-const isRoundedId = (value: number): boolean => value > 2 ** 53 && value < 2 ** 63 && !String(value).endsWith('00000')
-
 /** One value as text. What has structure becomes JSON. */
 export function textOf(value: unknown): string {
   if (typeof value === 'string') return value
   if (value instanceof Uint8Array) return Buffer.from(value).toString('base64')
   if (typeof value === 'number' && !Number.isFinite(value))
     throw invalid(`${value} cannot be sent as a value.`, 'Check the arithmetic that gave it.')
-  if (typeof value === 'number' && isRoundedId(value))
-    throw invalid(
-      `${value} is past 2^53, where a number loses digits.`,
-      'Write it as a string, or as a BigInt literal.',
-    )
   return isNested(value) ? plainJson(value) : String(value ?? '')
 }
 

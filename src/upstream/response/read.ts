@@ -10,8 +10,8 @@ import { eventsToArray, isJson, linesToArray } from './streams.ts'
 type Format = 'json' | 'lines' | 'events' | 'text' | 'bytes'
 
 const RECORD_SEPARATOR = '\x1e'
-/** A declaration that can be read as ASCII is not in UTF-16, whatever it says. */
-const XML_ENCODING = /^<\?xml[^>]*encoding=["'](?!utf-?16)([\w.-]+)/i
+/** What is not valid UTF-8, and starts in ASCII, is in no encoding of Unicode, whatever it says. */
+const XML_ENCODING = /^<\?xml[^>]*encoding=["'](?!utf|ucs)([\w.-]+)/i
 
 function formatOf(type: string, body: Buffer): Format {
   if (isJsonType(type)) return 'json'
@@ -28,9 +28,9 @@ function formatOf(type: string, body: Buffer): Format {
 function toUtf8(body: Buffer, type: string, guess: boolean): Buffer {
   if (body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf) return body.subarray(3)
   const marked = body[0] === 0xff && body[1] === 0xfe ? 'utf-16le' : body[0] === 0xfe && body[1] === 0xff && 'utf-16be'
-  const declared =
-    /charset="?([\w:.-]+)/i.exec(type) ?? (guess ? XML_ENCODING.exec(body.toString('latin1', 0, 100)) : null)
-  const charset = marked || declared?.[1] || (guess && !isUtf8(body) && 'windows-1252')
+  const guessed = (): string | false =>
+    guess && !isUtf8(body) && (XML_ENCODING.exec(body.toString('latin1', 0, 100))?.[1] ?? 'windows-1252')
+  const charset = marked || /charset="?([\w:.-]+)/i.exec(type)?.[1] || guessed()
   if (!charset || /^utf-?8$/i.test(charset)) return body
   try {
     // Without `stream`, Node 20 takes a shortcut that reads Windows-1252 as Latin-1.
