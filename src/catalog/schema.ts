@@ -79,7 +79,7 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
       case 'contentMediaType':
       case 'contentEncoding':
         if (source.contentEncoding === 'base64') schema.format ??= 'byte'
-        else if (!/json|xml|^text\//.test(textOf(value) ?? '')) schema.format ??= 'binary'
+        else if (!source.contentEncoding && !/json|xml|^text\//.test(textOf(value) ?? '')) schema.format ??= 'binary'
         break
       case 'properties':
         if (isRecord(value)) readProperties(schema, value, follow)
@@ -103,6 +103,11 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
         parts.push(unionOf(listOf(value), follow))
         break
     }
+  }
+  // Many specs put the values of a list's items on the list.
+  if (source.type === 'array' && schema.enum?.every((value) => !Array.isArray(value))) {
+    schema.items = { enum: schema.enum, ...schema.items }
+    delete schema.enum
   }
   if (source.type === undefined && schema.items) schema.type = ['array']
   else if (source.type === undefined && schema.properties) schema.type = ['object']

@@ -15,6 +15,9 @@ import { warmUp } from './warm-up.ts'
 /** A script reads what `describe` gives, so it is bounded for the gateway's sake only. */
 const DESCRIBE_TOKENS = 20_000
 
+const CUT_HINT = 'For what {…} holds, run: return (await catalog.describe(op)).args'
+const CUT_HINT_TOKENS = 25
+
 /** The `search` tool and the scripts' `catalog`, over `apis` and what the team has added. */
 export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search {
   const ranker = createRanker(apis, knowledge)
@@ -49,7 +52,9 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
     }
     if (ranking.exact && detail !== 'brief') {
       const alone = !mayBeWord && !/^(?:\/|https?:)/.test(query)
-      return layOut(alone ? entries.slice(0, 1) : entries, { tokens, shares: [tokens], full: true }, [], { hits: [] })
+      const layout = { tokens: tokens - CUT_HINT_TOKENS, shares: [tokens], full: true }
+      const found = layOut(alone ? entries.slice(0, 1) : entries, layout, [], { hits: [] })
+      return found.hits[0]?.args?.includes('{…}') ? { hint: CUT_HINT, ...found } : found
     }
     const weak = ranking.weak || !entries.length
     const layout: Layout = {

@@ -79,7 +79,7 @@ test('many alternatives merge into one object, and a few stay apart', async () =
     "{ body: { kind: 'k0', only0: string }|{ kind: 'k1', only1: string } }",
   )
   expect((await hitFor(taking({ oneOf: [0, 1, 2, 3].map(variant) }))).args).toBe(
-    "{ body: { kind: 'k0'|'k1'|'k2'|'k3', only0?: string, only1?: string, only2?: string, only3?: string } }",
+    "{ body: { /* needs only0 for kind 'k0', or only1 for kind 'k1', or only2 for kind 'k2', or only3 for kind 'k3' */ kind: 'k0'|'k1'|'k2'|'k3', only0?: string, only1?: string, only2?: string, only3?: string } }",
   )
 })
 
@@ -139,4 +139,44 @@ test('a response adds to the type that the request spelled out', async () => {
   const [{ args, returns }] = (await gateway.search({ query: 'add a book' })).hits
   expect(args).toContain('/* Book */')
   expect(returns).toBe('{ id: number, …Book }')
+})
+
+test('merged alternatives say what each requires, and the check goes by the tag', async () => {
+  const kind = (name) =>
+    object({ type: { enum: [name] }, [name]: text, note: { ...text, readOnly: name === 'wire' } }, ['type', name])
+  const body = { oneOf: ['card', 'cash', 'check', 'wire'].map(kind) }
+  const either = { ...object({ url: text, html: text }), oneOf: [{ required: ['url'] }, { required: ['html'] }] }
+  const stored = {
+    required: ['id', 'name', 'made'],
+    oneOf: [1, 2].map((n) => object({ id: text, name: text, made: { readOnly: true }, [`f${n}`]: text })),
+  }
+  const operations = { 'POST /payments': taking(body), 'POST /pages': taking(either), 'POST /records': taking(stored) }
+  const { gateway, failure, result } = await shop({ spec: specOf(operations) })
+  const argsOf = async (query) => (await gateway.search({ query })).hits[0].args
+  expect(await argsOf('POST /payments')).toMatch(/needs card for type 'card', or cash for type 'cash'.*note\?: string/)
+  expect(await argsOf('POST /pages')).toContain('/* needs url, or html */')
+  expect(await argsOf('POST /records')).toContain('{ name: string, id?: string, f1?: string }')
+  const wrongKind = 'shop.post("/payments", { body: { type: "cash", card: "x" } })'
+  expect((await failure(wrongKind)).message).toContain('needs body.cash')
+  expect((await failure('shop.post("/pages", { body: {} })')).message).toContain('needs body.url or body.html')
+  await result('shop.post("/records", { body: { name: "a" } })')
+})
+
+test('parameters that every operation has are shown in full only', async () => {
+  const standard = ['alt', 'callback', 'prettyPrint', 'quotaUser'].map((name) => parameter('query', name, text))
+  const operations = Object.fromEntries(
+    Array.from({ length: 10 }, (_, i) => [`POST /area${i}`, { parameters: standard }]),
+  )
+  operations['GET /things'] = { parameters: [...standard, parameter('query', 'label', text)] }
+  const { gateway } = await shop({ spec: specOf(operations) })
+  const argsFor = async (detail) => (await gateway.search({ query: 'list things', detail })).hits[0].args
+  expect(await argsFor('auto')).toBe('{ query?: { label?: string, … } }')
+  expect(await argsFor('full')).toContain('quotaUser?: string')
+})
+
+test('a type is found by its name where an operationId differs from it only in case', async () => {
+  const operations = { 'POST /notes': { operationId: 'createNote', ...taking(ref('CreateNote')) } }
+  const { gateway } = await shop({ spec: specOf(operations, { CreateNote: object({ text }) }) })
+  expect((await gateway.search({ query: 'CreateNote' })).types).toEqual({ CreateNote: '{ text?: string }' })
+  expect((await gateway.search({ query: 'createNote' })).hits[0].op).toBe('POST /notes')
 })

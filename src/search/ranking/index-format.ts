@@ -36,6 +36,8 @@ export const TRAIT = {
   finder: 16,
   /** The path ends in a plural. */
   plural: 32,
+  /** It needs the ids of what it gives, or may change something, so it is no way to find one. */
+  noSupplier: 64,
 } as const
 
 /** The columns of an index. Column `xStarts` holds, for each row, where its run in `x` starts, and one more for the end. */

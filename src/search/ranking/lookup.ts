@@ -43,7 +43,7 @@ function byOp(query: string, apis: OpenApi[]): Lookup | undefined {
   return places.length > 0 ? { places, exact: true } : undefined
 }
 
-/** Letter case matters only where the id could be plain words. Among several APIs, plain words are searched for instead. */
+/** Letter case matters only where the id could be plain words or a type's name. Among several APIs, plain words are searched for instead. */
 function byOperationId(query: string, apis: OpenApi[]): Lookup | undefined {
   const isPlain = /^[A-Z]?[a-z]+$|\s/.test(query)
   if (query === '' || (isPlain && apis.length > 1 && !query.includes(' '))) return undefined
@@ -52,7 +52,13 @@ function byOperationId(query: string, apis: OpenApi[]): Lookup | undefined {
   const found = placesWith(apis, 'operationIds', [hashOfName(query)]).slice(0, MOST_NAMESAKES)
   const places = [
     ...found.filter((place) => idOf(place) === query),
-    ...found.filter((place) => !isPlain && idOf(place) !== query && idOf(place)?.toLowerCase() === wanted),
+    ...found.filter(
+      (place) =>
+        !isPlain &&
+        idOf(place) !== query &&
+        idOf(place)?.toLowerCase() === wanted &&
+        !place.api.api.catalog.schema(query),
+    ),
   ]
   return places.length > 0 ? { places, exact: true } : undefined
 }
@@ -66,7 +72,8 @@ function byPastedPath(query: string, apis: OpenApi[]): Lookup | undefined {
   if (pasted === undefined) return undefined
   const isCurl = words[0] === 'curl'
   const method =
-    stated?.toUpperCase() ?? (isCurl && /\s(?:-d|-F|--data|--json|--form)/.test(query) ? 'POST' : undefined)
+    stated?.toUpperCase() ??
+    (isCurl && /\s(?:-d|-F|--data|--json|--form)/.test(query) && !/\s(?:-G|--get)\b/.test(query) ? 'POST' : undefined)
   const [origin = '', urlHost, bareHost] = ORIGIN.exec(pasted) ?? []
   const host = urlHost ?? bareHost
   const path = pasted.slice(origin.length)

@@ -94,7 +94,11 @@ function traitsOf({ method, deprecated, description, parameters, write }: Operat
   const last = segments.at(-1)
   const isPlumbing = method === 'HEAD' || method === 'OPTIONS' || (!write && last?.key.startsWith('$'))
   const isFinder = !write && parameters.some(({ name, required }) => required && SEARCH_PARAMETERS.has(name))
+  const isNoSupplier = write
+    ? !/list|search|query|get/.test(last?.key ?? '')
+    : parameters.some(({ name, in: place, required }) => required && place === 'query' && /^ids?(\[\])?$/.test(name))
   return (
+    (isNoSupplier ? TRAIT.noSupplier : 0) |
     (deprecated || (description && DEPRECATED_WORDING.test(description.slice(0, 200))) ? TRAIT.deprecated : 0) |
     (segments.some(({ key }) => SELF_SEGMENTS.has(key)) ? TRAIT.self : 0) |
     (isPlumbing ? TRAIT.plumbing : 0) |

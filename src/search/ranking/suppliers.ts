@@ -48,7 +48,7 @@ export function supplierFinder(rows: Row[]): (row: Row) => number[] {
   const nounOfName = memo((name: string) => nounOf(termsOf(name)))
   const self = rows.find(readsSelf)
   for (const row of rows) {
-    if (row.traits & (TRAIT.deprecated | TRAIT.item | TRAIT.plumbing)) continue
+    if (row.traits & (TRAIT.deprecated | TRAIT.item | TRAIT.plumbing | TRAIT.noSupplier)) continue
     const branch = row.segments.reduce((above, { key }) => branchBelow(above, key), root)
     if (row.route.method === 'GET') branch.read = row
     const lists = row.action === 'list' ? listsOf(resourceOf(row.segments)) : undefined

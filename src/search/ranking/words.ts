@@ -86,6 +86,8 @@ const withoutS = (word: string): string =>
 
 /** The form in which a word is indexed: the same for its singular and its plural, and not always a word. */
 export function termOf(word: string): string {
+  // Arabic and Hebrew join their article to the noun.
+  if (word.charCodeAt(0) > 0x5cf) return word.replace(/^(?:ال|ה)(?=...)/, '')
   const term = IRREGULAR_PLURALS.get(word) ?? withoutS(word)
   if (term.length < 4 || !term.endsWith('e')) return term
   if (term.endsWith('ie')) return `${term.slice(0, -2)}y`

@@ -116,7 +116,13 @@ export function requestPayload(api: DescribedApi, { body, method }: Operation): 
   }
   const types = content.slice(0, 4).map((other) => other.type)
   const remark = `${types.length > 1 || type.includes('*') ? 'contentType: ' : ''}${types.join(' or ')}`
-  return { schema: isJsonLinesType(type) ? listOf(schema) : isTextType(type) ? TEXT : BYTES, remark }
+  if (isJsonLinesType(type)) return { schema: listOf(schema), remark }
+  const raw = isTextType(type) ? TEXT : BYTES
+  if (!api.catalog.resolve(schema).properties) return { schema: raw, remark }
+  const advice = /xml/.test(type)
+    ? `write these fields as ${type} in a string`
+    : `bytes go as ${type}; an object needs contentType: 'application/json'`
+  return { schema: { anyOf: [raw, schema] }, remark: advice }
 }
 
 /** Specs describe a stream as its items, as an array of them, or as text. */

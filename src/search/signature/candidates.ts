@@ -14,6 +14,8 @@ export interface Candidate {
 
 export const REQUIRED_WORTH = 3
 const PAYLOAD_WORTH = 2
+/** Shown only in full, or where the query names it. */
+const STANDARD_WORTH = 0.05
 const DEEPEST_ENVELOPE = 3
 const PAGING = /next|more|cursor|total|count|continu|pag(?:e|ing|ination)/i
 
@@ -47,8 +49,9 @@ export function candidatesOf(sketch: Sketch, object: Outline, place: Place): Can
     const payload = payloads?.has(field) ?? false
     let { worth } = field
     if (payloads?.size && direction === 'response') worth = worthInEnvelope(field)
+    else if (place.parameters && emphasis.get(field.name) === 'standard') worth = STANDARD_WORTH
     else if (place.parameters) worth = worth > CLUTTER_WORTH ? 0.55 + worth * 0.5 : worth * 2
-    else if (place.subject && emphasis.has(field.name))
+    else if (place.subject && (emphasis.get(field.name) ?? 'standard') !== 'standard')
       worth = emphasis.get(field.name) === 'stressed' ? Math.max(worth, 0.8) : worth * 0.5
     const relevance = relevanceOf(field, asked)
     worth += relevance

@@ -1,4 +1,5 @@
 import { type Candidate, candidatesOf, REQUIRED_WORTH } from './candidates.ts'
+import { choicesNote } from './choices.ts'
 import { CLUTTER_WORTH, identifies, isLeftOut } from './fields.ts'
 import { memberShape } from './member.ts'
 import { type Outline, outlineOf } from './outline.ts'
@@ -14,6 +15,7 @@ const MANY_FIELDS = 6
 const MENTION_BONUS = 1.3
 /** Above the worth of any first field, so that a detail that is begun gets its ids before the next is begun. */
 const IDENTITY_WORTH = 1.3
+const LONGEST_CHOICES = { auto: 200, full: 800 }
 /** Values of these are field names, which the response type shows. */
 const PICKS_FIELDS = /^\$?(?:select|orderby|expand|(?:opt_)?fields)$/
 
@@ -34,6 +36,7 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
   let candidates: Candidate[] | undefined
   let next = 0
   let isAbridged = false
+  let choices = ''
 
   /** A type that the answer has spelled out elsewhere stays a name. */
   function refersBack(): boolean {
@@ -69,6 +72,7 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
       shown.push({ order: field.position - (mustBeSent ? 1e9 : 0), print: member.print })
       spelled.fields.add(field.name)
       if (name && shown.length === 1) said.types.set(key, spelled)
+      if (shown.length === 1 && direction !== 'response' && !place.partial) addChoices()
       member.open(weight * shareOf(candidate))
       const isMany = (candidates?.length ?? 0) > (direction === 'request' ? FEW_FIELDS : MANY_FIELDS)
       if (shown.length === 1 && isMany && (place.subject || direction === 'request')) offerMention(1, weight)
@@ -76,6 +80,11 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
     mentioned.delete(candidate)
     next++
     offerNext(weight)
+  }
+
+  function addChoices(): void {
+    const note = choicesNote(sketch.schemas, object, sketch.full ? LONGEST_CHOICES.full : LONGEST_CHOICES.auto)
+    if (note && budget.pay(note, place.needed)) choices = `${note} `
   }
 
   /** What a field's own fields inherit of its object's weight. */
@@ -137,9 +146,9 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
       const fields = shown.toSorted((a, b) => a.order - b.order).map((member) => member.print())
       if (!isWhole || (place.subject && next > MANY_FIELDS && !place.partial && direction !== 'both'))
         spelled.labelled = true
-      if (isWhole) return `${name && spelled.labelled ? `/* ${name} */ ` : ''}{ ${fields.join(', ')} }`
+      if (isWhole) return `${name && spelled.labelled ? `/* ${name} */ ` : ''}{ ${choices}${fields.join(', ')} }`
       const others = [...mentioned].map(({ field }) => field.name).join(', ')
-      return `{ ${fields.join(', ')}, …${name ?? ''}${others && ` /* also ${commentSafe(others)} */`} }`
+      return `{ ${choices}${fields.join(', ')}, …${name ?? ''}${others && ` /* also ${commentSafe(others)} */`} }`
     },
   }
 }

@@ -1,4 +1,5 @@
 import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
+import { requiredToSend } from '../../catalog/required.ts'
 import { enumValues, isBinary } from './syntax.ts'
 
 /** A type that is looked up by name may be wanted for either. */
@@ -10,7 +11,8 @@ export type Outline = { schema: Schema; name: string | undefined; nullable: bool
   | { kind: 'scalar'; text: string }
   | { kind: 'enum'; values: unknown[] }
   | { kind: 'array' | 'map'; item: Schema }
-  | { kind: 'object' }
+  /** `choices` are the alternatives that were merged into it. */
+  | { kind: 'object'; choices?: Schema[] }
   | { kind: 'union'; members: Outline[] }
 )
 
@@ -80,7 +82,8 @@ function nameOf(source: Schema): string | undefined {
   return parts.length === 1 ? parts[0]?.$ref : undefined
 }
 
-const identityOf = (member: Outline): unknown => (member.kind === 'scalar' ? member.text : (member.name ?? member))
+const identityOf = (member: Outline): unknown =>
+  member.kind === 'scalar' ? member.text : member.name ? `${member.name} ${member.schema.required}` : member
 
 const isVague = (member: Outline): boolean =>
   (member.kind === 'scalar' && (member.text === 'unknown' || member.text === 'object')) ||
@@ -102,10 +105,26 @@ function unionOf(
     (member) => !isVague(member),
   )
   const objects = members.filter((member) => member.kind === 'object')
-  if (hasFields(schema) && !objects.length) return undefined
-  if (hasFields(schema) || (objects.length > MOST_OBJECTS_APART && !walk.apart)) {
-    const merged: Outline = { ...base, kind: 'object', schema: mergeObjects(schema, objects) }
+  if (hasFields(schema) && !objects.length) return { ...base, kind: 'object', choices: all.map(({ schema }) => schema) }
+  const required = (hasFields(schema) ? schema.required : requiredToSend(schemas, schema)) ?? []
+  const sharesName = objects.some(({ name }, at) => name && objects.findIndex((other) => other.name === name) < at)
+  if (hasFields(schema) || ((objects.length > MOST_OBJECTS_APART || sharesName) && !walk.apart)) {
+    const choices = objects.map(({ schema }) => schema)
+    const merged: Outline = {
+      ...base,
+      kind: 'object',
+      schema: mergeObjects(schemas, { ...schema, required }, choices),
+      choices,
+    }
     members = [...members.filter((member) => member.kind !== 'object'), merged]
+  } else if (required.length > 0) {
+    const requiring = (own: Schema): Schema => ({
+      ...own,
+      required: [...(own.required ?? []), ...required],
+    })
+    members = members.map((member) =>
+      member.kind === 'object' ? { ...member, schema: requiring(member.schema) } : member,
+    )
   }
   const arrays = members.filter((member) => member.kind === 'array')
   if (arrays.length > 2) {
@@ -129,20 +148,20 @@ function unionOf(
 }
 
 /** One object with the fields of all alternatives; required are those that each requires. */
-function mergeObjects(shared: Schema, alternatives: Outline[]): Schema {
+function mergeObjects(schemas: Schemas, shared: Schema, alternatives: Schema[]): Schema {
   const variants = new Map<string, Schema[]>()
-  for (const { properties = {} } of [shared, ...alternatives.map(({ schema }) => schema)]) {
+  for (const { properties = {} } of [shared, ...alternatives]) {
     for (const [key, field] of Object.entries(properties)) variants.set(key, [...(variants.get(key) ?? []), field])
   }
   const properties = Object.fromEntries(
-    [...variants].map(([key, anyOf]): [string, Schema] => {
+    [...variants].map(([key, fields]): [string, Schema] => {
+      const writable = fields.filter((field) => !field.readOnly && !schemas.resolve(field).readOnly)
+      const anyOf = writable.length > 0 ? writable : fields
       const [first = {}] = anyOf
       const same = anyOf.every((field) => field === first || (first.$ref && field.$ref === first.$ref))
-      return [key, same ? first : { anyOf, readOnly: anyOf.every((field) => field.readOnly) }]
+      return [key, same ? first : { anyOf, readOnly: writable.length === 0 }]
     }),
   )
-  const always = [...variants.keys()].filter((key) =>
-    alternatives.every(({ schema }) => schema.required?.includes(key)),
-  )
+  const always = [...variants.keys()].filter((key) => alternatives.every(({ required }) => required?.includes(key)))
   return { ...shared, anyOf: [], properties, required: [...(shared.required ?? []), ...always] }
 }

@@ -1,9 +1,10 @@
 import { clip } from '../../common/values.ts'
 
 const LONGEST_READ = 6000
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: "'", apos: "'", '#39': "'", nbsp: ' ' }
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: "'", apos: "'", nbsp: ' ' }
+const ACCENTS: Record<string, string> = { uml: '\u0308', acute: '\u0301', grave: '\u0300' }
 const BLOCK_TAG =
-  /<\/?(?:p|br|div|li|ul|ol|h[1-6]|table|thead|tbody|tr|td|th|pre|hr|details|summary)(?:\s[^<>]*)?\/?>/gi
+  /<\/?(?:p|br|div|li|ul|ol|h[1-6]|table|thead|tbody|tr|td|th|pre|hr|details|summary|para|dl|dt|dd|blockquote|center)(?:\s[^<>]*)?\/?>/gi
 // By name, since `<owner>:<branch>` is a placeholder that the reader needs.
 const INLINE_TAG =
   /<\/?(?:a|b|i|u|em|strong|code|span|img|sup|sub|small|tt|font|fullname|note|important)(?:\s[^<>]*)?\/?>/gi
@@ -24,7 +25,13 @@ function withoutMarkup(text: string): string {
     .replace(/^[ \t>]*(?:#{1,6} .*\n|\[![A-Z]+\])|^[ \t]*>+/gm, '')
     .replace(/!\[[^[\]]*\]\([^()]*\)/g, '')
     .replace(/\[([^[\]]*)\]\([^()]*\)/g, '$1')
-    .replace(/&(amp|lt|gt|quot|apos|#39|nbsp);/g, (_, name: string) => ENTITIES[name] ?? '')
+    .replace(/&(amp|lt|gt|quot|apos|nbsp);/g, (_, name: string) => ENTITIES[name] ?? '')
+    .replace(/&#(x[\da-f]{1,5}|\d{1,6});/gi, (_, code: string) =>
+      String.fromCodePoint(Number(code.replace(/^x/i, '0x'))),
+    )
+    .replace(/&([a-z])(uml|acute|grave);/gi, (_, letter: string, mark: string) =>
+      (letter + ACCENTS[mark.toLowerCase()]).normalize(),
+    )
     .replace(/\*\*(?=[\w`])([^*]+)\*\*/g, '$1')
     .replaceAll('`', '')
 }

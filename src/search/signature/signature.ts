@@ -8,7 +8,8 @@ import { type Payload, parameterGroups, requestPayload, responsePayload } from '
 import { type Direction, outlineOf } from './outline.ts'
 import { wordsOf } from './prose.ts'
 import { outlinedShape, shapeOf } from './shape.ts'
-import { ROOT, type Said, type Shape, type Sketch } from './sketch.ts'
+import { type Emphasis, ROOT, type Said, type Shape, type Sketch } from './sketch.ts'
+import { standardParameters } from './standard-parameters.ts'
 import { commentSafe } from './syntax.ts'
 
 export interface PrintOptions {
@@ -39,12 +40,13 @@ function grown(sketch: Sketch, shape: Shape): string {
 const remarkOf = ({ remark }: Payload): string => (remark ? ` /* ${commentSafe(clip(remark, 120))} */` : '')
 
 /** A field that the vendor lets callers filter or sort by, or quotes in the description, is one that they use. */
-function emphasisOf({ parameters, description = '' }: Operation): Sketch['emphasis'] {
+function emphasisOf({ catalog }: DescribedApi, { parameters, description = '' }: Operation): Sketch['emphasis'] {
   const quoted = description.slice(0, 2000).match(/(?<=`)\w+(?=`)/g) ?? []
   const named = parameters.flatMap(({ name, schema }) => [name, ...(schema.enum?.slice(0, 10).map(String) ?? [])])
-  const emphasis = new Map<string, 'stressed' | 'on request'>([...quoted, ...named].map((name) => [name, 'stressed']))
+  const emphasis = new Map<string, Emphasis>([...quoted, ...named].map((name) => [name, 'stressed']))
   const expand = parameters.find(({ name }) => name === '$expand' || name === 'expand')
   for (const name of expand?.schema.items?.enum ?? []) emphasis.set(String(name), 'on request')
+  for (const name of standardParameters(catalog)) emphasis.set(name, 'standard')
   return emphasis
 }
 
@@ -62,9 +64,11 @@ function printArgs(api: DescribedApi, operation: Operation, sketch: Sketch): str
     add(key, required, shapeOf(sketch, schema, { ...ROOT, parameters: true }), weights[key])
   }
   if (body) {
-    const partial = operation.method === 'PATCH'
+    const { required: names, anyOf = [], items } = api.catalog.resolve(body.schema)
+    const partial = operation.method === 'PATCH' && !items
     // Many specs forget to mark a body as required although its fields are.
-    const required = operation.body?.required || Boolean(api.catalog.resolve(body.schema).required?.length)
+    const hasNeeds = anyOf.length > 0 && anyOf.every((choice) => api.catalog.resolve(choice).required?.length)
+    const required = operation.body?.required || Boolean(names?.length) || hasNeeds
     add('body', required, shapeOf(sketch, body.schema, { ...ROOT, partial }), 1, remarkOf(body))
   }
   sketch.budget.spend()
@@ -78,7 +82,7 @@ export function printSignature(
   options: PrintOptions,
 ): Pick<Hit, 'args' | 'returns'> {
   const known = new Set(wordsOf(operation.path))
-  const source = { api: api.name, schemas: api.catalog, known, emphasis: emphasisOf(operation) }
+  const source = { api: api.name, schemas: api.catalog, known, emphasis: emphasisOf(api, operation) }
   const response = responsePayload(operation)
   const { tokens, atMost, full } = options
   // A write is about what it sends, and a read about what it gets.

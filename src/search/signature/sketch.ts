@@ -27,6 +27,8 @@ export interface Said {
   notes: Set<string>
 }
 
+export type Emphasis = 'stressed' | 'on request' | 'standard'
+
 /** What holds for the whole of one printed type. */
 export interface Sketch {
   api: string
@@ -37,8 +39,8 @@ export interface Sketch {
   asked: ReadonlySet<string>
   /** The words of the operation's path. */
   known: ReadonlySet<string>
-  /** Fields that the operation draws attention to, or returns only when asked to. */
-  emphasis: ReadonlyMap<string, 'stressed' | 'on request'>
+  /** Fields that the operation draws attention to or returns only when asked to, and parameters that all operations have. */
+  emphasis: ReadonlyMap<string, Emphasis>
   full: boolean
   said: Said
 }

@@ -1,14 +1,11 @@
-import type { Operation, Parameter, Schema } from '../../catalog/model.ts'
+import type { Operation, Parameter } from '../../catalog/model.ts'
 import { nearest } from '../../common/nearest.ts'
-import { clip, isRecord } from '../../common/values.ts'
-import { isJsonType } from '../media-types.ts'
+import { clip } from '../../common/values.ts'
 import { type Api, invalid } from './api.ts'
 import { allows, itemShape, propertyOf, type Shape, shapeOf } from './shapes.ts'
 import { isAbsent, isNested, textOf } from './styles.ts'
 
 const MOST_LISTED = 20
-const DEEPEST_CHECKED = 8
-const MOST_CHECKED = 20_000
 const ODATA_OPTION =
   /^\$(select|expand|orderby|filter|search|top|skip|count|format|apply|compute|levels|skiptoken|deltatoken)$/i
 
@@ -45,7 +42,9 @@ export function checkEnum({ catalog }: Api, operation: Operation, parameter: Par
     if (isAbsent(item) || isNested(item)) continue
     const text = textOf(item)
     const fits = (separator: RegExp): boolean => text.split(separator).every((part) => allowed.includes(part.trim()))
-    if (allowed.includes(text) || fits(/[,|]/) || fits(/[,| ]+/)) continue
+    // In YAML, an unquoted `1.0` or `007` has lost its zeros.
+    const isNumeral = /^[\d.]+$/.test(text) && allowed.includes(String(Number(text)))
+    if (allowed.includes(text) || isNumeral || fits(/[,|]/) || fits(/[,| ]+/)) continue
     const near = nearest(text, allowed)
     throw invalid(
       `"${clip(text, 100)}" is not a value of "${parameter.name}" in ${labelOf(operation)}. It takes: ${listed(allowed)}.`,
@@ -76,85 +75,4 @@ export function isImpliedQuery({ catalog }: Api, operation: Operation, name: str
       isSpread && shape.some((schema) => !schema.properties || schema.additionalProperties || propertyOf(schema, name))
     )
   })
-}
-
-interface Missing {
-  path: string
-  /** A key that is present and unknown, and looks like the missing one. */
-  misspelt: string | undefined
-}
-
-/** The required fields that a body lacks. A value passes if it fits any branch of an `anyOf`. */
-function missingFields(api: Api, body: unknown, root: Schema, nested: boolean): Missing[] {
-  const { catalog, supplied } = api
-  let budget = MOST_CHECKED
-
-  function isNeeded(schema: Schema, name: string, isTop: boolean): boolean {
-    if (name === '@odata.type' || (isTop && supplied.isCredential('body', name))) return false
-    const property = propertyOf(schema, name)
-    // A required name that is not among the properties is, as a rule, a slip in the spec.
-    if (!property) return Object.keys(schema.properties ?? {}).length === 0
-    const { readOnly, default: fallback } = catalog.resolve(property)
-    return !readOnly && !property.readOnly && fallback === undefined
-  }
-
-  function visit(value: unknown, declared: Schema | undefined, path: string, depth: number): Missing[] {
-    if (!declared || !isNested(value) || depth > DEEPEST_CHECKED || budget-- < 0) return []
-    const schema = catalog.resolve(declared)
-    const missing: Missing[] = []
-    if (Array.isArray(value))
-      missing.push(...value.flatMap((item, at) => visit(item, schema.items, `${path}[${at}]`, depth + 1)))
-    else if (isRecord(value)) {
-      const keys = Object.keys(value)
-      for (const name of schema.required ?? []) {
-        const isGiven =
-          (Object.hasOwn(value, name) && value[name] !== undefined) ||
-          keys.some((key) => key === `${name}@odata.bind` || key.startsWith(`${name}[`) || name.startsWith(`${key}[`))
-        if (isGiven || !isNeeded(schema, name, value === body)) continue
-        const unknown = keys.filter((key) => key !== name && !propertyOf(schema, key))
-        missing.push({ path: `${path}.${name}`, misspelt: nearest(name, unknown.slice(0, 100)) })
-      }
-      for (const key of nested ? keys : [])
-        missing.push(...visit(value[key], propertyOf(schema, key), `${path}.${key}`, depth + 1))
-    }
-    let fewest: Missing[] | undefined
-    for (const branch of schema.anyOf ?? []) {
-      const { type } = catalog.resolve(branch)
-      if (type?.length && !type.includes(Array.isArray(value) ? 'array' : 'object')) continue
-      const found = visit(value, branch, path, depth + 1)
-      if (!fewest || found.length < fewest.length) fewest = found
-      if (found.length === 0) break
-    }
-    return [...missing, ...(fewest ?? [])]
-  }
-  return visit(body, root, 'body', 0)
-}
-
-/** `{ body: 'text' }` is an easy slip where the body has a field called `body`. */
-export function checkStructured(
-  { catalog }: Api,
-  operation: Operation,
-  body: unknown,
-  schema: Schema | undefined,
-): void {
-  const shape = shapeOf(catalog, [schema])
-  const names = shape.flatMap(({ properties = {} }) => Object.keys(properties))
-  if (typeof body !== 'string' || names.length === 0 || allows(shape, 'string')) return
-  const others = operation.body?.content.map(({ type }) => type).filter((type) => !isJsonType(type)) ?? []
-  throw invalid(
-    `${labelOf(operation)} takes an object for its body, not a string.`,
-    `Pass { body: { … } }, with any of: ${listed(names)}.${others.length > 0 ? ` For text, set contentType: '${others[0]}'.` : ''}`,
-  )
-}
-
-export function checkBody(api: Api, operation: Operation, body: unknown, schema: Schema | undefined): void {
-  if (operation.method === 'PATCH' || !schema) return
-  // An update often wraps the schema for creating, whose required fields it does not need.
-  const missing = missingFields(api, body, schema, operation.method !== 'PUT')
-  if (missing.length === 0) return
-  const slip = missing.find(({ misspelt }) => misspelt)
-  throw invalid(
-    `${labelOf(operation)} needs ${listed(missing.map(({ path }) => path))}.`,
-    slip ? `Did you mean "${slip.path.split('.').at(-1)}" for "${clip(slip.misspelt ?? '', 60)}"?` : IF_SPEC_IS_WRONG,
-  )
 }

@@ -59,9 +59,11 @@ export function createSupplied(config: ApiConfig, schemes: readonly SecuritySche
     if (reserved(parameter.in, parameter.name)) return 'always'
     if (defaultFor(parameter) !== undefined) return 'default'
     if (!isCredential(parameter.in, parameter.name)) return undefined
-    return hasCredentials && /\bauth(entication|orization)? token/i.test(parameter.description ?? '')
-      ? 'always'
-      : 'default'
+    // An invitation or an upload has a token too.
+    const { name, description } = parameter
+    const isOther = name === 'token' && description && !/auth|api|access|key|credential/i.test(description)
+    if (isOther && !schemes.some((scheme) => scheme.type === 'apiKey' && scheme.name === name)) return undefined
+    return hasCredentials && /\bauth(entication|orization)? token/i.test(description ?? '') ? 'always' : 'default'
   }
 
   return { slot, reserved, isCredential, supplies, defaultFor }
