@@ -1,8 +1,17 @@
 import type { ErrorCode } from '../common/errors.ts'
 
 /** What the gateway did. The audit log and the metrics both come from these. No credentials, no response bodies. */
-export type AuditEvent = { user: string } /** With `run` where a script searched. */ & (
-  | { event: 'search'; run?: string; query: string; api?: string; hits: string[]; weak: boolean; ms: number }
+export type AuditEvent = { user: string } & (
+  | {
+      event: 'search'
+      /** Where a script searched. */
+      run?: string
+      query: string
+      api?: string
+      hits: string[]
+      weak: boolean
+      ms: number
+    }
   | { event: 'run'; run: string; code: string; dryRun: boolean }
   | {
       event: 'request'

@@ -11,3 +11,6 @@ export function clip(text: string, length: number): string {
   if (text.length <= length) return text
   return `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`
 }
+
+/** A delay that `setTimeout` takes as it is: it warns of a negative one, and fires a longer one at once. */
+export const timerDelay = (ms: number): number => Math.min(Math.max(ms, 0), 2 ** 31 - 1)

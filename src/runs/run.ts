@@ -1,6 +1,7 @@
 import { setImmediate as nextTick } from 'node:timers/promises'
 import type { EncodedCall, ScriptEvent, Turn } from '../../sandbox/protocol.ts'
 import { type Failure, KeyholeError } from '../common/errors.ts'
+import { timerDelay } from '../common/values.ts'
 import type { Limits } from '../config/schema.ts'
 import type { Held, RunContext, Settled } from './context.ts'
 import { failureOf } from './failures.ts'
@@ -80,7 +81,7 @@ export class Run {
       const hint = 'Make calls side by side with Promise.all, or split the work over several scripts.'
       this.interrupt(new KeyholeError('timeout', `The run took more than ${runSeconds} s`, hint))
     }
-    const deadline = setTimeout(timeOut, Math.min(runSeconds * 1000 - this.elapsed, 2 ** 31 - 1))
+    const deadline = setTimeout(timeOut, timerDelay(runSeconds * 1000 - this.elapsed))
     try {
       await this.#replay()
       return await this.#proceed()
@@ -171,8 +172,7 @@ export class Run {
     const { elapsed } = this
     const due = Math.min(this.#timers.nextDue, this.#lingerUntil > elapsed ? this.#lingerUntil : Infinity)
     return new Promise((resolve) => {
-      const timer =
-        due === Infinity ? undefined : setTimeout(resolve, Math.min(Math.max(due - elapsed, 0), 2 ** 31 - 1))
+      const timer = due === Infinity ? undefined : setTimeout(resolve, timerDelay(due - elapsed))
       this.#wake = () => {
         clearTimeout(timer)
         resolve()

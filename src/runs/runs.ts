@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Caller } from '../common/caller.ts'
 import { KeyholeError } from '../common/errors.ts'
-import { clip } from '../common/values.ts'
+import { clip, timerDelay } from '../common/values.ts'
 import type { Lease } from '../store/types.ts'
 import { ActiveRun } from './active-run.ts'
 import { Admission } from './admission.ts'
@@ -177,10 +177,7 @@ export class Runs {
     const ticker = onProgress && setInterval(() => this.#reportProgress(visit, run.context.journal.calls), PROGRESS_MS)
     let patience: NodeJS.Timeout | undefined
     const impatient = new Promise<RunOutcome>((resolve) => {
-      patience = setTimeout(
-        () => resolve(run.answerRunning()),
-        Math.min(Math.max(deadline - Date.now(), 0), 2 ** 31 - 1),
-      )
+      patience = setTimeout(() => resolve(run.answerRunning()), timerDelay(deadline - Date.now()))
     })
     return Promise.race([run.outcome, impatient]).finally(() => {
       clearTimeout(patience)

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events'
 import type { Dispatcher } from 'undici'
+import { timerDelay } from '../../common/values.ts'
 import { dispatcherFor } from '../connections.ts'
 import { ExchangeError, TOO_LARGE, TOO_SLOW } from './failures.ts'
 import { unpack } from './unpack.ts'
@@ -28,9 +29,7 @@ export interface Incoming {
   cut: boolean
 }
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1
-const after = (seconds: number, act: () => void): NodeJS.Timeout =>
-  setTimeout(act, Math.min(seconds * 1000, LONGEST_TIMER_MS))
+const after = (seconds: number, act: () => void): NodeJS.Timeout => setTimeout(act, timerDelay(seconds * 1000))
 
 /** One request and its decompressed response. Sends at most once, follows nothing, and throws `ExchangeError`. */
 export async function exchange(request: Outgoing, limits: ExchangeLimits, signal?: AbortSignal): Promise<Incoming> {

@@ -76,7 +76,7 @@ function missingFields(api: Api, body: unknown, root: Schema, nested: boolean): 
     const instead = others
       .filter(({ length }) => length === 1 && fewest.length === 1)
       .flatMap(([one]) => one?.path ?? [])
-    return [...missing, ...fewest.map((one) => ({ ...one, instead: instead.filter((other) => other !== one.path) }))]
+    return [...missing, ...fewest.map((one) => ({ ...one, instead }))]
   }
   return visit(body, root, 'body', 0)
 }
@@ -88,9 +88,10 @@ export function checkStructured(
   body: unknown,
   schema: Schema | undefined,
 ): void {
+  if (typeof body !== 'string') return
   const shape = shapeOf(catalog, [schema])
   const names = shape.flatMap(({ properties = {} }) => Object.keys(properties))
-  if (typeof body !== 'string' || names.length === 0 || allows(shape, 'string')) return
+  if (names.length === 0 || allows(shape, 'string')) return
   const others = operation.body?.content.map(({ type }) => type).filter((type) => !isJsonType(type)) ?? []
   throw invalid(
     `${labelOf(operation)} takes an object for its body, not a string.`,

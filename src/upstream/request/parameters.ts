@@ -9,7 +9,7 @@ import { plainJson } from './json.ts'
 import type { Options } from './options.ts'
 import { nameOf, pairsOf, percentEncode, splitAt, tidyQuery, valueIn } from './query.ts'
 import { allows, isOnlyText, shapeOf } from './shapes.ts'
-import { cookiePairs, headerText, isAbsent, isNested, queryPairs, type Styled } from './styles.ts'
+import { cookiePairs, headerText, isAbsent, isNested, presentIn, queryPairs, type Styled } from './styles.ts'
 import { partsOf } from './templates.ts'
 
 type Place = 'query' | 'header' | 'cookie'
@@ -37,9 +37,8 @@ function declaredAs(operation: Operation | undefined, place: Place, name: string
 /** A read leaves `null` out at any depth. For a write it may unset a field, or be all that is left of a filter. */
 function withoutNulls(value: unknown, parameter: Parameter | undefined): unknown {
   if (!isRecord(value) || (parameter && parameter.style !== 'deepObject')) return value
-  const entries = Object.entries(value)
-  const present = entries.filter(([, item]) => !isAbsent(item))
-  if (present.length === 0 && entries.length > 0) return null
+  const present = presentIn(value)
+  if (present.length === 0 && Object.keys(value).length > 0) return null
   return Object.fromEntries(present.map(([key, item]) => [key, withoutNulls(item, undefined) ?? undefined]))
 }
 

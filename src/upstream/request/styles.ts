@@ -27,13 +27,15 @@ export function textOf(value: unknown): string {
   return isNested(value) ? plainJson(value) : String(value ?? '')
 }
 
-const presentIn = (value: Record<string, unknown>): [string, unknown][] =>
+export const presentIn = (value: Record<string, unknown>): [string, unknown][] =>
   Object.entries(value).filter(([, item]) => !isAbsent(item))
 
 /** The encoded items of a value. An exploded object gives `key=value`; otherwise its keys and values alternate. */
 function itemsOf(value: unknown, { style, explode, contentType }: Styled, encode: Encode): string[] {
-  const isWritten = typeof value === 'string' && /^[[{]/.test(value) && isJson(value)
-  if (contentType) return [encode(isJsonType(contentType) && !isWritten ? plainJson(value) : textOf(value))]
+  if (contentType) {
+    const isWritten = typeof value === 'string' && /^[[{]/.test(value) && isJson(value)
+    return [encode(isJsonType(contentType) && !isWritten ? plainJson(value) : textOf(value))]
+  }
   if (Array.isArray(value)) return value.filter((item) => !isAbsent(item)).map((item) => encode(textOf(item)))
   if (!isRecord(value)) return [encode(textOf(value))]
   const between = explode ? '=' : (DELIMITERS[style] ?? ',')
