@@ -3,10 +3,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { parseArgs } from 'node:util'
-import { catalogFromFile } from '../dist/src/catalog/compile.js'
 import { parseDocument } from '../dist/src/common/document.js'
 import { buildIndex } from '../dist/src/search/ranking/build-index.js'
 import { createSearch } from '../dist/src/search/search.js'
+import { catalogFromFile } from '../dist/src/sources/openapi/spec/compile.js'
 
 const METHOD = /^(get|put|post|delete|options|head|patch|trace|query)$/i
 const NO_KNOWLEDGE = { recipes: [], guides: [], warnings: [] }

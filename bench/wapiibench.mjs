@@ -9,8 +9,8 @@ import os from 'node:os'
 import path from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { parseConfig } from '../dist/src/config/parse.js'
-import { loadApis } from '../dist/src/gateway/load-apis.js'
 import { createGateway } from '../dist/src/index.js'
+import { loadApis } from '../dist/src/loading/load-apis.js'
 
 const TARGET = 0.98
 const TOKEN = 'benchmark-token'

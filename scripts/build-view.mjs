@@ -7,11 +7,11 @@ const root = path.resolve(import.meta.dirname, '..')
 const POLICY =
   "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'"
 
-/** Bundles `view/` into one page that needs no other file and no network. */
+/** Bundles `run-view/` into one page that needs no other file and no network. */
 export async function buildView() {
   const { outputFiles, metafile } = await build({
     absWorkingDir: root,
-    entryPoints: ['view/main.ts', 'view/style.css'],
+    entryPoints: ['run-view/main.ts', 'run-view/style.css'],
     outdir: 'dist',
     write: false,
     bundle: true,
@@ -41,6 +41,5 @@ This page includes the following software.
 ${noticesOf(metafile).replaceAll('--', '- -')}
 -->
 `
-  fs.mkdirSync(path.join(root, 'dist/src/view'), { recursive: true })
-  fs.writeFileSync(path.join(root, 'dist/src/view/run.html'), page)
+  fs.writeFileSync(path.join(root, 'dist/src/pages/run-view.html'), page)
 }

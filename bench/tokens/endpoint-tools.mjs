@@ -1,4 +1,4 @@
-import { catalogFromFile } from '../../dist/src/catalog/compile.js'
+import { catalogFromFile } from '../../dist/src/sources/openapi/spec/compile.js'
 
 /** A schema with its references written out, as MCP tools have them, to a depth that ends cycles. */
 function inline(catalog, schema, depth = 0) {

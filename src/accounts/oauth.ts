@@ -2,8 +2,8 @@ import * as oauth from 'oauth4webapi'
 import { z } from 'zod'
 import { KeyholeError, messageOf } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
-import { tokenFields } from '../upstream/auth/token-response.ts'
-import { outboundFetch } from '../upstream/connections.ts'
+import { tokenFields } from '../net/auth/token-response.ts'
+import { outboundFetch } from '../net/connections.ts'
 
 const ANSWER_MS = 15_000
 

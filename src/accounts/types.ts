@@ -1,4 +1,4 @@
-import type { UserTokens } from '../upstream/types.ts'
+import type { UserTokens } from '../sources/types.ts'
 
 /** How long a person has to finish a sign-in. */
 export const SIGN_IN_SECONDS = 900

@@ -1,6 +1,6 @@
-import { setOwn } from './loose.ts'
+import { setOwn } from './coerce.ts'
+import { hasShape } from './json-schema.ts'
 import type { Schema } from './model.ts'
-import { hasShape } from './schema.ts'
 
 const MOST_COMBINED_ALTERNATIVES = 32
 

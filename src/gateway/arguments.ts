@@ -10,7 +10,7 @@ export interface Signature<Input> {
   tool: string
   fields: Record<keyof Input & string, Field>
   /** What to say about names that models bring along from other tools. */
-  habits: Record<string, string>
+  commonMistakes: Record<string, string>
 }
 
 const EXPECTED = { string: 'a string', integer: 'a whole number', boolean: 'true or false' }
@@ -60,7 +60,10 @@ export function unknownArgument(tool: string, name: string, known: string[], adv
 }
 
 /** Throws `invalid_request`. An unknown name is never ignored: a misspelt `dryRun` would send the writes. */
-export function readArguments<Input>({ tool, habits, ...signature }: Signature<Input>, given: unknown = {}): Input {
+export function readArguments<Input>(
+  { tool, commonMistakes: habits, ...signature }: Signature<Input>,
+  given: unknown = {},
+): Input {
   const fields = new Map(Object.entries<Field>(signature.fields))
   const names = [...fields.keys()]
   if (!isRecord(given)) {

@@ -4,9 +4,9 @@ import { nearest } from '../common/nearest.ts'
 import { compilePattern, templateSegmentsOf } from '../config/pattern.ts'
 import type { ApiConfig } from '../config/schema.ts'
 import { recipeWarnings } from '../knowledge/recipe-check.ts'
+import { validateApis } from '../loading/load-apis.ts'
 import type { Store } from '../store/types.ts'
 import { setupWarnings } from './check-setup.ts'
-import { validateApis } from './load-apis.ts'
 import type { Serving } from './serving.ts'
 import type { CheckReport } from './types.ts'
 
@@ -42,7 +42,10 @@ function idleDefaults(catalog: Catalog, { defaults }: ApiConfig): string[] {
   })
 }
 
-export async function checkServing({ apis, clients, config, knowledge }: Serving, store: Store): Promise<CheckReport> {
+export async function checkServing(
+  { apis, sources: clients, config, knowledge }: Serving,
+  store: Store,
+): Promise<CheckReport> {
   const problemWith = (api: string, method: string, path: string): string | undefined => {
     const served = apis.find(({ name }) => name === api)
     if (!served || (path.includes('{') && matchesSomeRoute(served.catalog, `${method} ${path}`))) return undefined

@@ -6,14 +6,14 @@ import { defaultAuditFile } from '../common/folders.ts'
 import { jsonLog } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import { loadKnowledge } from '../knowledge/load.ts'
+import { loadApis } from '../loading/load-apis.ts'
+import { warmConnections } from '../net/connections.ts'
 import { auditedSearch } from '../runs/audited-search.ts'
 import { RunStore } from '../runs/journal/run-store.ts'
 import { createPauses } from '../runs/pauses.ts'
-import { Runs } from '../runs/runs.ts'
+import { RunManager } from '../runs/run-manager.ts'
 import { WorkerPool } from '../runs/workers/pool.ts'
 import { openStore } from '../store/open.ts'
-import { warmConnections } from '../upstream/connections.ts'
-import { loadApis } from './load-apis.ts'
 import { assemble, type Serving } from './serving.ts'
 import type { GatewayOptions, OpenGateway } from './types.ts'
 
@@ -36,7 +36,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
   const storedFor = (user: string): RunStore => new RunStore(store, user, config.limits)
   const pauses = createPauses(storedFor, audit)
   const isSignedIn = (user: string, api: string): Promise<boolean> => serving.accounts.isConnected(user, api)
-  const runs = new Runs({ served: () => serving, isSignedIn, store, pool, audit, log }, pauses)
+  const runs = new RunManager({ served: () => serving, isSignedIn, store, pool, audit, log }, pauses)
 
   async function serve(next: Config, learning: ReturnType<typeof loadKnowledge>): Promise<void> {
     const [apis, learned] = await Promise.all([loadApis(next, { onLoading }), learning])

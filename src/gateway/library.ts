@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { KeyholeError } from '../common/errors.ts'
 import { DECISIONS } from '../runs/types.ts'
 import { readArguments, unknownArgument } from './arguments.ts'
-import { EXECUTE, SEARCH } from './signatures.ts'
+import { EXECUTE, SEARCH } from './tool-arguments.ts'
 import type { CallOptions, Gateway } from './types.ts'
 
 const text = z.string('must be a string')

@@ -3,16 +3,16 @@ import type { Accounts } from '../accounts/types.ts'
 import type { Audit } from '../audit/events.ts'
 import type { ApiConfig, Config } from '../config/schema.ts'
 import type { Knowledge } from '../knowledge/types.ts'
+import type { LoadedApi } from '../loading/load-apis.ts'
+import { createPolicy } from '../policy/policy.ts'
 import type { Served } from '../runs/context.ts'
-import { createPolicy } from '../runs/policy.ts'
 import { createSearch } from '../search/search.ts'
+import { createOpenApiSource } from '../sources/openapi/source.ts'
+import type { Source, UserTokens } from '../sources/types.ts'
 import type { Store } from '../store/types.ts'
-import { createApiClient } from '../upstream/client.ts'
-import type { ApiClient, UserTokens } from '../upstream/types.ts'
-import type { LoadedApi } from './load-apis.ts'
 
 export interface Serving extends Served {
-  apis: (LoadedApi & { client: ApiClient })[]
+  apis: (LoadedApi & { client: Source })[]
   knowledge: Knowledge
   accounts: Accounts
 }
@@ -28,7 +28,7 @@ export function assemble(
     const { name, catalog } = api
     const own = config.apis[name] as ApiConfig
     const userTokens: UserTokens = { accessToken: (...args) => accounts.tokensFor(name).accessToken(...args) }
-    const client = createApiClient({ name, catalog, config: own, limits: config.limits, userTokens })
+    const client = createOpenApiSource({ name, catalog, config: own, limits: config.limits, userTokens })
     return { ...api, client, auth: own.auth }
   })
   const accounts: Accounts = createAccounts({
@@ -60,7 +60,7 @@ export function assemble(
     knowledge,
     accounts,
     search,
-    clients: new Map(apis.map(({ name, client }) => [name, client])),
+    sources: new Map(apis.map(({ name, client }) => [name, client])),
     recipes: new Map(knowledge.recipes.map((recipe) => [recipe.name, recipe])),
     policy: createPolicy(config),
   }

@@ -10,7 +10,7 @@ import {
 import type { Caller } from '../common/caller.ts'
 import type { Log } from '../common/log.ts'
 import { isRecord } from '../common/values.ts'
-import { outboundFetch } from '../upstream/connections.ts'
+import { outboundFetch } from '../net/connections.ts'
 
 const DISCOVERY_MS = 5000
 /** A token with an unknown key has the keys fetched again, at most this often. */

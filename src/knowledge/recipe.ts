@@ -1,6 +1,6 @@
 import { type AnyNode, type Program, parse } from 'acorn'
 import { type Transform, transform } from 'sucrase'
-import { standaloneSchema } from '../catalog/schema.ts'
+import { standaloneSchema } from '../catalog/json-schema.ts'
 import { messageOf } from '../common/errors.ts'
 import { isRecord } from '../common/values.ts'
 import { constantsOf, constantValue } from './constants.ts'

@@ -1,7 +1,7 @@
 import type { McpServer } from '@modelcontextprotocol/server'
+import { viewHtml } from '../pages/run-view.ts'
+import { VIEW_META_KEY } from '../pages/run-view-data.ts'
 import type { RunView } from '../runs/types.ts'
-import { VIEW_META_KEY } from '../view/data.ts'
-import { viewHtml } from '../view/page.ts'
 
 const URI = 'ui://keyhole/run'
 const MIME_TYPE = 'text/html;profile=mcp-app'

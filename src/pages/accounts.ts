@@ -1,6 +1,6 @@
 import { KeyholeError, messageOf } from '../common/errors.ts'
-import { type AccountState, homePage } from './views/home.ts'
-import { GO_BACK, notice } from './views/parts.ts'
+import { type AccountState, homePage } from './templates/home.ts'
+import { GO_BACK, notice } from './templates/parts.ts'
 import { accountPath, type Reply, type UserVisit } from './visit.ts'
 
 export async function showHome(visit: UserVisit): Promise<Reply> {

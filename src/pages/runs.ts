@@ -1,7 +1,7 @@
 import { DECISIONS, type Decision, type Pause } from '../runs/types.ts'
 import { connect } from './accounts.ts'
-import { GO_BACK, notice } from './views/parts.ts'
-import { approvalPage, questionPage } from './views/pause.ts'
+import { GO_BACK, notice } from './templates/parts.ts'
+import { approvalPage, questionPage } from './templates/pause.ts'
 import type { Page, Reply, UserVisit } from './visit.ts'
 
 const DECIDED: Record<Decision, Page> = {

@@ -3,8 +3,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { KeyholeError } from '../common/errors.ts'
 import { isLoopback } from '../common/loopback.ts'
 import type { Html } from './html.ts'
-import { documentOf } from './views/parts.ts'
-import { STYLE } from './views/style.ts'
+import { documentOf } from './templates/parts.ts'
+import { STYLE } from './templates/style.ts'
 import type { Reply } from './visit.ts'
 
 const FORM_BYTES = 64 * 1024

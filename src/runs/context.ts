@@ -5,20 +5,20 @@ import type { Failure } from '../common/errors.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import type { Recipe } from '../knowledge/types.ts'
+import type { Policy } from '../policy/policy.ts'
 import type { Search } from '../search/types.ts'
+import type { SendOptions, Source } from '../sources/types.ts'
 import type { Store } from '../store/types.ts'
-import type { ApiClient, SendOptions } from '../upstream/types.ts'
 import type { Journal } from './journal/journal.ts'
 import type { Binding, NextPage } from './journal/records.ts'
 import type { RunStore } from './journal/run-store.ts'
-import type { Policy } from './policy.ts'
 import type { PendingRequest } from './types.ts'
 import type { WorkerPool } from './workers/pool.ts'
 
 /** What one configuration serves. A reload replaces it whole, and a run's next call meets the new one. */
 export interface Served {
   config: Config
-  clients: ReadonlyMap<string, ApiClient>
+  sources: ReadonlyMap<string, Source>
   recipes: ReadonlyMap<string, Recipe>
   search: Search
   policy: Policy

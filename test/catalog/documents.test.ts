@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { expect, test } from 'vitest'
-import { catalogFromFile } from '../../dist/src/catalog/compile.js'
+import { catalogFromFile } from '../../dist/src/sources/openapi/spec/compile.js'
 import { scratch, specWith } from '../support/scene.ts'
 import { catalogOf, operationsOf } from './support.ts'
 

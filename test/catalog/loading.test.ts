@@ -3,7 +3,7 @@ import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { parseConfig } from '../../dist/src/config/parse.js'
-import { loadApis, validateApis } from '../../dist/src/gateway/load-apis.js'
+import { loadApis, validateApis } from '../../dist/src/loading/load-apis.js'
 import { scratch, specWith, upstream } from '../support/scene.ts'
 import { load, opsOf, returning } from './support.ts'
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { openCatalog } from '../../dist/src/catalog/compiled.js'
-import { translate } from '../../dist/src/catalog/translate.js'
-import { collectWarnings } from '../../dist/src/catalog/warnings.js'
+import { translate } from '../../dist/src/sources/openapi/spec/translate.js'
+import { collectWarnings } from '../../dist/src/sources/openapi/spec/warnings.js'
 import { specWith } from '../support/scene.ts'
 import { catalogOf, operationsOf, opsOf, ref, returning } from './support.ts'
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { compileSpec } from '../../dist/src/catalog/compile.js'
 import { openCatalog } from '../../dist/src/catalog/compiled.js'
+import { compileSpec } from '../../dist/src/sources/openapi/spec/compile.js'
 import { scratch } from '../support/scene.ts'
 import { operationsOf, opsOf } from './support.ts'
 

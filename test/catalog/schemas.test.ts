@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { standaloneSchema } from '../../dist/src/catalog/schema.js'
+import { standaloneSchema } from '../../dist/src/catalog/json-schema.js'
 import { scratch, specWith } from '../support/scene.ts'
 import { catalogOf, ref, returning } from './support.ts'
 

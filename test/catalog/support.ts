@@ -1,6 +1,6 @@
-import { catalogFromFile } from '../../dist/src/catalog/compile.js'
 import { parseConfig } from '../../dist/src/config/parse.js'
-import { loadApis } from '../../dist/src/gateway/load-apis.js'
+import { loadApis } from '../../dist/src/loading/load-apis.js'
+import { catalogFromFile } from '../../dist/src/sources/openapi/spec/compile.js'
 import { scratch } from '../support/scene.ts'
 
 export const ref = (name) => ({ $ref: `#/components/schemas/${name}` })

@@ -69,7 +69,7 @@ function show({ answer, pause, view }: RunOutcome, code: string | undefined): vo
 }
 
 async function saveView(file: string, { answer, view }: RunOutcome): Promise<void> {
-  const { savedViewHtml } = await import('../../view/page.ts')
+  const { savedViewHtml } = await import('../../pages/run-view.ts')
   await fs.writeFile(file, savedViewHtml(answer, view ?? { displays: [], requests: [] })).catch((error: unknown) => {
     throw new Error(`The script ran, but its page could not be saved: ${messageOf(error)}`)
   })

@@ -8,7 +8,7 @@ import {
 import { type Failure, KeyholeError, messageOf } from '../../common/errors.ts'
 import { clip } from '../../common/values.ts'
 import { readArguments } from '../../gateway/arguments.ts'
-import { EXECUTE, SEARCH } from '../../gateway/signatures.ts'
+import { EXECUTE, SEARCH } from '../../gateway/tool-arguments.ts'
 import type { OpenGateway } from '../../gateway/types.ts'
 import type { Recipe } from '../../knowledge/types.ts'
 import type { ExecuteAnswer, ExecuteInput } from '../../runs/types.ts'

@@ -1,7 +1,7 @@
 import type { Tool } from '@modelcontextprotocol/server'
 import type { Config } from '../../config/schema.ts'
 import { inputSchemaOf } from '../../gateway/arguments.ts'
-import { EXECUTE } from '../../gateway/signatures.ts'
+import { EXECUTE } from '../../gateway/tool-arguments.ts'
 import { RUN_VIEW_TOOL_META } from '../app.ts'
 import { apiNames } from './api-names.ts'
 

@@ -1,7 +1,7 @@
 import type { Tool } from '@modelcontextprotocol/server'
 import type { Config } from '../../config/schema.ts'
 import { inputSchemaOf } from '../../gateway/arguments.ts'
-import { SEARCH } from '../../gateway/signatures.ts'
+import { SEARCH } from '../../gateway/tool-arguments.ts'
 import { apiNames } from './api-names.ts'
 
 export function searchTool(config: Config): Tool {

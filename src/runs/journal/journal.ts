@@ -1,5 +1,5 @@
 import type { TimelineEntry, WriteReport } from '../types.ts'
-import type { History } from '../workers/session.ts'
+import type { History } from '../workers/isolate-handle.ts'
 import { type Binding, encodeRecords, type JournalRecord, type RecordOf, type Verdict } from './records.ts'
 
 /** Another gateway has taken this run over, so this one may do no more for it. */

@@ -1,7 +1,7 @@
 import type { Catalog, Operation, Schema } from '../../catalog/model.ts'
 import { recipeAlias } from '../../knowledge/recipe-name.ts'
 import type { Recipe } from '../../knowledge/types.ts'
-import { parameterGroups, requestPayload, responsePayload } from '../signature/call.ts'
+import { parameterGroups, requestPayload, responsePayload } from '../../sources/openapi/call-signature.ts'
 import { literal, propertyKey } from '../signature/syntax.ts'
 import type { DescribedApi } from '../types.ts'
 import { SCRIPT_GLOBALS } from './globals.ts'

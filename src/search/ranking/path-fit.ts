@@ -1,4 +1,4 @@
-import { readPlaceholder } from '../../catalog/template.ts'
+import { readPlaceholder } from '../../catalog/placeholders.ts'
 import type { Place } from './candidates.ts'
 import { splitPath } from './path-shape.ts'
 

@@ -1,4 +1,4 @@
-import { placeholdersIn, readPlaceholder } from '../../catalog/template.ts'
+import { placeholdersIn, readPlaceholder } from '../../catalog/placeholders.ts'
 import { isGenericVerb } from './verbs.ts'
 import { hashOf, isPlural, splitWords, termOf, termsOf } from './words.ts'
 

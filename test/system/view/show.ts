@@ -2,7 +2,7 @@ import path from 'node:path'
 import { build } from 'esbuild'
 import { expect, onTestFinished } from 'vitest'
 import { viewMeta } from '../../../dist/src/mcp/app.js'
-import { viewHtml } from '../../../dist/src/view/page.js'
+import { viewHtml } from '../../../dist/src/pages/run-view.js'
 import { openBrowser, screenshot } from '../../support/browser.ts'
 
 const host = await build({ entryPoints: [path.join(import.meta.dirname, 'host.ts')], bundle: true, write: false })

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
-import { savedViewHtml } from '../../../dist/src/view/page.js'
+import { savedViewHtml } from '../../../dist/src/pages/run-view.js'
 import { scratch } from '../../support/scene.ts'
 import { hostedView, watchedPage } from './show.ts'
 

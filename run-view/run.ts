@@ -1,0 +1,119 @@
+import { type Failure, messageOf } from '../src/common/errors.ts'
+import type { ShownRun } from '../src/pages/run-view-data.ts'
+import type { Display, ExecuteAnswer } from '../src/runs/types.ts'
+import { chartView } from './chart.ts'
+import { type Child, folded, h, note, preformatted } from './dom.ts'
+import { counted, duration, formatNumber } from './format.ts'
+import { spanOf, timelineView, writesView } from './requests.ts'
+import { rowsView, valueView } from './value.ts'
+
+const STATES = {
+  ok: ['Done', 'ok'],
+  error: ['Failed', 'bad'],
+  needs_approval: ['Needs approval', 'wait'],
+  running: ['Running', 'busy'],
+  cancelled: ['Cancelled', 'bad'],
+} as const
+
+export function headerView(state: keyof typeof STATES, facts: (string | false)[] = []): HTMLElement {
+  const [label, tone] = STATES[state]
+  return h('header', {}, h('h1', { class: tone }, label), h('span', {}, facts.filter(Boolean).join(' · ')))
+}
+
+/** One part that cannot be drawn leaves the others standing. */
+function section(title: string, content: () => Child): HTMLElement {
+  const element = h('section', {}, h('h2', {}, title))
+  try {
+    element.append(content() || '')
+  } catch (error) {
+    element.append(note(`This could not be shown: ${messageOf(error)}`))
+  }
+  return element
+}
+
+function foldedSection(title: string, count: number, content: () => Node, open: boolean): Child {
+  const heading = h('h2', {}, title, h('span', { class: 'count' }, formatNumber(count)))
+  return count > 0 && h('section', {}, folded([heading], content, open))
+}
+
+function link(url: string | undefined, label: string): Child {
+  const attributes = { class: 'action', target: '_blank', rel: 'noreferrer' }
+  return url && /^https?:\/\//i.test(url) && h('a', { ...attributes, href: url }, label)
+}
+
+function failureView({ code, line, message, hint, url }: Failure): HTMLElement {
+  return h(
+    'section',
+    { class: 'failure', role: 'alert' },
+    h('h2', {}, line ? `${code}, line ${line}` : code),
+    h('p', {}, message),
+    hint && note(hint),
+    link(url, 'Sign in'),
+  )
+}
+
+function displayView(display: Display): HTMLElement {
+  if (display.kind === 'table') {
+    const title = display.title ?? 'Table'
+    return section(title, () => rowsView(title, display.rows))
+  }
+  if (display.kind === 'chart') {
+    const title = display.title ?? `${display.y.join(', ')} by ${display.x}`
+    return section(title, () => chartView(title, display))
+  }
+  // In an <img>, an SVG runs no script and loads nothing.
+  const image = h('img', { src: `data:${display.mimeType};base64,${display.base64}`, alt: 'An image from the script' })
+  image.addEventListener('error', () => image.replaceWith(note(`This is not a valid ${display.mimeType} image.`)))
+  return section('Image', () => image)
+}
+
+function resultView({ result, truncated }: ExecuteAnswer): HTMLElement {
+  const cut = truncated && h('p', { class: 'note wait' }, 'This is only a part: the result was cut to fit the answer.')
+  return h(
+    'div',
+    {},
+    cut,
+    result === null || result === undefined ? note('The script returned nothing.') : valueView('Result', result),
+  )
+}
+
+export function runView({ answer, view }: ShownRun): Node[] {
+  const { status, error, pending = [], writes = [], logs = [] } = answer
+  const { displays = [], requests = [] } = view ?? {}
+  const calls = answer.calls ?? requests.length
+  const rehearsed = writes.some((write) => write.status === 'dry-run')
+  const hasResult = status === 'ok' && ((answer.result ?? null) !== null || displays.length === 0)
+  const parts: Child[] = [
+    headerView(status, [
+      calls > 0 && counted(calls, 'request'),
+      writes.length > 0 &&
+        (rehearsed ? `dry run, ${counted(writes.length, 'write')} not sent` : counted(writes.length, 'write')),
+      requests.length > 0 && duration(spanOf(requests)),
+    ]),
+    error && failureView(error),
+    status === 'running' && note('The script goes on in the background. Its result comes with a later answer.'),
+    status === 'needs_approval' &&
+      section('Not sent yet', () =>
+        h(
+          'div',
+          {},
+          writesView(pending),
+          link(answer.url, 'Review and decide') || note('Decide with keyhole approve.'),
+        ),
+      ),
+    ...displays.map(displayView),
+    hasResult && section('Result', () => resultView(answer)),
+    foldedSection(
+      rehearsed ? 'Writes not sent' : 'Writes sent',
+      writes.length,
+      () => writesView(writes),
+      rehearsed || status !== 'ok' || !view,
+    ),
+    foldedSection('Logs', logs.length, () => preformatted(logs.join('\n')), status === 'error'),
+    foldedSection('Requests', requests.length, () => timelineView(requests), true),
+    requests.length > 0 &&
+      requests.length < calls &&
+      note(`The timeline has ${formatNumber(requests.length)} of the ${formatNumber(calls)} requests.`),
+  ]
+  return parts.filter((part) => part instanceof Node)
+}

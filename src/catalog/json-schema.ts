@@ -1,0 +1,207 @@
+import { isRecord } from '../common/values.ts'
+import { flagOf, listOf, type Node, nodeOf, numberOf, setOwn, textOf, textsOf } from './coerce.ts'
+import { childOf, keysOf } from './json-pointer.ts'
+import type { Schema, SchemaType } from './model.ts'
+
+/** Gives what stands in the place of a `$ref`: a name, or the schema itself. */
+export type FollowRef = (ref: string) => Schema
+
+/** JSON Schema's types, and what specs write in their place. */
+const TYPES = new Map<string, SchemaType>([
+  ...(['string', 'number', 'integer', 'boolean', 'array', 'object'] as const).map((type) => [type, type] as const),
+  ...['file', 'date', 'datetime', 'date-time', 'uuid', 'text'].map((type) => [type, 'string'] as const),
+  ...['int', 'long', 'int32', 'int64'].map((type) => [type, 'integer'] as const),
+  ...['float', 'double', 'decimal'].map((type) => [type, 'number'] as const),
+  ['bool', 'boolean'],
+])
+
+const MOST_INLINED_REFS = 1000
+
+/** A JSON Schema that stands outside any spec, with its own `$ref`s written out. A cycle ends in "any". */
+export function standaloneSchema(jsonSchema: unknown): Schema {
+  const open = new Set(['#'])
+  let inlined = 0
+  const follow: FollowRef = (ref) => {
+    if (!ref.startsWith('#') || open.has(ref) || ++inlined > MOST_INLINED_REFS) return {}
+    open.add(ref)
+    const schema = readSchema(keysOf(ref.slice(1)).reduce(childOf, jsonSchema), follow)
+    open.delete(ref)
+    return schema
+  }
+  return readSchema(jsonSchema, follow)
+}
+
+/** Any dialect from Swagger 2 to JSON Schema 2020-12, as the one that the catalog speaks. */
+export function readSchema(source: unknown, follow: FollowRef): Schema {
+  if (!isRecord(source)) return typeof source === 'string' ? readSchema({ type: source }, follow) : {}
+  const schema: Schema = {}
+  const parts: Schema[] = []
+  // Going by the keys that are there is several times faster than asking for each one that could be.
+  for (const key in source) {
+    const value = source[key]
+    switch (key) {
+      case '$ref':
+      case '$dynamicRef':
+        if (typeof value === 'string') parts.push(follow(value))
+        break
+      case 'type':
+        readType(schema, value)
+        break
+      case 'format':
+      case 'title':
+      case 'description': {
+        const text = textOf(value)
+        if (text) schema[key] = text
+        break
+      }
+      case 'nullable':
+      case 'x-nullable':
+        if (flagOf(value)) schema.nullable = true
+        break
+      case 'readOnly':
+      case 'writeOnly':
+      case 'deprecated':
+        if (flagOf(value)) schema[key] = true
+        break
+      case 'default':
+        if (value !== null) schema.default = value
+        break
+      case 'minimum':
+      case 'maximum':
+      case 'exclusiveMinimum':
+      case 'exclusiveMaximum':
+        readBounds(schema, source)
+        break
+      case 'enum':
+      case 'const':
+        readEnum(schema, source)
+        break
+      case 'contentMediaType':
+      case 'contentEncoding':
+        if (source.contentEncoding === 'base64') schema.format ??= 'byte'
+        else if (!source.contentEncoding && !/json|xml|^text\//.test(textOf(value) ?? '')) schema.format ??= 'binary'
+        break
+      case 'properties':
+        if (isRecord(value)) readProperties(schema, value, follow)
+        break
+      case 'required':
+        if (Array.isArray(value)) addRequired(schema, textsOf(value))
+        break
+      case 'additionalProperties':
+      case 'patternProperties':
+        schema.additionalProperties ??= readOtherProperties(source, follow)
+        break
+      case 'items':
+      case 'prefixItems':
+        schema.items ??= unionOf([...listOf(source.prefixItems), ...listOf(source.items || undefined)], follow)
+        break
+      case 'allOf':
+        for (const part of listOf(value)) parts.push(readSchema(part, follow))
+        break
+      case 'anyOf':
+      case 'oneOf':
+        parts.push(unionOf(listOf(value), follow))
+        break
+    }
+  }
+  // Many specs put the values of a list's items on the list.
+  if (source.type === 'array' && schema.enum?.every((value) => !Array.isArray(value))) {
+    schema.items = { enum: schema.enum, ...schema.items }
+    delete schema.enum
+  }
+  if (source.type === undefined && schema.items) schema.type = ['array']
+  else if (source.type === undefined && schema.properties) schema.type = ['object']
+  return parts.length === 0 ? schema : combine(schema, parts)
+}
+
+function readType(schema: Schema, value: unknown): void {
+  for (const written of Array.isArray(value) ? value : [value]) {
+    const name = written === null ? 'null' : (textOf(written)?.toLowerCase() ?? '')
+    const type = TYPES.get(name)
+    if (type && !schema.type?.includes(type)) schema.type = schema.type ? [...schema.type, type] : [type]
+    if (name === 'null') schema.nullable = true
+    if (name === 'file') schema.format = 'binary'
+  }
+  if (schema.nullable && !schema.type && textsOf(value).every((name) => name === 'null')) schema.enum = [null]
+}
+
+function readBounds(schema: Schema, source: Node): void {
+  const step = listOf(source.type).includes('integer') ? 1 : 0
+  const bound = (inclusive: unknown, exclusive: unknown, inward: number): number | undefined => {
+    const limit = numberOf(exclusive) ?? numberOf(inclusive)
+    return limit !== undefined && exclusive !== undefined && exclusive !== false ? limit + inward : limit
+  }
+  const minimum = bound(source.minimum, source.exclusiveMinimum, step)
+  const maximum = bound(source.maximum, source.exclusiveMaximum, -step)
+  if (minimum !== undefined) schema.minimum = minimum
+  if (maximum !== undefined) schema.maximum = maximum
+}
+
+function readEnum(schema: Schema, source: Node): void {
+  const written = 'const' in source ? [source.const] : Array.isArray(source.enum) ? source.enum : []
+  let values = written
+  if (written.includes(null)) {
+    schema.nullable = true
+    if (written.length > 1) values = written.filter((value) => value !== null)
+  }
+  // In YAML, `enum: [1, true]` under `type: string` is text that lacks its quotes.
+  if (source.type === 'string' && values.some((value) => typeof value !== 'string')) {
+    values = values.map((value) => (typeof value === 'object' ? value : String(value)))
+  }
+  if (values.length > 0) schema.enum = values
+}
+
+function addRequired(schema: Schema, names: string[]): void {
+  if (names.length > 0) schema.required = [...new Set([...(schema.required ?? []), ...names])]
+}
+
+function readProperties(schema: Schema, sources: Node, follow: FollowRef): void {
+  const properties: Record<string, Schema> = {}
+  for (const name in sources) {
+    const source = sources[name]
+    if (name === '$ref' && typeof source === 'string') continue
+    setOwn(properties, name, readSchema(source, follow))
+    // Draft 3's way, still common. On an object it may as well mean "the body is required", so it is left alone.
+    if (isRecord(source) && source.required === true && !source.properties) addRequired(schema, [name])
+    schema.properties = properties
+  }
+}
+
+function readOtherProperties(source: Node, follow: FollowRef): Schema | false {
+  const patterned = Object.values(nodeOf(source.patternProperties))
+  if (source.additionalProperties === false && patterned.length === 0) return false
+  return unionOf([...patterned, ...listOf(source.additionalProperties || undefined)], follow)
+}
+
+const isNull = (schema: Schema): boolean => schema.enum?.length === 1 && schema.enum[0] === null
+
+/** OpenAPI 3.0 cannot mark a `$ref` nullable, so generators offer a bare nullable object beside it. */
+const isNullStandIn = (schema: Schema): boolean =>
+  schema.nullable === true && schema.type?.[0] === 'object' && Object.keys(schema).length === 2
+
+function unionOf(sources: unknown[], follow: FollowRef): Schema {
+  const all = sources.map((source) => readSchema(source, follow))
+  if (all.length < 2) return all[0] ?? {}
+  const named = all.some((member) => member.$ref)
+  const members = all.filter((member) => !isNull(member) && !(named && isNullStandIn(member)))
+  const union = members.length > 1 ? { anyOf: members } : (members[0] ?? { enum: [null] })
+  return members.length < all.length ? { ...union, nullable: true } : union
+}
+
+const hasFields = (schema: Schema): boolean =>
+  Boolean(schema.properties || schema.required || schema.items || schema.additionalProperties)
+
+/** Whether a schema says anything about the value, rather than only describing it. */
+export const hasShape = (schema: Schema): boolean =>
+  Boolean(schema.$ref || schema.type || schema.enum || schema.allOf || schema.anyOf) || hasFields(schema)
+
+/** Leaves out the wrappers that exist only to put a description beside a `$ref`. */
+function combine(own: Schema, parts: Schema[]): Schema {
+  const shaped = parts.filter(hasShape)
+  const [only] = shaped
+  if (shaped.length < parts.length) own = Object.assign({}, ...parts.filter((part) => !hasShape(part)), own)
+  if (!only) return own
+  const isPlainUnion = only.anyOf && !only.allOf && !hasFields(only)
+  if (shaped.length > 1 || (hasFields(own) && !isPlainUnion)) return { ...own, allOf: shaped }
+  return { ...only, ...own }
+}

@@ -1,0 +1,17 @@
+import { openCatalog } from '../catalog/compiled.ts'
+import { buildIndex } from '../search/ranking/build-index.ts'
+import { compileSpec } from '../sources/openapi/spec/compile.ts'
+import type { FetchDocument } from '../sources/openapi/spec/locations.ts'
+import type { SpecLocation } from '../sources/openapi/spec/read-spec.ts'
+
+export interface Compiled {
+  catalog: Uint8Array
+  index: Uint8Array
+  files: Record<string, string>
+}
+
+/** All the slow work on one spec. */
+export async function compile(source: SpecLocation, fetch: FetchDocument): Promise<Compiled> {
+  const { catalog, files } = await compileSpec(source, fetch)
+  return { catalog, files, index: buildIndex(openCatalog(catalog)) }
+}

@@ -1,0 +1,122 @@
+import { type ChildProcess, fork } from 'node:child_process'
+import os from 'node:os'
+import path from 'node:path'
+import { ConfigError, messageOf } from '../common/errors.ts'
+import { type FetchDocument, type Fetched, shownLocation } from '../sources/openapi/spec/locations.ts'
+import type { SpecLocation } from '../sources/openapi/spec/read-spec.ts'
+import type { Compiled } from './compile-job.ts'
+
+interface Results {
+  compile: Compiled
+  validate: string[]
+}
+
+export interface Job {
+  kind: 'job'
+  task: keyof Results
+  source: SpecLocation
+}
+export type ToCompiler = Job | { kind: 'fetched'; id: number; answer: Fetched | string }
+export type FromCompiler =
+  | { kind: 'fetch'; id: number; url: string }
+  | { kind: 'done'; result: unknown }
+  | { kind: 'failed'; message: string; isExplained: boolean }
+
+const PROGRAM = path.join(import.meta.dirname, `compile-process${path.extname(import.meta.filename)}`)
+const MOST_PROCESSES = Math.min(4, os.availableParallelism())
+/** What Node itself may need. The rest of the environment may hold credentials. */
+const PASSED_ON = ['NODE_OPTIONS', 'ELECTRON_RUN_AS_NODE', 'LD_LIBRARY_PATH']
+/** Long enough for the next spec of the same load to find the process still there. */
+const LINGER_MS = 100
+
+const idle = new Map<ChildProcess, NodeJS.Timeout>()
+const waiting: (() => void)[] = []
+const children = new Set<ChildProcess>()
+let busy = 0
+
+function takeProcess(): ChildProcess {
+  for (const [child, timer] of idle) {
+    clearTimeout(timer)
+    idle.delete(child)
+    if (child.connected) return holdOpen(child, true)
+  }
+  if (children.size === 0) process.once('exit', endAll)
+  const child = fork(PROGRAM, {
+    execArgv: [],
+    env: Object.fromEntries(PASSED_ON.map((name) => [name, process.env[name]])),
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  })
+  children.add(child)
+  const forget = (): void => {
+    children.delete(child)
+    if (children.size === 0) process.off('exit', endAll)
+  }
+  return child.on('error', forget).on('exit', forget)
+}
+
+function endAll(): void {
+  for (const child of children) child.kill()
+}
+
+function exchange(child: ChildProcess, job: Job, fetch: FetchDocument): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const send = (message: ToCompiler): void => void child.send(message, () => {})
+    const stopListening = (): void => void child.off('message', onMessage).off('exit', onEnd).off('error', onEnd)
+    const fail = (cause: string): void =>
+      reject(new ConfigError(`${shownLocation(job.source.spec)} could not be compiled: ${cause}`))
+    const onEnd = (end: unknown, signal?: string): void => {
+      stopListening()
+      fail(end instanceof Error ? end.message : `its process ended (${signal ?? end}). Is memory short?`)
+    }
+    const onMessage = async (message: FromCompiler): Promise<void> => {
+      if (message.kind === 'fetch') {
+        const answer = await fetch(message.url).then(({ url, bytes }) => ({ url, bytes }), messageOf)
+        return send({ kind: 'fetched', id: message.id, answer })
+      }
+      stopListening()
+      if (message.kind === 'done') resolve(message.result)
+      else if (message.isExplained) reject(new ConfigError(message.message))
+      else fail(message.message)
+    }
+    child.on('message', onMessage).on('exit', onEnd).on('error', onEnd)
+    send(job)
+  })
+}
+
+/**
+ * Does slow work on a spec in a short-lived process. Unlike a thread, that gives all the memory of parsing back,
+ * and cannot take the gateway with it when it runs out.
+ */
+export async function inCompiler<Task extends keyof Results>(
+  task: Task,
+  { spec, overlay }: SpecLocation,
+  fetch: FetchDocument,
+): Promise<Results[Task]> {
+  if (busy < MOST_PROCESSES) busy++
+  else await new Promise<void>((resolve) => waiting.push(resolve))
+  let child: ChildProcess | undefined
+  try {
+    child = takeProcess()
+    return (await exchange(child, { kind: 'job', task, source: { spec, overlay } }, fetch)) as Results[Task]
+  } finally {
+    if (child) release(child)
+    const next = waiting.shift()
+    if (next) next()
+    else busy--
+  }
+}
+
+function release(child: ChildProcess): void {
+  const end = (): void => {
+    idle.delete(child)
+    child.kill()
+  }
+  idle.set(holdOpen(child, false), setTimeout(end, LINGER_MS).unref())
+}
+
+/** An idle compiler does not keep a command from ending. */
+function holdOpen(child: ChildProcess, isHeld: boolean): ChildProcess {
+  for (const handle of [child, child.channel]) handle?.[isHeld ? 'ref' : 'unref']()
+  return child
+}

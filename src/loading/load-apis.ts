@@ -1,0 +1,147 @@
+import fs from 'node:fs'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { openCatalog } from '../catalog/compiled.ts'
+import type { Catalog } from '../catalog/model.ts'
+import { ConfigError } from '../common/errors.ts'
+import type { ApiConfig, Config } from '../config/schema.ts'
+import { buildIndex } from '../search/ranking/build-index.ts'
+import type { SearchedApi } from '../search/types.ts'
+import { isUrl, mayLink, readLocalFile, stampOf } from '../sources/openapi/spec/locations.ts'
+import { pruneCache } from './cache-files.ts'
+import type { Compiled } from './compile-job.ts'
+import { type CacheEntry, readEntry, type Stamps, writeEntry } from './spec-cache.ts'
+import { createDownloads, type Downloads } from './spec-downloads.ts'
+
+export interface LoadedApi extends SearchedApi {
+  /** The local files that it was read from, or would be if they existed. */
+  files: string[]
+}
+
+interface LoadOptions {
+  onLoading?: (step: string) => void
+}
+
+/** A spec below this size compiles here sooner than another process starts. */
+const SMALL_SPEC_BYTES = 150_000
+const FEW_APIS = 4
+const AT_ONCE = 8
+/** The validator is rebuilt for each spec, which would make `check` take many minutes over a large set. */
+const MOST_VALIDATED = 20
+
+/** What is being served, for as long as it is, so that a reload finds unchanged APIs in memory. */
+const served = new Map<string, WeakRef<Catalog>>()
+const origins = new WeakMap<Catalog, { entry: CacheEntry; warnings: string; index(): Uint8Array }>()
+
+/** Every API's catalog and search index, from the cache where that is up to date. Throws `ConfigError`. */
+export async function loadApis(config: Config, { onLoading }: LoadOptions = {}): Promise<LoadedApi[]> {
+  const apis = Object.entries(config.apis)
+  let compiledAny = false
+  const loaded = await eachApi(apis, (name, api, at) => {
+    const place = apis.length > 1 ? ` (${at + 1} of ${apis.length})` : ''
+    if (isUrl(api.spec)) onLoading?.(`Fetching the spec of ${name}${place}`)
+    return loadApi(name, api, async (downloads) => {
+      onLoading?.(`Indexing ${name}${place}`)
+      compiledAny = true
+      return compileSomewhere(api, downloads, apis.length <= FEW_APIS)
+    })
+  })
+  if (compiledAny) pruneCache()
+  return loaded
+}
+
+/** For `check`: where each API's spec breaks the OpenAPI standard, by the API's name. Too slow for every start. */
+export async function validateApis(config: Config): Promise<Map<string, string[]>> {
+  if (Object.keys(config.apis).length > MOST_VALIDATED) return new Map()
+  const { inCompiler } = await import('./compile-pool.ts')
+  const findings = await eachApi(Object.entries(config.apis), async (name, api) => {
+    const warnings = await inCompiler('validate', api, createDownloads(api).fetch).catch(() => [])
+    return [name, warnings] as const
+  })
+  return new Map(findings)
+}
+
+/** A few at a time, in order. After a failure no more are started, and the error names the API. */
+async function eachApi<T>(
+  apis: [string, ApiConfig][],
+  work: (name: string, api: ApiConfig, at: number) => Promise<T>,
+): Promise<T[]> {
+  const results: T[] = []
+  const queue = apis.entries()
+  let hasFailed = false
+  const lane = async (): Promise<void> => {
+    for (const [at, [name, api]] of queue) {
+      await nextTurn()
+      if (hasFailed) return
+      results[at] = await work(name, api, at).catch((error) => {
+        hasFailed = true
+        throw error instanceof ConfigError ? new ConfigError(`The spec of ${name}: ${error.message}`) : error
+      })
+    }
+  }
+  await Promise.all(Array.from({ length: AT_ONCE }, lane))
+  return results
+}
+
+async function loadApi(
+  name: string,
+  api: ApiConfig,
+  compile: (from: Downloads) => Promise<Compiled>,
+): Promise<LoadedApi> {
+  const key = JSON.stringify([name, api.spec, api.overlay])
+  const previous = served.get(key)?.deref()
+  const origin = previous && origins.get(previous)
+  const downloads = createDownloads(api)
+
+  async function currentEntry(): Promise<CacheEntry> {
+    if (origin && (await stillHold(origin.entry.stamps, downloads))) return origin.entry
+    const cached = readEntry(api)
+    if (cached && (await stillHold(cached.stamps, downloads))) return cached
+    const compiled = await compile(downloads)
+    return writeEntry(api, { files: compiled.files, urls: await downloads.stamps() }, compiled)
+  }
+
+  const entry = await currentEntry().catch((error) =>
+    error instanceof ConfigError && downloads.fallBack(error.message) ? currentEntry() : Promise.reject(error),
+  )
+  downloads.keep()
+  const files = Object.keys(entry.stamps.files)
+  const warnings = downloads.warnings()
+  if (previous && origin?.entry === entry && origin.warnings === warnings.join()) {
+    return { name, files, catalog: previous, index: origin.index }
+  }
+  const catalog = openCatalog(entry.catalog, warnings)
+  const index = lazyIndex(entry, catalog)
+  served.set(key, new WeakRef(catalog))
+  origins.set(catalog, { entry, index, warnings: warnings.join() })
+  return { name, files, catalog, index }
+}
+
+function lazyIndex(entry: CacheEntry, catalog: Catalog): () => Uint8Array {
+  let index: Uint8Array | undefined
+  return () => {
+    index ??= entry.index() ?? buildIndex(catalog)
+    return index
+  }
+}
+
+async function stillHold({ files, urls }: Stamps, downloads: Downloads): Promise<boolean> {
+  if (Object.entries(files).some(([file, stamp]) => stampOf(file) !== stamp)) return false
+  const same = await Promise.all(
+    Object.entries(urls).map(async ([url, stamp]) => (await downloads.stampOf(url)) === stamp),
+  )
+  return same.every(Boolean)
+}
+
+async function compileSomewhere(api: ApiConfig, downloads: Downloads, mayBeHere: boolean): Promise<Compiled> {
+  if (mayBeHere && api.overlay.length === 0) {
+    const bytes = isUrl(api.spec) ? (await downloads.fetch(api.spec)).bytes : readIfSmall(api.spec)
+    if (bytes && bytes.length < SMALL_SPEC_BYTES && !mayLink(bytes)) {
+      return (await import('./compile-job.ts')).compile(api, downloads.fetch)
+    }
+  }
+  return (await import('./compile-pool.ts')).inCompiler('compile', api, downloads.fetch)
+}
+
+function readIfSmall(file: string): Uint8Array | undefined {
+  return (fs.existsSync(file) ? fs.statSync(file).size : 0) < SMALL_SPEC_BYTES ? readLocalFile(file) : undefined
+}

@@ -1,0 +1,104 @@
+import type { SecurityScheme } from '../../catalog/model.ts'
+import { KeyholeError, messageOf } from '../../common/errors.ts'
+import type { ApiConfig } from '../../config/schema.ts'
+import { NotSentError, type UserTokens } from '../../sources/types.ts'
+import { withoutParameter } from '../url.ts'
+import { clientTokens } from './client-credentials.ts'
+import { createMask, MASKED, type Mask, maskValues } from './masking.ts'
+import { configuredSecrets, fixedCredential, isSecretHeader, slotFor, tokenUrlFor } from './settings.ts'
+
+const OWN_HEADERS = { 'user-agent': 'keyhole', 'accept-encoding': 'gzip, deflate, br' }
+const MASKS_KEPT = 256
+
+interface Addressed {
+  url: string
+  headers: Record<string, string>
+}
+
+/** Adds one API's credentials and configured headers to requests, and hides them in what comes back. */
+export interface Signer {
+  /** Present where the credential is an OAuth access token. It throws `NotSentError`. */
+  accessToken?: UserTokens['accessToken']
+  sign(request: Addressed, token?: string): Addressed
+  /** The request as it will be signed, with secrets masked. */
+  show(request: Addressed): Addressed
+  /** Hides the configured secrets and these access tokens. */
+  mask(tokens?: readonly string[]): Mask
+}
+
+export interface SignerOptions {
+  config: ApiConfig
+  schemes: readonly SecurityScheme[]
+  baseUrl: string | undefined
+  requestSeconds: number
+  userTokens?: UserTokens
+}
+
+/** The headers of a request that carries nothing of the API's configuration. */
+export const unsigned = (headers: Record<string, string>): Record<string, string> => ({ ...OWN_HEADERS, ...headers })
+
+export function createSigner({ config, schemes, baseUrl, requestSeconds, userTokens }: SignerOptions): Signer {
+  const { auth } = config
+  const slot = slotFor(config, schemes)
+  const fixed = fixedCredential(auth)
+  const secrets = configuredSecrets(config, schemes)
+  const configured = Object.fromEntries(
+    Object.entries(config.headers).map(([name, value]) => [name.toLowerCase(), value.trim()]),
+  )
+  const source =
+    auth?.type === 'clientCredentials'
+      ? clientTokens(auth, tokenUrlFor(auth, schemes, baseUrl), requestSeconds)
+      : auth?.type === 'authorizationCode' && userTokens
+  const masks = new Map<string, Mask>()
+
+  function mask(tokens: readonly string[] = []): Mask {
+    const key = tokens.join(' ')
+    const known = masks.get(key) ?? createMask([...secrets, ...tokens])
+    if (masks.size >= MASKS_KEPT) masks.clear()
+    masks.set(key, known)
+    return known
+  }
+
+  function place(request: Addressed, extra: Record<string, string>, credential: string | undefined): Addressed {
+    let { url } = request
+    const headers = { ...request.headers, ...extra }
+    const { cookie, 'content-type': type } = request.headers
+    if (cookie && extra.cookie) headers.cookie = `${extra.cookie}; ${cookie}`
+    // A configured JSON type must not mislabel a form or a file.
+    if (type && type !== 'application/json') headers['content-type'] = type
+    if (!slot || credential === undefined) return { url, headers }
+    if (slot.in === 'header') headers[slot.name.toLowerCase()] = credential
+    else if (slot.in === 'cookie')
+      headers.cookie = `${slot.name}=${credential}${headers.cookie ? `; ${headers.cookie}` : ''}`
+    else {
+      url = withoutParameter(url, slot.name)
+      const value = credential === MASKED ? MASKED : encodeURIComponent(credential)
+      url += `${url.includes('?') ? '&' : '?'}${encodeURIComponent(slot.name)}=${value}`
+    }
+    return { url, headers }
+  }
+
+  function show(request: Addressed): Addressed {
+    const extra = Object.entries(configured).map(([name, value]) => [
+      name,
+      isSecretHeader(name, value, schemes) ? MASKED : value,
+    ])
+    const prefix = auth?.type === 'apiKey' ? '' : auth?.type === 'basic' ? 'Basic ' : 'Bearer '
+    const { url, headers } = place(request, Object.fromEntries(extra), prefix + MASKED)
+    return { url: mask().text(url), headers: maskValues(mask(), headers) }
+  }
+
+  return {
+    mask,
+    show,
+    sign: ({ url, headers }, token) =>
+      place({ url, headers: unsigned(headers) }, configured, token === undefined ? fixed : `Bearer ${token}`),
+    ...(source && {
+      accessToken: (user, rejected) =>
+        source.accessToken(user, rejected).catch((error: unknown) => {
+          if (error instanceof KeyholeError) throw new NotSentError(error.code, error.message, error.hint)
+          throw new NotSentError('unavailable', mask().text(`No access token could be had: ${messageOf(error)}`))
+        }),
+    }),
+  }
+}

@@ -1,0 +1,111 @@
+import { KeyholeError } from '../common/errors.ts'
+import type { Limits } from '../config/schema.ts'
+import type { Api } from '../sources/openapi/request/api.ts'
+import { prepareLink } from '../sources/openapi/request/links.ts'
+import { NotSentError, type SendOptions, type Source } from '../sources/types.ts'
+import { type Signer, unsigned } from './auth/signer.ts'
+import { explainFailure, TransportError } from './errors.ts'
+import { guardStep, redirectTarget, wireUrl } from './redirects.ts'
+import { type HttpRequest, type HttpResponse, sendOnce } from './request.ts'
+import { readResponse } from './response/read.ts'
+import { createPace } from './retries.ts'
+
+/** The script's headers that say what to fetch and nothing about who is asking. */
+const HEADERS_FOR_ANYONE = /^(accept(-.*)?|range|if-.*|content-type)$/
+
+/** One request on its way, through retries and redirects. */
+interface Journey extends SendOptions {
+  /** The access tokens used so far, the newest first. */
+  tokens: string[]
+  /** It has been redirected to another origin, and so carries no credentials from here on. */
+  abroad: boolean
+}
+
+export function createSend(api: Api, signer: Signer, limits: Limits): Source['send'] {
+  const pace = createPace(limits.runSeconds)
+
+  function address(request: HttpRequest, { abroad, tokens, trace }: Journey): HttpRequest {
+    if (abroad) return { ...request, headers: unsigned(request.headers) }
+    const { url, headers } = signer.sign(request, tokens[0])
+    if (trace && /^[\da-f]{2}(-[\da-f]+){3}$/.test(trace.traceparent)) {
+      headers.traceparent = trace.traceparent
+      if (trace.tracestate && /^[ -~]{1,512}$/.test(trace.tracestate)) headers.tracestate = trace.tracestate
+    }
+    return { ...request, url, headers }
+  }
+
+  /** Repeats a request while that is safe and may help. */
+  async function persist(request: HttpRequest, journey: Journey): Promise<HttpResponse> {
+    const { user, write, signal, tokens } = journey
+    const retries = pace.retries()
+    let refusal: HttpResponse | undefined
+    let renewed = false
+    for (let delay = 0; ; ) {
+      await pace.wait(delay, signal)?.catch(() => {})
+      if (signer.accessToken && !journey.abroad) {
+        const token = await signer.accessToken(user)
+        if (token !== tokens[0]) tokens.unshift(token)
+      }
+      let wait: number | undefined
+      try {
+        const response = await sendOnce(address(request, journey), limits, signal)
+        if (response.status === 401 && signer.accessToken && !journey.abroad && !renewed) {
+          renewed = true
+          if ((await signer.accessToken(user, tokens[0])) !== tokens[0]) wait = 0
+        } else wait = retries.afterResponse(response, write)
+        if (wait === undefined) return response
+        refusal = response
+      } catch (error) {
+        if (!(error instanceof TransportError)) throw error
+        if (error.passing && !signal.aborted && !(write && error.sent)) wait = retries.afterFault()
+        // Where the last try never left, the answer to the one before it is the truth about a write.
+        if (wait === undefined && write && refusal && !error.sent) return refusal
+        const what = `${request.method} ${request.url.split('?')[0]}`
+        if (wait === undefined) throw explainFailure(error, { what, write, limits }, signer.mask(tokens).text)
+      }
+      delay = wait
+    }
+  }
+
+  async function redirect(
+    from: HttpRequest,
+    status: number,
+    target: URL,
+    home: string,
+    journey: Journey,
+  ): Promise<HttpRequest> {
+    const keepsBody = status >= 307 || from.method === 'HEAD' || (from.method === 'QUERY' && status !== 303)
+    const method = keepsBody ? from.method : 'GET'
+    const body = keepsBody ? from.body : undefined
+    // A server may copy the credential from the query into the address that it sends us to.
+    let url = signer.mask(journey.tokens).text(wireUrl(target))
+    if (target.origin === home || target.origin === api.servers.origin) {
+      const next = prepareLink(api, new URL(url), { method, headers: from.headers, body })
+      journey.checkRedirect(next)
+      url = next.url
+    } else journey.abroad = true
+    const headers = Object.entries(from.headers).filter(
+      ([name]) => (!journey.abroad || HEADERS_FOR_ANYONE.test(name)) && (keepsBody || name !== 'content-type'),
+    )
+    const publicOnly = await guardStep(new URL(from.url), target, from.publicOnly ?? false)
+    return { method, url, headers: Object.fromEntries(headers), body, seconds: from.seconds, publicOnly }
+  }
+
+  return async (prepared, options) => {
+    const journey: Journey = { ...options, tokens: [], abroad: false }
+    let request: HttpRequest = prepared
+    for (let hops = 0; ; hops++) {
+      try {
+        const response = await persist(request, journey)
+        const target = options.write ? undefined : redirectTarget(response, request.url, hops)
+        if (!target) return readResponse(response, signer.mask(journey.tokens))
+        request = await redirect(request, response.status, target, new URL(prepared.url).origin, journey)
+      } catch (error) {
+        // The request that was redirected did reach the API.
+        throw hops > 0 && error instanceof NotSentError
+          ? new KeyholeError(error.code, error.message, error.hint)
+          : error
+      }
+    }
+  }
+}

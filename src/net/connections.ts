@@ -1,0 +1,49 @@
+import type { Dispatcher } from 'undici'
+import { publicLookup } from './addresses.ts'
+
+type Undici = typeof import('undici')
+
+let loading: Promise<Undici> | undefined
+const dispatchers = new Map<boolean, Dispatcher>()
+
+function loadUndici(): Promise<Undici> {
+  loading ??= import('undici')
+  return loading
+}
+
+/** As curl does, takes `host:port` for an HTTP proxy. */
+function proxyIn(variable: string): string | undefined {
+  const proxy = process.env[variable.toLowerCase()] || process.env[variable]
+  return proxy && !proxy.includes('://') ? `http://${proxy}` : proxy
+}
+
+/** The process's keep-alive connections. With `publicOnly`, a name that resolves to a private address fails. */
+export async function dispatcherFor(publicOnly: boolean): Promise<Dispatcher> {
+  const { Agent, EnvHttpProxyAgent } = await loadUndici()
+  let dispatcher = dispatchers.get(publicOnly)
+  if (!dispatcher) {
+    const options = publicOnly ? { connect: { lookup: publicLookup } } : {}
+    const [httpProxy, httpsProxy] = [proxyIn('HTTP_PROXY'), proxyIn('HTTPS_PROXY')]
+    // Many proxies refuse a tunnel to any port but 443, so plain HTTP is forwarded instead.
+    dispatcher =
+      httpProxy || httpsProxy
+        ? new EnvHttpProxyAgent({ ...options, httpProxy, httpsProxy, proxyTunnel: false })
+        : new Agent(options)
+    dispatchers.set(publicOnly, dispatcher)
+  }
+  return dispatcher
+}
+
+/** Loads the HTTP client ahead of the first request. */
+export function warmConnections(): void {
+  // A failure to load is reported by the first request.
+  loadUndici().catch(() => {})
+}
+
+/** `fetch` over the same connections, so through the same proxy. */
+export async function outboundFetch(url: string | URL, init?: RequestInit): Promise<Response> {
+  const [undici, dispatcher] = await Promise.all([loadUndici(), dispatcherFor(false)])
+  // undici's own types and Node's copy of them describe the same objects.
+  const options = { ...init, dispatcher } as Parameters<Undici['fetch']>[1]
+  return (await undici.fetch(url, options)) as unknown as Response
+}

@@ -1,0 +1,126 @@
+import { setMaxListeners } from 'node:events'
+import type { Dispatcher } from 'undici'
+import { timerDelay } from '../common/values.ts'
+import { dispatcherFor } from './connections.ts'
+import { decompress } from './decompress.ts'
+import { TOO_LARGE, TOO_SLOW, TransportError } from './errors.ts'
+
+export interface HttpRequest {
+  method: string
+  /** Absolute and already encoded, with at least `/` for a path. It goes on the wire as it stands. */
+  url: string
+  headers: Record<string, string>
+  body?: Uint8Array | string
+  /** Stop reading this long after the response begins, and keep what has arrived. */
+  seconds?: number
+  publicOnly?: boolean
+}
+
+export interface RequestLimits {
+  requestSeconds: number
+  responseMb: number
+}
+
+export interface HttpResponse {
+  status: number
+  headers: Record<string, string>
+  body: Buffer
+  /** Reading was stopped by `seconds`, so the body may end anywhere. */
+  cut: boolean
+}
+
+const after = (seconds: number, act: () => void): NodeJS.Timeout => setTimeout(act, timerDelay(seconds * 1000))
+
+/** One request and its decompressed response. Sends at most once, follows nothing, and throws `ExchangeError`. */
+export async function sendOnce(
+  request: HttpRequest,
+  limits: RequestLimits,
+  signal?: AbortSignal,
+): Promise<HttpResponse> {
+  const dispatcher = await dispatcherFor(request.publicOnly ?? false).catch((error: unknown) => {
+    throw new TransportError(error, false)
+  })
+  const maxBytes = Math.floor(limits.responseMb * 2 ** 20)
+  const response = await dispatch(dispatcher, request, limits.requestSeconds, maxBytes, signal)
+  return response.headers['content-encoding'] && response.body.length > 0 ? decompress(response, maxBytes) : response
+}
+
+function dispatch(
+  dispatcher: Dispatcher,
+  { method, url, headers, body, seconds }: HttpRequest,
+  timeoutSeconds: number,
+  maxBytes: number,
+  signal?: AbortSignal,
+): Promise<HttpResponse> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = []
+    let size = 0
+    let head: Pick<HttpResponse, 'status' | 'headers'> | undefined
+    let started: Dispatcher.DispatchController | undefined
+    let settled = false
+    let timer = after(timeoutSeconds, () => fail(TOO_SLOW))
+
+    function settle(): void {
+      settled = true
+      clearTimeout(timer)
+      signal?.removeEventListener('abort', cancel)
+    }
+    function fail(cause: unknown): void {
+      if (settled) return
+      settle()
+      const error = new TransportError(cause, started !== undefined)
+      reject(error)
+      started?.abort(error)
+    }
+    function finish(cut: boolean): void {
+      if (settled || !head) return
+      settle()
+      resolve({ ...head, body: (chunks.length === 1 && chunks[0]) || Buffer.concat(chunks, size), cut })
+      if (cut) started?.abort(new Error('read for long enough'))
+    }
+    function cancel(): void {
+      fail(signal?.reason)
+    }
+
+    if (signal?.aborted) return cancel()
+    if (signal) setMaxListeners(0, signal)
+    signal?.addEventListener('abort', cancel)
+    const pathStart = url.indexOf('/', 'https://'.length)
+    const [origin, path] = [url.slice(0, pathStart), url.slice(pathStart)]
+    dispatcher.dispatch(
+      { origin, path, method, headers, body, idempotent: false, headersTimeout: 0, bodyTimeout: 0 },
+      {
+        // Called just before the first byte is written, and again should undici want to repeat the request.
+        onRequestStart(controller) {
+          if (settled || started) controller.abort(new Error('the connection was lost'))
+          else started = controller
+        },
+        onResponseStart(_controller, status, received) {
+          if (status < 200 || settled) return
+          head = { status, headers: joined(received) }
+          // These have no body, but may state the length that one would have, which undici would wait for.
+          if ((status === 304 || status === 204) && Number(head.headers['content-length']) > 0) return finish(true)
+          if (seconds === undefined) return
+          clearTimeout(timer)
+          timer = after(seconds, () => finish(true))
+        },
+        onResponseData(_controller, chunk) {
+          size += chunk.length
+          if (size > maxBytes) fail(TOO_LARGE)
+          else chunks.push(chunk)
+        },
+        onResponseEnd: () => finish(false),
+        onResponseError: (_controller, error) => fail(error),
+      },
+    )
+  })
+}
+
+function joined(received: Record<string, string | string[] | undefined>): Record<string, string> {
+  const headers: Record<string, string> = {}
+  for (const name in received) {
+    const value = received[name] ?? ''
+    headers[name] = Array.isArray(value) ? value.join(', ') : value
+  }
+  return headers
+}

@@ -1,0 +1,70 @@
+import { isUtf8 } from 'node:buffer'
+import { isJsonLinesType, isJsonType, isTextType, stripParameters } from '../../common/media-types.ts'
+import type { SourceResponse } from '../../sources/types.ts'
+import { type Mask, maskValues } from '../auth/masking.ts'
+import type { HttpResponse } from '../request.ts'
+import { quoteBigIntegers } from './big-integers.ts'
+import { CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, skipSpace } from './bytes.ts'
+import { eventsToArray, isJson, linesToArray } from './streams.ts'
+
+type Format = 'json' | 'lines' | 'events' | 'text' | 'bytes'
+
+const RECORD_SEPARATOR = '\x1e'
+/** What is not valid UTF-8, and starts in ASCII, is in no encoding of Unicode, whatever it says. */
+const XML_ENCODING = /^<\?xml[^>]*encoding=["'](?!utf|ucs)([\w.-]+)/i
+
+function formatOf(type: string, body: Buffer): Format {
+  if (isJsonType(type)) return 'json'
+  if (isJsonLinesType(type)) return 'lines'
+  if (stripParameters(type) === 'text/event-stream') return 'events'
+  if (isTextType(type)) return 'text'
+  // Some servers add a charset to every type, files included.
+  const mayBeText = !type || (/charset=/i.test(type) && !/octet-stream|^(image|audio|video)\/|pdf|zip/i.test(type))
+  if (!mayBeText || !isUtf8(body) || body.includes(0)) return 'bytes'
+  const first = body[skipSpace(body, 0)]
+  return !type && (first === OPEN_OBJECT || first === OPEN_ARRAY) ? 'json' : 'text'
+}
+
+function toUtf8(body: Buffer, type: string, guess: boolean): Buffer {
+  if (body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf) return body.subarray(3)
+  const marked = body[0] === 0xff && body[1] === 0xfe ? 'utf-16le' : body[0] === 0xfe && body[1] === 0xff && 'utf-16be'
+  const guessed = (): string | false =>
+    guess && !isUtf8(body) && (XML_ENCODING.exec(body.toString('latin1', 0, 100))?.[1] ?? 'windows-1252')
+  const charset = marked || /charset="?([\w:.-]+)/i.exec(type)?.[1] || guessed()
+  if (!charset || /^utf-?8$/i.test(charset)) return body
+  try {
+    // Without `stream`, Node 20 takes a shortcut that reads Windows-1252 as Latin-1.
+    return Buffer.from(new TextDecoder(charset).decode(body, { stream: true }))
+  } catch {
+    return body
+  }
+}
+
+/** Watch endpoints send one object a line and call it JSON. In one JSON value, `{` never follows `}`. */
+function holdsLines(body: Buffer, cut: boolean): boolean {
+  const end = body.indexOf('\n')
+  if (end < 0) return cut && (body.length === 0 || (body[0] === OPEN_OBJECT && isJson(body.toString())))
+  if (body[end - (body[end - 1] === 0x0d ? 2 : 1)] !== CLOSE_OBJECT) return false
+  return body[skipSpace(body, end)] === OPEN_OBJECT || (cut && isJson(body.toString('utf8', 0, end)))
+}
+
+function readBody({ status, headers, body, cut }: HttpResponse, mask: Mask): Pick<SourceResponse, 'kind' | 'body'> {
+  const type = headers['content-type'] ?? ''
+  let format = formatOf(type, body)
+  const isStream = format === 'lines' || format === 'events' || (format === 'json' && cut)
+  if (body.length === 0 && (!isStream || status !== 200)) return { kind: 'empty', body }
+  if (format === 'bytes') return { kind: 'bytes', body: mask.bytes(body) }
+  const utf8 = mask.bytes(toUtf8(body, type, format === 'text' && !cut))
+  if (format === 'text') return { kind: 'text', body: utf8 }
+  if (format === 'json' && holdsLines(utf8, cut)) format = 'lines'
+  if (format === 'json') return { kind: 'json', body: quoteBigIntegers(utf8) }
+  const text = utf8.toString()
+  const separator = text.startsWith(RECORD_SEPARATOR) ? RECORD_SEPARATOR : '\n'
+  const array = format === 'events' ? eventsToArray(text, cut) : linesToArray(text, cut, separator)
+  return { kind: 'json', body: quoteBigIntegers(Buffer.from(array)) }
+}
+
+/** A response as a script may see it. Plain JSON in UTF-8 is neither parsed nor copied. */
+export function readResponse(response: HttpResponse, mask: Mask): SourceResponse {
+  return { status: response.status, headers: maskValues(mask, response.headers), ...readBody(response, mask) }
+}

@@ -1,0 +1,97 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { HttpResponse } from './request.ts'
+
+const PASSING_STATUSES = new Set([408, 500, 502, 503, 504, 520, 521, 522, 523, 524, 529])
+const FAULT_RETRIES = 3
+const FAULT_BACKOFF_MS = 150
+const LIMIT_RETRIES = 5
+const MOST_TURNS = 30
+const LIMIT_BACKOFF_MS = 300
+const LONGEST_WAIT_SECONDS = 120
+
+const backoff = (baseMs: number, tries: number): number => baseMs * 2 ** tries * (0.75 + Math.random() / 2)
+
+const limitHeader = ({ headers }: HttpResponse, name: 'remaining' | 'reset'): string | undefined =>
+  headers[`ratelimit-${name}`] ?? headers[`x-ratelimit-${name}`] ?? headers[`x-rate-limit-${name}`]
+
+function isRateLimit(response: HttpResponse): boolean {
+  if (response.status !== 403) return response.status === 429
+  if ('retry-after' in response.headers || limitHeader(response, 'remaining') === '0') return true
+  return /"reason"\s*:\s*"\w*RateLimitExceeded"/i.test(response.body.toString('latin1', 0, 2000))
+}
+
+/** The wait that a response asks for, in milliseconds. */
+function waitAskedBy(response: HttpResponse): number | undefined {
+  const { headers } = response
+  const isSpent = isRateLimit(response) && !Number(limitHeader(response, 'remaining'))
+  const reset = isSpent ? limitHeader(response, 'reset') : undefined
+  const asked = headers['retry-after'] ?? reset
+  if (!asked) return undefined
+  // The server's own clock, so that a difference between the two does not count.
+  const now = Date.parse(headers.date ?? '') || Date.now()
+  const number = Number(asked)
+  // A number is a delay in seconds or, if too large for that, a time since 1970 in seconds or milliseconds.
+  const time = Number.isNaN(number) ? Date.parse(asked) : number > 1e12 ? number : number * 1000
+  const wait = number < 1e9 ? time : time - now
+  return Number.isNaN(wait) ? undefined : Math.max(0, wait)
+}
+
+/** One request's patience. Each method gives the milliseconds to wait before another try, or nothing to give up. */
+interface Retries {
+  afterFault(): number | undefined
+  afterResponse(response: HttpResponse, write: boolean): number | undefined
+}
+
+/** Shared by all the requests to one API, so that they wait out a rate limit together. */
+export interface Pace {
+  /** Resolves when `ms` have passed and the API no longer asks for a pause; at once, without a promise, if both hold. */
+  wait(ms: number, signal: AbortSignal): Promise<void> | undefined
+  retries(): Retries
+}
+
+export function createPace(runSeconds: number): Pace {
+  const longestWait = Math.min(LONGEST_WAIT_SECONDS, runSeconds) * 1000
+  let pausedUntil = 0
+  let successes = 0
+  const pause = (): number => pausedUntil - performance.now()
+
+  async function waitOut(ms: number, signal: AbortSignal): Promise<void> {
+    if (ms > 0) await sleep(ms, undefined, { signal })
+    // The jitter keeps the waiting requests from all arriving in one instant.
+    while (pause() > 0) await sleep(pause() + Math.random() * 100, undefined, { signal })
+  }
+
+  function retries(): Retries {
+    let faults = 0
+    let refusals = 0
+    let turns = 0
+    let successesSeen = successes
+    const afterFault = (): number | undefined =>
+      faults < FAULT_RETRIES ? backoff(FAULT_BACKOFF_MS, faults++) : undefined
+
+    function afterRateLimit(asked: number): number | undefined {
+      // While other requests get through, the limit is a queue and not a wall.
+      if (successes > successesSeen) refusals = 0
+      successesSeen = successes
+      if (refusals >= LIMIT_RETRIES || ++turns > MOST_TURNS) return undefined
+      pausedUntil = Math.max(pausedUntil, performance.now() + (asked || backoff(LIMIT_BACKOFF_MS, refusals)))
+      refusals++
+      return 0
+    }
+
+    function afterResponse(response: HttpResponse, write: boolean): number | undefined {
+      if (response.status < 400) {
+        successes++
+        return undefined
+      }
+      const asked = waitAskedBy(response) ?? 0
+      if (asked > longestWait) return undefined
+      if (isRateLimit(response)) return afterRateLimit(asked)
+      const wait = !write && PASSING_STATUSES.has(response.status) ? afterFault() : undefined
+      return wait && Math.max(wait, asked)
+    }
+    return { afterFault, afterResponse }
+  }
+
+  return { wait: (ms, signal) => (ms > 0 || pause() > 0 ? waitOut(ms, signal) : undefined), retries }
+}

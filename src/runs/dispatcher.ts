@@ -1,0 +1,174 @@
+import type { HostCall } from '../../sandbox/protocol.ts'
+import { KeyholeError } from '../common/errors.ts'
+import { bindingOf, Consent } from '../policy/consent.ts'
+import type { Ruling } from '../policy/policy.ts'
+import type { PageCursor, SourceResponse } from '../sources/types.ts'
+import { cutToTokens } from './answer/cut.ts'
+import { type Held, type RunContext, type Settled, settledWith, type Task } from './context.ts'
+import type { NextPage } from './journal/records.ts'
+import { lookupTask } from './lookups.ts'
+import { carryOut, labelOf, noteRequest, opOf, type RunRequest, responseOutcome, Unrecorded } from './requests.ts'
+
+type ApiCall = Extract<HostCall, { kind: 'request' | 'firstPage' | 'nextPage' }>
+
+const LOOKUPS_PER_CALL = 5
+
+function denial(label: string, { rule }: Ruling): KeyholeError {
+  const reason = rule ? `the rule "${rule.match}"` : 'this gateway, which allows no writes'
+  return new KeyholeError('denied', `${label} is denied by ${reason}`, 'Do not work around it. Tell the user.')
+}
+
+function settle(
+  { source: client, request }: RunRequest,
+  response: SourceResponse,
+  cursor: PageCursor | undefined,
+): Settled {
+  const outcome = responseOutcome(request, response)
+  const reading = cursor && client.readPage(cursor, response)
+  if (!reading) return { outcome }
+  const { items, empty, next, stuck } = reading
+  const nextPage = stuck ? { stuck: stuck.toFailure() } : next && { cursor: next }
+  return { outcome: { ...outcome, page: { items: empty ? undefined : items, more: nextPage !== undefined } }, nextPage }
+}
+
+/** Decides what becomes of each call of one run: it is answered at once, held for a person, or worked on. */
+export class Dispatcher {
+  readonly #context: RunContext
+  readonly #elapsed: () => number
+  readonly #consent: Consent
+  /** By the call that fetched the page before. A script holds only that number, so it cannot forge a next link. */
+  readonly #nextPages = new Map<number, NextPage>()
+  #requests: number
+  #lookups = 0
+
+  constructor(context: RunContext, elapsed: () => number) {
+    this.#context = context
+    this.#elapsed = elapsed
+    this.#consent = new Consent(context.journal)
+    this.#requests = context.journal.timeline.length
+  }
+
+  notePage(call: number, nextPage: NextPage | undefined): void {
+    if (nextPage) this.#nextPages.set(call, nextPage)
+  }
+
+  /** Throws what the script should be thrown. */
+  plan(id: number, call: Exclude<HostCall, { kind: 'timer' }>): Settled | Held | Task {
+    const { journal, services } = this.#context
+    const sent = journal.writeOf(id)
+    if (sent) {
+      const message = `The gateway stopped while ${sent.method} ${sent.url} was on its way, and it is never sent twice`
+      throw new KeyholeError('network_error', message)
+    }
+    if (call.kind === 'ask') return this.#planQuestion(id, call)
+    if ('path' in call || call.kind === 'nextPage') return this.#planRequest(id, call)
+    const most = services.served().config.limits.calls * LOOKUPS_PER_CALL
+    if (++this.#lookups <= most) return lookupTask(call, this.#context)
+    throw new KeyholeError('limit_exceeded', `A run may use catalog, results and recipes ${most} times`)
+  }
+
+  #planQuestion(id: number, { message, choices }: Extract<HostCall, { kind: 'ask' }>): Settled | Held {
+    const { canAsk, journal } = this.#context
+    const verdict = this.#consent.verdictOn(id)
+    if (verdict?.text !== undefined) return settledWith(verdict.text)
+    if (verdict?.decision === 'decline') throw new KeyholeError('declined', 'The user did not answer the question')
+    if (!verdict && canAsk && !journal.start.dryRun)
+      return { kind: 'question', message, choices, binding: { call: id } }
+    const reason = journal.start.dryRun ? 'A dry run asks nothing' : 'This client cannot put a question to the user'
+    throw new KeyholeError(
+      'cannot_ask',
+      reason,
+      'Return the options, ask the user yourself, and put the answer in a new script.',
+    )
+  }
+
+  #planRequest(id: number, call: ApiCall): Settled | Held | Task {
+    const context = this.#context
+    const { sources: clients, policy, config } = context.services.served()
+    const client = clients.get(call.api)
+    if (!client) return this.#withoutApi(id, call.api)
+    const nextPage = call.kind === 'nextPage' ? this.#nextPages.get(call.after) : undefined
+    if (nextPage && 'stuck' in nextPage) return { outcome: { kind: 'error', failure: nextPage.stuck } }
+    const cursor = call.kind === 'firstPage' ? client.firstPage({ ...call, method: 'GET' }) : nextPage?.cursor
+    const request = call.kind === 'request' ? client.prepare(call) : cursor && client.preparePage(cursor)
+    if (!request) throw new KeyholeError('invalid_request', 'There is no next page')
+
+    if (++this.#requests > config.limits.calls) {
+      const hint = 'Filter on the server, ask for larger pages, or split the work over several scripts.'
+      throw new KeyholeError('limit_exceeded', `A run may make ${config.limits.calls} API calls`, hint)
+    }
+    const ruling = policy.judge(request, context.caller)
+    const exchange = { call: id, client, request, write: ruling.write, context, elapsed: this.#elapsed }
+    const declined = this.#consent.verdictOn(id)?.decision === 'decline'
+    if (ruling.action === 'deny' || declined) {
+      noteRequest(exchange, 'refused')
+      if (!declined) throw denial(labelOf(request), ruling)
+      throw new KeyholeError(
+        'declined',
+        `${labelOf(request)} was declined, and not sent`,
+        'Ask the user what they want instead.',
+      )
+    }
+    if (context.journal.start.dryRun && (ruling.write || ruling.action === 'confirm')) {
+      return this.#pretend(exchange, config.limits.resultTokens)
+    }
+    const held = ruling.action === 'confirm' ? this.#holdUnlessApproved(exchange) : undefined
+    return (
+      held ?? {
+        write: ruling.write,
+        perform: async (signals) => {
+          try {
+            await client.authorize(context.caller.user)
+            return settle(exchange, await carryOut(exchange, signals), cursor)
+          } catch (error) {
+            return this.#holdOrThrow(exchange, error)
+          }
+        },
+      }
+    )
+  }
+
+  #holdUnlessApproved({ call, source: client, request }: RunRequest): Held | undefined {
+    const binding = bindingOf(call, request, client.baseUrl)
+    if (this.#consent.covers(binding)) return undefined
+    const { api, method, operation, shownBody: body } = request
+    const { url, headers } = client.show(request)
+    const op = opOf(request) ?? labelOf(request)
+    const shown = { ...(Object.keys(headers).length > 0 && { headers }), ...(body !== undefined && { body }) }
+    return { kind: 'approval', binding, request: { api, op, summary: operation?.summary, method, url, ...shown } }
+  }
+
+  #holdOrThrow({ call, request }: RunRequest, error: unknown): Held {
+    if (error instanceof Unrecorded) return this.#block(call, error)
+    // Also where the API has just turned away a token that cannot be renewed.
+    if (error instanceof KeyholeError && error.code === 'auth_required' && !this.#context.journal.writeOf(call))
+      return { kind: 'sign-in', api: request.api, binding: { call } }
+    throw error
+  }
+
+  #withoutApi(call: number, api: string): Held {
+    const message = `The run calls the API ${api}, which is not in this gateway's configuration`
+    const hint = `It needs a gateway that serves ${api}. If that API is gone for good, tell the user.`
+    return this.#block(call, new KeyholeError('unknown_operation', message, hint))
+  }
+
+  /** A run that can be resumed keeps the call open: told that it had failed, the agent would make it a second time. */
+  #block(call: number, cause: KeyholeError): Held {
+    const { published, journal } = this.#context
+    if (!published || !journal.complete) throw cause
+    return { kind: 'blocked', failure: cause.toFailure(), binding: { call } }
+  }
+
+  #pretend(exchange: RunRequest, tokens: number): Settled {
+    const { api, method, url, shownBody } = exchange.request
+    const body = shownBody === undefined ? {} : { body: cutToTokens(shownBody, tokens) }
+    this.#context.journal.add({
+      type: 'write',
+      call: exchange.call,
+      report: { api, method, url, status: 'dry-run', ...body },
+    })
+    noteRequest(exchange, 'dry-run')
+    const nothing = { status: 200, headers: {}, kind: 'json', body: Buffer.from('{}') } as const
+    return { outcome: responseOutcome(exchange.request, nothing) }
+  }
+}

@@ -1,0 +1,212 @@
+import { type Failure, KeyholeError } from '../common/errors.ts'
+import type { Lease } from '../store/types.ts'
+import { fitAnswer } from './answer/budget.ts'
+import { endOutcome, keptOutcome, pauseOutcome, runningOutcome } from './answer/outcomes.ts'
+import type { Held, RunContext } from './context.ts'
+import { EventLoop, type Stop, Suspended } from './event-loop.ts'
+import { failureOf } from './failures.ts'
+import { Superseded } from './journal/journal.ts'
+import { handleOf } from './journal/run-store.ts'
+import { StoreRetry } from './store-retry.ts'
+import type { Pause, RunOutcome } from './types.ts'
+
+/** One thing is asked at a time. Signing in comes first, so that nobody approves what cannot be sent. */
+function firstToAsk(held: Held[]): Held[] {
+  const first = held.find(({ kind }) => kind === 'sign-in') ?? held.find(({ kind }) => kind === 'question')
+  if (!first) return held
+  return first.kind === 'sign-in'
+    ? held.filter((other) => other.kind === 'sign-in' && other.api === first.api)
+    : [first]
+}
+
+function describePause(asked: Held[], { id, journal }: RunContext): Pause {
+  const number = journal.pauses.filter(({ verdict }) => verdict).length + 1
+  const common = { run: handleOf(id, number), since: Date.now(), writes: journal.writes }
+  const [first] = asked
+  if (first?.kind === 'sign-in') return { ...common, kind: 'sign-in', api: first.api }
+  if (first?.kind === 'question') return { ...common, kind: 'question', message: first.message, choices: first.choices }
+  const pending = asked.flatMap((held) => (held.kind === 'approval' ? [held.request] : []))
+  return { ...common, kind: 'approval', pending, code: journal.start.script.code }
+}
+
+/**
+ * A run at work in this process, and what the store knows of it. Until a client is given its handle, the store
+ * holds only what its writes need. From then on, a client is told of no ending that a replay elsewhere could undo,
+ * but for a result that took reads alone.
+ */
+export class DurableRun {
+  /** Never rejects. Settles once the outcome is stored, where it has to be, or the store has failed to take it. */
+  readonly outcome: Promise<RunOutcome>
+  /** Settles once this process knows nothing of the run that the store does not. */
+  readonly gone: Promise<void>
+  readonly context: RunContext
+  readonly #loop: EventLoop
+  #lease: Promise<Lease | undefined>
+  #handover: StoreRetry | undefined
+  #stopped = false
+
+  constructor(context: RunContext, lease?: Lease) {
+    this.context = context
+    this.#lease = Promise.resolve(lease)
+    this.#loop = new EventLoop(context)
+    const concluded = this.#loop.toNextStop().then((stop) => this.#conclude(stop))
+    this.gone = concluded.then(async () => {
+      await this.#handover?.over
+      await this.#lease.then((held) => held?.release()).catch(() => {})
+    })
+    this.outcome = concluded.then(async (outcome) => {
+      if (!this.#handover) await this.gone
+      return outcome
+    })
+  }
+
+  cancel(reason: KeyholeError): void {
+    this.#loop.interrupt(reason)
+  }
+
+  suspend(): void {
+    this.#loop.interrupt(new Suspended())
+  }
+
+  /** For a run that the store failed: whether the store has caught up now, and is the one to ask. */
+  async handOver(): Promise<boolean> {
+    const done = await this.#handover?.attempt().then(
+      () => true,
+      (error: unknown) => error instanceof Superseded,
+    )
+    if (done) await this.gone
+    return done === true
+  }
+
+  /** Resolves once the run has stopped, and the store has had a last chance to take it. */
+  async leave(): Promise<void> {
+    await this.outcome
+    await this.#handover?.abandon()
+    await this.gone
+  }
+
+  /** The answer for a client that cannot wait any longer. */
+  async answerRunning(): Promise<RunOutcome> {
+    if (this.#stopped) return this.outcome
+    const { id, journal } = this.context
+    this.context.published = true
+    // With the store down, this process alone can be asked for the run, which is better than stopping it.
+    await this.#takeLease()
+      .then(() => (this.#stopped ? undefined : journal.save()))
+      .catch(() => {})
+    return runningOutcome(id, journal.calls)
+  }
+
+  async #takeLease(): Promise<void> {
+    const { id, stored } = this.context
+    const taking = this.#lease.then((held) => held ?? stored.lease(id))
+    this.#lease = taking.catch(() => undefined)
+    await taking
+  }
+
+  /** Lets any gateway that shares the store pick the run up. */
+  async #share(): Promise<void> {
+    await this.#takeLease()
+    await this.context.journal.save()
+  }
+
+  async #conclude(stop: Stop): Promise<RunOutcome> {
+    const { id, journal, services } = this.context
+    this.#stopped = true
+    try {
+      if (stop.kind === 'ended') return await this.#end(stop.failure)
+      if (stop.kind === 'held') {
+        const blocked = stop.held.find((held) => held.kind === 'blocked')
+        return await (blocked ? this.#keep(blocked.failure) : this.#pause(firstToAsk(stop.held)))
+      }
+      if (stop.kind === 'suspended') await this.#share()
+    } catch (error) {
+      if (!(error instanceof Superseded)) {
+        const failure = failureOf(error, services.log)
+        const canWait = this.context.published && stop.kind !== 'ended' && failure.code === 'unavailable'
+        return canWait ? this.#keep(failure) : this.#end(failure)
+      }
+    }
+    return runningOutcome(id, journal.calls)
+  }
+
+  /** Leaves the run where it is, for a later resume. */
+  async #keep(failure: Failure): Promise<RunOutcome> {
+    const { id, journal } = this.context
+    await this.#storeOrRetry(() => this.#share()).catch(() => {})
+    return this.#fit(keptOutcome(id, failure, journal))
+  }
+
+  /** Throws where `store` fails, and then goes on trying in the background. */
+  async #storeOrRetry(store: () => Promise<void>): Promise<void> {
+    const handover = new StoreRetry(store, this.context.services.served().config.limits.keepSeconds)
+    await handover.attempt().catch((error: unknown) => {
+      if (!(error instanceof Superseded)) this.#handover = handover
+      throw error
+    })
+  }
+
+  async #pause(asked: Held[]): Promise<RunOutcome> {
+    const { id, journal, stored, services } = this.context
+    const { config } = services.served()
+    if (!journal.complete) {
+      const message = `The run has to wait for the user, but has read more than the ${config.limits.journalMb} MB that can be kept`
+      throw new KeyholeError(
+        'limit_exceeded',
+        message,
+        'Read in one script and return what matters; write in a second.',
+      )
+    }
+    const pause = describePause(asked, this.context)
+    const until = Date.now() + config.limits.keepSeconds * 1000
+    journal.add({ type: 'pause', elapsed: this.#loop.elapsed, until, bindings: asked.map(({ binding }) => binding) })
+    await this.#share()
+    const outcome = await this.#fit(pauseOutcome(journal, this.#loop.transcript, pause, config))
+    await stored.write('paused', id, outcome)
+    return outcome
+  }
+
+  async #end(failure?: Failure): Promise<RunOutcome> {
+    const { id, journal, stored, services, published } = this.context
+    const outcome = await this.#fit(endOutcome(journal, this.#loop.transcript, failure))
+    const isReplayable = published && journal.offered
+    if (!isReplayable) this.#auditEnd(outcome)
+    try {
+      await this.#storeOrRetry(async () => {
+        // A gateway that stalled past its lease must not put its stale ending in place of the true one.
+        if (isReplayable) await journal.saveEnd()
+        if (published) await stored.write('ended', id, outcome)
+        if (isReplayable) this.#auditEnd(outcome)
+        await journal.discard(() => stored.deleteJournal(id))
+      })
+    } catch (error) {
+      if (error instanceof Superseded) return runningOutcome(id, journal.calls)
+      if (!isReplayable || (!outcome.answer.error && journal.writes.length === 0)) return outcome
+      const cause = failureOf(error, services.log)
+      const message = `The run's answer is held back until it can be recorded. ${cause.message}`
+      return this.#fit(keptOutcome(id, { ...cause, message }, journal))
+    }
+    return outcome
+  }
+
+  #auditEnd({ answer }: RunOutcome): void {
+    const { id, journal, services, caller } = this.context
+    services.audit({
+      event: 'end',
+      user: caller.user,
+      run: id,
+      status: answer.status === 'ok' ? 'ok' : 'error',
+      error: answer.error?.code,
+      calls: journal.calls,
+      ms: this.#loop.elapsed,
+      fetchedBytes: journal.fetchedBytes,
+      returnedBytes: Buffer.byteLength(JSON.stringify(answer)),
+    })
+  }
+
+  async #fit(outcome: RunOutcome): Promise<RunOutcome> {
+    const { stored, services } = this.context
+    const keep = (json: string): Promise<string | undefined> => stored.keepResult(json).catch(() => undefined)
+    return { ...outcome, answer: await fitAnswer(outcome.answer, services.served().config.limits.resultTokens, keep) }
+  }
+}

@@ -1,0 +1,253 @@
+import { setImmediate as nextTick } from 'node:timers/promises'
+import type { EncodedCall, ScriptEvent, Turn } from '../../sandbox/protocol.ts'
+import { type Failure, KeyholeError } from '../common/errors.ts'
+import { timerDelay } from '../common/values.ts'
+import type { Limits } from '../config/schema.ts'
+import type { Held, RunContext, Settled } from './context.ts'
+import { Dispatcher } from './dispatcher.ts'
+import { failureOf } from './failures.ts'
+import { decodeCall } from './host-calls.ts'
+import { Superseded } from './journal/journal.ts'
+import { type Finished, Tasks } from './tasks.ts'
+import { Timers } from './timers.ts'
+import { Transcript } from './transcript.ts'
+import { IsolateHandle } from './workers/isolate-handle.ts'
+
+/** The gateway is stopping, and another will go on from the journal. */
+export class Suspended extends Error {}
+
+export type Stop =
+  { kind: 'ended'; failure?: Failure } | { kind: 'held'; held: Held[] } | { kind: 'suspended' } | { kind: 'superseded' }
+
+/** A timer that is due this soon is waited for before a pause or the end, since it may bring another write. */
+const SOON_MS = 1000
+/** How long un-awaited reads and timers may go on after the script has returned, or after its last write. */
+const LINGER_MS = 3000
+const SLICE_MS = 10
+const STOPPED = new Error('the run has stopped')
+
+const sizeOf = ({ json, blobs }: EncodedCall): number =>
+  blobs.reduce((sum, { length }) => sum + length, json.length + 200)
+
+/** Drives one script, an event at a time, until it ends or has nothing left but calls that are held. */
+export class EventLoop {
+  readonly transcript: Transcript
+  readonly #context: RunContext
+  readonly #limits: Limits
+  readonly #isolate: IsolateHandle
+  readonly #dispatcher: Dispatcher
+  readonly #tasks: Tasks
+  readonly #timers = new Timers()
+  readonly #held: Held[] = []
+  readonly #unplanned: { call: EncodedCall; at: number }[] = []
+  readonly #inbox: ScriptEvent[] = []
+  /** The size of each call that is not yet answered: the gateway holds their arguments. */
+  readonly #open = new Map<number, number>()
+  readonly #began: { clock: number; wall: number }
+  #openBytes = 0
+  #heldSince = Infinity
+  #lingerUntil = Infinity
+  #interruption: Error | undefined
+  #wake = (): void => {}
+
+  constructor(context: RunContext) {
+    const { journal, services } = context
+    const { limits } = services.served().config
+    const { cpuSeconds, memoryMb, responseMb } = limits
+    this.#context = context
+    this.#limits = limits
+    this.#began = { clock: performance.now() - journal.elapsed, wall: Date.now() - journal.elapsed }
+    this.transcript = new Transcript(journal.start.script)
+    const scriptLimits = { cpuSeconds, memoryMb, valueBytes: responseMb * 2 ** 20 }
+    this.#isolate = new IsolateHandle(services.pool, journal.start.script, scriptLimits, journal)
+    this.#dispatcher = new Dispatcher(context, () => this.elapsed)
+    this.#tasks = new Tasks(limits.concurrency, (finished) => this.#finish(finished))
+  }
+
+  /** The run's own time, in milliseconds. */
+  get elapsed(): number {
+    return Math.floor(performance.now() - this.#began.clock)
+  }
+
+  interrupt(reason: Error): void {
+    this.#interruption ??= reason
+    this.#isolate.close(reason)
+    this.#wake()
+  }
+
+  async toNextStop(): Promise<Stop> {
+    const { runSeconds } = this.#limits
+    const timeOut = (): void => {
+      const hint = 'Make calls side by side with Promise.all, or split the work over several scripts.'
+      this.interrupt(new KeyholeError('timeout', `The run took more than ${runSeconds} s`, hint))
+    }
+    const deadline = setTimeout(timeOut, timerDelay(runSeconds * 1000 - this.elapsed))
+    try {
+      await this.#replay()
+      return await this.#proceed()
+    } catch (error) {
+      if (error instanceof Suspended) return { kind: 'suspended' }
+      if (error instanceof Superseded) return { kind: 'superseded' }
+      return { kind: 'ended', failure: failureOf(error, this.#context.services.log) }
+    } finally {
+      clearTimeout(deadline)
+      this.interrupt(STOPPED)
+      await this.#tasks.halt(STOPPED)
+    }
+  }
+
+  /** Brings a new isolate to where the journal ends, and only then acts on the calls that are still open. */
+  async #replay(): Promise<void> {
+    const { journal } = this.#context
+    if (!journal.complete) {
+      const message = 'The gateway stopped during this run, which had read too much to be picked up again'
+      throw new KeyholeError('unavailable', message, 'Run a new script for what is left to do.')
+    }
+    const open = new Map<number, { call: EncodedCall; at: number }>()
+    for (const event of [undefined, ...journal.events]) {
+      const turn = await this.#isolate.next(event)
+      this.transcript.read(turn)
+      if (this.transcript.failure) return
+      // A timer that is set in a first turn starts now, however long the worker took to come up.
+      const at = journal.saved ? (event?.elapsed ?? 0) : this.elapsed
+      for (const call of turn.calls) open.set(call.id, { call, at })
+      for (const id of [...turn.cancelledTimers, event?.call ?? 0]) open.delete(id)
+      if (event) this.#dispatcher.notePage(event.call, event.nextPage)
+    }
+    for (const { call, at } of open.values()) this.#accept(call, at)
+  }
+
+  async #proceed(): Promise<Stop> {
+    for (;;) {
+      if (this.#interruption) throw this.#interruption
+      if (this.transcript.failure) return { kind: 'ended', failure: this.transcript.failure }
+      if (this.#unplanned.length > 0) await this.#planSome()
+      if (this.#inbox.length + this.#unplanned.length === 0) {
+        const timer = this.#timers.takeDue(this.elapsed)
+        if (timer !== undefined) this.#settle(timer, { outcome: { kind: 'value', json: 'null' } })
+      }
+      const event = this.#inbox.shift()
+      if (event) {
+        this.#absorb(await this.#isolate.next(event), event.call)
+        if (this.elapsed < this.#lingerUntil || this.#tasks.writing || this.#inbox.length > 0) continue
+        if (this.transcript.failure) continue
+      }
+      if (this.#unplanned.length > 0 || this.#interruption) continue
+      const stop = this.#stopIfIdle()
+      if (stop) return stop
+      await this.#nextHappening()
+    }
+  }
+
+  #absorb(turn: Turn, answered: number): void {
+    this.transcript.read(turn)
+    if (this.transcript.failure || this.#interruption) return
+    this.#tasks.release(answered)
+    for (const call of turn.calls) this.#accept(call, this.elapsed)
+    this.#timers.cancel(turn.cancelledTimers)
+    for (const id of turn.cancelledTimers) this.#close(id)
+  }
+
+  #stopIfIdle(): Stop | undefined {
+    const { elapsed } = this
+    const working = this.#tasks.size > 0
+    if (this.#held.length > 0) {
+      return working || this.#timers.nextDue <= this.#heldSince + SOON_MS
+        ? undefined
+        : { kind: 'held', held: this.#held }
+    }
+    if (!this.transcript.returned) {
+      if (working || this.#timers.size > 0) return undefined
+      const hint = 'Resolve every promise that you create, or use await sleep(ms).'
+      throw new KeyholeError('script_error', 'The script waits for a promise that nothing will ever settle', hint)
+    }
+    if (this.#lingerUntil === Infinity) this.#lingerUntil = elapsed + LINGER_MS
+    const lingering = elapsed < this.#lingerUntil && (working || this.#timers.nextDue <= elapsed + SOON_MS)
+    if (lingering || this.#tasks.writing) return undefined
+    this.transcript.unfinished = this.#tasks.size + this.#timers.size
+    return { kind: 'ended' }
+  }
+
+  #nextHappening(): Promise<void> {
+    const { elapsed } = this
+    const due = Math.min(this.#timers.nextDue, this.#lingerUntil > elapsed ? this.#lingerUntil : Infinity)
+    return new Promise((resolve) => {
+      const timer = due === Infinity ? undefined : setTimeout(resolve, timerDelay(due - elapsed))
+      this.#wake = () => {
+        clearTimeout(timer)
+        resolve()
+      }
+    })
+  }
+
+  #accept(encoded: EncodedCall, at: number): void {
+    const { id } = encoded
+    if (this.#open.has(id)) return
+    this.#open.set(id, sizeOf(encoded))
+    this.#openBytes += sizeOf(encoded)
+    if (this.#openBytes > this.#limits.memoryMb * 2 ** 20) {
+      const message = `The calls that are open hold more than ${this.#limits.memoryMb} MB`
+      throw new KeyholeError('limit_exceeded', message, 'Await them in smaller batches.')
+    }
+    this.#unplanned.push({ call: encoded, at })
+  }
+
+  /** A turn may bring thousands of calls, and others need the gateway's thread meanwhile. */
+  async #planSome(): Promise<void> {
+    const until = performance.now() + SLICE_MS
+    for (let next = this.#unplanned.shift(); next; next = this.#unplanned.shift()) {
+      if (this.#open.has(next.call.id)) this.#plan(next.call, next.at)
+      if (performance.now() > until) return nextTick()
+    }
+  }
+
+  #plan(encoded: EncodedCall, at: number): void {
+    const { id } = encoded
+    try {
+      const call = decodeCall(encoded)
+      if (call.kind === 'timer') this.#timers.add(id, at + call.ms)
+      else {
+        const plan = this.#dispatcher.plan(id, call)
+        if ('perform' in plan) this.#tasks.add(id, plan)
+        else this.#finish({ call: id, write: false, result: plan })
+      }
+    } catch (error) {
+      this.#finish({ call: id, write: false, result: { error } })
+    }
+  }
+
+  #finish({ call, write, result }: Finished): void {
+    const { journal, services } = this.#context
+    // Once the run is stopping, only a write that has left is worth recording. The rest can be done again.
+    if (this.#interruption && !journal.writeOf(call)) return
+    if ('binding' in result) {
+      this.#held.push(result)
+      this.#heldSince = Math.min(this.#heldSince, this.elapsed)
+      this.#tasks.release(call)
+    } else if ('outcome' in result) this.#settle(call, result)
+    else if (result.error instanceof Superseded) this.interrupt(result.error)
+    else if (result.error !== STOPPED) {
+      this.#settle(call, { outcome: { kind: 'error', failure: failureOf(result.error, services.log) } })
+    }
+    if (write) {
+      if (this.#lingerUntil < Infinity) this.#lingerUntil = this.elapsed + LINGER_MS
+      // Until this is durable, a crash would report the write as unknown.
+      if (journal.saved) journal.save().catch(() => {})
+    }
+    this.#wake()
+  }
+
+  #settle(call: number, { outcome, nextPage }: Settled): void {
+    const { elapsed } = this
+    const event = { call, now: this.#began.wall + elapsed, outcome }
+    this.#context.journal.add({ type: 'event', ...event, elapsed, nextPage })
+    this.#dispatcher.notePage(call, nextPage)
+    this.#close(call)
+    this.#inbox.push(event)
+  }
+
+  #close(call: number): void {
+    this.#openBytes -= this.#open.get(call) ?? 0
+    this.#open.delete(call)
+  }
+}

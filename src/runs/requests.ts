@@ -1,0 +1,127 @@
+import type { ResponseOutcome } from '../../sandbox/protocol.ts'
+import type { AuditEvent } from '../audit/events.ts'
+import { KeyholeError } from '../common/errors.ts'
+import { clip, isRecord } from '../common/values.ts'
+import { NotSentError, type PreparedRequest, type Source, type SourceResponse } from '../sources/types.ts'
+import type { RunContext, Task } from './context.ts'
+
+type Status = Extract<AuditEvent, { event: 'request' }>['status']
+
+/** A write was not sent, because the store could not take it. */
+export class Unrecorded extends KeyholeError {}
+
+/** One request of one run. */
+export interface RunRequest {
+  call: number
+  source: Source
+  request: PreparedRequest
+  write: boolean
+  context: RunContext
+  /** The run's own time, in milliseconds. */
+  elapsed(): number
+}
+
+export const opOf = ({ operation }: PreparedRequest): string | undefined =>
+  operation && `${operation.method} ${operation.path}`
+
+export const labelOf = ({ method, path }: PreparedRequest): string => `${method} ${clip(path, 200)}`
+
+export function responseOutcome(
+  request: PreparedRequest,
+  { status, headers, kind, body }: SourceResponse,
+): ResponseOutcome {
+  return { kind: 'response', request: labelOf(request), op: opOf(request), status, headers, bodyKind: kind, body }
+}
+
+/** A failure is told in few bytes, and larger bodies are parsed only in the isolate. */
+const LONGEST_FAILURE = 64 * 1024
+
+function failsInBody({ status, kind, body }: SourceResponse): boolean {
+  if (status >= 300 || kind !== 'json' || body.length > LONGEST_FAILURE) return false
+  const text = Buffer.from(body.buffer, body.byteOffset, body.length).toString()
+  try {
+    const value: unknown = /"(ok|success)"\s*:\s*false/.test(text) && JSON.parse(text)
+    return isRecord(value) && (value.ok === false || value.success === false)
+  } catch {
+    return false
+  }
+}
+
+/** Puts a request into the run's timeline and the audit log. */
+export function noteRequest(
+  exchange: RunRequest,
+  status: Status,
+  start = exchange.elapsed(),
+  response?: SourceResponse,
+): void {
+  const { request, write, context } = exchange
+  const bytes = response?.body.length ?? 0
+  const facts = {
+    api: request.api,
+    method: request.method,
+    url: request.url,
+    status,
+    write,
+    ms: exchange.elapsed() - start,
+  }
+  context.journal.add({ type: 'request', entry: { ...facts, url: clip(facts.url, 500), start }, bytes })
+  context.services.audit({
+    event: 'request',
+    user: context.caller.user,
+    run: context.id,
+    op: opOf(request),
+    ...facts,
+    ...(response && failsInBody(response) && { failedInBody: true }),
+    bytes,
+  })
+}
+
+async function send(exchange: RunRequest, signal: AbortSignal): Promise<SourceResponse> {
+  const { source: client, request, write, context } = exchange
+  const { caller, services, trace } = context
+  const checkRedirect = (next: PreparedRequest): void => {
+    const ruling = services.served().policy.judge(next, caller)
+    if (ruling.action === 'allow' && !ruling.write) return
+    const hint = ruling.action === 'deny' ? 'Tell the user.' : 'Call that path directly.'
+    throw new KeyholeError('denied', `${labelOf(request)} redirects to ${labelOf(next)}, which is no plain read`, hint)
+  }
+  const start = exchange.elapsed()
+  try {
+    const response = await client.send(request, { user: caller.user, write, signal, trace, checkRedirect })
+    noteRequest(exchange, response.status, start, response)
+    return response
+  } catch (error) {
+    noteRequest(exchange, write && !(error instanceof NotSentError) ? 'unknown' : 'failed', start)
+    throw error
+  }
+}
+
+/** A write is durable as `unknown` before it leaves, so that no crash can hide it or let it be sent again. */
+async function sendWrite(exchange: RunRequest, signals: Parameters<Task['perform']>[0]): Promise<SourceResponse> {
+  const { call, request, context } = exchange
+  const { journal, services, caller, id } = context
+  const target = { api: request.api, method: request.method, url: request.url }
+  journal.add({ type: 'write', call, report: { ...target, status: 'unknown' } })
+  try {
+    await journal.save()
+    signals.halted.throwIfAborted()
+  } catch (error) {
+    journal.add({ type: 'write', call })
+    if (!(error instanceof KeyholeError) || signals.halted.aborted) throw error
+    const message = `${labelOf(request)} was not sent, because it could not be recorded first. ${error.message}`
+    throw new Unrecorded('unavailable', message, error.hint)
+  }
+  services.audit({ event: 'sending', user: caller.user, run: id, op: opOf(request), ...target })
+  try {
+    const response = await send(exchange, signals.abandoned)
+    journal.add({ type: 'write', call, report: { ...target, status: response.status } })
+    return response
+  } catch (error) {
+    if (error instanceof NotSentError) journal.add({ type: 'write', call })
+    throw error
+  }
+}
+
+export function carryOut(exchange: RunRequest, signals: Parameters<Task['perform']>[0]): Promise<SourceResponse> {
+  return exchange.write ? sendWrite(exchange, signals) : send(exchange, signals.halted)
+}

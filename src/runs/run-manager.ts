@@ -1,0 +1,192 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Caller } from '../common/caller.ts'
+import { KeyholeError } from '../common/errors.ts'
+import { clip, timerDelay } from '../common/values.ts'
+import type { Lease } from '../store/types.ts'
+import { Admission } from './admission.ts'
+import { keptOutcome, runningOutcome } from './answer/outcomes.ts'
+import type { RunContext, RunServices } from './context.ts'
+import { DurableRun } from './durable-run.ts'
+import { failureOf } from './failures.ts'
+import { type Journal, Superseded } from './journal/journal.ts'
+import { RunStore, runOf } from './journal/run-store.ts'
+import type { Pauses } from './pauses.ts'
+import { newId, randomWords } from './random.ts'
+import { isOver, reopenJournal } from './resume.ts'
+import type { ExecuteInput, RunOptions, RunOutcome } from './types.ts'
+
+const POLL_MS = 200
+const PROGRESS_MS = 2000
+
+/** One call of `execute`. */
+type ExecuteCall = RunOptions & { caller: Caller; stored: RunStore; began: number; deadline: number }
+
+const cancelled = (): KeyholeError => new KeyholeError('declined', 'The run was cancelled')
+const stopping = (): KeyholeError => new KeyholeError('unavailable', 'The gateway is shutting down', 'Retry in 5 s.')
+
+/** Starts runs, waits for them as long as a client can, and picks them up again from the store. */
+export class RunManager {
+  readonly admission = new Admission()
+  readonly #services: RunServices
+  readonly #pauses: Pauses
+  readonly #active = new Map<string, DurableRun>()
+  #closing = false
+
+  constructor(services: RunServices, pauses: Pauses) {
+    this.#services = services
+    this.#pauses = pauses
+  }
+
+  async execute(input: ExecuteInput, caller: Caller, options: RunOptions): Promise<RunOutcome> {
+    const { limits } = this.#services.served().config
+    const began = Date.now()
+    const stored = new RunStore(this.#services.store, caller.user, limits)
+    const visit = { ...options, caller, stored, began, deadline: began + limits.waitSeconds * 1000 }
+    try {
+      return await (input.resume ? this.#resume(input.resume, input, visit) : this.#start(input, visit))
+    } catch (error) {
+      const failure = failureOf(error, this.#services.log)
+      if (!input.resume || failure.code !== 'unavailable') return { answer: { status: 'error', error: failure } }
+      return keptOutcome(clip(input.resume, 60), failure)
+    }
+  }
+
+  /** Runs that outlast `drainSeconds` are left in the store for another gateway, if anyone can ask for them. */
+  async close(drainSeconds: number): Promise<void> {
+    this.#closing = true
+    this.admission.refuseWaiting(stopping())
+    const outcomes = [...this.#active.values()].map(({ outcome }) => outcome)
+    await Promise.race([Promise.all(outcomes), sleep(drainSeconds * 1000, undefined, { ref: false })])
+    for (const run of this.#active.values()) {
+      if (run.context.published || drainSeconds > 0) run.suspend()
+      else run.cancel(stopping())
+    }
+    await Promise.all([...this.#active.values()].map((run) => run.leave()))
+  }
+
+  async #start({ code, dryRun = false }: ExecuteInput, visit: ExecuteCall): Promise<RunOutcome> {
+    const { config, sources: clients, recipes } = this.#services.served()
+    if (!code?.trim()) {
+      throw new KeyholeError('invalid_request', 'execute needs `code`, or `resume` with the `run` of an earlier answer')
+    }
+    if (Buffer.byteLength(code) > config.limits.scriptKb * 1024) {
+      const hint = 'Fetch or compute data in the script instead of writing it out.'
+      throw new KeyholeError('limit_exceeded', `A script may be ${config.limits.scriptKb} KB long`, hint)
+    }
+    const leave = await this.#enter(visit)
+    const id = newId('r')
+    const seed = randomWords(4)
+    const script = { code, seed, now: Date.now(), apis: [...clients.keys()], recipes: [...recipes.keys()] }
+    this.#services.audit({ event: 'run', user: visit.caller.user, run: id, code, dryRun })
+    const journal = visit.stored.newJournal(id, { type: 'start', script, dryRun })
+    return this.#attend(this.#activate(id, journal, visit, leave), visit)
+  }
+
+  async #resume(handle: string, { decision, code, dryRun }: ExecuteInput, visit: ExecuteCall): Promise<RunOutcome> {
+    const { caller, stored } = visit
+    const { user } = caller
+    const id = runOf(handle)
+    if (code?.trim() || dryRun) {
+      const hint = 'Send { resume } alone to go on with that run, or { code } alone to start a new one.'
+      throw new KeyholeError('invalid_request', '`resume` goes with neither `code` nor `dryRun`', hint)
+    }
+    let stops = false
+    if (decision === 'decline' || (decision && this.#services.served().config.approver === 'agent')) {
+      // The handle of a `running` answer names no pause. Nothing was shown under it, so it can only decline.
+      const current = decision === 'decline' && handle === id ? await stored.read('paused', id) : undefined
+      const decided = await this.#pauses.decide(user, current?.pause?.run ?? handle, decision, 'agent')
+      // With no pause to decline, it is the run itself that is not wanted.
+      stops = decision === 'decline' && handle === id && !decided
+    }
+    const attend = (run: DurableRun): Promise<RunOutcome> => {
+      if (stops) run.cancel(cancelled())
+      return this.#attend(run, visit)
+    }
+    for (let polls = 1; ; polls++) {
+      const active = this.#active.get(id)
+      if (active?.context.caller.user === user && !(await active.handOver())) return attend(active)
+      const ended = await stored.read('ended', id)
+      if (ended) return ended
+      const paused = await stored.read('paused', id)
+      const pause = paused?.pause
+      const waits = pause && !(await isOver(pause, { stored, services: this.#services, user, canAsk: !!visit.canAsk }))
+      // An earlier pause's handle only reports where the run stands.
+      if (waits && (visit.reportPause || pause.run !== handle || pause.kind === 'question')) return paused
+      const mustLeave = visit.signal?.aborted || this.#closing
+      if (!waits && !mustLeave) {
+        const picked = await this.#pickUp(id, visit)
+        if (picked) return attend(picked)
+      }
+      if (Date.now() >= visit.deadline || mustLeave) {
+        return waits ? paused : runningOutcome(id)
+      }
+      if (polls % (PROGRESS_MS / POLL_MS) === 0) this.#reportProgress(visit, paused?.answer.calls ?? 0)
+      await sleep(POLL_MS)
+    }
+  }
+
+  /** Takes a run from the store, unless another gateway is at work on it. */
+  async #pickUp(id: string, visit: ExecuteCall): Promise<DurableRun | undefined> {
+    const lease = await visit.stored.lease(id)
+    if (!lease) return undefined
+    let run: DurableRun | undefined
+    try {
+      const journal = await reopenJournal(visit.stored, id)
+      run = journal && this.#activate(id, journal, visit, await this.#enter(visit), lease)
+      return run
+    } catch (error) {
+      if (error instanceof Superseded) return undefined
+      throw error
+    } finally {
+      if (!run) await lease.release().catch(() => {})
+    }
+  }
+
+  async #enter({ caller, signal }: ExecuteCall): Promise<() => void> {
+    if (signal?.aborted) throw cancelled()
+    if (this.#closing) throw stopping()
+    try {
+      return await this.admission.enter(caller.user, this.#services.served().config.limits, signal)
+    } catch (error) {
+      this.#services.audit({
+        event: 'refusal',
+        user: caller.user,
+        reason: failureOf(error, this.#services.log).message,
+      })
+      throw error
+    }
+  }
+
+  #activate(id: string, journal: Journal, visit: ExecuteCall, leave: () => void, lease?: Lease): DurableRun {
+    const { caller, stored, trace, canAsk = false } = visit
+    const published = lease !== undefined
+    const context: RunContext = { id, caller, journal, stored, trace, canAsk, published, services: this.#services }
+    const run = new DurableRun(context, lease)
+    this.#active.set(id, run)
+    void run.outcome.then(leave)
+    void run.gone.then(() => this.#active.get(id) === run && this.#active.delete(id))
+    return run
+  }
+
+  /** Waits for a run of this process until it stops or the client's patience is used up. */
+  #attend(run: DurableRun, visit: ExecuteCall): Promise<RunOutcome> {
+    const { signal, deadline, onProgress } = visit
+    const cancel = (): void => run.cancel(cancelled())
+    if (signal?.aborted) cancel()
+    signal?.addEventListener('abort', cancel)
+    const ticker = onProgress && setInterval(() => this.#reportProgress(visit, run.context.journal.calls), PROGRESS_MS)
+    let patience: NodeJS.Timeout | undefined
+    const impatient = new Promise<RunOutcome>((resolve) => {
+      patience = setTimeout(() => resolve(run.answerRunning()), timerDelay(deadline - Date.now()))
+    })
+    return Promise.race([run.outcome, impatient]).finally(() => {
+      clearTimeout(patience)
+      clearInterval(ticker)
+      signal?.removeEventListener('abort', cancel)
+    })
+  }
+
+  #reportProgress({ onProgress, began }: ExecuteCall, calls: number): void {
+    onProgress?.({ calls, seconds: Math.round((Date.now() - began) / 1000) })
+  }
+}

@@ -1,0 +1,43 @@
+import { Superseded } from './journal/journal.ts'
+
+const RETRY_MS = { first: 500, longest: 30_000 }
+
+/** What a stopped run still has to put into the store. It is tried until that works, or no longer matters. */
+export class StoreRetry {
+  /** Resolves once nothing more will be tried. */
+  readonly over: Promise<void>
+  readonly #store: () => Promise<void>
+  readonly #until: number
+  #finish = (): void => {}
+  #attempt: Promise<void> | undefined
+  #timer: NodeJS.Timeout | undefined
+  #waitMs = RETRY_MS.first
+  #abandoned = false
+
+  constructor(store: () => Promise<void>, keepSeconds: number) {
+    this.#store = store
+    this.#until = Date.now() + keepSeconds * 1000
+    this.over = new Promise((resolve) => (this.#finish = resolve))
+  }
+
+  /** Tries now. Rejects with the store's failure, or with `Superseded`. */
+  attempt(): Promise<void> {
+    clearTimeout(this.#timer)
+    this.#attempt ??= this.#store().then(this.#finish, (error: unknown) => {
+      if (error instanceof Superseded || this.#abandoned || Date.now() > this.#until) this.#finish()
+      else {
+        this.#attempt = undefined
+        this.#timer = setTimeout(() => this.attempt().catch(() => {}), this.#waitMs).unref()
+        this.#waitMs = Math.min(this.#waitMs * 1.5, RETRY_MS.longest)
+      }
+      throw error
+    })
+    return this.#attempt
+  }
+
+  /** Tries one last time. */
+  async abandon(): Promise<void> {
+    this.#abandoned = true
+    await this.attempt().catch(() => {})
+  }
+}

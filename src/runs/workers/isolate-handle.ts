@@ -1,0 +1,109 @@
+import { createHash } from 'node:crypto'
+import type { ScriptEvent, ScriptLimits, ScriptStart, Turn } from '../../../sandbox/protocol.ts'
+import { KeyholeError } from '../../common/errors.ts'
+import type { WorkerPool } from './pool.ts'
+import { type Worker, WorkerLost } from './worker.ts'
+
+/** What the journal knows of a script's past. */
+export interface History {
+  /** False once it has outgrown its limit and been dropped. */
+  readonly complete: boolean
+  readonly events: readonly ScriptEvent[]
+  /** Records the digest of a turn, or checks it against the record. */
+  confirmTurn(position: number, digest: string): boolean
+}
+
+const MOST_LOSSES = 8
+
+let lastRun = 0
+
+function digestOf({ calls, cancelledTimers }: Turn): string {
+  const hash = createHash('sha256').update(cancelledTimers.join())
+  for (const { id, json, blobs } of calls) {
+    hash.update(`\n${id} `).update(json)
+    for (const blob of blobs) hash.update(`\n${blob.length} `).update(blob)
+  }
+  return hash.digest('base64url').slice(0, 22)
+}
+
+function blame({ loss }: WorkerLost, { memoryMb }: ScriptLimits): KeyholeError {
+  if (loss === 'hung')
+    return new KeyholeError('timeout', 'The script hung its sandbox', 'Simplify it, or do less work.')
+  return new KeyholeError('out_of_memory', `The script needed more memory than its ${memoryMb} MB`)
+}
+
+/** One script's isolate. Where its worker dies, it is rebuilt on another by replay, and its owner never notices. */
+export class IsolateHandle {
+  readonly #run = ++lastRun
+  readonly #pool: WorkerPool
+  readonly #script: ScriptStart
+  readonly #limits: ScriptLimits
+  readonly #history: History
+  #worker: Worker | undefined
+  #turns = 0
+  #closed: Error | undefined
+
+  constructor(pool: WorkerPool, script: ScriptStart, limits: ScriptLimits, history: History) {
+    this.#pool = pool
+    this.#script = script
+    this.#limits = limits
+    this.#history = history
+  }
+
+  /** The script's next turn: its first without an event, each later one with. */
+  async next(event?: ScriptEvent): Promise<Turn> {
+    let suspect = false
+    for (let losses = 0; losses < MOST_LOSSES; losses++) {
+      try {
+        const turn = await (suspect
+          ? this.#pool.alone((worker) => this.#advance(worker, event))
+          : this.#advance(this.#worker?.lost === false ? this.#worker : this.#pool.shared(), event))
+        this.#turns++
+        return turn
+      } catch (error) {
+        if (!(error instanceof WorkerLost)) throw error
+        // A stuck isolate has already been reported to its own run.
+        if (error.loss === 'killed' || error.loss === 'stuck') continue
+        if (error.alone) throw blame(error, this.#limits)
+        suspect = true
+      }
+    }
+    throw new KeyholeError('unavailable', 'The sandbox was lost again and again', 'Try again in a minute.')
+  }
+
+  /** Frees the isolate. A turn that is being waited for fails with `reason`. */
+  close(reason: Error): void {
+    this.#closed ??= reason
+    this.#worker?.stop(this.#run, reason)
+  }
+
+  async #advance(worker: Worker, event: ScriptEvent | undefined): Promise<Turn> {
+    if (worker !== this.#worker) {
+      if (this.#turns > 0 && !this.#history.complete) {
+        const message = 'The sandbox was lost, and this run had read too much to be rebuilt'
+        throw new KeyholeError('unavailable', message, 'Run it again.')
+      }
+      this.#worker = worker
+      const { events } = this.#history
+      for (let position = 0; position < this.#turns; position++) {
+        const turn = await this.#step(worker, position, events[position - 1])
+        if (turn.threw) return turn
+      }
+    }
+    return this.#step(worker, this.#turns, event)
+  }
+
+  async #step(worker: Worker, position: number, event: ScriptEvent | undefined): Promise<Turn> {
+    if (this.#closed) throw this.#closed
+    const run = this.#run
+    const turn = await worker.step(
+      event ? { type: 'event', run, event } : { type: 'start', run, script: this.#script, limits: this.#limits },
+    )
+    if (turn.threw || this.#history.confirmTurn(position, digestOf(turn))) return turn
+    throw new KeyholeError(
+      'script_error',
+      'On replay the script did not repeat its earlier calls, so it was stopped',
+      'Run a new script for what is left to do.',
+    )
+  }
+}

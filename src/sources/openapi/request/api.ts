@@ -1,0 +1,19 @@
+import type { Catalog } from '../../../catalog/model.ts'
+import { KeyholeError } from '../../../common/errors.ts'
+import type { ApiConfig } from '../../../config/schema.ts'
+import type { RouteIndex } from './routes.ts'
+import type { Servers } from './servers.ts'
+import type { Supplied } from './supplied.ts'
+
+/** What preparing a request needs to know of one API. */
+export interface Api {
+  name: string
+  catalog: Catalog
+  config: ApiConfig
+  servers: Servers
+  routes: RouteIndex
+  supplied: Supplied
+}
+
+export const invalid = (message: string, hint?: string): KeyholeError =>
+  new KeyholeError('invalid_request', message, hint)

@@ -1,0 +1,38 @@
+import type { CatalogInfo, Operation } from '../../../catalog/model.ts'
+
+/** Where an API's requests go. No base ends in a slash. */
+export interface Servers {
+  base: string | undefined
+  origin: string | undefined
+  /** The query of the base URL, which every request carries. */
+  query: string
+  /** The spec's absolute root servers. */
+  roots: string[]
+  baseFor(operation: Operation | undefined): string | undefined
+}
+
+function parse(url: string | undefined, against?: string): URL | undefined {
+  const parsed =
+    url !== undefined && !url.includes('{') && URL.canParse(url, against) ? new URL(url, against) : undefined
+  return parsed && /^https?:$/.test(parsed.protocol) ? parsed : undefined
+}
+
+const asBase = (url: URL): string => url.origin + url.pathname.replace(/\/+$/, '')
+
+export function createServers(info: CatalogInfo, baseUrl: string | undefined): Servers {
+  const roots = info.servers.flatMap((server) => parse(server) ?? [])
+  const root = baseUrl ? new URL(baseUrl) : roots[0]
+  const base = root && asBase(root)
+  // A base URL elsewhere is a proxy, a mock or a private installation: nothing may go round it to the vendor.
+  const keepsOwnServers = !baseUrl || roots.some(({ origin }) => origin === root?.origin)
+  return {
+    base,
+    origin: root?.origin,
+    query: root?.search.slice(1) ?? '',
+    roots: roots.map(asBase),
+    baseFor(operation) {
+      const own = keepsOwnServers ? parse(operation?.server, base) : undefined
+      return own ? asBase(own) : base
+    },
+  }
+}

@@ -1,0 +1,70 @@
+import type { Parameter, SecurityScheme } from '../../../catalog/model.ts'
+import type { ApiConfig } from '../../../config/schema.ts'
+import { isCredentialName, type Slot, slotFor } from '../../../net/auth/settings.ts'
+
+const RESERVED_HEADER = new RegExp(
+  [
+    '^(proxy-.*|authorization|host|forwarded|x-forwarded-.*|x-real-ip|x-host)$',
+    '^(content-length|transfer-encoding|connection|keep-alive|upgrade|expect|te|trailer)$',
+    // These make a server act on another method or path than the rules saw.
+    'method-override|^x-(http-)?method$|^x-(original|rewrite|override)-(url|uri|method|host)$',
+    // These make it act as someone else.
+    'impersonat|on-behalf-of|(^|-)(sudo|as-user|act-as|run-?as|remote-(user|group|extra))(-|$)|^(mscrmcallerid|callerobjectid)$',
+  ].join('|'),
+)
+const RESERVED_FIELD = /^([_.]method|[_$]http_?method|x-http-method(-override)?|x-method-override|sudo)$/i
+
+/** The parts of a request that are the gateway's to set. */
+export interface Supplied {
+  slot: Slot | undefined
+  /** Whether a script is barred from setting this. */
+  reserved(place: Parameter['in'] | 'body', name: string): boolean
+  /** Whether this names a credential, which no call is required to give. */
+  isCredential(place: Parameter['in'] | 'body', name: string): boolean
+  supplies(parameter: Parameter): 'always' | 'default' | undefined
+  defaultFor(parameter: Parameter): unknown
+}
+
+/** CGI-style servers read `X_Key` as `X-Key`. */
+const headerKey = (name: string): string => name.toLowerCase().replaceAll('_', '-')
+
+export function createSupplied(config: ApiConfig, schemes: readonly SecurityScheme[]): Supplied {
+  const slot = slotFor(config, schemes)
+  const taken = new Set(slot ? [`${slot.in} ${headerKey(slot.name)}`] : [])
+  for (const [name, value] of Object.entries(config.headers)) {
+    taken.add(`header ${headerKey(name)}`)
+    if (headerKey(name) !== 'cookie') continue
+    for (const pair of value.split(';')) taken.add(`cookie ${headerKey(pair.split('=')[0]?.trim() ?? '')}`)
+  }
+  const hasCredentials = slot !== undefined || taken.has('header authorization')
+
+  function reserved(place: Parameter['in'] | 'body', name: string): boolean {
+    if (taken.has(`${place} ${headerKey(name)}`)) return true
+    if (place === 'header') return RESERVED_HEADER.test(headerKey(name))
+    return place === 'body' ? name === '_method' : place === 'query' && RESERVED_FIELD.test(name)
+  }
+
+  const isCredential = (place: Parameter['in'] | 'body', name: string): boolean =>
+    place !== 'path' &&
+    (isCredentialName(name) ||
+      schemes.some((scheme) => scheme.type === 'apiKey' && headerKey(scheme.name) === headerKey(name)))
+
+  function defaultFor({ name, in: place }: Parameter): unknown {
+    if (Object.hasOwn(config.defaults, name)) return config.defaults[name]
+    if (place !== 'header') return undefined
+    return Object.entries(config.defaults).find(([key]) => key.toLowerCase() === name.toLowerCase())?.[1]
+  }
+
+  function supplies(parameter: Parameter): 'always' | 'default' | undefined {
+    if (reserved(parameter.in, parameter.name)) return 'always'
+    if (defaultFor(parameter) !== undefined) return 'default'
+    if (!isCredential(parameter.in, parameter.name)) return undefined
+    // An invitation or an upload has a token too.
+    const { name, description } = parameter
+    const isOther = name === 'token' && description && !/auth|api|access|key|credential/i.test(description)
+    if (isOther && !schemes.some((scheme) => scheme.type === 'apiKey' && scheme.name === name)) return undefined
+    return hasCredentials && /\bauth(entication|orization)? token/i.test(description ?? '') ? 'always' : 'default'
+  }
+
+  return { slot, reserved, isCredential, supplies, defaultFor }
+}

@@ -1,0 +1,89 @@
+import type { Catalog } from '../../catalog/model.ts'
+import { segmentsOf } from '../../config/pattern.ts'
+import type { ApiConfig, Limits } from '../../config/schema.ts'
+import { credentialWarnings, describeCredentials } from '../../net/auth/report.ts'
+import { createSigner } from '../../net/auth/signer.ts'
+import { createSend } from '../../net/client.ts'
+import type { Source, UserTokens } from '../types.ts'
+import { preparePage, readPage } from './paging/pages.ts'
+import { comesInPages, overrideFor } from './paging/scheme.ts'
+import { startWalk } from './paging/start.ts'
+import type { Walk } from './paging/walk.ts'
+import type { Api } from './request/api.ts'
+import { acceptFor, prepare } from './request/prepare.ts'
+import { createRouteIndex } from './request/routes.ts'
+import { createServers } from './request/servers.ts'
+import { createSupplied } from './request/supplied.ts'
+
+export interface OpenApiSourceOptions {
+  name: string
+  catalog: Catalog
+  config: ApiConfig
+  limits: Limits
+  userTokens?: UserTokens
+}
+
+function once<T>(make: () => T): () => T {
+  let made: T | undefined
+  return () => {
+    made ??= make()
+    return made
+  }
+}
+
+/** Does nothing until it is used: a gateway may serve thousands of APIs. */
+export function createOpenApiSource({ name, catalog, config, limits, userTokens }: OpenApiSourceOptions): Source {
+  const api = once<Api>(() => ({
+    name,
+    catalog,
+    config,
+    servers: createServers(catalog.info, config.baseUrl),
+    routes: createRouteIndex(catalog),
+    supplied: createSupplied(config, catalog.info.securitySchemes),
+  }))
+  const signer = once(() =>
+    createSigner({
+      config,
+      userTokens,
+      schemes: catalog.info.securitySchemes,
+      baseUrl: api().servers.base,
+      requestSeconds: limits.requestSeconds,
+    }),
+  )
+  const send = once(() => createSend(api(), signer(), limits))
+
+  return {
+    get baseUrl() {
+      return api().servers.base
+    },
+    get credentials() {
+      return describeCredentials(config, catalog.info.securitySchemes)
+    },
+    get warnings() {
+      const { base } = api().servers
+      return [
+        ...(base ? [] : ['The spec names no absolute server. Set `baseUrl`, or pass --base-url.']),
+        ...(config.baseUrl && new URL(config.baseUrl).username
+          ? ['The user and password in `baseUrl` are not sent. Set `auth` to { type: basic, username, password }.']
+          : []),
+        ...credentialWarnings(config, catalog.info.securitySchemes, base),
+      ]
+    },
+    paginates: (operation) =>
+      overrideFor(config, operation.method, segmentsOf(operation.path)) !== undefined ||
+      comesInPages(catalog, operation),
+    supplies: (parameter) => api().supplied.supplies(parameter),
+    prepare: (call) => prepare(api(), call),
+    firstPage: (call) => startWalk(api(), call),
+    preparePage: (cursor) => preparePage(api(), cursor as Walk),
+    readPage: (cursor, response) => readPage(api(), cursor as Walk, response),
+    show({ url, headers, operation }) {
+      const { accept, ...rest } = headers
+      return signer().show({ url, headers: accept === acceptFor(operation) ? rest : headers })
+    },
+    async authorize(user) {
+      await signer().accessToken?.(user)
+    },
+    send: (request, options) => send()(request, options),
+  }
+}

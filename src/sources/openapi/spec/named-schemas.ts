@@ -1,0 +1,82 @@
+import { type Node, nodeOf } from '../../../catalog/coerce.ts'
+import { keysOf } from '../../../catalog/json-pointer.ts'
+import { type FollowRef, readSchema } from '../../../catalog/json-schema.ts'
+import type { Schema } from '../../../catalog/model.ts'
+import { isRecord } from '../../../common/values.ts'
+import { type References, splitRef } from './references.ts'
+import { createNamer, namePrecedence } from './type-names.ts'
+
+export interface SchemaReader {
+  read(source: unknown): Schema
+  /** The spec's named schemas, and those that references have named so far or do meanwhile. */
+  named(): Iterable<[string, Schema]>
+}
+
+const NESTING_KEYS = ['$ref', '$dynamicRef', 'properties', 'additionalProperties', 'patternProperties', 'items'].concat(
+  ['prefixItems', 'allOf', 'anyOf', 'oneOf'],
+)
+const STRUCTURAL_KEY = /^(\d*|schemas?|properties|additionalProperties|items|(all|any|one)Of|content|responses|.*\/.*)$/
+
+export function createSchemaReader(root: Node, references: References): SchemaReader {
+  const nameFor = createNamer()
+  const sources = new Map<string, unknown>()
+  const names = new Map<unknown, string>()
+  const byRef = new Map<string, Schema>()
+
+  function register(written: string, source: unknown): string {
+    const name = nameFor(written)
+    sources.set(name, source)
+    if (isRecord(source) && !names.has(source)) names.set(source, name)
+    return name
+  }
+
+  const declared = [root.definitions, references.follow(root.components)?.schemas]
+    .flatMap((group) => Object.entries(references.follow(group) ?? {}))
+    .map(([written, source]) => ({ written, source, precedence: namePrecedence(written) }))
+    .sort((a, b) => a.precedence - b.precedence)
+  for (const { written, source } of declared) register(written, source)
+  // `Pet: { $ref: pet.yaml }` names that file's schema, rather than being a second name for it.
+  for (const [name, source] of sources) {
+    const { $ref, ...beside } = nodeOf(source)
+    const target = typeof $ref === 'string' && Object.keys(beside).length === 0 ? references.target($ref) : undefined
+    if (!isRecord(target) || names.has(target)) continue
+    names.set(target, name)
+    sources.set(name, target)
+  }
+
+  function standIn(ref: string): Schema {
+    const target = references.target(ref)
+    if (!isRecord(target)) return {}
+    const name = names.get(target)
+    if (name) return { $ref: name }
+    // A scalar in the middle of something else is clearer in place than under an invented name.
+    if (!NESTING_KEYS.some((key) => key in target)) return readSchema(target, follow)
+    return { $ref: register(inventName(ref), target) }
+  }
+
+  const follow: FollowRef = (ref) => {
+    const schema = byRef.get(ref) ?? standIn(ref)
+    byRef.set(ref, schema)
+    return schema
+  }
+
+  return {
+    read: (source) => readSchema(source, follow),
+    *named() {
+      for (const [name, source] of sources) yield [name, readSchema(source, follow)]
+    },
+  }
+}
+
+/** The last key of the reference that means something, or else its file's name. */
+function inventName(ref: string): string {
+  const [address, fragment] = splitRef(ref)
+  const key = keysOf(fragment).findLast((key) => !STRUCTURAL_KEY.test(key))
+  const name =
+    key ??
+    keysOf(address)
+      .at(-1)
+      ?.replace(/\.\w+(\?.*)?$/, '') ??
+    ''
+  return /^(get|put|post|patch|delete|requestBody|parameters)$/.test(name) ? `${name} data` : name
+}

@@ -1,0 +1,83 @@
+import type { OpenAPIV3 } from 'openapi-types'
+import { flagOf, type Loose, type Node, nodeOf, textOf, textsOf } from '../../../catalog/coerce.ts'
+import type { Operation } from '../../../catalog/model.ts'
+import { isRecord } from '../../../common/values.ts'
+import { readBodyParameters, readRequestBody, readResponse, readSwaggerResponse, successOf } from './bodies.ts'
+import type { SpecContext } from './context.ts'
+import { declaredParameters, fitToPath, readParameter } from './parameters.ts'
+import { readServers } from './servers.ts'
+import { isWrite } from './state-change.ts'
+
+const METHODS = new Set(['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE', 'QUERY'])
+
+/** An operation as the spec has it. */
+interface Declared {
+  method: string
+  path: string
+  item: Loose<OpenAPIV3.PathItemObject>
+  source: Node & Loose<OpenAPIV3.OperationObject>
+}
+
+export function* declaredOperations({ root, references, warnings }: SpecContext): Iterable<Declared> {
+  // `x-ms-paths` holds the paths that differ only in their query, which Swagger 2 forbids.
+  const paths = { ...references.follow(root['x-ms-paths']), ...references.follow(root.paths) }
+  for (const path in paths) {
+    if (path.startsWith('x-')) continue
+    const item = references.follow(paths[path])
+    if (!item) {
+      warnings.add('Paths that cannot be read are left out', path)
+      continue
+    }
+    const usual = Object.entries(item).filter(([key]) => METHODS.has(key.toUpperCase()))
+    const seen = new Set<string>()
+    for (const [key, value] of usual.concat(Object.entries(nodeOf(item.additionalOperations)))) {
+      const method = key.toUpperCase()
+      const isUsable = (isRecord(value) || value === null) && /^[A-Z][A-Z\d_-]*$/.test(method) && !seen.has(method)
+      seen.add(method)
+      if (isUsable) yield { method, path, item, source: references.follow(value) ?? {} }
+      else warnings.add('Operations that cannot be read are left out', `${method} ${path}`)
+    }
+  }
+}
+
+/** Reads each shared part of the spec once, and gives every operation that uses it the same object. */
+function once<T>(read: (source: Node) => T): (source: Node) => T {
+  const results = new Map<Node, T>()
+  return (source) => {
+    const result = results.get(source) ?? read(source)
+    results.set(source, result)
+    return result
+  }
+}
+
+export function createOperationReader(reading: SpecContext): (declared: Declared, index: number) => Operation {
+  const parameterOf = once((source) => readParameter(source, reading))
+  const bodyOf = once((source) => readRequestBody(source, reading))
+  const responseOf = once((source) => readResponse(source, reading))
+  return ({ method, path, item, source }, index) => {
+    const op = `${method} ${path}`
+    const declared = declaredParameters([item.parameters, source.parameters], op, reading)
+    const parameters = declared.map(parameterOf).filter((parameter) => parameter !== undefined)
+    const requestBody = reading.references.follow(source.requestBody) ?? (source.requestBody ? {} : undefined)
+    const success = successOf(source, reading)
+    const operationId = textOf(source.operationId)
+    const operation: Operation = {
+      index,
+      method,
+      path,
+      write: false,
+      operationId,
+      summary: textOf(source.summary) ?? (source.description ? undefined : textOf(item.summary)),
+      description:
+        reading.references.text(source.description) ?? (source.summary ? undefined : textOf(item.description)),
+      tags: textsOf(source.tags),
+      deprecated: flagOf(source.deprecated) || undefined,
+      parameters: fitToPath(parameters, { method, path, operationId }, reading),
+      body: requestBody ? bodyOf(requestBody) : readBodyParameters(declared, source, reading),
+      response: success?.schema ? readSwaggerResponse(success, source, reading) : success && responseOf(success),
+      server: readServers(source.servers, reading)[0] ?? readServers(item.servers, reading)[0],
+    }
+    operation.write = isWrite(operation)
+    return operation
+  }
+}

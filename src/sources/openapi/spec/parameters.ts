@@ -1,0 +1,115 @@
+import { flagOf, listOf, type Node, nodeOf, textOf } from '../../../catalog/coerce.ts'
+import type { Encoding, Operation, Parameter, ParameterStyle, Schema } from '../../../catalog/model.ts'
+import { placeholdersIn, readPlaceholder } from '../../../catalog/placeholders.ts'
+import type { SpecContext } from './context.ts'
+import { isMarkedMultiSegment, readsAsMultiSegment } from './multi-segment.ts'
+
+const STYLES: Record<Parameter['in'], [usual: ParameterStyle, ...others: ParameterStyle[]]> = {
+  path: ['simple', 'label', 'matrix'],
+  query: ['form', 'spaceDelimited', 'pipeDelimited', 'tabDelimited', 'deepObject'],
+  querystring: ['form'],
+  header: ['simple'],
+  cookie: ['form', 'cookie'],
+}
+
+const COLLECTION_STYLES = new Map<unknown, ParameterStyle>([
+  ['ssv', 'spaceDelimited'],
+  ['tsv', 'tabDelimited'],
+  ['pipes', 'pipeDelimited'],
+])
+
+const isPlace = (place: string): place is Parameter['in'] => Object.hasOwn(STYLES, place)
+export const placeOf = (source: Node): string => textOf(source.in)?.toLowerCase() ?? ''
+
+/** The path's parameters and the operation's, where the operation's replace those of the same name and place. */
+export function declaredParameters(lists: unknown[], op: string, { references, warnings }: SpecContext): Node[] {
+  const declared = new Map<string, Node>()
+  for (const list of lists) {
+    for (const item of listOf(Array.isArray(list) ? list : referredList(list, references))) {
+      const source = references.follow(item)
+      if (!source) continue
+      const place = placeOf(source)
+      const name = place === 'body' || place === 'querystring' ? place : textOf(source.name)
+      if (name && (isPlace(place) || place === 'body' || place === 'formdata')) {
+        declared.set(`${place} ${place === 'header' ? name.toLowerCase() : name}`, source)
+      } else warnings.add('Parameters without a name or a valid "in" are ignored', op)
+    }
+  }
+  return [...declared.values()]
+}
+
+function referredList(list: unknown, references: SpecContext['references']): unknown {
+  const { $ref } = nodeOf(list)
+  return typeof $ref === 'string' ? references.target($ref) : list
+}
+
+/** The style that is written, if it suits the place. Swagger 2 says it with `collectionFormat`. */
+export function writtenStyle(source: Node, place: Parameter['in']): Pick<Encoding, 'style' | 'explode'> {
+  const isOldList = source.collectionFormat !== undefined || (source.type === 'array' && !source.schema)
+  const style = source.style ?? COLLECTION_STYLES.get(source.collectionFormat) ?? (isOldList && STYLES[place][0])
+  return {
+    style: STYLES[place].find((allowed) => allowed === style),
+    explode: flagOf(source.explode) ?? (isOldList ? source.collectionFormat === 'multi' : undefined),
+  }
+}
+
+/** Swagger 2 has a parameter's type among the parameter's own keys. */
+export function schemaOfParameter(source: Node, { schemas }: SpecContext): Schema {
+  if (source.schema) return schemas.read(source.schema)
+  const { description: _description, required: _required, deprecated: _deprecated, ...keywords } = source
+  return schemas.read(keywords)
+}
+
+/** Undefined for the parts of a Swagger 2 body. */
+export function readParameter(source: Node, reading: SpecContext): Parameter | undefined {
+  const place = placeOf(source)
+  if (!isPlace(place)) return undefined
+  const [contentType, media] = (source.content ? Object.entries(nodeOf(source.content))[0] : undefined) ?? []
+  const { style = STYLES[place][0], explode } = writtenStyle(source, place)
+  const parameter: Parameter = {
+    name: textOf(source.name) ?? place,
+    in: place,
+    required: place === 'path' || flagOf(source.required) === true,
+    schema: schemaOfParameter(reading.references.follow(media) ?? source, reading),
+    style,
+    explode: explode ?? (style === 'form' || style === 'cookie' || style === 'deepObject'),
+  }
+  const description = textOf(source.description)
+  if (description) parameter.description = description
+  if (flagOf(source.deprecated)) parameter.deprecated = true
+  if (flagOf(source.allowReserved)) parameter.allowReserved = true
+  if (contentType) parameter.contentType = contentType
+  if (place === 'path' && isMarkedMultiSegment(source, reading)) parameter.multiSegment = true
+  return parameter
+}
+
+/** Makes the path parameters those of the path: one for each placeholder, in its order, and no others. */
+export function fitToPath(
+  declared: Parameter[],
+  { method, path, operationId }: Pick<Operation, 'method' | 'path' | 'operationId'>,
+  { warnings }: SpecContext,
+): Parameter[] {
+  const op = `${method} ${path}`
+  const unused = new Set(declared.filter((parameter) => parameter.in === 'path'))
+  const fitted = new Map<string, Parameter>()
+  for (const written of placeholdersIn(path)) {
+    const placeholder = readPlaceholder(written)
+    const { name } = placeholder
+    if (fitted.has(name)) continue
+    const match =
+      [...unused].find((parameter) => parameter.name === name || parameter.name === written) ??
+      [...unused].find((parameter) => parameter.name.toLowerCase() === name.toLowerCase())
+    if (match) unused.delete(match)
+    else warnings.add('Placeholders that no parameter declares are taken as text', `{${written}} in ${op}`)
+    const parameter = match ?? undeclared(name)
+    const multiSegment = placeholder.multiSegment || readsAsMultiSegment(parameter, path, operationId)
+    const fits = parameter.name === name && !multiSegment
+    fitted.set(name, fits ? parameter : { ...parameter, name, ...(multiSegment && { multiSegment }) })
+  }
+  for (const { name } of unused) warnings.add('Path parameters that their path lacks are ignored', `${name} in ${op}`)
+  return [...fitted.values(), ...declared.filter((parameter) => parameter.in !== 'path')]
+}
+
+function undeclared(name: string): Parameter {
+  return { name, in: 'path', required: true, schema: { type: ['string'] }, style: 'simple', explode: false }
+}

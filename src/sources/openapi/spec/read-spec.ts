@@ -1,0 +1,83 @@
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import type { Node } from '../../../catalog/coerce.ts'
+import { decodeText, isOtherCodePage } from '../../../common/decode.ts'
+import { parseDocument } from '../../../common/document.ts'
+import { ConfigError } from '../../../common/errors.ts'
+import { asSpec } from './identify.ts'
+import { linkDocuments, withoutNewLocalRefs } from './linked.ts'
+import { type FetchDocument, type Fetched, isUrl, mayLink, readLocalFile, shownLocation, stampOf } from './locations.ts'
+import type { Documents } from './references.ts'
+import { collectWarnings, type Warnings } from './warnings.ts'
+
+export interface SpecLocation {
+  /** A file's path or a URL. */
+  spec: string
+  overlay: string[]
+}
+
+export interface ReadSpec extends Documents {
+  /** Where the spec was fetched from, if not from a file. */
+  url: string | undefined
+  /** Every local file that was read or missed, and its stamp from just before. */
+  files: Record<string, string>
+}
+
+type Read = (location: string) => Promise<Fetched & { document: unknown }>
+
+/** A description may be a reference to a file of prose. */
+const parse = async (bytes: Uint8Array, name: string): Promise<unknown> =>
+  /\.(md|markdown)$/i.test(name) ? decodeText(bytes) : parseDocument(bytes, name)
+
+/** Without `fetch`, no URL is read. */
+function createReader(files: ReadSpec['files'], fetch?: FetchDocument): Read {
+  return async (location) => {
+    const name = shownLocation(location)
+    if (isUrl(location)) {
+      if (!fetch) throw new ConfigError(`${name} was not fetched.`)
+      const { url, bytes } = await fetch(location)
+      return { url, bytes, document: await parse(bytes, name) }
+    }
+    files[location] = stampOf(location)
+    const bytes = readLocalFile(location)
+    return { url: pathToFileURL(location).href, bytes, document: await parse(bytes, name) }
+  }
+}
+
+async function overlaid(source: SpecLocation, read: Read, warnings: Warnings): Promise<Fetched & { root: Node }> {
+  const { url, bytes, document } = await read(source.spec)
+  const spec = asSpec(document, shownLocation(source.spec))
+  if (isOtherCodePage(bytes)) {
+    warnings.add('The text was read as Windows-1252 and looks garbled. Save it as UTF-8', shownLocation(source.spec))
+  }
+  if (source.overlay.length === 0) return { url, bytes, root: spec }
+  const { applyOverlay } = await import('./overlay.ts')
+  // YAML aliases share objects, and a change to one place must not show in another.
+  const root: Node = JSON.parse(JSON.stringify(spec))
+  for (const overlay of source.overlay) {
+    const { document } = await read(overlay)
+    const apply = (): void => applyOverlay(root, document, shownLocation(overlay), warnings)
+    if (isUrl(overlay)) withoutNewLocalRefs(root, apply, warnings)
+    else apply()
+  }
+  return { url, bytes, root }
+}
+
+/** The spec's main document, with its overlays applied. */
+export async function readRoot(source: SpecLocation, fetch: FetchDocument): Promise<Node> {
+  return (await overlaid(source, createReader({}, fetch), collectWarnings())).root
+}
+
+/** The spec with its overlays applied, and the documents that it refers to. */
+export async function readSpec(source: SpecLocation, warnings: Warnings, fetch?: FetchDocument): Promise<ReadSpec> {
+  const files: ReadSpec['files'] = {}
+  const read = createReader(files, fetch)
+  const { url, bytes, root } = await overlaid(source, read, warnings)
+  const readLinked: Read = async (address) => {
+    if (isUrl(address)) return read(address)
+    if (address.startsWith('file:///')) return read(fileURLToPath(address))
+    throw new ConfigError(`${address} is neither a local file nor an HTTP URL.`)
+  }
+  const isLinked = source.overlay.length > 0 || mayLink(bytes)
+  const documents = isLinked ? await linkDocuments(root, url, readLinked, warnings) : { root, linked: new Map() }
+  return { ...documents, url: isUrl(url) ? url : undefined, files }
+}

@@ -1,0 +1,98 @@
+import { type Node, textOf } from '../../../catalog/coerce.ts'
+import { childOf, keysOf } from '../../../catalog/json-pointer.ts'
+import { isRecord } from '../../../common/values.ts'
+import type { Warnings } from './warnings.ts'
+
+/** A spec and the documents that it refers to. A `$ref` is a fragment of `root`, or an absolute URL. */
+export interface Documents {
+  root: Node
+  /** By URL. One that could not be read is `undefined`, and has had its warning. */
+  linked: Map<string, unknown>
+}
+
+export interface References {
+  /** What `ref` points at. Warns where that is nothing. */
+  target(ref: string): unknown
+  /** The object that `value` is or refers to. Keys beside a `$ref` win. */
+  follow(value: unknown): Node | undefined
+  /** The text that `value` is or refers to. */
+  text(value: unknown): string | undefined
+}
+
+const LONGEST_CHAIN = 64
+
+export function splitRef(ref: string): [address: string, fragment: string] {
+  const at = ref.indexOf('#')
+  return at < 0 ? [ref, ''] : [ref.slice(0, at), ref.slice(at + 1)]
+}
+
+export function createReferences({ root, linked }: Documents, warnings: Warnings): References {
+  const targets = new Map<string, unknown>()
+  const landmarks = new Map<unknown, Map<string, unknown>>()
+
+  function find(ref: string, hops: number): unknown {
+    const [address, fragment] = splitRef(ref)
+    const document = address ? linked.get(address) : root
+    let found = document
+    for (const key of keysOf(fragment)) {
+      const child = childOf(found, key)
+      const via = child === undefined && isRecord(found) && hops < LONGEST_CHAIN ? found.$ref : undefined
+      found = typeof via === 'string' ? childOf(find(via, hops + 1), key) : child
+    }
+    if (found !== undefined) return found
+    if (!landmarks.has(document)) landmarks.set(document, landmarksOf(document))
+    const landmark = landmarks.get(document)?.get(fragment)
+    // Parts that were cut out of one file often still say `#/components/…`, and mean the main document.
+    return landmark ?? (address && document && fragment ? find(`#${fragment}`, hops) : undefined)
+  }
+
+  function target(ref: string): unknown {
+    const known = targets.get(ref)
+    if (known !== undefined || targets.has(ref)) return known
+    const found = find(ref, 0)
+    targets.set(ref, found)
+    const [address] = splitRef(ref)
+    const wasWarnedOf = linked.has(address) && linked.get(address) === undefined
+    if (found === undefined && !wasWarnedOf) warnings.add('References that lead nowhere accept any value', ref)
+    return found
+  }
+
+  function follow(value: unknown, hops = 0): Node | undefined {
+    if (!isRecord(value)) return undefined
+    if (typeof value.$ref !== 'string') return value
+    if (hops === LONGEST_CHAIN) {
+      warnings.add('References that lead in a circle are ignored', value.$ref)
+      return undefined
+    }
+    const found = follow(target(value.$ref), hops + 1)
+    if (Object.keys(value).length === 1) return found
+    const { $ref: _ref, ...beside } = value
+    return { ...found, ...beside }
+  }
+
+  const text = (value: unknown): string | undefined =>
+    textOf(isRecord(value) && typeof value.$ref === 'string' ? target(value.$ref) : value)
+
+  return { target, text, follow: (value) => follow(value) }
+}
+
+/** What JSON Schema lets a fragment name from anywhere: anchors, and the `$defs` of a schema inside the document. */
+function landmarksOf(document: unknown): Map<string, unknown> {
+  const landmarks = new Map<string, unknown>()
+  visitNodes(document, (node) => {
+    const anchor = node.$anchor ?? node.$dynamicAnchor
+    if (typeof anchor === 'string') landmarks.set(anchor, node)
+    for (const key of ['$defs', 'definitions']) {
+      const definitions = node[key]
+      if (!isRecord(definitions)) continue
+      for (const name in definitions) landmarks.set(`/${key}/${name}`, definitions[name])
+    }
+  })
+  return landmarks
+}
+
+export function visitNodes(value: unknown, visit: (node: Node) => void): void {
+  if (typeof value !== 'object' || value === null) return
+  if (isRecord(value)) visit(value)
+  for (const child of Object.values(value)) visitNodes(child, visit)
+}

@@ -1,0 +1,50 @@
+import { listOf, type Node, nodeOf, textOf } from '../../../catalog/coerce.ts'
+import type { SecurityScheme } from '../../../catalog/model.ts'
+import type { SpecContext } from './context.ts'
+import { absoluteUrl } from './servers.ts'
+
+const SWAGGER_FLOWS = new Map([
+  ['application', 'clientCredentials'],
+  ['accessCode', 'authorizationCode'],
+])
+
+/** The keys of the schemes that a `security` list asks for. */
+export const requiredSchemes = (security: unknown): string[] =>
+  listOf(security).flatMap((requirement) => Object.keys(nodeOf(requirement)))
+
+/** An OAuth scheme gives one entry for each of its flows. `required` are the keys that come first. */
+export function readSecuritySchemes(reading: SpecContext, required: string[], server?: string): SecurityScheme[] {
+  const { root, references } = reading
+  const declared = references.follow(references.follow(root.components)?.securitySchemes ?? root.securityDefinitions)
+  const base = server && URL.canParse(server) ? `${server}/` : undefined
+  return [...new Set([...required, ...Object.keys(declared ?? {})])].flatMap((key) => {
+    const source = declared && Object.hasOwn(declared, key) ? references.follow(declared[key]) : undefined
+    return source ? readScheme(key, source, base) : []
+  })
+}
+
+function readScheme(key: string, source: Node, base: string | undefined): SecurityScheme[] {
+  const type = textOf(source.type)?.toLowerCase()
+  const scheme = type === 'http' ? textOf(source.scheme)?.toLowerCase() : type
+  if (scheme === 'bearer' || scheme === 'basic') return [{ key, type: scheme }]
+  if (type === 'openidconnect') return [{ key, type: 'bearer' }]
+  const name = textOf(source.name)
+  const place = (['header', 'query', 'cookie'] as const).find((place) => place === textOf(source.in)?.toLowerCase())
+  if (type === 'apikey' && name) return [{ key, type: 'apiKey', in: place ?? 'header', name }]
+  if (type !== 'oauth2') return [{ key, type: 'other' }]
+
+  const oldFlow = textOf(source.flow)
+  const flows = oldFlow ? { [SWAGGER_FLOWS.get(oldFlow) ?? oldFlow]: source } : nodeOf(source.flows)
+  const urlOf = (value: unknown): string | undefined => {
+    const written = textOf(value)
+    return written && absoluteUrl(written, base)
+  }
+  const schemes = Object.entries(flows)
+    .filter(([flow]) => !flow.startsWith('x-'))
+    .map(([flow, value]): SecurityScheme => {
+      const { tokenUrl, authorizationUrl, scopes } = nodeOf(value)
+      const urls = { tokenUrl: urlOf(tokenUrl), authorizationUrl: urlOf(authorizationUrl) }
+      return { key, type: 'oauth2', flow, ...urls, scopes: Object.keys(nodeOf(scopes)) }
+    })
+  return schemes.length > 0 ? schemes : [{ key, type: 'bearer' }]
+}

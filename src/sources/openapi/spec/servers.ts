@@ -1,0 +1,52 @@
+import { listOf, type Node, nodeOf, textOf, textsOf } from '../../../catalog/coerce.ts'
+import type { SpecContext } from './context.ts'
+
+/** Resolves against the address that the spec was fetched from. A spec in a file has none. */
+export function absoluteUrl(written: string, base: string | undefined): string {
+  if (/^[a-z][a-z\d+.-]*:\/\//i.test(written) || written.startsWith('{')) return written
+  if (base && URL.canParse(written, base)) {
+    const url = new URL(written, base)
+    return `${url.origin}${url.pathname}${written.includes('?') ? url.search : ''}`
+  }
+  return written.startsWith('//') ? `https:${written}` : written
+}
+
+/** `api.example.com/v1` is a relative path by the letter, and never meant as one. */
+function withScheme(written: string): string {
+  if (/^(localhost|127\.0\.0\.1)(:\d+)?(\/|$)/.test(written)) return `http://${written}`
+  return /^[a-z\d.-]+\.[a-z]{2,}(:\d+)?(\/|$)/i.test(written) ? `https://${written}` : written
+}
+
+export function readServers(servers: unknown, { url, warnings }: SpecContext): string[] {
+  return listOf(servers).flatMap((server) => {
+    const written = textOf(nodeOf(server).url ?? server)
+    if (!written) return []
+    const variables = nodeOf(nodeOf(server).variables)
+    const filled = written.replace(/\{([^{}]+)\}/g, (placeholder, name: string) => {
+      const variable = nodeOf(variables[name])
+      const value = variable.default === '' ? '' : textOf(variable.default ?? listOf(variable.enum)[0])
+      if (value === undefined) warnings.add('Server variables without a default need baseUrl to be set', written)
+      return value ?? placeholder
+    })
+    return absoluteUrl(withScheme(filled), url).replace(/(?<=[^/])\/+$/, '')
+  })
+}
+
+/** Swagger 2's `schemes`, `host` and `basePath`, as OpenAPI 3 would list them. HTTPS comes first. */
+function swaggerServers(root: Node, url: string | undefined): unknown[] {
+  const basePath = (textOf(root.basePath) ?? '').replace(/^\/*/, '/')
+  const templated = nodeOf(root['x-ms-parameterized-host'])
+  const host = textOf(root.host) ?? textOf(templated.hostTemplate)
+  if (!host) return url || basePath !== '/' ? [basePath] : []
+  const address = `${host.replace(/\/+$/, '')}${basePath}`
+  if (host.includes('://') || templated.useSchemePrefix === false) return [address]
+  const listed = textsOf(root.schemes).map((scheme) => scheme.toLowerCase())
+  const schemes = ['https', 'http'].filter((scheme) => listed.includes(scheme))
+  return schemes.length > 0 ? schemes.map((scheme) => `${scheme}://${address}`) : [`//${address}`]
+}
+
+export function readRootServers(reading: SpecContext): string[] {
+  const { root, url } = reading
+  const listed = readServers(root.servers, reading)
+  return [...new Set(listed.length > 0 ? listed : readServers(swaggerServers(root, url), reading))]
+}
