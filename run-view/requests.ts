@@ -1,3 +1,4 @@
+import { isSuccess } from '../src/common/success.ts'
 import type { PendingRequest, TimelineEntry, WriteReport } from '../src/runs/types.ts'
 import { folded, h } from './dom.ts'
 import { duration } from './format.ts'
@@ -8,7 +9,7 @@ const method = (name: string, write: boolean): HTMLElement =>
   h('span', { class: write ? 'method write' : 'method' }, name)
 
 function statusBadge(status: number | string): HTMLElement {
-  const good = typeof status === 'number' && status < 400
+  const good = typeof status === 'number' && isSuccess({ status })
   const tone = good ? 'ok' : status === 'unknown' || status === 'dry-run' ? 'wait' : 'bad'
   return h('span', { class: `code ${tone}` }, String(status))
 }

@@ -1,3 +1,4 @@
+import { isErrorStatus } from '../../src/common/success.ts'
 import type { ResponseOutcome } from '../protocol.ts'
 import { CallError } from './errors.ts'
 
@@ -52,7 +53,7 @@ export class ApiError extends CallError {
   body: unknown
 
   constructor(response: ResponseOutcome<unknown>, body: unknown) {
-    const verdict = response.status < 400 ? `${response.status} with a failure in the body` : response.status
+    const verdict = isErrorStatus(response.status) ? response.status : `${response.status} with a failure in the body`
     const said = quote(body) || quote(response.headers['www-authenticate'] ?? null)
     super('api_error', `${response.request} answered ${verdict}${said}`, hintFor(response))
     this.status = response.status

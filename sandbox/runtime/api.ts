@@ -1,9 +1,10 @@
+import { SHORTHAND_METHODS } from '../../src/common/methods.ts'
 import { CallError } from './errors.ts'
 import { paginate } from './paginate.ts'
 import { acceptBody, receive, remember } from './responses.ts'
 import { track } from './tracked.ts'
 
-const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head'] as const
+const METHODS = SHORTHAND_METHODS.map((method) => method.toLowerCase())
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)

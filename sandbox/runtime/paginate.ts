@@ -1,3 +1,4 @@
+import { isErrorStatus } from '../../src/common/success.ts'
 import type { HostCall } from '../protocol.ts'
 import { ApiError } from './api-error.ts'
 import { exchange } from './calls.ts'
@@ -13,7 +14,7 @@ const READ_AHEAD = { fromPage: 4, characters: 256 * 1024 }
 
 function itemsIn({ response }: Received, first: FirstPage, given: number, site: Error): unknown[] {
   // The gateway took this failure for the end of the list.
-  if (response.status >= 400 && response.page) return []
+  if (isErrorStatus(response.status) && response.page) return []
   let body: unknown
   try {
     body = acceptBody(response, site)

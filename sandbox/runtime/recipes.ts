@@ -1,3 +1,4 @@
+import { toCamelCase } from '../../src/common/camel-case.ts'
 import { bytesOf } from './bytes.ts'
 import { fetchValue } from './calls.ts'
 import { isThenable, jsonFormOf } from './json.ts'
@@ -35,8 +36,6 @@ async function runRecipe(name: string, given: unknown): Promise<unknown> {
   return await exports.default?.(input)
 }
 
-const camelCase = (name: string): string => name.replace(/[^\p{L}\p{N}]+(.)/gu, (_, next: string) => next.toUpperCase())
-
 export function createRecipes(names: string[]): Record<string, unknown> {
   const callerOf =
     (name: string) =>
@@ -44,7 +43,7 @@ export function createRecipes(names: string[]): Record<string, unknown> {
       track(runRecipe(name, input))
   const recipes = Object.fromEntries(names.map((name) => [name, callerOf(name)]))
   for (const name of names) {
-    const alias = camelCase(name)
+    const alias = toCamelCase(name)
     if (!Object.hasOwn(recipes, alias)) Object.defineProperty(recipes, alias, { value: recipes[name] })
   }
   return recipes

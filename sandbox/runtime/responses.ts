@@ -1,3 +1,4 @@
+import { isErrorStatus, isFailureInBody } from '../../src/common/success.ts'
 import type { Clues, HostCall, ResponseOutcome } from '../protocol.ts'
 import { ApiError } from './api-error.ts'
 import { exchange } from './calls.ts'
@@ -36,11 +37,6 @@ function bodyOf({ bodyKind, body }: Response): unknown {
   }
 }
 
-function reportsFailure(body: unknown): boolean {
-  const { ok, success } = (body ?? {}) as { ok?: unknown; success?: unknown }
-  return ok === false || success === false
-}
-
 export async function receive(call: HostCall, site: Error): Promise<Received> {
   openRequests++
   try {
@@ -56,7 +52,7 @@ export const countOpenRequests = (): number => openRequests
 /** The parsed body, or the API's failure. `lenient` lets a 2xx through even where its body reports one. */
 export function acceptBody(response: Response, site: Error, lenient = false): unknown {
   const body = bodyOf(response)
-  const failed = response.status >= 400 || (!lenient && response.status < 300 && reportsFailure(body))
+  const failed = isErrorStatus(response.status) || (!lenient && isFailureInBody(response.status, body))
   if (failed) throw new ApiError(response, body).from(site)
   return body
 }

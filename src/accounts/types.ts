@@ -1,4 +1,4 @@
-import type { UserTokens } from '../sources/types.ts'
+import type { TokenProvider } from '../net/auth/types.ts'
 
 /** How long a person has to finish a sign-in. */
 export const SIGN_IN_SECONDS = 900
@@ -7,7 +7,7 @@ export const SIGN_IN_SECONDS = 900
 export interface Accounts {
   /** The APIs that users sign in to. */
   readonly apis: readonly string[]
-  tokensFor(api: string): UserTokens
+  tokensFor(api: string): TokenProvider
   isConnected(user: string, api: string): Promise<boolean>
   /** Starts a sign-in with PKCE, and gives the provider's URL for the user's browser. */
   begin(user: string, api: string, redirectUri: string): Promise<string>

@@ -1,3 +1,4 @@
+import { isSuccess } from '../common/success.ts'
 import type { LineOf } from './read.ts'
 import { count, entryOf, ranked, type Tally } from './tally.ts'
 
@@ -12,9 +13,6 @@ export interface OperationSummary {
   /** `statuses` counts each HTTP status, and `failed in body`, `failed`, `unknown` and `refused`. */
   mostFailing: (Named & { failures: number; statuses: Record<string, number> })[]
 }
-
-export const succeeded = ({ status, failedInBody }: LineOf<'request'>): boolean =>
-  typeof status === 'number' ? status < 400 && !failedInBody : status === 'dry-run'
 
 export const wasSent = ({ status }: LineOf<'request'>): boolean => status !== 'refused' && status !== 'dry-run'
 
@@ -40,7 +38,7 @@ export function operationCounter(): { request(line: LineOf<'request'>): void; su
       }))
       totals.calls++
       totals.bytes += line.bytes
-      if (!succeeded(line)) count(totals.failed, line.failedInBody ? 'failed in body' : String(line.status))
+      if (!isSuccess(line)) count(totals.failed, line.failedInBody ? 'failed in body' : String(line.status))
       if (!wasSent(line)) return
       totals.sent++
       totals.ms += line.ms

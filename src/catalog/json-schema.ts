@@ -205,3 +205,7 @@ function combine(own: Schema, parts: Schema[]): Schema {
   if (shaped.length > 1 || (hasFields(own) && !isPlainUnion)) return { ...own, allOf: shaped }
   return { ...only, ...own }
 }
+
+export function isBinary(schema: Schema): boolean {
+  return schema.format === 'binary' || schema.format === 'file'
+}

@@ -1,3 +1,5 @@
+import { clip } from './values.ts'
+
 export const ERROR_CODES = [
   'syntax_error',
   'script_error',
@@ -43,6 +45,17 @@ export class KeyholeError extends Error {
   toFailure(): Failure {
     return { code: this.code, message: this.message, ...(this.hint && { hint: this.hint }) }
   }
+}
+
+/** A request that had no effect: none of it reached the API, or the API rejected its credentials. */
+export class NotSentError extends KeyholeError {}
+
+export function ambiguousPathError(method: string, segments: readonly string[]): KeyholeError {
+  return new KeyholeError(
+    'denied',
+    `The API may read this path as ${method} ${clip(`/${segments.join('/')}`, 200)}, to which other rules apply.`,
+    'If that is the request you mean, write its path that way.',
+  )
 }
 
 /** Wrong usage, configuration or spec: the operator can fix it, and the command exits with 2. */

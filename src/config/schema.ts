@@ -1,15 +1,15 @@
 import { z } from 'zod'
+import { HTTP_METHODS } from '../common/methods.ts'
 import { editDistance } from '../common/nearest.ts'
 
-const METHODS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE', 'QUERY']
 /** Node's timers hold no more than about 24 days. */
 const LONGEST_TIMER_SECONDS = 2_000_000
 
 /** A rule for a mistyped method would never match. Methods that resemble none of the usual ones are an API's own. */
 function hasRealMethod(match: string): boolean {
   const method = match.replace(/ .*/s, '').toUpperCase()
-  if (METHODS.includes(method)) return true
-  return !['ANY', 'ALL'].includes(method) && METHODS.every((usual) => editDistance(method, usual) > 1)
+  if (HTTP_METHODS.includes(method)) return true
+  return !['ANY', 'ALL'].includes(method) && HTTP_METHODS.every((usual) => editDistance(method, usual) > 1)
 }
 
 /** YAML reads `123` and `true` as a number and a boolean, where the person meant text. */
@@ -27,7 +27,7 @@ const pattern = z
   .string()
   .trim()
   .regex(/^(\*|[A-Za-z-]+) +[/*]/, { error: 'must be a method and a path, like "DELETE /repos/*/*"', abort: true })
-  .refine(hasRealMethod, `must start with * or a method, such as ${METHODS.join(', ')}`)
+  .refine(hasRealMethod, `must start with * or a method, such as ${HTTP_METHODS.join(', ')}`)
 /** Unencoded, these end the address early or break its decoding, and some such URLs still parse. */
 const redisUrl = z
   .string()

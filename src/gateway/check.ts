@@ -42,15 +42,12 @@ function idleDefaults(catalog: Catalog, { defaults }: ApiConfig): string[] {
   })
 }
 
-export async function checkServing(
-  { apis, sources: clients, config, knowledge }: Serving,
-  store: Store,
-): Promise<CheckReport> {
+export async function checkServing({ apis, sources, config, knowledge }: Serving, store: Store): Promise<CheckReport> {
   const problemWith = (api: string, method: string, path: string): string | undefined => {
     const served = apis.find(({ name }) => name === api)
     if (!served || (path.includes('{') && matchesSomeRoute(served.catalog, `${method} ${path}`))) return undefined
     try {
-      served.client.prepare({ method, path: path.replace(/\{[^}]*\}/g, '1'), options: { validate: false } })
+      served.source.prepare({ method, path: path.replace(/\{[^}]*\}/g, '1'), options: { validate: false } })
       return undefined
     } catch (error) {
       const isGone = error instanceof KeyholeError && error.code === 'unknown_operation'
@@ -64,17 +61,17 @@ export async function checkServing(
   }
   const [invalid, setup] = await Promise.all([validateApis(config), setupWarnings(config, store)])
   return {
-    apis: apis.map(({ name, catalog, client }) => ({
+    apis: apis.map(({ name, catalog, source }) => ({
       name,
       title: catalog.info.title,
       operations: catalog.size,
-      baseUrl: client.baseUrl,
-      credentials: client.credentials,
+      baseUrl: source.baseUrl,
+      credentials: source.credentials,
       writingGets: catalog.routes
         .filter(({ method, write }) => write && method === 'GET')
         .map(({ path }) => `GET ${path}`),
       warnings: [
-        ...client.warnings,
+        ...source.warnings,
         ...idlePatterns(catalog, config.apis[name] as ApiConfig),
         ...idleDefaults(catalog, config.apis[name] as ApiConfig),
         ...catalog.info.warnings,
@@ -85,7 +82,7 @@ export async function checkServing(
     guides: knowledge.guides.map(({ name }) => name),
     warnings: [
       ...knowledge.warnings,
-      ...(await recipeWarnings(knowledge.recipes, [...clients.keys()], problemWith)),
+      ...(await recipeWarnings(knowledge.recipes, [...sources.keys()], problemWith)),
       ...setup,
     ],
   }

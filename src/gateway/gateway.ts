@@ -14,7 +14,7 @@ import { createPauses } from '../runs/pauses.ts'
 import { RunManager } from '../runs/run-manager.ts'
 import { WorkerPool } from '../runs/workers/pool.ts'
 import { openStore } from '../store/open.ts'
-import { assemble, type Serving } from './serving.ts'
+import { assemble, closeSources, type Serving } from './serving.ts'
 import type { GatewayOptions, OpenGateway } from './types.ts'
 
 /** Open connections, keys and files depend on these. */
@@ -102,13 +102,15 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
       await ready
       const changed = FIXED_AT_START.find((key) => String(next[key]) !== String(config[key]))
       if (changed) throw new ConfigError(`A change to "${changed}" needs a restart`)
+      const replaced = serving
       await serve(next, loadKnowledge(next))
+      await closeSources(replaced)
     },
 
     close({ drainSeconds = 0 } = {}) {
       closing ??= (async () => {
         await runs.close(drainSeconds)
-        await Promise.all([pool.close(), store.close()])
+        await Promise.all([pool.close(), store.close(), closeSources(serving)])
         auditLog.close()
       })()
       return closing

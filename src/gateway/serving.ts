@@ -4,15 +4,16 @@ import type { Audit } from '../audit/events.ts'
 import type { ApiConfig, Config } from '../config/schema.ts'
 import type { Knowledge } from '../knowledge/types.ts'
 import type { LoadedApi } from '../loading/load-apis.ts'
+import type { TokenProvider } from '../net/auth/types.ts'
 import { createPolicy } from '../policy/policy.ts'
 import type { Served } from '../runs/context.ts'
 import { createSearch } from '../search/search.ts'
 import { createOpenApiSource } from '../sources/openapi/source.ts'
-import type { Source, UserTokens } from '../sources/types.ts'
+import type { Source } from '../sources/types.ts'
 import type { Store } from '../store/types.ts'
 
 export interface Serving extends Served {
-  apis: (LoadedApi & { client: Source })[]
+  apis: (LoadedApi & { source: Source })[]
   knowledge: Knowledge
   accounts: Accounts
 }
@@ -24,33 +25,41 @@ export function assemble(
   knowledge: Knowledge,
   { store, audit }: { store: Store; audit: Audit },
 ): Serving {
+  const policy = createPolicy(config)
   const apis = loaded.map((api) => {
     const { name, catalog } = api
     const own = config.apis[name] as ApiConfig
-    const userTokens: UserTokens = { accessToken: (...args) => accounts.tokensFor(name).accessToken(...args) }
-    const client = createOpenApiSource({ name, catalog, config: own, limits: config.limits, userTokens })
-    return { ...api, client, auth: own.auth }
+    const userTokens: TokenProvider = { accessToken: (...args) => accounts.tokensFor(name).accessToken(...args) }
+    const source: Source = createOpenApiSource({
+      name,
+      catalog,
+      config: own,
+      limits: config.limits,
+      userTokens,
+      isDenied: (method, segments) => policy.isDenied(name, method, segments),
+    })
+    return { ...api, source, auth: own.auth }
   })
   const accounts: Accounts = createAccounts({
     apis: apis
       .filter(({ auth }) => auth?.type === 'authorizationCode')
-      .map(({ name, auth, catalog, client }) => ({
+      .map(({ name, auth, catalog, source }) => ({
         name,
         auth,
         schemes: catalog.info.securitySchemes,
-        baseUrl: client.baseUrl,
+        baseUrl: source.baseUrl,
       })),
     store,
     audit,
   })
   const search = createSearch(
-    apis.map(({ name, catalog, index, client }) => ({
+    apis.map(({ name, catalog, index, source }) => ({
       name,
       catalog,
       index,
       servesUnlisted: config.apis[name]?.unlisted !== 'deny',
-      paginates: (operation) => client.paginates(operation),
-      supplies: (parameter) => client.supplies(parameter),
+      paginates: (operation) => source.paging?.isPaginated(operation) ?? false,
+      signatures: source.signatures,
     })),
     knowledge,
   )
@@ -60,8 +69,13 @@ export function assemble(
     knowledge,
     accounts,
     search,
-    sources: new Map(apis.map(({ name, client }) => [name, client])),
+    sources: new Map(apis.map(({ name, source }) => [name, source])),
     recipes: new Map(knowledge.recipes.map((recipe) => [recipe.name, recipe])),
-    policy: createPolicy(config),
+    policy,
   }
+}
+
+/** `serving` is undefined if the gateway closes before its first load has succeeded. */
+export async function closeSources(serving: Serving | undefined): Promise<void> {
+  await Promise.all(serving?.apis.map(({ source }) => source.close?.()) ?? [])
 }

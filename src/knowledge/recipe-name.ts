@@ -4,8 +4,3 @@ export function recipeAccess(name: string): string {
     ? `recipes.${name}`
     : `recipes['${name.replace(/[\\']/g, '\\$&')}']`
 }
-
-/** The sandbox also offers `order-status` as `orderStatus`. */
-export function recipeAlias(name: string): string {
-  return name.replace(/[^\p{L}\p{N}]+(.)/gu, (_, next: string) => next.toUpperCase())
-}

@@ -1,4 +1,5 @@
 import { type AnyNode, type CallExpression, parse } from 'acorn'
+import { SHORTHAND_METHODS } from '../common/methods.ts'
 import { constantsOf, constantValue } from './constants.ts'
 import { keyName, nodesOf } from './syntax.ts'
 
@@ -8,7 +9,7 @@ type Target =
   | { kind: 'import' }
 
 const HOLE = '{x}'
-const VERBS = ['get', 'post', 'put', 'patch', 'delete', 'head']
+const VERBS = SHORTHAND_METHODS.map((method) => method.toLowerCase())
 
 /** Every name that the code declares, at any depth, as often as it does. */
 function declaredNames(nodes: AnyNode[]): string[] {

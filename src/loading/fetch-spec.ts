@@ -2,7 +2,8 @@ import type { ApiConfig } from '../config/schema.ts'
 import { createSigner, type Signer, unsigned } from '../net/auth/signer.ts'
 import { explainFailure, TransportError } from '../net/errors.ts'
 import { guardStep, redirectTarget, wireUrl } from '../net/redirects.ts'
-import { type HttpResponse, sendOnce } from '../net/request.ts'
+import { sendOnce } from '../net/request.ts'
+import type { HttpResponse } from '../net/types.ts'
 
 export interface FetchedSpec {
   status: number

@@ -1,27 +1,39 @@
-import { KeyholeError } from '../common/errors.ts'
+import { KeyholeError, NotSentError } from '../common/errors.ts'
 import type { Limits } from '../config/schema.ts'
-import type { Api } from '../sources/openapi/request/api.ts'
-import { prepareLink } from '../sources/openapi/request/links.ts'
-import { NotSentError, type SendOptions, type Source } from '../sources/types.ts'
 import { type Signer, unsigned } from './auth/signer.ts'
 import { explainFailure, TransportError } from './errors.ts'
 import { guardStep, redirectTarget, wireUrl } from './redirects.ts'
-import { type HttpRequest, type HttpResponse, sendOnce } from './request.ts'
-import { readResponse } from './response/read.ts'
+import { sendOnce } from './request.ts'
+import { type DecodedResponse, readResponse } from './response/read.ts'
 import { createPace } from './retries.ts'
+import type { HttpRequest, HttpResponse } from './types.ts'
 
 /** The script's headers that say what to fetch and nothing about who is asking. */
 const HEADERS_FOR_ANYONE = /^(accept(-.*)?|range|if-.*|content-type)$/
 
+export interface RequestOptions {
+  user: string
+  /** A write follows no redirect, and is retried only if the API refused it without acting on it. */
+  write: boolean
+  signal: AbortSignal
+  trace?: { traceparent: string; tracestate?: string }
+  /** Called before a redirect within the API is followed. Returns the URL to request, or throws to refuse. */
+  onRedirect(next: HttpRequest): string
+}
+
+/** Sends a request with credentials, retries and redirects, and resolves with the final response, whatever its status. */
+export type HttpClient = (request: HttpRequest, options: RequestOptions) => Promise<DecodedResponse>
+
 /** One request on its way, through retries and redirects. */
-interface Journey extends SendOptions {
+interface Journey extends RequestOptions {
   /** The access tokens used so far, the newest first. */
   tokens: string[]
   /** It has been redirected to another origin, and so carries no credentials from here on. */
   abroad: boolean
 }
 
-export function createSend(api: Api, signer: Signer, limits: Limits): Source['send'] {
+/** `origin` is that of the API's base URL. Credentials follow a redirect only there, or to the request's own origin. */
+export function createHttpClient(origin: string | undefined, signer: Signer, limits: Limits): HttpClient {
   const pace = createPace(limits.runSeconds)
 
   function address(request: HttpRequest, { abroad, tokens, trace }: Journey): HttpRequest {
@@ -79,10 +91,8 @@ export function createSend(api: Api, signer: Signer, limits: Limits): Source['se
     const body = keepsBody ? from.body : undefined
     // A server may copy the credential from the query into the address that it sends us to.
     let url = signer.mask(journey.tokens).text(wireUrl(target))
-    if (target.origin === home || target.origin === api.servers.origin) {
-      const next = prepareLink(api, new URL(url), { method, headers: from.headers, body })
-      journey.checkRedirect(next)
-      url = next.url
+    if (target.origin === home || target.origin === origin) {
+      url = journey.onRedirect({ method, url, headers: from.headers, body })
     } else journey.abroad = true
     const headers = Object.entries(from.headers).filter(
       ([name]) => (!journey.abroad || HEADERS_FOR_ANYONE.test(name)) && (keepsBody || name !== 'content-type'),

@@ -2,7 +2,7 @@ import { promisify } from 'node:util'
 import zlib from 'node:zlib'
 import { messageOf, systemCodeOf } from '../common/errors.ts'
 import { TOO_LARGE, TransportError } from './errors.ts'
-import type { HttpResponse } from './request.ts'
+import type { HttpResponse } from './types.ts'
 
 const MOST_CODINGS = 3
 

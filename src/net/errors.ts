@@ -1,7 +1,6 @@
-import { KeyholeError, messageOf, systemCodeOf } from '../common/errors.ts'
-import { NotSentError } from '../sources/types.ts'
+import { KeyholeError, messageOf, NotSentError, systemCodeOf } from '../common/errors.ts'
 import { PRIVATE_ADDRESS } from './addresses.ts'
-import type { RequestLimits } from './request.ts'
+import type { RequestLimits } from './types.ts'
 
 export const TOO_SLOW = new Error('no complete response in time')
 export const TOO_LARGE = new Error('the response is too large')

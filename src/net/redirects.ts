@@ -1,6 +1,6 @@
 import { KeyholeError } from '../common/errors.ts'
 import { addressesOf, isPrivateAddress } from './addresses.ts'
-import type { HttpResponse } from './request.ts'
+import type { HttpResponse } from './types.ts'
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308])
 const MOST_REDIRECTS = 10

@@ -4,30 +4,7 @@ import { timerDelay } from '../common/values.ts'
 import { dispatcherFor } from './connections.ts'
 import { decompress } from './decompress.ts'
 import { TOO_LARGE, TOO_SLOW, TransportError } from './errors.ts'
-
-export interface HttpRequest {
-  method: string
-  /** Absolute and already encoded, with at least `/` for a path. It goes on the wire as it stands. */
-  url: string
-  headers: Record<string, string>
-  body?: Uint8Array | string
-  /** Stop reading this long after the response begins, and keep what has arrived. */
-  seconds?: number
-  publicOnly?: boolean
-}
-
-export interface RequestLimits {
-  requestSeconds: number
-  responseMb: number
-}
-
-export interface HttpResponse {
-  status: number
-  headers: Record<string, string>
-  body: Buffer
-  /** Reading was stopped by `seconds`, so the body may end anywhere. */
-  cut: boolean
-}
+import type { HttpRequest, HttpResponse, RequestLimits } from './types.ts'
 
 const after = (seconds: number, act: () => void): NodeJS.Timeout => setTimeout(act, timerDelay(seconds * 1000))
 

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { HttpResponse } from './request.ts'
+import { isErrorStatus } from '../common/success.ts'
+import type { HttpResponse } from './types.ts'
 
 const PASSING_STATUSES = new Set([408, 500, 502, 503, 504, 520, 521, 522, 523, 524, 529])
 const FAULT_RETRIES = 3
@@ -80,7 +81,7 @@ export function createPace(runSeconds: number): Pace {
     }
 
     function afterResponse(response: HttpResponse, write: boolean): number | undefined {
-      if (response.status < 400) {
+      if (!isErrorStatus(response.status)) {
         successes++
         return undefined
       }

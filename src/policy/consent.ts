@@ -1,16 +1,25 @@
 import { createHash } from 'node:crypto'
-import type { Journal } from '../runs/journal/journal.ts'
-import type { Binding, Verdict } from '../runs/journal/records.ts'
-import { opOf } from '../runs/requests.ts'
 import type { PreparedRequest } from '../sources/types.ts'
+
+/** Ties a pause to one call that it showed. Only a request that needs approval has a `digest` and an `op`. */
+export interface Binding {
+  call: number
+  digest?: string
+  op?: string
+}
+
+/** What a person said at one pause. `text` is their answer to a question. */
+export interface Verdict {
+  decision: 'approve' | 'approve_similar' | 'decline' | 'cannot_ask'
+  text?: string
+}
 
 /** What an approval is bound to: these very bytes for `approve`, this operation on this server for `approve_similar`. */
 export function bindingOf(call: number, request: PreparedRequest, baseUrl: string | undefined): Required<Binding> {
-  const { api, method, url, headers, body = '' } = request
+  const { api, method, url } = request
   const digest = createHash('sha256')
-    .update(JSON.stringify([api, method, url, headers]))
-    .update(body)
-  const op = [api, baseUrl, new URL(url).origin, opOf(request) ?? `${method} ${request.path}`].join(' ')
+  for (const part of request.contentToApprove()) digest.update(part)
+  const op = [api, baseUrl, new URL(url).origin, request.op ?? `${method} ${request.path}`].join(' ')
   return { call, digest: digest.digest('base64url'), op }
 }
 
@@ -20,7 +29,7 @@ export class Consent {
   readonly #approved = new Map<number, string>()
   readonly #similar = new Set<string>()
 
-  constructor({ pauses }: Journal) {
+  constructor(pauses: readonly { bindings: Binding[]; verdict?: Verdict }[]) {
     for (const { bindings, verdict } of pauses) {
       if (!verdict) continue
       for (const { call, digest, op } of bindings) {

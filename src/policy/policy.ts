@@ -1,85 +1,98 @@
-import type { Operation } from '../catalog/model.ts'
+import type { Route } from '../catalog/model.ts'
 import type { Caller } from '../common/caller.ts'
+import { ambiguousPathError } from '../common/errors.ts'
 import { compilePattern, type RequestPattern, segmentsOf, templateSegmentsOf } from '../config/pattern.ts'
 import type { Config, Rule } from '../config/schema.ts'
-import type { Access } from '../search/types.ts'
 import type { PreparedRequest } from '../sources/types.ts'
 
+export type Action = 'allow' | 'confirm' | 'deny'
+
 export interface Ruling {
-  action: 'allow' | 'confirm' | 'deny'
+  action: Action
   write: boolean
   /** The rule that decided, if one did. */
   rule?: Rule
 }
 
+/** What one caller may do with an operation. */
+export type Access = (api: string, route: Route) => Action
+
+/** The only code that matches rules against requests. The first rule that matches decides. */
 export interface Policy {
-  /** On the final request, however it was made. */
+  /** Decides on a request that is ready to send. Throws `denied` if a server could read its path in two ways. */
   judge(request: PreparedRequest, caller: Caller): Ruling
-  /** The same for the spec's templates, to hide and mark operations in search. */
+  /** Decides on the catalog's path templates, so that search can hide or mark operations. */
   accessFor(caller: Caller): Access
+  /** Whether a rule denies this path to a caller without scopes. */
+  isDenied(api: string, method: string, segments: readonly string[]): boolean
 }
 
 type CompiledRule = Rule & { matches: RequestPattern }
 
-const READING_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'QUERY'])
+const toAction = ({ action }: Rule): Action => (action === 'read' ? 'allow' : action)
 
-const actionOf = ({ action }: Rule): Ruling['action'] => (action === 'read' ? 'allow' : action)
+const isRestrictive = ({ action }: Rule): boolean => action === 'deny' || action === 'confirm'
 
-/** The segments with a value that spans several folded into one, as the template has it. */
-function folded(segments: string[], operation: Operation): string[] {
-  const template = templateSegmentsOf(operation.path)
-  const spanning = operation.parameters.findLast(({ multiSegment }) => multiSegment)
-  const at = template.findIndex((part) => spanning && part.includes('{') && part.includes(spanning.name))
-  const length = segments.length - template.length + 1
-  return at < 0 || length < 2 ? segments : segments.toSpliced(at, length, segments.slice(at, at + length).join('/'))
+function matchesRequest(rule: CompiledRule, { method, path, op, templateSegments }: PreparedRequest): boolean {
+  const segments = segmentsOf(path)
+  if (rule.matches(method, segments)) return true
+  // A server answers a HEAD that its spec lacks by running the GET.
+  if (!op) return method === 'HEAD' && isRestrictive(rule) && rule.matches('GET', segments)
+  // A placeholder that was pasted into a rule stands for the whole value, even one with slashes.
+  return templateSegments !== undefined && rule.match.includes('{') && rule.matches(method, templateSegments)
 }
 
-function covers({ match, action, matches }: CompiledRule, { method, path, operation }: PreparedRequest): boolean {
-  const segments = segmentsOf(path)
-  if (matches(method, segments)) return true
-  // A server answers a HEAD that its spec lacks by running the GET.
-  if (!operation) return method === 'HEAD' && (action === 'deny' || action === 'confirm') && matches('GET', segments)
-  return match.includes('{') && matches(method, folded(segments, operation))
+/** Refuses a request that could get around a rule by spelling its path in an unusual way. */
+function checkPathVariants(rules: CompiledRule[], { method, path, pathVariants = [] }: PreparedRequest): void {
+  for (const { segments, isOtherOperation } of pathVariants) {
+    for (const rule of rules) {
+      const matchesVariant = rule.matches(method, segments)
+      if (matchesVariant === rule.matches(method, segmentsOf(path))) continue
+      if (isOtherOperation || (matchesVariant && isRestrictive(rule))) throw ambiguousPathError(method, segments)
+    }
+  }
 }
 
 export function createPolicy(config: Config): Policy {
-  const compiled = new Map<string, CompiledRule[]>()
-  for (const [api, { rules }] of Object.entries(config.apis)) {
-    if (rules.length > 0)
-      compiled.set(
-        api,
-        rules.map((rule) => ({ ...rule, matches: compilePattern(rule.match) })),
-      )
-  }
-  const applies = ({ scope }: Rule, caller: Caller): boolean => scope === undefined || caller.scopes.includes(scope)
+  const compiled = new Map(
+    Object.entries(config.apis).map(([api, { rules }]) => [
+      api,
+      rules.map((rule): CompiledRule => ({ ...rule, matches: compilePattern(rule.match) })),
+    ]),
+  )
+  const selectRules = (api: string, scopes: readonly string[]): CompiledRule[] =>
+    compiled.get(api)?.filter(({ scope }) => scope === undefined || scopes.includes(scope)) ?? []
 
   return {
     judge(request, caller) {
-      const { api, method, operation, linked } = request
-      const write = operation?.write ?? !READING_METHODS.has(method)
-      const rule = compiled.get(api)?.find((rule) => applies(rule, caller) && covers(rule, request))
-      if (rule) return { action: actionOf(rule), write: write && rule.action !== 'read', rule }
+      const { api, op, linked, write } = request
+      const rules = selectRules(api, caller.scopes)
+      checkPathVariants(rules, request)
+      const rule = rules.find((rule) => matchesRequest(rule, request))
+      if (rule) return { action: toAction(rule), write: write && rule.action !== 'read', rule }
       const action = write ? config.writes : 'allow'
-      const asks = !operation && !linked && config.apis[api]?.unlisted === 'confirm'
-      return { action: asks && action === 'allow' ? 'confirm' : action, write }
+      const needsConfirmation = !op && !linked && config.apis[api]?.unlisted === 'confirm'
+      return { action: needsConfirmation && action === 'allow' ? 'confirm' : action, write }
     },
 
     accessFor: (caller) => (api, route) => {
-      let action: Ruling['action'] = route.write ? config.writes : 'allow'
-      const rules = compiled.get(api)
-      if (!rules) return action
+      let action: Action = route.write ? config.writes : 'allow'
+      const rules = selectRules(api, caller.scopes)
+      if (rules.length === 0) return action
       const segments = templateSegmentsOf(route.path)
-      // A rule that names one value of a placeholder can open an operation for that value alone.
-      let opened: Ruling['action'] = 'deny'
+      // A rule can permit a denied operation for one value of a placeholder. Search must then still show it.
+      let forSomeValues: Action = 'deny'
       for (const rule of rules) {
-        if (!applies(rule, caller)) continue
         if (rule.matches(route.method, segments)) {
-          action = actionOf(rule)
+          action = toAction(rule)
           break
         }
-        if (opened === 'deny' && rule.matches(route.method, segments, true)) opened = actionOf(rule)
+        if (forSomeValues === 'deny' && rule.matches(route.method, segments, true)) forSomeValues = toAction(rule)
       }
-      return action === 'deny' ? opened : action
+      return action === 'deny' ? forSomeValues : action
     },
+
+    isDenied: (api, method, segments) =>
+      selectRules(api, []).find((rule) => rule.matches(method, segments))?.action === 'deny',
   }
 }

@@ -7,7 +7,7 @@ import { cutToTokens } from './answer/cut.ts'
 import { type Held, type RunContext, type Settled, settledWith, type Task } from './context.ts'
 import type { NextPage } from './journal/records.ts'
 import { lookupTask } from './lookups.ts'
-import { carryOut, labelOf, noteRequest, opOf, type RunRequest, responseOutcome, Unrecorded } from './requests.ts'
+import { carryOut, labelOf, noteRequest, type RunRequest, responseOutcome, Unrecorded } from './requests.ts'
 
 type ApiCall = Extract<HostCall, { kind: 'request' | 'firstPage' | 'nextPage' }>
 
@@ -18,13 +18,9 @@ function denial(label: string, { rule }: Ruling): KeyholeError {
   return new KeyholeError('denied', `${label} is denied by ${reason}`, 'Do not work around it. Tell the user.')
 }
 
-function settle(
-  { source: client, request }: RunRequest,
-  response: SourceResponse,
-  cursor: PageCursor | undefined,
-): Settled {
+function settle({ source, request }: RunRequest, response: SourceResponse, cursor: PageCursor | undefined): Settled {
   const outcome = responseOutcome(request, response)
-  const reading = cursor && client.readPage(cursor, response)
+  const reading = cursor && source.paging?.read(cursor, response)
   if (!reading) return { outcome }
   const { items, empty, next, stuck } = reading
   const nextPage = stuck ? { stuck: stuck.toFailure() } : next && { cursor: next }
@@ -44,7 +40,7 @@ export class Dispatcher {
   constructor(context: RunContext, elapsed: () => number) {
     this.#context = context
     this.#elapsed = elapsed
-    this.#consent = new Consent(context.journal)
+    this.#consent = new Consent(context.journal.pauses)
     this.#requests = context.journal.timeline.length
   }
 
@@ -84,13 +80,13 @@ export class Dispatcher {
 
   #planRequest(id: number, call: ApiCall): Settled | Held | Task {
     const context = this.#context
-    const { sources: clients, policy, config } = context.services.served()
-    const client = clients.get(call.api)
-    if (!client) return this.#withoutApi(id, call.api)
+    const { sources, policy, config } = context.services.served()
+    const source = sources.get(call.api)
+    if (!source) return this.#withoutApi(id, call.api)
     const nextPage = call.kind === 'nextPage' ? this.#nextPages.get(call.after) : undefined
     if (nextPage && 'stuck' in nextPage) return { outcome: { kind: 'error', failure: nextPage.stuck } }
-    const cursor = call.kind === 'firstPage' ? client.firstPage({ ...call, method: 'GET' }) : nextPage?.cursor
-    const request = call.kind === 'request' ? client.prepare(call) : cursor && client.preparePage(cursor)
+    const cursor = call.kind === 'firstPage' ? source.paging?.start({ ...call, method: 'GET' }) : nextPage?.cursor
+    const request = call.kind === 'request' ? source.prepare(call) : cursor && source.paging?.prepare(cursor)
     if (!request) throw new KeyholeError('invalid_request', 'There is no next page')
 
     if (++this.#requests > config.limits.calls) {
@@ -98,7 +94,7 @@ export class Dispatcher {
       throw new KeyholeError('limit_exceeded', `A run may make ${config.limits.calls} API calls`, hint)
     }
     const ruling = policy.judge(request, context.caller)
-    const exchange = { call: id, client, request, write: ruling.write, context, elapsed: this.#elapsed }
+    const exchange = { call: id, source, request, write: ruling.write, context, elapsed: this.#elapsed }
     const declined = this.#consent.verdictOn(id)?.decision === 'decline'
     if (ruling.action === 'deny' || declined) {
       noteRequest(exchange, 'refused')
@@ -118,7 +114,7 @@ export class Dispatcher {
         write: ruling.write,
         perform: async (signals) => {
           try {
-            await client.authorize(context.caller.user)
+            await source.authorize(context.caller.user)
             return settle(exchange, await carryOut(exchange, signals), cursor)
           } catch (error) {
             return this.#holdOrThrow(exchange, error)
@@ -128,14 +124,14 @@ export class Dispatcher {
     )
   }
 
-  #holdUnlessApproved({ call, source: client, request }: RunRequest): Held | undefined {
-    const binding = bindingOf(call, request, client.baseUrl)
+  #holdUnlessApproved({ call, source, request }: RunRequest): Held | undefined {
+    const binding = bindingOf(call, request, source.baseUrl)
     if (this.#consent.covers(binding)) return undefined
-    const { api, method, operation, shownBody: body } = request
-    const { url, headers } = client.show(request)
-    const op = opOf(request) ?? labelOf(request)
+    const { api, method, summary, shownBody: body } = request
+    const { url, headers } = source.show(request)
+    const op = request.op ?? labelOf(request)
     const shown = { ...(Object.keys(headers).length > 0 && { headers }), ...(body !== undefined && { body }) }
-    return { kind: 'approval', binding, request: { api, op, summary: operation?.summary, method, url, ...shown } }
+    return { kind: 'approval', binding, request: { api, op, summary, method, url, ...shown } }
   }
 
   #holdOrThrow({ call, request }: RunRequest, error: unknown): Held {

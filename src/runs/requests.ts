@@ -1,8 +1,8 @@
 import type { ResponseOutcome } from '../../sandbox/protocol.ts'
 import type { AuditEvent } from '../audit/events.ts'
-import { KeyholeError } from '../common/errors.ts'
-import { clip, isRecord } from '../common/values.ts'
-import { NotSentError, type PreparedRequest, type Source, type SourceResponse } from '../sources/types.ts'
+import { KeyholeError, NotSentError } from '../common/errors.ts'
+import { clip } from '../common/values.ts'
+import type { PreparedRequest, Source, SourceResponse } from '../sources/types.ts'
 import type { RunContext, Task } from './context.ts'
 
 type Status = Extract<AuditEvent, { event: 'request' }>['status']
@@ -21,30 +21,13 @@ export interface RunRequest {
   elapsed(): number
 }
 
-export const opOf = ({ operation }: PreparedRequest): string | undefined =>
-  operation && `${operation.method} ${operation.path}`
-
 export const labelOf = ({ method, path }: PreparedRequest): string => `${method} ${clip(path, 200)}`
 
 export function responseOutcome(
   request: PreparedRequest,
   { status, headers, kind, body }: SourceResponse,
 ): ResponseOutcome {
-  return { kind: 'response', request: labelOf(request), op: opOf(request), status, headers, bodyKind: kind, body }
-}
-
-/** A failure is told in few bytes, and larger bodies are parsed only in the isolate. */
-const LONGEST_FAILURE = 64 * 1024
-
-function failsInBody({ status, kind, body }: SourceResponse): boolean {
-  if (status >= 300 || kind !== 'json' || body.length > LONGEST_FAILURE) return false
-  const text = Buffer.from(body.buffer, body.byteOffset, body.length).toString()
-  try {
-    const value: unknown = /"(ok|success)"\s*:\s*false/.test(text) && JSON.parse(text)
-    return isRecord(value) && (value.ok === false || value.success === false)
-  } catch {
-    return false
-  }
+  return { kind: 'response', request: labelOf(request), op: request.op, status, headers, bodyKind: kind, body }
 }
 
 /** Puts a request into the run's timeline and the audit log. */
@@ -69,15 +52,15 @@ export function noteRequest(
     event: 'request',
     user: context.caller.user,
     run: context.id,
-    op: opOf(request),
+    op: request.op,
     ...facts,
-    ...(response && failsInBody(response) && { failedInBody: true }),
+    ...(response?.failedInBody && { failedInBody: true }),
     bytes,
   })
 }
 
 async function send(exchange: RunRequest, signal: AbortSignal): Promise<SourceResponse> {
-  const { source: client, request, write, context } = exchange
+  const { source, request, write, context } = exchange
   const { caller, services, trace } = context
   const checkRedirect = (next: PreparedRequest): void => {
     const ruling = services.served().policy.judge(next, caller)
@@ -87,7 +70,7 @@ async function send(exchange: RunRequest, signal: AbortSignal): Promise<SourceRe
   }
   const start = exchange.elapsed()
   try {
-    const response = await client.send(request, { user: caller.user, write, signal, trace, checkRedirect })
+    const response = await source.send(request, { user: caller.user, write, signal, trace, checkRedirect })
     noteRequest(exchange, response.status, start, response)
     return response
   } catch (error) {
@@ -111,7 +94,7 @@ async function sendWrite(exchange: RunRequest, signals: Parameters<Task['perform
     const message = `${labelOf(request)} was not sent, because it could not be recorded first. ${error.message}`
     throw new Unrecorded('unavailable', message, error.hint)
   }
-  services.audit({ event: 'sending', user: caller.user, run: id, op: opOf(request), ...target })
+  services.audit({ event: 'sending', user: caller.user, run: id, op: request.op, ...target })
   try {
     const response = await send(exchange, signals.abandoned)
     journal.add({ type: 'write', call, report: { ...target, status: response.status } })

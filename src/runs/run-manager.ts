@@ -65,7 +65,7 @@ export class RunManager {
   }
 
   async #start({ code, dryRun = false }: ExecuteInput, visit: ExecuteCall): Promise<RunOutcome> {
-    const { config, sources: clients, recipes } = this.#services.served()
+    const { config, sources, recipes } = this.#services.served()
     if (!code?.trim()) {
       throw new KeyholeError('invalid_request', 'execute needs `code`, or `resume` with the `run` of an earlier answer')
     }
@@ -76,7 +76,7 @@ export class RunManager {
     const leave = await this.#enter(visit)
     const id = newId('r')
     const seed = randomWords(4)
-    const script = { code, seed, now: Date.now(), apis: [...clients.keys()], recipes: [...recipes.keys()] }
+    const script = { code, seed, now: Date.now(), apis: [...sources.keys()], recipes: [...recipes.keys()] }
     this.#services.audit({ event: 'run', user: visit.caller.user, run: id, code, dryRun })
     const journal = visit.stored.newJournal(id, { type: 'start', script, dryRun })
     return this.#attend(this.#activate(id, journal, visit, leave), visit)

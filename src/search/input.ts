@@ -1,9 +1,9 @@
 import { KeyholeError } from '../common/errors.ts'
+import { HTTP_METHODS } from '../common/methods.ts'
 import { nearest } from '../common/nearest.ts'
 import { clip } from '../common/values.ts'
 import type { DescribedApi, SearchInput } from './types.ts'
 
-const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS', 'QUERY', 'TRACE']
 const DETAILS = ['auto', 'brief', 'full'] as const
 const DEFAULT_LIMIT = 10
 const HIGHEST_LIMIT = 50
@@ -38,8 +38,8 @@ export function apiNamed(apis: ReadonlyMap<string, DescribedApi>, name: string):
 function methodNamed(apis: DescribedApi[], name: string): string {
   const method = String(name).trim().toUpperCase()
   const isKnown =
-    METHODS.includes(method) || apis.some((api) => api.catalog.routes.some((route) => route.method === method))
-  if (!isKnown) throw unknown('method', name, METHODS)
+    HTTP_METHODS.includes(method) || apis.some((api) => api.catalog.routes.some((route) => route.method === method))
+  if (!isKnown) throw unknown('method', name, HTTP_METHODS)
   return method
 }
 

@@ -1,6 +1,10 @@
-import type { Catalog, Operation, Parameter, Route } from '../catalog/model.ts'
+import type { Catalog, Operation, Route } from '../catalog/model.ts'
 import type { Failure } from '../common/errors.ts'
 import type { Guide, GuideSection, Recipe } from '../knowledge/types.ts'
+import type { Access } from '../policy/policy.ts'
+import type { CallSignatures } from '../sources/types.ts'
+
+export type { Access }
 
 /** One API as search sees it. */
 export interface SearchedApi {
@@ -15,11 +19,8 @@ export interface DescribedApi extends SearchedApi {
   /** Scripts may also call paths that the spec lacks. */
   servesUnlisted?: boolean
   paginates(operation: Operation): boolean
-  supplies(parameter: Parameter): 'always' | 'default' | undefined
+  signatures: CallSignatures
 }
-
-/** What one caller may do with an operation. */
-export type Access = (api: string, route: Route) => 'allow' | 'confirm' | 'deny'
 
 export interface RankOptions {
   api?: string

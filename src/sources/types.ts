@@ -1,5 +1,33 @@
-import type { Operation, Parameter } from '../catalog/model.ts'
-import { KeyholeError } from '../common/errors.ts'
+import type { Catalog, Operation, Schema } from '../catalog/model.ts'
+import type { KeyholeError } from '../common/errors.ts'
+import type { DecodedResponse } from '../net/response/read.ts'
+
+/**
+ * One configured API, of whatever kind. Runs, policy and search reach an API through this interface alone.
+ * A source is only ever given back the requests that it prepared, so it may add fields of its own to them.
+ * Every method throws `KeyholeError`, with a message meant for the agent.
+ */
+export interface Source<Request extends PreparedRequest = PreparedRequest> {
+  readonly catalog: Catalog
+  readonly signatures: CallSignatures
+  /** Absent where this kind of source has no pages. */
+  readonly paging?: Paging<Request>
+  readonly baseUrl: string | undefined
+  /** For `check`: a description of the credentials, without their values. */
+  readonly credentials: string
+  /** For `check`: what is wrong with this API's settings. */
+  readonly warnings: readonly string[]
+  /** Checks a call and builds its request. Nothing is sent. */
+  prepare(call: Call): Request
+  /** The URL and headers that a person sees when asked to approve, with credentials masked. */
+  show(request: Request): { url: string; headers: Record<string, string> }
+  /** Resolves once `send` has credentials for this user. Throws `auth_required` if they must sign in first. */
+  authorize(user: string): Promise<void>
+  /** Resolves with the final response, even a failed one. Throws `NotSentError` if the request had no effect. */
+  send(request: Request, options: SendOptions): Promise<SourceResponse>
+  /** Called when the gateway closes or a reload replaces this source. Absent where there is nothing to release. */
+  close?(): Promise<void>
+}
 
 /**
  * A call as the script made it. `options` is untrusted: plain objects, arrays, JSON scalars, `undefined`, `bigint`
@@ -11,90 +39,93 @@ export interface Call {
   options: Record<string, unknown>
 }
 
-/** A request without its credentials and configured headers. The same call always prepares the same bytes. */
+/** What every kind of source says about a request. It holds no credentials, and the same call always gives the same. */
 export interface PreparedRequest {
   api: string
-  /** Absent for a path that the spec lacks. */
-  operation?: Operation
-  /** A next link that the API itself gave, to which `unlisted` does not apply. */
-  linked?: boolean
   method: string
   url: string
-  /** The final, decoded path below the base URL: what rules see. A slash within one segment stays `%2F`. */
+  /** The decoded path below the base URL, which rules are matched against. A slash inside a segment stays `%2F`. */
   path: string
-  headers: Record<string, string>
-  body?: Uint8Array | string
+  /** The catalog's name for the operation, such as `GET /orders/{id}`. Absent for a path that the catalog lacks. */
+  op?: string
+  summary?: string
+  /** Whether the request changes state. A `read` rule can overrule this. */
+  write: boolean
+  /** The API itself gave this address, as a next link or a redirect, so `unlisted` does not apply to it. */
+  linked?: boolean
+  /** The path with one segment for each of the template's. Only present if a value in it contains slashes. */
+  templateSegments?: readonly string[]
+  /** Other paths that a server might take this one for. The request is refused if rules treat them differently. */
+  pathVariants?: readonly PathVariant[]
   /** The body as a person should read it: JSON values, with files and bytes described in words. */
   shownBody?: unknown
-  seconds?: number
+  /** Everything that an approval is bound to. Paused runs store its hash, so it must not change between releases. */
+  contentToApprove(): (string | Uint8Array)[]
 }
 
-export interface SourceResponse {
-  status: number
-  /** Lower-case names. Credentials are masked, here and in the body. */
-  headers: Record<string, string>
-  /**
-   * `json` is UTF-8 that the isolate parses: integers past 2^53 are already quoted, and events or lines already
-   * an array. The isolate falls back to text where it does not parse. `text` is UTF-8.
-   */
-  kind: 'json' | 'text' | 'bytes' | 'empty'
-  body: Uint8Array
+export interface PathVariant {
+  segments: readonly string[]
+  /** This path belongs to a different operation than the request's own. */
+  isOtherOperation: boolean
 }
 
 export interface SendOptions {
   user: string
-  /** A write follows no redirect, and is repeated only where the API refused it unseen. */
+  /** A write follows no redirect, and is retried only if the API refused it without acting on it. */
   write: boolean
   signal: AbortSignal
   /** W3C trace context to pass on. */
   trace?: { traceparent: string; tracestate?: string }
-  /** Called before a redirect within the API is followed; throws to refuse it. */
+  /** Called before a redirect within the API is followed. It throws to refuse the redirect. */
   checkRedirect(next: PreparedRequest): void
 }
 
-/** A request that had no effect: none of it reached the API, or the API turned its credentials away. */
-export class NotSentError extends KeyholeError {}
+export interface SourceResponse extends DecodedResponse {
+  /** The status says success, but the body reports a failure. */
+  failedInBody?: boolean
+}
 
-/** Where a walk through pages stands. Plain JSON, because the journal keeps it. */
+/** The state of one `paginate` call between two pages. It is plain JSON, because the journal stores it. */
 export type PageCursor = { readonly [key: string]: unknown }
 
+export interface Paging<Request extends PreparedRequest = PreparedRequest> {
+  /** Whether the catalog or the configuration shows that this operation comes in pages. */
+  isPaginated(operation: Operation): boolean
+  /** The cursor of the first page. `call.options` may also hold `max` and `items`. */
+  start(call: Call): PageCursor
+  prepare(cursor: PageCursor): Request
+  /** Reads the response to `prepare(cursor)`. Returns nothing if that response is a failure. */
+  read(cursor: PageCursor, response: SourceResponse): PageResult | undefined
+}
+
 export interface PageResult {
-  /** The keys that lead from the body to the array of items; none where the body is the array. */
+  /** The keys that lead from the body to the array of items. Empty if the body is the array. */
   items: string[]
-  /** Take no items from this page: it has no array, or it repeats the page before. */
+  /** Take no items from this page, because it has no array or repeats the previous page. */
   empty?: boolean
   /** Absent on the last page. */
   next?: PageCursor
-  /** There is more, and it cannot be reached: thrown if the script wants more than this page. */
+  /** The list goes on, but the rest cannot be reached. Thrown if the script asks for more than this page. */
   stuck?: KeyholeError
 }
 
-/** A user's own OAuth tokens for one API. */
-export interface UserTokens {
-  /** A live token, refreshed where it has expired or is `rejected`. Throws `auth_required` if there is none. */
-  accessToken(user: string, rejected?: string): Promise<string>
+/** How a script calls each operation, as schemas. Search and `keyhole types` print them as TypeScript. */
+export interface CallSignatures {
+  parameters(operation: Operation): ParameterGroup[]
+  requestBody(operation: Operation): Payload | undefined
+  responseBody(operation: Operation): Payload | undefined
 }
 
-/** One API on the wire. Every method throws `KeyholeError`, in words meant for the agent. */
-export interface Source {
-  readonly baseUrl: string | undefined
-  /** For `check`: the credentials in words, never their values. */
-  readonly credentials: string
-  readonly warnings: readonly string[]
-  /** Whether the spec or the configuration shows that this operation comes in pages. */
-  paginates(operation: Operation): boolean
-  /** `always` for a credential or configured header, which a script cannot set; `default` for one it may leave out. */
-  supplies(parameter: Parameter): 'always' | 'default' | undefined
-  prepare(call: Call): PreparedRequest
-  /** Starts a walk; `call.options` may also hold `max` and `items`. */
-  firstPage(call: Call): PageCursor
-  preparePage(cursor: PageCursor): PreparedRequest
-  /** Reads the response to `preparePage(cursor)`. Nothing where that is a failure. */
-  readPage(cursor: PageCursor, response: SourceResponse): PageResult | undefined
-  /** The request as a person approves it: the headers that the script or configuration set, with credentials masked. */
-  show(request: PreparedRequest): { url: string; headers: Record<string, string> }
-  /** Resolves once `send` has credentials for this user. Throws `auth_required` where they must sign in. */
-  authorize(user: string): Promise<void>
-  /** Resolves with the last response, whatever its status. */
-  send(request: PreparedRequest, options: SendOptions): Promise<SourceResponse>
+/** One key of a call's options that holds parameters. */
+export interface ParameterGroup {
+  key: 'params' | 'query' | 'headers' | 'cookies'
+  schema: Schema
+  required: boolean
+}
+
+/** A body as a script writes or receives it. */
+export interface Payload {
+  schema: Schema
+  /** A note on the media type, where the schema alone would mislead. */
+  remark?: string
 }

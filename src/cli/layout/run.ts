@@ -1,4 +1,5 @@
 import type { Failure } from '../../common/errors.ts'
+import { isSuccess } from '../../common/success.ts'
 import { clip } from '../../common/values.ts'
 import type { Display, WriteReport } from '../../runs/types.ts'
 import { type Line, styled } from '../terminal/output.ts'
@@ -20,7 +21,7 @@ export function displayLines(display: Display): Line[] {
 export function writeLines(writes: readonly WriteReport[]): Line[] {
   return writes.flatMap(({ method, url, status, body }) => {
     const outcome = { 'dry-run': 'not sent (dry run)', unknown: 'no answer came: it may have taken effect' }[status]
-    const style = typeof status !== 'number' ? 'yellow' : status < 400 ? 'green' : 'red'
+    const style = typeof status !== 'number' ? 'yellow' : isSuccess({ status }) ? 'green' : 'red'
     const bodyLines = body === undefined ? [] : valueLines(body).map((line) => `    ${line}`)
     return [[`  ${method} ${url}  `, styled(style, outcome ?? String(status))], ...bodyLines]
   })

@@ -1,19 +1,21 @@
+import { NotSentError } from '../../common/errors.ts'
 import { clip } from '../../common/values.ts'
 import type { AuthConfig } from '../../config/schema.ts'
-import { NotSentError, type UserTokens } from '../../sources/types.ts'
 import { explainFailure, TransportError } from '../errors.ts'
 import { wireUrl } from '../redirects.ts'
-import { type HttpResponse, sendOnce } from '../request.ts'
+import { sendOnce } from '../request.ts'
+import type { HttpResponse } from '../types.ts'
 import { createMask } from './masking.ts'
 import { basicToken } from './settings.ts'
 import { tokenFields } from './token-response.ts'
+import type { TokenProvider } from './types.ts'
 
 type Client = Extract<AuthConfig, { type: 'clientCredentials' }>
 
 const RENEW_EARLY_SECONDS = 60
 
 /** One token for every user and run, fetched once however many requests wait for it. */
-export function clientTokens(client: Client, tokenUrl: string | undefined, requestSeconds: number): UserTokens {
+export function clientTokens(client: Client, tokenUrl: string | undefined, requestSeconds: number): TokenProvider {
   const { clientId, clientSecret, scopes = [] } = client
   const basic = basicToken(encodeURIComponent(clientId), encodeURIComponent(clientSecret))
   const mask = createMask([clientSecret, basic]).text

@@ -1,11 +1,11 @@
 import type { SecurityScheme } from '../../catalog/model.ts'
-import { KeyholeError, messageOf } from '../../common/errors.ts'
+import { KeyholeError, messageOf, NotSentError } from '../../common/errors.ts'
 import type { ApiConfig } from '../../config/schema.ts'
-import { NotSentError, type UserTokens } from '../../sources/types.ts'
 import { withoutParameter } from '../url.ts'
 import { clientTokens } from './client-credentials.ts'
 import { createMask, MASKED, type Mask, maskValues } from './masking.ts'
 import { configuredSecrets, fixedCredential, isSecretHeader, slotFor, tokenUrlFor } from './settings.ts'
+import type { TokenProvider } from './types.ts'
 
 const OWN_HEADERS = { 'user-agent': 'keyhole', 'accept-encoding': 'gzip, deflate, br' }
 const MASKS_KEPT = 256
@@ -18,7 +18,7 @@ interface Addressed {
 /** Adds one API's credentials and configured headers to requests, and hides them in what comes back. */
 export interface Signer {
   /** Present where the credential is an OAuth access token. It throws `NotSentError`. */
-  accessToken?: UserTokens['accessToken']
+  accessToken?: TokenProvider['accessToken']
   sign(request: Addressed, token?: string): Addressed
   /** The request as it will be signed, with secrets masked. */
   show(request: Addressed): Addressed
@@ -31,7 +31,7 @@ export interface SignerOptions {
   schemes: readonly SecurityScheme[]
   baseUrl: string | undefined
   requestSeconds: number
-  userTokens?: UserTokens
+  userTokens?: TokenProvider
 }
 
 /** The headers of a request that carries nothing of the API's configuration. */

@@ -1,11 +1,22 @@
 import { isUtf8 } from 'node:buffer'
 import { isJsonLinesType, isJsonType, isTextType, stripParameters } from '../../common/media-types.ts'
-import type { SourceResponse } from '../../sources/types.ts'
 import { type Mask, maskValues } from '../auth/masking.ts'
-import type { HttpResponse } from '../request.ts'
+import type { HttpResponse } from '../types.ts'
 import { quoteBigIntegers } from './big-integers.ts'
 import { CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, skipSpace } from './bytes.ts'
 import { eventsToArray, isJson, linesToArray } from './streams.ts'
+
+export interface DecodedResponse {
+  status: number
+  /** Lower-case names. Credentials are masked, here and in the body. */
+  headers: Record<string, string>
+  /**
+   * `json` and `text` are UTF-8. In `json`, integers past 2^53 are already quoted, and a stream of events or lines is
+   * already an array. The isolate parses it, and falls back to text if it does not parse.
+   */
+  kind: 'json' | 'text' | 'bytes' | 'empty'
+  body: Uint8Array
+}
 
 type Format = 'json' | 'lines' | 'events' | 'text' | 'bytes'
 
@@ -48,7 +59,7 @@ function holdsLines(body: Buffer, cut: boolean): boolean {
   return body[skipSpace(body, end)] === OPEN_OBJECT || (cut && isJson(body.toString('utf8', 0, end)))
 }
 
-function readBody({ status, headers, body, cut }: HttpResponse, mask: Mask): Pick<SourceResponse, 'kind' | 'body'> {
+function readBody({ status, headers, body, cut }: HttpResponse, mask: Mask): Pick<DecodedResponse, 'kind' | 'body'> {
   const type = headers['content-type'] ?? ''
   let format = formatOf(type, body)
   const isStream = format === 'lines' || format === 'events' || (format === 'json' && cut)
@@ -65,6 +76,6 @@ function readBody({ status, headers, body, cut }: HttpResponse, mask: Mask): Pic
 }
 
 /** A response as a script may see it. Plain JSON in UTF-8 is neither parsed nor copied. */
-export function readResponse(response: HttpResponse, mask: Mask): SourceResponse {
+export function readResponse(response: HttpResponse, mask: Mask): DecodedResponse {
   return { status: response.status, headers: maskValues(mask, response.headers), ...readBody(response, mask) }
 }

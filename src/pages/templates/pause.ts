@@ -1,3 +1,4 @@
+import { isSuccess } from '../../common/success.ts'
 import { counted } from '../../common/values.ts'
 import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
 import { type Html, html, shown } from '../html.ts'
@@ -69,7 +70,7 @@ ${headers && box('Headers', headers)}
 
 function alreadyWritten(writes: WriteReport[]): Html | false {
   const rows = writes.map(({ method, url, status }) => {
-    const tone = typeof status === 'number' && status < 400 ? 'good' : 'bad'
+    const tone = typeof status === 'number' && isSuccess({ status }) ? 'good' : 'bad'
     return html`<li class="row">${target(method, url)}<span class="small ${tone}">${status}</span></li>`
   })
   return (

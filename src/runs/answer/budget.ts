@@ -1,3 +1,4 @@
+import { isSuccess } from '../../common/success.ts'
 import { estimateTokens } from '../../common/tokens.ts'
 import { clip } from '../../common/values.ts'
 import type { ExecuteAnswer, WriteReport } from '../types.ts'
@@ -54,8 +55,6 @@ function fitRequests<T extends { url: string; headers?: Record<string, string>; 
   return leading(shortened, tokens)
 }
 
-const wentWell = ({ status }: WriteReport): boolean => status === 'dry-run' || Number(status) < 300
-
 function tally(writes: WriteReport[]): string {
   const counts = new Map<WriteReport['status'], number>()
   for (const { status } of writes) counts.set(status, (counts.get(status) ?? 0) + 1)
@@ -91,7 +90,7 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
         const size = Math.round((estimateTokens(json.slice(0, 50_000)) * json.length) / Math.min(json.length, 50_000))
         notes.push(`The result (about ${size} tokens) is cut where "…" shows. ${whereKept(id)}`)
       } else if (part === 'writes' && writes) {
-        answer.writes = fitRequests([...writes.filter((write) => !wentWell(write)), ...writes.filter(wentWell)], room)
+        answer.writes = fitRequests([...writes.filter((write) => !isSuccess(write)), ...writes.filter(isSuccess)], room)
         const kept = await keep(JSON.stringify(writes))
         id ??= kept
         notes.push(

@@ -1,4 +1,5 @@
 import type { Failure } from '../../common/errors.ts'
+import { isSuccess } from '../../common/success.ts'
 import type { Config } from '../../config/schema.ts'
 import { parseBounded } from '../bounded-json.ts'
 import type { Journal } from '../journal/journal.ts'
@@ -21,7 +22,7 @@ function writesWarning(writes: WriteReport[], failed: boolean): string | undefin
   if (writes.some(({ status }) => status === 301 || status === 307 || status === 308)) {
     return 'A write was answered with a redirect, which writes never follow, so it did not take effect.'
   }
-  const done = failed && writes.some(({ status }) => Number(status) < 400)
+  const done = failed && writes.some((write) => write.status !== 'dry-run' && isSuccess(write))
   return done ? 'The writes listed were sent: leave those that succeeded out of the next script.' : undefined
 }
 

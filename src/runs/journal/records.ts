@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { z } from 'zod'
 import { KeyholeError } from '../../common/errors.ts'
+import type { Binding, Verdict } from '../../policy/consent.ts'
 
 /** Raise it only with a reader for every earlier version: paused runs outlive an upgrade. */
 const RUN_FORMAT = 1
@@ -38,13 +39,11 @@ export const timelineEntry = z.object({
   ms: z.number(),
 })
 
-/** What a person said to one pause. */
 export const verdict = z.object({
   decision: z.enum(['approve', 'approve_similar', 'decline', 'cannot_ask']),
   text: z.string().optional(),
 })
 
-/** Ties a pause to the calls that it showed. Only a request that needs approval has a `digest` and an `op`. */
 const binding = z.object({ call: z.int(), digest: z.string().optional(), op: z.string().optional() })
 
 /** What the gateway needs to fetch the page after a response, or why it cannot. */
@@ -83,8 +82,7 @@ const record = z.discriminatedUnion('type', [
 
 export type JournalRecord = z.infer<typeof record>
 export type RecordOf<Type extends JournalRecord['type']> = Extract<JournalRecord, { type: Type }>
-export type Verdict = z.infer<typeof verdict>
-export type Binding = z.infer<typeof binding>
+export type { Binding, Verdict }
 export type NextPage = z.infer<typeof nextPage>
 
 /** Reads anything that runs keep in the store: JSON, with its format's version in `v`. */

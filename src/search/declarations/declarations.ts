@@ -1,7 +1,7 @@
 import type { Catalog, Operation, Schema } from '../../catalog/model.ts'
-import { recipeAlias } from '../../knowledge/recipe-name.ts'
+import { toCamelCase } from '../../common/camel-case.ts'
 import type { Recipe } from '../../knowledge/types.ts'
-import { parameterGroups, requestPayload, responsePayload } from '../../sources/openapi/call-signature.ts'
+import { describeParameters } from '../signature/notes.ts'
 import { literal, propertyKey } from '../signature/syntax.ts'
 import type { DescribedApi } from '../types.ts'
 import { SCRIPT_GLOBALS } from './globals.ts'
@@ -15,7 +15,7 @@ export function* declarations(apis: DescribedApi[], recipes: Recipe[]): Iterable
   for (const { name, description, input } of recipes) {
     const type = typeText(input, { direction: 'request', refer: () => 'unknown' }, '  ')
     const parameter = `input${input.required?.length ? '' : '?'}: ${type}`
-    const alias = recipeAlias(name)
+    const alias = toCamelCase(name)
     for (const key of taken.has(alias) ? [name] : [name, alias]) {
       yield `${docComment(description, '  ')}  ${propertyKey(key)}: (${parameter}) => Promise<any>;\n`
     }
@@ -71,16 +71,16 @@ function* apiDeclarations(api: DescribedApi): Iterable<string> {
 
 function operationText(api: DescribedApi, operation: Operation, request: TypeScope, response: TypeScope): string {
   const indent = ' '.repeat(10)
-  const args = parameterGroups(api, operation).map(
+  const args = describeParameters(api, operation).map(
     ({ key, schema, required }) => `${indent}${key}${required ? '' : '?'}: ${typeText(schema, request, indent)};\n`,
   )
-  const body = requestPayload(api, operation)
+  const body = api.signatures.requestBody(operation)
   if (body) {
     const type = typeText(body.schema, request, indent)
     const sent = operation.method === 'PATCH' ? `Keyhole.Patch<${type}>` : type
     args.push(`${indent}body${operation.body?.required ? '' : '?'}: ${sent};\n`)
   }
-  const payload = responsePayload(operation)
+  const payload = api.signatures.responseBody(operation)
   const returns = payload ? typeText(payload.schema, response, indent.slice(2)) : 'unknown'
   return [
     docComment(operation.summary ?? operation.description, '      ', operation.deprecated),

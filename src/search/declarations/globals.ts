@@ -1,4 +1,5 @@
 import { ERROR_CODES } from '../../common/errors.ts'
+import { SHORTHAND_METHODS } from '../../common/methods.ts'
 
 /** A web global's type: the DOM library's where that is loaded, since the two declarations must agree. */
 const web = (name: string, own: string): string =>
@@ -64,7 +65,7 @@ declare namespace Keyhole {
   interface Response<T> { status: number; headers: Record<string, string>; body: T }
 
   interface Api<All, Unlisted = false> {
-    ${['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD'].map(verb).join('\n    ')}
+    ${SHORTHAND_METHODS.map(verb).join('\n    ')}
     paginate<P extends Path<All, 'GET'>, K extends string = ''>(path: Known<All, 'GET', P, Unlisted>, ...options: Options<All, 'GET', P, PageOptions & { items?: K }>): Pages<Item<Returns<All, 'GET', P>, K>>;
     request<M extends string, P extends Path<All, M>>(options: { method: M; path: Known<All, Uppercase<M>, P, Unlisted> } & Given<Args<All, M, P>>): Promise<Response<Returns<All, M, P>>>;
   }

@@ -1,8 +1,9 @@
+import { isBinary } from '../../catalog/json-schema.ts'
 import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
 import { isLeftOut, isRequired } from '../signature/fields.ts'
 import type { Direction } from '../signature/outline.ts'
 import { gist } from '../signature/prose.ts'
-import { commentSafe, enumValues, isBinary, literal, propertyKey } from '../signature/syntax.ts'
+import { commentSafe, enumValues, literal, propertyKey } from '../signature/syntax.ts'
 
 export interface TypeScope {
   direction: Direction

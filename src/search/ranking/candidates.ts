@@ -1,6 +1,6 @@
 import { FIELD, type Index, TRAIT } from './index-format.ts'
 import type { Lead, Leads } from './leads.ts'
-import type { OpenApi } from './lexicon.ts'
+import type { IndexedApi } from './lexicon.ts'
 import { once } from './memo.ts'
 import type { Step } from './query.ts'
 import { ACTIONS, type Action } from './verbs.ts'
@@ -8,13 +8,13 @@ import { FIELD_WEIGHTS, INTENT_FIT, SIGNAL_WEIGHTS, TUNING } from './weights.ts'
 
 /** One operation of one API. */
 export interface Place {
-  api: OpenApi
+  api: IndexedApi
   operation: number
 }
 
 export const actionOf = ({ api, operation }: Place): Action => ACTIONS[api.index.actions[operation] ?? 0] ?? 'act'
 
-export type Admits = (api: OpenApi, operation: number) => boolean
+export type Admits = (api: IndexedApi, operation: number) => boolean
 
 /** By the bits of a posting's fields: how much the term counts. */
 export const fieldStrengths = once((): Float32Array => {
@@ -35,7 +35,7 @@ export interface Sweep {
   step: Step
   /** By concept: its share of the query. */
   shares: number[]
-  leads: Map<OpenApi, Leads>
+  leads: Map<IndexedApi, Leads>
   /** Its verb says more than a method does. */
   hasOwnVerb: boolean
   /** The hash of the operationId that its words spell. */

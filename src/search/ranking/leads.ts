@@ -1,5 +1,6 @@
-import type { OpenApi } from './lexicon.ts'
-import type { Role, Step } from './query.ts'
+import type { IndexedApi } from './lexicon.ts'
+import type { Step } from './query.ts'
+import type { Role } from './query-word.ts'
 import type { Concept } from './senses.ts'
 import { TUNING } from './weights.ts'
 
@@ -25,8 +26,8 @@ export interface Leads {
   byTerm: Map<number, Lead>
 }
 
-export function leadsOf(step: Step, concepts: Concept[], shares: number[]): Map<OpenApi, Leads> {
-  const byApi = new Map<OpenApi, Leads>()
+export function leadsOf(step: Step, concepts: Concept[], shares: number[]): Map<IndexedApi, Leads> {
+  const byApi = new Map<IndexedApi, Leads>()
   concepts.forEach(({ senses, role, isObject }, concept) => {
     const mayBeVerb = role === 'verb' || role === 'genericVerb' || (concept === 0 && step.intent === 'none')
     const share = shares[concept] ?? 0

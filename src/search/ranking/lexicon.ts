@@ -3,7 +3,7 @@ import type { SearchedApi } from '../types.ts'
 import { type Index, NAME_FIELDS, openIndex } from './index-format.ts'
 
 /** An API whose index has been opened. */
-export interface OpenApi {
+export interface IndexedApi {
   /** Its position among the APIs. */
   id: number
   api: SearchedApi
@@ -15,9 +15,9 @@ export interface OpenApi {
 export class Lexicon {
   /** Term → API, term id, API, term id… */
   readonly terms = new SearchableMap<number[]>()
-  readonly #open = new Map<SearchedApi, OpenApi>()
+  readonly #open = new Map<SearchedApi, IndexedApi>()
 
-  open(api: SearchedApi): OpenApi {
+  open(api: SearchedApi): IndexedApi {
     const known = this.#open.get(api)
     if (known) return known
     const index = openIndex(api.index())
@@ -38,7 +38,7 @@ export interface Term {
   rarity: number
   /** Some operation has it in its path or title. */
   inNames: boolean
-  places: { api: OpenApi; id: number }[]
+  places: { api: IndexedApi; id: number }[]
 }
 
 export const rarityOf = (frequency: number, operations: number): number =>
@@ -46,9 +46,9 @@ export const rarityOf = (frequency: number, operations: number): number =>
 
 /** The lexicon as far as it concerns some of the APIs. Rarity is counted over all of them, so their scores compare. */
 export class Vocabulary {
-  readonly apis: OpenApi[]
+  readonly apis: IndexedApi[]
   readonly #lexicon: Lexicon
-  readonly #byId: Map<number, OpenApi>
+  readonly #byId: Map<number, IndexedApi>
   readonly #operations: number
 
   constructor(lexicon: Lexicon, apis: SearchedApi[]) {

@@ -1,13 +1,14 @@
 import type { Route } from '../../catalog/model.ts'
+import { HTTP_METHODS } from '../../common/methods.ts'
 import type { Place } from './candidates.ts'
-import type { OpenApi } from './lexicon.ts'
+import type { IndexedApi } from './lexicon.ts'
 import { pathFit } from './path-fit.ts'
 import { anchorOf, splitPath } from './path-shape.ts'
 import { hashOfName } from './words.ts'
 
 const MOST_SEGMENTS = 32
 const MOST_NAMESAKES = 50
-const METHOD = /(?:^|\s|-X)(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS|QUERY|TRACE)(?=\s)/i
+const METHOD = new RegExp(`(?:^|\\s|-X)(${HTTP_METHODS.join('|')})(?=\\s)`, 'i')
 const ORIGIN = /^(?:https?:\/\/([^/]+)|([\w.-]+\.[a-z]{2,}(?::\d+)?)(?=\/)|\{\{\w+\}\})/i
 
 /** Operations that a query names outright. */
@@ -19,7 +20,7 @@ export interface Lookup {
 
 export const routeOf = ({ api, operation }: Place): Route => api.api.catalog.routes[operation] as Route
 
-function placesWith(apis: OpenApi[], column: 'anchors' | 'operationIds', hashes: Iterable<number>): Place[] {
+function placesWith(apis: IndexedApi[], column: 'anchors' | 'operationIds', hashes: Iterable<number>): Place[] {
   const places: Place[] = []
   for (const hash of hashes) {
     for (const api of apis) {
@@ -32,7 +33,7 @@ function placesWith(apis: OpenApi[], column: 'anchors' | 'operationIds', hashes:
 }
 
 /** `GET /orders/{id}`, with the path as the spec has it. */
-function byOp(query: string, apis: OpenApi[]): Lookup | undefined {
+function byOp(query: string, apis: IndexedApi[]): Lookup | undefined {
   const [, method, path] = /^([a-z-]+)\s+(\/.*)$/is.exec(query) ?? []
   if (!method || !path) return undefined
   const anchor = anchorOf(splitPath(path).findLast((segment) => !segment.includes('{')) ?? '')
@@ -44,7 +45,7 @@ function byOp(query: string, apis: OpenApi[]): Lookup | undefined {
 }
 
 /** Letter case matters only where the id could be plain words or a type's name. Among several APIs, plain words are searched for instead. */
-function byOperationId(query: string, apis: OpenApi[]): Lookup | undefined {
+function byOperationId(query: string, apis: IndexedApi[]): Lookup | undefined {
   const isPlain = /^[A-Z]?[a-z]+$|\s/.test(query)
   if (query === '' || (isPlain && apis.length > 1 && !query.includes(' '))) return undefined
   const wanted = query.toLowerCase()
@@ -64,7 +65,7 @@ function byOperationId(query: string, apis: OpenApi[]): Lookup | undefined {
 }
 
 /** A filled-in path or a URL, alone or in a sentence or a curl command. */
-function byPastedPath(query: string, apis: OpenApi[]): Lookup | undefined {
+function byPastedPath(query: string, apis: IndexedApi[]): Lookup | undefined {
   const words = query.split(/\s+/).map((word) => word.replace(/^["'`(<]+|["'`,.;]{1,3}$/g, ''))
   const [stated] = METHOD.exec(query)?.slice(1) ?? []
   const isAlone = words.length <= (stated ? 2 : 1)
@@ -98,5 +99,5 @@ function byPastedPath(query: string, apis: OpenApi[]): Lookup | undefined {
   )
 }
 
-export const lookUp = (query: string, apis: OpenApi[]): Lookup | undefined =>
+export const lookUp = (query: string, apis: IndexedApi[]): Lookup | undefined =>
   byOp(query, apis) ?? byOperationId(query, apis) ?? byPastedPath(query, apis)

@@ -1,11 +1,11 @@
 import type { SearchedApi } from '../types.ts'
 import { inPlainWords, withParticleAfter } from './idioms.ts'
 import { isManner, isQuestion, leadVerbOf, withVerbRepaired } from './lead-verb.ts'
+import type { Role, Word } from './query-word.ts'
 import { PRONOUNS, splitSteps } from './steps.ts'
 import { asSum } from './sums.ts'
 import type { Token } from './tokens.ts'
 import { type Intent, isWriting } from './verbs.ts'
-import type { ROLE_WEIGHTS } from './weights.ts'
 import { isPlural, isStopWord, termOf, wordSet } from './words.ts'
 
 const SCOPE_OPENERS = wordSet('in on at to for from of into onto within under inside across do does did a an the')
@@ -24,22 +24,6 @@ const FILLER = wordSet(
 const PERIOD = /^(?:minute|hour|day|week|month|quarter|year)s?$/
 const PERIOD_STARTS = wordSet('last past previous this next')
 const DAYS = wordSet('today yesterday tomorrow tonight ago monday tuesday wednesday thursday friday saturday sunday')
-
-export type Role = keyof typeof ROLE_WEIGHTS
-
-export interface Word {
-  text: string
-  term: string
-  role: Role
-  /** Counts only as part of a phrase. */
-  silent: boolean
-  /** It is no loss if no API knows it, as with a proper name. */
-  isOptional?: boolean
-  /** The plain verb that it stands for. */
-  meaning?: string
-  /** To be taken as written. */
-  isQuoted?: boolean
-}
 
 /** One thing that the query asks for. */
 export interface Step {

@@ -1,6 +1,7 @@
 import { editDistance } from '../../common/nearest.ts'
 import type { Term, Vocabulary } from './lexicon.ts'
-import type { Role, Step, Word } from './query.ts'
+import type { Step } from './query.ts'
+import type { Role, Word } from './query-word.ts'
 import { thesaurus } from './thesaurus.ts'
 import { verbOf } from './verbs.ts'
 import { ROLE_WEIGHTS, SENSE_WEIGHTS, TUNING } from './weights.ts'

@@ -2,7 +2,7 @@ import { actionOf, fieldStrengths, type Place, type Sweep } from './candidates.t
 import { emptyGrammar, noteRole } from './grammar.ts'
 import { type Index, TRAIT } from './index-format.ts'
 import type { Lead, Leads } from './leads.ts'
-import { type OpenApi, rarityOf } from './lexicon.ts'
+import { type IndexedApi, rarityOf } from './lexicon.ts'
 import type { Step } from './query.ts'
 import { type Action, isWriting } from './verbs.ts'
 import { INTENT_FIT, SIGNAL_WEIGHTS } from './weights.ts'
@@ -35,9 +35,9 @@ function fieldsOf({ postings, postingFields, postingStarts }: Index, termId: num
   return 0
 }
 
-const rarityIn = (api: OpenApi, termId: number): number => rarityOf(api.index.frequencies[termId] ?? 0, api.size)
+const rarityIn = (api: IndexedApi, termId: number): number => rarityOf(api.index.frequencies[termId] ?? 0, api.size)
 
-function overlapOf(terms: Uint32Array, start: number, end: number, { byTerm }: Leads, api: OpenApi): Overlap {
+function overlapOf(terms: Uint32Array, start: number, end: number, { byTerm }: Leads, api: IndexedApi): Overlap {
   let said = 0
   let unsaid = 0
   let pairs = 0

@@ -1,4 +1,4 @@
-import type { Word } from './query.ts'
+import type { Word } from './query-word.ts'
 import { isPlural, wordSet } from './words.ts'
 
 const SUM_WORDS = wordSet(`

@@ -1,9 +1,10 @@
+import { isItemsNameWhenAlone, isMetadataName } from '../../catalog/envelope.ts'
 import type { Field } from './fields.ts'
 import { type Outline, outlineOf, type Schemas } from './outline.ts'
 
 const MOST_FIELDS = 16
 const IDENTITY = /^(?:id|sid|gid|uuid|name|title|text)$/
-const ABOUT_THE_RESPONSE = /^_?(?:errors?|warnings?|links?|meta|pagination|paging|next_?page|\w+_(?:info|metadata))$/i
+const PAGING_OBJECT = /^_?(?:pagination|paging|next_?page|\w+_(?:info|metadata))$/i
 
 const holdsObjects = (outline: Outline): boolean =>
   outline.kind === 'object' || (outline.kind === 'union' && outline.members.every(holdsObjects))
@@ -12,14 +13,14 @@ const holdsObjects = (outline: Outline): boolean =>
 export function payloadOf(schemas: Schemas, fields: Field[]): Set<Field> {
   if (fields.length > MOST_FIELDS || fields.some(({ name }) => IDENTITY.test(name))) return new Set()
   const reportsErrors = fields.some(({ name }) => name === 'errors')
-  const lists = new Set<Field>()
-  const objects = new Set<Field>()
-  for (const field of fields) {
-    if (ABOUT_THE_RESPONSE.test(field.name) || (reportsErrors && field.name === 'messages')) continue
+  const isList = (field: Field): boolean => {
     const outline = outlineOf(schemas, field.schema)
     const forms = outline.kind === 'union' ? outline.members : [outline]
-    if (forms.some((form) => form.kind === 'array' && holdsObjects(outlineOf(schemas, form.item)))) lists.add(field)
-    else if (holdsObjects(outline)) objects.add(field)
+    return forms.some((form) => form.kind === 'array' && holdsObjects(outlineOf(schemas, form.item)))
   }
-  return lists.size ? lists : objects
+  const lists = fields.filter(isList).filter(({ name }) => !(reportsErrors && name === 'messages'))
+  const items = lists.filter(({ name }) => !isMetadataName(name) || (lists.length === 1 && isItemsNameWhenAlone(name)))
+  const isWrappedObject = ({ name, schema }: Field): boolean =>
+    !isMetadataName(name) && !PAGING_OBJECT.test(name) && holdsObjects(outlineOf(schemas, schema))
+  return new Set(items.length > 0 ? items : fields.filter(isWrappedObject))
 }

@@ -1,5 +1,7 @@
-import type { Schema } from '../../catalog/model.ts'
+import type { Operation, Schema } from '../../catalog/model.ts'
 import { clip } from '../../common/values.ts'
+import type { ParameterGroup } from '../../sources/types.ts'
+import type { DescribedApi } from '../types.ts'
 import type { Field } from './fields.ts'
 import { listedValues } from './listed-values.ts'
 import type { Direction, Outline } from './outline.ts'
@@ -84,11 +86,21 @@ function opening(description: string): string {
 }
 
 /** The sentence of an operation's description that gives the syntax of one of its parameters. */
-export function syntaxIn(description: string | undefined, name: string): string | undefined {
+function syntaxIn(description: string | undefined, name: string): string | undefined {
   const text = description?.slice(0, 900) ?? ''
   const at = Math.max(text.indexOf(`\`${name}\``), text.indexOf(`\`:${name}\``))
   const [sentence] = at < 0 ? [] : sentencesOf(text.slice(at))
   return sentence && SYNTAX.test(sentence) ? sentence : undefined
+}
+
+/** An operation's parameters. A path parameter's description gains what the operation's own says about its syntax. */
+export function describeParameters(api: DescribedApi, operation: Operation): ParameterGroup[] {
+  const groups = api.signatures.parameters(operation)
+  for (const [name, field] of Object.entries(groups.find(({ key }) => key === 'params')?.schema.properties ?? {})) {
+    const syntax = syntaxIn(operation.description, name)
+    if (syntax) field.description = `${syntax} ${field.description ?? ''}`
+  }
+  return groups
 }
 
 /** Numbers are misread for want of a unit, and strings miswritten for want of a syntax. */

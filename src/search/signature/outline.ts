@@ -1,6 +1,7 @@
+import { isBinary } from '../../catalog/json-schema.ts'
 import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
 import { requiredToSend } from '../../catalog/required.ts'
-import { enumValues, isBinary } from './syntax.ts'
+import { enumValues } from './syntax.ts'
 
 /** A type that is looked up by name may be wanted for either. */
 export type Direction = 'request' | 'response' | 'both'

@@ -2,9 +2,10 @@ import type { Operation, Schema } from '../../catalog/model.ts'
 import { flatten } from '../../catalog/resolve.ts'
 import { estimateTokens } from '../../common/tokens.ts'
 import { clip } from '../../common/values.ts'
-import { type Payload, parameterGroups, requestPayload, responsePayload } from '../../sources/openapi/call-signature.ts'
+import type { Payload } from '../../sources/types.ts'
 import type { DescribedApi, Hit } from '../types.ts'
 import { createBudget } from './budget.ts'
+import { describeParameters } from './notes.ts'
 import { type Direction, outlineOf } from './outline.ts'
 import { wordsOf } from './prose.ts'
 import { outlinedShape, shapeOf } from './shape.ts'
@@ -58,9 +59,9 @@ function printArgs(api: DescribedApi, operation: Operation, sketch: Sketch): str
     shape.open(weight)
     parts.push(print)
   }
-  const body = requestPayload(api, operation)
+  const body = api.signatures.requestBody(operation)
   const weights = { params: 0.6, query: body ? 0.75 : 1, headers: 0.6, cookies: 0.6 }
-  for (const { key, schema, required } of parameterGroups(api, operation)) {
+  for (const { key, schema, required } of describeParameters(api, operation)) {
     add(key, required, shapeOf(sketch, schema, { ...ROOT, parameters: true }), weights[key])
   }
   if (body) {
@@ -83,7 +84,7 @@ export function printSignature(
 ): Pick<Hit, 'args' | 'returns'> {
   const known = new Set(wordsOf(operation.path))
   const source = { api: api.name, schemas: api.catalog, known, emphasis: emphasisOf(api, operation) }
-  const response = responsePayload(operation)
+  const response = api.signatures.responseBody(operation)
   const { tokens, atMost, full } = options
   // A write is about what it sends, and a read about what it gets.
   const [forArgs, mostForReturns] = operation.write ? [response ? 0.72 : 0.9, 0.35] : [0.5, 0.75]

@@ -25,7 +25,3 @@ export function enumValues(schema: Schema): unknown[] {
   const values = schema.enum.filter((value) => value !== null)
   return values.some((value) => typeof value === 'object') ? [] : values
 }
-
-export function isBinary(schema: Schema): boolean {
-  return schema.format === 'binary' || schema.format === 'file'
-}

@@ -1,3 +1,5 @@
+import { defaultRequestMedia, defaultResponseMedia } from '../../catalog/content.ts'
+import { isBinary } from '../../catalog/json-schema.ts'
 import type { Media, Operation, Parameter, Schema } from '../../catalog/model.ts'
 import {
   isFormType,
@@ -7,23 +9,8 @@ import {
   isTextType,
   stripParameters,
 } from '../../common/media-types.ts'
-import { syntaxIn } from '../../search/signature/notes.ts'
-import { isBinary } from '../../search/signature/syntax.ts'
-import type { DescribedApi } from '../../search/types.ts'
-
-/** One key of a call's options that holds parameters. */
-export interface ParameterGroup {
-  key: 'params' | 'query' | 'headers' | 'cookies'
-  schema: Schema
-  required: boolean
-}
-
-/** A body as a script writes or receives it. */
-export interface Payload {
-  schema: Schema
-  /** The media type, where the schema alone would mislead. */
-  remark?: string
-}
+import type { ParameterGroup, Payload } from '../types.ts'
+import type { Api } from './request/api.ts'
 
 const GROUPS: [ParameterGroup['key'], Parameter['in'][]][] = [
   ['params', ['path']],
@@ -40,14 +27,14 @@ const isJson = (type: string): boolean => isJsonType(type) || stripParameters(ty
 const isJsonPatch = ({ type }: Media): boolean => type.includes('json-patch')
 
 /** The parameters that a script may give, as one object for each place. */
-export function parameterGroups(api: DescribedApi, operation: Operation): ParameterGroup[] {
+export function parameterGroups(api: Api, operation: Operation): ParameterGroup[] {
   return GROUPS.flatMap(([key, places]) => {
     const fields: [string, Schema][] = []
     const required: string[] = []
     for (const parameter of operation.parameters) {
       const { name, schema, description, deprecated } = parameter
       if (!places.includes(parameter.in) || (key === 'headers' && SET_BY_GATEWAY.test(name))) continue
-      const supplied = api.supplies(parameter)
+      const supplied = api.supplied.supplies(parameter)
       if (supplied === 'always') continue
       if (parameter.in === 'querystring') {
         const whole = api.catalog.resolve(schema)
@@ -59,8 +46,6 @@ export function parameterGroups(api: DescribedApi, operation: Operation): Parame
       const own = schema.$ref || schema.allOf ? api.catalog.resolve(schema) : schema
       const field = own.readOnly || supplied ? { ...own, readOnly: false } : { ...schema }
       if (description) field.description = description
-      const syntax = key === 'params' && syntaxIn(operation.description, name)
-      if (syntax) field.description = `${syntax} ${description ?? ''}`
       if (deprecated) field.deprecated = true
       // The configured value replaces the spec's default.
       if (supplied) delete field.default
@@ -72,27 +57,35 @@ export function parameterGroups(api: DescribedApi, operation: Operation): Parame
   })
 }
 
-function holdsFile({ catalog }: DescribedApi, { type, schema }: Media): boolean {
+function holdsFile({ catalog }: Api, { type, schema }: Media): boolean {
   const isFile = (field: Schema): boolean => isBinary(field.items ? catalog.resolve(field.items) : field)
   const fields = isMultipartType(type) ? Object.values(catalog.resolve(schema).properties ?? {}) : []
   return fields.some((field) => isFile(catalog.resolve(field)))
 }
 
 /** A form without the field in which some APIs also accept the credential. */
-function withoutCredential(api: DescribedApi, form: Schema): Schema {
+function withoutCredential(api: Api, form: Schema): Schema {
   const fields = Object.entries(form.properties ?? {})
   const own = fields.filter(([name, schema]) => {
     const { description } = schema
     return (
-      api.supplies({ name, description, schema, in: 'query', required: false, style: 'form', explode: true }) !==
-      'always'
+      api.supplied.supplies({
+        name,
+        description,
+        schema,
+        in: 'query',
+        required: false,
+        style: 'form',
+        explode: true,
+      }) !== 'always'
     )
   })
   return own.length === fields.length ? form : { ...form, properties: Object.fromEntries(own) }
 }
 
 /** The body in the media type that a call uses unless it names another. */
-export function requestPayload(api: DescribedApi, { body, method }: Operation): Payload | undefined {
+export function requestPayload(api: Api, operation: Operation): Payload | undefined {
+  const { body, method } = operation
   if (!body) return undefined
   const { content } = body
   const upload = content.find((media) => holdsFile(api, media))
@@ -100,11 +93,10 @@ export function requestPayload(api: DescribedApi, { body, method }: Operation): 
     const remark = 'a file goes as multipart, and may also be a string or { filename, contentType, data }'
     return { schema: withoutCredential(api, upload.schema), remark }
   }
-  const json = content.filter(({ type }) => isJson(type))
-  const media = json.find((one) => !isJsonPatch(one)) ?? json[0] ?? content[0]
+  const media = defaultRequestMedia(operation)
   if (!media) return { schema: {} }
   const { type, schema } = media
-  if (method === 'PATCH' && !isJsonPatch(media) && json.some(isJsonPatch)) {
+  if (method === 'PATCH' && !isJsonPatch(media) && content.some(isJsonPatch)) {
     return { schema, remark: 'an object is merged, an array is a JSON Patch' }
   }
   if (isJson(type)) return { schema }
@@ -130,9 +122,8 @@ const listOf = (schema: Schema): Schema =>
   schema.items ? schema : { type: ['array'], items: schema.type?.[0] === 'string' ? {} : schema }
 
 /** What a call resolves to; nothing where the spec describes no content. */
-export function responsePayload({ response }: Operation): Payload | undefined {
-  const content = response?.content ?? []
-  const media = content.find(({ type }) => isJson(type)) ?? content[0]
+export function responsePayload(operation: Operation): Payload | undefined {
+  const media = defaultResponseMedia(operation)
   if (!media) return undefined
   const { type, schema } = media
   if (isJson(type)) return { schema }

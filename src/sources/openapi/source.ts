@@ -3,13 +3,18 @@ import { segmentsOf } from '../../config/pattern.ts'
 import type { ApiConfig, Limits } from '../../config/schema.ts'
 import { credentialWarnings, describeCredentials } from '../../net/auth/report.ts'
 import { createSigner } from '../../net/auth/signer.ts'
-import { createSend } from '../../net/client.ts'
-import type { Source, UserTokens } from '../types.ts'
+import type { TokenProvider } from '../../net/auth/types.ts'
+import { createHttpClient } from '../../net/client.ts'
+import type { Source } from '../types.ts'
+import { parameterGroups, requestPayload, responsePayload } from './call-signature.ts'
+import { failsInBody } from './failure.ts'
 import { preparePage, readPage } from './paging/pages.ts'
 import { comesInPages, overrideFor } from './paging/scheme.ts'
 import { startWalk } from './paging/start.ts'
 import type { Walk } from './paging/walk.ts'
 import type { Api } from './request/api.ts'
+import type { OpenApiRequest } from './request/describe.ts'
+import { prepareLink } from './request/links.ts'
 import { acceptFor, prepare } from './request/prepare.ts'
 import { createRouteIndex } from './request/routes.ts'
 import { createServers } from './request/servers.ts'
@@ -20,7 +25,8 @@ export interface OpenApiSourceOptions {
   catalog: Catalog
   config: ApiConfig
   limits: Limits
-  userTokens?: UserTokens
+  userTokens?: TokenProvider
+  isDenied: Api['isDenied']
 }
 
 function once<T>(make: () => T): () => T {
@@ -32,7 +38,8 @@ function once<T>(make: () => T): () => T {
 }
 
 /** Does nothing until it is used: a gateway may serve thousands of APIs. */
-export function createOpenApiSource({ name, catalog, config, limits, userTokens }: OpenApiSourceOptions): Source {
+export function createOpenApiSource(options: OpenApiSourceOptions): Source<OpenApiRequest> {
+  const { name, catalog, config, limits, userTokens, isDenied } = options
   const api = once<Api>(() => ({
     name,
     catalog,
@@ -40,6 +47,7 @@ export function createOpenApiSource({ name, catalog, config, limits, userTokens 
     servers: createServers(catalog.info, config.baseUrl),
     routes: createRouteIndex(catalog),
     supplied: createSupplied(config, catalog.info.securitySchemes),
+    isDenied,
   }))
   const signer = once(() =>
     createSigner({
@@ -50,9 +58,10 @@ export function createOpenApiSource({ name, catalog, config, limits, userTokens 
       requestSeconds: limits.requestSeconds,
     }),
   )
-  const send = once(() => createSend(api(), signer(), limits))
+  const client = once(() => createHttpClient(api().servers.origin, signer(), limits))
 
   return {
+    catalog,
     get baseUrl() {
       return api().servers.base
     },
@@ -69,14 +78,20 @@ export function createOpenApiSource({ name, catalog, config, limits, userTokens 
         ...credentialWarnings(config, catalog.info.securitySchemes, base),
       ]
     },
-    paginates: (operation) =>
-      overrideFor(config, operation.method, segmentsOf(operation.path)) !== undefined ||
-      comesInPages(catalog, operation),
-    supplies: (parameter) => api().supplied.supplies(parameter),
+    signatures: {
+      parameters: (operation) => parameterGroups(api(), operation),
+      requestBody: (operation) => requestPayload(api(), operation),
+      responseBody: responsePayload,
+    },
+    paging: {
+      isPaginated: (operation) =>
+        overrideFor(config, operation.method, segmentsOf(operation.path)) !== undefined ||
+        comesInPages(catalog, operation),
+      start: (call) => startWalk(api(), call),
+      prepare: (cursor) => preparePage(api(), cursor as Walk),
+      read: (cursor, response) => readPage(api(), cursor as Walk, response),
+    },
     prepare: (call) => prepare(api(), call),
-    firstPage: (call) => startWalk(api(), call),
-    preparePage: (cursor) => preparePage(api(), cursor as Walk),
-    readPage: (cursor, response) => readPage(api(), cursor as Walk, response),
     show({ url, headers, operation }) {
       const { accept, ...rest } = headers
       return signer().show({ url, headers: accept === acceptFor(operation) ? rest : headers })
@@ -84,6 +99,16 @@ export function createOpenApiSource({ name, catalog, config, limits, userTokens 
     async authorize(user) {
       await signer().accessToken?.(user)
     },
-    send: (request, options) => send()(request, options),
+    async send(request, { checkRedirect, ...sendOptions }) {
+      const response = await client()(request, {
+        ...sendOptions,
+        onRedirect(redirected) {
+          const next = prepareLink(api(), new URL(redirected.url), redirected)
+          checkRedirect(next)
+          return next.url
+        },
+      })
+      return { ...response, failedInBody: failsInBody(response) }
+    },
   }
 }

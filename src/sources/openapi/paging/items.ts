@@ -1,36 +1,31 @@
 import { createHash } from 'node:crypto'
+import { isItemsNameWhenAlone, isMetadataName, isUsualItemsName, normalizeName } from '../../../catalog/envelope.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import { OPEN_OBJECT, skipSpace } from '../../../net/response/bytes.ts'
 import { invalid } from '../request/api.ts'
 import { listed } from '../request/checks.ts'
-import { isAboutPaging, plain } from './names.ts'
+import { isAboutPaging } from './names.ts'
 import type { Field, List, Outline } from './scan-json.ts'
 import { isFilled } from './signals.ts'
 import type { Walk } from './walk.ts'
-
-const USUAL =
-  /^(items|data|values?|results?|records|entries|rows|hits|edges|nodes|elements|content|list|objects|resources|matches)$/
-const ASIDE =
-  /^(errors?|warnings?|links?|included|includes|facets|aggregations|schemas|sort|filters?|columns|fields|unreachable|meta(data)?|responsemetadata|defaultreminders)$/
 
 const FIELDS_OF_A_MAP = 10
 
 export const dotted = ({ path }: { path: readonly string[] }): string => path.join('.')
 
-const nameOf = ({ path }: List): string => plain(path.at(-1) ?? '')
+const nameOf = ({ path }: List): string => normalizeName(path.at(-1) ?? '')
 
 const holdsRelations = ({ first }: List): boolean =>
   /"rel(ation)?"\s*:\s*"(self|next|prev|first|last)/.test(first.toString())
 
 const isAside = (list: List): boolean =>
-  list.path.some((key) => ASIDE.test(plain(key))) || (nameOf(list).endsWith('links') && holdsRelations(list))
+  list.path.some((key) => isMetadataName(key)) || (nameOf(list).endsWith('links') && holdsRelations(list))
 
-/** What mostly stands beside the items is the items where it stands alone. */
 const mayBeItems = (list: List): boolean =>
-  list.path.length === 1 && /^(links|fields|columns|filters)$/.test(nameOf(list)) && !holdsRelations(list)
+  list.path.length === 1 && isItemsNameWhenAlone(nameOf(list)) && !holdsRelations(list)
 
 const resourceOf = (requestPath: string): string =>
-  plain(
+  normalizeName(
     requestPath
       .replace(/\.json$/, '')
       .split('/')
@@ -58,7 +53,7 @@ function detect(lists: readonly List[], requestPath: string): List | undefined {
   let left = lists.filter((list) => nameOf(list) === resource || !isAside(list))
   if (left.length === 0 && lists.length === 1) left = lists.filter(mayBeItems)
   const clues: ((list: List) => boolean)[] = [
-    (list) => isAboutPaging(list.path, []) && (USUAL.test(nameOf(list)) || nameOf(list) === resource),
+    (list) => isAboutPaging(list.path, []) && (isUsualItemsName(nameOf(list)) || nameOf(list) === resource),
     (list) => list.length > 0,
     (list) => list.first[skipSpace(list.first, 0)] === OPEN_OBJECT,
     (list) => list.path.length === 1,
@@ -84,7 +79,7 @@ export function findItems({ lists, fields }: Outline, walk: Walk): List | undefi
   const { controls, announcesNext } = walk.scheme
   const isPaged = walk.pages > 0 || announcesNext || walk.override || Object.keys(controls).length > 0
   const isNull = fields.some(
-    (field) => field.value === null && (dotted(field) === wanted || USUAL.test(plain(dotted(field)))),
+    (field) => field.value === null && (dotted(field) === wanted || isUsualItemsName(dotted(field))),
   )
   // Fields that hold a map of items are not an empty page.
   const nested = fields.filter(({ path }) => !isAboutPaging(path, []))

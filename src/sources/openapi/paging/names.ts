@@ -1,6 +1,6 @@
-/** The words of paging. All are tested against `plain` names. */
-export const plain = (name: string): string => name.toLowerCase().replace(/^@?odata\.|^hydra:|[^a-z\d]/g, '')
+import { normalizeName } from '../../../catalog/envelope.ts'
 
+/** The names that APIs use for paging. Each pattern is tested against the result of `normalizeName`. */
 export const PARAMETER = {
   size: /^(perpage|pagesize|pagelimit|pagelen|limit|max(results?|items|records|count|keys|pagesize|entries|resultcount)?|(results|items|records|rows|hits)perpage|size|count|take|rows|first|pagination(limit|pagesize))$/,
   page: /^(page|page(number|num|no|index)|p|currentpage|paginationpage)$/,
@@ -30,23 +30,23 @@ export const FIELD = {
 
 /** Whether a field at `path` can speak of paging: it lies beside the items, at the top, or in an envelope. */
 export function isAboutPaging(path: readonly string[], items: readonly string[]): boolean {
-  return path.slice(0, -1).every((key, at) => key === items[at] || ENVELOPE.test(plain(key)))
+  return path.slice(0, -1).every((key, at) => key === items[at] || ENVELOPE.test(normalizeName(key)))
 }
 
 /** Whether the field at `path` leads to the next page, as `next_cursor`, `links.next.href` and `cursors.after` do. */
 export function leadsOn(path: readonly string[]): boolean {
-  const [name = '', parent = ''] = path.map(plain).reverse()
+  const [name = '', parent = ''] = path.map(normalizeName).reverse()
   if (FIELD.next.test(name)) return true
   return /^next(page)?$/.test(parent) ? FIELD.inNext.test(name) : name === 'after' && parent !== ''
 }
 
 /** Whether a field has no known name or place, but sounds like a way on. Better to fail on one than to stop short. */
 export function mayLeadOn(path: readonly string[], items: readonly string[]): boolean {
-  const [parent = '', name = '', deeper] = path.map(plain)
+  const [parent = '', name = '', deeper] = path.map(normalizeName)
   const isCursor = !deeper && /^(next)?cursor$|^next(page)?token$/.test(name) && !/sync|delta|poll/.test(parent)
   if (isCursor && !isAboutPaging(path, items)) return true
   const at = path.findIndex((key) =>
-    /^next(?!sync|delta|poll|.*(date|time|at|ms)$)|^lastevaluated|^continue$/.test(plain(key)),
+    /^next(?!sync|delta|poll|.*(date|time|at|ms)$)|^lastevaluated|^continue$/.test(normalizeName(key)),
   )
   return at >= 0 && isAboutPaging(path.slice(0, at + 1), items)
 }

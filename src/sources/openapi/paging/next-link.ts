@@ -1,8 +1,9 @@
+import { normalizeName } from '../../../catalog/envelope.ts'
 import { pairName, pairValue, percentDecode, splitAt, splitQuery, withPairs } from '../../../net/url.ts'
 import type { Api } from '../request/api.ts'
 import { pathBelow } from '../request/links.ts'
 import { segmentsIn } from '../request/templates.ts'
-import { PARAMETER, plain } from './names.ts'
+import { PARAMETER } from './names.ts'
 import type { Walk } from './walk.ts'
 
 function onOwnOrigin(api: Api, walk: Walk, link: string): string | undefined {
@@ -27,7 +28,7 @@ const POSITIONS = [PARAMETER.page, PARAMETER.offset, PARAMETER.token, PARAMETER.
 
 const isCounter = (pair: string): boolean =>
   /^\d+$/.test(pairValue(pair)) &&
-  [PARAMETER.page, PARAMETER.offset, PARAMETER.size].some((names) => names.test(plain(pairName(pair))))
+  [PARAMETER.page, PARAMETER.offset, PARAMETER.size].some((names) => names.test(normalizeName(pairName(pair))))
 
 /** A link of nothing but numbers cannot carry the first request's filters, and some frameworks do forget them. */
 function withFilters(link: string, first: string): string {
@@ -36,7 +37,7 @@ function withFilters(link: string, first: string): string {
   if (address !== firstAddress || pairs.length === 0 || !pairs.every(isCounter)) return link
   const isForgotten = (pair: string): boolean =>
     !pairs.some((own) => pairName(own) === pairName(pair)) &&
-    !POSITIONS.some((names) => names.test(plain(pairName(pair))))
+    !POSITIONS.some((names) => names.test(normalizeName(pairName(pair))))
   return withPairs(address, [...pairs, ...splitQuery(firstQuery).filter(isForgotten)])
 }
 

@@ -1,6 +1,7 @@
+import { normalizeName } from '../../../catalog/envelope.ts'
 import { clip } from '../../../common/values.ts'
 import { dotted, idOf } from './items.ts'
-import { PARAMETER, plain } from './names.ts'
+import { PARAMETER } from './names.ts'
 import type { Field, List, Outline } from './scan-json.ts'
 import type { Control, Scheme } from './scheme.ts'
 import { isFilled, looksLikeLink, type Signals } from './signals.ts'
@@ -67,7 +68,7 @@ function byOverride(walk: Walk, page: Page): Verdict | undefined {
   return control ? tokenStep(control, field) : { stuck: `its \`paging\` entry has no \`param\` for "${next}"` }
 }
 
-const nameOf = ({ path }: Field): string => plain(path.at(-1) ?? '')
+const nameOf = ({ path }: Field): string => normalizeName(path.at(-1) ?? '')
 
 /** The parameter that takes what a field such as `next_cursor`, `nextPage` or `next_offset` holds. */
 function controlFor(lead: Field, { token, after, offset, page }: Scheme['controls']): Control | undefined {
@@ -96,7 +97,7 @@ function byToken({ scheme: { controls }, step, start }: Walk, { signals, list }:
     if (leads.every((lead) => nameOf(lead) === 'after')) return 'end'
   for (const lead of leads) {
     const control = [token, after, offset, page].find(
-      (own) => own && plain(own.name) === nameOf(lead).replace(/^next(?=.)/, ''),
+      (own) => own && normalizeName(own.name) === nameOf(lead).replace(/^next(?=.)/, ''),
     )
     if (control) return tokenStep(control, lead)
   }
@@ -104,8 +105,8 @@ function byToken({ scheme: { controls }, step, start }: Walk, { signals, list }:
   const sent = step && step.mode !== 'link' ? String(step.value) : (start.token ?? start.after)
   const isCursor = (field: Field): boolean =>
     (nameOf(field) === 'position' ? token?.name === 'position' : PARAMETER.token.test(nameOf(field))) ||
-    (after !== undefined && [plain(after.name), 'lastid'].includes(nameOf(field))) ||
-    (offset?.numeric === false && nameOf(field) === plain(offset.name) && !/^\d+$/.test(String(field.value)))
+    (after !== undefined && [normalizeName(after.name), 'lastid'].includes(nameOf(field))) ||
+    (offset?.numeric === false && nameOf(field) === normalizeName(offset.name) && !/^\d+$/.test(String(field.value)))
   const lead =
     signals.leads.length > 0 ? leads[0] : filled.find((field) => isCursor(field) && String(field.value) !== sent)
   const control = lead && controlFor(lead, controls)
@@ -141,7 +142,7 @@ function byLastId(walk: Walk, list: List, isSure: boolean): Verdict | undefined 
 /** Where the current page starts. A response that names offset 1 for the first page shows that offsets start there. */
 function offsetOf({ step, start, scheme }: Walk, control: Control, { fields }: Signals): number {
   if (step?.mode === 'offset') return Number(step.value)
-  const startsAtOne = fields.some((field) => nameOf(field) === plain(control.name) && field.value === 1)
+  const startsAtOne = fields.some((field) => nameOf(field) === normalizeName(control.name) && field.value === 1)
   return Number(start.offset ?? (startsAtOne && /^start/i.test(control.name) ? 1 : (scheme.firstOffset ?? 0)))
 }
 

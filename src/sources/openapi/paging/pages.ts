@@ -1,7 +1,9 @@
 import { KeyholeError } from '../../../common/errors.ts'
+import { isErrorStatus } from '../../../common/success.ts'
 import { clip } from '../../../common/values.ts'
-import type { PageResult, PreparedRequest, SourceResponse } from '../../types.ts'
+import type { PageResult, SourceResponse } from '../../types.ts'
 import { type Api, invalid } from '../request/api.ts'
+import type { OpenApiRequest } from '../request/describe.ts'
 import { prepareLink } from '../request/links.ts'
 import { prepare } from '../request/prepare.ts'
 import { dotted, findItems, fingerprintOf, idOf, troubleIn } from './items.ts'
@@ -12,7 +14,7 @@ import { signalsOf } from './signals.ts'
 import { withValue } from './start.ts'
 import type { Step, Walk } from './walk.ts'
 
-export function preparePage(api: Api, { call, step }: Walk): PreparedRequest {
+export function preparePage(api: Api, { call, step }: Walk): OpenApiRequest {
   // The first call was checked when the walk began, and the spec may lack what moves it on.
   const unchecked = { ...call, options: { ...call.options, validate: false } }
   if (step?.mode !== 'link') return prepare(api, step ? withValue(unchecked, step.control, step.value) : unchecked)
@@ -69,7 +71,8 @@ function stuckError({ call, path }: Walk, count: number, reason: string): Keyhol
 
 export function readPage(api: Api, walk: Walk, response: SourceResponse): PageResult | undefined {
   // For a page number past the end, some APIs answer 404.
-  if (response.status >= 400) return response.status === 404 && walk.mayBeOver ? { items: [], empty: true } : undefined
+  if (isErrorStatus(response.status))
+    return response.status === 404 && walk.mayBeOver ? { items: [], empty: true } : undefined
   const outline = outlineOfPage(response)
   // The script is thrown the API's own error.
   if (outline.fields.some((field) => field.value === false && /^(ok|success)$/.test(dotted(field))))

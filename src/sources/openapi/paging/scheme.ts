@@ -1,9 +1,10 @@
+import { defaultRequestMedia, defaultResponseMedia } from '../../../catalog/content.ts'
+import { normalizeName } from '../../../catalog/envelope.ts'
 import type { Catalog, Operation, Schema } from '../../../catalog/model.ts'
-import { isJsonType } from '../../../common/media-types.ts'
 import { compilePattern } from '../../../config/pattern.ts'
 import type { ApiConfig } from '../../../config/schema.ts'
 import { allows, type Shape, shapeOf } from '../request/shapes.ts'
-import { isAboutPaging, leadsOn, PARAMETER, plain } from './names.ts'
+import { isAboutPaging, leadsOn, PARAMETER } from './names.ts'
 
 /** A value of the request that moves through pages. */
 export interface Control {
@@ -42,7 +43,7 @@ const ANY_ROLE = new RegExp(
     .map(({ source }) => source)
     .join('|'),
 )
-const isWanted = (name: string): boolean => ANY_ROLE.test(plain(name)) || /limit$/i.test(name)
+const isWanted = (name: string): boolean => ANY_ROLE.test(normalizeName(name)) || /limit$/i.test(name)
 
 function inputsOf(catalog: Catalog, operation: Operation): Input[] {
   const input = (name: string, place: Control['in'], schema: Schema, description = '', within?: string): Input => {
@@ -55,10 +56,10 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
     }
   }
   const membersOf = (schema: Schema | undefined): [string, Schema][] => fieldsIn(shapeOf(catalog, [schema]))
-  const isGroup = (name: string): boolean => /^(page|paging|pagination|pageable|options)$/.test(plain(name))
+  const isGroup = (name: string): boolean => /^(page|paging|pagination|pageable|options)$/.test(normalizeName(name))
   const inputs: Input[] = []
   for (const { name, in: place, schema, description, style } of operation.parameters) {
-    if (place === 'header' && /continuation|cursor|pagetoken/.test(plain(name)))
+    if (place === 'header' && /continuation|cursor|pagetoken/.test(normalizeName(name)))
       inputs.push(input(name, place, schema, description))
     if (place !== 'query') continue
     const members = isGroup(name) && (style === 'deepObject' || name !== 'page') ? membersOf(schema) : []
@@ -66,7 +67,7 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
       inputs.push(input(style === 'deepObject' ? `${name}[${key}]` : key, place, member))
     if (members.length === 0 && isWanted(name)) inputs.push(input(name, place, schema, description))
   }
-  for (const [name, schema] of operation.method === 'GET' ? [] : membersOf(operation.body?.content[0]?.schema)) {
+  for (const [name, schema] of operation.method === 'GET' ? [] : membersOf(defaultRequestMedia(operation)?.schema)) {
     const members = isGroup(name) ? membersOf(schema).filter(([key]) => isWanted(key)) : []
     for (const [key, member] of members) inputs.push(input(key, 'body', member, '', name))
     if (members.length === 0 && isWanted(name)) inputs.push(input(name, 'body', schema))
@@ -76,8 +77,8 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
 
 /** Names such as `from`, `since` and `size` also stand for times and filters. */
 function fits(role: keyof typeof PARAMETER, { control, shape, description }: Input, all: Input[]): boolean {
-  const name = plain(control.name)
-  const has = (sibling: string): boolean => all.some((other) => plain(other.control.name) === sibling)
+  const name = normalizeName(control.name)
+  const has = (sibling: string): boolean => all.some((other) => normalizeName(other.control.name) === sibling)
   if (control.in === 'header') return role === 'token'
   if (allows(shape, 'boolean') || allows(shape, 'array')) return false
   // Some APIs call their cursor `page` or `offset`.
@@ -131,9 +132,7 @@ function envelopesOf(
   return [{ path, shape }, ...inner.flatMap(([name, field]) => envelopesOf(catalog, field, [...path, name]))]
 }
 
-function responseSchema({ response }: Operation): Schema | undefined {
-  return (response?.content.find(({ type }) => isJsonType(type)) ?? response?.content[0])?.schema
-}
+const responseSchema = (operation: Operation): Schema | undefined => defaultResponseMedia(operation)?.schema
 
 function announcesNext(catalog: Catalog, operation: Operation): boolean {
   if (operation.response?.headers.some((name) => name.toLowerCase() === 'link')) return true

@@ -1,6 +1,7 @@
+import { normalizeName } from '../../../catalog/envelope.ts'
 import { isRecord } from '../../../common/values.ts'
 import { isJson } from '../../../net/response/streams.ts'
-import { FIELD, isAboutPaging, leadsOn, mayLeadOn, plain } from './names.ts'
+import { FIELD, isAboutPaging, leadsOn, mayLeadOn } from './names.ts'
 import type { Field, Outline } from './scan-json.ts'
 
 /** What one response says about the pages after it. */
@@ -44,7 +45,8 @@ function linksInHeader(header: string): Map<string, string> {
 function linkInList({ lists }: Outline, items: readonly string[]): string | undefined {
   const links = lists
     .filter(
-      ({ path }) => /links?$/.test(plain(path.at(-1) ?? '')) && isAboutPaging(path, items) && `${path}` !== `${items}`,
+      ({ path }) =>
+        /links?$/.test(normalizeName(path.at(-1) ?? '')) && isAboutPaging(path, items) && `${path}` !== `${items}`,
     )
     .flatMap(({ whole }): unknown[] => (whole && isJson(whole.toString()) ? JSON.parse(whole.toString()) : []))
   const next = links.filter(isRecord).find((link) => (link.rel ?? link.relation) === 'next')
@@ -79,7 +81,7 @@ export function signalsOf(outline: Outline, headers: Record<string, string>, ite
   const inHeaders = fieldsInHeaders(headers)
   const fields = [...outline.fields.filter(({ path }) => isAboutPaging(path, items)), ...inHeaders]
   const named = (words: RegExp): Field['value'][] =>
-    fields.filter(({ path }) => words.test(plain(path.at(-1) ?? ''))).map(({ value }) => value)
+    fields.filter(({ path }) => words.test(normalizeName(path.at(-1) ?? ''))).map(({ value }) => value)
   const flag = (words: RegExp): boolean | undefined => named(words).find((value) => typeof value === 'boolean')
   const number = (words: RegExp): number | undefined =>
     named(words)
@@ -90,11 +92,11 @@ export function signalsOf(outline: Outline, headers: Record<string, string>, ite
   const known = fields.filter(({ path }) => leadsOn(path))
   const guessed = (): Field[] => [
     ...outline.fields.filter(({ path }) => mayLeadOn(path, items)),
-    ...inHeaders.filter(({ path }) => /^next.*(range|key)$/.test(plain(path.join()))),
+    ...inHeaders.filter(({ path }) => /^next.*(range|key)$/.test(normalizeName(path.join()))),
   ]
   const leads = known.length > 0 ? known : guessed().filter(isFilled)
   const isAddress = ({ path, value }: Field): boolean =>
-    /(link|url|uri|href)$/.test(plain(path.at(-1) ?? ''))
+    /(link|url|uri|href)$/.test(normalizeName(path.at(-1) ?? ''))
       ? typeof value === 'string' && value !== ''
       : looksLikeLink(value) && !/token|cursor|marker|continu/i.test(path.join())
   const addresses = leads.filter(isAddress).map(({ value }) => String(value))

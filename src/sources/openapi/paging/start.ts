@@ -1,13 +1,15 @@
+import { normalizeName } from '../../../catalog/envelope.ts'
 import { KeyholeError } from '../../../common/errors.ts'
 import { isRecord } from '../../../common/values.ts'
 import { segmentsOf } from '../../../config/pattern.ts'
-import type { Call, PreparedRequest } from '../../types.ts'
+import type { Call } from '../../types.ts'
 import { type Api, invalid } from '../request/api.ts'
+import type { OpenApiRequest } from '../request/describe.ts'
 import { shown } from '../request/files.ts'
 import { prepare } from '../request/prepare.ts'
 import { isAbsent } from '../request/styles.ts'
 import { findTarget } from '../request/target.ts'
-import { PARAMETER, plain } from './names.ts'
+import { PARAMETER } from './names.ts'
 import { type Control, leadMissingFrom, type Override, overrideFor, type Scheme, schemeOf } from './scheme.ts'
 import type { Walk } from './walk.ts'
 
@@ -33,7 +35,7 @@ export function withValue(call: Call, control: Control, value: string | number):
   return { ...call, options: { ...call.options, [option]: after } }
 }
 
-function valueIn(request: PreparedRequest, { name, in: place, within }: Control): string | undefined {
+function valueIn(request: OpenApiRequest, { name, in: place, within }: Control): string | undefined {
   const body = recordOr(request.shownBody)
   const inBody = (within ? recordOr(body[within]) : body)[name]
   const value =
@@ -72,17 +74,17 @@ function methodFor(api: Api, { method, path, options }: Call): string {
 }
 
 /** Makes the configured `param` the one way to move. Without `next`, its name tells how it counts. */
-function applyOverride(scheme: Scheme, { param, next }: Override, { operation, method }: PreparedRequest): void {
+function applyOverride(scheme: Scheme, { param, next }: Override, { operation, method }: OpenApiRequest): void {
   if (param === undefined) return
   const declared = operation?.parameters.find(({ name }) => name === param)?.in
   const place = declared === 'header' ? 'header' : declared || method === 'GET' || !operation?.body ? 'query' : 'body'
   const known = Object.values(scheme.controls).find(({ name }) => name === param)
   const counted =
-    PARAMETER.offset.test(plain(param)) || /offset|skip/i.test(param)
+    PARAMETER.offset.test(normalizeName(param)) || /offset|skip/i.test(param)
       ? 'offset'
-      : PARAMETER.after.test(plain(param))
+      : PARAMETER.after.test(normalizeName(param))
         ? 'after'
-        : PARAMETER.token.test(plain(param))
+        : PARAMETER.token.test(normalizeName(param))
           ? 'token'
           : 'page'
   const role = next === undefined ? counted : 'token'

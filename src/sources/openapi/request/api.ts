@@ -13,6 +13,8 @@ export interface Api {
   servers: Servers
   routes: RouteIndex
   supplied: Supplied
+  /** Whether a rule denies this path to callers without a scope. Such a path is not suggested in errors. */
+  isDenied(method: string, segments: readonly string[]): boolean
 }
 
 export const invalid = (message: string, hint?: string): KeyholeError =>

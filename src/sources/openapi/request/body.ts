@@ -1,3 +1,4 @@
+import { defaultRequestMedia, findMedia } from '../../../catalog/content.ts'
 import type { Catalog, Media, Operation } from '../../../catalog/model.ts'
 import {
   isFormType,
@@ -58,7 +59,6 @@ function wholeFile(body: unknown, content: readonly Media[]): ReturnType<typeof 
 
 export function chooseType(catalog: Catalog, operation: Operation | undefined, body: unknown, asked?: string): Choice {
   const content = operation?.body?.content ?? []
-  const listed = (wanted: string): Media | undefined => content.find(({ type }) => stripParameters(type) === wanted)
   const choose = (media: Media | undefined, fallback: string): Choice => ({
     type: media && !media.type.includes('*') ? media.type : fallback,
     media,
@@ -68,7 +68,7 @@ export function chooseType(catalog: Catalog, operation: Operation | undefined, b
       isStructured(asked) && !/patch/.test(asked)
         ? content.find(({ type }) => isStructured(type) || type === '*/*')
         : undefined
-    return { type: asked, media: listed(stripParameters(asked)) ?? similar }
+    return { type: asked, media: findMedia(content, stripParameters(asked)) ?? similar }
   }
   const file = wholeFile(body, content)
   if (file) {
@@ -79,14 +79,9 @@ export function chooseType(catalog: Catalog, operation: Operation | undefined, b
     const multipart = content.find(({ type }) => isMultipartType(type))
     return { type: multipart?.type ?? 'multipart/form-data', media: multipart ?? content[0] }
   }
-  const patch = Array.isArray(body)
-    ? listed('application/json-patch+json')
-    : (listed('application/strategic-merge-patch+json') ?? listed('application/merge-patch+json'))
-  // Generated specs list the patch types on every method.
-  if (patch && (operation?.method === 'PATCH' || !listed(JSON_TYPE))) return choose(patch, JSON_TYPE)
-  const json =
-    listed(JSON_TYPE) ?? content.find(({ type }) => isJsonType(type) && !type.includes('json-patch')) ?? listed('*/*')
-  return json || content.length === 0 ? choose(json, JSON_TYPE) : choose(content[0], BYTES_TYPE)
+  const media = operation && defaultRequestMedia(operation, Array.isArray(body))
+  const takesJson = !media || isJsonType(media.type) || stripParameters(media.type) === '*/*'
+  return choose(media, takesJson ? JSON_TYPE : BYTES_TYPE)
 }
 
 /** A string that is already the JSON of an object or array, where the spec does not ask for a string. */

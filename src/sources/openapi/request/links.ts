@@ -1,7 +1,6 @@
 import { percentDecode, splitQuery, tidyPath, withoutParameter, withPairs } from '../../../net/url.ts'
-import type { PreparedRequest } from '../../types.ts'
 import { type Api, invalid } from './api.ts'
-import { pathForRules } from './path-variants.ts'
+import { describeRequest, type OpenApiRequest } from './describe.ts'
 import { segmentsIn } from './templates.ts'
 
 export const MOST_SEGMENTS = 100
@@ -35,8 +34,8 @@ export function pathOnApi(api: Api, method: string, origin: string, path: string
 export function prepareLink(
   api: Api,
   link: URL,
-  request: Pick<PreparedRequest, 'method' | 'headers' | 'body' | 'shownBody' | 'seconds'>,
-): PreparedRequest {
+  request: Pick<OpenApiRequest, 'method' | 'headers' | 'body' | 'shownBody' | 'seconds'>,
+): OpenApiRequest {
   const { method } = request
   const sent = tidyPath(link.pathname)
   const whole = sent.replace(/\/{2,}/g, '/')
@@ -47,12 +46,6 @@ export function prepareLink(
   const operation = api.routes.find({ method, segments, holds: (pair) => pairs.includes(pair) })?.operation
   const url = withPairs(link.origin + sent, pairs)
   const { slot } = api.supplied
-  return {
-    ...request,
-    api: api.name,
-    operation,
-    linked: true,
-    url: slot?.in === 'query' ? withoutParameter(url, slot.name) : url,
-    path: pathForRules(api, method, segments, operation),
-  }
+  const withoutKey = slot?.in === 'query' ? withoutParameter(url, slot.name) : url
+  return describeRequest(api, { ...request, operation, linked: true, url: withoutKey }, segments)
 }

@@ -1,3 +1,4 @@
+import { defaultRequestMedia } from '../../../catalog/content.ts'
 import type { Operation, Parameter } from '../../../catalog/model.ts'
 import { isJsonType } from '../../../common/media-types.ts'
 import { clip, isRecord } from '../../../common/values.ts'
@@ -153,7 +154,7 @@ function checkDeclared(api: Api, operation: Operation, { place, name, value, par
   if (splitQuery(partsOf(operation.path).query).some((pair) => pairName(pair) === name)) return
   const others = operation.parameters.filter((other) => api.supplied.supplies(other) !== 'always')
   const elsewhere = others.find((other) => other.name === name)?.in
-  const isField = shapeOf(api.catalog, [operation.body?.content[0]?.schema]).some(({ properties = {} }) =>
+  const isField = shapeOf(api.catalog, [defaultRequestMedia(operation)?.schema]).some(({ properties = {} }) =>
     Object.hasOwn(properties, name),
   )
   const home = elsewhere === 'path' ? 'params' : elsewhere ? `${elsewhere}s` : isField && 'body'

@@ -1,18 +1,17 @@
 import type { Operation } from '../../../catalog/model.ts'
-import { KeyholeError } from '../../../common/errors.ts'
-import { clip } from '../../../common/values.ts'
-import { compilePattern } from '../../../config/pattern.ts'
+import { ambiguousPathError, KeyholeError } from '../../../common/errors.ts'
 import { percentDecode } from '../../../net/url.ts'
+import type { PathVariant } from '../../types.ts'
 import { type Api, invalid } from './api.ts'
 import { partsOf, segmentsIn, shortName } from './templates.ts'
 
 /** Anything that some server reads differently from the next. */
 const DOUBTFUL = /[/\\;%()]|^\s|[\s.]$|\.graph\.|[^ -~]/i
 
-type Reading = readonly string[]
+type Segments = readonly string[]
 
 /** What servers do to a path before they route it. Each may or may not, in this order. */
-const LIBERTIES: ((segment: string) => string | string[])[] = [
+const NORMALIZATIONS: ((segment: string) => string | string[])[] = [
   percentDecode,
   (segment) => segment.normalize('NFKC'),
   (segment) => segment.split(/[/\\]/),
@@ -22,19 +21,19 @@ const LIBERTIES: ((segment: string) => string | string[])[] = [
   shortName,
 ]
 
-function otherReadings(segments: Reading): Reading[] {
-  const readings = new Map([[segments.join('\0'), segments]])
-  for (const liberty of LIBERTIES) {
-    for (const reading of [...readings.values()]) {
-      const taken = reading.flatMap(liberty).filter(Boolean)
-      readings.set(taken.join('\0'), taken)
+function normalizedVariants(segments: Segments): Segments[] {
+  const variants = new Map([[segments.join('\0'), segments]])
+  for (const normalize of NORMALIZATIONS) {
+    for (const variant of [...variants.values()]) {
+      const taken = variant.flatMap(normalize).filter(Boolean)
+      variants.set(taken.join('\0'), taken)
     }
   }
-  return [...readings.values()].slice(1)
+  return [...variants.values()].slice(1)
 }
 
 /** The path with its actions named as the spec names them, since that is how rules are likely to have them. */
-function inSpecsWords(segments: Reading, operation: Operation | undefined): Reading[] {
+function inSpecsWords(segments: Segments, operation: Operation | undefined): Segments[] {
   if (!operation || !/\.graph\.|\(\)/.test(operation.path)) return []
   const template = segmentsIn(partsOf(operation.path).path)
   const worded = segments.map((segment, at) => {
@@ -44,37 +43,27 @@ function inSpecsWords(segments: Reading, operation: Operation | undefined): Read
   return worded.join('/') === segments.join('/') ? [] : [worded]
 }
 
-function checkRules(api: Api, method: string, segments: Reading, other: Reading, operation?: Operation): void {
-  const differing = api.config.rules.flatMap(({ match, action }) => {
-    const matches = compilePattern(match)
-    const applies = matches(method, other)
-    return applies === matches(method, segments)
-      ? []
-      : [{ stops: applies && (action === 'deny' || action === 'confirm') }]
-  })
-  const reached = api.routes.find({ method, segments: other })?.operation
-  const isAnother = reached !== undefined && reached.index !== operation?.index
-  const hidesWrite = isAnother && reached.write && method === 'GET' && !operation?.write
-  if (!hidesWrite && !differing.some(({ stops }) => stops || isAnother)) return
-  throw new KeyholeError(
-    'denied',
-    `The API may read this path as ${method} ${clip(`/${other.join('/')}`, 200)}, to which other rules apply.`,
-    'If that is the request you mean, write its path that way.',
-  )
+function toVariant(api: Api, method: string, segments: Segments, operation?: Operation): PathVariant {
+  const reached = api.routes.find({ method, segments })?.operation
+  const isOtherOperation = reached !== undefined && reached.index !== operation?.index
+  // No rule is needed to refuse a read that may turn out to be a GET that changes state.
+  if (isOtherOperation && reached.write && method === 'GET' && !operation?.write)
+    throw ambiguousPathError(method, segments)
+  return { segments, isOtherOperation }
 }
 
 /**
- * The path that rules see, from its decoded segments. Refuses one that could lead elsewhere than it seems to: through
- * dot segments in any disguise, or by a reading that the rules would treat differently.
+ * The other paths that a server might take these decoded segments for, so that policy can check them too.
+ * Throws if any of them holds a dot segment, however it is disguised.
  */
-export function pathForRules(api: Api, method: string, segments: Reading, operation: Operation | undefined): string {
+export function findPathVariants(api: Api, method: string, segments: Segments, operation?: Operation): PathVariant[] {
   const others = inSpecsWords(segments, operation)
   // A top folder is read without its path, and a rule for the paths below it must still hold.
   const leftOff = operation ? segmentsIn(partsOf(operation.path).path).slice(segments.length) : []
   if (leftOff.length > 0) others.push([...segments, ...leftOff])
-  if (segments.some((segment) => DOUBTFUL.test(segment))) others.push(...otherReadings(segments))
-  for (const reading of [segments, ...others]) {
-    if (reading.some((segment) => segment === '.' || segment === '..' || segment.includes('\0'))) {
+  if (segments.some((segment) => DOUBTFUL.test(segment))) others.push(...normalizedVariants(segments))
+  for (const variant of [segments, ...others]) {
+    if (variant.some((segment) => segment === '.' || segment === '..' || segment.includes('\0'))) {
       throw invalid(
         'A path cannot hold "." or ".." as a segment, or a NUL character, however they are encoded.',
         'Write the path that you mean in full.',
@@ -89,6 +78,5 @@ export function pathForRules(api: Api, method: string, segments: Reading, operat
   ) {
     throw new KeyholeError('denied', 'A GET of this path changes state, and so may a HEAD.', 'Use get.')
   }
-  for (const other of others) checkRules(api, method, segments, other, operation)
-  return `/${segments.map((segment) => segment.replaceAll('/', '%2F')).join('/')}`
+  return others.map((other) => toVariant(api, method, other, operation))
 }

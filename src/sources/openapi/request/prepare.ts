@@ -3,17 +3,17 @@ import { isFormType, isJsonType } from '../../../common/media-types.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import { MASKED } from '../../../net/auth/masking.ts'
 import { pairName, percentDecode, splitQuery, withPairs } from '../../../net/url.ts'
-import type { Call, PreparedRequest } from '../../types.ts'
+import type { Call } from '../../types.ts'
 import { type Api, invalid } from './api.ts'
 import { chooseType, isWrittenJson, writeBody } from './body.ts'
 import { checkBody, checkStructured } from './body-checks.ts'
 import { IF_SPEC_IS_WRONG, labelOf } from './checks.ts'
+import { describeRequest, type OpenApiRequest } from './describe.ts'
 import { shown } from './files.ts'
 import { fillPath } from './fill-path.ts'
 import { MOST_SEGMENTS } from './links.ts'
 import { LONGEST_URL, type Options, readOptions } from './options.ts'
 import { writeParameters } from './parameters.ts'
-import { pathForRules } from './path-variants.ts'
 import { findTarget, type Target } from './target.ts'
 import { PLACEHOLDER, partsOf, segmentsIn } from './templates.ts'
 
@@ -35,7 +35,7 @@ function checkAbsentBody(api: Api, operation: Operation): void {
   throw invalid(`${labelOf(operation)} needs a body.`, `Pass { body: … }. ${IF_SPEC_IS_WRONG}`)
 }
 
-function addBody(api: Api, request: PreparedRequest, operation: Operation | undefined, options: Options): void {
+function addBody(api: Api, request: OpenApiRequest, operation: Operation | undefined, options: Options): void {
   const { body, validate } = options
   const { method, headers } = request
   if (body === undefined || (body === null && !operation?.body)) {
@@ -83,7 +83,7 @@ function operationReached(api: Api, method: string, target: Target, segments: st
   return movesOn && formOf(reached) !== formOf(named) ? reached : named
 }
 
-function build(api: Api, call: Call): PreparedRequest {
+function build(api: Api, call: Call): OpenApiRequest {
   const method = call.method.toUpperCase()
   if (!/^[A-Z][A-Z_-]{0,30}$/.test(method) || /^(CONNECT|TRAC[EK])$/.test(method)) {
     throw invalid(`"${clip(call.method, 40)}" is not a method that a script can send.`)
@@ -111,13 +111,12 @@ function build(api: Api, call: Call): PreparedRequest {
   }
   const operation = filled.used.size > 0 ? operationReached(api, method, target, segments) : target.operation
   headers.accept ??= acceptFor(target.operation)
-  const path = pathForRules(api, method, segments, operation)
-  const request: PreparedRequest = { api: api.name, operation, method, url, path, headers, seconds: options.seconds }
+  const request = describeRequest(api, { operation, method, url, headers, seconds: options.seconds }, segments)
   addBody(api, request, target.operation, options)
   return request
 }
 
-export function prepare(api: Api, call: Call): PreparedRequest {
+export function prepare(api: Api, call: Call): OpenApiRequest {
   try {
     return build(api, call)
   } catch (error) {

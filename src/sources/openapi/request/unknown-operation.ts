@@ -2,7 +2,6 @@ import type { Route } from '../../../catalog/model.ts'
 import { KeyholeError } from '../../../common/errors.ts'
 import { editDistance } from '../../../common/nearest.ts'
 import { clip } from '../../../common/values.ts'
-import { compilePattern } from '../../../config/pattern.ts'
 import type { Api } from './api.ts'
 import { partsOf, segmentsIn, shortName } from './templates.ts'
 
@@ -34,11 +33,6 @@ function rowsFor(wanted: readonly string[]): (row: number[], part: string) => nu
   }
 }
 
-/** What a rule refuses is not suggested, just as `search` hides it. */
-function isDenied({ config }: Api, method: string, segments: readonly string[]): boolean {
-  return config.rules.find(({ match, scope }) => !scope && compilePattern(match)(method, segments))?.action === 'deny'
-}
-
 function nearestRoutes(api: Api, method: string, segments: readonly string[]): Route[] {
   const wanted = segments.slice(0, MOST_SEGMENTS).map((own) => shortName(own).toLowerCase().slice(0, LONGEST_SEGMENT))
   const nextRow = rowsFor(wanted)
@@ -53,7 +47,7 @@ function nearestRoutes(api: Api, method: string, segments: readonly string[]): R
     .filter(({ cost }) => cost <= allowed)
     .sort((a, b) => a.cost - b.cost)
     .slice(0, 50)
-    .filter(({ route }) => !isDenied(api, route.method, segmentsIn(partsOf(route.path).path)))
+    .filter(({ route }) => !api.isDenied(route.method, segmentsIn(partsOf(route.path).path)))
   return near
     .filter(({ cost }) => cost <= (near[0]?.cost ?? 0) + 0.5)
     .slice(0, SUGGESTIONS)
@@ -62,7 +56,7 @@ function nearestRoutes(api: Api, method: string, segments: readonly string[]): R
 
 export function unknownOperation(api: Api, method: string, path: string, segments: readonly string[]): KeyholeError {
   const message = `${api.name} has no operation ${method} ${clip(path, 200)}.`
-  const methods = api.routes.methodsAt(segments).filter((other) => !isDenied(api, other, segments))
+  const methods = api.routes.methodsAt(segments).filter((other) => !api.isDenied(other, segments))
   const near = nearestRoutes(api, method, segments).filter((route) => methods.length === 0 || route.method === method)
   const hints = [
     methods.length > 0 && `That path takes ${methods.join(', ')}.`,

@@ -1,14 +1,13 @@
 import type { OpenAPIV3 } from 'openapi-types'
 import { flagOf, type Loose, type Node, nodeOf, textOf, textsOf } from '../../../catalog/coerce.ts'
 import type { Operation } from '../../../catalog/model.ts'
+import { HTTP_METHODS } from '../../../common/methods.ts'
 import { isRecord } from '../../../common/values.ts'
 import { readBodyParameters, readRequestBody, readResponse, readSwaggerResponse, successOf } from './bodies.ts'
 import type { SpecContext } from './context.ts'
 import { declaredParameters, fitToPath, readParameter } from './parameters.ts'
 import { readServers } from './servers.ts'
 import { isWrite } from './state-change.ts'
-
-const METHODS = new Set(['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE', 'QUERY'])
 
 /** An operation as the spec has it. */
 interface Declared {
@@ -28,7 +27,7 @@ export function* declaredOperations({ root, references, warnings }: SpecContext)
       warnings.add('Paths that cannot be read are left out', path)
       continue
     }
-    const usual = Object.entries(item).filter(([key]) => METHODS.has(key.toUpperCase()))
+    const usual = Object.entries(item).filter(([key]) => HTTP_METHODS.includes(key.toUpperCase()))
     const seen = new Set<string>()
     for (const [key, value] of usual.concat(Object.entries(nodeOf(item.additionalOperations)))) {
       const method = key.toUpperCase()

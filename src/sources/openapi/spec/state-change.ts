@@ -1,9 +1,9 @@
 import type { Operation } from '../../../catalog/model.ts'
+import { isReadMethod } from '../../../common/methods.ts'
 import { NOUN_LIKE_VERBS, PLAIN_VERBS, READ_VERBS, REPORT_NOUNS, TUNNELS, USUAL_VERBS } from './state-words.ts'
 
 type Described = Pick<Operation, 'method' | 'path' | 'operationId' | 'summary' | 'description'>
 
-const READ_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'QUERY'])
 /** Markup and words that may stand before the verb of a summary. */
 const LEAD_IN =
   /^(<[^>]*>|\W|(deprecated|beta|this|the|api|endpoint|method|operation|call|use|used|is|to|will|allows?|lets?|enables you|you|users?|can|permanently|immediately|manually|a?synchronously|force)\b)+/i
@@ -11,7 +11,7 @@ const NAMED_ACTION = /[?#&](?:action|method|cmd|command|op|operation|do)=([\w.-]
 
 /** Every method but the reading ones, and a GET that the spec shows to change state. */
 export function isWrite(operation: Described): boolean {
-  return operation.method === 'GET' ? changesState(operation) : !READ_METHODS.has(operation.method)
+  return operation.method === 'GET' ? changesState(operation) : !isReadMethod(operation.method)
 }
 
 /** The name (path or operationId) and the prose are separate witnesses, since either alone often misleads. */

@@ -1,0 +1,45 @@
+import type { Operation } from '../../../catalog/model.ts'
+import { isReadMethod } from '../../../common/methods.ts'
+import { templateSegmentsOf } from '../../../config/pattern.ts'
+import type { HttpRequest } from '../../../net/types.ts'
+import type { PreparedRequest } from '../../types.ts'
+import type { Api } from './api.ts'
+import { findPathVariants } from './path-variants.ts'
+
+export interface OpenApiRequest extends PreparedRequest, HttpRequest {
+  /** Absent for a path that the spec lacks. */
+  operation?: Operation
+}
+
+/** Joins the segments that one multi-segment value fills, so that the path has as many segments as its template. */
+function groupByTemplate(segments: string[], operation: Operation): string[] | undefined {
+  const spanning = operation.parameters.findLast(({ multiSegment }) => multiSegment)
+  if (!spanning) return undefined
+  const template = templateSegmentsOf(operation.path)
+  const at = template.findIndex((part) => part.includes('{') && part.includes(spanning.name))
+  const length = segments.length - template.length + 1
+  return at < 0 || length < 2 ? undefined : segments.toSpliced(at, length, segments.slice(at, at + length).join('/'))
+}
+
+/** Adds to an HTTP request what policy and runs need to know about it. `segments` are its decoded path below the base URL. */
+export function describeRequest(
+  api: Api,
+  request: HttpRequest & Pick<OpenApiRequest, 'operation' | 'linked' | 'shownBody'>,
+  segments: readonly string[],
+): OpenApiRequest {
+  const { method, operation } = request
+  const escaped = segments.map((segment) => segment.replaceAll('/', '%2F'))
+  return {
+    ...request,
+    api: api.name,
+    path: `/${escaped.join('/')}`,
+    op: operation && `${operation.method} ${operation.path}`,
+    summary: operation?.summary,
+    write: operation?.write ?? !isReadMethod(method),
+    templateSegments: operation && groupByTemplate(escaped.filter(Boolean), operation),
+    pathVariants: findPathVariants(api, method, segments, operation),
+    contentToApprove() {
+      return [JSON.stringify([this.api, this.method, this.url, this.headers]), this.body ?? '']
+    },
+  }
+}
