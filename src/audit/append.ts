@@ -6,7 +6,7 @@ import { rotatedFiles, rotatedName } from './files.ts'
 export interface Rotation {
   /** The size at which the log is renamed and a new one begun. */
   fileBytes: number
-  /** What the rotated files may take together. The oldest go first. */
+  /** The total size of the rotated files to keep. The oldest are deleted first. */
   keptBytes: number
 }
 
@@ -30,14 +30,14 @@ function endsMidLine(descriptor: number, size: number): boolean {
 }
 
 /**
- * Adds whole lines in one write, so that those of several gateways never mix, and gives the file's new size.
- * The file is opened each time, which follows a rotation by anyone without a lock.
+ * Appends in one write, so that lines from several gateways never mix. Returns the new size.
+ * The file is reopened each time, so anyone can rotate it without a lock.
  */
 export function appendLines(file: string, lines: string): number {
   const descriptor = openForAppend(file)
   try {
     const stats = fs.fstatSync(descriptor)
-    // A line torn by a crash or a full disk must not take the next one with it.
+    // A line cut short by a crash or a full disk must not corrupt the next one.
     const bytes = Buffer.from(stats.isFile() && endsMidLine(descriptor, stats.size) ? `\n${lines}` : lines)
     fs.writeFileSync(descriptor, bytes)
     if (stats.isFile() && stats.mode & 0o077 && stats.uid === process.getuid?.()) fs.fchmodSync(descriptor, OWNER_ONLY)

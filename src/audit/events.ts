@@ -1,10 +1,10 @@
 import type { ErrorCode } from '../common/errors.ts'
 
-/** What the gateway did. The audit log and the metrics both come from these. No credentials, no response bodies. */
+/** The source of both the audit log and the metrics. Events hold no credentials or response bodies. */
 export type AuditEvent = { user: string } & (
   | {
       event: 'search'
-      /** Where a script searched. */
+      /** Set if a script made the search. */
       run?: string
       query: string
       api?: string
@@ -22,7 +22,7 @@ export type AuditEvent = { user: string } & (
       method: string
       url: string
       write: boolean
-      /** `refused` by policy or a person; `failed` with no answer, which for a write is `unknown`. */
+      /** `refused` means by policy or a person. With no answer, a read is `failed` and a write `unknown`. */
       status: number | 'unknown' | 'failed' | 'refused' | 'dry-run'
       /** A 2xx whose body has `ok: false` or `success: false`. */
       failedInBody?: true

@@ -13,7 +13,7 @@ const ROTATION: Rotation = { fileBytes: 32 * 2 ** 20, keptBytes: 320 * 2 ** 20 }
 const BATCH_MS = 100
 const BATCH_CHARACTERS = 64 * 1024
 
-/** What changes nothing is batched, so that a script's reads do not each wait for the disk. */
+/** Events that change nothing are batched, so that a script's reads do not each wait for the disk. */
 const canWait = (event: AuditEvent): boolean =>
   event.event === 'run' ||
   (event.event === 'search' && event.run !== undefined) ||

@@ -1,6 +1,6 @@
 import { isSuccess } from '../common/success.ts'
 import type { LineOf } from './read.ts'
-import { count, entryOf, ranked, type Tally } from './tally.ts'
+import { count, ranked, sumCounts, type Tally } from './tally.ts'
 
 interface Named {
   api: string
@@ -16,7 +16,7 @@ export interface OperationSummary {
 
 export const wasSent = ({ status }: LineOf<'request'>): boolean => status !== 'refused' && status !== 'dry-run'
 
-/** A request's `op`. A path that the spec lacks stands for itself. */
+/** Returns the request's `op`, or its method and path if the spec lacks it. */
 export function operationOf({ op, method, url }: LineOf<'request'>): string {
   return op ?? `${method} ${url.replace(/^\w+:\/\/[^/]*|\?.*/gs, '')} (not in the spec)`
 }
@@ -27,15 +27,9 @@ export function operationCounter(): { request(line: LineOf<'request'>): void; su
     request(line) {
       const { api } = line
       const op = operationOf(line)
-      const totals = entryOf(operations, `${api} ${op}`, () => ({
-        api,
-        op,
-        calls: 0,
-        sent: 0,
-        ms: 0,
-        bytes: 0,
-        failed: new Map(),
-      }))
+      const key = `${api} ${op}`
+      const totals = operations.get(key) ?? { api, op, calls: 0, sent: 0, ms: 0, bytes: 0, failed: new Map() }
+      operations.set(key, totals)
       totals.calls++
       totals.bytes += line.bytes
       if (!isSuccess(line)) count(totals.failed, line.failedInBody ? 'failed in body' : String(line.status))
@@ -45,20 +39,14 @@ export function operationCounter(): { request(line: LineOf<'request'>): void; su
     },
     summary() {
       const all = [...operations.values()].sort((a, b) => b.calls - a.calls)
-      const failing = all.map(({ api, op, calls, failed }) => {
-        const failures = [...failed.values()].reduce((sum, times) => sum + times, 0)
-        return { api, op, calls, failures, statuses: Object.fromEntries(ranked(failed)) }
-      })
-      return {
-        mostUsed: all.map(({ api, op, calls, sent, ms, bytes }) => ({
-          api,
-          op,
-          calls,
-          meanMs: Math.round(ms / (sent || 1)),
-          bytes,
-        })),
-        mostFailing: failing.filter(({ failures }) => failures > 0).sort((a, b) => b.failures - a.failures),
+      const mostUsed: OperationSummary['mostUsed'] = []
+      const mostFailing: OperationSummary['mostFailing'] = []
+      for (const { sent, ms, bytes, failed, ...operation } of all) {
+        mostUsed.push({ ...operation, meanMs: Math.round(ms / (sent || 1)), bytes })
+        const failures = sumCounts(failed)
+        if (failures > 0) mostFailing.push({ ...operation, failures, statuses: Object.fromEntries(ranked(failed)) })
       }
+      return { mostUsed, mostFailing: mostFailing.sort((a, b) => b.failures - a.failures) }
     },
   }
 }

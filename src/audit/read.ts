@@ -14,7 +14,7 @@ const request = {
   url: z.string(),
 }
 
-/** Of each event, what the report needs. */
+/** Has only the fields that the report needs. */
 const lineSchema = z.discriminatedUnion('event', [
   z.object({ ...common, event: z.literal('search'), query: z.string(), hits: z.array(z.string()), weak: z.boolean() }),
   z.object({ ...common, event: z.literal('run'), run: z.string(), code: z.string() }),
@@ -67,12 +67,12 @@ async function openIfThere(file: string): Promise<{ file: string; handle: fs.Fil
   }
 }
 
-/** Streams a log and its rotated files to `take`, oldest first. Gives the files read, and what had to be skipped. */
+/** Streams a log and its rotated files to `onLine`, oldest first. Warns of the lines that it skips. */
 export async function readAuditLog(
   log: string,
   take: (line: AuditLine) => void,
 ): Promise<{ files: string[]; warnings: string[] }> {
-  // All are opened first, so that a rotation meanwhile takes none away.
+  // All files are opened first, so that a rotation cannot remove one during the read.
   const opened = (await Promise.all([...rotatedFiles(log), log].map(openIfThere))).flat()
   const skipped = new Map<'damaged' | 'newer', { first: string; count: number }>()
   for (const { file, handle } of opened) {

@@ -1,18 +1,12 @@
 import type { LineOf } from './read.ts'
-import { count, entryOf, ranked, type Tally } from './tally.ts'
+import { count, ranked, type Tally } from './tally.ts'
 
 export interface SearchSummary {
   total: number
-  /** No hits, or only weak ones. */
+  /** Searches with no hits, or only weak ones. */
   foundNothing: { query: string; times: number }[]
-  /** Good hits, none of which the user went on to call. */
+  /** Searches with good hits, none of which the user then called. */
   ledToNoCall: { query: string; times: number }[]
-}
-
-interface OpenSearch {
-  query: string
-  time: number
-  used: boolean
 }
 
 const FOLLOW_UP_MS = 10 * 60_000
@@ -26,8 +20,8 @@ export function searchCounter(): {
 } {
   const foundNothing: Tally = new Map()
   const unused: Tally = new Map()
-  /** By user and operation, the searches that a call to it would settle. */
-  const waiting = new Map<string, OpenSearch[]>()
+  /** Recent searches, by user and by each operation that they found. */
+  const waiting = new Map<string, { query: string; time: number; used: boolean }[]>()
   const keyOf = (user: string, op: string | undefined): string => `${user}\n${op}`
   const listed = (tally: Tally): SearchSummary['foundNothing'] =>
     ranked(tally).map(([query, times]) => ({ query, times }))
@@ -44,9 +38,10 @@ export function searchCounter(): {
       const search = { query, time, used: false }
       // A recipe or guide does not say which operations it leads to.
       for (const op of /^\S+ \//.test(hits[0] ?? '') ? hits : [ANY_OPERATION]) {
-        const searches = entryOf(waiting, keyOf(user, op), () => [])
+        const searches = waiting.get(keyOf(user, op)) ?? []
         while (searches[0] && time - searches[0].time > FOLLOW_UP_MS) searches.shift()
         searches.push(search)
+        waiting.set(keyOf(user, op), searches)
       }
     },
     request({ user, time, op }) {

@@ -10,7 +10,7 @@ export interface Sequence {
 const MOST_STEPS = 12
 const FEWEST_RUNS = 2
 
-/** Every stretch of two or more steps. */
+/** Returns every slice of two or more consecutive steps. */
 function stretchesOf(steps: string[]): string[][] {
   return steps.flatMap((_, start) => steps.slice(start + 1).map((_, more) => steps.slice(start, start + more + 2)))
 }
@@ -27,7 +27,7 @@ export function sequenceCounter(): {
 
   return {
     start({ run, code }) {
-      // What a recipe already does needs no other.
+      // A script that already calls a recipe is no candidate for a new one.
       if (!/\brecipes\s*[.[]/.test(code)) running.set(run, new Set())
     },
     step(run, step) {
@@ -47,7 +47,7 @@ export function sequenceCounter(): {
       const repeated = ranked(stretches)
         .filter(([, runs]) => runs >= FEWEST_RUNS)
         .map(([steps, runs]): Sequence => ({ steps: JSON.parse(steps), runs }))
-      // A stretch that only ever occurs inside a longer one says nothing more.
+      // A sequence that only occurs inside a longer one is redundant.
       const contained = new Set(
         repeated.flatMap(({ steps, runs }) =>
           [steps.slice(1), steps.slice(0, -1)]

@@ -3,12 +3,12 @@ import { type OperationSummary, operationCounter, operationOf, wasSent } from '.
 import { type AuditLine, type LineOf, readAuditLog } from './read.ts'
 import { type SearchSummary, searchCounter } from './searches.ts'
 import { type Sequence, sequenceCounter } from './sequences.ts'
-import { count, ranked, type Tally } from './tally.ts'
+import { count, ranked, sumCounts, type Tally } from './tally.ts'
 
-/** What `keyhole report --json` prints. Every list is whole, most frequent first. */
+/** What `keyhole report --json` prints. Lists are complete, with the most frequent first. */
 export interface AuditSummary {
   files: string[]
-  /** Absent where the log is empty. */
+  /** Absent if the log is empty. */
   period?: { from: string; to: string }
   users: number
   runs: { total: number; ok: number; failed: number }
@@ -78,7 +78,7 @@ export async function summarize(file: string): Promise<AuditSummary> {
   }
 
   const { files, warnings } = await readAuditLog(file, take)
-  const lost = [...unanswered.values()].reduce((sum, times) => sum + times, 0)
+  const lost = sumCounts(unanswered)
   return {
     files,
     ...(from <= to && { period: { from: new Date(from).toISOString(), to: new Date(to).toISOString() } }),

@@ -7,12 +7,6 @@ export function count(tally: Tally, key: string, by = 1): void {
   else tally.delete(key)
 }
 
-/** Most frequent first. */
 export const ranked = (tally: Tally): [string, number][] => [...tally].sort((a, b) => b[1] - a[1])
 
-/** The value at `key`, made when it is first asked for. */
-export function entryOf<Value>(map: Map<string, Value>, key: string, create: () => Value): Value {
-  const value = map.get(key) ?? create()
-  map.set(key, value)
-  return value
-}
+export const sumCounts = (tally: Tally): number => [...tally.values()].reduce((sum, times) => sum + times, 0)

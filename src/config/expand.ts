@@ -4,14 +4,14 @@ import { type KeyPath, keyName, type Problem } from './problem.ts'
 const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g
 const DEEPEST = 32
 
-/** `text` written so that `expand` gives it back as it is. */
+/** Escapes `text` so that `expand` returns it unchanged. */
 export const escapeVariables = (text: string): string =>
   text.replace(REFERENCE, (reference) => reference.replace('{', () => '${'))
 
 export const variablesIn = (text: string): string[] =>
   [...text.matchAll(REFERENCE)].flatMap(([, escaped, name]) => (escaped || !name ? [] : [name]))
 
-/** The keys whose text holds what was meant as a variable, but in a form that is not read, such as `${env:NAME}`. */
+/** Finds the keys that hold a variable in an unsupported form, such as `${env:NAME}`. */
 export function unreadVariables(value: unknown, path: KeyPath = []): KeyPath[] {
   if (typeof value === 'string') return /\$\{[^}]+\}/.test(value.replace(REFERENCE, '')) ? [path] : []
   const entries = Array.isArray(value) ? [...value.entries()] : isRecord(value) ? Object.entries(value) : []
@@ -21,15 +21,15 @@ export function unreadVariables(value: unknown, path: KeyPath = []): KeyPath[] {
 interface Expansion {
   value: unknown
   problems: Problem[]
-  /** Key name → the variables that its value was read from. */
+  /** The environment variables that each key was read from. */
   variables: Map<string, string[]>
 }
 
-/** An API without settings, or a rule's blank `scope`, is a mistake to report: dropping the latter would widen the rule. */
+/** An empty API or rule `scope` is kept so that it is reported. Dropping the scope would widen the rule. */
 const mustHaveValue = (path: KeyPath): boolean =>
   path[0] === 'apis' && (path.length === 2 || (path[2] === 'rules' && path[4] === 'scope'))
 
-/** A copy of `input` with `${VAR}` filled in, and without the keys and items that YAML left empty. */
+/** Copies `input`, filling in `${VAR}` and dropping the keys and items that YAML left empty. */
 export function expand(input: unknown): Expansion {
   const problems: Problem[] = []
   const variables = new Map<string, string[]>()

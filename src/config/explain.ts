@@ -47,7 +47,7 @@ function messageFor(issue: Issue, given: unknown): string {
   return given === null ? `has no value. It ${issue.message}.` : `${issue.message}.`
 }
 
-/** The schema's findings in plain words. `variables` says which keys were read from the environment. */
+/** Puts Zod's issues into plain words. `variables` says which keys were read from the environment. */
 export function explain(issues: readonly Issue[], input: unknown, variables: Map<string, string[]>): Problem[] {
   const unknownKeys: Problem[] = []
   const misspelt = new Set<string>()
@@ -56,19 +56,16 @@ export function explain(issues: readonly Issue[], input: unknown, variables: Map
     const known = keysAt(issue.path, valueAt(input, [...issue.path, 'type']))
     for (const key of issue.keys) {
       misspelt.add(keyName([...issue.path, meantKey(key, known) ?? key]))
-      unknownKeys.push({
-        path: [...issue.path, key],
-        message: `is not a known key. ${adviceOn(key, issue.path, known)}`,
-      })
+      const advice = adviceOn(key, issue.path, known)
+      unknownKeys.push({ path: [...issue.path, key], message: `is not a known key. ${advice}` })
     }
   }
   const others = issues.flatMap((issue) => {
     const given = valueAt(input, issue.path)
     const name = keyName(issue.path)
     if (issue.code === 'unrecognized_keys' || (given === undefined && misspelt.has(name))) return []
-    const origin = variables.has(name)
-      ? ` Its value comes from the environment: ${variables.get(name)?.join(', ')}.`
-      : ''
+    const sources = variables.get(name)
+    const origin = sources ? ` Its value comes from the environment: ${sources.join(', ')}.` : ''
     return [{ path: issue.path, message: messageFor(issue, given) + origin }]
   })
   return [...unknownKeys, ...others]

@@ -15,12 +15,12 @@ const NEEDS_QUOTES = [
   { pattern: /match: +\*/, advice: 'Put quotes around a match that starts with a star: "* /path".' },
 ]
 
-/** The configuration file of the working folder, if it has one. */
+/** Looks in the working folder. */
 export function findConfigFile(): string | undefined {
   return [DEFAULT_CONFIG_FILE, 'keyhole.yml', 'keyhole.json'].find((name) => fs.existsSync(name))
 }
 
-/** The bytes of a file that the user named. `what` says which file it is. */
+/** Reads a file that the user named. `what` describes it in errors. */
 export async function readNamedFile(file: string, what: string): Promise<Uint8Array> {
   try {
     return await fs.promises.readFile(file)
@@ -31,13 +31,13 @@ export async function readNamedFile(file: string, what: string): Promise<Uint8Ar
   }
 }
 
-/** Other code pages cannot be told from Windows-1252, and a misread value would be sent to an API. */
+/** Warns, because other code pages look like Windows-1252, and a misread value would be sent to an API. */
 export function checkEncoding(bytes: Uint8Array, file: string, warn: Warn): void {
   if (isUtf8(bytes) || bytes.includes(0)) return
   warn(`${file} is not UTF-8, and was read as Windows-1252. If that is wrong, save it as UTF-8.`)
 }
 
-/** The settings in a YAML or JSON file, not yet checked. */
+/** Reads a YAML or JSON file without validating its settings. */
 export async function readConfigFile(file: string, warn: Warn = () => {}): Promise<Record<string, unknown>> {
   const bytes = await readNamedFile(file, 'configuration file')
   checkEncoding(bytes, file, warn)

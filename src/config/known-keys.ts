@@ -5,7 +5,7 @@ import { configSchema } from './schema.ts'
 
 /** A place in the configuration that has keys of its own. */
 interface Section {
-  /** As the docs write it: `apis.NAME.rules[]`. */
+  /** Written as in the docs, such as `apis.NAME.rules[]`. */
   place: string
   keys: string[]
   /** Set for the kinds of `auth`, which share one place. */
@@ -14,7 +14,7 @@ interface Section {
 
 type JsonSchema = z.core.JSONSchema._JSONSchema | undefined
 
-/** What other tools call our keys, in lower case. */
+/** Maps the names that other tools use, in lower case, to our keys. */
 const ALSO_KNOWN_AS = new Map(
   Object.entries({
     url: 'baseUrl',
@@ -59,19 +59,18 @@ const placeOf = (path: KeyPath): string =>
     '',
   )
 
-/** The keys that the mapping at `path` may have. `type` tells the kinds of `auth` apart. */
+/** Returns the keys allowed at `path`. `type` tells the kinds of `auth` apart. */
 export function keysAt(path: KeyPath, type?: unknown): string[] {
   const here = allSections().filter(({ place }) => place === placeOf(path))
   return (here.find((section) => section.type === type) ?? here[0])?.keys ?? []
 }
 
-/** The known key beside it that `key` was meant to be. */
 export function meantKey(key: string, known: string[]): string | undefined {
   const synonym = ALSO_KNOWN_AS.get(key.toLowerCase().replace(/[-_]/g, ''))
   return synonym && known.includes(synonym) ? synonym : nearest(key, known)
 }
 
-/** What to do about an unknown `key` in the mapping at `path`, whose own keys are `known`. */
+/** Suggests a fix for an unknown `key` in the mapping at `path`, which allows the keys in `known`. */
 export function adviceOn(key: string, path: KeyPath, known: string[]): string {
   const others = allSections().filter(({ place }) => place !== placeOf(path))
   const near = meantKey(key, known)

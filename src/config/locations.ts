@@ -5,7 +5,7 @@ import { ConfigError, messageOf } from '../common/errors.ts'
 
 export const isHttpUrl = (location: string): boolean => /^https?:\/\//i.test(location)
 
-/** An absolute path. `~` is expanded here because MCP clients start the command without a shell. */
+/** Makes a path absolute. It expands `~`, because MCP clients start the command without a shell. */
 export function resolvePath(file: string, folder: string): string {
   if (/^~([/\\]|$)/.test(file)) return path.join(os.homedir(), file.slice(1))
   if (!/^file:\/\//i.test(file)) return path.resolve(folder, file)
@@ -16,7 +16,6 @@ export function resolvePath(file: string, folder: string): string {
   }
 }
 
-/** A URL as it is, or an absolute path. */
 export function resolveLocation(location: string, folder: string): string {
   return isHttpUrl(location) ? location : resolvePath(location, folder)
 }

@@ -11,7 +11,7 @@ const SCRIPT_GLOBALS = words(`
   ask atob btoa catalog clearTimeout console crypto display exports fetch queueMicrotask recipes require results
   setTimeout sleep structuredClone TextDecoder TextEncoder URL URLSearchParams`)
 
-/** The sandbox may run on a later JavaScript engine than the gateway, whose own globals would not show these. */
+/** The sandbox may run a newer JavaScript engine than the gateway, so `globalThis` here may lack these. */
 const LATER_BUILT_INS = words('AsyncDisposableStack DisposableStack Float16Array Iterator SuppressedError Temporal')
 
 const isBuiltIn = (name: string): boolean =>
@@ -24,7 +24,7 @@ function faultOf(name: string): string | undefined {
   return isBuiltIn(name) ? 'is taken by a JavaScript built-in' : undefined
 }
 
-/** The usable API name that is closest to `text`. */
+/** Converts `text` to the closest valid API name. */
 export function apiNameFrom(text: string): string {
   const [first = 'api', ...rest] = text.match(/(?:\p{ID_Start}|\p{Nd})+/gu) ?? []
   const name = first + rest.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')
@@ -32,7 +32,7 @@ export function apiNameFrom(text: string): string {
   return faultOf(name) ? `${name}Api` : name
 }
 
-/** Why scripts could not reach an API under this name, if they could not. */
+/** Returns why scripts cannot use `name` for an API, or undefined if they can. */
 export function nameProblem(name: string): string | undefined {
   const fault = faultOf(name)
   return fault && `cannot be the API's global in scripts: the name ${fault}. Try "${apiNameFrom(name)}".`

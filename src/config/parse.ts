@@ -5,7 +5,7 @@ import { nameProblem } from './names.ts'
 import { type Problem, refuse } from './problem.ts'
 import { type Config, configSchema } from './schema.ts'
 
-/** The mistakes that lie between keys, each of which is right by itself. */
+/** Finds the mistakes that the schema cannot see, such as keys that are valid alone but not together. */
 function* conflicts({ apis, store, secret, http: { auth } }: Config): Generator<Problem> {
   for (const name of Object.keys(apis)) {
     const message = nameProblem(name)

@@ -1,6 +1,6 @@
 /**
- * Tests a method and the decoded segments of a path below the base URL. With `someValues` the segments are a
- * template's, and the test is whether any values for its placeholders could match.
+ * Tests a method and the decoded segments of a path below the base URL. With `isTemplate`, the segments may hold
+ * placeholders such as `{id}`, and the test is whether any values for them could match.
  */
 export type RequestPattern = (method: string, segments: readonly string[], someValues?: boolean) => boolean
 
@@ -8,12 +8,12 @@ export function segmentsOf(path: string): string[] {
   return path.split('/').filter(Boolean)
 }
 
-/** The same for a path as a spec has it, which may end in a query or a fragment. */
+/** Splits a path from a spec, which may end in a query or a fragment. */
 export function templateSegmentsOf(path: string): string[] {
   return segmentsOf(path.replace(/[?#].*/, ''))
 }
 
-/** Matches with wildcards in linear space and without backtracking blow-ups: only the last wildcard is retried. */
+/** Retries only the last wildcard, so that no pattern can cause exponential backtracking. */
 function globMatches<T>(
   pattern: ArrayLike<T>,
   subject: ArrayLike<T>,
@@ -43,7 +43,7 @@ const segmentMatches = (pattern: string, segment: string): boolean =>
 const segmentMayMatch = (pattern: string, segment: string): boolean =>
   segment.includes('{') || segmentMatches(pattern, segment)
 
-/** A slash within a segment stays `%2F` in what rules see, and `%2A` must not become a wildcard. */
+/** Keeps `%2F`, which is how rules see a slash within a segment, and `%2A`, which must not become a wildcard. */
 function decoded(part: string): string {
   try {
     return decodeURIComponent(part.replace(/%(2f|2a)/g, '%25$1')).toLowerCase()

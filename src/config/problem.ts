@@ -11,7 +11,7 @@ export interface Problem {
 
 const MOST_SHOWN = 20
 
-/** A path as people write it: `apis.shop.rules[0].match`. */
+/** Formats a path as people write it: `apis.shop.rules[0].match`. */
 export function keyName(path: KeyPath): string {
   const steps = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${clip(String(key), 60)}`))
   return steps.join('').replace(/^\./, '') || 'The configuration'

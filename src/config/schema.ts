@@ -5,17 +5,17 @@ import { editDistance } from '../common/nearest.ts'
 /** Node's timers hold no more than about 24 days. */
 const LONGEST_TIMER_SECONDS = 2_000_000
 
-/** A rule for a mistyped method would never match. Methods that resemble none of the usual ones are an API's own. */
+/** Rejects a mistyped method, which would never match. One that resembles no standard method is taken as custom. */
 function hasRealMethod(match: string): boolean {
   const method = match.replace(/ .*/s, '').toUpperCase()
   if (HTTP_METHODS.includes(method)) return true
   return !['ANY', 'ALL'].includes(method) && HTTP_METHODS.every((usual) => editDistance(method, usual) > 1)
 }
 
-/** YAML reads `123` and `true` as a number and a boolean, where the person meant text. */
+/** YAML reads `123` and `true` as a number and a boolean, even if text was meant. */
 const text = z.union([z.string(), z.number(), z.boolean()], 'must be text').transform(String)
 const filled = text.pipe(z.string().min(1))
-/** For a header. A variable read from a file often ends in a line break. */
+/** A header value is trimmed, because a variable read from a file often ends in a line break. */
 const line = z
   .string()
   .trim()
@@ -28,7 +28,7 @@ const pattern = z
   .trim()
   .regex(/^(\*|[A-Za-z-]+) +[/*]/, { error: 'must be a method and a path, like "DELETE /repos/*/*"', abort: true })
   .refine(hasRealMethod, `must start with * or a method, such as ${HTTP_METHODS.join(', ')}`)
-/** Unencoded, these end the address early or break its decoding, and some such URLs still parse. */
+/** An unencoded `/`, `?`, `#` or `%` in a password corrupts the address, yet some such URLs still parse. */
 const redisUrl = z
   .string()
   .refine((url) => !/^rediss?:\/\/.*([/?#]|%(?![\da-f]{2})).*@/is.test(url), {
@@ -38,7 +38,7 @@ const redisUrl = z
   .pipe(z.url({ protocol: /^rediss?$/, error: 'must be a URL that starts with redis:// or rediss://' }))
 const scopes = z.array(filled)
 const oneOrMore = z.union([filled.transform((one) => [one]), z.array(filled)], 'must be text, or a list of texts')
-/** `${VAR}` always gives text, so numbers are read from text too. */
+/** `${VAR}` always expands to text, so numbers are read from text too. */
 const numeric = z.union([z.number(), z.string()], 'must be a number').transform(Number)
 const amount = (fallback: number) => numeric.pipe(z.number().positive()).default(fallback)
 const timer = (fallback: number) => numeric.pipe(z.number().positive().max(LONGEST_TIMER_SECONDS)).default(fallback)

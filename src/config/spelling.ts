@@ -9,8 +9,8 @@ function respell(value: unknown, written: unknown): unknown {
 }
 
 /**
- * Undoes two liberties that suit a vendor's spec and not a configuration. A number that would not print as it was
- * written stays text: the version `1.0` is not `1`, nor the password `007` `7`. And a repeated key is refused,
+ * Makes YAML parsing stricter than it is for a vendor's spec. A number that would not print as it was written
+ * stays text, such as the version `1.0` or the password `007`. A repeated key is refused,
  * since a second `rules` would silently drop the first.
  */
 export async function asWritten(settings: unknown, yaml: string, file: string): Promise<unknown> {

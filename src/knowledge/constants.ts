@@ -5,7 +5,7 @@ import { keyName, RecipeFault } from './syntax.ts'
 /** Constants built from constants can double at each line, so the work is bounded. */
 const MOST_STEPS = 100_000
 
-/** The initial value of each top-level `const`, by its name. */
+/** Maps the name of each top-level `const` to its initializer. */
 export function constantsOf(program: Program): Map<string, AnyNode> {
   const constants = new Map<string, AnyNode>()
   for (const statement of program.body) {
@@ -18,7 +18,7 @@ export function constantsOf(program: Program): Map<string, AnyNode> {
   return constants
 }
 
-/** The value of an expression made of literals and top-level constants. Throws `RecipeFault` for any other. */
+/** Evaluates an expression made of literals and top-level constants. Throws `RecipeError` for any other. */
 export function constantValue(expression: AnyNode, constants: Map<string, AnyNode>): unknown {
   const resolving = new Set<string>()
   let steps = 0

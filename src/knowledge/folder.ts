@@ -7,20 +7,20 @@ export interface SourceFile {
   /** The file's name without its extension. */
   name: string
   file: string
-  /** With `\n` for every line ending. */
+  /** Every line ending is `\n`. */
   text: string
 }
 
 export interface Folder {
   sources: SourceFile[]
-  /** The folder itself, so that an added file is noticed, and each file of its kind, usable or not. */
+  /** The paths to watch: each matching file, usable or not, and the folder, so that new files are noticed. */
   files: string[]
   warnings: string[]
 }
 
 const KINDS = {
-  recipes: { extension: /(?<!\.d)\.m?[jt]s$/i, largestMb: 1 },
-  guides: { extension: /\.(md|markdown)$/i, largestMb: 4 },
+  recipes: { extension: /(?<!\.d)\.m?[jt]s$/i, maxMb: 1 },
+  guides: { extension: /\.(md|markdown)$/i, maxMb: 4 },
 }
 
 async function namesIn(folder: string, kind: string): Promise<string[]> {
@@ -33,19 +33,19 @@ async function namesIn(folder: string, kind: string): Promise<string[]> {
   }
 }
 
-async function readText(file: string, largestMb: number): Promise<string> {
+async function readText(file: string, maxMb: number): Promise<string> {
   const stats = await fs.stat(file)
   if (!stats.isFile()) throw new Error('it is not a file')
-  if (stats.size > largestMb * 2 ** 20) throw new Error(`it is larger than the limit of ${largestMb} MB`)
+  if (stats.size > maxMb * 2 ** 20) throw new Error(`it is larger than the limit of ${maxMb} MB`)
   const text = decodeText(await fs.readFile(file))
   if (text.includes('\0')) throw new Error('it is not text')
   return text.replace(/\r\n?/g, '\n')
 }
 
-/** Reads the recipes or guides that lie directly in `folder`. A file that cannot be read costs a warning. */
+/** Reads the recipes or guides directly in `folder`. An unreadable file is skipped with a warning. */
 export async function readFolder(folder: string | undefined, kind: keyof typeof KINDS): Promise<Folder> {
   if (folder === undefined) return { sources: [], files: [], warnings: [] }
-  const { extension, largestMb } = KINDS[kind]
+  const { extension, maxMb } = KINDS[kind]
   const sources = new Map<string, SourceFile>()
   const files = [folder]
   const warnings: string[] = []
@@ -62,7 +62,7 @@ export async function readFolder(folder: string | undefined, kind: keyof typeof 
     try {
       const first = sources.get(name)
       if (first) throw new Error(`${path.basename(first.file)} has the same name`)
-      sources.set(name, { name, file, text: await readText(file, largestMb) })
+      sources.set(name, { name, file, text: await readText(file, maxMb) })
     } catch (error) {
       warnings.push(`${file}: left out, because ${messageOf(error)}`)
     }

@@ -1,10 +1,10 @@
-import { type Block, blocksOf } from './markdown.ts'
+import { type Block, parseBlocks } from './markdown.ts'
 import type { Guide, GuideSection } from './types.ts'
 
 /** About 400 tokens of English, so that a section fits into a search answer beside other hits. */
 const SECTION_CHARACTERS = 1600
 
-/** YAML between `---` or TOML between `+++`. Its first line tells it from text between two rules. */
+/** Matches YAML between `---` or TOML between `+++`. It must start with a key, unlike text between two rules. */
 const FRONT_MATTER = /^\s*(---|\+\+\+)[ \t]*\n((?:#.*\n)*[\w"'-]+ *[:=][\s\S]*?\n)??(?:\1|\.\.\.)[ \t]*(?:\n|$)/
 
 function titleIn(frontMatter: string): string | undefined {
@@ -23,7 +23,7 @@ function pack(pieces: string[], separator: string): string[] {
   return packed
 }
 
-/** Code stays whole. A long table repeats its header; other long text is cut between lines, else sentences. */
+/** Code stays whole. A long table repeats its header. Other long text is cut between lines or sentences. */
 function piecesOf({ kind, text }: Block): string[] {
   if (kind === 'code' || text.length <= SECTION_CHARACTERS) return [text]
   const lines = text.split('\n')
@@ -38,7 +38,7 @@ function piecesOf({ kind, text }: Block): string[] {
 export function parseGuide(name: string, source: string): Guide {
   const [frontMatter = '', , fields = ''] = FRONT_MATTER.exec(source) ?? []
   const markdown = source.slice(frontMatter.length).replace(/^\n+/, '')
-  const blocks = blocksOf(markdown)
+  const blocks = parseBlocks(markdown)
   const titleBlock = blocks.find((block) => block.kind === 'heading' && block.level === 1)
   const title = titleIn(fields) || titleBlock?.text || name
 

@@ -1,9 +1,8 @@
-import { ConfigError } from '../common/errors.ts'
+import { ConfigError, messageOf } from '../common/errors.ts'
 import { nearest } from '../common/nearest.ts'
 import type { Config } from '../config/schema.ts'
 import { readFolder, type SourceFile } from './folder.ts'
-import { parseGuide } from './guide.ts'
-import type { Knowledge, Recipe } from './types.ts'
+import type { Guide, Knowledge, Recipe } from './types.ts'
 
 async function compileAll(sources: SourceFile[], warnings: string[]): Promise<Recipe[]> {
   if (sources.length === 0) return []
@@ -11,7 +10,22 @@ async function compileAll(sources: SourceFile[], warnings: string[]): Promise<Re
   return sources.flatMap((source) => compileRecipe(source, warnings) ?? [])
 }
 
-/** A recipe that is there but broken has had its warning, and is no fault of the configuration. */
+async function parseGuides(sources: SourceFile[], warnings: string[]): Promise<Guide[]> {
+  if (sources.length === 0) return []
+  const { parseGuide } = await import('./guide.ts')
+  return sources.flatMap(({ name, file, text }) => {
+    try {
+      const guide = parseGuide(name, text)
+      if (guide.sections.length === 0) throw new Error('it has no text')
+      return [guide]
+    } catch (error) {
+      warnings.push(`${file}: left out, because ${messageOf(error)}`)
+      return []
+    }
+  })
+}
+
+/** A recipe that exists but is broken has already caused a warning, and is not a configuration error. */
 function checkTools(tools: string[], names: string[], recipes: Recipe[]): void {
   for (const tool of tools) {
     const refuse = (reason: string): never => {
@@ -44,11 +58,6 @@ export async function loadKnowledge(
   const recipes = await compileAll(scripts.sources, warnings)
   const names = scripts.sources.map(({ name }) => name)
   checkTools(config.tools, names, recipes)
-  const guides = pages.sources.flatMap((source) => {
-    const guide = parseGuide(source.name, source.text)
-    if (guide.sections.length > 0) return [guide]
-    warnings.push(`${source.file}: left out, because it has no text`)
-    return []
-  })
+  const guides = await parseGuides(pages.sources, warnings)
   return { recipes, guides, warnings, files: [...scripts.files, ...pages.files] }
 }

@@ -1,9 +1,9 @@
 import type { Recipe } from './types.ts'
 
-/** Why `method` and `path` cannot be called on an API, if they cannot. A path's unknown parts are given as `{x}`. */
+/** Returns why a call would fail, or undefined. Unknown parts of the path are written as `{x}`. */
 export type ProblemWith = (api: string, method: string, path: string) => string | undefined
 
-/** What will fail when the recipes run: operations that a spec lacks, recipes that do not exist, and imports. */
+/** Warns of what will fail at run time: operations that a spec lacks, recipes that do not exist, and imports. */
 export async function recipeWarnings(recipes: Recipe[], apis: string[], problemWith: ProblemWith): Promise<string[]> {
   if (recipes.length === 0) return []
   const { usesOf } = await import('./recipe-uses.ts')

@@ -46,7 +46,7 @@ function outline({ properties, required }: Record<string, unknown>): string | un
 
 const guard = { context: vm.createContext(), script: new vm.Script('work()') }
 
-/** A `pattern` or `uniqueItems` can take very long on a script's input, and `vm` alone can interrupt it. */
+/** A `pattern` or `uniqueItems` can take very long on a script's input, and only `vm` can interrupt it. */
 function briefly<T>(work: () => T): T {
   guard.context.work = work
   try {
@@ -56,11 +56,11 @@ function briefly<T>(work: () => T): T {
   }
 }
 
-/** The SDK's validator knows every dialect but gives only prose. Its draft 7 engine gives the details. */
+/** The SDK's validator knows every dialect but returns only a message. Its draft 7 engine supplies the details. */
 const explainer = new Ajv({ strict: false, allErrors: true, verbose: true, addUsedSchema: false, logger: false })
 addFormats(explainer)
 
-/** Compiles a recipe's `input` into its `checkInput`. Throws where it is no valid JSON Schema. */
+/** Compiles a recipe's `input` into its `checkInput`. Throws if it is not a valid JSON Schema. */
 export function inputChecker(name: string, schema: Record<string, unknown>): (input: unknown) => void {
   if (schema.$async) throw new Error('$async is not supported')
   const explain = explainer.compile({ ...schema, $schema: DRAFT_7 })
@@ -84,10 +84,7 @@ export function inputChecker(name: string, schema: Record<string, unknown>): (in
     }
     if (faults.length === 0) return
     const message = `The input of recipe ${name} does not fit: ${faults.join('; ')}`
-    throw new KeyholeError(
-      'invalid_request',
-      message,
-      `Call ${call}. search({ query: ${show(name)} }) gives the types.`,
-    )
+    const hint = `Call ${call}. search({ query: ${show(name)} }) gives the types.`
+    throw new KeyholeError('invalid_request', message, hint)
   }
 }

@@ -1,4 +1,4 @@
-/** How a script reaches a recipe: `recipes.refund`, or `recipes['order-status']` where the name is no identifier. */
+/** Returns `recipes.refund`, or `recipes['order-status']` if the name is not an identifier. */
 export function recipeAccess(name: string): string {
   return /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name)
     ? `recipes.${name}`

@@ -11,7 +11,7 @@ type Target =
 const HOLE = '{x}'
 const VERBS = SHORTHAND_METHODS.map((method) => method.toLowerCase())
 
-/** Every name that the code declares, at any depth, as often as it does. */
+/** Lists every declared name, at any depth, once for each declaration. */
 function declaredNames(nodes: AnyNode[]): string[] {
   const patterns = nodes.flatMap((node): AnyNode[] => {
     if (node.type === 'VariableDeclarator') return [node.id]
@@ -28,12 +28,12 @@ function field(object: AnyNode | undefined, name: string): AnyNode | undefined {
   return found?.type === 'Property' ? found.value : undefined
 }
 
-/** What a recipe's code reaches for, as far as its text shows. */
+/** Finds the operations, recipes and imports that a recipe uses, without running it. */
 export function usesOf(code: string, apis: string[]): (Target & { line: number | undefined })[] {
   const program = parse(code, { ecmaVersion: 'latest', locations: true })
   const nodes = [...nodesOf(program)]
   const declared = declaredNames(nodes)
-  // A name that is declared again further in may mean something else there.
+  // A constant that is shadowed in an inner scope may mean something else there.
   const constants = new Map(
     [...constantsOf(program)].filter(([name]) => declared.indexOf(name) === declared.lastIndexOf(name)),
   )
@@ -63,7 +63,7 @@ export function usesOf(code: string, apis: string[]): (Target & { line: number |
     if (!api || !['request', 'paginate', ...VERBS].includes(name)) return undefined
     const verb = name === 'request' ? textOf(field(first, 'method')) : name.replace('paginate', 'get')
     const path = textOf(name === 'request' ? field(first, 'path') : first).replace(/\?.*/s, '')
-    // A hole that is glued to the end of a word may hold a query or further segments.
+    // An unknown value at the end of a word, as in `/orders${rest}`, may hold a query or more segments.
     if (!/^[a-z]+$/i.test(verb) || !path.startsWith('/') || /[\w}]\{x\}$/.test(path)) return undefined
     return { kind: 'operation', api, method: verb.toUpperCase(), path }
   }

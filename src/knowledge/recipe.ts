@@ -11,7 +11,7 @@ import type { Recipe } from './types.ts'
 
 const STATIC_ADVICE = 'Build it from literals and top-level constants: it is read without running the file'
 
-/** A schema with none of these lets everything through: most likely its fields were written at the top. */
+/** A schema with none of these accepts anything. Most likely, its author left out `properties`. */
 const SHAPING_KEYWORDS = ['type', 'enum', 'const', '$ref', 'allOf', 'anyOf', 'oneOf', 'items']
 
 /** Sucrase keeps every line where it was. */
@@ -19,7 +19,7 @@ function convert(source: string, transforms: Transform[]): string {
   try {
     return transform(source, { transforms, disableESTransforms: true }).code
   } catch (error) {
-    // It blames an arrow for any fault in its body. The body alone, on the same lines, fails where the fault is.
+    // Sucrase reports any error in an arrow function's body at the arrow. Compiling the body alone finds the real line.
     const at = isRecord(error) && typeof error.pos === 'number' ? error.pos : source.length
     const arrow = /^\s*(?::[^=]*)?=>\s*(?=\{)/.exec(source.slice(at))
     if (arrow) {
@@ -30,7 +30,7 @@ function convert(source: string, transforms: Transform[]): string {
   }
 }
 
-/** What each export stands for: its local name, or for `export default` what follows. */
+/** Maps each export to its local name, and `default` to its declaration. */
 function exportsOf(program: Program): Map<string | undefined, AnyNode> {
   const exported = new Map<string | undefined, AnyNode>()
   for (const node of program.body) {
@@ -57,11 +57,8 @@ function functionBodyOf(source: string): string {
 
 function build({ name, file, text }: SourceFile, warn: (fault: unknown, outcome: string) => void): Recipe {
   const source = text.replace(/^#!/, '//')
-  const program = parse(convert(source, ['typescript']), {
-    ecmaVersion: 'latest',
-    sourceType: 'module',
-    locations: true,
-  })
+  const javascript = convert(source, ['typescript'])
+  const program = parse(javascript, { ecmaVersion: 'latest', sourceType: 'module', locations: true })
   const code = functionBodyOf(source)
   const exported = exportsOf(program)
   const main = exported.get('default')
@@ -81,7 +78,7 @@ function build({ name, file, text }: SourceFile, warn: (fault: unknown, outcome:
     }
   }
 
-  function description(): string {
+  function readDescription(): string {
     try {
       const value = read('description')
       if (typeof value === 'string' && value.trim()) return value.trim()
@@ -101,15 +98,8 @@ function build({ name, file, text }: SourceFile, warn: (fault: unknown, outcome:
       const expected = "expected `input` to be a JSON Schema, like { type: 'object', properties: { … } }"
       warn(new RecipeFault(expected, exported.get('input')), 'any input is accepted')
     }
-    return {
-      name,
-      file,
-      description: description(),
-      inputSchema,
-      input: standaloneSchema(inputSchema),
-      code,
-      checkInput,
-    }
+    const description = readDescription()
+    return { name, file, description, inputSchema, input: standaloneSchema(inputSchema), code, checkInput }
   } catch (error) {
     const reason = messageOf(error).replace(/^schema is invalid: data(.*?)(, data.*)?$/, 'input$1')
     throw new RecipeFault(`\`input\` is not a valid JSON Schema: ${reason}`, exported.get('input'))
@@ -121,7 +111,7 @@ function lineOf(fault: unknown): unknown {
   return isRecord(fault) && isRecord(fault.loc) ? fault.loc.line : undefined
 }
 
-/** Reads a recipe from its syntax tree. Where it cannot be used, it adds a warning and gives nothing. */
+/** Reads a recipe from its syntax tree. If it is unusable, this adds a warning and returns undefined. */
 export function compileRecipe(source: SourceFile, warnings: string[]): Recipe | undefined {
   const warn = (fault: unknown, outcome: string): void => {
     const place = [source.file, lineOf(fault)].filter(Boolean).join(':')

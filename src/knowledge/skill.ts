@@ -3,7 +3,6 @@ import type { Config } from '../config/schema.ts'
 import { recipeAccess } from './recipe-name.ts'
 import type { Guide, Knowledge } from './types.ts'
 
-/** What the overview of `search` tells of one API. */
 interface ApiSummary {
   name: string
   title: string
@@ -14,13 +13,13 @@ interface ApiSummary {
 
 const MOST_LISTED = 30
 const MOST_GROUPS = 12
-/** Within what the skills extension allows one skill: 512 files and 16 MiB. */
+/** These stay below the limits of the skills extension: 512 files and 16 MiB. */
 const MOST_FILES = 500
 const MOST_BYTES = 15 * 2 ** 20
 
 const oneLine = (text: string, length: number): string => clip(text.replace(/\s+/g, ' ').trim(), length)
 
-/** The guides that fit into the skill, by their paths in it. Each path is a valid URI as it stands. */
+/** Returns the guides that fit into the skill, by path. Each path is a valid URI without escaping. */
 export function guideFiles(guides: Guide[]): Map<string, Guide> {
   const files = new Map<string, Guide>()
   let bytes = 0
@@ -35,14 +34,14 @@ export function guideFiles(guides: Guide[]): Map<string, Guide> {
   return files
 }
 
-/** When an agent should load the skill. It needs only the APIs' names, so it does not wait for their specs. */
+/** Tells an agent when to load the skill. It needs only the APIs' names, so it does not wait for their specs. */
 export function skillDescription(apis: string[]): string {
   const others = apis.length > 8 ? ` and ${apis.length - 8} more` : ''
   const names = clip(apis.slice(0, 8).join(', '), 400) + others
   return `How to work with these APIs through the search and execute tools: ${names}. Use it before reading or changing their data.`
 }
 
-function section(heading: string, intro: string, items: string[], total: number): string[] {
+function section(heading: string, intro: string, items: string[], total: number = items.length): string[] {
   if (total === 0) return []
   const shown = items.slice(0, MOST_LISTED)
   const rest = total > shown.length ? [`${total - shown.length} more are not listed here: \`search\` finds them.`] : []
@@ -98,7 +97,7 @@ JavaScript or TypeScript with top-level \`await\`. There is no \`fetch\`, \`impo
 
 A status of 400 or more throws, with \`status\` and \`body\` on the error. An answer of \`running\` goes on with \`execute({ resume: run })\`.`
 
-/** The body of `SKILL.md`. Its size is bounded, however many APIs, recipes and guides there are. */
+/** Renders the body of `SKILL.md`. Its size is bounded, however many APIs, recipes and guides there are. */
 export function usageGuide(config: Config, apis: ApiSummary[], { recipes, guides }: Knowledge): string {
   const recipeItems = recipes.map(({ name, description }) => `\`${recipeAccess(name)}\`: ${oneLine(description, 200)}`)
   const guideItems = [...guideFiles(guides)].map(
@@ -109,12 +108,7 @@ export function usageGuide(config: Config, apis: ApiSummary[], { recipes, guides
     '## Writes',
     writesAdvice(config),
     ...section('APIs', 'Each is a global in scripts.', apis.map(apiItem), Object.keys(config.apis).length),
-    ...section(
-      'Recipes',
-      'Prefer one where it fits. Search for its name to see its input.',
-      recipeItems,
-      recipes.length,
-    ),
+    ...section('Recipes', 'Prefer one where it fits. Search for its name to see its input.', recipeItems),
     ...section('Guides', "The API's owners wrote these. Read the one on your topic first.", guideItems, guides.length),
   ]
   return `${parts.join('\n\n')}\n`

@@ -1,7 +1,6 @@
 import type { AnyNode } from 'acorn'
 import { isRecord } from '../common/values.ts'
 
-/** Something wrong at one line of a recipe. */
 export class RecipeFault extends Error {
   readonly line: number | undefined
 
@@ -13,7 +12,7 @@ export class RecipeFault extends Error {
 
 const isNode = (value: unknown): value is AnyNode => isRecord(value) && typeof value.type === 'string'
 
-/** `root` and every node below it. */
+/** Yields `root` and every node below it. */
 export function* nodesOf(root: AnyNode): Generator<AnyNode> {
   const waiting = [root]
   for (let node = waiting.pop(); node; node = waiting.pop()) {
@@ -22,7 +21,7 @@ export function* nodesOf(root: AnyNode): Generator<AnyNode> {
   }
 }
 
-/** The name in `a.name`, `a['name']`, `{ name: … }` or `{ 'name': … }`. */
+/** Returns the name in `a.name`, `a['name']`, `{ name: … }` or `{ 'name': … }`. */
 export function keyName(key: AnyNode, computed = false): string | undefined {
   if (key.type === 'Literal') return String(key.value)
   return key.type === 'Identifier' && !computed ? key.name : undefined

@@ -1,6 +1,6 @@
 import type { Schema } from '../catalog/model.ts'
 
-/** A team's own script for a whole outcome. Its code runs in the sandbox only. */
+/** A team's reusable script for a whole task. Its code runs only in the sandbox. */
 export interface Recipe {
   /** The file name without its extension, so not always an identifier: see `recipeAccess`. */
   name: string
@@ -9,11 +9,11 @@ export interface Recipe {
   description: string
   /** The JSON Schema as written, for a tool's `inputSchema`. */
   inputSchema: Record<string, unknown>
-  /** The same in the catalog's dialect, without `$ref`s, for signatures. */
+  /** The same schema in the catalog's dialect, without `$ref`s, for signatures. */
   input: Schema
   /** A function body that fills in `exports`, with `exports.default` the recipe. Lines are as in the file. */
   code: string
-  /** Throws `invalid_request` where the input does not fit. */
+  /** Throws `invalid_request` if the input does not match the schema. */
   checkInput(input: unknown): void
 }
 
@@ -29,7 +29,7 @@ export interface Guide {
   sections: GuideSection[]
 }
 
-/** What a team has taught the gateway beyond its specs. */
+/** The recipes and guides that a team has added to its specs. */
 export interface Knowledge {
   recipes: Recipe[]
   guides: Guide[]

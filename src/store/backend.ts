@@ -2,19 +2,19 @@ import { KeyholeError, messageOf } from '../common/errors.ts'
 import type { Lease } from './types.ts'
 
 /**
- * A place for named lists of bytes, each change atomic and durable. It sees neither keys nor plain values.
+ * Stores named lists of bytes. Each change is atomic and durable. It never sees keys or unencrypted values.
  * Names hold only letters, digits, `.` and `-`. A list that has expired is absent.
  */
 export interface Backend {
-  /** For messages. Holds no password. */
+  /** Names the backend in messages, so it holds no password. */
   readonly place: string
-  /** Readies the place. Gives the secret that it keeps, if any, after making one where `generate` is set. */
+  /** Sets up the storage and returns the secret kept there, if any. With `generate`, it creates a missing one. */
   prepare(generate: boolean): Promise<string | undefined>
-  /** Empty where the name is absent. */
+  /** Returns an empty list if the name is absent. */
   read(name: string): Promise<Buffer[]>
   /** Makes `entry` the whole list. */
   put(name: string, entry: Buffer, seconds: number | undefined): Promise<void>
-  /** Adds to a list of exactly `length` entries, and sets its expiry. */
+  /** Appends and sets the expiry, but only if the list has exactly `length` entries. */
   append(name: string, length: number, entry: Buffer, seconds: number | undefined): Promise<boolean>
   /** Swaps the entries, unless they are no longer `before`. The expiry stays. */
   replace(name: string, before: Buffer[], after: Buffer[]): Promise<boolean>
@@ -41,10 +41,10 @@ export function damaged(name: string): KeyholeError {
   )
 }
 
-/** Any failure of a backend, as the contract reports it. */
+/** Converts any failure of a backend to the error that `Store` promises. */
 export function unavailable(place: string, error: unknown): KeyholeError {
   if (error instanceof KeyholeError) return error
-  // A refusal by every address of a host name has no message of its own.
+  // If every address of a host refuses, Node throws an AggregateError without a message.
   const reason = messageOf(error instanceof AggregateError ? error.errors[0] : error)
   if (/^(ENOSPC|EDQUOT|EFBIG|OOM)\b/.test(reason)) {
     const hint = 'Free some space, then try again.'

@@ -8,23 +8,22 @@ const NONCE_AT = 9
 const DATA_AT = 21
 const TAG_BYTES = 16
 
-/** What one secret yields. */
 export interface SecretKeys {
   id: Buffer
   encryption: Buffer
   naming: Buffer
 }
 
-/** The newest secret seals; any of them opens. */
+/** The first secret is the newest, and encrypts. Any of them can decrypt. */
 export type Secrets = readonly [SecretKeys, ...SecretKeys[]]
 
-/** Where an entry belongs. Moved anywhere else, it no longer opens. */
+/** An entry's position. It is authenticated, so an entry that was moved cannot be decrypted. */
 export interface Slot {
   name: string
   index: number
 }
 
-/** scrypt, because people choose secrets that can be guessed. */
+/** Uses scrypt, because people choose secrets that can be guessed. */
 export function deriveKeys(secret: string): Promise<SecretKeys> {
   return new Promise((resolve, reject) => {
     scrypt(secret, 'keyhole store 1', 72, { N: 16384, r: 8, p: 1 }, (error, bytes) => {
@@ -54,7 +53,7 @@ export function unseal(secrets: Secrets, slot: Slot, sealed: Buffer): Buffer {
   return plain
 }
 
-/** The secret that sealed an entry. Throws where this gateway could not open it. */
+/** Returns the secret that sealed an entry. Throws if this gateway could not decrypt it. */
 export function secretOf(secrets: readonly SecretKeys[], name: string, sealed: Buffer): SecretKeys {
   const version = sealed[0] ?? 0
   if (version > VERSION) throw newerFormat(version)

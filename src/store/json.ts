@@ -6,7 +6,7 @@ export function jsonBytes(value: unknown): Uint8Array {
   return Buffer.from(JSON.stringify(value))
 }
 
-/** A value of another shape comes from another release, and must not pass for an absent one. */
+/** Throws if the value has another shape: another release wrote it, and it must not look absent. */
 export async function readJson<T>(store: Store, key: string, schema: z.ZodType<T>): Promise<T | undefined> {
   const bytes = await store.get(key)
   if (!bytes) return undefined

@@ -2,9 +2,9 @@ import { createHmac } from 'node:crypto'
 import type { Backend } from './backend.ts'
 import { deriveKeys, type SecretKeys, type Secrets, seal, secretOf, unseal } from './cipher.ts'
 
-/** The record that holds the naming key. It outlives the secret that it came from, so names survive a rotation. */
+/** This record holds the key that names are hashed with. It outlives its secret, so names survive a rotation. */
 const SLOT = { name: 'keyring', index: 0 }
-/** The record is read again this often, so that gateways agree on names after a store was emptied under them. */
+/** The record is reread this often, so that running gateways agree on names after the store is emptied. */
 const RECHECK_MS = 1000
 /** How many of a key's leading segments can be listed without opening other records. */
 const LISTED_DEPTH = 3
@@ -16,7 +16,7 @@ export interface Keyring {
 
 export type Kind = 'value' | 'log' | 'lease'
 
-/** Gives the keys in force. Rejects where none of the secrets opens the store. */
+/** Returns a function that loads the current keys, and rejects if none of the secrets opens the store. */
 export function keyringOf(backend: Backend, configured: readonly string[]): () => Promise<Keyring> {
   const derived = new Map<string, SecretKeys>()
   let naming: Buffer | undefined
@@ -56,7 +56,7 @@ export function keyringOf(backend: Backend, configured: readonly string[]): () =
   }
 }
 
-/** Rejects where the store has a keyring that none of the secrets opens. */
+/** Rejects if the store has a keyring that none of the secrets opens. */
 export async function checkKeyring(backend: Backend, configured: readonly string[]): Promise<void> {
   const generated = await backend.prepare(false)
   const [sealed] = await backend.read(SLOT.name)
@@ -64,7 +64,7 @@ export async function checkKeyring(backend: Backend, configured: readonly string
     secretOf(await Promise.all([...configured, ...(generated ? [generated] : [])].map(deriveKeys)), SLOT.name, sealed)
 }
 
-/** What the names of all keys that start with `prefix` start with. */
+/** Returns the prefix shared by the record names of all keys that start with `prefix`. */
 export function namePrefix({ naming }: Keyring, kind: Kind, prefix: string): string {
   const segments = prefix.split('/', LISTED_DEPTH + 1).slice(0, -1)
   const groups = segments.map((_, depth) => `${digest(naming, segments.slice(0, depth + 1)).slice(0, 8)}.`)
@@ -75,7 +75,7 @@ export function nameOf(keyring: Keyring, kind: Kind, key: string): string {
   return namePrefix(keyring, kind, key) + digest(keyring.naming, key).slice(0, 40)
 }
 
-/** Through JSON, which keeps lone surrogates apart where UTF-8 would not. */
+/** Hashes the text as JSON, which keeps lone surrogates distinct. UTF-8 would not. */
 function digest(naming: Buffer, text: string | string[]): string {
   return createHmac('sha256', naming).update(JSON.stringify(text)).digest('hex')
 }

@@ -10,7 +10,7 @@ import { redisBackend } from './redis/backend.ts'
 import { reseal } from './rotation.ts'
 import type { Lease, Store } from './types.ts'
 
-/** Repeated, because replicas that have not been restarted yet still write under an older secret. */
+/** Re-encryption repeats, because replicas that were not yet restarted still write with an older secret. */
 const RESEAL_MS = 10 * 60_000
 
 /** Touches nothing until its first use, unless `secret` lists older secrets: then it starts to re-encrypt at once. */
@@ -66,14 +66,10 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
 
   return {
     get: (key) => use(async (keys) => (await readValue(keys, nameOf(keys, 'value', key)))?.value),
-    set: (key, value, seconds) =>
-      use((keys) => {
-        const { name, sealed } = sealValue(keys, key, value)
-        return backend.put(name, sealed, seconds)
-      }),
+    set: (key, value, seconds) => use((keys) => backend.put(...sealValue(keys, key, value), seconds)),
     create: (key, value, seconds) =>
       use((keys) => {
-        const { name, sealed } = sealValue(keys, key, value)
+        const [name, sealed] = sealValue(keys, key, value)
         return backend.append(name, 0, sealed, seconds)
       }),
     delete: (key) =>
@@ -81,7 +77,7 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
         let removed = false
         for (const name of [nameOf(keys, 'value', key), nameOf(keys, 'log', key)]) {
           const entries = await backend.read(name)
-          // What this gateway cannot open is not its to remove.
+          // This throws, so that a record which this gateway cannot decrypt is never removed.
           for (const sealed of entries) secretOf(keys.secrets, name, sealed)
           if (entries.length > 0 && (await backend.remove(name))) removed = true
         }
@@ -128,9 +124,9 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
   }
 }
 
-/** A value carries its key on a first line, since its name does not give the key back. */
-function sealValue(keys: Keyring, key: string, value: Uint8Array): { name: string; sealed: Buffer } {
+/** A value's first line holds its key, because the key cannot be recovered from the hashed name. */
+function sealValue(keys: Keyring, key: string, value: Uint8Array): [name: string, sealed: Buffer] {
   const name = nameOf(keys, 'value', key)
   const plain = Buffer.concat([Buffer.from(`${JSON.stringify(key)}\n`), value])
-  return { name, sealed: seal(keys.secrets, { name, index: 0 }, plain) }
+  return [name, seal(keys.secrets, { name, index: 0 }, plain)]
 }

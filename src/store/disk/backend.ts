@@ -7,7 +7,7 @@ import { tryLock, withLock } from './lock.ts'
 import { encodeRecord, unlessMissing, withRecord } from './record.ts'
 import { startSweeping } from './sweep.ts'
 
-/** A file for each record, shared safely by any number of processes. */
+/** Keeps each record in a file. Any number of processes can share the folder. */
 export function diskBackend(root: string): Backend {
   const folders: Folders = { records: path.join(root, 'records'), locks: path.join(root, 'locks') }
   const secretFile = path.join(root, 'secret')

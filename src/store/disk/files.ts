@@ -2,13 +2,13 @@ import fs from 'node:fs/promises'
 import path from 'node:path'
 import { newHolder } from '../holder.ts'
 
-/** `records` lasts. `locks` holds locks, leases and files being written, and means nothing once no gateway runs. */
+/** `records` is permanent. `locks` holds locks, leases and temporary files, which matter only while a gateway runs. */
 export interface Folders {
   records: string
   locks: string
 }
 
-/** Creates what is missing, for its owner alone. */
+/** Creates any missing folders, accessible only to their owner. */
 export async function makeFolders(root: string, { records, locks }: Folders): Promise<void> {
   const created = await fs.mkdir(records, { recursive: true, mode: 0o700 })
   await fs.mkdir(locks, { recursive: true, mode: 0o700 })

@@ -1,3 +1,4 @@
+import { attempt } from '../attempt.ts'
 import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -5,13 +6,13 @@ import { systemCodeOf } from '../../common/errors.ts'
 import { newHolder, RENEW_MS, SILENCE_MS, stateOf } from '../holder.ts'
 
 const WAIT_MS = SILENCE_MS + RENEW_MS
-/** What renaming onto a folder in use gives; Windows says EPERM. */
+/** Renaming onto a folder that is in use fails with one of these. Windows uses EPERM. */
 const TAKEN = new Set(['ENOTEMPTY', 'EEXIST', 'EPERM'])
 
 /**
  * Node has no `flock`. A lock is a folder with one file, named after its holder, and is taken by renaming a ready
  * folder into place. Removing a dead holder's file by name can never remove its successor's, so takeover has no race.
- * Gives the function that unlocks, or nothing while another holds it.
+ * Returns the function that unlocks, or undefined if someone else holds the lock.
  */
 export function tryLock(lock: string): (() => void) | undefined {
   const holder = newHolder()
@@ -34,7 +35,7 @@ export function tryLock(lock: string): (() => void) | undefined {
 
 const queues = new Map<string, Promise<unknown>>()
 
-/** Runs `work` alone among all processes. Within this one, callers take turns instead of polling. */
+/** Runs `work` while holding the lock. Callers within this process queue up instead of polling. */
 export function withLock<T>(lock: string, work: () => Promise<T>): Promise<T> {
   const deadline = performance.now() + WAIT_MS
   const run = async (): Promise<T> => {
@@ -52,7 +53,7 @@ export function withLock<T>(lock: string, work: () => Promise<T>): Promise<T> {
   return turn
 }
 
-/** Removes a lock that nobody living holds, and says whether it is free. */
+/** Removes a lock whose holder has died, and returns whether the lock is free. */
 export function clearIfAbandoned(lock: string): boolean {
   for (const holder of attempt(() => fs.readdirSync(lock)) ?? []) {
     const mark = path.join(lock, holder)
@@ -76,14 +77,5 @@ function moved(from: string, to: string): boolean {
   } catch (error) {
     if (TAKEN.has(systemCodeOf(error) ?? '')) return false
     throw error
-  }
-}
-
-/** For steps that another process may have done, or made needless, a moment ago. */
-function attempt<T>(step: () => T): T | undefined {
-  try {
-    return step()
-  } catch {
-    return undefined
   }
 }

@@ -24,7 +24,7 @@ export interface OpenRecord {
   head: Head
   expired: boolean
   entries(): Promise<Buffer[]>
-  /** Needs the record's lock. */
+  /** The caller must hold the record's lock. */
   append(entry: Buffer, expires: number): Promise<void>
 }
 
@@ -34,7 +34,7 @@ export function encodeRecord(entries: Buffer[], expires: number): Buffer {
   return Buffer.concat([encodeHead({ expires, count: entries.length, end }), ...frames])
 }
 
-/** Undefined where there is no such file. */
+/** Returns undefined if the file does not exist. */
 export async function withRecord<T>(
   file: string,
   flags: 'r' | 'r+',
@@ -43,7 +43,7 @@ export async function withRecord<T>(
   const handle = await fs.open(file, flags).catch(unlessMissing)
   if (!handle) return undefined
   try {
-    // Readers take no lock, so a first look may catch the head while it is being rewritten.
+    // Readers take no lock, so the first read may see a half-written head.
     const head = (await readHead(handle)) ?? (await readHead(handle))
     if (!head) throw damaged(path.basename(file))
     return await work({
@@ -118,7 +118,7 @@ async function readAt(handle: FileHandle, position: number, length: number): Pro
   return bytes.subarray(0, done)
 }
 
-/** A disk that is filling up takes part of a write without an error, and refuses only the next. */
+/** Loops, because a nearly full disk accepts part of a write and reports an error only on the next. */
 async function writeAt(handle: FileHandle, position: number, bytes: Buffer): Promise<void> {
   for (let done = 0; done < bytes.length; ) {
     done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten

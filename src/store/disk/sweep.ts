@@ -5,7 +5,7 @@ import { clearIfAbandoned, isAbandoned, withLock } from './lock.ts'
 import { withRecord } from './record.ts'
 
 const SWEEP_MS = 5 * 60_000
-/** A short-lived command gives its sweep this long to finish. */
+/** On exit, a sweep in progress gets this long to finish, so that short commands also clean up. */
 const GRACE_MS = 500
 const DRAFT_MS = 60 * 60_000
 

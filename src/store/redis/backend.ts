@@ -22,7 +22,7 @@ const REPLACE = `
   for i = 1, #now do if now[i] ~= ARGV[i] then return 0 end end
   for i = 1, #now do redis.call('LSET', KEYS[1], i - 1, ARGV[#now + i]) end
   return 1`
-/** Takes a lease that is free or held by ARGV[2], and gives whoever holds it afterwards. */
+/** Takes a lease that is free or held by ARGV[2], and returns its holder afterwards. */
 const HOLD = `
   local holder = redis.call('GET', KEYS[1])
   if holder and holder ~= ARGV[2] then return holder end
@@ -30,7 +30,7 @@ const HOLD = `
   return ARGV[1]`
 const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`
 
-/** A Redis list for each record. */
+/** Keeps each record in a Redis list. */
 export function redisBackend(url: string): Backend {
   const redis = connectionTo(url)
   const run = <T>(script: string, key: string, args: Argument[]): Promise<T> =>
@@ -68,7 +68,7 @@ export function redisBackend(url: string): Backend {
       return {
         async release() {
           clearInterval(renewal)
-          // Where Redis is down, the lease runs out by itself.
+          // If Redis is down, the lease expires by itself.
           await run(RELEASE, LEASES + name, [me]).catch(() => {})
         },
       }

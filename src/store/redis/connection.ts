@@ -3,7 +3,7 @@ import { messageOf } from '../../common/errors.ts'
 
 /** How long Redis may take to connect or answer, plus a millisecond for each 10 kB sent. */
 const ANSWER_MS = 3000
-/** After a silence, calls fail at once for this long instead of each waiting their turn. */
+/** After a timeout, commands fail at once for this long, so that they do not each wait. */
 const REST_MS = 1000
 
 export type Argument = string | Buffer
@@ -40,7 +40,7 @@ export function connectionTo(url: string): Connection {
           reject(new Error('Redis does not answer'))
           used.destroy()
         }
-        // Timers run before sockets are read: where this process was the slow one, the answer is already there.
+        // Timers run before sockets are read. If this process was the slow one, the answer may already be there.
         const timer = setTimeout(() => setImmediate(giveUp), patience)
         used
           .send<T>(command)
@@ -69,7 +69,7 @@ function connect({ createClient, RESP_TYPES }: typeof import('@redis/client'), u
     disableOfflineQueue: true,
     socket: { reconnectStrategy: false, connectTimeout: ANSWER_MS, ...named },
   })
-  // Each failure also rejects the commands that it concerns.
+  // A failure also rejects the affected commands, so the event can be ignored.
   client.on('error', () => {})
   // The timer of a waiting command keeps the process alive; an idle connection must not.
   client.unref()
