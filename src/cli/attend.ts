@@ -41,7 +41,7 @@ async function putToPerson(gateway: OpenGateway, pause: Pause, prompt: Prompt, s
     tell(['This was already decided elsewhere, or has expired.'])
 }
 
-/** Sees a run through to its end, putting each pause to the person. With no `prompt`, it stops at the first pause. */
+/** Runs a script to its end, asking the user at each pause. Without a `prompt`, it stops at the first pause. */
 export async function attend(
   gateway: OpenGateway,
   first: ExecuteInput,

@@ -30,7 +30,7 @@ async function askAnswer(prompt: Prompt, choices: string[] = []): Promise<string
 
 export type Verdict = Decision | 'answer'
 
-/** Records a decision. Undefined where the run was decided elsewhere first, or has expired. */
+/** Returns undefined if the pause has expired or was already decided elsewhere. */
 export async function record(pauses: Pauses, pause: Pause, decision: Decision): Promise<Verdict | undefined> {
   const { user } = LOCAL_CALLER
   const recorded =
@@ -40,7 +40,7 @@ export async function record(pauses: Pauses, pause: Pause, decision: Decision): 
   return (await recorded) ? decision : undefined
 }
 
-/** Asks the person about an approval or a question that has been shown to them, and records what they say. */
+/** Asks the user to settle an approval or a question that is already on screen, and records the reply. */
 export async function askAndRecord(pauses: Pauses, pause: Pause, prompt: Prompt): Promise<Verdict | undefined> {
   if (pause.kind !== 'question') return record(pauses, pause, await askDecision(prompt))
   const answer = await askAnswer(prompt, pause.choices)

@@ -1,6 +1,6 @@
 const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`
 
-/** The end of each command's help. */
+/** The text that ends each command's help. */
 export const EXAMPLES: Record<string, string> = {
   keyhole: `${examples(
     'keyhole search "refund an order" --demo',

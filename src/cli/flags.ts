@@ -60,11 +60,11 @@ function addHeader(apis: Map<string, Settings>, text: string): void {
   }
 }
 
-/** A file's settings with the flags laid over them. */
+/** Returns `settings` with the flags overriding them. */
 export function withFlags(settings: Settings, flags: Flags): Settings {
   const merged = { ...settings, ...(flags.writes && { writes: flags.writes }) }
   const written = settings.apis ?? {}
-  // What has the wrong shape stays as it is, for the schema to explain.
+  // Malformed settings are left as they are, so that schema validation can explain the mistake.
   if (!isRecord(written) || !Object.values(written).every((api) => api === null || isRecord(api))) return merged
   const apis = new Map(Object.entries(written).map(([name, api]) => [name, copyOf(api)]))
   addSpecs(apis, flags.spec ?? [])

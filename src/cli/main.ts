@@ -6,7 +6,7 @@ import { flush, styled, tell } from './terminal/output.ts'
 
 function statusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2
-  // Only a fault in Keyhole itself is worth a stack trace.
+  // Only a bug in Keyhole itself is worth a stack trace.
   const isFault = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError
   const [first = '', ...rest] = ((isFault && error.stack) || messageOf(error)).split('\n')
   const hint = error instanceof KeyholeError && error.hint ? [error.hint] : []
@@ -14,7 +14,7 @@ function statusOf(error: unknown): number {
   return error instanceof ConfigError ? 2 : 1
 }
 
-// A reader that has seen enough, such as `head`, is no failure. A full disk is.
+// A reader such as `head` may close the pipe early (EPIPE), which is fine. Other errors, like a full disk, are not.
 let lostOutput: Error | undefined
 process.stdout.on('error', (error) => {
   if (systemCodeOf(error) !== 'EPIPE') lostOutput ??= new Error(`The output could not be written: ${error.message}`)

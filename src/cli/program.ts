@@ -3,21 +3,21 @@ import { Command, Option } from 'commander'
 import { parseAddress, parseNumber } from './arguments.ts'
 import { EXAMPLES } from './examples.ts'
 
-/** Gets the command's arguments and every flag, and gives the exit status. */
+/** Takes the command's arguments and all flags, and returns the exit status. */
 type Action = (args: string[], flags: never) => Promise<number>
 
-/** Each command's code is imported when it runs, so that none pays at start-up for the others. */
+/** Commands are imported on demand, to keep start-up fast. */
 const ACTIONS = {
   serve: async () => (await import('./commands/serve.ts')).serve,
   search: async () => (await import('./commands/search.ts')).search,
   run: async () => (await import('./commands/run.ts')).run,
   approve: async () => (await import('./commands/approve.ts')).approve,
-  login: async () => (await import('./commands/account.ts')).connect,
-  logout: async () => (await import('./commands/account.ts')).disconnect,
+  login: async () => (await import('./commands/login.ts')).login,
+  logout: async () => (await import('./commands/login.ts')).logout,
   check: async () => (await import('./commands/check.ts')).check,
   init: async () => (await import('./commands/init.ts')).init,
   types: async () => (await import('./commands/types.ts')).types,
-  report: async () => (await import('./commands/audit.ts')).sumUp,
+  report: async () => (await import('./commands/report.ts')).report,
   demo: async () => (await import('./commands/serve.ts')).demo,
 } satisfies Record<string, () => Promise<Action>>
 

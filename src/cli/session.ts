@@ -13,7 +13,7 @@ const terminalLog: Log = (level, message, fields = {}) => {
   warn(message + details.join(''))
 }
 
-/** Opens a gateway for the length of one command. */
+/** Opens a gateway, runs `work` while the specs load, and then closes the gateway. */
 export async function withOpenGateway<T>(config: Config, work: (gateway: OpenGateway) => Promise<T>): Promise<T> {
   const gateway = openGateway(config, { log: terminalLog, onLoading: showProgress })
   try {
@@ -25,7 +25,7 @@ export async function withOpenGateway<T>(config: Config, work: (gateway: OpenGat
   }
 }
 
-/** The same for the APIs that the flags name, once their specs have loaded. */
+/** Like `withOpenGateway`, but gets the configuration from the flags and waits for the specs to load first. */
 export async function withGateway<T>(flags: Flags, work: (gateway: OpenGateway) => Promise<T>): Promise<T> {
   return withOpenGateway(await (await configSource(flags)).read(), async (gateway) => {
     await gateway.ready

@@ -8,7 +8,7 @@ import { warn } from './terminal/output.ts'
 
 export interface ConfigSource {
   file?: string
-  /** Reads the file afresh, and lays the flags over it. */
+  /** Reads the file again on every call, and applies the flags to it. */
   read(): Promise<Config>
 }
 
@@ -17,7 +17,7 @@ const NOTHING_TO_SERVE = `There is no keyhole.yaml in this folder, and no spec w
 --config FILE        a configuration, which \`keyhole init SPEC\` writes
 --demo               the built-in demo shop`
 
-/** With `--spec` or `--demo`, a file that happens to lie in the working folder is left alone. */
+/** With `--spec` or `--demo`, a configuration file in the working folder is ignored. */
 function configFileFor(flags: Flags): string | undefined {
   if (flags.demo && flags.config) throw new ConfigError('The demo has its own configuration: leave out --config.')
   const file = flags.config ?? (flags.spec || flags.demo ? undefined : findConfigFile())
@@ -32,7 +32,7 @@ function parseFrom(file: string | undefined, settings: unknown): Config {
   }
 }
 
-/** Where the configuration comes from. With `--demo`, this starts the demo's server, which ends with the process. */
+/** With `--demo`, this also starts the demo's server, which runs until the process ends. */
 export async function configSource(flags: Flags): Promise<ConfigSource> {
   const file = configFileFor(flags)
   if (!file && !flags.spec && !flags.demo) throw new ConfigError(NOTHING_TO_SERVE)
@@ -44,8 +44,8 @@ export async function configSource(flags: Flags): Promise<ConfigSource> {
 }
 
 /**
- * Only the given keys of the configuration, for commands that call no API. They work without a file, and in a
- * terminal that lacks the APIs' credentials, which are often set for the MCP client alone.
+ * Reads only the given keys, for commands that call no API. Such commands must work without a file, and without
+ * the APIs' credentials, which are often set only in the MCP client's environment.
  */
 export async function configWithoutApis(flags: Flags, keys: (keyof Config)[]): Promise<Config> {
   const file = configFileFor(flags)

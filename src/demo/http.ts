@@ -23,7 +23,7 @@ export class Refusal extends Error {
 
 export const created = (value: unknown): Response => Response.json(value, { status: 201 })
 
-/** The row whose `key` is `id`. An id from a body that names nothing is a 422, and one from the path a 404. */
+/** Finds the row whose `key` is `id`. An unknown id is a 404 if it came from the path; pass 422 if from a body. */
 export function find<Row>(
   rows: Row[],
   key: keyof Row,
@@ -64,26 +64,3 @@ export function formOf({ request }: Call): Promise<Record<string, unknown>> {
 
 export const queryOf = <Shape extends z.ZodRawShape>({ url }: Call, shape: Shape) =>
   checked(z.object(shape).partial(), Object.fromEntries(url.searchParams))
-
-/** The rows whose fields equal the query's values for them. */
-export function filtered<Row>(call: Call, rows: Row[], fields: { [Key in keyof Row & string]?: z.ZodType }): Row[] {
-  const wanted = Object.entries(queryOf(call, fields as z.ZodRawShape))
-  return rows.filter((row) => wanted.every(([key, value]) => row[key as keyof Row] === value))
-}
-
-/** The rows whose name contains the query's `q`. */
-export function named<Row extends { name: string }>({ url }: Call, rows: Row[]): Row[] {
-  const part = url.searchParams.get('q')?.toLowerCase() ?? ''
-  return rows.filter(({ name }) => name.toLowerCase().includes(part))
-}
-
-const moment = z.string().transform(Date.parse).pipe(z.number('expected an ISO 8601 date or time'))
-
-/** The rows within the query's `created_after` and `created_before`. */
-export function dated<Row extends { created_at: string }>(call: Call, rows: Row[]): Row[] {
-  const { created_after: from, created_before: to } = queryOf(call, { created_after: moment, created_before: moment })
-  if (from === undefined && to === undefined) return rows
-  return rows.filter(
-    ({ created_at }) => Date.parse(created_at) >= (from ?? 0) && Date.parse(created_at) < (to ?? Infinity),
-  )
-}

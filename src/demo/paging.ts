@@ -13,7 +13,7 @@ function pageUrl({ url }: Call, page: number): string {
   return next.href
 }
 
-/** A bare array, with the next page in the `Link` header. */
+/** Responds with a bare array, and puts the next page in the `Link` header. */
 export function withLinkHeader(call: Call, rows: unknown[]): Response {
   const { page = 1, per_page = USUAL_SIZE } = queryOf(call, { page: whole.min(1), per_page: size })
   const last = Math.ceil(rows.length / per_page)
@@ -33,7 +33,7 @@ export function withOffset(call: Call, rows: unknown[]): object {
   return { items: rows.slice(offset, offset + limit), total: rows.length, offset, limit }
 }
 
-/** For rows whose ids fall. */
+/** The rows must be sorted by descending id. */
 export function withCursor(call: Call, rows: { id: number }[]): object {
   const { cursor, limit = USUAL_SIZE } = queryOf(call, { cursor: z.string(), limit: size })
   const below = cursor ? Number(/^below:(\d+)$/.exec(Buffer.from(cursor, 'base64url').toString())?.[1]) : Infinity

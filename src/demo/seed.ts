@@ -40,7 +40,7 @@ const RANGES = {
 const OPINIONS = ['Broke within a week.', 'Flimsier than it looks.', 'Does the job.', 'Good value.', 'We ordered more.']
 const NOTES = ['Deliver to the back entrance.', 'Asked for a copy of the invoice.', 'Call before delivery.']
 
-/** The same numbers on every start, so that examples always give the same results. */
+/** Generates the same numbers on every start, so that examples always have the same results. */
 function seededDice() {
   let state = 20_250_101
   const next = (): number => {
@@ -87,7 +87,7 @@ function productsOf(dice: Dice): Product[] {
   })
 }
 
-/** Takes an order as far as it would have come by the end of the year. */
+/** Simulates what happens to an order up to the end of the year: payment, shipping, refund and review. */
 function liveThrough(shop: Shop, order: Order, placed: number, dice: Dice): void {
   const fate = dice.next()
   const shipped = placed + 2 * DAY_MS
@@ -96,12 +96,8 @@ function liveThrough(shop: Shop, order: Order, placed: number, dice: Dice): void
   if (fate > 0.04) pay(order, placed + dice.between(1, 30) * 60_000)
   if (fate < 0.07) cancel(shop, order, placed + 3_600_000)
   if (order.status !== 'paid' || shipped > END) return
-  const shipment = ship(
-    shop,
-    order,
-    { carrier: dice.pick(carrier.options, 1.5), warehouse_id: dice.pick(warehouseId.options) },
-    shipped,
-  )
+  const route = { carrier: dice.pick(carrier.options, 1.5), warehouse_id: dice.pick(warehouseId.options) }
+  const shipment = ship(shop, order, route, shipped)
   const promised = Date.parse(shipment.estimated_delivery_at)
   const isLate = dice.next() < (shipment.carrier === 'freight' ? 0.3 : 0.1)
   const delivered = promised + dice.next() * DAY_MS * (isLate ? 6 : -1)
@@ -123,7 +119,7 @@ function liveThrough(shop: Shop, order: Order, placed: number, dice: Dice): void
   shop.reviews.push({ id: shop.reviews.length + 1, ...review, created_at: shipment.delivered_at })
 }
 
-/** A year of trade. */
+/** Creates a shop with a year of orders. */
 export function seedShop(): Shop {
   const dice = seededDice()
   const products = productsOf(dice)
@@ -151,7 +147,7 @@ export function seedShop(): Shop {
     images: new Map(),
   }
   for (let at = 0; at < ORDERS; at++) {
-    // Trade grows through the year.
+    // Orders become more frequent through the year.
     const placed = START + ((at + dice.next()) / ORDERS) ** 0.8 * (END - START - DAY_MS / 4)
     const chosen = new Set(Array.from({ length: dice.between(1, 4) }, () => dice.pick(products)))
     const lines = [...chosen].map((product) => ({
@@ -159,12 +155,8 @@ export function seedShop(): Shop {
       quantity: dice.between(1, product.price_cents < 2000 ? 20 : 3),
     }))
     const coupon = dice.next() < 0.15 ? dice.pick(shop.coupons, 2) : undefined
-    liveThrough(
-      shop,
-      placeOrder(shop, { customer: dice.pick(shop.customers, 1.8), lines, coupon }, placed),
-      placed,
-      dice,
-    )
+    const order = placeOrder(shop, { customer: dice.pick(shop.customers, 1.8), lines, coupon }, placed)
+    liveThrough(shop, order, placed, dice)
   }
   for (const dated of [shop.refunds, shop.reviews]) dated.sort((a, b) => (a.created_at < b.created_at ? -1 : 1))
   return shop

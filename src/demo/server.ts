@@ -21,7 +21,7 @@ export interface DemoApi {
 
 export interface DemoOptions {
   port?: number
-  /** Hears each response's body, for counting what a script fetched. */
+  /** Receives each response's body, so that a caller can count what a script fetched. */
   onResponse?: (body: Buffer) => void
 }
 

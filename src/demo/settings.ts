@@ -3,7 +3,7 @@ import path from 'node:path'
 import type { ConfigInput } from '../config/schema.ts'
 import { type DemoApi, type DemoOptions, startDemoApi } from './server.ts'
 
-/** From the spec's own port on. An approval is bound to its URL, so the command that resumes a run needs the same port. */
+/** The first is the spec's port. An approval is tied to its URL, so resuming a run needs the same port again. */
 const USUAL_PORTS = [4820, 4821, 4822, 4823]
 
 async function startOnFreePort(options: DemoOptions): Promise<DemoApi> {
@@ -14,7 +14,7 @@ async function startOnFreePort(options: DemoOptions): Promise<DemoApi> {
   return startDemoApi(options)
 }
 
-/** Starts the demo's server, and gives the configuration that puts it behind the gateway as `shop`. */
+/** Starts the demo's server, and returns the configuration that puts it behind the gateway as `shop`. */
 export async function demoSettings(options: DemoOptions = {}): Promise<ConfigInput> {
   const { url, apiKey } = await startOnFreePort(options)
   // A company's proxy cannot reach this machine's loopback.

@@ -1,6 +1,6 @@
 import type { Address, Coupon, Customer, Note, Order, Product, Refund, Shipment, Shop } from './model.ts'
 
-// What the shop does, shared by the seeding of its past and the routes that add to it.
+// The shop's business operations, which both the seed data and the routes use.
 
 export const STORE = { name: 'Demo Shop', currency: 'EUR', tax_percent: 20, free_shipping_from_cents: 15_000 }
 export const WAREHOUSES = {

@@ -5,13 +5,13 @@ import type { RunView } from '../runs/types.ts'
 
 const URI = 'ui://keyhole/run'
 const MIME_TYPE = 'text/html;profile=mcp-app'
-/** No `csp`: a host then allows the page no network at all. */
+/** Without a `csp`, hosts give the page no network access at all. */
 const RESOURCE_META = { ui: { prefersBorder: true } }
 
-/** The `_meta` of a tool whose answers the run view shows. Earlier hosts read the flat key. */
+/** The `_meta` that links a tool to the run view. Older hosts read the flat key. */
 export const RUN_VIEW_TOOL_META = { ui: { resourceUri: URI }, 'ui/resourceUri': URI }
 
-/** The `_meta` of such a tool's result. Hosts hand it to the view, and keep it from the model. */
+/** Builds the `_meta` of a tool's result. Hosts pass it to the view and hide it from the model. */
 export function viewMeta(view: RunView | undefined): Record<string, unknown> {
   return view ? { [VIEW_META_KEY]: view } : {}
 }

@@ -13,12 +13,12 @@ function idOf(start: Buffer, end: Buffer): RequestId | undefined {
   return id.startsWith('"') ? id.slice(1, -1) : Number(id)
 }
 
-/** Passes on whole lines, and drops those past `mostBytes`, at which the SDK's reader would hang up on the client. */
+/** Passes on whole lines, but drops any over `maxBytes`, which would make the SDK's reader disconnect the client. */
 export function boundedLines(mostBytes: number, onDropped: (id: RequestId | undefined) => void): Transform {
   let pieces: Buffer[] = []
   let size = 0
   return new Transform({
-    // Lines stay apart, so that several together never reach the reader's limit.
+    // Object mode keeps lines apart, so that several together never reach the reader's limit.
     readableObjectMode: true,
     transform(chunk: Buffer, _, done) {
       for (let from = 0; from < chunk.length; ) {

@@ -7,21 +7,21 @@ import { callerOf, type Front } from './front.ts'
 /** `legacy` is the 2025 revisions of the protocol; `modern` is 2026-07-28. */
 export type Era = 'legacy' | 'modern'
 
-/** One tool call, with what differs between eras and transports already read from it. */
+/** The context of one tool call, in the same form for every protocol era and transport. */
 export interface Exchange extends Front {
   era: Era
   request: ServerContext['mcpReq']
   options: CallOptions & { caller: Caller; signal: AbortSignal }
-  /** The kinds of elicitation that the client has. */
+  /** The kinds of elicitation that the client supports. */
   elicits: { form: boolean; url: boolean }
-  /** Absent unless the client asked for progress. */
+  /** This is absent unless the client asked for progress notifications. */
   report?: (message: string) => void
 }
 
 const TRACEPARENT = /^[\da-f]{2}-(?!0{32})[\da-f]{32}-(?!0{16})[\da-f]{16}-[\da-f]{2}$/
 const TRACESTATE = /^[ -~]{1,512}$/
 
-/** W3C trace context, from `_meta` or else the HTTP headers. It goes into upstream headers, so it must be well-formed. */
+/** Reads W3C trace context from `_meta` or else the HTTP headers. It is sent upstream, so it must be well-formed. */
 function traceOf({ mcpReq, http }: ServerContext): CallOptions['trace'] {
   const read = (name: string): unknown =>
     mcpReq._meta?.traceparent ? mcpReq._meta[name] : http?.req?.headers.get(name)
@@ -33,14 +33,14 @@ function traceOf({ mcpReq, http }: ServerContext): CallOptions['trace'] {
 function elicitsOf(capabilities: unknown): Exchange['elicits'] {
   const modes = isRecord(capabilities) ? capabilities.elicitation : undefined
   if (!isRecord(modes)) return { form: false, url: false }
-  // A client that names no mode has forms.
+  // A client that names no mode supports forms.
   return { form: Boolean(modes.form) || !modes.url, url: Boolean(modes.url) }
 }
 
 function reporterOf({ _meta, notify }: ServerContext['mcpReq']): Exchange['report'] {
   const progressToken = _meta?.progressToken
   if (progressToken === undefined) return undefined
-  // It must rise with each notification, which a count of calls does not.
+  // MCP requires `progress` to rise with each notification, which a count of API calls might not do.
   let progress = 0
   return (message) => {
     const params = { progressToken, progress: ++progress, message }

@@ -3,16 +3,16 @@ import { type Caller, LOCAL_CALLER } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import type { Pause } from '../runs/types.ts'
 
-/** What the servers of one transport share. It outlives them: over HTTP each serves a single request. */
+/** The state that all MCP servers of one transport share. Over HTTP, a server may last for only one request. */
 export interface Front {
   gateway: OpenGateway
-  /** The page on which a person deals with a pause. */
+  /** Returns the URL of the page on which the user can settle a pause. */
   urlFor(pause: Pause, caller: Caller): Promise<string>
-  /** Aborts when the process is about to go, so that no call waits on for a person. */
+  /** Aborts at shutdown, so that no call keeps waiting for the user. */
   closing?: AbortSignal
 }
 
-/** The caller, in the form that the SDK carries to handlers. Their token stays behind, so nothing can pass it on. */
+/** Converts a caller to the form that the SDK passes to handlers. The token is left out, so it cannot leak. */
 export function toAuthInfo({ user, scopes }: Caller): AuthInfo {
   return { token: '', clientId: user, scopes: [...scopes] }
 }

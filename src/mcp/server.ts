@@ -12,18 +12,18 @@ import { listTools } from './tools/list.ts'
 
 const { version } = createRequire(import.meta.url)('keyhole-mcp/package.json') as { version: string }
 
-/** One for each connection or session, and for each 2026 request over HTTP, so it must stay cheap. */
+/** This runs for each connection or session, and for each 2026 request over HTTP, so it must stay cheap. */
 export function createServer(front: Front, era: Era, caller: Caller): McpServer {
   const { gateway } = front
   const mcp = new McpServer(
     { name: 'keyhole', title: 'Keyhole', version },
     {
-      // For clients that load a server's tools only once its instructions seem to fit the task.
+      // Some clients load a server's tools only if its instructions seem to fit the task.
       instructions: `Calls these APIs: ${apiNames(gateway.config)}. First search, then execute.`,
       extensions: [skillExtension(gateway, caller)],
     },
   )
-  // Not `registerTool`, which would answer a wrong argument in the SDK's words and fix the list at connection time.
+  // `registerTool` would report bad arguments in the SDK's words, and freeze the tool list at connection time.
   mcp.server.registerCapabilities({ tools: { listChanged: true } })
   mcp.server.setRequestHandler('tools/list', async () => ({ tools: await listTools(gateway) }))
   mcp.server.setRequestHandler('tools/call', ({ params }, context) =>

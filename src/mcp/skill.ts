@@ -11,7 +11,7 @@ const MARKDOWN = 'text/markdown'
 
 const uriOf = (file: string): string => `${ROOT}/${file}`
 
-/** The children of the skill's root (`''`) or of a folder in it (`guides/`). */
+/** Lists the entries in the skill's root (`''`) or in one of its folders (`guides/`). */
 function childrenOf(folder: string, files: string[]): Resource[] {
   const below = files.filter((file) => file.startsWith(folder)).map((file) => file.slice(folder.length))
   return [...new Set(below.map((file) => file.split('/')[0] ?? ''))].map((name) => ({
@@ -22,8 +22,8 @@ function childrenOf(folder: string, files: string[]): Resource[] {
 }
 
 /**
- * The skill that teaches an agent the APIs which `caller` may use, for a server's `extensions`.
- * It is written when it is asked for, so the handshake waits for nothing and a reload shows at once.
+ * Serves the skill that teaches an agent the APIs that `caller` may use.
+ * It is generated on request, so the handshake does not wait for it and a reload takes effect at once.
  */
 export function skillExtension(gateway: OpenGateway, caller: Caller): ServerExtension {
   const description = (): string => skillDescription(Object.keys(gateway.config.apis))

@@ -18,13 +18,13 @@ function openTransport({ config, log }: OpenGateway): StdioServerTransport {
     if (id !== undefined)
       transport.send({ jsonrpc: '2.0', id, error: { code: INVALID_REQUEST, message } }).catch(() => {})
   })
-  // The transport hears of an error or an end through `lines`.
+  // Errors and the end of input reach the transport through `lines`.
   pipeline(process.stdin, lines, () => {})
   const transport = new StdioServerTransport(lines, process.stdout, { maxBufferSize })
   return transport
 }
 
-/** Serves one client on stdin and stdout, and resolves when it goes. */
+/** Serves one client on stdin and stdout, and resolves when it disconnects. */
 export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
   let pages: Promise<Pages> | undefined
   let server: McpServer | undefined
@@ -41,7 +41,7 @@ export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
     onerror: (error) => gateway.log('warn', 'A message from the client was not served', { error: error.message }),
   })
   const { onmessage, onclose } = transport
-  // A probing client starts a process only to send `server/discover`, so a worker waits for what follows a handshake.
+  // Some clients start a process only to send `server/discover`, so warm up a worker only after the handshake.
   transport.onmessage = (message) => {
     onmessage?.(message)
     if ('method' in message && (message.method === 'initialize' || message.method === 'server/discover')) return

@@ -35,21 +35,17 @@ function list(waiting: Pause[]): void {
   const rows = waiting
     .toSorted((a, b) => a.since - b.since)
     .map((pause) => ({ run: pause.run, paused: ago(pause.since), 'waits for': pauseSummary(pause) }))
-  print(
-    rows.length > 0 ? [...tableLines(rows), '', 'To see one and decide: keyhole approve RUN'] : ['No run is waiting.'],
-  )
+  if (rows.length === 0) print(['No run is waiting.'])
+  else print([...tableLines(rows), '', 'To see one and decide: keyhole approve RUN'])
 }
 
 function notWaiting(run: string): KeyholeError {
+  const message = `The run ${run} is not waiting: it is unknown, already decided, or expired.`
   const hint = '`keyhole approve` lists the runs that wait. It needs the same --config and KEYHOLE_HOME as the gateway.'
-  return new KeyholeError(
-    'unknown_run',
-    `The run ${run} is not waiting: it is unknown, already decided, or expired.`,
-    hint,
-  )
+  return new KeyholeError('unknown_run', message, hint)
 }
 
-/** The pause that `handle` names. A run's own id stands for its present one, except to approve it unseen. */
+/** Finds the pause that `handle` names. A bare run id means the run's current pause, but cannot approve it unseen. */
 async function pauseNamed(pauses: Pauses, handle: string, given: Decision | undefined): Promise<Pause> {
   const named = await pauses.get(LOCAL_CALLER.user, handle)
   if (named) return named
@@ -70,11 +66,8 @@ function decide(pauses: Pauses, pause: Pause, given: Decision | undefined): Prom
   }
   if (prompt) return askAndRecord(pauses, pause, prompt)
   const how = pause.kind === 'approval' ? 'Add --yes to approve' : 'Run this on a terminal, without --yes, to answer'
-  throw new KeyholeError(
-    'cannot_ask',
-    'Nothing was decided, because nobody could be asked.',
-    `${how}, or add --decline.`,
-  )
+  const hint = `${how}, or add --decline.`
+  throw new KeyholeError('cannot_ask', 'Nothing was decided, because nobody could be asked.', hint)
 }
 
 export async function approve([id]: string[], flags: ApproveFlags): Promise<number> {

@@ -16,7 +16,7 @@ import { showProgress } from '../terminal/progress.ts'
 
 const FILLER = /^(the|an?|my|demo|sample|swagger|openapi|odata|service|for|rest|web|public|apis?|v?\d.*)$/
 
-/** `GitHub v3 REST API` gives `github`. */
+/** For example, `GitHub v3 REST API` becomes `github`. */
 function nameFromTitle(title: string): string {
   const words =
     title
@@ -57,7 +57,7 @@ export async function init(args: string[], flags: Flags): Promise<number> {
   }
   const settings = withFlags({}, { ...flags, spec: [source] })
   const config = parseConfig(settings)
-  // The flags as they were given: a variable's value must not end up in the file.
+  // This reads the unexpanded flags, because a variable's value must not end up in the file.
   const [api] = Object.values(settings.apis as Record<string, Partial<ApiConfig> & { spec: string }>)
   const [loaded] = await loadApis(config, { onLoading: showProgress })
   if (!api || !loaded) throw new ConfigError(`${source} did not load.`)

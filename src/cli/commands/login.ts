@@ -5,14 +5,16 @@ import { ConfigError, KeyholeError } from '../../common/errors.ts'
 import type { OpenGateway } from '../../gateway/types.ts'
 import { loopbackPages } from '../../pages/loopback.ts'
 import { accountPath } from '../../pages/visit.ts'
+import type { Flags } from '../flags.ts'
+import { withGateway } from '../session.ts'
 import { print } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
 
 const POLL_MS = 200
 const { user } = LOCAL_CALLER
 
-/** Connects the local user's own account. Rejects where the sign-in is refused or never finished. */
-export async function login(gateway: OpenGateway, api: string): Promise<void> {
+/** Connects the local user's own account. Rejects if the sign-in is refused or never finished. */
+async function connect(gateway: OpenGateway, api: string): Promise<void> {
   const accounts = await accountsWith(gateway, api)
   if (await accounts.isConnected(user, api)) {
     return print([`Already connected to ${api}. To use another account, run \`keyhole logout ${api}\` first.`])
@@ -47,7 +49,7 @@ export async function login(gateway: OpenGateway, api: string): Promise<void> {
   }
 }
 
-export async function logout(gateway: OpenGateway, api: string): Promise<void> {
+async function disconnect(gateway: OpenGateway, api: string): Promise<void> {
   const removed = await (await accountsWith(gateway, api)).disconnect(user, api)
   print([removed ? `Disconnected from ${api}.` : `You were not connected to ${api}.`])
 }
@@ -62,3 +64,13 @@ async function accountsWith(gateway: OpenGateway, api: string): Promise<Accounts
     accounts.apis.length > 0 ? `${problem} You can sign in to: ${accounts.apis.join(', ')}.` : problem,
   )
 }
+
+const asCommand =
+  (action: typeof connect) =>
+  async ([api = '']: string[], flags: Flags): Promise<number> => {
+    await withGateway(flags, (gateway) => action(gateway, api))
+    return 0
+  }
+
+export const login = asCommand(connect)
+export const logout = asCommand(disconnect)

@@ -1,6 +1,9 @@
 import { type AuditSummary, summarize } from '../../audit/summary.ts'
+import { defaultAuditFile } from '../../common/folders.ts'
 import { counted } from '../../common/values.ts'
+import type { Flags } from '../flags.ts'
 import { tableLines } from '../layout/table.ts'
+import { configWithoutApis } from '../settings.ts'
 import { type Line, labelled, print, printJson, styled } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
 
@@ -42,36 +45,23 @@ function section<Row>(title: string, advice: string, rows: Row[], layOut: (shown
 }
 
 function findingLines({ operations, searches, errors, refusals, sequences }: AuditSummary): Line[] {
+  const { mostUsed, mostFailing } = operations
+  const { foundNothing, ledToNoCall } = searches
+  const queryTable = (rows: unknown[]): Line[] => tableLines(rows, ['times', 'query'])
   return [
-    ...section('Most used operations', '', operations.mostUsed, (rows) =>
+    ...section('Most used operations', '', mostUsed, (rows) =>
       tableLines(
         rows.map(({ calls, api, op, meanMs, bytes }) => ({ calls, api, op, 'mean ms': meanMs, fetched: size(bytes) })),
       ),
     ),
-    ...section(
-      'Most failing operations',
-      'Fix the spec with an overlay, or explain in a guide.',
-      operations.mostFailing,
-      (rows) =>
-        tableLines(
-          rows.map(({ failures, calls, api, op, statuses }) => ({
-            failures,
-            calls,
-            api,
-            op,
-            statuses: tallied(statuses),
-          })),
-        ),
+    ...section('Most failing operations', 'Fix the spec with an overlay, or explain in a guide.', mostFailing, (rows) =>
+      tableLines(
+        rows.map((row) => ({ ...row, statuses: tallied(row.statuses) })),
+        ['failures', 'calls', 'api', 'op', 'statuses'],
+      ),
     ),
-    ...section(
-      'Searches that found nothing',
-      'Add these words to a summary or a guide.',
-      searches.foundNothing,
-      (rows) => tableLines(rows, ['times', 'query']),
-    ),
-    ...section('Searches that led to no call', 'Their hits may be the wrong ones.', searches.ledToNoCall, (rows) =>
-      tableLines(rows, ['times', 'query']),
-    ),
+    ...section('Searches that found nothing', 'Add these words to a summary or a guide.', foundNothing, queryTable),
+    ...section('Searches that led to no call', 'Their hits may be the wrong ones.', ledToNoCall, queryTable),
     ...section('Errors', '', errors, (rows) => tableLines(rows, ['runs', 'code'])),
     ...(refusals.length > 0 ? section('Refusals', '', refusals, (rows) => tableLines(rows, ['times', 'reason'])) : []),
     ...section('Repeated sequences', 'Each could be a recipe.', sequences, (rows) =>
@@ -82,21 +72,26 @@ function findingLines({ operations, searches, errors, refusals, sequences }: Aud
   ]
 }
 
-/** `keyhole report`: what the audit log says about how agents get on with the APIs. */
-export async function report(auditFile: string, { json }: { json?: boolean }): Promise<void> {
-  showProgress('Reading the audit log')
-  const summary = await summarize(auditFile)
-  if (json) return printJson(summary)
+function reportLines(summary: AuditSummary, auditFile: string): Line[] {
   const { period, files } = summary
   const warnings = summary.warnings.map((warning) => styled('yellow', warning))
-  if (!period) return print([`Nothing is in the audit log yet: ${auditFile}`, ...warnings])
+  if (!period) return [`Nothing is in the audit log yet: ${auditFile}`, ...warnings]
   const rotated = files.filter((file) => file !== auditFile).length
-  print([
+  return [
     styled('bold', `${minute(period.from)} to ${minute(period.to)} UTC`),
     styled('dim', rotated > 0 ? `${auditFile} and ${counted(rotated, 'rotated file')}` : auditFile),
     ...warnings,
     '',
     ...totalLines(summary),
     ...findingLines(summary),
-  ])
+  ]
+}
+
+export async function report(_: string[], flags: Flags & { json?: boolean }): Promise<number> {
+  const { audit = defaultAuditFile() } = await configWithoutApis(flags, ['audit'])
+  showProgress('Reading the audit log')
+  const summary = await summarize(audit)
+  if (flags.json) printJson(summary)
+  else print(reportLines(summary, audit))
+  return 0
 }

@@ -5,7 +5,7 @@ import { decodeText } from '../../common/decode.ts'
 import { ConfigError, messageOf } from '../../common/errors.ts'
 import { counted } from '../../common/values.ts'
 import { checkEncoding, readNamedFile } from '../../config/file.ts'
-import type { Gateway, OpenGateway } from '../../gateway/types.ts'
+import type { Gateway } from '../../gateway/types.ts'
 import type { ExecuteAnswer, Pause, RunOutcome } from '../../runs/types.ts'
 import { attend } from '../attend.ts'
 import type { Flags } from '../flags.ts'
@@ -36,7 +36,7 @@ async function readScript(file: string | undefined, flags: RunFlags): Promise<st
   return decodeText(bytes)
 }
 
-/** The token budget is for models: a person, a pipe or a page gets the whole result. */
+/** Undoes truncation. The token budget is for models, so a user, a pipe or a page gets the whole result. */
 async function uncut(gateway: Gateway, answer: ExecuteAnswer): Promise<ExecuteAnswer> {
   const whole = answer.truncated?.id && (await gateway.keptResult(LOCAL_CALLER.user, answer.truncated.id))
   return whole ? { ...answer, result: JSON.parse(whole), truncated: undefined } : answer
@@ -54,7 +54,7 @@ function howToGoOn(pause: Pause): Line[] {
 function show({ answer, pause, view }: RunOutcome, code: string | undefined): void {
   const { logs = [], writes = [], calls = 0, error, truncated } = answer
   const displays = view?.displays ?? []
-  // A model is told in the logs that something was displayed; a person sees the thing itself.
+  // These log lines tell a model that something was displayed. The user sees the display itself.
   const said = logs.filter((line) => displays.length === 0 || !line.startsWith('[displayed: '))
   tell(said.flatMap(linesOf).map((line) => styled('dim', line)))
   print(displays.flatMap(displayLines))
@@ -62,7 +62,7 @@ function show({ answer, pause, view }: RunOutcome, code: string | undefined): vo
   if (truncated) tell([styled('yellow', `The result was cut. ${truncated.note}`)])
   if (pause) tell(pauseLines(pause))
   else if (writes.length > 0) tell(['Writes:', ...writeLines(writes)])
-  // A pause's hints tell an agent how to go on, and a person goes on otherwise.
+  // A pause's hints are left out: they tell an agent how to resume, and a user resumes differently.
   if (answer.status === 'ok' && answer.hint) tell([styled('yellow', answer.hint)])
   if (error && !pause) tell(failureLines(error, code))
   else if (calls > 0 && process.stderr.isTTY) tell([styled('dim', counted(calls, 'API call'))])
@@ -80,12 +80,13 @@ export async function run([file]: string[], flags: RunFlags): Promise<number> {
   const code = await readScript(file, flags)
   if (code?.trim() === '') throw new ConfigError('The script is empty.')
   const input = { code, dryRun: flags.dryRun, resume: flags.resume }
-  const work = async (gateway: OpenGateway): Promise<number> => {
+  return withGateway(flags, async (gateway) => {
     // Ctrl-C cancels the run instead of ending the process, so that its writes are still reported.
     const interrupt = new AbortController()
     const { signal } = interrupt
     for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interrupt.abort())
-    const outcome = await attend(gateway, input, openPrompt({ stdinIsTaken: file === '-', signal }), signal)
+    const stdinIsTaken = file === '-'
+    const outcome = await attend(gateway, input, openPrompt(stdinIsTaken, signal), signal)
     const whole = flags.json && !flags.html ? outcome : { ...outcome, answer: await uncut(gateway, outcome.answer) }
     if (flags.json) printJson(outcome.answer)
     else show(whole, code)
@@ -93,6 +94,5 @@ export async function run([file]: string[], flags: RunFlags): Promise<number> {
     else if (flags.html) await saveView(flags.html, whole)
     if (outcome.answer.status === 'ok') return 0
     return signal.aborted ? INTERRUPTED : 1
-  }
-  return withGateway(flags, work)
+  })
 }

@@ -12,7 +12,7 @@ interface ServeFlags extends Flags {
   drainSeconds: number
 }
 
-/** Resolves at the first signal. A second one ends the process at once, as it would without us. */
+/** Resolves at the first SIGTERM or SIGINT. A second one has its default effect, and ends the process at once. */
 function stopSignal(): Promise<void> {
   return new Promise((resolve) => {
     const stop = (): void => {
@@ -23,7 +23,7 @@ function stopSignal(): Promise<void> {
   })
 }
 
-/** Rejects where the specs do not load, and otherwise stays pending. */
+/** Warms the gateway up once the specs load, and then stays pending. Rejects if they fail to load. */
 async function loadFailure(gateway: OpenGateway, onReady?: () => void): Promise<never> {
   await gateway.ready
   gateway.warmUp()
@@ -54,19 +54,17 @@ async function overHttp(
   const { serveOverHttp } = await import('../../http/server.ts')
   const server = await serveOverHttp(gateway, address)
   const stopWatching = watchForChanges(gateway, { ...source, onHangUp: true })
-  await Promise.race([stopped, loadFailure(gateway, () => print([`Keyhole is serving MCP at ${server.url}`]))]).finally(
-    stopWatching,
-  )
-  // A write that is on its way can keep its run past the drain.
-  await server.close(
-    Promise.all([gateway.close({ drainSeconds }), sleep(drainSeconds * 1000, undefined, { ref: false })]),
-  )
+  const announce = (): void => print([`Keyhole is serving MCP at ${server.url}`])
+  await Promise.race([stopped, loadFailure(gateway, announce)]).finally(stopWatching)
+  // A write in flight can keep its run alive past the drain period.
+  const drained = Promise.all([gateway.close({ drainSeconds }), sleep(drainSeconds * 1000, undefined, { ref: false })])
+  await server.close(drained)
 }
 
 export async function serve(_: string[], flags: ServeFlags): Promise<number> {
   const source = await configSource(flags)
   const gateway = openGateway(await source.read())
-  // A failure that comes while a front is still starting is reported once it has started.
+  // If loading fails while the transport is still starting, `loadFailure` reports it afterwards.
   gateway.ready.catch(() => {})
   try {
     await (flags.http ? overHttp(gateway, source, flags.http, flags.drainSeconds) : overStdio(gateway, source))

@@ -28,11 +28,11 @@ function snippets(claude: string, server: object): Line[] {
   ]
 }
 
-/** How each client starts this very installation. Clients have their own PATH and folder, so all paths are absolute. */
+/** Shows how each client can start this installation. Paths are absolute, as clients have their own PATH and folder. */
 export function stdioSnippets(configFile: string, variables: string[]): Line[] {
   const command = process.execPath
   const args = [fs.realpathSync(process.argv[1] ?? ''), 'serve', '--config', configFile]
-  // Claude Code hands its own environment on; the editors must be told which variables to pass.
+  // Claude Code passes its own environment on, but the editors must be told which variables to pass.
   const env = variables.length > 0 ? Object.fromEntries(variables.map((name) => [name, `\${env:${name}}`])) : undefined
   const claude = `claude mcp add keyhole -- ${[command, ...args].map(shellWord).join(' ')}`
   return snippets(claude, { type: 'stdio', command, args, env })

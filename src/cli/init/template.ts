@@ -5,10 +5,10 @@ import { isHttpUrl } from '../../config/locations.ts'
 import { looksSecret } from '../flags.ts'
 import { safe } from '../terminal/text.ts'
 
-/** `spec`, `baseUrl` and `headers` are as the person gave them, with any `${VAR}` still in place. */
+/** `spec`, `baseUrl` and `headers` are as the user typed them, with any `${VAR}` unexpanded. */
 export interface Starter {
   name: string
-  /** As the file should have it: a URL, or a path from the file's folder. */
+  /** A URL, or a path relative to the configuration file. */
   spec: string
   info: CatalogInfo
   baseUrl: string | undefined
@@ -23,7 +23,7 @@ function scalar(text: string): string {
   return isPlain ? text : safe(JSON.stringify(text))
 }
 
-/** Text from a spec stays one value, and cannot read the environment. */
+/** Quotes text from a spec, so that it stays one YAML value and cannot read environment variables. */
 const literal = (text: string): string => scalar(escapeVariables(text))
 
 const comment = (text: string): string => `# ${clip(safe(text.replace(/\s+/g, ' ')), 200)}`
@@ -32,6 +32,7 @@ const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`)
 
 const turnedOff = (lines: string[]): string[] => lines.map((line) => `# ${line}`)
 
+/** Returns a reference to an environment variable: for the API `shop`, `TOKEN` becomes `${SHOP_TOKEN}`. */
 type Variable = (suffix: string) => string
 
 function oauthLines(scheme: SecurityScheme & { type: 'oauth2' }, variable: Variable): string[] | undefined {
@@ -59,7 +60,7 @@ function authLines(scheme: SecurityScheme, variable: Variable): string[] {
   return (scheme.type === 'oauth2' && oauthLines(scheme, variable)) || ['type: bearer', `token: ${variable('TOKEN')}`]
 }
 
-/** The spec's first scheme is turned on, a token rather than a password, and its others are left as comments. */
+/** Enables the spec's first security scheme, preferring a token to a password, and comments out the others. */
 function credentialLines({ name, info, headers }: Starter, variable: Variable, unused: Variable): string[] {
   const block = (scheme: SecurityScheme, read: Variable): string[] => ['auth:', ...indent(authLines(scheme, read))]
   const [first, ...others] = info.securitySchemes
@@ -96,7 +97,7 @@ function serverLines({ info, baseUrl }: Starter): string[] {
   ]
 }
 
-/** A commented configuration, and the environment variables that it reads. */
+/** Returns a commented configuration file, and the environment variables that it reads. */
 export function starterConfig(starter: Starter): { text: string; variables: string[] } {
   const { name, spec, info, headers, writes } = starter
   const variables = new Set([spec, starter.baseUrl ?? '', ...Object.values(headers)].flatMap(variablesIn))

@@ -4,7 +4,7 @@ import { type Line, styled } from '../terminal/output.ts'
 import { linesOf } from '../terminal/text.ts'
 import { valueLines, writeLines } from './run.ts'
 
-/** A body stands behind a bar, so that its text cannot pass for the prompt's own. */
+/** Puts a bar before each line, so that a script's text cannot pass for Keyhole's own. */
 const quoted = (lines: string[]): Line[] => lines.map((line) => [styled('dim', '    │ '), line])
 
 function requestLines({ api, summary, method, url, headers = {}, body }: PendingRequest): Line[] {
@@ -17,7 +17,7 @@ function requestLines({ api, summary, method, url, headers = {}, body }: Pending
   ]
 }
 
-/** All that a person needs to decide. Nothing is cut. */
+/** Shows everything that the user needs in order to decide. Nothing is truncated. */
 export function pauseLines(pause: Pause): Line[] {
   const written = pause.writes.length > 0 ? ['This run has already written:', ...writeLines(pause.writes), ''] : []
   if (pause.kind === 'sign-in')
@@ -30,7 +30,7 @@ export function pauseLines(pause: Pause): Line[] {
   return [...written, heading, ...pause.pending.flatMap(requestLines), '']
 }
 
-/** What a run waits for, in a few words. */
+/** Says in a few words what a run is waiting for. */
 export function pauseSummary(pause: Pause): string {
   if (pause.kind === 'sign-in') return `a sign-in to ${pause.api}`
   if (pause.kind === 'question') return `an answer: ${pause.message}`

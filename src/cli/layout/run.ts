@@ -3,12 +3,12 @@ import { isSuccess } from '../../common/success.ts'
 import { clip } from '../../common/values.ts'
 import type { Display, WriteReport } from '../../runs/types.ts'
 import { type Line, styled } from '../terminal/output.ts'
-import { jsonLines, linesOf } from '../terminal/text.ts'
+import { linesOf } from '../terminal/text.ts'
 import { tableLines } from './table.ts'
 
-/** Text as it is, and any other value as indented JSON. */
+/** Shows a string as it is, and any other value as indented JSON. */
 export const valueLines = (value: unknown): string[] =>
-  typeof value === 'string' ? linesOf(value.replace(/\r?\n$/, '')) : jsonLines(value)
+  linesOf(typeof value === 'string' ? value.replace(/\r?\n$/, '') : JSON.stringify(value ?? null, null, 2))
 
 export function displayLines(display: Display): Line[] {
   if (display.kind === 'image') return [styled('dim', `An image (${display.mimeType}); --html FILE shows it.`), '']
@@ -27,7 +27,7 @@ export function writeLines(writes: readonly WriteReport[]): Line[] {
   })
 }
 
-/** A failure, with the script's line where `code` is at hand. */
+/** If the script is passed as `code`, the line that failed is quoted too. */
 export function failureLines({ code: kind, message, hint, line, url }: Failure, code?: string): Line[] {
   const [first = '', ...rest] = linesOf(message)
   const source = line && code !== undefined ? linesOf(code)[line - 1] : undefined

@@ -12,7 +12,7 @@ function cellText(value: unknown): string {
 const fieldsOf = (row: unknown): Map<string, unknown> =>
   new Map(isRecord(row) || Array.isArray(row) ? Object.entries(row) : [['value', row]])
 
-/** Rows in aligned columns, with numbers to the right. `names` defaults to every key that any row has. */
+/** Aligns rows in columns, with numbers to the right. `names` defaults to every key that any row has. */
 export function tableLines(rows: readonly unknown[], names?: readonly string[]): Line[] {
   if (rows.length === 0) return [styled('dim', '(no rows)')]
   const records = rows.map(fieldsOf)

@@ -4,12 +4,12 @@ import { safe, wrap } from './text.ts'
 
 type Style = 'bold' | 'dim' | 'red' | 'yellow' | 'green' | 'cyan'
 type Piece = string | { style: Style; text: string }
-/** Styles travel beside the text, so that all text can be made safe in one place. */
+/** Styles are kept apart from the text, so that all text can be sanitized in one place. */
 export type Line = Piece | Piece[]
 
 export const styled = (style: Style, text: string): Piece => ({ style, text })
 
-/** The width to lay text out for, less a margin. */
+/** Returns the terminal's usable width, leaving a margin. */
 export const columns = (): number => Math.max(40, Math.min(process.stdout.columns || 120, 160)) - 2
 
 function render(line: Line, stream: NodeJS.WriteStream): string {
@@ -26,17 +26,16 @@ function write(stream: NodeJS.WriteStream, lines: readonly Line[]): void {
   stream.write(lines.map((line) => `${render(line, stream)}\n`).join(''))
 }
 
-/** The command's result, on stdout. */
+/** Prints the command's result on stdout. */
 export const print = (lines: readonly Line[]): void => write(process.stdout, lines)
 
 export const printJson = (value: unknown): void => print([JSON.stringify(value)])
 
-/** What is said about the result, on stderr. */
 export const tell = (lines: readonly Line[]): void => write(process.stderr, lines)
 
 export const warn = (message: string): void => tell([[styled('yellow', 'Warning: '), message]])
 
-/** `text` beside its label, wrapped under itself. */
+/** Puts `text` beside its label, and wraps it with a hanging indent. */
 export function labelled(label: string, text: string, labelWidth: number, style: Style = 'dim'): Line[] {
   return wrap(text, columns() - labelWidth - 2).map((line, at) => [
     '  ',

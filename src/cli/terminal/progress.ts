@@ -4,7 +4,7 @@ import { safe } from './text.ts'
 const ERASE_LINE = '\r\x1b[2K'
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'
 const FRAME_MS = 100
-/** Quick work shows no line at all. */
+/** Nothing is drawn for the first few frames, so that quick work shows no spinner. */
 const QUIET_FRAMES = 3
 
 let current: { step: string; frame: number; timer: NodeJS.Timeout } | undefined
@@ -15,7 +15,7 @@ function draw(): void {
   process.stderr.write(ERASE_LINE + clip(line, (process.stderr.columns || 80) - 1))
 }
 
-/** Says what is taking time, on one line that is rewritten. Only a terminal gets it. */
+/** Shows the current step beside a spinner, if stderr is a terminal. */
 export function showProgress(step: string): void {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return
   current ??= { step, frame: 0, timer: setInterval(draw, FRAME_MS).unref() }

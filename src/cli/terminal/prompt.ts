@@ -3,14 +3,13 @@ import readline from 'node:readline'
 import tty from 'node:tty'
 import { clearProgress } from './progress.ts'
 
-/** Puts a question to the person. Undefined when they end the input or interrupt. */
+/** Asks the user a question. Resolves to undefined if they end the input or interrupt. */
 export type Prompt = (question: string) => Promise<string | undefined>
 
-/** The keyboard, also where stdin is a piped script. What comes down a pipe is never taken for a person's answer. */
+/** Opens the keyboard, even if stdin carries the script. Piped input must never count as the user's answer. */
 function openKeyboard(stdinIsTaken: boolean): NodeJS.ReadableStream | undefined {
   if (!process.stderr.isTTY) return undefined
-  if (process.stdin.isTTY && !stdinIsTaken) return process.stdin
-  if (!stdinIsTaken) return undefined
+  if (!stdinIsTaken) return process.stdin.isTTY ? process.stdin : undefined
   try {
     return new tty.ReadStream(fs.openSync(process.platform === 'win32' ? '\\\\.\\CONIN$' : '/dev/tty', 'r'))
   } catch {
@@ -18,14 +17,8 @@ function openKeyboard(stdinIsTaken: boolean): NodeJS.ReadableStream | undefined 
   }
 }
 
-/** Undefined where no person is at a terminal. */
-export function openPrompt({
-  stdinIsTaken = false,
-  signal,
-}: {
-  stdinIsTaken?: boolean
-  signal?: AbortSignal
-} = {}): Prompt | undefined {
+/** Returns undefined if there is no terminal to ask on. */
+export function openPrompt(stdinIsTaken = false, signal?: AbortSignal): Prompt | undefined {
   const input = openKeyboard(stdinIsTaken)
   if (!input) return undefined
   let lines: AsyncIterator<string> | undefined

@@ -1,8 +1,8 @@
-/** Control characters, line separators, and the marks that reorder text. */
+/** Matches control characters, line separators, and the marks that reorder text. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
 const WIDE = /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff01-\uff60]/u
 
-/** One line that cannot move the cursor or disguise itself. The escapes are JSON's, so JSON stays the same JSON. */
+/** Escapes characters that could move the cursor or disguise text. It uses JSON escapes, so JSON keeps its value. */
 export function safe(text: string): string {
   return text.replace(UNSAFE, (found) =>
     found === '\t' ? found : `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`,
@@ -11,9 +11,7 @@ export function safe(text: string): string {
 
 export const linesOf = (text: string): string[] => text.split(/\r?\n/)
 
-export const jsonLines = (value: unknown): string[] => linesOf(JSON.stringify(value ?? null, null, 2))
-
-/** The columns that `text` takes on a terminal. */
+/** Counts the columns that `text` takes on a terminal. */
 export function widthOf(text: string): number {
   let width = 0
   for (const character of text) width += WIDE.test(character) ? 2 : /\p{M}/u.test(character) ? 0 : 1

@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { bodyOf, type Call, created, dated, filtered, find, named, Refusal, type Routes, remove } from '../http.ts'
+import { dated, filtered, named } from '../filters.ts'
+import { bodyOf, type Call, created, find, Refusal, type Routes, remove } from '../http.ts'
 import { type Customer, customerFields, segment } from '../model.ts'
 import { withCursor, withLinkHeader } from '../paging.ts'
 import { timeOf } from '../trade.ts'
@@ -8,6 +9,7 @@ import { matchingOrders } from './orders.ts'
 const customerOf = ({ shop, id }: Call): Customer => find(shop.customers, 'id', id, 'customer')
 
 const fields = customerFields.extend({ email: z.email().toLowerCase() })
+const newCustomer = fields.partial({ segment: true, tags: true })
 
 function assertEmailFree({ shop }: Call, email: string | undefined, self?: Customer): void {
   const holder = shop.customers.find((customer) => customer.email === email && customer !== self)
@@ -18,18 +20,12 @@ export const customerRoutes: Routes = {
   'GET /customers'(call) {
     const country = call.url.searchParams.get('country')?.toUpperCase()
     const rows = filtered(call, call.shop.customers, { email: z.string().toLowerCase(), segment })
-    return withLinkHeader(
-      call,
-      dated(call, named(call, rows)).filter(({ address }) => !country || address.country === country),
-    )
+    const inCountry = rows.filter(({ address }) => !country || address.country === country)
+    return withLinkHeader(call, dated(call, named(call, inCountry)))
   },
   async 'POST /customers'(call) {
     const { customers } = call.shop
-    const {
-      segment = 'business',
-      tags = [],
-      ...given
-    } = await bodyOf(call, fields.partial({ segment: true, tags: true }))
+    const { segment = 'business', tags = [], ...given } = await bodyOf(call, newCustomer)
     assertEmailFree(call, given.email)
     const customer = { id: (customers.at(-1)?.id ?? 0) + 1, ...given, segment, tags, created_at: timeOf(Date.now()) }
     customers.push(customer)
@@ -51,9 +47,7 @@ export const customerRoutes: Routes = {
   },
   'GET /customers/{id}/orders'(call) {
     const { id } = customerOf(call)
-    return withCursor(
-      call,
-      matchingOrders(call).filter((order) => order.customer_id === id),
-    )
+    const orders = matchingOrders(call).filter((order) => order.customer_id === id)
+    return withCursor(call, orders)
   },
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { bodyOf, checked, created, dated, filtered, find, formOf, Refusal, type Routes, remove } from '../http.ts'
+import { dated, filtered } from '../filters.ts'
+import { bodyOf, checked, created, find, formOf, Refusal, type Routes, remove } from '../http.ts'
 import { couponFields, refundReason } from '../model.ts'
 import { withLastId } from '../paging.ts'
 import { refund, STORE } from '../trade.ts'

@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { bodyOf, type Call, created, dated, filtered, find, queryOf, Refusal, type Routes } from '../http.ts'
+import { dated, filtered } from '../filters.ts'
+import { bodyOf, type Call, created, find, queryOf, Refusal, type Routes } from '../http.ts'
 import { address, type Order, orderStatus, tags } from '../model.ts'
 import { withCursor } from '../paging.ts'
 import { addNote, cancel, pay, placeOrder } from '../trade.ts'
@@ -17,14 +18,14 @@ const statuses = z
   .transform((list) => list.split(','))
   .pipe(z.array(orderStatus))
 
-/** The path's order. Where `allowed` statuses are given, it must have one of them. */
+/** Finds the order in the path. If `allowed` statuses are given, it must have one of them. */
 export function orderOf({ shop, id }: Call, ...allowed: Order['status'][]): Order {
   const order = find(shop.orders, 'id', id, 'order')
   if (allowed.length === 0 || allowed.includes(order.status)) return order
   throw new Refusal(409, `Order ${id} is ${order.status}, and this needs one that is ${allowed.join(' or ')}.`)
 }
 
-/** The orders that the query asks for, newest first. */
+/** Returns the orders that match the query, newest first. */
 export function matchingOrders(call: Call): Order[] {
   const { status, sku } = queryOf(call, { status: statuses, sku: z.string() })
   return dated(call, filtered(call, call.shop.orders, { customer_id: z.coerce.number() }))

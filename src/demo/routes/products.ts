@@ -1,20 +1,12 @@
 import { z } from 'zod'
-import {
-  bodyOf,
-  type Call,
-  created,
-  filtered,
-  find,
-  formOf,
-  named,
-  queryOf,
-  Refusal,
-  type Routes,
-  remove,
-} from '../http.ts'
+import { filtered, named } from '../filters.ts'
+import { bodyOf, type Call, created, find, formOf, queryOf, Refusal, type Routes, remove } from '../http.ts'
 import { categoryId, type Product, productFields, type Shop, type WarehouseId, warehouseId } from '../model.ts'
 import { withNextUrl, withOffset } from '../paging.ts'
 import { WAREHOUSES } from '../trade.ts'
+
+const newProduct = productFields.partial({ description: true, active: true })
+const newAdjustment = z.strictObject({ sku: z.string(), warehouse_id: warehouseId, change: z.int() })
 
 const productOf = ({ shop, id }: Call): Product => find(shop.products, 'sku', id, 'product')
 
@@ -27,7 +19,7 @@ const ORDERINGS = {
 const plainPicture = (sku: string): string =>
   `<svg xmlns="http://www.w3.org/2000/svg" width="240" height="160"><rect width="240" height="160" fill="#dde5ee"/><text x="120" y="88" text-anchor="middle" font-size="24">${sku}</text></svg>`
 
-/** Makes all the changes or none, and gives the new levels. */
+/** Makes all the changes or none, and returns the new stock levels. */
 export function changeStock(
   shop: Shop,
   warehouse: WarehouseId,
@@ -52,11 +44,7 @@ export const productRoutes: Routes = {
   },
   async 'POST /products'(call) {
     const { products, stock } = call.shop
-    const {
-      description = '',
-      active = true,
-      ...given
-    } = await bodyOf(call, productFields.partial({ description: true, active: true }))
+    const { description = '', active = true, ...given } = await bodyOf(call, newProduct)
     const { sku } = given
     if (products.some((product) => product.sku === sku)) throw new Refusal(409, `The SKU ${sku} is taken.`)
     products.push({ ...given, description, active })
@@ -91,16 +79,11 @@ export const productRoutes: Routes = {
   'GET /inventory'(call) {
     const { low } = queryOf(call, { low: z.stringbool() })
     const rows = filtered(call, call.shop.stock, { sku: z.string(), warehouse_id: warehouseId })
-    return withOffset(
-      call,
-      rows.filter((level) => low === undefined || low === level.on_hand < level.reorder_point),
-    )
+    const levels = rows.filter((level) => low === undefined || low === level.on_hand < level.reorder_point)
+    return withOffset(call, levels)
   },
   async 'POST /inventory/adjustments'(call) {
-    const adjustment = await bodyOf(
-      call,
-      z.strictObject({ sku: z.string(), warehouse_id: warehouseId, change: z.int() }),
-    )
+    const adjustment = await bodyOf(call, newAdjustment)
     return changeStock(call.shop, adjustment.warehouse_id, [adjustment])[0]
   },
   'GET /reviews'(call) {

@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { bodyOf, type Call, created, filtered, find, type Routes } from '../http.ts'
+import { filtered } from '../filters.ts'
+import { bodyOf, type Call, created, find, type Routes } from '../http.ts'
 import { carrier, type Shipment, shipmentStatus, warehouseId } from '../model.ts'
 import { withNextUrl } from '../paging.ts'
 import { DAY_MS, ship, timeOf, WAREHOUSES } from '../trade.ts'
@@ -36,11 +37,8 @@ export const shipmentRoutes: Routes = {
   async 'POST /orders/{id}/shipments'(call) {
     const how = await bodyOf(call, z.strictObject({ carrier, warehouse_id: warehouseId }))
     const order = orderOf(call, 'paid')
-    changeStock(
-      call.shop,
-      how.warehouse_id,
-      order.items.map(({ sku, quantity }) => ({ sku, change: -quantity })),
-    )
+    const changes = order.items.map(({ sku, quantity }) => ({ sku, change: -quantity }))
+    changeStock(call.shop, how.warehouse_id, changes)
     return created(ship(call.shop, order, how, Date.now()))
   },
 }

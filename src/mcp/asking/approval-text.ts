@@ -1,13 +1,13 @@
 import { clip } from '../../common/values.ts'
 import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
 
-/** Characters. Clients show the message in a small dialog, and some cut a long one without a word. */
+/** These limits are in characters. Clients show the message in a small dialog, and some silently truncate it. */
 const PENDING_ROOM = 8000
 const WRITTEN_ROOM = 2000
 const LONGEST_CUT_LINE = 300
 const PRETTY_BODY_LINES = 30
 
-/** Line breaks, terminal controls and invisible or direction-changing characters are spelled out. */
+/** Escapes line breaks, terminal controls, and invisible or direction-changing characters. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (char) => `\\u{${char.codePointAt(0)?.toString(16)}}`)
 }
@@ -31,14 +31,14 @@ function requestBlock({ api, op, summary, method, url, headers, body }: PendingR
 
 const writeBlock = ({ method, url, status }: WriteReport): string[] => [oneLine(`- ${method} ${url} (${status})`)]
 
-/** Every block where all fit. Otherwise the first lines, for as many as fit. */
+/** Returns all blocks whole if they fit in `room`. Otherwise it clips each block, and keeps as many as fit. */
 function within(room: number, blocks: string[][]): { lines: string[]; whole: boolean } {
   const all = blocks.flat()
   if (all.join('\n').length <= room) return { lines: all, whole: true }
   const lines: string[] = []
+  const share = Math.max(LONGEST_CUT_LINE, Math.floor(room / blocks.length))
   let left = room
   for (const block of blocks) {
-    const share = Math.max(LONGEST_CUT_LINE, Math.floor(room / blocks.length))
     const text = clip(block.join('\n'), share)
     left -= text.length + 1
     if (left < -1) break
@@ -48,7 +48,7 @@ function within(room: number, blocks: string[][]): { lines: string[]; whole: boo
   return { lines: omitted > 0 ? [...lines, `… and ${omitted} more`] : lines, whole: false }
 }
 
-/** What a person reads before deciding. Where it is not everything, it says so first, and links to the page. */
+/** Builds the text that the user reads before deciding. If it is incomplete, it says so first and links to the page. */
 export async function approvalText(
   { pending, writes }: Extract<Pause, { kind: 'approval' }>,
   pageUrl: () => Promise<string>,

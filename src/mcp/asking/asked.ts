@@ -3,7 +3,7 @@ import { KeyholeError } from '../../common/errors.ts'
 import type { Pause } from '../../runs/types.ts'
 import type { Exchange } from '../exchange.ts'
 
-/** The pause that a form was shown for, and how many forms this call has shown with it. */
+/** The pause that a form was shown for. `round` counts the forms that this tool call has shown so far. */
 export interface Asked extends Pick<Pause, 'run' | 'kind'> {
   round: number
 }
@@ -14,8 +14,8 @@ function keyOf({ options }: Exchange, state: unknown): string {
 }
 
 /**
- * Gives the `requestState` that the client must return with its reply. It is a random name for a record in the store,
- * so it cannot be made up or altered, means nothing to another user, and works on every replica.
+ * Returns the `requestState` that the client must send back with its reply. It is a random key to a stored record,
+ * so it cannot be forged or altered, is useless to another user, and works on every replica.
  */
 export async function remember(exchange: Exchange, asked: Asked): Promise<string> {
   const { store, config } = exchange.gateway
@@ -24,7 +24,7 @@ export async function remember(exchange: Exchange, asked: Asked): Promise<string
   return state
 }
 
-/** What this call replies to, if anything. An unknown state is an error: starting over could repeat writes. */
+/** Loads the elicitation that this call answers, if any. An unknown state throws: starting over could repeat writes. */
 export async function recall(exchange: Exchange): Promise<Asked | undefined> {
   const state = exchange.request.requestState()
   if (state === undefined) return undefined

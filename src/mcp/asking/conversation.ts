@@ -19,7 +19,7 @@ const KEY = 'keyhole'
 
 type Reply = { action: ElicitResult['action']; content?: Record<string, unknown> }
 
-/** Hands the person's reply to the pause that asked for it. A dismissed approval or sign-in stays open. */
+/** Records the user's reply to a pause. If they only dismiss an approval or a sign-in, it stays open. */
 async function deliver({ gateway, options }: Exchange, { run, kind }: Asked, reply: Reply): Promise<void> {
   const { user } = options.caller
   const { action, content = {} } = reply
@@ -32,7 +32,7 @@ async function deliver({ gateway, options }: Exchange, { run, kind }: Asked, rep
   } else if (action === 'decline') await gateway.pauses.answer(user, run, undefined)
 }
 
-/** The agent sent code, so it would take "retry" to mean the code, whose earlier writes would then be sent again. */
+/** Tells the agent to resume. If told to "retry", it would resend the code and so repeat the earlier writes. */
 function stillWaiting(run: string, { code, message }: Failure): RunOutcome {
   const hint = 'The run is not lost. In a few seconds, call execute with { resume: run }; do not resend the code.'
   return { answer: { status: 'error', error: { code, message, hint }, run } }
@@ -45,14 +45,14 @@ async function goOn(exchange: Exchange, asked: Asked, reply: Reply | undefined):
     if (error instanceof KeyholeError) return stillWaiting(asked.run, error)
     throw error
   }
-  // Accepting a URL only opens it: the sign-in itself is yet to come.
+  // Accepting a URL only opens it, so the run must still wait for the sign-in itself.
   const signingIn = asked.kind === 'sign-in' && reply?.action === 'accept'
   const outcome = await exchange.gateway.run({ resume: asked.run }, { ...exchange.options, reportPause: !signingIn })
   const { error, calls, writes } = outcome.answer
   return error?.code === 'unavailable' && !calls && !writes ? stillWaiting(asked.run, error) : outcome
 }
 
-/** A 2025 client is asked while the call stays open. The SDK could do that too, but answers its failures in plain text. */
+/** Asks a 2025 client while the call stays open. The SDK can do this too, but it reports failures as plain text. */
 async function askNow(exchange: Exchange, form: ElicitRequestParams): Promise<Reply | undefined> {
   const { request, closing, report, gateway } = exchange
   if (closing?.aborted) return undefined
@@ -75,7 +75,7 @@ async function askNow(exchange: Exchange, form: ElicitRequestParams): Promise<Re
   }
 }
 
-/** A 2026 client is sent away with the form, and repeats the call with the reply. */
+/** Ends the call with the form as its result. A 2026 client then repeats the call with the reply. */
 async function askLater(
   exchange: Exchange,
   asked: Asked,
@@ -89,7 +89,7 @@ async function askLater(
   return inputRequired({ inputRequests: { [KEY]: request }, requestState })
 }
 
-/** Where the client did not settle a pause, the answer says on which page a person can. */
+/** If the client did not settle a pause, adds the URL of the page on which the user can. */
 async function withPage({ urlFor, options, gateway }: Exchange, outcome: RunOutcome): Promise<RunOutcome> {
   const { answer, pause } = outcome
   if (!pause || pause.kind === 'question') return outcome
@@ -97,13 +97,13 @@ async function withPage({ urlFor, options, gateway }: Exchange, outcome: RunOutc
     const url = await urlFor(pause, options.caller)
     return { ...outcome, answer: answer.error ? { ...answer, error: { ...answer.error, url } } : { ...answer, url } }
   } catch (error) {
-    // The agent still needs the run, which `keyhole approve` can decide.
+    // The agent still needs the run's id, so that the user can decide with `keyhole approve`.
     gateway.log('error', 'The approval page is not available', { error: messageOf(error) })
     return outcome
   }
 }
 
-/** Runs `input`, and puts each pause to the person behind the client, once. */
+/** Runs `input`, and asks the client's user once about each pause. */
 export async function runWithPerson(
   exchange: Exchange,
   input: ExecuteInput,
@@ -124,7 +124,7 @@ export async function runWithPerson(
     if (!given) break
     outcome = await goOn(exchange, asked, given)
   }
-  // A resume of a pause that the client has no form for waits for the page, as it does in a client with no forms.
+  // If the client resumes a pause that it cannot show a form for, wait for the user to settle it on the page.
   if (!asked && options.reportPause && outcome.pause && outcome.pause.run === input.resume) {
     outcome = await gateway.run(input, { ...options, reportPause: false })
   }

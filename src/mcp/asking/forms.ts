@@ -19,7 +19,7 @@ const DECISION: Fields = {
   },
 }
 
-/** The elicitation for `pause`, where the client has the kind that it takes. */
+/** Builds the elicitation for `pause`, or returns undefined if the client does not support the kind it needs. */
 export async function formFor(exchange: Exchange, pause: Pause): Promise<ElicitRequestParams | undefined> {
   const { elicits, urlFor, options } = exchange
   const pageUrl = (): Promise<string> => urlFor(pause, options.caller)

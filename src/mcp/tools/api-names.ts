@@ -1,9 +1,9 @@
 import type { Config } from '../../config/schema.ts'
 
-/** Bytes, which bound the tokens whatever the names are. */
+/** A limit in bytes also bounds the tokens, whatever characters the names use. */
 const LIST_BYTES = 64
 
-/** The first few APIs, so that the descriptions do not grow with their number. */
+/** Lists only the first few APIs, so that tool descriptions do not grow with their number. */
 export function apiNames({ apis }: Config): string {
   const all = Object.keys(apis)
   const shown: string[] = []

@@ -60,7 +60,7 @@ async function recipeNamed(gateway: OpenGateway, name: string): Promise<Recipe> 
   throw new ProtocolError(ProtocolErrorCode.InvalidParams, message)
 }
 
-/** Whatever goes wrong in a tool that exists, the answer is its usual JSON object. */
+/** If the tool exists, any failure is reported in the tool's usual JSON answer, not as a protocol error. */
 export async function callTool(exchange: Exchange, name: string, given: Record<string, unknown>): Promise<Result> {
   const { gateway, options } = exchange
   const recipe = name === SEARCH.tool || name === EXECUTE.tool ? undefined : await recipeNamed(gateway, name)

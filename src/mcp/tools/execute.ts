@@ -7,7 +7,7 @@ import { apiNames } from './api-names.ts'
 
 const LONGEST_EXAMPLE_NAME = 16
 
-/** For `execute` and for recipes, which answer alike. */
+/** Returns the output fields that `execute` and the recipe tools share. */
 export function runOutput({ structuredOutput }: Config): Pick<Tool, 'outputSchema' | '_meta'> {
   const outputSchema = { type: 'object', properties: { status: { type: 'string' } } } as const
   return { ...(structuredOutput && { outputSchema }), _meta: RUN_VIEW_TOOL_META }

@@ -18,7 +18,7 @@ async function buildList(gateway: OpenGateway, config: Config): Promise<Tool[]> 
   return [searchTool(config), executeTool(config), ...recipes.map((recipe) => recipeTool(recipe, config))]
 }
 
-/** Built once for each configuration, without waiting for the specs. */
+/** The list is built once for each configuration, without waiting for the specs to load. */
 export function listTools(gateway: OpenGateway): Promise<Tool[]> {
   const { config } = gateway
   const list = lists.get(config) ?? buildList(gateway, config)

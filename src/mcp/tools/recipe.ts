@@ -10,20 +10,20 @@ export function recipeTool({ name, description, inputSchema }: Recipe, config: C
   return { name, description, inputSchema: { ...inputSchema, type: 'object' }, ...runOutput(config) }
 }
 
-/** A schema and all that it is made of. */
+/** Lists a schema and, recursively, its `allOf` and `anyOf` members. */
 const partsOf = (schema: Schema): Schema[] => [
   schema,
   ...[...(schema.allOf ?? []), ...(schema.anyOf ?? [])].flatMap(partsOf),
 ]
 
-/** A scalar as one of the types that `parts` name. What fits none is left for the recipe's own check. */
+/** Converts a scalar to a type that `parts` allow, such as "7" to 7. If none fits, the recipe's own check reports it. */
 function fitted(value: unknown, parts: Schema[]): unknown {
   const types = parts.flatMap((part) => [...(part.type ?? []), ...(part.enum ?? []).map((choice) => typeof choice)])
   const fits = types.map((type) => scalarAs(type, value)).filter((fit) => fit !== undefined)
   return fits.some((fit) => fit === value) ? value : (fits[0] ?? value)
 }
 
-/** Reads arguments by the rules of the other tools, where the recipe's `input` does not say otherwise. */
+/** Reads arguments by the same rules as the other tools, unless the recipe's `input` schema says otherwise. */
 function readInput({ name, input, inputSchema }: Recipe, given: Record<string, unknown>): Record<string, unknown> {
   const fields = partsOf(input).flatMap(({ properties = {} }) => Object.entries(properties))
   const known = [...new Set(fields.map(([key]) => key))]
@@ -42,7 +42,7 @@ function readInput({ name, input, inputSchema }: Recipe, given: Record<string, u
   return Object.fromEntries(entries)
 }
 
-/** The input goes through `JSON.parse`, because a `__proto__` key means something else in a literal. */
+/** The input goes through `JSON.parse`, because in an object literal a `__proto__` key would set the prototype. */
 export function recipeScript(recipe: Recipe, given: Record<string, unknown>): string {
   const json = JSON.stringify(readInput(recipe, given))
   return `return ${recipeAccess(recipe.name)}(JSON.parse(${JSON.stringify(json)}))`
