@@ -3,9 +3,9 @@ import { LOCAL_CALLER } from '../common/caller.ts'
 import { counted } from '../common/values.ts'
 import type { CallOptions, OpenGateway } from '../gateway/types.ts'
 import type { ExecuteInput, Pause, RunOutcome } from '../runs/types.ts'
-import { askAndRecord, record } from './decide.ts'
-import { pauseLines } from './layout/pause.ts'
-import { tell, warn } from './terminal/output.ts'
+import { askAndRecord, recordDecision } from './decide.ts'
+import { formatPause } from './layout/pause.ts'
+import { printStderr, warn } from './terminal/output.ts'
 import { showProgress } from './terminal/progress.ts'
 import type { Prompt } from './terminal/prompt.ts'
 
@@ -23,10 +23,10 @@ async function waitForSignIn(
   const pages = loopbackPages(gateway, { onFailure })
   const accounts = await gateway.accounts()
   try {
-    tell([`Open this in a browser: ${await pages.urlFor(pause, LOCAL_CALLER)}`])
+    printStderr([`Open this in a browser: ${await pages.urlFor(pause, LOCAL_CALLER)}`])
     showProgress('Waiting for the sign-in')
     while ((await gateway.pauses.get(user, pause.run)) && !(await accounts.isConnected(user, pause.api))) {
-      if (signal.aborted) await record(gateway.pauses, pause, 'decline')
+      if (signal.aborted) await recordDecision(gateway.pauses, pause, 'decline')
       else await sleep(SIGN_IN_POLL_MS)
     }
   } finally {
@@ -34,17 +34,17 @@ async function waitForSignIn(
   }
 }
 
-async function putToPerson(gateway: OpenGateway, pause: Pause, prompt: Prompt, signal: AbortSignal): Promise<void> {
-  tell(pauseLines(pause))
+async function askUser(gateway: OpenGateway, pause: Pause, prompt: Prompt, signal: AbortSignal): Promise<void> {
+  printStderr(formatPause(pause))
   if (pause.kind === 'sign-in') return waitForSignIn(gateway, pause, signal)
   if (!(await askAndRecord(gateway.pauses, pause, prompt)))
-    tell(['This was already decided elsewhere, or has expired.'])
+    printStderr(['This was already decided elsewhere, or has expired.'])
 }
 
 /** Runs a script to its end, asking the user at each pause. Without a `prompt`, it stops at the first pause. */
-export async function attend(
+export async function runInteractively(
   gateway: OpenGateway,
-  first: ExecuteInput,
+  start: ExecuteInput,
   prompt: Prompt | undefined,
   signal: AbortSignal,
 ): Promise<RunOutcome> {
@@ -54,12 +54,12 @@ export async function attend(
     canAsk: prompt !== undefined,
     onProgress: ({ calls, seconds }) => showProgress(`Running: ${counted(calls, 'call')} in ${Math.round(seconds)} s`),
   }
-  for (let input = first; ; ) {
+  for (let input = start; ; ) {
     showProgress('Running')
     const outcome = await gateway.run(input, options)
     const { answer, pause } = outcome
     if (pause && prompt) {
-      await putToPerson(gateway, pause, prompt, signal)
+      await askUser(gateway, pause, prompt, signal)
       // Resuming would let the script catch the refusal and carry on.
       if (signal.aborted) return { answer: { status: 'error', error: CANCELLED, writes: pause.writes } }
     } else if (pause || answer.status !== 'running') return outcome

@@ -18,10 +18,9 @@ async function askDecision(prompt: Prompt): Promise<Decision> {
 }
 
 async function askAnswer(prompt: Prompt, choices: string[] = []): Promise<string | undefined> {
+  const label = choices.length > 0 ? `Choose from 1 to ${choices.length}` : 'Answer'
   for (;;) {
-    const reply = await prompt(
-      `${choices.length > 0 ? `Choose from 1 to ${choices.length}` : 'Answer'} (Ctrl-D declines): `,
-    )
+    const reply = await prompt(`${label} (Ctrl-D declines): `)
     if (reply === undefined || choices.length === 0) return reply
     const choice = choices.find((text) => text.toLowerCase() === reply.toLowerCase()) ?? choices[Number(reply) - 1]
     if (choice !== undefined) return choice
@@ -31,7 +30,7 @@ async function askAnswer(prompt: Prompt, choices: string[] = []): Promise<string
 export type Verdict = Decision | 'answer'
 
 /** Returns undefined if the pause has expired or was already decided elsewhere. */
-export async function record(pauses: Pauses, pause: Pause, decision: Decision): Promise<Verdict | undefined> {
+export async function recordDecision(pauses: Pauses, pause: Pause, decision: Decision): Promise<Verdict | undefined> {
   const { user } = LOCAL_CALLER
   const recorded =
     pause.kind === 'approval'
@@ -42,8 +41,8 @@ export async function record(pauses: Pauses, pause: Pause, decision: Decision): 
 
 /** Asks the user to settle an approval or a question that is already on screen, and records the reply. */
 export async function askAndRecord(pauses: Pauses, pause: Pause, prompt: Prompt): Promise<Verdict | undefined> {
-  if (pause.kind !== 'question') return record(pauses, pause, await askDecision(prompt))
+  if (pause.kind !== 'question') return recordDecision(pauses, pause, await askDecision(prompt))
   const answer = await askAnswer(prompt, pause.choices)
-  if (answer === undefined) return record(pauses, pause, 'decline')
+  if (answer === undefined) return recordDecision(pauses, pause, 'decline')
   return (await pauses.answer(LOCAL_CALLER.user, pause.run, answer)) ? 'answer' : undefined
 }

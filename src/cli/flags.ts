@@ -16,7 +16,7 @@ type Settings = Record<string, unknown>
 
 export const DEFAULT_API_NAME = 'api'
 
-const copyOf = (value: unknown): Settings => (isRecord(value) ? { ...value } : {})
+const copyRecord = (value: unknown): Settings => (isRecord(value) ? { ...value } : {})
 
 export const looksSecret = (header: string): boolean => /auth|cookie|key|token|secret|password|session/i.test(header)
 
@@ -27,19 +27,19 @@ export function splitName(text: string): { name: string | undefined; value: stri
 }
 
 function addSpecs(apis: Map<string, Settings>, specs: string[]): void {
-  const given = new Set<string>()
+  const seen = new Set<string>()
   for (const { name = DEFAULT_API_NAME, value } of specs.map(splitName)) {
     if (!value) throw new ConfigError('--spec needs a file or a URL.')
-    if (given.has(name)) {
+    if (seen.has(name)) {
       throw new ConfigError(`Two specs are named "${name}". Give each its own name: --spec NAME=FILE.`)
     }
-    given.add(name)
+    seen.add(name)
     // A flag's path is relative to the working folder, not to the configuration file.
     apis.set(name, { ...apis.get(name), spec: resolveLocation(value, process.cwd()) })
   }
 }
 
-function apiFor(apis: Map<string, Settings>, name: string | undefined, flag: string): Settings {
+function findApi(apis: Map<string, Settings>, name: string | undefined, flag: string): Settings {
   const names = [...apis.keys()]
   const api = apis.get(name ?? (names.length > 1 ? DEFAULT_API_NAME : (names[0] ?? '')))
   if (api) return api
@@ -52,9 +52,9 @@ function addHeader(apis: Map<string, Settings>, text: string): void {
   const [, header, value] = /^\s*([^:\s]+)\s*:(.*)$/s.exec(line) ?? []
   if (!header) throw new ConfigError("--header needs a name, a colon and a value, in quotes: --header 'Name: value'.")
   // One API's credential must not be sent to another.
-  const isForOne = name || looksSecret(header)
-  for (const api of isForOne ? [apiFor(apis, name, `--header 'NAME=${header}: …'`)] : apis.values()) {
-    const others = Object.entries(copyOf(api.headers)).filter(([key]) => key.toLowerCase() !== header.toLowerCase())
+  const isForOneApi = name || looksSecret(header)
+  for (const api of isForOneApi ? [findApi(apis, name, `--header 'NAME=${header}: …'`)] : apis.values()) {
+    const others = Object.entries(copyRecord(api.headers)).filter(([key]) => key.toLowerCase() !== header.toLowerCase())
     api.headers = Object.fromEntries([...others, [header, value?.trim()]])
     if (header.toLowerCase() === 'authorization') api.auth = undefined
   }
@@ -63,14 +63,14 @@ function addHeader(apis: Map<string, Settings>, text: string): void {
 /** Returns `settings` with the flags overriding them. */
 export function withFlags(settings: Settings, flags: Flags): Settings {
   const merged = { ...settings, ...(flags.writes && { writes: flags.writes }) }
-  const written = settings.apis ?? {}
+  const configured = settings.apis ?? {}
   // Malformed settings are left as they are, so that schema validation can explain the mistake.
-  if (!isRecord(written) || !Object.values(written).every((api) => api === null || isRecord(api))) return merged
-  const apis = new Map(Object.entries(written).map(([name, api]) => [name, copyOf(api)]))
+  if (!isRecord(configured) || !Object.values(configured).every((api) => api === null || isRecord(api))) return merged
+  const apis = new Map(Object.entries(configured).map(([name, api]) => [name, copyRecord(api)]))
   addSpecs(apis, flags.spec ?? [])
   if (apis.size === 0) return merged
   for (const { name, value } of (flags.baseUrl ?? []).map(splitName)) {
-    apiFor(apis, name, '--base-url NAME=URL').baseUrl = value
+    findApi(apis, name, '--base-url NAME=URL').baseUrl = value
   }
   for (const header of flags.header ?? []) addHeader(apis, header)
   return { ...merged, apis: Object.fromEntries(apis) }

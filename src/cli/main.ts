@@ -2,31 +2,31 @@
 import { CommanderError } from 'commander'
 import { ConfigError, KeyholeError, messageOf, systemCodeOf } from '../common/errors.ts'
 import { createProgram } from './program.ts'
-import { flush, styled, tell } from './terminal/output.ts'
+import { flush, printStderr, styled } from './terminal/output.ts'
 
-function statusOf(error: unknown): number {
+function reportError(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2
   // Only a bug in Keyhole itself is worth a stack trace.
-  const isFault = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError
-  const [first = '', ...rest] = ((isFault && error.stack) || messageOf(error)).split('\n')
+  const isBug = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError
+  const [first = '', ...rest] = ((isBug && error.stack) || messageOf(error)).split('\n')
   const hint = error instanceof KeyholeError && error.hint ? [error.hint] : []
-  tell([[styled('red', 'Error: '), first], ...[...rest, ...hint].map((line) => `  ${line}`)])
+  printStderr([[styled('red', 'Error: '), first], ...[...rest, ...hint].map((line) => `  ${line}`)])
   return error instanceof ConfigError ? 2 : 1
 }
 
 // A reader such as `head` may close the pipe early (EPIPE), which is fine. Other errors, like a full disk, are not.
-let lostOutput: Error | undefined
+let outputError: Error | undefined
 process.stdout.on('error', (error) => {
-  if (systemCodeOf(error) !== 'EPIPE') lostOutput ??= new Error(`The output could not be written: ${error.message}`)
+  if (systemCodeOf(error) !== 'EPIPE') outputError ??= new Error(`The output could not be written: ${error.message}`)
 })
 process.stderr.on('error', () => {})
 
 try {
   await createProgram().parseAsync()
   await flush()
-  if (lostOutput) throw lostOutput
+  if (outputError) throw outputError
 } catch (error) {
-  process.exitCode = statusOf(error)
+  process.exitCode = reportError(error)
   await flush()
 }
 // Idle connections, or a spec that is still loading, must not keep a finished command alive.

@@ -31,12 +31,12 @@ function addCommands(program: Command): void {
       .action(async function () {
         process.exitCode = await (await ACTIONS[name]())(this.args, this.optsWithGlobals() as never)
       })
-  const serving = (name: 'serve' | 'demo', summary: string): Command =>
+  const serverCommand = (name: 'serve' | 'demo', summary: string): Command =>
     command(name, summary)
       .option('--http <[host:]port>', 'serve Streamable HTTP at /mcp (the host defaults to 127.0.0.1)', parseAddress)
       .option('--drain-seconds <seconds>', 'with --http: how long runs get to finish on SIGTERM', parseNumber, 25)
 
-  serving('serve', 'serve MCP over stdio, or over HTTP')
+  serverCommand('serve', 'serve MCP over stdio, or over HTTP')
   command('search', 'find operations; with no query, sum up the APIs')
     .argument('[query...]')
     .option('--api <name>', 'search one API only')
@@ -65,7 +65,7 @@ function addCommands(program: Command): void {
   )
   command('types', 'print the .d.ts of the script globals')
   command('report', 'sum up the audit log').option('--json', 'print the summary as JSON')
-  serving('demo', 'serve the built-in demo shop behind the gateway')
+  serverCommand('demo', 'serve the built-in demo shop behind the gateway')
 }
 
 export function createProgram(): Command {

@@ -3,7 +3,7 @@ import type { Config } from '../config/schema.ts'
 import { openGateway } from '../gateway/gateway.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import type { Flags } from './flags.ts'
-import { configSource } from './settings.ts'
+import { openConfigSource } from './settings.ts'
 import { warn } from './terminal/output.ts'
 import { clearProgress, showProgress } from './terminal/progress.ts'
 
@@ -27,7 +27,7 @@ export async function withOpenGateway<T>(config: Config, work: (gateway: OpenGat
 
 /** Like `withOpenGateway`, but gets the configuration from the flags and waits for the specs to load first. */
 export async function withGateway<T>(flags: Flags, work: (gateway: OpenGateway) => Promise<T>): Promise<T> {
-  return withOpenGateway(await (await configSource(flags)).read(), async (gateway) => {
+  return withOpenGateway(await (await openConfigSource(flags)).read(), async (gateway) => {
     await gateway.ready
     clearProgress()
     return work(gateway)

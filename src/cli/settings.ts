@@ -18,13 +18,13 @@ const NOTHING_TO_SERVE = `There is no keyhole.yaml in this folder, and no spec w
 --demo               the built-in demo shop`
 
 /** With `--spec` or `--demo`, a configuration file in the working folder is ignored. */
-function configFileFor(flags: Flags): string | undefined {
+function chooseConfigFile(flags: Flags): string | undefined {
   if (flags.demo && flags.config) throw new ConfigError('The demo has its own configuration: leave out --config.')
   const file = flags.config ?? (flags.spec || flags.demo ? undefined : findConfigFile())
   return file === undefined ? undefined : path.resolve(file)
 }
 
-function parseFrom(file: string | undefined, settings: unknown): Config {
+function parseSettings(file: string | undefined, settings: unknown): Config {
   try {
     return parseConfig(settings, file && path.dirname(file))
   } catch (error) {
@@ -33,13 +33,13 @@ function parseFrom(file: string | undefined, settings: unknown): Config {
 }
 
 /** With `--demo`, this also starts the demo's server, which runs until the process ends. */
-export async function configSource(flags: Flags): Promise<ConfigSource> {
-  const file = configFileFor(flags)
+export async function openConfigSource(flags: Flags): Promise<ConfigSource> {
+  const file = chooseConfigFile(flags)
   if (!file && !flags.spec && !flags.demo) throw new ConfigError(NOTHING_TO_SERVE)
   const builtIn = flags.demo ? await (await import('../demo/settings.ts')).demoSettings() : {}
   return {
     file,
-    read: async () => parseFrom(file, withFlags(file ? await readConfigFile(file, warn) : builtIn, flags)),
+    read: async () => parseSettings(file, withFlags(file ? await readConfigFile(file, warn) : builtIn, flags)),
   }
 }
 
@@ -48,8 +48,8 @@ export async function configSource(flags: Flags): Promise<ConfigSource> {
  * the APIs' credentials, which are often set only in the MCP client's environment.
  */
 export async function configWithoutApis(flags: Flags, keys: (keyof Config)[]): Promise<Config> {
-  const file = configFileFor(flags)
+  const file = chooseConfigFile(flags)
   const settings = file ? await readConfigFile(file, warn) : {}
   const wanted = Object.fromEntries(keys.map((key) => [key, settings[key]]))
-  return { ...parseFrom(file, { ...wanted, apis: { api: { spec: 'unused' } } }), apis: {} }
+  return { ...parseSettings(file, { ...wanted, apis: { api: { spec: 'unused' } } }), apis: {} }
 }

@@ -12,7 +12,7 @@ export interface Call {
 /** A handler answers with a `Response`, or with a value to send as JSON. */
 export type Routes = Record<string, (call: Call) => unknown>
 
-export class Refusal extends Error {
+export class HttpError extends Error {
   readonly status: number
 
   constructor(status: 401 | 404 | 405 | 409 | 413 | 422, message: string) {
@@ -24,15 +24,9 @@ export class Refusal extends Error {
 export const created = (value: unknown): Response => Response.json(value, { status: 201 })
 
 /** Finds the row whose `key` is `id`. An unknown id is a 404 if it came from the path; pass 422 if from a body. */
-export function find<Row>(
-  rows: Row[],
-  key: keyof Row,
-  id: string | number,
-  noun: string,
-  status: 404 | 422 = 404,
-): Row {
+export function find<T>(rows: T[], key: keyof T, id: string | number, noun: string, status: 404 | 422 = 404): T {
   const row = rows.find((candidate) => String(candidate[key]) === String(id))
-  if (!row) throw new Refusal(status, `There is no ${noun} ${id}.`)
+  if (!row) throw new HttpError(status, `There is no ${noun} ${id}.`)
   return row
 }
 
@@ -41,26 +35,27 @@ export function remove<Row>(rows: Row[], row: Row): Response {
   return new Response(null, { status: 204 })
 }
 
-export function checked<T>(schema: z.ZodType<T>, value: unknown): T {
+export function validate<T>(schema: z.ZodType<T>, value: unknown): T {
   const { data, error } = schema.safeParse(value)
   if (!error) return data
-  throw new Refusal(422, error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`).join('; '))
+  const problems = error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`)
+  throw new HttpError(422, problems.join('; '))
 }
 
-export async function bodyOf<T>({ request }: Call, schema: z.ZodType<T>): Promise<T> {
+export async function parseBody<T>({ request }: Call, schema: z.ZodType<T>): Promise<T> {
   const text = await request.text()
   try {
-    return checked(schema, JSON.parse(text || '{}'))
+    return validate(schema, JSON.parse(text || '{}'))
   } catch (error) {
-    throw error instanceof SyntaxError ? new Refusal(422, 'The body is not JSON.') : error
+    throw error instanceof SyntaxError ? new HttpError(422, 'The body is not JSON.') : error
   }
 }
 
-export function formOf({ request }: Call): Promise<Record<string, unknown>> {
+export function parseForm({ request }: Call): Promise<Record<string, unknown>> {
   return request.formData().then(Object.fromEntries, () => {
-    throw new Refusal(422, 'The body is not a form.')
+    throw new HttpError(422, 'The body is not a form.')
   })
 }
 
-export const queryOf = <Shape extends z.ZodRawShape>({ url }: Call, shape: Shape) =>
-  checked(z.object(shape).partial(), Object.fromEntries(url.searchParams))
+export const parseQuery = <Shape extends z.ZodRawShape>({ url }: Call, shape: Shape) =>
+  validate(z.object(shape).partial(), Object.fromEntries(url.searchParams))

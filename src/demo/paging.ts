@@ -1,11 +1,11 @@
 import { z } from 'zod'
-import { type Call, queryOf, Refusal } from './http.ts'
+import { type Call, HttpError, parseQuery } from './http.ts'
 
 // Real APIs page in many ways, so the demo has five.
 
-const USUAL_SIZE = 50
-const whole = z.coerce.number().int()
-const size = whole.min(1).max(200)
+const DEFAULT_SIZE = 50
+const integer = z.coerce.number().int()
+const size = integer.min(1).max(200)
 
 function pageUrl({ url }: Call, page: number): string {
   const next = new URL(url)
@@ -15,7 +15,7 @@ function pageUrl({ url }: Call, page: number): string {
 
 /** Responds with a bare array, and puts the next page in the `Link` header. */
 export function withLinkHeader(call: Call, rows: unknown[]): Response {
-  const { page = 1, per_page = USUAL_SIZE } = queryOf(call, { page: whole.min(1), per_page: size })
+  const { page = 1, per_page = DEFAULT_SIZE } = parseQuery(call, { page: integer.min(1), per_page: size })
   const last = Math.ceil(rows.length / per_page)
   const link = `<${pageUrl(call, page + 1)}>; rel="next", <${pageUrl(call, last)}>; rel="last"`
   const headers = { 'x-total-count': String(rows.length), ...(page < last && { link }) }
@@ -23,21 +23,21 @@ export function withLinkHeader(call: Call, rows: unknown[]): Response {
 }
 
 export function withNextUrl(call: Call, rows: unknown[]): object {
-  const { page = 1, page_size = USUAL_SIZE } = queryOf(call, { page: whole.min(1), page_size: size })
+  const { page = 1, page_size = DEFAULT_SIZE } = parseQuery(call, { page: integer.min(1), page_size: size })
   const next = page * page_size < rows.length ? pageUrl(call, page + 1) : null
   return { count: rows.length, next, results: rows.slice((page - 1) * page_size, page * page_size) }
 }
 
 export function withOffset(call: Call, rows: unknown[]): object {
-  const { offset = 0, limit = USUAL_SIZE } = queryOf(call, { offset: whole.min(0), limit: size })
+  const { offset = 0, limit = DEFAULT_SIZE } = parseQuery(call, { offset: integer.min(0), limit: size })
   return { items: rows.slice(offset, offset + limit), total: rows.length, offset, limit }
 }
 
 /** The rows must be sorted by descending id. */
 export function withCursor(call: Call, rows: { id: number }[]): object {
-  const { cursor, limit = USUAL_SIZE } = queryOf(call, { cursor: z.string(), limit: size })
+  const { cursor, limit = DEFAULT_SIZE } = parseQuery(call, { cursor: z.string(), limit: size })
   const below = cursor ? Number(/^below:(\d+)$/.exec(Buffer.from(cursor, 'base64url').toString())?.[1]) : Infinity
-  if (Number.isNaN(below)) throw new Refusal(422, 'cursor: expected the next_cursor of an earlier page')
+  if (Number.isNaN(below)) throw new HttpError(422, 'cursor: expected the next_cursor of an earlier page')
   const rest = rows.filter(({ id }) => id < below)
   const data = rest.slice(0, limit)
   return {
@@ -47,8 +47,8 @@ export function withCursor(call: Call, rows: { id: number }[]): object {
 }
 
 export function withLastId(call: Call, rows: { id: string }[]): object {
-  const { starting_after, limit = USUAL_SIZE } = queryOf(call, { starting_after: z.string(), limit: size })
+  const { starting_after, limit = DEFAULT_SIZE } = parseQuery(call, { starting_after: z.string(), limit: size })
   const start = rows.findIndex(({ id }) => id === starting_after) + 1
-  if (starting_after && start === 0) throw new Refusal(422, 'starting_after: expected an id from this list')
+  if (starting_after && start === 0) throw new HttpError(422, 'starting_after: expected an id from this list')
   return { data: rows.slice(start, start + limit), has_more: start + limit < rows.length }
 }

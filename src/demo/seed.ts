@@ -8,14 +8,14 @@ import {
   segment,
   warehouseId,
 } from './model.ts'
-import { addNote, cancel, DAY_MS, pay, placeOrder, refund, ship, timeOf } from './trade.ts'
+import { addNote, cancel, DAY_MS, pay, placeOrder, refund, ship, toIsoTime } from './trade.ts'
 
 const CUSTOMERS = 800
 const ORDERS = 5000
 const START = Date.UTC(2025, 0, 1)
 const END = Date.UTC(2026, 0, 1)
 
-const TRADES = ['Studio', 'Logistics', 'Labs', 'Consulting', 'Academy', 'Works', 'Media', 'Clinic']
+const INDUSTRIES = ['Studio', 'Logistics', 'Labs', 'Consulting', 'Academy', 'Works', 'Media', 'Clinic']
 const CITIES = {
   Berlin: 'DE',
   Munich: 'DE',
@@ -28,7 +28,7 @@ const CITIES = {
   Vienna: 'AT',
   Dublin: 'IE',
 }
-const LINES = ['Basic', 'Compact', 'Classic', 'Eco', 'Plus', 'Studio', 'Pro', 'Prime']
+const PRODUCT_LINES = ['Basic', 'Compact', 'Classic', 'Eco', 'Plus', 'Studio', 'Pro', 'Prime']
 const RANGES = {
   desks: { prefix: 'DSK', cents: 24_000, things: ['Standing Desk', 'Corner Desk', 'Meeting Table', 'Side Table'] },
   chairs: { prefix: 'CHR', cents: 14_000, things: ['Task Chair', 'Stool', 'Visitor Chair', 'Armchair'] },
@@ -37,11 +37,11 @@ const RANGES = {
   stationery: { prefix: 'STA', cents: 700, things: ['Notebook', 'Pen Set', 'Stapler', 'Printer Paper'] },
   electronics: { prefix: 'ELC', cents: 9000, things: ['Monitor', 'Keyboard', 'Headset', 'Webcam'] },
 }
-const OPINIONS = ['Broke within a week.', 'Flimsier than it looks.', 'Does the job.', 'Good value.', 'We ordered more.']
+const REVIEWS = ['Broke within a week.', 'Flimsier than it looks.', 'Does the job.', 'Good value.', 'We ordered more.']
 const NOTES = ['Deliver to the back entrance.', 'Asked for a copy of the invoice.', 'Call before delivery.']
 
 /** Generates the same numbers on every start, so that examples always have the same results. */
-function seededDice() {
+function createRng() {
   let state = 20_250_101
   const next = (): number => {
     state = (state * 48_271) % 2_147_483_647
@@ -52,85 +52,85 @@ function seededDice() {
   return { next, pick, between: (low: number, high: number): number => low + Math.floor(next() * (high - low + 1)) }
 }
 
-type Dice = ReturnType<typeof seededDice>
+type Rng = ReturnType<typeof createRng>
 
-function customerOf(id: number, dice: Dice): Customer {
-  const [city, country] = dice.pick(Object.entries(CITIES))
+function createCustomer(id: number, rng: Rng): Customer {
+  const [city, country] = rng.pick(Object.entries(CITIES))
   return {
     id,
-    name: `${city} ${dice.pick(TRADES)} ${id}`,
+    name: `${city} ${rng.pick(INDUSTRIES)} ${id}`,
     email: `customer${id}@example.com`,
-    segment: dice.pick(segment.options, 1.4),
+    segment: rng.pick(segment.options, 1.4),
     address: {
-      line1: `${dice.between(1, 180)} Example Street`,
+      line1: `${rng.between(1, 180)} Example Street`,
       city,
-      postal_code: String(dice.between(10_000, 99_999)),
+      postal_code: String(rng.between(10_000, 99_999)),
       country,
     },
-    tags: dice.next() < 0.1 ? ['key-account'] : [],
-    created_at: timeOf(START - (CUSTOMERS + 1 - id) * DAY_MS),
+    tags: rng.next() < 0.1 ? ['key-account'] : [],
+    created_at: toIsoTime(START - (CUSTOMERS + 1 - id) * DAY_MS),
   }
 }
 
-function productsOf(dice: Dice): Product[] {
+function createProducts(rng: Rng): Product[] {
   return categoryId.options.flatMap((category) => {
     const { prefix, cents, things } = RANGES[category]
-    const models = things.flatMap((thing) => LINES.map((line, grade) => ({ thing, line, grade })))
-    return models.map(({ thing, line, grade }, at) => ({
-      sku: `${prefix}-${String(at + 1).padStart(3, '0')}`,
+    const models = things.flatMap((thing) => PRODUCT_LINES.map((line, grade) => ({ thing, line, grade })))
+    return models.map(({ thing, line, grade }, index) => ({
+      sku: `${prefix}-${String(index + 1).padStart(3, '0')}`,
       name: `${line} ${thing}`,
       category,
-      price_cents: Math.ceil((cents * (0.6 + grade * 0.15 + dice.next() * 0.3)) / 100) * 100 - 1,
+      price_cents: Math.ceil((cents * (0.6 + grade * 0.15 + rng.next() * 0.3)) / 100) * 100 - 1,
       description: `The ${thing.toLowerCase()} of our ${line} line, with a ${1 + (grade >> 1)}-year warranty.`,
-      active: at % 16 !== 15,
+      active: index % 16 !== 15,
     }))
   })
 }
 
 /** Simulates what happens to an order up to the end of the year: payment, shipping, refund and review. */
-function liveThrough(shop: Shop, order: Order, placed: number, dice: Dice): void {
-  const fate = dice.next()
+function simulateOrder(shop: Shop, order: Order, placed: number, rng: Rng): void {
+  const roll = rng.next()
   const shipped = placed + 2 * DAY_MS
-  if (fate < 0.05) addNote(shop, order, dice.pick(NOTES), placed)
-  if (fate < 0.02) return
-  if (fate > 0.04) pay(order, placed + dice.between(1, 30) * 60_000)
-  if (fate < 0.07) cancel(shop, order, placed + 3_600_000)
+  if (roll < 0.05) addNote(shop, order, rng.pick(NOTES), placed)
+  if (roll < 0.02) return
+  if (roll > 0.04) pay(order, placed + rng.between(1, 30) * 60_000)
+  if (roll < 0.07) cancel(shop, order, placed + 3_600_000)
   if (order.status !== 'paid' || shipped > END) return
-  const route = { carrier: dice.pick(carrier.options, 1.5), warehouse_id: dice.pick(warehouseId.options) }
-  const shipment = ship(shop, order, route, shipped)
+  const delivery = { carrier: rng.pick(carrier.options, 1.5), warehouse_id: rng.pick(warehouseId.options) }
+  const shipment = ship(shop, order, delivery, shipped)
   const promised = Date.parse(shipment.estimated_delivery_at)
-  const isLate = dice.next() < (shipment.carrier === 'freight' ? 0.3 : 0.1)
-  const delivered = promised + dice.next() * DAY_MS * (isLate ? 6 : -1)
+  const isLate = rng.next() < (shipment.carrier === 'freight' ? 0.3 : 0.1)
+  const delivered = promised + rng.next() * DAY_MS * (isLate ? 6 : -1)
   if (delivered > END) {
     if (promised < END) shipment.status = 'delayed'
     return
   }
   order.status = shipment.status = 'delivered'
-  shipment.delivered_at = timeOf(delivered)
-  const item = dice.pick(order.items)
-  const isUnhappy = dice.next() < (isLate ? 0.2 : 0.05)
+  shipment.delivered_at = toIsoTime(delivered)
+  const item = rng.pick(order.items)
+  const isUnhappy = rng.next() < (isLate ? 0.2 : 0.05)
   if (isUnhappy) {
-    const reason = isLate ? 'late' : dice.pick(['damaged', 'wrong_item', 'changed_mind'] as const, 1.5)
+    const reason = isLate ? 'late' : rng.pick(['damaged', 'wrong_item', 'changed_mind'] as const, 1.5)
     refund(shop, order, { amount_cents: Math.min(item.total_cents, order.total_cents), reason }, delivered)
   }
-  if (dice.next() > 0.3) return
-  const rating = isUnhappy ? dice.between(1, 2) : dice.between(3, 5)
-  const review = { sku: item.sku, customer_id: order.customer_id, rating, text: OPINIONS[rating - 1] ?? '' }
+  if (rng.next() > 0.3) return
+  const rating = isUnhappy ? rng.between(1, 2) : rng.between(3, 5)
+  const review = { sku: item.sku, customer_id: order.customer_id, rating, text: REVIEWS[rating - 1] ?? '' }
   shop.reviews.push({ id: shop.reviews.length + 1, ...review, created_at: shipment.delivered_at })
 }
 
 /** Creates a shop with a year of orders. */
 export function seedShop(): Shop {
-  const dice = seededDice()
-  const products = productsOf(dice)
+  const rng = createRng()
+  const products = createProducts(rng)
   const shop: Shop = {
-    customers: Array.from({ length: CUSTOMERS }, (_, at) => customerOf(at + 1, dice)),
+    customers: Array.from({ length: CUSTOMERS }, (_, index) => createCustomer(index + 1, rng)),
     products,
     stock: products.flatMap(({ sku }) =>
       warehouseId.options.map((warehouse_id) => ({
         sku,
         warehouse_id,
-        on_hand: dice.between(0, 300),
+        on_hand: rng.between(0, 300),
         reorder_point: 20,
       })),
     ),
@@ -146,18 +146,18 @@ export function seedShop(): Shop {
     reviews: [],
     images: new Map(),
   }
-  for (let at = 0; at < ORDERS; at++) {
+  for (let index = 0; index < ORDERS; index++) {
     // Orders become more frequent through the year.
-    const placed = START + ((at + dice.next()) / ORDERS) ** 0.8 * (END - START - DAY_MS / 4)
-    const chosen = new Set(Array.from({ length: dice.between(1, 4) }, () => dice.pick(products)))
+    const placed = START + ((index + rng.next()) / ORDERS) ** 0.8 * (END - START - DAY_MS / 4)
+    const chosen = new Set(Array.from({ length: rng.between(1, 4) }, () => rng.pick(products)))
     const lines = [...chosen].map((product) => ({
       product,
-      quantity: dice.between(1, product.price_cents < 2000 ? 20 : 3),
+      quantity: rng.between(1, product.price_cents < 2000 ? 20 : 3),
     }))
-    const coupon = dice.next() < 0.15 ? dice.pick(shop.coupons, 2) : undefined
-    const order = placeOrder(shop, { customer: dice.pick(shop.customers, 1.8), lines, coupon }, placed)
-    liveThrough(shop, order, placed, dice)
+    const coupon = rng.next() < 0.15 ? rng.pick(shop.coupons, 2) : undefined
+    const order = placeOrder(shop, { customer: rng.pick(shop.customers, 1.8), lines, coupon }, placed)
+    simulateOrder(shop, order, placed, rng)
   }
-  for (const dated of [shop.refunds, shop.reviews]) dated.sort((a, b) => (a.created_at < b.created_at ? -1 : 1))
+  for (const rows of [shop.refunds, shop.reviews]) rows.sort((a, b) => (a.created_at < b.created_at ? -1 : 1))
   return shop
 }

@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import http from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { messageOf } from '../common/errors.ts'
-import { Refusal } from './http.ts'
+import { HttpError } from './http.ts'
 import type { Shop } from './model.ts'
 import { customerRoutes } from './routes/customers.ts'
 import { moneyRoutes } from './routes/money.ts'
@@ -25,7 +25,7 @@ export interface DemoOptions {
   onResponse?: (body: Buffer) => void
 }
 
-const LARGEST_BODY = 1_100_000
+const MAX_BODY_BYTES = 1_100_000
 const ERROR_CODES: Record<number, string> = {
   401: 'unauthorized',
   404: 'not_found',
@@ -51,17 +51,17 @@ async function readBody(incoming: http.IncomingMessage): Promise<Buffer | undefi
   let size = 0
   for await (const chunk of incoming as AsyncIterable<Buffer>) {
     size += chunk.length
-    if (size <= LARGEST_BODY) chunks.push(chunk)
+    if (size <= MAX_BODY_BYTES) chunks.push(chunk)
   }
-  if (size > LARGEST_BODY) throw new Refusal(413, 'The body is larger than 1 MB.')
+  if (size > MAX_BODY_BYTES) throw new HttpError(413, 'The body is larger than 1 MB.')
   return size > 0 ? Buffer.concat(chunks) : undefined
 }
 
-async function answer(incoming: http.IncomingMessage, url: URL, shop: Shop): Promise<Response> {
+async function dispatch(incoming: http.IncomingMessage, url: URL, shop: Shop): Promise<Response> {
   const { method } = incoming
   const onPath = ROUTES.filter(({ pattern }) => pattern.test(url.pathname))
   const route = onPath.find((candidate) => candidate.method === method)
-  if (!route) throw new Refusal(onPath.length > 0 ? 405 : 404, `There is no ${method} ${url.pathname}.`)
+  if (!route) throw new HttpError(onPath.length > 0 ? 405 : 404, `There is no ${method} ${url.pathname}.`)
   const headers = { 'content-type': incoming.headers['content-type'] ?? '' }
   const request = new Request(url, { method, headers, body: method === 'GET' ? undefined : await readBody(incoming) })
   const result = await route.handle({ shop, url, id: route.pattern.exec(url.pathname)?.[1] ?? '', request })
@@ -69,7 +69,7 @@ async function answer(incoming: http.IncomingMessage, url: URL, shop: Shop): Pro
 }
 
 function errorResponse(error: unknown): Response {
-  const status = error instanceof Refusal ? error.status : 500
+  const status = error instanceof HttpError ? error.status : 500
   return Response.json({ error: { code: ERROR_CODES[status] ?? 'internal', message: messageOf(error) } }, { status })
 }
 
@@ -78,9 +78,9 @@ export async function startDemoApi({ port = 0, onResponse }: DemoOptions = {}): 
   const apiKey = `demo_${randomBytes(16).toString('hex')}`
   let shop: Shop | undefined
   const respond = async (incoming: http.IncomingMessage): Promise<Response> => {
-    if (incoming.headers['x-api-key'] !== apiKey) throw new Refusal(401, 'Send the API key in the X-API-Key header.')
+    if (incoming.headers['x-api-key'] !== apiKey) throw new HttpError(401, 'Send the API key in the X-API-Key header.')
     shop ??= seedShop()
-    return answer(incoming, new URL(url + incoming.url), shop)
+    return dispatch(incoming, new URL(url + incoming.url), shop)
   }
   const server = http.createServer(async (incoming, outgoing) => {
     const response = await respond(incoming).catch(errorResponse)

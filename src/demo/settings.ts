@@ -4,10 +4,10 @@ import type { ConfigInput } from '../config/schema.ts'
 import { type DemoApi, type DemoOptions, startDemoApi } from './server.ts'
 
 /** The first is the spec's port. An approval is tied to its URL, so resuming a run needs the same port again. */
-const USUAL_PORTS = [4820, 4821, 4822, 4823]
+const PREFERRED_PORTS = [4820, 4821, 4822, 4823]
 
 async function startOnFreePort(options: DemoOptions): Promise<DemoApi> {
-  for (const port of USUAL_PORTS) {
+  for (const port of PREFERRED_PORTS) {
     const demo = await startDemoApi({ ...options, port }).catch(() => undefined)
     if (demo) return demo
   }

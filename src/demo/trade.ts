@@ -14,7 +14,10 @@ const FIRST_ORDER_ID = 1001
 const SHIPPING_CENTS = 690
 const PROMISED_DAYS = { express: 2, post: 5, freight: 7 }
 
-export const timeOf = (ms: number): string => `${new Date(ms).toISOString().slice(0, 19)}Z`
+export const toIsoTime = (ms: number): string => `${new Date(ms).toISOString().slice(0, 19)}Z`
+
+type Delivery = Pick<Shipment, 'carrier' | 'warehouse_id'>
+type RefundTerms = Pick<Refund, 'amount_cents' | 'reason'>
 
 interface Purchase {
   customer: Customer
@@ -39,7 +42,7 @@ export function placeOrder(shop: Shop, { customer, lines, coupon, address }: Pur
     id: FIRST_ORDER_ID + shop.orders.length,
     customer_id: customer.id,
     status: 'pending',
-    created_at: timeOf(now),
+    created_at: toIsoTime(now),
     items,
     total_cents: subtotal - discount + shipping + tax,
     refunded_cents: 0,
@@ -60,19 +63,19 @@ export function placeOrder(shop: Shop, { customer, lines, coupon, address }: Pur
 
 export function pay(order: Order, now: number): Order {
   order.status = 'paid'
-  order.paid_at = timeOf(now)
+  order.paid_at = toIsoTime(now)
   return order
 }
 
-export function ship(shop: Shop, order: Order, how: Pick<Shipment, 'carrier' | 'warehouse_id'>, now: number): Shipment {
+export function ship(shop: Shop, order: Order, delivery: Delivery, now: number): Shipment {
   const shipment: Shipment = {
     id: `shp_${shop.shipments.length + 1}`,
     order_id: order.id,
     status: 'in_transit',
-    ...how,
+    ...delivery,
     tracking_number: `TRK${700_000_000 + order.id * 7919}`,
-    shipped_at: timeOf(now),
-    estimated_delivery_at: timeOf(now + PROMISED_DAYS[how.carrier] * DAY_MS),
+    shipped_at: toIsoTime(now),
+    estimated_delivery_at: toIsoTime(now + PROMISED_DAYS[delivery.carrier] * DAY_MS),
     delivered_at: null,
   }
   order.status = 'shipped'
@@ -80,11 +83,11 @@ export function ship(shop: Shop, order: Order, how: Pick<Shipment, 'carrier' | '
   return shipment
 }
 
-export function refund(shop: Shop, order: Order, what: Pick<Refund, 'amount_cents' | 'reason'>, now: number): Refund {
-  const made = { id: `re_${shop.refunds.length + 1}`, order_id: order.id, ...what, created_at: timeOf(now) }
-  order.refunded_cents += what.amount_cents
-  shop.refunds.push(made)
-  return made
+export function refund(shop: Shop, order: Order, terms: RefundTerms, now: number): Refund {
+  const record = { id: `re_${shop.refunds.length + 1}`, order_id: order.id, ...terms, created_at: toIsoTime(now) }
+  order.refunded_cents += terms.amount_cents
+  shop.refunds.push(record)
+  return record
 }
 
 export function cancel(shop: Shop, order: Order, now: number): Order {
@@ -95,7 +98,7 @@ export function cancel(shop: Shop, order: Order, now: number): Order {
 }
 
 export function addNote(shop: Shop, order: Order, text: string, now: number): Note {
-  const note = { id: shop.notes.length + 1, order_id: order.id, text, created_at: timeOf(now) }
+  const note = { id: shop.notes.length + 1, order_id: order.id, text, created_at: toIsoTime(now) }
   shop.notes.push(note)
   return note
 }

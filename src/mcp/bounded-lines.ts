@@ -7,14 +7,14 @@ const EDGE_BYTES = 200
 const ID_AT_START = /^\s*\{[^{]*?"id"\s*:\s*(-?\d{1,15}|"[\w .:-]*")\s*,/
 const ID_AT_END = /"id"\s*:\s*(-?\d{1,15}|"[\w .:-]*")[^{}]*\}\s*$/
 
-function idOf(start: Buffer, end: Buffer): RequestId | undefined {
+function findRequestId(start: Buffer, end: Buffer): RequestId | undefined {
   const id = (ID_AT_START.exec(start.toString()) ?? ID_AT_END.exec(end.toString()))?.[1]
   if (id === undefined) return undefined
   return id.startsWith('"') ? id.slice(1, -1) : Number(id)
 }
 
 /** Passes on whole lines, but drops any over `maxBytes`, which would make the SDK's reader disconnect the client. */
-export function boundedLines(mostBytes: number, onDropped: (id: RequestId | undefined) => void): Transform {
+export function limitLineLength(maxBytes: number, onDropped: (id: RequestId | undefined) => void): Transform {
   let pieces: Buffer[] = []
   let size = 0
   return new Transform({
@@ -26,14 +26,14 @@ export function boundedLines(mostBytes: number, onDropped: (id: RequestId | unde
         pieces.push(chunk.subarray(from, to))
         size += to - from
         from = to
-        if (size > mostBytes) {
+        if (size > maxBytes) {
           const kept = Buffer.concat(pieces)
           pieces = [kept.subarray(0, EDGE_BYTES), kept.subarray(-EDGE_BYTES)]
         }
         if (chunk[to - 1] !== NEWLINE) continue
         const line = Buffer.concat(pieces)
-        if (size <= mostBytes) this.push(line)
-        else onDropped(idOf(line.subarray(0, EDGE_BYTES), line.subarray(-EDGE_BYTES)))
+        if (size <= maxBytes) this.push(line)
+        else onDropped(findRequestId(line.subarray(0, EDGE_BYTES), line.subarray(-EDGE_BYTES)))
         pieces = []
         size = 0
       }

@@ -8,21 +8,21 @@ import { callerOf, type Front } from './front.ts'
 export type Era = 'legacy' | 'modern'
 
 /** The context of one tool call, in the same form for every protocol era and transport. */
-export interface Exchange extends Front {
+export interface CallContext extends Front {
   era: Era
   request: ServerContext['mcpReq']
   options: CallOptions & { caller: Caller; signal: AbortSignal }
   /** The kinds of elicitation that the client supports. */
-  elicits: { form: boolean; url: boolean }
+  canElicit: { form: boolean; url: boolean }
   /** This is absent unless the client asked for progress notifications. */
-  report?: (message: string) => void
+  sendProgress?: (message: string) => void
 }
 
 const TRACEPARENT = /^[\da-f]{2}-(?!0{32})[\da-f]{32}-(?!0{16})[\da-f]{16}-[\da-f]{2}$/
 const TRACESTATE = /^[ -~]{1,512}$/
 
 /** Reads W3C trace context from `_meta` or else the HTTP headers. It is sent upstream, so it must be well-formed. */
-function traceOf({ mcpReq, http }: ServerContext): CallOptions['trace'] {
+function readTrace({ mcpReq, http }: ServerContext): CallOptions['trace'] {
   const read = (name: string): unknown =>
     mcpReq._meta?.traceparent ? mcpReq._meta[name] : http?.req?.headers.get(name)
   const [traceparent, tracestate] = [read('traceparent'), read('tracestate')]
@@ -30,14 +30,14 @@ function traceOf({ mcpReq, http }: ServerContext): CallOptions['trace'] {
   return { traceparent, ...(typeof tracestate === 'string' && TRACESTATE.test(tracestate) && { tracestate }) }
 }
 
-function elicitsOf(capabilities: unknown): Exchange['elicits'] {
+function readElicitationModes(capabilities: unknown): CallContext['canElicit'] {
   const modes = isRecord(capabilities) ? capabilities.elicitation : undefined
   if (!isRecord(modes)) return { form: false, url: false }
   // A client that names no mode supports forms.
   return { form: Boolean(modes.form) || !modes.url, url: Boolean(modes.url) }
 }
 
-function reporterOf({ _meta, notify }: ServerContext['mcpReq']): Exchange['report'] {
+function createProgressReporter({ _meta, notify }: ServerContext['mcpReq']): CallContext['sendProgress'] {
   const progressToken = _meta?.progressToken
   if (progressToken === undefined) return undefined
   // MCP requires `progress` to rise with each notification, which a count of API calls might not do.
@@ -49,18 +49,20 @@ function reporterOf({ _meta, notify }: ServerContext['mcpReq']): Exchange['repor
   }
 }
 
-export function exchangeOf(front: Front, era: Era, { server }: McpServer, context: ServerContext): Exchange {
+export function createCallContext(shared: Front, era: Era, { server }: McpServer, context: ServerContext): CallContext {
   const request = context.mcpReq
   const envelope: Record<string, unknown> = { ...request.envelope }
-  const elicits = elicitsOf(era === 'modern' ? envelope[CLIENT_CAPABILITIES_META_KEY] : server.getClientCapabilities())
-  const report = reporterOf(request)
-  const options: Exchange['options'] = {
+  const capabilities = era === 'modern' ? envelope[CLIENT_CAPABILITIES_META_KEY] : server.getClientCapabilities()
+  const canElicit = readElicitationModes(capabilities)
+  const sendProgress = createProgressReporter(request)
+  const options: CallContext['options'] = {
     caller: callerOf(context.http?.authInfo),
     signal: request.signal,
-    canAsk: elicits.form,
-    reportPause: elicits.form,
-    trace: traceOf(context),
-    onProgress: report && (({ calls, seconds }) => report(`API calls after ${Math.round(seconds)} s: ${calls}`)),
+    canAsk: canElicit.form,
+    reportPause: canElicit.form,
+    trace: readTrace(context),
+    onProgress:
+      sendProgress && (({ calls, seconds }) => sendProgress(`API calls after ${Math.round(seconds)} s: ${calls}`)),
   }
-  return { ...front, era, request, options, elicits, report }
+  return { ...shared, era, request, options, canElicit, sendProgress }
 }

@@ -4,18 +4,18 @@ import type { OpenGateway } from '../gateway/types.ts'
 import { callerOf } from './front.ts'
 
 /** The resources under `keyhole://NAME/`. */
-interface Family {
+interface ResourceKind {
   name: string
   template: ResourceTemplate
   metadata: { description: string; mimeType: string }
   read(key: string, caller: Caller): Promise<string | undefined>
 }
 
-const uriOf = (family: string, key: string): string => `keyhole://${family}/${encodeURIComponent(key)}`
+const toUri = (kind: string, key: string): string => `keyhole://${kind}/${encodeURIComponent(key)}`
 
-export const resultUri = (id: string): string => uriOf('result', id)
+export const resultUri = (id: string): string => toUri('result', id)
 
-function decoded(key: string): string {
+function decodeKey(key: string): string {
   try {
     return decodeURIComponent(key)
   } catch {
@@ -23,10 +23,10 @@ function decoded(key: string): string {
   }
 }
 
-function familiesOf(gateway: OpenGateway): Family[] {
-  const apis = (): Resource[] => Object.keys(gateway.config.apis).map((name) => ({ name, uri: uriOf('api', name) }))
+function resourceKinds(gateway: OpenGateway): ResourceKind[] {
+  const apis = (): Resource[] => Object.keys(gateway.config.apis).map((name) => ({ name, uri: toUri('api', name) }))
   const guides = async (): Promise<Resource[]> =>
-    (await gateway.knowledge()).guides.map(({ name, title }) => ({ name, title, uri: uriOf('guide', name) }))
+    (await gateway.knowledge()).guides.map(({ name, title }) => ({ name, title, uri: toUri('guide', name) }))
   return [
     {
       name: 'api',
@@ -51,9 +51,9 @@ function familiesOf(gateway: OpenGateway): Family[] {
 }
 
 export function registerResources(server: McpServer, gateway: OpenGateway): void {
-  for (const { name, template, metadata, read } of familiesOf(gateway)) {
+  for (const { name, template, metadata, read } of resourceKinds(gateway)) {
     server.registerResource(name, template, metadata, async ({ href, pathname }, _, { http }) => {
-      const text = await read(decoded(pathname.slice(1)), callerOf(http?.authInfo))
+      const text = await read(decodeKey(pathname.slice(1)), callerOf(http?.authInfo))
       if (text === undefined) throw new ResourceNotFoundError(href)
       return { contents: [{ uri: href, mimeType: metadata.mimeType, text }] }
     })

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module'
 import { McpServer } from '@modelcontextprotocol/server'
 import type { Caller } from '../common/caller.ts'
 import { registerRunView } from './app.ts'
-import { type Era, exchangeOf } from './exchange.ts'
+import { createCallContext, type Era } from './exchange.ts'
 import type { Front } from './front.ts'
 import { registerResources } from './resources.ts'
 import { skillExtension } from './skill.ts'
@@ -13,8 +13,8 @@ import { listTools } from './tools/list.ts'
 const { version } = createRequire(import.meta.url)('keyhole-mcp/package.json') as { version: string }
 
 /** This runs for each connection or session, and for each 2026 request over HTTP, so it must stay cheap. */
-export function createServer(front: Front, era: Era, caller: Caller): McpServer {
-  const { gateway } = front
+export function createServer(shared: Front, era: Era, caller: Caller): McpServer {
+  const { gateway } = shared
   const mcp = new McpServer(
     { name: 'keyhole', title: 'Keyhole', version },
     {
@@ -27,7 +27,7 @@ export function createServer(front: Front, era: Era, caller: Caller): McpServer 
   mcp.server.registerCapabilities({ tools: { listChanged: true } })
   mcp.server.setRequestHandler('tools/list', async () => ({ tools: await listTools(gateway) }))
   mcp.server.setRequestHandler('tools/call', ({ params }, context) =>
-    callTool(exchangeOf(front, era, mcp, context), params.name, params.arguments ?? {}),
+    callTool(createCallContext(shared, era, mcp, context), params.name, params.arguments ?? {}),
   )
   registerResources(mcp, gateway)
   registerRunView(mcp)

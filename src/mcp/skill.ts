@@ -9,13 +9,13 @@ const ROOT = `skill://${NAME}`
 const MANIFEST = 'SKILL.md'
 const MARKDOWN = 'text/markdown'
 
-const uriOf = (file: string): string => `${ROOT}/${file}`
+const toUri = (file: string): string => `${ROOT}/${file}`
 
 /** Lists the entries in the skill's root (`''`) or in one of its folders (`guides/`). */
-function childrenOf(folder: string, files: string[]): Resource[] {
+function listFolder(folder: string, files: string[]): Resource[] {
   const below = files.filter((file) => file.startsWith(folder)).map((file) => file.slice(folder.length))
   return [...new Set(below.map((file) => file.split('/')[0] ?? ''))].map((name) => ({
-    uri: uriOf(folder + name),
+    uri: toUri(folder + name),
     name,
     mimeType: below.includes(name) ? MARKDOWN : DIRECTORY_MIME_TYPE,
   }))
@@ -43,20 +43,20 @@ export function skillExtension(gateway: OpenGateway, caller: Caller): ServerExte
     onWarning: ({ path, message }) => gateway.log('warn', message, { path }),
     source: {
       list: async () => ({ skills: [await entry()] }),
-      get: async (uri) => (uri === uriOf(MANIFEST) ? entry() : undefined),
+      get: async (uri) => (uri === toUri(MANIFEST) ? entry() : undefined),
       async read(uri) {
-        if (!uri.startsWith(uriOf(''))) return undefined
-        const file = uri.slice(uriOf('').length)
+        if (!uri.startsWith(toUri(''))) return undefined
+        const file = uri.slice(toUri('').length)
         const text = file === MANIFEST ? await manifest() : (await guides()).get(file)
         return text === undefined ? undefined : { text, mimeType: MARKDOWN }
       },
       async readDirectory(uri) {
         const folder = `${uri.replace(/\/$/, '')}/`
-        if (!folder.startsWith(uriOf(''))) return undefined
-        const resources = childrenOf(folder.slice(uriOf('').length), [MANIFEST, ...(await guides()).keys()])
+        if (!folder.startsWith(toUri(''))) return undefined
+        const resources = listFolder(folder.slice(toUri('').length), [MANIFEST, ...(await guides()).keys()])
         return resources.length > 0 ? { resources } : undefined
       },
-      listResources: async () => [{ uri: uriOf(MANIFEST), name: NAME, description: description(), mimeType: MARKDOWN }],
+      listResources: async () => [{ uri: toUri(MANIFEST), name: NAME, description: description(), mimeType: MARKDOWN }],
     },
   })
 }

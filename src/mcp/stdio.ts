@@ -4,7 +4,7 @@ import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/s
 import { LOCAL_CALLER } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import { onReload } from '../gateway/watch.ts'
-import { boundedLines } from './bounded-lines.ts'
+import { limitLineLength } from './bounded-lines.ts'
 import type { Front } from './front.ts'
 import { announceChange, createServer } from './server.ts'
 
@@ -12,7 +12,7 @@ type Pages = Pick<Front, 'urlFor'> & { close(): unknown }
 
 function openTransport({ config, log }: OpenGateway): StdioServerTransport {
   const maxBufferSize = Math.max(STDIO_DEFAULT_MAX_BUFFER_SIZE, config.limits.scriptKb * 1024 * 2)
-  const lines = boundedLines(maxBufferSize, (id) => {
+  const lines = limitLineLength(maxBufferSize, (id) => {
     const message = `A message may have at most ${maxBufferSize} bytes, and a script ${config.limits.scriptKb} KB.`
     log('warn', message)
     if (id !== undefined)
@@ -28,7 +28,7 @@ function openTransport({ config, log }: OpenGateway): StdioServerTransport {
 export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
   let pages: Promise<Pages> | undefined
   let server: McpServer | undefined
-  const front: Front = {
+  const shared: Front = {
     gateway,
     async urlFor(pause, caller) {
       pages ??= import('../pages/loopback.ts').then(({ loopbackPages }) => loopbackPages(gateway))
@@ -36,7 +36,7 @@ export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
     },
   }
   const transport = openTransport(gateway)
-  serveStdio(({ era }) => (server = createServer(front, era, LOCAL_CALLER)), {
+  serveStdio(({ era }) => (server = createServer(shared, era, LOCAL_CALLER)), {
     transport,
     onerror: (error) => gateway.log('warn', 'A message from the client was not served', { error: error.message }),
   })

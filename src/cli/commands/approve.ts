@@ -4,13 +4,13 @@ import { counted } from '../../common/values.ts'
 import type { Pauses } from '../../gateway/types.ts'
 import { runOf } from '../../runs/journal/run-store.ts'
 import type { Decision, Pause } from '../../runs/types.ts'
-import { askAndRecord, record, type Verdict } from '../decide.ts'
+import { askAndRecord, recordDecision, type Verdict } from '../decide.ts'
 import type { Flags } from '../flags.ts'
-import { pauseLines, pauseSummary } from '../layout/pause.ts'
+import { formatPause, summarizePause } from '../layout/pause.ts'
 import { tableLines } from '../layout/table.ts'
 import { withOpenGateway } from '../session.ts'
 import { configWithoutApis } from '../settings.ts'
-import { print, tell } from '../terminal/output.ts'
+import { print, printStderr } from '../terminal/output.ts'
 import { openPrompt } from '../terminal/prompt.ts'
 
 interface ApproveFlags extends Flags {
@@ -26,41 +26,41 @@ const OUTCOMES: Record<Verdict, string> = {
   answer: 'Answered.',
 }
 
-function ago(since: number): string {
+function formatAge(since: number): string {
   const seconds = Math.max(0, Math.round((Date.now() - since) / 1000))
   return `${seconds < 120 ? counted(seconds, 'second') : counted(Math.round(seconds / 60), 'minute')} ago`
 }
 
-function list(waiting: Pause[]): void {
+function printWaiting(waiting: Pause[]): void {
   const rows = waiting
     .toSorted((a, b) => a.since - b.since)
-    .map((pause) => ({ run: pause.run, paused: ago(pause.since), 'waits for': pauseSummary(pause) }))
+    .map((pause) => ({ run: pause.run, paused: formatAge(pause.since), 'waits for': summarizePause(pause) }))
   if (rows.length === 0) print(['No run is waiting.'])
   else print([...tableLines(rows), '', 'To see one and decide: keyhole approve RUN'])
 }
 
-function notWaiting(run: string): KeyholeError {
+function notWaitingError(run: string): KeyholeError {
   const message = `The run ${run} is not waiting: it is unknown, already decided, or expired.`
   const hint = '`keyhole approve` lists the runs that wait. It needs the same --config and KEYHOLE_HOME as the gateway.'
   return new KeyholeError('unknown_run', message, hint)
 }
 
 /** Finds the pause that `handle` names. A bare run id means the run's current pause, but cannot approve it unseen. */
-async function pauseNamed(pauses: Pauses, handle: string, given: Decision | undefined): Promise<Pause> {
-  const named = await pauses.get(LOCAL_CALLER.user, handle)
-  if (named) return named
-  const present = (await pauses.list(LOCAL_CALLER.user)).find(({ run }) => runOf(run) === runOf(handle))
-  if (!present) throw notWaiting(handle)
-  if (handle === runOf(handle) && (!given || given === 'decline')) return present
-  const message = `Nothing was decided: the run ${handle} now waits as ${present.run}.`
-  throw new KeyholeError('unknown_run', message, `To see what it waits for: keyhole approve ${present.run}`)
+async function findPause(pauses: Pauses, handle: string, decision: Decision | undefined): Promise<Pause> {
+  const exact = await pauses.get(LOCAL_CALLER.user, handle)
+  if (exact) return exact
+  const current = (await pauses.list(LOCAL_CALLER.user)).find(({ run }) => runOf(run) === runOf(handle))
+  if (!current) throw notWaitingError(handle)
+  if (handle === runOf(handle) && (!decision || decision === 'decline')) return current
+  const message = `Nothing was decided: the run ${handle} now waits as ${current.run}.`
+  throw new KeyholeError('unknown_run', message, `To see what it waits for: keyhole approve ${current.run}`)
 }
 
-function decide(pauses: Pauses, pause: Pause, given: Decision | undefined): Promise<Verdict | undefined> {
-  const prompt = given ? undefined : openPrompt()
-  if (prompt) tell(pauseLines(pause))
-  else print(pauseLines(pause))
-  if (given === 'decline' || (given && pause.kind === 'approval')) return record(pauses, pause, given)
+function decide(pauses: Pauses, pause: Pause, decision: Decision | undefined): Promise<Verdict | undefined> {
+  const prompt = decision ? undefined : openPrompt()
+  if (prompt) printStderr(formatPause(pause))
+  else print(formatPause(pause))
+  if (decision === 'decline' || (decision && pause.kind === 'approval')) return recordDecision(pauses, pause, decision)
   if (pause.kind === 'sign-in') {
     throw new KeyholeError('auth_required', 'A sign-in cannot be approved.', `Sign in with: keyhole login ${pause.api}`)
   }
@@ -71,13 +71,13 @@ function decide(pauses: Pauses, pause: Pause, given: Decision | undefined): Prom
 }
 
 export async function approve([id]: string[], flags: ApproveFlags): Promise<number> {
-  const given = flags.decline ? 'decline' : flags.similar ? 'approve_similar' : flags.yes ? 'approve' : undefined
-  if (given && !id) throw new ConfigError('Name the run to decide. `keyhole approve` lists those that wait.')
+  const decision = flags.decline ? 'decline' : flags.similar ? 'approve_similar' : flags.yes ? 'approve' : undefined
+  if (decision && !id) throw new ConfigError('Name the run to decide. `keyhole approve` lists those that wait.')
   await withOpenGateway(await configWithoutApis(flags, ['store', 'secret', 'audit', 'limits']), async ({ pauses }) => {
-    if (!id) return list(await pauses.list(LOCAL_CALLER.user))
-    const pause = await pauseNamed(pauses, id, given)
-    const verdict = await decide(pauses, pause, given)
-    if (!verdict) throw notWaiting(id)
+    if (!id) return printWaiting(await pauses.list(LOCAL_CALLER.user))
+    const pause = await findPause(pauses, id, decision)
+    const verdict = await decide(pauses, pause, decision)
+    if (!verdict) throw notWaitingError(id)
     print([`${OUTCOMES[verdict]} The run goes on when its agent resumes it, or with: keyhole run --resume ${id}`])
   })
   return 0

@@ -2,38 +2,38 @@ import { counted } from '../../common/values.ts'
 import type { ApiReport, CheckReport } from '../../gateway/types.ts'
 import type { Flags } from '../flags.ts'
 import { withGateway } from '../session.ts'
-import { type Line, labelled, print, printJson, styled } from '../terminal/output.ts'
+import { formatField, type Line, print, printJson, styled } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
 
 const LABEL_WIDTH = 16
 
-const field = (label: string, text: string): Line[] => (text ? labelled(label, text, LABEL_WIDTH) : [])
+const field = (label: string, text: string): Line[] => (text ? formatField(label, text, LABEL_WIDTH) : [])
 
-const warningLines = (warnings: string[]): Line[] =>
-  warnings.flatMap((warning) => labelled('warning', warning, LABEL_WIDTH, 'yellow'))
+const formatWarnings = (warnings: string[]): Line[] =>
+  warnings.flatMap((warning) => formatField('warning', warning, LABEL_WIDTH, 'yellow'))
 
-function apiLines({ name, title, operations, baseUrl, credentials, writingGets, warnings }: ApiReport): Line[] {
+function formatApi({ name, title, operations, baseUrl, credentials, writingGets, warnings }: ApiReport): Line[] {
   return [
     [styled('bold', name), `  ${title}`],
     ...field('operations', String(operations)),
     ...field('base URL', baseUrl ?? 'none'),
     ...field('credentials', credentials),
     ...field('GETs that write', writingGets.join('\n')),
-    ...warningLines(warnings),
+    ...formatWarnings(warnings),
     '',
   ]
 }
 
-function reportLines({ apis, recipes, guides, warnings }: CheckReport): Line[] {
+function formatReport({ apis, recipes, guides, warnings }: CheckReport): Line[] {
   const shared = [
     ...field('recipes', recipes.join(', ')),
     ...field('guides', guides.join(', ')),
-    ...warningLines(warnings),
+    ...formatWarnings(warnings),
   ]
   const total = apis.reduce((sum, api) => sum + api.warnings.length, warnings.length)
   const verdict = `${counted(apis.length, 'API')} loaded, with ${total > 0 ? counted(total, 'warning') : 'no warnings'}.`
   return [
-    ...apis.flatMap(apiLines),
+    ...apis.flatMap(formatApi),
     ...(shared.length > 0 ? [styled('bold', 'Gateway'), ...shared, ''] : []),
     styled(total > 0 ? 'yellow' : 'green', verdict),
   ]
@@ -45,6 +45,6 @@ export async function check(_: string[], flags: Flags & { json?: boolean }): Pro
     return gateway.check()
   })
   if (flags.json) printJson(report)
-  else print(reportLines(report))
+  else print(formatReport(report))
   return 0
 }

@@ -10,31 +10,27 @@ import type { ApiConfig } from '../../config/schema.ts'
 import { loadApis } from '../../loading/load-apis.ts'
 import { DEFAULT_API_NAME, type Flags, splitName, withFlags } from '../flags.ts'
 import { stdioSnippets } from '../init/clients.ts'
-import { starterConfig } from '../init/template.ts'
+import { renderTemplate } from '../init/template.ts'
 import { print, styled } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
 
-const FILLER = /^(the|an?|my|demo|sample|swagger|openapi|odata|service|for|rest|web|public|apis?|v?\d.*)$/
+const FILLER_WORD = /^(the|an?|my|demo|sample|swagger|openapi|odata|service|for|rest|web|public|apis?|v?\d.*)$/
 
 /** For example, `GitHub v3 REST API` becomes `github`. */
 function nameFromTitle(title: string): string {
-  const words =
-    title
-      .normalize('NFKD')
-      .replace(/\p{M}/gu, '')
-      .toLowerCase()
-      .match(/[a-z\d]{2,24}/g) ?? []
-  return apiNameFrom(words.find((word) => !FILLER.test(word)) ?? DEFAULT_API_NAME)
+  const withoutAccents = title.normalize('NFKD').replace(/\p{M}/gu, '')
+  const words = withoutAccents.toLowerCase().match(/[a-z\d]{2,24}/g) ?? []
+  return apiNameFrom(words.find((word) => !FILLER_WORD.test(word)) ?? DEFAULT_API_NAME)
 }
 
-function asSeenFrom(folder: string, spec: string): string {
+function relativeLocation(folder: string, spec: string): string {
   if (isHttpUrl(spec)) return spec
   const relative = path.relative(folder, spec).replaceAll(path.sep, '/')
   if (path.isAbsolute(relative) || relative.startsWith('../../')) return spec
   return relative.startsWith('../') ? relative : `./${relative}`
 }
 
-function create(file: string, text: string): void {
+function createFile(file: string, text: string): void {
   try {
     fs.mkdirSync(path.dirname(file), { recursive: true })
     fs.writeFileSync(file, text, { flag: 'wx' })
@@ -64,9 +60,9 @@ export async function init(args: string[], flags: Flags): Promise<number> {
   const { info, size } = loaded.catalog
   const name = splitName(source).name ?? nameFromTitle(info.title)
   const { baseUrl, headers = {} } = api
-  const spec = asSeenFrom(path.dirname(file), api.spec)
-  const { text, variables } = starterConfig({ name, spec, info, baseUrl, headers, writes: config.writes })
-  create(file, text)
+  const spec = relativeLocation(path.dirname(file), api.spec)
+  const { text, variables } = renderTemplate({ name, spec, info, baseUrl, headers, writes: config.writes })
+  createFile(file, text)
 
   const unset = variables.filter((variable) => !process.env[variable])
   const steps = [
@@ -79,7 +75,7 @@ export async function init(args: string[], flags: Flags): Promise<number> {
     styled('green', `Wrote ${file}`),
     `${info.title} has ${counted(size, 'operation')}. Scripts call it as \`${name}\`.`,
     '',
-    ...steps.map((step, at) => `${at + 1}. ${step}`),
+    ...steps.map((step, index) => `${index + 1}. ${step}`),
     ...stdioSnippets(file, variables),
   ])
   return 0

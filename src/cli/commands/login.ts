@@ -15,7 +15,7 @@ const { user } = LOCAL_CALLER
 
 /** Connects the local user's own account. Rejects if the sign-in is refused or never finished. */
 async function connect(gateway: OpenGateway, api: string): Promise<void> {
-  const accounts = await accountsWith(gateway, api)
+  const accounts = await requireSignInApi(gateway, api)
   if (await accounts.isConnected(user, api)) {
     return print([`Already connected to ${api}. To use another account, run \`keyhole logout ${api}\` first.`])
   }
@@ -50,11 +50,11 @@ async function connect(gateway: OpenGateway, api: string): Promise<void> {
 }
 
 async function disconnect(gateway: OpenGateway, api: string): Promise<void> {
-  const removed = await (await accountsWith(gateway, api)).disconnect(user, api)
+  const removed = await (await requireSignInApi(gateway, api)).disconnect(user, api)
   print([removed ? `Disconnected from ${api}.` : `You were not connected to ${api}.`])
 }
 
-async function accountsWith(gateway: OpenGateway, api: string): Promise<Accounts> {
+async function requireSignInApi(gateway: OpenGateway, api: string): Promise<Accounts> {
   const accounts = await gateway.accounts()
   if (accounts.apis.includes(api)) return accounts
   const problem = Object.hasOwn(gateway.config.apis, api)

@@ -4,25 +4,25 @@ import { counted } from '../../common/values.ts'
 import type { Flags } from '../flags.ts'
 import { tableLines } from '../layout/table.ts'
 import { configWithoutApis } from '../settings.ts'
-import { type Line, labelled, print, printJson, styled } from '../terminal/output.ts'
+import { formatField, type Line, print, printJson, styled } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
 
-const MOST_ROWS = 10
+const MAX_ROWS = 10
 const LABEL_WIDTH = 11
 
-function size(bytes: number): string {
+function formatSize(bytes: number): string {
   const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 4)
   return `${Number((bytes / 1000 ** power).toPrecision(3))} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`
 }
 
-const minute = (time: string): string => time.slice(0, 16).replace('T', ' ')
+const formatTime = (time: string): string => time.slice(0, 16).replace('T', ' ')
 
-const tallied = (tally: Record<string, number>): string =>
-  Object.entries(tally)
+const formatCounts = (counts: Record<string, number>): string =>
+  Object.entries(counts)
     .map(([name, times]) => `${name} ×${times}`)
     .join(', ')
 
-function totalLines({ users, searches, runs, requests, decisions, bytes }: AuditSummary): Line[] {
+function formatTotals({ users, searches, runs, requests, decisions, bytes }: AuditSummary): Line[] {
   const unfinished = runs.total - runs.ok - runs.failed
   const unknown = requests.unknown > 0 ? `, ${requests.unknown} with an unknown outcome` : ''
   const share = bytes.fetched > 0 ? ` (${Number(((100 * bytes.returned) / bytes.fetched).toPrecision(2))}%)` : ''
@@ -31,32 +31,33 @@ function totalLines({ users, searches, runs, requests, decisions, bytes }: Audit
     searches: String(searches.total),
     runs: `${runs.total} (${runs.ok} ok, ${runs.failed} failed${unfinished > 0 ? `, ${unfinished} unfinished` : ''})`,
     requests: `${requests.total} (${counted(requests.writes, 'write')}${unknown})`,
-    decisions: tallied(decisions),
-    data: `${size(bytes.fetched)} fetched, ${size(bytes.returned)} returned${share}`,
+    decisions: formatCounts(decisions),
+    data: `${formatSize(bytes.fetched)} fetched, ${formatSize(bytes.returned)} returned${share}`,
   }
-  return Object.entries(fields).flatMap(([label, text]) => (text ? labelled(label, text, LABEL_WIDTH) : []))
+  return Object.entries(fields).flatMap(([label, text]) => (text ? formatField(label, text, LABEL_WIDTH) : []))
 }
 
-function section<Row>(title: string, advice: string, rows: Row[], layOut: (shown: Row[]) => Line[]): Line[] {
-  const rest = rows.length > MOST_ROWS ? [styled('dim', `and ${rows.length - MOST_ROWS} more, which --json lists`)] : []
+function section<Row>(title: string, advice: string, rows: Row[], format: (shown: Row[]) => Line[]): Line[] {
+  const rest = rows.length > MAX_ROWS ? [styled('dim', `and ${rows.length - MAX_ROWS} more, which --json lists`)] : []
   if (rows.length === 0) return ['', [styled('bold', title), styled('dim', '  none')]]
-  const body = [...layOut(rows.slice(0, MOST_ROWS)), ...rest].map((line) => ['  ', line].flat())
+  const body = [...format(rows.slice(0, MAX_ROWS)), ...rest].map((line) => ['  ', line].flat())
   return ['', [styled('bold', title), styled('dim', advice && `  ${advice}`)], ...body]
 }
 
-function findingLines({ operations, searches, errors, refusals, sequences }: AuditSummary): Line[] {
+function formatFindings({ operations, searches, errors, refusals, sequences }: AuditSummary): Line[] {
   const { mostUsed, mostFailing } = operations
   const { foundNothing, ledToNoCall } = searches
   const queryTable = (rows: unknown[]): Line[] => tableLines(rows, ['times', 'query'])
   return [
     ...section('Most used operations', '', mostUsed, (rows) =>
       tableLines(
-        rows.map(({ calls, api, op, meanMs, bytes }) => ({ calls, api, op, 'mean ms': meanMs, fetched: size(bytes) })),
+        rows.map((row) => ({ ...row, 'mean ms': row.meanMs, fetched: formatSize(row.bytes) })),
+        ['calls', 'api', 'op', 'mean ms', 'fetched'],
       ),
     ),
     ...section('Most failing operations', 'Fix the spec with an overlay, or explain in a guide.', mostFailing, (rows) =>
       tableLines(
-        rows.map((row) => ({ ...row, statuses: tallied(row.statuses) })),
+        rows.map((row) => ({ ...row, statuses: formatCounts(row.statuses) })),
         ['failures', 'calls', 'api', 'op', 'statuses'],
       ),
     ),
@@ -66,24 +67,24 @@ function findingLines({ operations, searches, errors, refusals, sequences }: Aud
     ...(refusals.length > 0 ? section('Refusals', '', refusals, (rows) => tableLines(rows, ['times', 'reason'])) : []),
     ...section('Repeated sequences', 'Each could be a recipe.', sequences, (rows) =>
       rows.flatMap(({ runs, steps }) =>
-        steps.map((step, at) => `${(at === 0 ? `${runs} runs` : '→').padStart(9)}  ${step}`),
+        steps.map((step, index) => `${(index === 0 ? `${runs} runs` : '→').padStart(9)}  ${step}`),
       ),
     ),
   ]
 }
 
-function reportLines(summary: AuditSummary, auditFile: string): Line[] {
+function formatReport(summary: AuditSummary, auditFile: string): Line[] {
   const { period, files } = summary
   const warnings = summary.warnings.map((warning) => styled('yellow', warning))
   if (!period) return [`Nothing is in the audit log yet: ${auditFile}`, ...warnings]
   const rotated = files.filter((file) => file !== auditFile).length
   return [
-    styled('bold', `${minute(period.from)} to ${minute(period.to)} UTC`),
+    styled('bold', `${formatTime(period.from)} to ${formatTime(period.to)} UTC`),
     styled('dim', rotated > 0 ? `${auditFile} and ${counted(rotated, 'rotated file')}` : auditFile),
     ...warnings,
     '',
-    ...totalLines(summary),
-    ...findingLines(summary),
+    ...formatTotals(summary),
+    ...formatFindings(summary),
   ]
 }
 
@@ -92,6 +93,6 @@ export async function report(_: string[], flags: Flags & { json?: boolean }): Pr
   showProgress('Reading the audit log')
   const summary = await summarize(audit)
   if (flags.json) printJson(summary)
-  else print(reportLines(summary, audit))
+  else print(formatReport(summary, audit))
   return 0
 }

@@ -7,14 +7,14 @@ import { counted } from '../../common/values.ts'
 import { checkEncoding, readNamedFile } from '../../config/file.ts'
 import type { Gateway } from '../../gateway/types.ts'
 import type { ExecuteAnswer, Pause, RunOutcome } from '../../runs/types.ts'
-import { attend } from '../attend.ts'
+import { runInteractively } from '../attend.ts'
 import type { Flags } from '../flags.ts'
-import { pauseLines } from '../layout/pause.ts'
-import { displayLines, failureLines, valueLines, writeLines } from '../layout/run.ts'
+import { formatPause } from '../layout/pause.ts'
+import { formatDisplay, formatFailure, formatWrites, valueLines } from '../layout/run.ts'
 import { withGateway } from '../session.ts'
-import { type Line, print, printJson, styled, tell, warn } from '../terminal/output.ts'
+import { type Line, print, printJson, printStderr, styled, warn } from '../terminal/output.ts'
 import { openPrompt } from '../terminal/prompt.ts'
-import { linesOf } from '../terminal/text.ts'
+import { splitLines } from '../terminal/text.ts'
 
 interface RunFlags extends Flags {
   eval?: string
@@ -24,7 +24,7 @@ interface RunFlags extends Flags {
   json?: boolean
 }
 
-const INTERRUPTED = 130
+const EXIT_INTERRUPTED = 130
 
 async function readScript(file: string | undefined, flags: RunFlags): Promise<string | undefined> {
   if ([file, flags.eval, flags.resume].filter((source) => source !== undefined).length !== 1) {
@@ -37,12 +37,12 @@ async function readScript(file: string | undefined, flags: RunFlags): Promise<st
 }
 
 /** Undoes truncation. The token budget is for models, so a user, a pipe or a page gets the whole result. */
-async function uncut(gateway: Gateway, answer: ExecuteAnswer): Promise<ExecuteAnswer> {
+async function untruncate(gateway: Gateway, answer: ExecuteAnswer): Promise<ExecuteAnswer> {
   const whole = answer.truncated?.id && (await gateway.keptResult(LOCAL_CALLER.user, answer.truncated.id))
   return whole ? { ...answer, result: JSON.parse(whole), truncated: undefined } : answer
 }
 
-function howToGoOn(pause: Pause): Line[] {
+function explainResume(pause: Pause): Line[] {
   return [
     'The run waits, because there is no terminal to ask on. To go on, add the same flags to:',
     pause.kind === 'sign-in' ? `  keyhole login ${pause.api}` : `  keyhole approve ${pause.run}`,
@@ -51,21 +51,21 @@ function howToGoOn(pause: Pause): Line[] {
 }
 
 /** The result and the tables go to stdout, and all else to stderr. */
-function show({ answer, pause, view }: RunOutcome, code: string | undefined): void {
+function printOutcome({ answer, pause, view }: RunOutcome, code: string | undefined): void {
   const { logs = [], writes = [], calls = 0, error, truncated } = answer
   const displays = view?.displays ?? []
   // These log lines tell a model that something was displayed. The user sees the display itself.
-  const said = logs.filter((line) => displays.length === 0 || !line.startsWith('[displayed: '))
-  tell(said.flatMap(linesOf).map((line) => styled('dim', line)))
-  print(displays.flatMap(displayLines))
+  const scriptLogs = logs.filter((line) => displays.length === 0 || !line.startsWith('[displayed: '))
+  printStderr(scriptLogs.flatMap(splitLines).map((line) => styled('dim', line)))
+  print(displays.flatMap(formatDisplay))
   if (answer.status === 'ok' && (answer.result != null || displays.length === 0)) print(valueLines(answer.result))
-  if (truncated) tell([styled('yellow', `The result was cut. ${truncated.note}`)])
-  if (pause) tell(pauseLines(pause))
-  else if (writes.length > 0) tell(['Writes:', ...writeLines(writes)])
+  if (truncated) printStderr([styled('yellow', `The result was cut. ${truncated.note}`)])
+  if (pause) printStderr(formatPause(pause))
+  else if (writes.length > 0) printStderr(['Writes:', ...formatWrites(writes)])
   // A pause's hints are left out: they tell an agent how to resume, and a user resumes differently.
-  if (answer.status === 'ok' && answer.hint) tell([styled('yellow', answer.hint)])
-  if (error && !pause) tell(failureLines(error, code))
-  else if (calls > 0 && process.stderr.isTTY) tell([styled('dim', counted(calls, 'API call'))])
+  if (answer.status === 'ok' && answer.hint) printStderr([styled('yellow', answer.hint)])
+  if (error && !pause) printStderr(formatFailure(error, code))
+  else if (calls > 0 && process.stderr.isTTY) printStderr([styled('dim', counted(calls, 'API call'))])
 }
 
 async function saveView(file: string, { answer, view }: RunOutcome): Promise<void> {
@@ -73,7 +73,7 @@ async function saveView(file: string, { answer, view }: RunOutcome): Promise<voi
   await fs.writeFile(file, savedViewHtml(answer, view ?? { displays: [], requests: [] })).catch((error: unknown) => {
     throw new Error(`The script ran, but its page could not be saved: ${messageOf(error)}`)
   })
-  tell([`Saved the page as ${file}`])
+  printStderr([`Saved the page as ${file}`])
 }
 
 export async function run([file]: string[], flags: RunFlags): Promise<number> {
@@ -86,13 +86,14 @@ export async function run([file]: string[], flags: RunFlags): Promise<number> {
     const { signal } = interrupt
     for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interrupt.abort())
     const stdinIsTaken = file === '-'
-    const outcome = await attend(gateway, input, openPrompt(stdinIsTaken, signal), signal)
-    const whole = flags.json && !flags.html ? outcome : { ...outcome, answer: await uncut(gateway, outcome.answer) }
+    const outcome = await runInteractively(gateway, input, openPrompt(stdinIsTaken, signal), signal)
+    const whole =
+      flags.json && !flags.html ? outcome : { ...outcome, answer: await untruncate(gateway, outcome.answer) }
     if (flags.json) printJson(outcome.answer)
-    else show(whole, code)
-    if (outcome.pause) tell(howToGoOn(outcome.pause))
+    else printOutcome(whole, code)
+    if (outcome.pause) printStderr(explainResume(outcome.pause))
     else if (flags.html) await saveView(flags.html, whole)
     if (outcome.answer.status === 'ok') return 0
-    return signal.aborted ? INTERRUPTED : 1
+    return signal.aborted ? EXIT_INTERRUPTED : 1
   })
 }

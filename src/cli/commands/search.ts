@@ -1,16 +1,16 @@
 import type { SearchInput } from '../../search/types.ts'
 import type { Flags } from '../flags.ts'
-import { failureLines } from '../layout/run.ts'
+import { formatFailure } from '../layout/run.ts'
 import { searchLines } from '../layout/search.ts'
 import { withGateway } from '../session.ts'
-import { print, printJson, tell } from '../terminal/output.ts'
+import { print, printJson, printStderr } from '../terminal/output.ts'
 
 export async function search(words: string[], flags: Flags & SearchInput & { json?: boolean }): Promise<number> {
   const { api, method, limit, detail } = flags
   const query = words.join(' ') || undefined
   const answer = await withGateway(flags, (gateway) => gateway.search({ query, api, method, limit, detail }))
   if (flags.json) printJson(answer)
-  else if (answer.error) tell(failureLines(answer.error))
+  else if (answer.error) printStderr(formatFailure(answer.error))
   else print(searchLines(answer))
   if (!answer.error) return 0
   return answer.error.code === 'invalid_request' ? 2 : 1

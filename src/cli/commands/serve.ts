@@ -4,8 +4,8 @@ import type { OpenGateway } from '../../gateway/types.ts'
 import { watchForChanges } from '../../gateway/watch.ts'
 import type { Address } from '../arguments.ts'
 import type { Flags } from '../flags.ts'
-import { type ConfigSource, configSource } from '../settings.ts'
-import { print, tell } from '../terminal/output.ts'
+import { type ConfigSource, openConfigSource } from '../settings.ts'
+import { print, printStderr } from '../terminal/output.ts'
 
 interface ServeFlags extends Flags {
   http?: Address
@@ -13,7 +13,7 @@ interface ServeFlags extends Flags {
 }
 
 /** Resolves at the first SIGTERM or SIGINT. A second one has its default effect, and ends the process at once. */
-function stopSignal(): Promise<void> {
+function waitForStop(): Promise<void> {
   return new Promise((resolve) => {
     const stop = (): void => {
       process.off('SIGTERM', stop).off('SIGINT', stop)
@@ -31,26 +31,26 @@ async function loadFailure(gateway: OpenGateway, onReady?: () => void): Promise<
   return new Promise(() => {})
 }
 
-async function overStdio(gateway: OpenGateway, source: ConfigSource): Promise<void> {
-  const clientGone = async (): Promise<void> => {
+async function runStdio(gateway: OpenGateway, source: ConfigSource): Promise<void> {
+  const serveClient = async (): Promise<void> => {
     const { serveOverStdio } = await import('../../mcp/stdio.ts')
     await serveOverStdio(gateway)
     // With no client at all, the exit status still says whether the specs load.
     if (!process.stdin.bytesRead) await gateway.ready
   }
   if (process.stdin.isTTY)
-    tell(['Keyhole is waiting for an MCP client on stdin. To serve at an address, add --http PORT.'])
+    printStderr(['Keyhole is waiting for an MCP client on stdin. To serve at an address, add --http PORT.'])
   const stopWatching = watchForChanges(gateway, source)
-  await Promise.race([clientGone(), stopSignal(), loadFailure(gateway)]).finally(stopWatching)
+  await Promise.race([serveClient(), waitForStop(), loadFailure(gateway)]).finally(stopWatching)
 }
 
-async function overHttp(
+async function runHttp(
   gateway: OpenGateway,
   source: ConfigSource,
   address: Address,
   drainSeconds: number,
 ): Promise<void> {
-  const stopped = stopSignal()
+  const stopped = waitForStop()
   const { serveOverHttp } = await import('../../http/server.ts')
   const server = await serveOverHttp(gateway, address)
   const stopWatching = watchForChanges(gateway, { ...source, onHangUp: true })
@@ -62,12 +62,12 @@ async function overHttp(
 }
 
 export async function serve(_: string[], flags: ServeFlags): Promise<number> {
-  const source = await configSource(flags)
+  const source = await openConfigSource(flags)
   const gateway = openGateway(await source.read())
   // If loading fails while the transport is still starting, `loadFailure` reports it afterwards.
   gateway.ready.catch(() => {})
   try {
-    await (flags.http ? overHttp(gateway, source, flags.http, flags.drainSeconds) : overStdio(gateway, source))
+    await (flags.http ? runHttp(gateway, source, flags.http, flags.drainSeconds) : runStdio(gateway, source))
     return 0
   } finally {
     await gateway.close()

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { type Line, styled } from '../terminal/output.ts'
 
-function shellWord(word: string): string {
+function shellQuote(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word
   return process.platform === 'win32' ? `"${word}"` : `'${word.replaceAll("'", `'\\''`)}'`
 }
@@ -12,19 +12,18 @@ const snippet = (title: string, lines: string[]): Line[] => [
   ...lines.map((line) => `  ${line}`),
 ]
 
-function editorFile(key: string, server: object): string[] {
+function editorConfig(key: string, server: object): string[] {
   const fields = Object.entries(server).filter(([, value]) => value !== undefined)
-  const lines = fields.map(
-    ([name, value], at) => `  "${name}": ${JSON.stringify(value)}${at < fields.length - 1 ? ',' : ''}`,
-  )
+  const comma = (index: number): string => (index < fields.length - 1 ? ',' : '')
+  const lines = fields.map(([name, value], index) => `  "${name}": ${JSON.stringify(value)}${comma(index)}`)
   return [`{ "${key}": { "keyhole": {`, ...lines, '} } }']
 }
 
-function snippets(claude: string, server: object): Line[] {
+function snippets(claudeCommand: string, server: object): Line[] {
   return [
-    ...snippet('Claude Code', [claude]),
-    ...snippet('Cursor, in .cursor/mcp.json', editorFile('mcpServers', server)),
-    ...snippet('VS Code, in .vscode/mcp.json', editorFile('servers', server)),
+    ...snippet('Claude Code', [claudeCommand]),
+    ...snippet('Cursor, in .cursor/mcp.json', editorConfig('mcpServers', server)),
+    ...snippet('VS Code, in .vscode/mcp.json', editorConfig('servers', server)),
   ]
 }
 
@@ -34,10 +33,10 @@ export function stdioSnippets(configFile: string, variables: string[]): Line[] {
   const args = [fs.realpathSync(process.argv[1] ?? ''), 'serve', '--config', configFile]
   // Claude Code passes its own environment on, but the editors must be told which variables to pass.
   const env = variables.length > 0 ? Object.fromEntries(variables.map((name) => [name, `\${env:${name}}`])) : undefined
-  const claude = `claude mcp add keyhole -- ${[command, ...args].map(shellWord).join(' ')}`
-  return snippets(claude, { type: 'stdio', command, args, env })
+  const claudeCommand = `claude mcp add keyhole -- ${[command, ...args].map(shellQuote).join(' ')}`
+  return snippets(claudeCommand, { type: 'stdio', command, args, env })
 }
 
 export function httpSnippets(url: string): Line[] {
-  return snippets(`claude mcp add --transport http keyhole ${shellWord(url)}`, { type: 'http', url })
+  return snippets(`claude mcp add --transport http keyhole ${shellQuote(url)}`, { type: 'http', url })
 }

@@ -1,37 +1,37 @@
 import { counted } from '../../common/values.ts'
 import type { Pause, PendingRequest } from '../../runs/types.ts'
 import { type Line, styled } from '../terminal/output.ts'
-import { linesOf } from '../terminal/text.ts'
-import { valueLines, writeLines } from './run.ts'
+import { splitLines } from '../terminal/text.ts'
+import { formatWrites, valueLines } from './run.ts'
 
 /** Puts a bar before each line, so that a script's text cannot pass for Keyhole's own. */
-const quoted = (lines: string[]): Line[] => lines.map((line) => [styled('dim', '    │ '), line])
+const quote = (lines: string[]): Line[] => lines.map((line) => [styled('dim', '    │ '), line])
 
-function requestLines({ api, summary, method, url, headers = {}, body }: PendingRequest): Line[] {
+function formatRequest({ api, summary, method, url, headers = {}, body }: PendingRequest): Line[] {
   return [
     '',
     ['  ', styled('bold', `${method} ${url}`)],
     `    ${summary ? `${api}: ${summary}` : api}`,
     ...Object.entries(headers).map(([name, value]) => styled('dim', `    ${name}: ${value}`)),
-    ...(body === undefined ? [] : quoted(valueLines(body))),
+    ...(body === undefined ? [] : quote(valueLines(body))),
   ]
 }
 
 /** Shows everything that the user needs in order to decide. Nothing is truncated. */
-export function pauseLines(pause: Pause): Line[] {
-  const written = pause.writes.length > 0 ? ['This run has already written:', ...writeLines(pause.writes), ''] : []
+export function formatPause(pause: Pause): Line[] {
+  const written = pause.writes.length > 0 ? ['This run has already written:', ...formatWrites(pause.writes), ''] : []
   if (pause.kind === 'sign-in')
     return [...written, styled('yellow', `The script needs you to sign in to ${pause.api}.`)]
   if (pause.kind === 'question') {
-    const choices = (pause.choices ?? []).map((choice, at) => `  ${at + 1}. ${choice}`)
-    return [...written, styled('yellow', 'The script asks:'), ...quoted(linesOf(pause.message)), ...choices]
+    const choices = (pause.choices ?? []).map((choice, index) => `  ${index + 1}. ${choice}`)
+    return [...written, styled('yellow', 'The script asks:'), ...quote(splitLines(pause.message)), ...choices]
   }
   const heading = styled('yellow', `The script wants to send ${counted(pause.pending.length, 'request')}:`)
-  return [...written, heading, ...pause.pending.flatMap(requestLines), '']
+  return [...written, heading, ...pause.pending.flatMap(formatRequest), '']
 }
 
 /** Says in a few words what a run is waiting for. */
-export function pauseSummary(pause: Pause): string {
+export function summarizePause(pause: Pause): string {
   if (pause.kind === 'sign-in') return `a sign-in to ${pause.api}`
   if (pause.kind === 'question') return `an answer: ${pause.message}`
   const [first, ...more] = pause.pending

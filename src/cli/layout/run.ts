@@ -3,14 +3,14 @@ import { isSuccess } from '../../common/success.ts'
 import { clip } from '../../common/values.ts'
 import type { Display, WriteReport } from '../../runs/types.ts'
 import { type Line, styled } from '../terminal/output.ts'
-import { linesOf } from '../terminal/text.ts'
+import { splitLines } from '../terminal/text.ts'
 import { tableLines } from './table.ts'
 
 /** Shows a string as it is, and any other value as indented JSON. */
 export const valueLines = (value: unknown): string[] =>
-  linesOf(typeof value === 'string' ? value.replace(/\r?\n$/, '') : JSON.stringify(value ?? null, null, 2))
+  splitLines(typeof value === 'string' ? value.replace(/\r?\n$/, '') : JSON.stringify(value ?? null, null, 2))
 
-export function displayLines(display: Display): Line[] {
+export function formatDisplay(display: Display): Line[] {
   if (display.kind === 'image') return [styled('dim', `An image (${display.mimeType}); --html FILE shows it.`), '']
   const title = display.title ? [styled('bold', display.title)] : []
   if (display.kind === 'table') return [...title, ...tableLines(display.rows), '']
@@ -18,7 +18,7 @@ export function displayLines(display: Display): Line[] {
   return [...title, ...tableLines(display.rows, [display.x, ...display.y]), note, '']
 }
 
-export function writeLines(writes: readonly WriteReport[]): Line[] {
+export function formatWrites(writes: readonly WriteReport[]): Line[] {
   return writes.flatMap(({ method, url, status, body }) => {
     const outcome = { 'dry-run': 'not sent (dry run)', unknown: 'no answer came: it may have taken effect' }[status]
     const style = typeof status !== 'number' ? 'yellow' : isSuccess({ status }) ? 'green' : 'red'
@@ -28,13 +28,13 @@ export function writeLines(writes: readonly WriteReport[]): Line[] {
 }
 
 /** If the script is passed as `code`, the line that failed is quoted too. */
-export function failureLines({ code: kind, message, hint, line, url }: Failure, code?: string): Line[] {
-  const [first = '', ...rest] = linesOf(message)
-  const source = line && code !== undefined ? linesOf(code)[line - 1] : undefined
+export function formatFailure({ code: kind, message, hint, line, url }: Failure, code?: string): Line[] {
+  const [first = '', ...rest] = splitLines(message)
+  const source = line && code !== undefined ? splitLines(code)[line - 1] : undefined
   return [
     [styled('red', `Error (${kind}${line ? `, line ${line}` : ''}): `), first],
     ...rest.map((text) => `  ${text}`),
     ...(source ? [styled('dim', `  ${line} | ${clip(source.trim(), 200)}`)] : []),
-    ...[hint, url].flatMap((text) => (text ? linesOf(text) : [])).map((text) => `  ${text}`),
+    ...[hint, url].flatMap((text) => (text ? splitLines(text) : [])).map((text) => `  ${text}`),
   ]
 }

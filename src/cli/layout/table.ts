@@ -1,40 +1,37 @@
 import { clip, isRecord } from '../../common/values.ts'
 import { type Line, styled } from '../terminal/output.ts'
-import { safe, widthOf } from '../terminal/text.ts'
+import { displayWidth, sanitize } from '../terminal/text.ts'
 
-const WIDEST_CELL = 80
+const MAX_CELL_WIDTH = 80
 
-function cellText(value: unknown): string {
+function formatCell(value: unknown): string {
   const text = typeof value === 'string' ? value : value == null ? '' : JSON.stringify(value)
-  return clip(safe(text.replace(/[\t\r\n]+/g, ' ')), WIDEST_CELL)
+  return clip(sanitize(text.replace(/[\t\r\n]+/g, ' ')), MAX_CELL_WIDTH)
 }
 
-const fieldsOf = (row: unknown): Map<string, unknown> =>
+const toFields = (row: unknown): Map<string, unknown> =>
   new Map(isRecord(row) || Array.isArray(row) ? Object.entries(row) : [['value', row]])
 
 /** Aligns rows in columns, with numbers to the right. `names` defaults to every key that any row has. */
 export function tableLines(rows: readonly unknown[], names?: readonly string[]): Line[] {
   if (rows.length === 0) return [styled('dim', '(no rows)')]
-  const records = rows.map(fieldsOf)
+  const records = rows.map(toFields)
   const columns = (names ?? [...new Set(records.flatMap((record) => [...record.keys()]))]).map((name) => {
     const values = records.map((record) => record.get(name))
-    const cells = [name, ...values].map(cellText)
-    const width = cells.reduce((widest, cell) => Math.max(widest, widthOf(cell)), 0)
+    const cells = [name, ...values].map(formatCell)
+    const width = cells.reduce((widest, cell) => Math.max(widest, displayWidth(cell)), 0)
     const isNumeric = values.every((value) => value == null || typeof value === 'number')
     const padded = cells.map((cell) => {
-      const padding = ' '.repeat(width - widthOf(cell))
+      const padding = ' '.repeat(width - displayWidth(cell))
       return isNumeric ? padding + cell : cell + padding
     })
     return { padded, rule: '─'.repeat(width) }
   })
-  const row = (at: number): string =>
-    columns
-      .map(({ padded }) => padded[at])
-      .join('  ')
-      .trimEnd()
+  const cellsAt = (index: number): unknown[] => columns.map(({ padded }) => padded[index])
+  const row = (index: number): string => cellsAt(index).join('  ').trimEnd()
   return [
     styled('bold', row(0)),
     styled('dim', columns.map(({ rule }) => rule).join('  ')),
-    ...rows.map((_, at) => row(at + 1)),
+    ...rows.map((_, index) => row(index + 1)),
   ]
 }

@@ -1,24 +1,24 @@
 import { styleText } from 'node:util'
 import { clearProgress } from './progress.ts'
-import { safe, wrap } from './text.ts'
+import { sanitize, wrap } from './text.ts'
 
 type Style = 'bold' | 'dim' | 'red' | 'yellow' | 'green' | 'cyan'
-type Piece = string | { style: Style; text: string }
+type Span = string | { style: Style; text: string }
 /** Styles are kept apart from the text, so that all text can be sanitized in one place. */
-export type Line = Piece | Piece[]
+export type Line = Span | Span[]
 
-export const styled = (style: Style, text: string): Piece => ({ style, text })
+export const styled = (style: Style, text: string): Span => ({ style, text })
 
 /** Returns the terminal's usable width, leaving a margin. */
-export const columns = (): number => Math.max(40, Math.min(process.stdout.columns || 120, 160)) - 2
+export const textWidth = (): number => Math.max(40, Math.min(process.stdout.columns || 120, 160)) - 2
 
 function render(line: Line, stream: NodeJS.WriteStream): string {
-  const pieces = [line].flat().map((piece) => {
-    if (typeof piece === 'string') return safe(piece)
-    const text = safe(piece.text)
-    return stream.isTTY && stream.hasColors() ? styleText(piece.style, text, { validateStream: false }) : text
+  const spans = [line].flat().map((span) => {
+    if (typeof span === 'string') return sanitize(span)
+    const text = sanitize(span.text)
+    return stream.isTTY && stream.hasColors() ? styleText(span.style, text, { validateStream: false }) : text
   })
-  return pieces.join('')
+  return spans.join('')
 }
 
 function write(stream: NodeJS.WriteStream, lines: readonly Line[]): void {
@@ -31,15 +31,15 @@ export const print = (lines: readonly Line[]): void => write(process.stdout, lin
 
 export const printJson = (value: unknown): void => print([JSON.stringify(value)])
 
-export const tell = (lines: readonly Line[]): void => write(process.stderr, lines)
+export const printStderr = (lines: readonly Line[]): void => write(process.stderr, lines)
 
-export const warn = (message: string): void => tell([[styled('yellow', 'Warning: '), message]])
+export const warn = (message: string): void => printStderr([[styled('yellow', 'Warning: '), message]])
 
 /** Puts `text` beside its label, and wraps it with a hanging indent. */
-export function labelled(label: string, text: string, labelWidth: number, style: Style = 'dim'): Line[] {
-  return wrap(text, columns() - labelWidth - 2).map((line, at) => [
+export function formatField(label: string, text: string, labelWidth: number, style: Style = 'dim'): Line[] {
+  return wrap(text, textWidth() - labelWidth - 2).map((line, index) => [
     '  ',
-    styled(style, (at === 0 ? label : '').padEnd(labelWidth)),
+    styled(style, (index === 0 ? label : '').padEnd(labelWidth)),
     line,
   ])
 }

@@ -1,5 +1,5 @@
 import { clip } from '../../common/values.ts'
-import { safe } from './text.ts'
+import { sanitize } from './text.ts'
 
 const ERASE_LINE = '\r\x1b[2K'
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'
@@ -11,7 +11,7 @@ let current: { step: string; frame: number; timer: NodeJS.Timeout } | undefined
 
 function draw(): void {
   if (!current || ++current.frame < QUIET_FRAMES) return
-  const line = `${FRAMES[current.frame % FRAMES.length]} ${safe(current.step)}`
+  const line = `${FRAMES[current.frame % FRAMES.length]} ${sanitize(current.step)}`
   process.stderr.write(ERASE_LINE + clip(line, (process.stderr.columns || 80) - 1))
 }
 

@@ -3,16 +3,15 @@ const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
 const WIDE = /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff01-\uff60]/u
 
 /** Escapes characters that could move the cursor or disguise text. It uses JSON escapes, so JSON keeps its value. */
-export function safe(text: string): string {
-  return text.replace(UNSAFE, (found) =>
-    found === '\t' ? found : `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  )
+export function sanitize(text: string): string {
+  const toEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
+  return text.replace(UNSAFE, (char) => (char === '\t' ? char : toEscape(char)))
 }
 
-export const linesOf = (text: string): string[] => text.split(/\r?\n/)
+export const splitLines = (text: string): string[] => text.split(/\r?\n/)
 
 /** Counts the columns that `text` takes on a terminal. */
-export function widthOf(text: string): number {
+export function displayWidth(text: string): number {
   let width = 0
   for (const character of text) width += WIDE.test(character) ? 2 : /\p{M}/u.test(character) ? 0 : 1
   return width
@@ -20,11 +19,11 @@ export function widthOf(text: string): number {
 
 /** Breaks at spaces. A word longer than `width`, such as a URL, stays whole. */
 export function wrap(text: string, width: number): string[] {
-  return linesOf(text).flatMap((paragraph) => {
+  return splitLines(text).flatMap((paragraph) => {
     const lines: string[] = []
     for (const word of paragraph.match(/\s*\S+/g) ?? ['']) {
       const last = lines.at(-1)
-      if (last !== undefined && widthOf(last + word) <= width) lines[lines.length - 1] += word
+      if (last !== undefined && displayWidth(last + word) <= width) lines[lines.length - 1] += word
       else lines.push(last === undefined ? word : word.trimStart())
     }
     return lines

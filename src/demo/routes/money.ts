@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { dated, filtered } from '../filters.ts'
-import { bodyOf, checked, created, find, formOf, Refusal, type Routes, remove } from '../http.ts'
+import { filterByDate, filterByFields } from '../filters.ts'
+import { created, find, HttpError, parseBody, parseForm, type Routes, remove, validate } from '../http.ts'
 import { couponFields, refundReason } from '../model.ts'
 import { withLastId } from '../paging.ts'
 import { refund, STORE } from '../trade.ts'
@@ -10,23 +10,23 @@ const newRefund = z.strictObject({ order_id: z.int(), reason: refundReason, amou
 export const moneyRoutes: Routes = {
   'GET /store': () => STORE,
   'GET /refunds'(call) {
-    const rows = filtered(call, call.shop.refunds, { order_id: z.coerce.number(), reason: refundReason })
-    return withLastId(call, dated(call, rows).reverse())
+    const rows = filterByFields(call, call.shop.refunds, { order_id: z.coerce.number(), reason: refundReason })
+    return withLastId(call, filterByDate(call, rows).reverse())
   },
   async 'POST /refunds'(call) {
-    const { order_id, reason, amount_cents } = await bodyOf(call, newRefund)
+    const { order_id, reason, amount_cents } = await parseBody(call, newRefund)
     const order = find(call.shop.orders, 'id', order_id, 'order', 422)
-    if (!order.paid_at) throw new Refusal(409, `Order ${order_id} has not been paid.`)
+    if (!order.paid_at) throw new HttpError(409, `Order ${order_id} has not been paid.`)
     const left = order.total_cents - order.refunded_cents
-    if (left < (amount_cents ?? 1)) throw new Refusal(409, `Order ${order_id} has ${left} cents left to refund.`)
+    if (left < (amount_cents ?? 1)) throw new HttpError(409, `Order ${order_id} has ${left} cents left to refund.`)
     return created(refund(call.shop, order, { amount_cents: amount_cents ?? left, reason }, Date.now()))
   },
   'GET /refunds/{id}': ({ shop, id }) => find(shop.refunds, 'id', id, 'refund'),
   'GET /coupons': ({ shop }) => shop.coupons,
   async 'POST /coupons'(call) {
     const { coupons } = call.shop
-    const coupon = { ...checked(couponFields, await formOf(call)), times_used: 0 }
-    if (coupons.some(({ code }) => code === coupon.code)) throw new Refusal(409, `The code ${coupon.code} is taken.`)
+    const coupon = { ...validate(couponFields, await parseForm(call)), times_used: 0 }
+    if (coupons.some(({ code }) => code === coupon.code)) throw new HttpError(409, `The code ${coupon.code} is taken.`)
     coupons.push(coupon)
     return created(coupon)
   },

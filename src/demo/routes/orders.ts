@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { dated, filtered } from '../filters.ts'
-import { bodyOf, type Call, created, find, queryOf, Refusal, type Routes } from '../http.ts'
+import { filterByDate, filterByFields } from '../filters.ts'
+import { type Call, created, find, HttpError, parseBody, parseQuery, type Routes } from '../http.ts'
 import { address, type Order, orderStatus, tags } from '../model.ts'
 import { withCursor } from '../paging.ts'
 import { addNote, cancel, pay, placeOrder } from '../trade.ts'
@@ -19,16 +19,16 @@ const statuses = z
   .pipe(z.array(orderStatus))
 
 /** Finds the order in the path. If `allowed` statuses are given, it must have one of them. */
-export function orderOf({ shop, id }: Call, ...allowed: Order['status'][]): Order {
+export function findOrder({ shop, id }: Call, ...allowed: Order['status'][]): Order {
   const order = find(shop.orders, 'id', id, 'order')
   if (allowed.length === 0 || allowed.includes(order.status)) return order
-  throw new Refusal(409, `Order ${id} is ${order.status}, and this needs one that is ${allowed.join(' or ')}.`)
+  throw new HttpError(409, `Order ${id} is ${order.status}, and this needs one that is ${allowed.join(' or ')}.`)
 }
 
 /** Returns the orders that match the query, newest first. */
 export function matchingOrders(call: Call): Order[] {
-  const { status, sku } = queryOf(call, { status: statuses, sku: z.string() })
-  return dated(call, filtered(call, call.shop.orders, { customer_id: z.coerce.number() }))
+  const { status, sku } = parseQuery(call, { status: statuses, sku: z.string() })
+  return filterByDate(call, filterByFields(call, call.shop.orders, { customer_id: z.coerce.number() }))
     .filter(
       (order) => (!status || status.includes(order.status)) && (!sku || order.items.some((item) => item.sku === sku)),
     )
@@ -39,7 +39,7 @@ export const orderRoutes: Routes = {
   'GET /orders': (call) => withCursor(call, matchingOrders(call)),
   async 'POST /orders'(call) {
     const { shop } = call
-    const { customer_id, items, coupon_code, shipping_address } = await bodyOf(call, newOrder)
+    const { customer_id, items, coupon_code, shipping_address } = await parseBody(call, newOrder)
     const customer = find(shop.customers, 'id', customer_id, 'customer', 422)
     const coupon = coupon_code ? find(shop.coupons, 'code', coupon_code, 'coupon', 422) : undefined
     const lines = items.map(({ sku, quantity }) => ({
@@ -47,28 +47,28 @@ export const orderRoutes: Routes = {
       quantity,
     }))
     const withdrawn = lines.find(({ product }) => !product.active)
-    if (withdrawn) throw new Refusal(409, `${withdrawn.product.sku} is no longer on sale.`)
+    if (withdrawn) throw new HttpError(409, `${withdrawn.product.sku} is no longer on sale.`)
     return created(placeOrder(shop, { customer, lines, coupon, address: shipping_address }, Date.now()))
   },
-  'GET /orders/{id}': (call) => orderOf(call),
+  'GET /orders/{id}': (call) => findOrder(call),
   async 'PATCH /orders/{id}'(call) {
-    const changes = await bodyOf(call, z.strictObject({ shipping_address: address, tags }).partial())
-    return Object.assign(changes.shipping_address ? orderOf(call, 'pending', 'paid') : orderOf(call), changes)
+    const changes = await parseBody(call, z.strictObject({ shipping_address: address, tags }).partial())
+    return Object.assign(changes.shipping_address ? findOrder(call, 'pending', 'paid') : findOrder(call), changes)
   },
-  'POST /orders/{id}/pay': (call) => pay(orderOf(call, 'pending'), Date.now()),
+  'POST /orders/{id}/pay': (call) => pay(findOrder(call, 'pending'), Date.now()),
   async 'POST /orders/{id}/cancel'(call) {
-    const { reason } = await bodyOf(call, z.strictObject({ reason: z.string().optional() }))
-    const order = cancel(call.shop, orderOf(call, 'pending', 'paid'), Date.now())
+    const { reason } = await parseBody(call, z.strictObject({ reason: z.string().optional() }))
+    const order = cancel(call.shop, findOrder(call, 'pending', 'paid'), Date.now())
     if (reason) addNote(call.shop, order, `Cancelled: ${reason}`, Date.now())
     return order
   },
   'GET /orders/{id}/notes'(call) {
-    const { id } = orderOf(call)
+    const { id } = findOrder(call)
     return call.shop.notes.filter((note) => note.order_id === id)
   },
   async 'POST /orders/{id}/notes'(call) {
-    const { text } = await bodyOf(call, z.strictObject({ text: z.string().min(1) }))
-    return created(addNote(call.shop, orderOf(call), text, Date.now()))
+    const { text } = await parseBody(call, z.strictObject({ text: z.string().min(1) }))
+    return created(addNote(call.shop, findOrder(call), text, Date.now()))
   },
   'GET /exports/orders'(call) {
     const rows = [CSV_COLUMNS, ...matchingOrders(call).map((order) => CSV_COLUMNS.map((column) => order[column]))]

@@ -7,20 +7,20 @@ import {
 } from '@modelcontextprotocol/server'
 import { type Failure, KeyholeError, messageOf } from '../../common/errors.ts'
 import { DECISIONS, type ExecuteInput, type RunOutcome } from '../../runs/types.ts'
-import type { Exchange } from '../exchange.ts'
-import { type Asked, recall, remember } from './asked.ts'
-import { formFor } from './forms.ts'
+import type { CallContext } from '../exchange.ts'
+import { type Elicitation, loadState, saveState } from './asked.ts'
+import { buildElicitation } from './forms.ts'
 
 /** A 2026 client gives up after ten rounds, and the agent would then never learn of the run. */
-const MOST_ROUNDS = 8
-const FORM_MS = 10 * 60_000
+const MAX_ROUNDS = 8
+const FORM_TIMEOUT_MS = 10 * 60_000
 const REMINDER_MS = 5000
-const KEY = 'keyhole'
+const INPUT_KEY = 'keyhole'
 
 type Reply = { action: ElicitResult['action']; content?: Record<string, unknown> }
 
 /** Records the user's reply to a pause. If they only dismiss an approval or a sign-in, it stays open. */
-async function deliver({ gateway, options }: Exchange, { run, kind }: Asked, reply: Reply): Promise<void> {
+async function recordReply({ gateway, options }: CallContext, { run, kind }: Elicitation, reply: Reply): Promise<void> {
   const { user } = options.caller
   const { action, content = {} } = reply
   if (kind === 'approval') {
@@ -38,32 +38,32 @@ function stillWaiting(run: string, { code, message }: Failure): RunOutcome {
   return { answer: { status: 'error', error: { code, message, hint }, run } }
 }
 
-async function goOn(exchange: Exchange, asked: Asked, reply: Reply | undefined): Promise<RunOutcome> {
+async function resumeRun(call: CallContext, shown: Elicitation, reply: Reply | undefined): Promise<RunOutcome> {
   try {
-    if (reply) await deliver(exchange, asked, reply)
+    if (reply) await recordReply(call, shown, reply)
   } catch (error) {
-    if (error instanceof KeyholeError) return stillWaiting(asked.run, error)
+    if (error instanceof KeyholeError) return stillWaiting(shown.run, error)
     throw error
   }
   // Accepting a URL only opens it, so the run must still wait for the sign-in itself.
-  const signingIn = asked.kind === 'sign-in' && reply?.action === 'accept'
-  const outcome = await exchange.gateway.run({ resume: asked.run }, { ...exchange.options, reportPause: !signingIn })
+  const signingIn = shown.kind === 'sign-in' && reply?.action === 'accept'
+  const outcome = await call.gateway.run({ resume: shown.run }, { ...call.options, reportPause: !signingIn })
   const { error, calls, writes } = outcome.answer
-  return error?.code === 'unavailable' && !calls && !writes ? stillWaiting(asked.run, error) : outcome
+  return error?.code === 'unavailable' && !calls && !writes ? stillWaiting(shown.run, error) : outcome
 }
 
 /** Asks a 2025 client while the call stays open. The SDK can do this too, but it reports failures as plain text. */
-async function askNow(exchange: Exchange, form: ElicitRequestParams): Promise<Reply | undefined> {
-  const { request, closing, report, gateway } = exchange
+async function askLegacy(call: CallContext, form: ElicitRequestParams): Promise<Reply | undefined> {
+  const { request, closing, sendProgress, gateway } = call
   if (closing?.aborted) return undefined
-  const withdrawal = new AbortController()
-  const withdraw = (): void => withdrawal.abort()
-  const reminder = report && setInterval(report, REMINDER_MS, 'Waiting for the user')
-  for (const signal of [request.signal, closing]) signal?.addEventListener('abort', withdraw)
+  const controller = new AbortController()
+  const abort = (): void => controller.abort()
+  const reminder = sendProgress && setInterval(sendProgress, REMINDER_MS, 'Waiting for the user')
+  for (const signal of [request.signal, closing]) signal?.addEventListener('abort', abort)
   try {
     return await request.send(
       { method: 'elicitation/create', params: form },
-      { signal: withdrawal.signal, timeout: FORM_MS },
+      { signal: controller.signal, timeout: FORM_TIMEOUT_MS },
     )
   } catch (error) {
     request.signal.throwIfAborted()
@@ -71,26 +71,26 @@ async function askNow(exchange: Exchange, form: ElicitRequestParams): Promise<Re
     return undefined
   } finally {
     clearInterval(reminder)
-    for (const signal of [request.signal, closing]) signal?.removeEventListener('abort', withdraw)
+    for (const signal of [request.signal, closing]) signal?.removeEventListener('abort', abort)
   }
 }
 
 /** Ends the call with the form as its result. A 2026 client then repeats the call with the reply. */
-async function askLater(
-  exchange: Exchange,
-  asked: Asked,
+async function askModern(
+  call: CallContext,
+  shown: Elicitation,
   form: ElicitRequestParams,
 ): Promise<InputRequiredResult | undefined> {
-  if (asked.round > MOST_ROUNDS) return undefined
-  const requestState = await remember(exchange, asked).catch(() => undefined)
+  if (shown.round > MAX_ROUNDS) return undefined
+  const requestState = await saveState(call, shown).catch(() => undefined)
   if (!requestState) return undefined
   const request =
     form.mode === 'url' ? inputRequired.elicitUrl({ message: form.message, url: form.url }) : inputRequired.elicit(form)
-  return inputRequired({ inputRequests: { [KEY]: request }, requestState })
+  return inputRequired({ inputRequests: { [INPUT_KEY]: request }, requestState })
 }
 
 /** If the client did not settle a pause, adds the URL of the page on which the user can. */
-async function withPage({ urlFor, options, gateway }: Exchange, outcome: RunOutcome): Promise<RunOutcome> {
+async function withPageUrl({ urlFor, options, gateway }: CallContext, outcome: RunOutcome): Promise<RunOutcome> {
   const { answer, pause } = outcome
   if (!pause || pause.kind === 'question') return outcome
   try {
@@ -104,29 +104,29 @@ async function withPage({ urlFor, options, gateway }: Exchange, outcome: RunOutc
 }
 
 /** Runs `input`, and asks the client's user once about each pause. */
-export async function runWithPerson(
-  exchange: Exchange,
+export async function runWithElicitation(
+  call: CallContext,
   input: ExecuteInput,
 ): Promise<RunOutcome | InputRequiredResult> {
-  const { gateway, request, era, options } = exchange
-  let asked = era === 'modern' ? await recall(exchange) : undefined
-  const reply = inputResponse(request.inputResponses, KEY)
-  let outcome = asked
-    ? await goOn(exchange, asked, reply.kind === 'elicit' ? reply : undefined)
+  const { gateway, request, era, options } = call
+  let shown = era === 'modern' ? await loadState(call) : undefined
+  const reply = inputResponse(request.inputResponses, INPUT_KEY)
+  let outcome = shown
+    ? await resumeRun(call, shown, reply.kind === 'elicit' ? reply : undefined)
     : await gateway.run(input, options)
-  while (outcome.pause && outcome.pause.run !== asked?.run) {
+  while (outcome.pause && outcome.pause.run !== shown?.run) {
     const { run, kind } = outcome.pause
-    const form = await formFor(exchange, outcome.pause).catch(() => undefined)
+    const form = await buildElicitation(call, outcome.pause).catch(() => undefined)
     if (!form) break
-    asked = { run, kind, round: (asked?.round ?? 0) + 1 }
-    if (era === 'modern') return (await askLater(exchange, asked, form)) ?? withPage(exchange, outcome)
-    const given = await askNow(exchange, form)
-    if (!given) break
-    outcome = await goOn(exchange, asked, given)
+    shown = { run, kind, round: (shown?.round ?? 0) + 1 }
+    if (era === 'modern') return (await askModern(call, shown, form)) ?? withPageUrl(call, outcome)
+    const legacyReply = await askLegacy(call, form)
+    if (!legacyReply) break
+    outcome = await resumeRun(call, shown, legacyReply)
   }
   // If the client resumes a pause that it cannot show a form for, wait for the user to settle it on the page.
-  if (!asked && options.reportPause && outcome.pause && outcome.pause.run === input.resume) {
+  if (!shown && options.reportPause && outcome.pause && outcome.pause.run === input.resume) {
     outcome = await gateway.run(input, { ...options, reportPause: false })
   }
-  return withPage(exchange, outcome)
+  return withPageUrl(call, outcome)
 }

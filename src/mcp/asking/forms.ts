@@ -1,7 +1,7 @@
 import type { ElicitRequestFormParams, ElicitRequestParams } from '@modelcontextprotocol/server'
 import { DECISIONS, type Pause } from '../../runs/types.ts'
-import type { Exchange } from '../exchange.ts'
-import { approvalText, oneLine } from './approval-text.ts'
+import type { CallContext } from '../exchange.ts'
+import { approvalText, toOneLine } from './approval-text.ts'
 
 type Fields = ElicitRequestFormParams['requestedSchema']['properties']
 
@@ -9,7 +9,7 @@ function form(message: string, properties: Fields): ElicitRequestFormParams {
   return { mode: 'form', message, requestedSchema: { type: 'object', properties, required: Object.keys(properties) } }
 }
 
-const DECISION: Fields = {
+const DECISION_FIELDS: Fields = {
   decision: {
     type: 'string',
     title: 'Decision',
@@ -20,18 +20,18 @@ const DECISION: Fields = {
 }
 
 /** Builds the elicitation for `pause`, or returns undefined if the client does not support the kind it needs. */
-export async function formFor(exchange: Exchange, pause: Pause): Promise<ElicitRequestParams | undefined> {
-  const { elicits, urlFor, options } = exchange
+export async function buildElicitation(call: CallContext, pause: Pause): Promise<ElicitRequestParams | undefined> {
+  const { canElicit, urlFor, options } = call
   const pageUrl = (): Promise<string> => urlFor(pause, options.caller)
   if (pause.kind === 'sign-in') {
-    if (!elicits.url) return undefined
-    const message = `Sign in to ${oneLine(pause.api)}, so that the script can call it with your account.`
+    if (!canElicit.url) return undefined
+    const message = `Sign in to ${toOneLine(pause.api)}, so that the script can call it with your account.`
     return { mode: 'url', message, url: await pageUrl(), elicitationId: pause.run }
   }
-  if (!elicits.form) return undefined
-  if (pause.kind === 'approval') return form(await approvalText(pause, pageUrl), DECISION)
+  if (!canElicit.form) return undefined
+  if (pause.kind === 'approval') return form(await approvalText(pause, pageUrl), DECISION_FIELDS)
   // The prefix keeps a script from passing its question off as Keyhole's own.
-  const message = `The script asks: ${pause.message.split(/\r?\n/).map(oneLine).join('\n  ')}`
+  const message = `The script asks: ${pause.message.split(/\r?\n/).map(toOneLine).join('\n  ')}`
   const { choices } = pause
   return form(message, { answer: { type: 'string', title: 'Answer', ...(choices?.length && { enum: choices }) } })
 }

@@ -1,14 +1,14 @@
 import type { Config } from '../../config/schema.ts'
 
 /** A limit in bytes also bounds the tokens, whatever characters the names use. */
-const LIST_BYTES = 64
+const MAX_LIST_BYTES = 64
 
 /** Lists only the first few APIs, so that tool descriptions do not grow with their number. */
 export function apiNames({ apis }: Config): string {
   const all = Object.keys(apis)
   const shown: string[] = []
   for (const name of all) {
-    if (Buffer.byteLength([...shown, name].join(', ')) > LIST_BYTES) break
+    if (Buffer.byteLength([...shown, name].join(', ')) > MAX_LIST_BYTES) break
     shown.push(name)
   }
   const more = all.length - shown.length

@@ -14,15 +14,15 @@ import type { Recipe } from '../../knowledge/types.ts'
 import type { ExecuteAnswer, ExecuteInput } from '../../runs/types.ts'
 import type { SearchAnswer } from '../../search/types.ts'
 import { viewMeta } from '../app.ts'
-import { runWithPerson } from '../asking/conversation.ts'
-import type { Exchange } from '../exchange.ts'
+import { runWithElicitation } from '../asking/conversation.ts'
+import type { CallContext } from '../exchange.ts'
 import { resultUri } from '../resources.ts'
 import { listTools, offeredRecipes } from './list.ts'
 import { recipeScript } from './recipe.ts'
 
 type Result = CallToolResult | InputRequiredResult
 
-function resultOf({ config }: OpenGateway, answer: SearchAnswer | ExecuteAnswer): CallToolResult {
+function toResult({ config }: OpenGateway, answer: SearchAnswer | ExecuteAnswer): CallToolResult {
   return {
     content: [{ type: 'text', text: JSON.stringify(answer) }],
     ...(config.structuredOutput && { structuredContent: answer }),
@@ -30,7 +30,7 @@ function resultOf({ config }: OpenGateway, answer: SearchAnswer | ExecuteAnswer)
   }
 }
 
-function failureOf({ log }: OpenGateway, tool: string, error: unknown): Failure {
+function toFailure({ log }: OpenGateway, tool: string, error: unknown): Failure {
   if (error instanceof KeyholeError) return error.toFailure()
   log('error', 'A tool call failed', { tool, error: messageOf(error) })
   return {
@@ -40,11 +40,11 @@ function failureOf({ log }: OpenGateway, tool: string, error: unknown): Failure 
   }
 }
 
-async function execute(exchange: Exchange, input: ExecuteInput): Promise<Result> {
-  const outcome = await runWithPerson(exchange, input)
+async function execute(call: CallContext, input: ExecuteInput): Promise<Result> {
+  const outcome = await runWithElicitation(call, input)
   if (isInputRequiredResult(outcome)) return outcome
   const { answer, view } = outcome
-  const result = resultOf(exchange.gateway, answer)
+  const result = toResult(call.gateway, answer)
   if (answer.truncated?.id) {
     const uri = resultUri(answer.truncated.id)
     result.content.push({ type: 'resource_link', uri, name: 'Whole result', mimeType: 'application/json' })
@@ -52,7 +52,7 @@ async function execute(exchange: Exchange, input: ExecuteInput): Promise<Result>
   return view ? { ...result, _meta: viewMeta(view) } : result
 }
 
-async function recipeNamed(gateway: OpenGateway, name: string): Promise<Recipe> {
+async function findRecipe(gateway: OpenGateway, name: string): Promise<Recipe> {
   const recipe = (await offeredRecipes(gateway)).find((offered) => offered.name === name)
   if (recipe) return recipe
   const names = (await listTools(gateway)).map((tool) => tool.name)
@@ -61,17 +61,17 @@ async function recipeNamed(gateway: OpenGateway, name: string): Promise<Recipe> 
 }
 
 /** If the tool exists, any failure is reported in the tool's usual JSON answer, not as a protocol error. */
-export async function callTool(exchange: Exchange, name: string, given: Record<string, unknown>): Promise<Result> {
-  const { gateway, options } = exchange
-  const recipe = name === SEARCH.tool || name === EXECUTE.tool ? undefined : await recipeNamed(gateway, name)
+export async function callTool(call: CallContext, name: string, args: Record<string, unknown>): Promise<Result> {
+  const { gateway, options } = call
+  const recipe = name === SEARCH.tool || name === EXECUTE.tool ? undefined : await findRecipe(gateway, name)
   try {
-    if (name === SEARCH.tool) return resultOf(gateway, await gateway.search(readArguments(SEARCH, given), options))
-    const input = recipe ? { code: recipeScript(recipe, given) } : readArguments(EXECUTE, given)
-    return await execute(exchange, input)
+    if (name === SEARCH.tool) return toResult(gateway, await gateway.search(readArguments(SEARCH, args), options))
+    const input = recipe ? { code: recipeScript(recipe, args) } : readArguments(EXECUTE, args)
+    return await execute(call, input)
   } catch (thrown) {
     // Nobody reads the answer to a cancelled call.
     if (options.signal.aborted) throw thrown
-    const error = failureOf(gateway, name, thrown)
-    return resultOf(gateway, name === SEARCH.tool ? { hits: [], error } : { status: 'error', error })
+    const error = toFailure(gateway, name, thrown)
+    return toResult(gateway, name === SEARCH.tool ? { hits: [], error } : { status: 'error', error })
   }
 }

@@ -5,7 +5,7 @@ import { EXECUTE } from '../../gateway/tool-arguments.ts'
 import { RUN_VIEW_TOOL_META } from '../app.ts'
 import { apiNames } from './api-names.ts'
 
-const LONGEST_EXAMPLE_NAME = 16
+const MAX_EXAMPLE_NAME_BYTES = 16
 
 /** Returns the output fields that `execute` and the recipe tools share. */
 export function runOutput({ structuredOutput }: Config): Pick<Tool, 'outputSchema' | '_meta'> {
@@ -15,7 +15,7 @@ export function runOutput({ structuredOutput }: Config): Pick<Tool, 'outputSchem
 
 function describe(config: Config): string {
   const { calls, runSeconds, resultTokens } = config.limits
-  const api = Object.keys(config.apis).find((name) => Buffer.byteLength(name) <= LONGEST_EXAMPLE_NAME) ?? 'API'
+  const api = Object.keys(config.apis).find((name) => Buffer.byteLength(name) <= MAX_EXAMPLE_NAME_BYTES) ?? 'API'
   return `Run JavaScript or TypeScript that calls the operations search found. Do the whole task in one script: fetch, join and aggregate there, and return only the answer.
 Each API is a global (${apiNames(config)}), with credentials built in:
 - await ${api}.get(path, { params, query, headers, body }) gives the parsed body itself; likewise post, put, patch, delete. path is the op's; params fills its {placeholders}. A failure throws, with status and body.
