@@ -2,10 +2,10 @@ import * as oauth from 'oauth4webapi'
 import { z } from 'zod'
 import { KeyholeError, messageOf } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
-import { tokenFields } from '../net/auth/token-response.ts'
+import { requestToken, type SecretLocation } from '../net/auth/token-request.ts'
 import { outboundFetch } from '../net/connections.ts'
 
-const ANSWER_MS = 15_000
+export const OAUTH_TIMEOUT_MS = 15_000
 
 /** Keyhole as the client of one authorization server. */
 export interface OAuthClient {
@@ -23,10 +23,10 @@ export interface Attempt {
 }
 
 /** Plain HTTP is the operator's choice: the URLs come from the configuration, or were checked. */
-export const requestOptions = {
+const requestOptions = {
   [oauth.allowInsecureRequests]: true,
   [oauth.customFetch]: (url: string, init: object): Promise<Response> => outboundFetch(url, init),
-  signal: (): AbortSignal => AbortSignal.timeout(ANSWER_MS),
+  signal: (): AbortSignal => AbortSignal.timeout(OAUTH_TIMEOUT_MS),
 }
 
 /** Parameters already in the endpoint's URL stay, which is how a provider's own options are passed. */
@@ -73,36 +73,26 @@ export class DeadGrantError extends KeyholeError {}
 const DEAD_GRANT = /^(invalid_grant|(bad|invalid)_refresh_token|bad_verification_code)$/
 const complaint = z.object({ error: z.string(), error_description: z.string().optional().catch(undefined) })
 
-/**
- * Nothing says whether a provider wants the secret in the form or in a header, so a refusal of one gets the other.
- * Some report errors with status 200, so the body decides.
- */
+/** Tries the secret in the body, then in a header. Some providers report errors with status 200, so the body decides. */
 async function askForTokens(
   client: OAuthClient,
   send: (auth: oauth.ClientAuth) => Promise<Response>,
 ): Promise<Response> {
   const { host } = new URL(client.server.token_endpoint)
   const { clientSecret } = client
-  const ways = clientSecret ? [oauth.ClientSecretPost(clientSecret), basicAuth(clientSecret)] : [oauth.None()]
+  const locations: SecretLocation[] = clientSecret ? ['body', 'header'] : ['body']
   const refusals = new Set<string>()
-  for (const auth of ways) {
-    const { status, text } = await send(auth)
-      .then(async (response) => ({ status: response.status, text: await response.text() }))
-      .catch((error: unknown) => {
-        const reason = messageOf(error instanceof Error ? (error.cause ?? error) : error)
-        throw new KeyholeError(
-          'network_error',
-          `The sign-in provider at ${host} did not answer: ${reason}`,
-          'Try again.',
-        )
-      })
+  for (const location of locations) {
+    const { status, ok, fields } = await requestToken(clientSecret, location, send).catch((error: unknown) => {
+      const reason = messageOf(error instanceof Error ? (error.cause ?? error) : error)
+      throw new KeyholeError('network_error', `The sign-in provider at ${host} did not answer: ${reason}`, 'Try again.')
+    })
     if (status >= 500 || status === 429) {
       throw new KeyholeError('network_error', `The sign-in provider at ${host} answered ${status}.`, 'Try again.')
     }
-    const body = tokenFields(text)
-    const error = complaint.safeParse(body).data?.error
-    if (status < 300 && !error) return Response.json(body)
-    const refusal = complaintIn(body) ?? `status ${status}`
+    const error = complaint.safeParse(fields).data?.error
+    if (ok && !error) return Response.json(fields)
+    const refusal = complaintIn(fields) ?? `status ${status}`
     if (DEAD_GRANT.test(error ?? '')) throw new DeadGrantError('api_error', `${host} refused the sign-in: ${refusal}.`)
     refusals.add(clientSecret ? refusal.replaceAll(clientSecret, '***') : refusal)
   }
@@ -111,13 +101,6 @@ async function askForTokens(
     `${host} gave no token: ${[...refusals].join('; ')}.`,
     'The operator should check clientId, clientSecret and the token URL.',
   )
-}
-
-/** The library's own also escapes `-`, `_` and `.`, which providers that skip the decoding then refuse. */
-function basicAuth(secret: string): oauth.ClientAuth {
-  return (_server, { client_id }, _body, headers) => {
-    headers.set('authorization', `Basic ${btoa([client_id, secret].map(encodeURIComponent).join(':'))}`)
-  }
 }
 
 function complaintIn(fields: unknown): string | undefined {

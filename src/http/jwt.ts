@@ -9,10 +9,10 @@ import {
 } from 'jose'
 import type { Caller } from '../common/caller.ts'
 import type { Log } from '../common/log.ts'
-import { isRecord } from '../common/values.ts'
+import { discoverIssuer } from '../net/auth/discovery.ts'
 import { outboundFetch } from '../net/connections.ts'
 
-const DISCOVERY_MS = 5000
+const DISCOVERY_OPTIONS = { timeoutMs: 5000, redirect: 'follow' } as const
 /** A token with an unknown key has the keys fetched again, at most this often. */
 const KEY_COOLDOWN_MS = 1000
 const CLOCK_SKEW_SECONDS = 5
@@ -22,32 +22,12 @@ export type Verdict = { caller: Caller } | { problem: string }
 
 type KeySet = ReturnType<typeof createRemoteJWKSet>
 
-/** RFC 8414 puts the well-known part before the issuer's path, and OpenID Connect after it. */
-function metadataUrls(issuer: string): Set<string> {
-  const { origin, pathname } = new URL(issuer)
-  const path = pathname.replace(/\/$/, '')
-  return new Set([
-    `${origin}${path}/.well-known/openid-configuration`,
-    `${origin}/.well-known/oauth-authorization-server${path}`,
-    `${origin}/.well-known/openid-configuration${path}`,
-  ])
-}
-
-const withoutSlash = (url: string): string => url.replace(/\/$/, '')
-
-async function discover(configured: string, log: Log): Promise<{ issuer: string; keys: KeySet }> {
-  for (const url of metadataUrls(configured)) {
-    const response = await outboundFetch(url, { signal: AbortSignal.timeout(DISCOVERY_MS) })
-    const metadata: unknown = await response.json().catch(() => undefined)
-    if (!response.ok || !isRecord(metadata) || typeof metadata.jwks_uri !== 'string') continue
-    const issuer = String(metadata.issuer)
-    if (withoutSlash(issuer) !== withoutSlash(configured)) throw new Error(`${url} is for another issuer, ${issuer}`)
-    if (issuer !== configured)
-      log('warn', 'Clients compare issuers exactly: spell http.auth.issuer like this', { issuer })
-    const options = { cooldownDuration: KEY_COOLDOWN_MS, [customFetch]: outboundFetch }
-    return { issuer, keys: createRemoteJWKSet(new URL(metadata.jwks_uri), options) }
-  }
-  throw new Error(`${configured} publishes no metadata with a jwks_uri`)
+async function discoverKeys(configured: string, log: Log): Promise<{ issuer: string; keys: KeySet }> {
+  const { issuer, jwks_uri } = await discoverIssuer(configured, ['jwks_uri'], DISCOVERY_OPTIONS)
+  if (issuer !== configured)
+    log('warn', 'Clients compare issuers exactly: spell http.auth.issuer like this', { issuer })
+  const options = { cooldownDuration: KEY_COOLDOWN_MS, [customFetch]: outboundFetch }
+  return { issuer, keys: createRemoteJWKSet(new URL(jwks_uri), options) }
 }
 
 /** `scope` is RFC 9068's claim; Entra and Okta use `scp`. */
@@ -91,9 +71,9 @@ async function verified(token: string, keys: KeySet, checks: JWTVerifyOptions, i
 
 /** Verifies access tokens against the issuer's published keys, which holds them to asymmetric algorithms. */
 export function jwtVerifier(configured: string, audience: string, log: Log): (token: string) => Promise<Verdict> {
-  let discovery: ReturnType<typeof discover> | undefined
+  let discovery: ReturnType<typeof discoverKeys> | undefined
   return async (token) => {
-    discovery ??= discover(configured, log).catch((error: unknown) => {
+    discovery ??= discoverKeys(configured, log).catch((error: unknown) => {
       discovery = undefined
       throw error
     })

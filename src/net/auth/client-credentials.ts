@@ -1,84 +1,70 @@
+import * as oauth from 'oauth4webapi'
 import { NotSentError } from '../../common/errors.ts'
 import { clip } from '../../common/values.ts'
 import type { AuthConfig } from '../../config/schema.ts'
 import { explainFailure, TransportError } from '../errors.ts'
 import { wireUrl } from '../redirects.ts'
 import { sendOnce } from '../request.ts'
-import type { HttpResponse } from '../types.ts'
 import { createMask } from './masking.ts'
-import { basicToken } from './settings.ts'
-import { tokenFields } from './token-response.ts'
+import { clientBasicToken, requestToken, type SecretLocation, type TokenResponse } from './token-request.ts'
 import type { TokenProvider } from './types.ts'
 
 type Client = Extract<AuthConfig, { type: 'clientCredentials' }>
 
 const RENEW_EARLY_SECONDS = 60
 
-/** One token for every user and run, fetched once however many requests wait for it. */
+/** All users and runs share one token, and concurrent requests share one fetch of it. */
 export function clientTokens(client: Client, tokenUrl: string | undefined, requestSeconds: number): TokenProvider {
   const { clientId, clientSecret, scopes = [] } = client
-  const basic = basicToken(encodeURIComponent(clientId), encodeURIComponent(clientSecret))
-  const mask = createMask([clientSecret, basic]).text
+  const mask = createMask([clientSecret, clientBasicToken(clientId, clientSecret)]).text
   const limits = { requestSeconds, responseMb: 1 }
   let current: { token: string; renewAt: number } | undefined
   let fetching: Promise<string> | undefined
-  let secretInBody = false
+  let secretLocation: SecretLocation = 'header'
 
-  async function ask(url: string, inBody: boolean): Promise<HttpResponse> {
-    const body = new URLSearchParams({
-      grant_type: 'client_credentials',
-      ...(scopes.length > 0 && { scope: scopes.join(' ') }),
-      ...(inBody && { client_id: clientId, client_secret: clientSecret }),
-    }).toString()
-    const headers = {
-      accept: 'application/json',
-      'content-type': 'application/x-www-form-urlencoded',
-      ...(!inBody && { authorization: `Basic ${basic}` }),
-    }
+  /** Replaces `fetch`, to apply the size and time limits. Only `status` and `text` of the response are ever read. */
+  async function post(url: string, init: oauth.CustomFetchOptions<'POST', URLSearchParams>): Promise<Response> {
+    const { 'user-agent': _library, ...headers } = init.headers
+    headers['content-type'] = 'application/x-www-form-urlencoded'
     try {
-      return await sendOnce({ method: 'POST', url: wireUrl(new URL(url)), headers, body }, limits)
+      const request = { method: 'POST', url: wireUrl(new URL(url)), headers, body: init.body.toString() }
+      const { status, body } = await sendOnce(request, limits)
+      return { status, text: async () => body.toString() } as Response
     } catch (error) {
       if (!(error instanceof TransportError)) throw error
-      const { code, message } = explainFailure(
-        error,
-        { what: `The token request to ${url}`, write: false, limits },
-        mask,
-      )
-      throw new NotSentError(
-        code,
-        message,
-        'Nothing was sent to the API. If this lasts, the operator should check `auth.tokenUrl`.',
-      )
+      const what = `The token request to ${url}`
+      const { code, message } = explainFailure(error, { what, write: false, limits }, mask)
+      const hint = 'Nothing was sent to the API. If this lasts, the operator should check `auth.tokenUrl`.'
+      throw new NotSentError(code, message, hint)
     }
   }
 
+  function send(url: string, location: SecretLocation): Promise<TokenResponse> {
+    const server = { issuer: url, token_endpoint: url }
+    const form = { ...(scopes.length > 0 && { scope: scopes.join(' ') }) }
+    const options = { [oauth.allowInsecureRequests]: true, [oauth.customFetch]: post }
+    return requestToken(clientSecret, location, (auth) =>
+      oauth.clientCredentialsGrantRequest(server, { client_id: clientId }, auth, form, options),
+    )
+  }
+
   async function fetchToken(): Promise<string> {
-    if (!tokenUrl)
-      throw new NotSentError(
-        'invalid_request',
-        'No OAuth token URL is known.',
-        'The operator must set `auth.tokenUrl`.',
-      )
-    let response = await ask(tokenUrl, secretInBody)
-    // Providers take the secret in a header or in the body, and specs do not say which.
+    if (!tokenUrl) {
+      const hint = 'The operator must set `auth.tokenUrl`.'
+      throw new NotSentError('invalid_request', 'No OAuth token URL is known.', hint)
+    }
+    let response = await send(tokenUrl, secretLocation)
     if ([400, 401, 403].includes(response.status)) {
-      response = await ask(tokenUrl, !secretInBody)
-      if (response.status < 300) secretInBody = !secretInBody
-    } else if (response.status >= 500) response = await ask(tokenUrl, secretInBody)
-    const {
-      access_token: token,
-      expires_in: expiresIn,
-      error,
-      error_description: description,
-    } = tokenFields(response.body.toString())
-    if (response.status >= 300 || typeof token !== 'string' || !token) {
+      const otherLocation = secretLocation === 'header' ? 'body' : 'header'
+      response = await send(tokenUrl, otherLocation)
+      if (response.ok) secretLocation = otherLocation
+    } else if (response.status >= 500) response = await send(tokenUrl, secretLocation)
+    const { access_token: token, expires_in: expiresIn, error, error_description: description } = response.fields
+    if (!response.ok || typeof token !== 'string' || !token) {
       const reason = mask([error, description].filter((part) => typeof part === 'string').join(': '))
       const message = `${tokenUrl} gave no access token (${clip(`${response.status} ${reason}`.trim(), 300)}).`
-      throw new NotSentError(
-        'api_error',
-        message,
-        'The operator should check `auth`: clientId, clientSecret and scopes.',
-      )
+      const hint = 'The operator should check `auth`: clientId, clientSecret and scopes.'
+      throw new NotSentError('api_error', message, hint)
     }
     const seconds = Number(expiresIn) || Infinity
     current = { token, renewAt: Date.now() + (seconds - Math.min(RENEW_EARLY_SECONDS, seconds / 10)) * 1000 }

@@ -2,7 +2,7 @@ import type { SecurityScheme } from '../../catalog/model.ts'
 import { KeyholeError, messageOf, NotSentError } from '../../common/errors.ts'
 import type { ApiConfig } from '../../config/schema.ts'
 import { withoutParameter } from '../url.ts'
-import { clientTokens } from './client-credentials.ts'
+import type { clientTokens } from './client-credentials.ts'
 import { createMask, MASKED, type Mask, maskValues } from './masking.ts'
 import { configuredSecrets, fixedCredential, isSecretHeader, slotFor, tokenUrlFor } from './settings.ts'
 import type { TokenProvider } from './types.ts'
@@ -37,6 +37,17 @@ export interface SignerOptions {
 /** The headers of a request that carries nothing of the API's configuration. */
 export const unsigned = (headers: Record<string, string>): Record<string, string> => ({ ...OWN_HEADERS, ...headers })
 
+/** Loads the OAuth library at the first request, so that other kinds of credentials never pay for it. */
+function lazyClientTokens(...args: Parameters<typeof clientTokens>): TokenProvider {
+  let provider: Promise<TokenProvider> | undefined
+  return {
+    async accessToken(user, rejected) {
+      provider ??= import('./client-credentials.ts').then((module) => module.clientTokens(...args))
+      return (await provider).accessToken(user, rejected)
+    },
+  }
+}
+
 export function createSigner({ config, schemes, baseUrl, requestSeconds, userTokens }: SignerOptions): Signer {
   const { auth } = config
   const slot = slotFor(config, schemes)
@@ -47,7 +58,7 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
   )
   const source =
     auth?.type === 'clientCredentials'
-      ? clientTokens(auth, tokenUrlFor(auth, schemes, baseUrl), requestSeconds)
+      ? lazyClientTokens(auth, tokenUrlFor(auth, schemes, baseUrl), requestSeconds)
       : auth?.type === 'authorizationCode' && userTokens
   const masks = new Map<string, Mask>()
 

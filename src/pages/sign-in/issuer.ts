@@ -1,15 +1,16 @@
 import { randomBytes } from 'node:crypto'
 import * as oauth from 'oauth4webapi'
-import { type Attempt, authorizationUrl, type OAuthClient, redeemCode, requestOptions } from '../../accounts/oauth.ts'
+import { type Attempt, authorizationUrl, OAUTH_TIMEOUT_MS, type OAuthClient, redeemCode } from '../../accounts/oauth.ts'
 import { SIGN_IN_SECONDS } from '../../accounts/types.ts'
 import { KeyholeError, messageOf } from '../../common/errors.ts'
+import { discoverIssuer } from '../../net/auth/discovery.ts'
 import type { Reply, Visit } from '../visit.ts'
 import { type HttpAuth, startSession } from './session.ts'
 import { sameSecret } from './signing.ts'
 
 export type IssuerAuth = HttpAuth & { issuer: string; clientId: string }
 
-const DISCOVERY_MS = 5 * 60_000
+const DISCOVERY_CACHE_MS = 5 * 60_000
 let discovered: { issuer: string; server: OAuthClient['server']; until: number } | undefined
 
 /** Sends the browser to the issuer. `afresh` asks it to let the person choose who they are. */
@@ -17,7 +18,7 @@ export async function leaveForIssuer(visit: Visit, auth: IssuerAuth, next: strin
   const until = Date.now() + SIGN_IN_SECONDS * 1000
   const claims = Buffer.from(`${until} ${randomBytes(12).toString('hex')} ${next}`).toString('base64url')
   const attempt = attemptOf(visit, claims)
-  const url = await authorizationUrl(await clientOf(auth), attempt)
+  const url = await authorizationUrl(await discoverClient(auth), attempt)
   url.searchParams.set('nonce', attempt.nonce)
   if (afresh) url.searchParams.set('prompt', 'login')
   return { redirect: url.href }
@@ -35,7 +36,7 @@ export async function returnFromIssuer(visit: Visit, auth: IssuerAuth): Promise<
       'Open the first link again.',
     )
   }
-  const client = await clientOf(auth)
+  const client = await discoverClient(auth)
   try {
     const response = await redeemCode(client, attempt, visit.fields)
     const tokens = await oauth.processAuthorizationCodeResponse(client.server, { client_id: auth.clientId }, response, {
@@ -60,25 +61,15 @@ function attemptOf({ sign, baseUrl }: Visit, claims: string): Attempt & { nonce:
   }
 }
 
-async function clientOf({ issuer, clientId, clientSecret }: IssuerAuth): Promise<OAuthClient> {
+async function discoverClient({ issuer, clientId, clientSecret }: IssuerAuth): Promise<OAuthClient> {
   if (discovered?.issuer !== issuer || discovered.until < Date.now()) {
-    discovered = { issuer, server: await discover(issuer), until: Date.now() + DISCOVERY_MS }
+    const required = ['token_endpoint', 'authorization_endpoint'] as const
+    const options = { timeoutMs: OAUTH_TIMEOUT_MS, redirect: 'manual' } as const
+    const server = await discoverIssuer(issuer, required, options).catch((error: unknown) => {
+      const message = `The OpenID configuration of ${issuer} could not be read: ${messageOf(error)}.`
+      throw new KeyholeError('network_error', message, 'Try again, and tell the operator if it lasts.')
+    })
+    discovered = { issuer, server, until: Date.now() + DISCOVERY_CACHE_MS }
   }
   return { server: discovered.server, clientId, clientSecret, scopes: ['openid'] }
-}
-
-async function discover(issuer: string): Promise<OAuthClient['server']> {
-  try {
-    const url = new URL(issuer)
-    const server = await oauth.processDiscoveryResponse(url, await oauth.discoveryRequest(url, requestOptions))
-    const { authorization_endpoint, token_endpoint } = server
-    if (!authorization_endpoint || !token_endpoint) throw new Error('it names no authorization or token endpoint')
-    return { ...server, authorization_endpoint, token_endpoint }
-  } catch (error) {
-    throw new KeyholeError(
-      'network_error',
-      `The OpenID configuration of ${issuer} could not be read: ${messageOf(error)}.`,
-      'Try again, and tell the operator if it lasts.',
-    )
-  }
 }

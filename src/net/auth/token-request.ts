@@ -1,0 +1,42 @@
+import * as oauth from 'oauth4webapi'
+import { isRecord } from '../../common/values.ts'
+import { basicToken } from './settings.ts'
+
+/** Providers take the client secret in a header or in the body, and specs do not say which. */
+export type SecretLocation = 'header' | 'body'
+
+export interface TokenResponse {
+  status: number
+  ok: boolean
+  fields: Record<string, unknown>
+}
+
+/** The library's `ClientSecretBasic` also escapes `-`, `_` and `.`, which fails with providers that do not decode. */
+export const clientBasicToken = (clientId: string, secret: string): string =>
+  basicToken(encodeURIComponent(clientId), encodeURIComponent(secret))
+
+function clientAuth(secret: string | undefined, location: SecretLocation): oauth.ClientAuth {
+  if (!secret) return oauth.None()
+  if (location === 'body') return oauth.ClientSecretPost(secret)
+  return (_server, { client_id }, _body, headers) =>
+    headers.set('authorization', `Basic ${clientBasicToken(client_id, secret)}`)
+}
+
+/** Sends one token request. The library's parser is not used, because some providers still answer with a form. */
+export async function requestToken(
+  secret: string | undefined,
+  location: SecretLocation,
+  send: (auth: oauth.ClientAuth) => Promise<Response>,
+): Promise<TokenResponse> {
+  const response = await send(clientAuth(secret, location))
+  return { status: response.status, ok: response.status < 300, fields: parseFields(await response.text()) }
+}
+
+function parseFields(text: string): Record<string, unknown> {
+  try {
+    const fields: unknown = JSON.parse(text)
+    return isRecord(fields) ? fields : {}
+  } catch {
+    return Object.fromEntries(new URLSearchParams(text))
+  }
+}
