@@ -10,7 +10,7 @@ import { type Account, tokenSource } from './refresh.ts'
 import { type Accounts, SIGN_IN_SECONDS } from './types.ts'
 import { createVault } from './vault.ts'
 
-export interface AccountsOptions {
+interface AccountsOptions {
   apis: readonly AccountApi[]
   store: Store
   audit: Audit
@@ -67,16 +67,13 @@ export function createAccounts({ apis, store, audit }: AccountsOptions): Account
       const attempt = await readJson(store, key, attemptSchema)
       // Each API has a redirect URI of its own, so that one provider's code is never sent to another.
       if (!attempt || new URL(attempt.redirectUri).pathname !== callback.pathname || !(await store.delete(key))) {
-        throw new KeyholeError(
-          'invalid_request',
-          'This sign-in has expired, was already used, or was started by someone else.',
-          'Start it again.',
-        )
+        const message = 'This sign-in has expired, was already used, or was started by someone else.'
+        throw new KeyholeError('invalid_request', message, 'Start it again.')
       }
       const { api } = attempt
       const account = accountOf(user, api)
       const { redeemCode } = await import('./oauth.ts')
-      // There is no issuer to compare it with.
+      // A spec names no issuer to compare this with.
       query.delete('iss')
       await vault.save(account.key, await grantFrom(await redeemCode(account.provider, { ...attempt, state }, query)))
       audit({ event: 'account', user, api, action: 'connected' })

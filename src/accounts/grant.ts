@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { KeyholeError } from '../common/errors.ts'
 
-/** A user's tokens for one API, as stored. Times are epoch milliseconds, absent where the provider gave none. */
+/** A user's stored tokens for one API. Times are epoch milliseconds, and absent if the provider sent none. */
 export const grantSchema = z.object({
   version: z.literal(1),
   accessToken: z.string(),
@@ -22,15 +22,12 @@ const tokenResponse = z.object({
 
 const EARLY_MS = 60_000
 
-/** A provider that does not rotate refresh tokens sends none with a refresh: the `previous` one goes on. */
+/** A provider that does not rotate refresh tokens sends none with a refresh, so the `previous` one is kept. */
 export async function grantFrom(response: Response, previous?: Grant): Promise<Grant> {
   const { data } = tokenResponse.safeParse(await response.json())
   if (!data) {
-    throw new KeyholeError(
-      'api_error',
-      "The sign-in provider's answer holds no access token.",
-      'The operator should check the token URL.',
-    )
+    const message = "The sign-in provider's answer holds no access token."
+    throw new KeyholeError('api_error', message, 'The operator should check the token URL.')
   }
   const life = data.expires_in && data.expires_in * 1000
   return {
@@ -43,10 +40,10 @@ export async function grantFrom(response: Response, previous?: Grant): Promise<G
 }
 
 export function isLive({ accessToken, expiresAt }: Grant, rejected?: string): boolean {
-  return accessToken !== rejected && Date.now() < (expiresAt ?? Number.POSITIVE_INFINITY)
+  return accessToken !== rejected && Date.now() < (expiresAt ?? Infinity)
 }
 
 export function needsRefresh(grant: Grant, rejected: string | undefined): boolean {
   if (!isLive(grant, rejected)) return true
-  return grant.refreshToken !== undefined && Date.now() >= (grant.refreshAt ?? Number.POSITIVE_INFINITY)
+  return grant.refreshToken !== undefined && Date.now() >= (grant.refreshAt ?? Infinity)
 }

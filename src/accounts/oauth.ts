@@ -2,7 +2,7 @@ import * as oauth from 'oauth4webapi'
 import { z } from 'zod'
 import { KeyholeError, messageOf } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
-import { requestToken, type SecretLocation } from '../net/auth/token-request.ts'
+import { requestToken, type SecretLocation, type SendGrant } from '../net/auth/token-request.ts'
 import { outboundFetch } from '../net/connections.ts'
 
 export const OAUTH_TIMEOUT_MS = 15_000
@@ -15,7 +15,7 @@ export interface OAuthClient {
   scopes: readonly string[]
 }
 
-/** What ties the end of a sign-in to its start. */
+/** The values that tie a callback to the sign-in that caused it. */
 export interface Attempt {
   state: string
   verifier: string
@@ -29,7 +29,7 @@ const requestOptions = {
   signal: (): AbortSignal => AbortSignal.timeout(OAUTH_TIMEOUT_MS),
 }
 
-/** Parameters already in the endpoint's URL stay, which is how a provider's own options are passed. */
+/** Keeps the parameters already in the endpoint's URL, so that operators can pass provider-specific options. */
 export async function authorizationUrl(client: OAuthClient, attempt: Attempt): Promise<URL> {
   const url = new URL(client.server.authorization_endpoint)
   const { searchParams: query } = url
@@ -74,10 +74,7 @@ const DEAD_GRANT = /^(invalid_grant|(bad|invalid)_refresh_token|bad_verification
 const complaint = z.object({ error: z.string(), error_description: z.string().optional().catch(undefined) })
 
 /** Tries the secret in the body, then in a header. Some providers report errors with status 200, so the body decides. */
-async function askForTokens(
-  client: OAuthClient,
-  send: (auth: oauth.ClientAuth) => Promise<Response>,
-): Promise<Response> {
+async function askForTokens(client: OAuthClient, send: SendGrant): Promise<Response> {
   const { host } = new URL(client.server.token_endpoint)
   const { clientSecret } = client
   const locations: SecretLocation[] = clientSecret ? ['body', 'header'] : ['body']
@@ -96,11 +93,8 @@ async function askForTokens(
     if (DEAD_GRANT.test(error ?? '')) throw new DeadGrantError('api_error', `${host} refused the sign-in: ${refusal}.`)
     refusals.add(clientSecret ? refusal.replaceAll(clientSecret, '***') : refusal)
   }
-  throw new KeyholeError(
-    'api_error',
-    `${host} gave no token: ${[...refusals].join('; ')}.`,
-    'The operator should check clientId, clientSecret and the token URL.',
-  )
+  const message = `${host} gave no token: ${[...refusals].join('; ')}.`
+  throw new KeyholeError('api_error', message, 'The operator should check clientId, clientSecret and the token URL.')
 }
 
 function complaintIn(fields: unknown): string | undefined {

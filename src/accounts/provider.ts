@@ -8,11 +8,11 @@ export interface AccountApi {
   name: string
   auth: AuthConfig | undefined
   schemes: readonly SecurityScheme[]
-  /** What a spec's relative OAuth URLs are resolved against. */
+  /** A spec's relative OAuth URLs are resolved against this. */
   baseUrl?: string | undefined
 }
 
-/** The provider that an API's users sign in with: from the configuration, and else from the spec. */
+/** Finds the provider that an API's users sign in with. The configuration takes precedence over the spec. */
 export function providerOf({ name, auth, schemes, baseUrl }: AccountApi): OAuthClient {
   if (auth?.type !== 'authorizationCode') throw new KeyholeError('invalid_request', `Nobody signs in to ${name}.`)
   const flows = schemes.filter((scheme) => scheme.type === 'oauth2')
@@ -20,11 +20,8 @@ export function providerOf({ name, auth, schemes, baseUrl }: AccountApi): OAuthC
   const endpoint = (key: 'authorizationUrl' | 'tokenUrl'): string => {
     const url = auth[key] ?? safeUrl(flow?.[key] ?? flows.find((other) => other[key])?.[key], baseUrl)
     if (url) return url
-    throw new KeyholeError(
-      'unavailable',
-      `Nobody can sign in to ${name}: its spec gives no https:// ${key}.`,
-      `The operator must set apis.${name}.auth.${key}.`,
-    )
+    const message = `Nobody can sign in to ${name}: its spec gives no https:// ${key}.`
+    throw new KeyholeError('unavailable', message, `The operator must set apis.${name}.auth.${key}.`)
   }
   const [authorization_endpoint, token_endpoint] = [endpoint('authorizationUrl'), endpoint('tokenUrl')]
   return {

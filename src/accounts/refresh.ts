@@ -2,17 +2,17 @@ import { type Grant, grantFrom, isLive, needsRefresh } from './grant.ts'
 import type { OAuthClient } from './oauth.ts'
 import type { Vault } from './vault.ts'
 
-/** After a failed refresh, everyone who wants the same one gets the same failure for this long. */
+/** A failed refresh is cached this long, so that waiting requests do not each repeat it. */
 const REST_MS = 1000
 
 export interface Account {
   key: string
   provider: OAuthClient
-  /** Told when the provider has ended the grant. */
+  /** Called when the provider has revoked the grant. */
   onEnded(): void
 }
 
-/** Gives an account's live access token, refreshed once however many want it, or nothing if the user must sign in. */
+/** The getter returns a valid token, or undefined if the user must sign in. Concurrent calls share one refresh. */
 export function tokenSource(vault: Vault): (account: Account, rejected?: string) => Promise<string | undefined> {
   const refreshing = new Map<string, Promise<Grant | undefined>>()
 
@@ -45,7 +45,7 @@ export function tokenSource(vault: Vault): (account: Account, rejected?: string)
   }
 }
 
-/** Only the provider's own word ends a grant. Any other failure may pass, and throws. */
+/** Returns undefined if the grant is gone for good. Any other failure may be temporary, so it throws. */
 async function refresh(provider: OAuthClient, grant: Grant): Promise<Grant | undefined> {
   if (!grant.refreshToken) return undefined
   const { DeadGrantError, redeemRefreshToken } = await import('./oauth.ts')

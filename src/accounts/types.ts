@@ -9,9 +9,9 @@ export interface Accounts {
   readonly apis: readonly string[]
   tokensFor(api: string): TokenProvider
   isConnected(user: string, api: string): Promise<boolean>
-  /** Starts a sign-in with PKCE, and gives the provider's URL for the user's browser. */
+  /** Starts a sign-in with PKCE, and returns the provider's URL for the user's browser. */
   begin(user: string, api: string, redirectUri: string): Promise<string>
-  /** Ends the sign-in that `callback` answers, once, and only for the user who began it. Gives the API's name. */
+  /** Completes a sign-in, only once and only for the user who began it. Returns the API's name. */
   finish(user: string, callback: URL): Promise<string>
   disconnect(user: string, api: string): Promise<boolean>
 }

@@ -4,23 +4,23 @@ import { jsonBytes, readJson } from '../store/json.ts'
 import type { Lease, Store } from '../store/types.ts'
 import { type Grant, grantSchema } from './grant.ts'
 
-/** A grant in memory is used without a look at the store for this long: so soon is a disconnect noticed. */
+/** A cached grant is used this long without reading the store, so a disconnect can take this long to be noticed. */
 const FRESH_MS = 2000
-/** While the store is down, it is used for this long. */
+/** While the store is down, a cached grant is used this long. */
 const STALE_MS = 60 * 60_000
 /** Longer than a refresh can take. */
 const LEASE_WAIT_MS = 35_000
 const POLL_MS = 50
 const RESAVE_MS = 250
 
-/** Where grants are kept: the store, with a copy in memory. */
+/** Keeps grants in the store, with a cache in memory. */
 export interface Vault {
-  /** From memory where that is recent, or the store is down. */
+  /** Uses the cache if it is recent or the store is down. */
   recall(key: string): Promise<Grant | undefined>
   read(key: string): Promise<Grant | undefined>
   save(key: string, grant: Grant): Promise<void>
   remove(key: string): Promise<boolean>
-  /** Puts what `next` gives in the grant's place, or removes it. No other gateway changes the grant meanwhile. */
+  /** Replaces the grant with the result of `next`, or removes it. No other gateway can change it meanwhile. */
   renew(key: string, next: (current: Grant) => Promise<Grant | undefined>): Promise<Grant | undefined>
 }
 
@@ -49,7 +49,7 @@ export function createVault(store: Store): Vault {
     throw new KeyholeError('unavailable', "Another gateway is still renewing this user's sign-in.", 'Try again.')
   }
 
-  /** Under the lease, or a refresh that is under way would undo it. */
+  /** Takes the lease, because a refresh in progress would otherwise undo the write. */
   async function overwrite<T>(key: string, grant: Grant | undefined, write: () => Promise<T>): Promise<T> {
     const lease = await acquire(key)
     try {
@@ -62,7 +62,7 @@ export function createVault(store: Store): Vault {
     }
   }
 
-  /** The provider has spent the old refresh token, so the new one must reach the store however late. */
+  /** The old refresh token is used up, so keep trying to store the new one. */
   async function saveLater(key: string, grant: Grant): Promise<void> {
     unsaved.set(key, grant)
     for (const deadline = Date.now() + STALE_MS; Date.now() < deadline; ) {

@@ -6,7 +6,7 @@ import type { Config } from '../config/schema.ts'
 const LOOPBACK_NAMES = ['localhost', '127.0.0.1', '[::1]']
 const EVERY_INTERFACE = ['0.0.0.0', '[::]']
 
-/** As a URL spells it: lower case, IPv6 in brackets and shortened. */
+/** Spells a host as a URL does: in lower case, with IPv6 shortened and in brackets. */
 function hostnameOf(host: string): string {
   const url = `http://${isIP(host) === 6 ? `[${host}]` : host}`
   if (!URL.canParse(url)) throw new ConfigError(`"${host}" is not a host name or an address to listen on.`)
@@ -32,7 +32,7 @@ export interface Address {
   public: string
   /** The names that a `Host` or an `Origin` may have. */
   hostnames: string[]
-  /** Whether clients come under names that Keyhole was not told. That takes `http.auth`, which a rebound page lacks. */
+  /** Accept any `Host`, since the public name is unknown. `http.auth` is then required, which stops DNS rebinding. */
   anyHost: boolean
 }
 

@@ -12,11 +12,11 @@ const JWT_SHAPE = /^[\w-]+\.[\w-]+\.[\w-]*$/
 
 type Auth = NonNullable<Config['http']['auth']>
 
-/** Keyhole as an OAuth resource server. It follows the configuration in force, so a reload can revoke a token. */
+/** Keyhole as an OAuth resource server. It reads the current configuration, so a reload can revoke a token. */
 export interface Guard {
   /** Throws a `Refusal` with the challenge. */
   authenticate(authorization: string | undefined): Promise<Caller>
-  /** RFC 9728. */
+  /** Returns the resource metadata of RFC 9728. */
   metadata(): Record<string, unknown>
 }
 
@@ -24,7 +24,7 @@ const digest = (token: string): Buffer => createHash('sha256').update(token).dig
 
 type Verify = (token: string) => Promise<Verdict>
 
-function issuerVerifier(issuer: string, audience: string, log: Log): Verify {
+function lazyJwtVerifier(issuer: string, audience: string, log: Log): Verify {
   let loaded: Promise<Verify> | undefined
   return async (token) => {
     loaded ??= import('./jwt.ts').then(({ jwtVerifier }) => jwtVerifier(issuer, audience, log))
@@ -53,16 +53,16 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
     if (!auth) throw new Error('http.auth was removed while serving, which takes a restart')
     if (current?.auth === auth) return current
     const { issuer, audience, tokens } = auth
-    // It holds the issuer's keys, which a reload must not drop: the issuer may be down.
+    // Keep the verifier across a reload: it caches the issuer's keys, and the issuer may be down.
     let verifyJwt = current?.verifyJwt
     if (current?.auth.issuer !== issuer || current?.auth.audience !== audience) {
-      verifyJwt = issuer ? issuerVerifier(issuer, audience ?? resource, gateway.log) : undefined
+      verifyJwt = issuer ? lazyJwtVerifier(issuer, audience ?? resource, gateway.log) : undefined
     }
     current = { auth, verifyJwt, verify: verifierFor(tokens, verifyJwt) }
     return current
   }
 
-  /** RFC 6750: a request without a token is told no error, only where to learn more. */
+  /** Under RFC 6750, a request without a token gets no error code, only the metadata URL. */
   function challenge(status: number, message: string, fields: Record<string, string> = {}): Refusal {
     const all = { ...fields, resource_metadata: `${publicUrl}${METADATA_PATH}/mcp` }
     const parameters = Object.entries(all).map(([name, value]) => `${name}=${quoted(value)}`)
@@ -78,7 +78,7 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
       const token = /^Bearer +(.+)$/i.exec(authorization ?? '')?.[1]
       if (!token) throw challenge(401, 'Send a token in the header Authorization: Bearer TOKEN')
       const verdict = await verify(token).catch((error: unknown) => {
-        // Not a 401, which would send every client to sign in again while the issuer is down.
+        // A 401 would send every client to sign in again while the issuer is down.
         gateway.log('error', "The issuer's keys could not be read", { issuer: auth.issuer, error: messageOf(error) })
         throw busy('Tokens cannot be checked at the moment.', 5)
       })
@@ -88,7 +88,7 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
       const { caller } = verdict
       const missing = auth.requiredScopes.filter((scope) => !caller.scopes.includes(scope))
       if (missing.length === 0) return caller
-      // With the scopes that it has, or stepping up would lose them.
+      // Include the current scopes, or the client would lose them when it asks for a new token.
       const scope = [...caller.scopes, ...missing].join(' ')
       throw challenge(403, `The token lacks the scope ${missing.join(' ')}`, { error: 'insufficient_scope', scope })
     },

@@ -15,14 +15,14 @@ import { createServer } from '../mcp/server.ts'
 import { busy, Refusal } from './respond.ts'
 import { createSessions } from './sessions.ts'
 
-/** Streams that listen for notifications, in all and for one signed-in user. */
+/** These limit the streams that listen for notifications. */
 const MOST_STREAMS = 5000
 const MOST_STREAMS_PER_USER = 64
 
-/** Streamable HTTP for both eras, behind whatever checked the caller. */
+/** Serves Streamable HTTP to 2025 and later clients. The caller must already be authenticated. */
 export interface Endpoint {
   serve(request: IncomingMessage, response: ServerResponse, caller: Caller): Promise<void>
-  /** The calls under way. Streams that only listen for notifications are not among them. */
+  /** The calls in progress, not counting streams that only listen for notifications. */
   calls: ReadonlySet<ServerResponse>
   sessionCount(): number
   close(): Promise<void>
@@ -35,7 +35,7 @@ async function readJson(request: IncomingMessage, mostBytes: number): Promise<un
   if (Number(request.headers['content-length']) > mostBytes) throw tooLarge()
   const chunks: Buffer[] = []
   let size = 0
-  // Not an async iterator: leaving one early destroys the socket, and with it the refusal.
+  // Leaving an async iterator early would destroy the socket before the 413 could be sent.
   await new Promise((resolve, reject) => {
     request.on('end', resolve).on('error', reject)
     request.on('data', (chunk: Buffer) => {
@@ -51,7 +51,7 @@ async function readJson(request: IncomingMessage, mostBytes: number): Promise<un
   }
 }
 
-/** A 2025 request that neither has nor starts a session is served by itself, without elicitation. */
+/** A 2025 request that neither has nor starts a session is served statelessly, without elicitation. */
 function needsSession({ method = '', headers }: IncomingMessage, body: unknown): boolean {
   if (!headers['mcp-session-id'] && !(isRecord(body) && body.method === 'initialize')) return false
   const protocolVersionHeader = headers['mcp-protocol-version']?.toString()

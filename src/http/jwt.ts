@@ -13,11 +13,11 @@ import { discoverIssuer } from '../net/auth/discovery.ts'
 import { outboundFetch } from '../net/connections.ts'
 
 const DISCOVERY_OPTIONS = { timeoutMs: 5000, redirect: 'follow' } as const
-/** A token with an unknown key has the keys fetched again, at most this often. */
+/** A token with an unknown key triggers a new fetch of the keys, at most this often. */
 const KEY_COOLDOWN_MS = 1000
 const CLOCK_SKEW_SECONDS = 5
 
-/** Why a token is not accepted, in words that are safe to send back. Any other error is the issuer's or ours. */
+/** `problem` is safe to send to the client. Failures of the issuer or the gateway are thrown instead. */
 export type Verdict = { caller: Caller } | { problem: string }
 
 type KeySet = ReturnType<typeof createRemoteJWKSet>
@@ -69,7 +69,7 @@ async function verified(token: string, keys: KeySet, checks: JWTVerifyOptions, i
   }
 }
 
-/** Verifies access tokens against the issuer's published keys, which holds them to asymmetric algorithms. */
+/** Verifies access tokens against the issuer's published keys, which rules out symmetric algorithms. */
 export function jwtVerifier(configured: string, audience: string, log: Log): (token: string) => Promise<Verdict> {
   let discovery: ReturnType<typeof discoverKeys> | undefined
   return async (token) => {

@@ -1,7 +1,7 @@
 type Labels = Record<string, string>
 
 export interface Metric {
-  /** Its lines in Prometheus's text format. */
+  /** Returns lines in Prometheus's text format. */
   lines(): string[]
 }
 

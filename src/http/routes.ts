@@ -45,7 +45,7 @@ export function createRoutes(gateway: OpenGateway, address: Address, closing: Ab
 
   async function route(path: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
     if (path === '/mcp') return serveMcp(request, response)
-    // Probes and scrapers come by a replica's own address, so their Host is not checked.
+    // Probes and scrapers use a replica's own address, so their Host is not checked.
     if (path === '/healthz') {
       const status = closing.aborted ? 'draining' : health
       return sendJson(response, status === 'ok' ? 200 : 503, { status })

@@ -7,18 +7,18 @@ import type { OpenGateway } from '../gateway/types.ts'
 import { addressOf, assertMayListen } from './address.ts'
 import { createRoutes } from './routes.ts'
 
-/** Longer than balancers' usual minute: the side that sends requests must be the one to close an idle connection. */
+/** This exceeds a load balancer's usual minute, so that the balancer is the one to close an idle connection. */
 const KEEP_ALIVE_MS = 75_000
-/** To receive a request. An answer may take longer. */
+/** This limits receiving a request. The answer may take longer. */
 const REQUEST_MS = 30_000
-/** For the answers of the runs that stop last: they say how to go on, or list the writes that were sent. */
+/** The last runs to stop get this long to answer, since they say how to resume or which writes were sent. */
 const LAST_ANSWERS_MS = 2000
 const DRAIN_POLL_MS = 20
 
 export interface HttpServer {
   /** The MCP endpoint, at this process's own address. */
   url: string
-  /** Stops listening. Calls under way get until just after `drained` to be answered. The gateway stays open. */
+  /** Stops listening. Calls in progress may answer until shortly after `drained`. The gateway stays open. */
   close(drained?: Promise<unknown>): Promise<void>
 }
 
@@ -54,10 +54,8 @@ export async function serveOverHttp(
       closing.abort()
       server.close()
       let deadline = drained ? Infinity : 0
-      const lastCall = (): void => {
-        deadline = Date.now() + LAST_ANSWERS_MS
-      }
-      drained?.then(lastCall, lastCall)
+      const setDeadline = (): number => (deadline = Date.now() + LAST_ANSWERS_MS)
+      drained?.then(setDeadline, setDeadline)
       while (routes.calls.size > 0 && Date.now() < deadline) await sleep(DRAIN_POLL_MS)
       await routes.close()
       server.closeAllConnections()

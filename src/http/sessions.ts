@@ -16,12 +16,12 @@ interface Session {
   user: string
   server: McpServer
   transport: NodeStreamableHTTPServerTransport
-  /** Requests and streams under way. */
+  /** The number of requests and streams in progress. */
   open: number
   lastUsed: number
 }
 
-/** The sessions of 2025 clients, who have no elicitation or cancellation without one. They live in this process. */
+/** 2025 clients need a session for elicitation and cancellation. Sessions live in this process only. */
 export interface Sessions {
   /** Serves a request of the session that its header names, or else starts one. */
   serve(request: IncomingMessage, response: ServerResponse, body: unknown, caller: Caller): Promise<void>
@@ -31,7 +31,7 @@ export interface Sessions {
 }
 
 export function createSessions(front: Front): Sessions {
-  /** The longest unused comes first. */
+  /** Ordered from least to most recently used. */
   const sessions = new Map<string, Session>()
 
   const sweeper = setInterval(() => {
@@ -40,7 +40,7 @@ export function createSessions(front: Front): Sessions {
     }
   }, SWEEP_MS).unref()
 
-  /** Most clients leave without ending their session, so at a cap the longest idle one gives way. */
+  /** Most clients never end their session, so at a limit the least recently used idle one is closed. */
   function makeRoom(user: string): void {
     const all = [...sessions.values()]
     const own = all.filter((session) => session.user === user)
@@ -63,9 +63,8 @@ export function createSessions(front: Front): Sessions {
   function find(id: string, { user }: Caller): [string, Session] {
     const session = sessions.get(id)
     if (session?.user === user) return [id, session]
-    throw new Refusal(404, 'Session not found: it has ended, or is on another replica. Initialize again.', {
-      code: -32001,
-    })
+    const message = 'Session not found: it has ended, or is on another replica. Initialize again.'
+    throw new Refusal(404, message, { code: -32001 })
   }
 
   return {

@@ -29,7 +29,7 @@ export function isPrivateAddress(address: string): boolean {
   return ranges.check(address, net.isIPv4(address) ? 'ipv4' : 'ipv6')
 }
 
-/** None where the name does not resolve here, which is usual behind a proxy. */
+/** Returns no addresses if the name does not resolve, which is usual behind a proxy. */
 export async function addressesOf(url: URL): Promise<string[]> {
   const host = url.hostname.replace(/^\[|\]$/g, '')
   if (net.isIP(host)) return [host]
@@ -37,7 +37,7 @@ export async function addressesOf(url: URL): Promise<string[]> {
   return found.map(({ address }) => address)
 }
 
-/** Checks the very addresses that a socket will use, since a name may resolve differently a second time. */
+/** Checks the addresses that the socket really uses, since a name may resolve differently a second time. */
 export const publicLookup: net.LookupFunction = (hostname, options, callback) => {
   dns.lookup(hostname, options, (error, found, family) => {
     const addresses = error ? [] : Array.isArray(found) ? found.map(({ address }) => address) : [found]

@@ -8,7 +8,7 @@ import { type DecodedResponse, readResponse } from './response/read.ts'
 import { createPace } from './retries.ts'
 import type { HttpRequest, HttpResponse } from './types.ts'
 
-/** The script's headers that say what to fetch and nothing about who is asking. */
+/** These headers say what to fetch but not who is asking, so they may follow a redirect to another origin. */
 const HEADERS_FOR_ANYONE = /^(accept(-.*)?|range|if-.*|content-type)$/
 
 export interface RequestOptions {
@@ -24,11 +24,11 @@ export interface RequestOptions {
 /** Sends a request with credentials, retries and redirects, and resolves with the final response, whatever its status. */
 export type HttpClient = (request: HttpRequest, options: RequestOptions) => Promise<DecodedResponse>
 
-/** One request on its way, through retries and redirects. */
+/** The state of one request across its retries and redirects. */
 interface Journey extends RequestOptions {
   /** The access tokens used so far, the newest first. */
   tokens: string[]
-  /** It has been redirected to another origin, and so carries no credentials from here on. */
+  /** Set by a redirect to another origin. From then on, no credentials are sent. */
   abroad: boolean
 }
 
@@ -70,7 +70,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
       } catch (error) {
         if (!(error instanceof TransportError)) throw error
         if (error.passing && !signal.aborted && !(write && error.sent)) wait = retries.afterFault()
-        // Where the last try never left, the answer to the one before it is the truth about a write.
+        // If the last attempt was never sent, the previous response says what happened to the write.
         if (wait === undefined && write && refusal && !error.sent) return refusal
         const what = `${request.method} ${request.url.split('?')[0]}`
         if (wait === undefined) throw explainFailure(error, { what, write, limits }, signer.mask(tokens).text)
@@ -112,9 +112,8 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
         request = await redirect(request, response.status, target, new URL(prepared.url).origin, journey)
       } catch (error) {
         // The request that was redirected did reach the API.
-        throw hops > 0 && error instanceof NotSentError
-          ? new KeyholeError(error.code, error.message, error.hint)
-          : error
+        if (hops > 0 && error instanceof NotSentError) throw new KeyholeError(error.code, error.message, error.hint)
+        throw error
       }
     }
   }

@@ -6,18 +6,15 @@ type Undici = typeof import('undici')
 let loading: Promise<Undici> | undefined
 const dispatchers = new Map<boolean, Dispatcher>()
 
-function loadUndici(): Promise<Undici> {
-  loading ??= import('undici')
-  return loading
-}
+const loadUndici = (): Promise<Undici> => (loading ??= import('undici'))
 
-/** As curl does, takes `host:port` for an HTTP proxy. */
+/** Like curl, reads a bare `host:port` as an HTTP proxy. */
 function proxyIn(variable: string): string | undefined {
   const proxy = process.env[variable.toLowerCase()] || process.env[variable]
   return proxy && !proxy.includes('://') ? `http://${proxy}` : proxy
 }
 
-/** The process's keep-alive connections. With `publicOnly`, a name that resolves to a private address fails. */
+/** Returns the shared connection pool. With `publicOnly`, a name that resolves to a private address fails. */
 export async function dispatcherFor(publicOnly: boolean): Promise<Dispatcher> {
   const { Agent, EnvHttpProxyAgent } = await loadUndici()
   let dispatcher = dispatchers.get(publicOnly)
@@ -40,7 +37,7 @@ export function warmConnections(): void {
   loadUndici().catch(() => {})
 }
 
-/** `fetch` over the same connections, so through the same proxy. */
+/** A `fetch` that uses the shared connections, and so the same proxy. */
 export async function outboundFetch(url: string | URL, init?: RequestInit): Promise<Response> {
   const [undici, dispatcher] = await Promise.all([loadUndici(), dispatcherFor(false)])
   // undici's own types and Node's copy of them describe the same objects.

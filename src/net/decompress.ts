@@ -17,7 +17,7 @@ function decode(coding: string, bytes: Buffer, cut: boolean, maxOutputLength: nu
   if (coding === 'deflate')
     return promisify((bytes[0] ?? 0) % 16 === 8 ? zlib.inflate : zlib.inflateRaw)(bytes, options)
   if (coding === 'zstd' || coding === 'compress') throw new Error(`${coding} was not asked for and is not supported`)
-  // `identity`, or a charset in the wrong header.
+  // Anything else is `identity`, or a charset that was put in the wrong header.
   return bytes
 }
 

@@ -9,7 +9,7 @@ const PASSING =
   /^(ECONN(RESET|REFUSED|ABORTED)|EPIPE|ETIMEDOUT|EAI_AGAIN|UND_ERR_(SOCKET|CONNECT_TIMEOUT|RES_CONTENT_LENGTH_MISMATCH))$/
 const CERTIFICATE = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/
 
-/** An exchange that gave no whole response. */
+/** A request ended without a complete response. */
 export class TransportError extends Error {
   /** Some of the request may have reached the server. */
   readonly sent: boolean
@@ -22,7 +22,6 @@ export class TransportError extends Error {
     this.code = code
   }
 
-  /** Another try may well succeed. */
   get passing(): boolean {
     return PASSING.test(this.code)
   }
@@ -37,7 +36,7 @@ function hintFor({ code, sent, cause }: TransportError, write: boolean): string 
   return "Nothing was sent. If this lasts, the operator should check the API's `baseUrl`, and HTTPS_PROXY."
 }
 
-/** The failure in words for the agent. `what` names the request; `mask` hides credentials. */
+/** Words the failure for the agent. `what` names the request, and `mask` hides credentials. */
 export function explainFailure(
   error: TransportError,
   { what, write, limits }: { what: string; write: boolean; limits: RequestLimits },

@@ -5,17 +5,16 @@ import type { HttpResponse } from './types.ts'
 const REDIRECTS = new Set([301, 302, 303, 307, 308])
 const MOST_REDIRECTS = 10
 
-/** Where `response` sends a request for `from`, which has already been redirected `hops` times. */
+/** Headers are read as Latin-1, so each character is one byte of the address. */
+const encodeByte = (byte: string): string => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`
+
+/** Returns the URL that a response redirects to, if any. `hops` counts the redirects so far. */
 export function redirectTarget({ status, headers }: HttpResponse, from: string, hops: number): URL | undefined {
   if (!REDIRECTS.has(status) || !headers.location) return undefined
   if (hops >= MOST_REDIRECTS) {
     throw new KeyholeError('network_error', `${new URL(from).origin} redirected more than ${MOST_REDIRECTS} times.`)
   }
-  // Headers are read as Latin-1, so each such character is one byte of the address.
-  const location = headers.location.replace(
-    /[\x80-\xff]/g,
-    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
-  )
+  const location = headers.location.replace(/[\x80-\xff]/g, encodeByte)
   const target = URL.canParse(location, from) ? new URL(location, from) : undefined
   if (!target || !/^https?:$/.test(target.protocol)) {
     throw new KeyholeError('network_error', `${new URL(from).origin} redirected to something that is no HTTP URL.`)
@@ -23,13 +22,11 @@ export function redirectTarget({ status, headers }: HttpResponse, from: string, 
   return target
 }
 
-/** Whether a host with these addresses counts as public. One that does not resolve here does. */
-function isPublicHost(addresses: readonly string[]): boolean {
-  return addresses.length === 0 || !addresses.every(isPrivateAddress)
-}
+/** A host that does not resolve counts as public. */
+const isPrivateHost = (addresses: string[]): boolean => addresses.length > 0 && addresses.every(isPrivateAddress)
 
 /**
- * Refuses a step from a public host to a private one. Gives whether the connection to `to`, and every later step,
+ * Refuses a redirect from a public host to a private one. Returns whether this and all later connections
  * must be to a public address.
  */
 export async function guardStep(from: URL, to: URL, publicOnly: boolean): Promise<boolean> {
@@ -37,12 +34,12 @@ export async function guardStep(from: URL, to: URL, publicOnly: boolean): Promis
   const targets = await addressesOf(to)
   const isPrivate = targets.some(isPrivateAddress)
   if (!isPrivate && targets.length > 0) return true
-  if (!publicOnly && !isPublicHost(await addressesOf(from))) return false
+  if (!publicOnly && isPrivateHost(await addressesOf(from))) return false
   if (!isPrivate) return true
   throw new KeyholeError('denied', `${from.origin} leads to ${to.origin}, a private address, which is not followed.`)
 }
 
-/** A URL as `exchange` takes it: without user, password or fragment. */
+/** Drops the user, password and fragment, as `sendOnce` requires. */
 export function wireUrl(url: URL): string {
   return url.origin + url.pathname + url.search
 }

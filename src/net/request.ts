@@ -6,9 +6,9 @@ import { decompress } from './decompress.ts'
 import { TOO_LARGE, TOO_SLOW, TransportError } from './errors.ts'
 import type { HttpRequest, HttpResponse, RequestLimits } from './types.ts'
 
-const after = (seconds: number, act: () => void): NodeJS.Timeout => setTimeout(act, timerDelay(seconds * 1000))
+const startTimer = (seconds: number, run: () => void): NodeJS.Timeout => setTimeout(run, timerDelay(seconds * 1000))
 
-/** One request and its decompressed response. Sends at most once, follows nothing, and throws `ExchangeError`. */
+/** Sends a request at most once, follows no redirect, and decompresses the response. Throws `TransportError`. */
 export async function sendOnce(
   request: HttpRequest,
   limits: RequestLimits,
@@ -35,7 +35,7 @@ function dispatch(
     let head: Pick<HttpResponse, 'status' | 'headers'> | undefined
     let started: Dispatcher.DispatchController | undefined
     let settled = false
-    let timer = after(timeoutSeconds, () => fail(TOO_SLOW))
+    let timer = startTimer(timeoutSeconds, () => fail(TOO_SLOW))
 
     function settle(): void {
       settled = true
@@ -67,7 +67,7 @@ function dispatch(
     dispatcher.dispatch(
       { origin, path, method, headers, body, idempotent: false, headersTimeout: 0, bodyTimeout: 0 },
       {
-        // Called just before the first byte is written, and again should undici want to repeat the request.
+        // undici calls this just before it writes the first byte, and again if it wants to repeat the request.
         onRequestStart(controller) {
           if (settled || started) controller.abort(new Error('the connection was lost'))
           else started = controller
@@ -79,7 +79,7 @@ function dispatch(
           if ((status === 304 || status === 204) && Number(head.headers['content-length']) > 0) return finish(true)
           if (seconds === undefined) return
           clearTimeout(timer)
-          timer = after(seconds, () => finish(true))
+          timer = startTimer(seconds, () => finish(true))
         },
         onResponseData(_controller, chunk) {
           size += chunk.length

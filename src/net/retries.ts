@@ -21,14 +21,14 @@ function isRateLimit(response: HttpResponse): boolean {
   return /"reason"\s*:\s*"\w*RateLimitExceeded"/i.test(response.body.toString('latin1', 0, 2000))
 }
 
-/** The wait that a response asks for, in milliseconds. */
+/** Returns the delay that a response asks for, in milliseconds. */
 function waitAskedBy(response: HttpResponse): number | undefined {
   const { headers } = response
   const isSpent = isRateLimit(response) && !Number(limitHeader(response, 'remaining'))
   const reset = isSpent ? limitHeader(response, 'reset') : undefined
   const asked = headers['retry-after'] ?? reset
   if (!asked) return undefined
-  // The server's own clock, so that a difference between the two does not count.
+  // Use the server's clock, so that clock skew does not matter.
   const now = Date.parse(headers.date ?? '') || Date.now()
   const number = Number(asked)
   // A number is a delay in seconds or, if too large for that, a time since 1970 in seconds or milliseconds.
@@ -37,7 +37,7 @@ function waitAskedBy(response: HttpResponse): number | undefined {
   return Number.isNaN(wait) ? undefined : Math.max(0, wait)
 }
 
-/** One request's patience. Each method gives the milliseconds to wait before another try, or nothing to give up. */
+/** Counts one request's retries. Each method returns the delay in milliseconds, or undefined to give up. */
 interface Retries {
   afterFault(): number | undefined
   afterResponse(response: HttpResponse, write: boolean): number | undefined
@@ -45,7 +45,7 @@ interface Retries {
 
 /** Shared by all the requests to one API, so that they wait out a rate limit together. */
 export interface Pace {
-  /** Resolves when `ms` have passed and the API no longer asks for a pause; at once, without a promise, if both hold. */
+  /** Waits `ms`, and then for any rate limit to end. Returns undefined if there is nothing to wait for. */
   wait(ms: number, signal: AbortSignal): Promise<void> | undefined
   retries(): Retries
 }
@@ -71,7 +71,7 @@ export function createPace(runSeconds: number): Pace {
       faults < FAULT_RETRIES ? backoff(FAULT_BACKOFF_MS, faults++) : undefined
 
     function afterRateLimit(asked: number): number | undefined {
-      // While other requests get through, the limit is a queue and not a wall.
+      // If other requests are getting through, this one will too, so start counting again.
       if (successes > successesSeen) refusals = 0
       successesSeen = successes
       if (refusals >= LIMIT_RETRIES || ++turns > MOST_TURNS) return undefined

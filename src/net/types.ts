@@ -1,6 +1,6 @@
 export interface HttpRequest {
   method: string
-  /** Absolute and already encoded, with at least `/` for a path. It goes on the wire as it stands. */
+  /** Absolute and already encoded, with at least `/` for a path. It is sent unchanged. */
   url: string
   headers: Record<string, string>
   body?: Uint8Array | string

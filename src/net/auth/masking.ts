@@ -1,12 +1,12 @@
 export const MASKED = '[masked]'
 
-/** Shorter secrets are masked only as whole words, and the shortest not at all: they occur in ordinary data. */
+/** Short secrets also occur in ordinary data, so they are masked only as whole words, and the shortest not at all. */
 const SHORTEST_ANYWHERE = 8
 const SHORTEST = 4
 
 export interface Mask {
   text(text: string): string
-  /** The same buffer where it holds no secret. */
+  /** Returns the same buffer if it holds no secret. */
   bytes(bytes: Buffer): Buffer
 }
 
@@ -22,7 +22,7 @@ const hex = (code: number, width: number): string =>
     .padStart(width, '0')
     .replace(/[a-f]/g, (digit) => `[${digit}${digit.toUpperCase()}]`)
 
-/** A character as it stands, percent-encoded once or twice, escaped in JSON, or as an HTML entity. */
+/** Matches a character as is, percent-encoded once or twice, escaped in JSON, or as an HTML entity. */
 function anyEscapeOf(character: string): string {
   if (/[A-Za-z0-9]/.test(character)) return character
   const bytes = [...Buffer.from(character)]
@@ -62,11 +62,8 @@ function spellingsOf(secret: string): Spelling[] {
   }
   const bytes = Buffer.from(secret)
   const digits = bytes.toString('hex')
-  return [
-    plain,
-    ...base64Spellings(bytes),
-    ...[...new Set([digits, digits.toUpperCase()])].map((text) => spelled(text)),
-  ]
+  const hexSpellings = [...new Set([digits, digits.toUpperCase()])].map((text) => spelled(text))
+  return [plain, ...base64Spellings(bytes), ...hexSpellings]
 }
 
 /** Hides `secrets` as they stand, escaped for a URL, JSON or HTML, and in base64 or hexadecimal. */

@@ -14,7 +14,7 @@ function secretHeaders({ headers }: ApiConfig, schemes: readonly SecurityScheme[
   return Object.entries(headers).flatMap(([name, value]) => (isSecretHeader(name, value, schemes) ? [name] : []))
 }
 
-/** What is configured, in words and without values. */
+/** Describes the credentials without their values. */
 export function describeCredentials(config: ApiConfig, schemes: readonly SecurityScheme[]): string {
   const { auth } = config
   const slot = auth?.type === 'apiKey' ? slotFor(config, schemes) : undefined
@@ -41,15 +41,14 @@ function takesAuthorization(scheme: SecurityScheme, basic: boolean): boolean {
   return scheme.type === 'other' || (scheme.type === 'basic') === basic
 }
 
-/** What the spec's security schemes show to be missing or mismatched. */
+/** Warns if the credentials are missing or do not match the spec's security schemes. */
 export function credentialWarnings(config: ApiConfig, schemes: readonly SecurityScheme[], base?: string): string[] {
   const { auth } = config
   const choices = [...new Set(schemes.flatMap((scheme) => authFor(scheme)?.split(' or ') ?? []))].join(' or ')
   if (!auth) {
     if (schemes.length === 0 || secretHeaders(config, schemes).length > 0) return []
-    return [
-      `The spec asks for credentials, and none are configured. Set ${choices ? `\`auth\` to ${choices}` : '`headers`'}.`,
-    ]
+    const setting = choices ? `\`auth\` to ${choices}` : '`headers`'
+    return [`The spec asks for credentials, and none are configured. Set ${setting}.`]
   }
   const warnings: string[] = []
   const slot = slotFor(config, schemes)

@@ -16,7 +16,6 @@ const PUBLIC_NAME =
 export const hasHeader = (config: ApiConfig, name: string): boolean =>
   Object.keys(config.headers).some((header) => header.toLowerCase() === name.toLowerCase())
 
-/** The spec's scheme for a configured API key. */
 export function keySchemeFor(config: ApiConfig, schemes: readonly SecurityScheme[]): Slot | undefined {
   const { auth } = config
   if (auth?.type !== 'apiKey') return undefined
@@ -24,7 +23,7 @@ export function keySchemeFor(config: ApiConfig, schemes: readonly SecurityScheme
     .filter((scheme) => scheme.type === 'apiKey')
     .filter((scheme) => (auth.in ?? scheme.in) === scheme.in)
     .filter(({ name }) => (auth.name ?? name).toLowerCase() === name.toLowerCase())
-    // Beside a header, a cookie is mostly a browser's session.
+    // If a spec offers both a header and a cookie, the cookie is usually meant for browsers.
     .sort((a, b) => Number(a.in === 'cookie') - Number(b.in === 'cookie'))
   return fitting.find(({ name }) => !hasHeader(config, name)) ?? fitting[0]
 }
@@ -48,7 +47,7 @@ export function tokenUrlFor(auth: AuthConfig, schemes: readonly SecurityScheme[]
 export const basicToken = (username: string, password: string): string =>
   Buffer.from(`${username}:${password}`).toString('base64')
 
-/** What goes in the slot, where that never changes. Tokens are often pasted with their prefix or a line end. */
+/** Returns the credential, unless it comes from OAuth. Tokens are often pasted with their prefix or a newline. */
 export function fixedCredential(auth: AuthConfig | undefined): string | undefined {
   if (auth?.type === 'bearer') return `Bearer ${auth.token.trim().replace(/^bearer +/i, '')}`
   if (auth?.type === 'basic') return `Basic ${basicToken(auth.username, auth.password)}`
@@ -62,7 +61,7 @@ function basicSecrets(username: string, password: string): string[] {
   return [basicToken(username, password), ...(isFixedWord ? [] : [password]), ...(isKey ? [username] : [])]
 }
 
-/** An API quotes the key alone where it was sent as `token="KEY"`, `id:KEY`, or the latter in base64. */
+/** Finds KEY in `token="KEY"`, `id:KEY` or the latter in base64, because an API may echo the key alone. */
 function keysWithin(value: string): string[] {
   const named = [...value.matchAll(/([\w-]+)="?([^\s",;]+)/g)].filter(([, name = '']) => SECRET_NAME.test(name))
   const pairs = [value, Buffer.from(value, 'base64').toString()].map(
@@ -73,7 +72,7 @@ function keysWithin(value: string): string[] {
     .filter((key) => key.length >= 8)
 }
 
-/** The secret parts of a header's value: after a scheme such as `Bearer`, or each cookie's value. */
+/** Returns the secret parts of a header: what follows a scheme such as `Bearer`, or each cookie's value. */
 function secretsIn(value: string, name = ''): string[] {
   if (name.toLowerCase() === 'cookie') {
     const values = value.split(';').map((pair) => pair.slice(pair.indexOf('=') + 1).trim())
@@ -94,11 +93,8 @@ export function isSecretHeader(name: string, value: string, schemes: readonly Se
   return !PUBLIC_NAME.test(name) && /^(?=.*\d)[\w+/=.~-]{16,}$/.test(value)
 }
 
-/** Every secret that the configuration holds for one API. */
-export function configuredSecrets(
-  { auth, headers, defaults }: ApiConfig,
-  schemes: readonly SecurityScheme[],
-): string[] {
+export function configuredSecrets(config: ApiConfig, schemes: readonly SecurityScheme[]): string[] {
+  const { auth, headers, defaults } = config
   const credential = fixedCredential(auth)
   return [
     ...(credential ? secretsIn(credential) : []),
@@ -112,7 +108,7 @@ export function configuredSecrets(
   ]
 }
 
-/** The names under which specs declare a credential as if it were an ordinary parameter. */
+/** Some specs declare a credential as an ordinary parameter, under one of these names. */
 export function isCredentialName(name: string): boolean {
   return /^(x[-_])?((access|auth|oauth|api|private)[-_]?token|token|api[-_]?key)$/i.test(name)
 }

@@ -17,10 +17,10 @@ interface Addressed {
 
 /** Adds one API's credentials and configured headers to requests, and hides them in what comes back. */
 export interface Signer {
-  /** Present where the credential is an OAuth access token. It throws `NotSentError`. */
+  /** Present if the credential is an OAuth access token. It throws `NotSentError`. */
   accessToken?: TokenProvider['accessToken']
   sign(request: Addressed, token?: string): Addressed
-  /** The request as it will be signed, with secrets masked. */
+  /** Returns the request as it will be signed, with secrets masked. */
   show(request: Addressed): Addressed
   /** Hides the configured secrets and these access tokens. */
   mask(tokens?: readonly string[]): Mask
@@ -34,7 +34,7 @@ export interface SignerOptions {
   userTokens?: TokenProvider
 }
 
-/** The headers of a request that carries nothing of the API's configuration. */
+/** Returns the headers for a request that must carry no credentials or configured headers. */
 export const unsigned = (headers: Record<string, string>): Record<string, string> => ({ ...OWN_HEADERS, ...headers })
 
 /** Loads the OAuth library at the first request, so that other kinds of credentials never pay for it. */
@@ -90,12 +90,10 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
   }
 
   function show(request: Addressed): Addressed {
-    const extra = Object.entries(configured).map(([name, value]) => [
-      name,
-      isSecretHeader(name, value, schemes) ? MASKED : value,
-    ])
+    const extra = { ...configured }
+    for (const [name, value] of Object.entries(extra)) if (isSecretHeader(name, value, schemes)) extra[name] = MASKED
     const prefix = auth?.type === 'apiKey' ? '' : auth?.type === 'basic' ? 'Basic ' : 'Bearer '
-    const { url, headers } = place(request, Object.fromEntries(extra), prefix + MASKED)
+    const { url, headers } = place(request, extra, prefix + MASKED)
     return { url: mask().text(url), headers: maskValues(mask(), headers) }
   }
 

@@ -5,6 +5,8 @@ import { basicToken } from './settings.ts'
 /** Providers take the client secret in a header or in the body, and specs do not say which. */
 export type SecretLocation = 'header' | 'body'
 
+export type SendGrant = (auth: oauth.ClientAuth) => Promise<Response>
+
 export interface TokenResponse {
   status: number
   ok: boolean
@@ -26,7 +28,7 @@ function clientAuth(secret: string | undefined, location: SecretLocation): oauth
 export async function requestToken(
   secret: string | undefined,
   location: SecretLocation,
-  send: (auth: oauth.ClientAuth) => Promise<Response>,
+  send: SendGrant,
 ): Promise<TokenResponse> {
   const response = await send(clientAuth(secret, location))
   return { status: response.status, ok: response.status < 300, fields: parseFields(await response.text()) }

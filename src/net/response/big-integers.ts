@@ -12,11 +12,11 @@ function neighbour(json: Buffer, from: number, step: 1 | -1): number | undefined
   return json[at]
 }
 
-/** The start and end of each unsafe integer that stands as a value would, though it may be inside a string. */
+/** Returns the start and end of each unsafe integer that looks like a JSON value. It may still be inside a string. */
 function candidates(json: Buffer): [number, number][] {
   const found: [number, number][] = []
   const stride = LARGEST_SAFE.length
-  // A run of 16 digits covers one of every 16 bytes, so the rest need no look.
+  // An unsafe integer has at least 16 digits, so checking every 16th byte finds them all.
   for (let at = stride - 1; at < json.length; at += stride) {
     if (!isDigit(json[at])) continue
     let start = at
@@ -32,7 +32,7 @@ function candidates(json: Buffer): [number, number][] {
   return found
 }
 
-/** Puts quotes around the integers that a JavaScript number cannot hold. Gives the same buffer where there are none. */
+/** Quotes the integers that a JavaScript number cannot hold. Returns the same buffer if there are none. */
 export function quoteBigIntegers(json: Buffer): Buffer {
   const parts: Buffer[] = []
   let copied = 0

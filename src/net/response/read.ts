@@ -21,7 +21,7 @@ export interface DecodedResponse {
 type Format = 'json' | 'lines' | 'events' | 'text' | 'bytes'
 
 const RECORD_SEPARATOR = '\x1e'
-/** What is not valid UTF-8, and starts in ASCII, is in no encoding of Unicode, whatever it says. */
+/** Only used on text that starts in ASCII but is not valid UTF-8, so a declared Unicode encoding must be wrong. */
 const XML_ENCODING = /^<\?xml[^>]*encoding=["'](?!utf|ucs)([\w.-]+)/i
 
 function formatOf(type: string, body: Buffer): Format {
@@ -51,7 +51,7 @@ function toUtf8(body: Buffer, type: string, guess: boolean): Buffer {
   }
 }
 
-/** Watch endpoints send one object a line and call it JSON. In one JSON value, `{` never follows `}`. */
+/** Watch endpoints send one object per line but label it JSON. In a single JSON value, `{` never follows `}`. */
 function holdsLines(body: Buffer, cut: boolean): boolean {
   const end = body.indexOf('\n')
   if (end < 0) return cut && (body.length === 0 || (body[0] === OPEN_OBJECT && isJson(body.toString())))
@@ -75,7 +75,7 @@ function readBody({ status, headers, body, cut }: HttpResponse, mask: Mask): Pic
   return { kind: 'json', body: quoteBigIntegers(Buffer.from(array)) }
 }
 
-/** A response as a script may see it. Plain JSON in UTF-8 is neither parsed nor copied. */
+/** Decodes and masks a response for a script. Plain JSON in UTF-8 is neither parsed nor copied. */
 export function readResponse(response: HttpResponse, mask: Mask): DecodedResponse {
   return { status: response.status, headers: maskValues(mask, response.headers), ...readBody(response, mask) }
 }

@@ -1,4 +1,4 @@
-/** In a larger body, a line that looks like an object is taken for one, so that only the isolate parses it. */
+/** In a longer body, lines that look like objects are not validated, so that only the isolate parses them. */
 const LARGEST_CHECKED = 2 ** 20
 
 export function isJson(text: string): boolean {
@@ -10,25 +10,23 @@ export function isJson(text: string): boolean {
   }
 }
 
-/** `text` as a JSON value: itself where it is one, else a string. One bad record must not spoil the array. */
+/** Quotes `text` unless it is valid JSON, so that one bad record cannot spoil the array. */
 function asValue(text: string, trusted = false): string {
   if (trusted && text.startsWith('{"') && text.endsWith('}')) return text
   return /^\s*[{["\-\dtfn]/.test(text) && isJson(text) ? text : JSON.stringify(text)
 }
 
-/** JSON lines or a JSON text sequence as a JSON array. A last line that `cut` left unfinished is dropped. */
+/** Converts JSON lines or a JSON text sequence to an array. If `cut`, an unfinished last line is dropped. */
 export function linesToArray(text: string, cut: boolean, separator = '\n'): string {
   const lines = text.split(separator).map((line) => line.trim())
   const last = lines.at(-1) ?? ''
   if (cut && !(/[}\]"]$/.test(last) && isJson(last))) lines.pop()
   const trusted = text.length > LARGEST_CHECKED
-  return `[${lines
-    .filter(Boolean)
-    .map((line) => asValue(line, trusted))
-    .join(',')}]`
+  const values = lines.filter(Boolean).map((line) => asValue(line, trusted))
+  return `[${values.join(',')}]`
 }
 
-/** Server-sent events as a JSON array of `{ event?, id?, data }`, with `data` parsed where it is JSON. */
+/** Converts server-sent events to a JSON array of `{ event?, id?, data }`. `data` is parsed if it is JSON. */
 export function eventsToArray(text: string, cut: boolean): string {
   const blocks = text.replace(/\r\n?/g, '\n').split('\n\n')
   if (cut) blocks.pop()

@@ -13,7 +13,7 @@ export type IssuerAuth = HttpAuth & { issuer: string; clientId: string }
 const DISCOVERY_CACHE_MS = 5 * 60_000
 let discovered: { issuer: string; server: OAuthClient['server']; until: number } | undefined
 
-/** Sends the browser to the issuer. `afresh` asks it to let the person choose who they are. */
+/** `forceLogin` makes the issuer ask for a login again, so that the person can switch accounts. */
 export async function leaveForIssuer(visit: Visit, auth: IssuerAuth, next: string, afresh: boolean): Promise<Reply> {
   const until = Date.now() + SIGN_IN_SECONDS * 1000
   const claims = Buffer.from(`${until} ${randomBytes(12).toString('hex')} ${next}`).toString('base64url')
@@ -30,11 +30,8 @@ export async function returnFromIssuer(visit: Visit, auth: IssuerAuth): Promise<
   const attempt = attemptOf(visit, claims)
   const [until, , next = '/'] = Buffer.from(claims, 'base64url').toString().split(' ')
   if (!sameSecret(state, attempt.state) || Number(until) < Date.now()) {
-    throw new KeyholeError(
-      'invalid_request',
-      'This sign-in has expired, or was started in another browser.',
-      'Open the first link again.',
-    )
+    const message = 'This sign-in has expired, or was started in another browser.'
+    throw new KeyholeError('invalid_request', message, 'Open the first link again.')
   }
   const client = await discoverClient(auth)
   try {
@@ -51,7 +48,7 @@ export async function returnFromIssuer(visit: Visit, auth: IssuerAuth): Promise<
   }
 }
 
-/** All derived from the browser's id, so that someone who has not signed in can put nothing in the store. */
+/** Derives every value from the browser's id, so that an anonymous visitor cannot fill the store. */
 function attemptOf({ sign, baseUrl }: Visit, claims: string): Attempt & { nonce: string } {
   return {
     state: `${claims}.${sign('state', claims)}`,

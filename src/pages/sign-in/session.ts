@@ -9,14 +9,14 @@ export type HttpAuth = NonNullable<Config['http']['auth']>
 
 const SESSION_SECONDS = 8 * 3600
 
-/** `proof` is a MAC of the token or issuer that vouched for the user: the session ends when that is withdrawn. */
+/**
+ * `proof` is a MAC of the token or issuer used to sign in, so removing that from the configuration ends the session.
+ */
 const sessionSchema = z.object({ version: z.literal(1), user: z.string(), proof: z.string() })
 
 const keyOf = (browser: string): string => `pages/sessions/${browser}`
 
-export function newBrowserId(): string {
-  return randomBytes(32).toString('base64url')
-}
+export const newBrowserId = (): string => randomBytes(32).toString('base64url')
 
 export async function sessionUser({ gateway, browser }: Visit, auth: HttpAuth): Promise<string | undefined> {
   const session = await readJson(gateway.store, keyOf(browser), sessionSchema)
@@ -26,7 +26,7 @@ export async function sessionUser({ gateway, browser }: Visit, auth: HttpAuth): 
   return vouchers.some((voucher) => voucher && sign('session', voucher) === session.proof) ? session.user : undefined
 }
 
-/** The browser gets a new id, so that one planted in it beforehand is worth nothing. */
+/** The browser gets a new id, which prevents session fixation. */
 export async function startSession(visit: Visit, user: string, voucher: string, next: string): Promise<Reply> {
   const { store } = visit.gateway
   const browser = newBrowserId()

@@ -4,12 +4,12 @@ import type { IssuerAuth } from './issuer.ts'
 import { endSession, type HttpAuth, startSession } from './session.ts'
 import { sameSecret } from './signing.ts'
 
-/** Where to go after signing in: one of our own pages, whatever was asked for. */
+/** Limits the target after sign-in to our own pages, to prevent an open redirect. */
 export function safeNext(path: string | null): string {
   return path && /^\/runs\/[\w%.~-]+$/.test(path) ? path : '/'
 }
 
-/** What a stranger gets in place of a page. Where the issuer is the only way in, they go straight there. */
+/** Answers a visitor who is not signed in. If the issuer is the only way in, redirects straight to it. */
 export async function askToSignIn(visit: Visit, auth: HttpAuth, method: string): Promise<Reply> {
   const next = safeNext(visit.path)
   // A form may not be redirected to another site.
@@ -18,7 +18,6 @@ export async function askToSignIn(visit: Visit, auth: HttpAuth, method: string):
   return (await import('./issuer.ts')).leaveForIssuer(visit, auth, next, false)
 }
 
-/** Serves the steps of signing in and out. */
 export async function signInStep(visit: Visit, auth: HttpAuth, method: string): Promise<Reply | undefined> {
   const { fields } = visit
   const next = safeNext(fields.get('next'))

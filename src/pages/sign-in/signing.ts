@@ -5,7 +5,7 @@ const KEY = 'pages/signing-key/1'
 
 export type Signer = (...words: string[]) => string
 
-/** Signs with a key that lives in the store, so that every replica accepts what another gave out. */
+/** The key lives in the store, so that every replica accepts the signatures of the others. */
 export async function signerOf(store: Store): Promise<Signer> {
   const key = await store.get(KEY)
   if (key) return (...words) => createHmac('sha256', key).update(JSON.stringify(words)).digest('base64url')
@@ -13,7 +13,7 @@ export async function signerOf(store: Store): Promise<Signer> {
   return signerOf(store)
 }
 
-/** Takes as long wherever the two differ. */
+/** Compares in constant time. */
 export function sameSecret(given: string | null | undefined, expected: string): boolean {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest()
   return timingSafeEqual(digest(given ?? ''), digest(expected))
