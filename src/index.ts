@@ -13,7 +13,7 @@ export type { ConfigInput as Config }
 
 /**
  * Loads the APIs of `config`, which has the shape of `keyhole.yaml`. Paths are relative to the working directory.
- * Rejects with `ConfigError` where the configuration or a spec is wrong.
+ * Rejects with `ConfigError` if the configuration or a spec is wrong.
  *
  * @example
  * const gateway = await createGateway({ apis: { shop: { spec: './shop.yaml' } } })

@@ -4,30 +4,28 @@ import { nearest } from '../common/nearest.ts'
 import { clip, isRecord } from '../common/values.ts'
 
 type Field = { type: 'string' | 'integer' | 'boolean'; enum?: string[]; description: string }
+type InputSchema = { type: 'object'; properties: Record<string, Field> }
 
-/** A tool's arguments, all optional and flat. Both its input schema and its checks come from this. */
+/** A tool's arguments, all optional and flat. Its input schema and its validation both derive from this. */
 export interface Signature<Input> {
   tool: string
   fields: Record<keyof Input & string, Field>
-  /** What to say about names that models bring along from other tools. */
+  /** Hints for argument names that models carry over from other tools. */
   commonMistakes: Record<string, string>
 }
 
 const EXPECTED = { string: 'a string', integer: 'a whole number', boolean: 'true or false' }
 
-export function inputSchemaOf<Input>({ fields }: Signature<Input>): {
-  type: 'object'
-  properties: Record<string, Field>
-} {
+export function inputSchemaOf<Input>({ fields }: Signature<Input>): InputSchema {
   return { type: 'object', properties: fields }
 }
 
-/** Models that must fill in every argument send these for the ones they do not mean. */
+/** Models that must fill in every argument send these values for the ones they mean to omit. */
 export const isLeftOut = (value: unknown): boolean => value === undefined || value === null || value === ''
 
 const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value)
 
-/** A scalar as `type`, or undefined. Some clients send numbers and booleans as text. */
+/** Converts a scalar to `type`, or returns undefined. Some clients send numbers and booleans as text. */
 export function scalarAs(type: string, value: unknown): string | number | boolean | undefined {
   if (!isScalar(value)) return undefined
   const text = String(value)
@@ -52,18 +50,14 @@ function shown(value: unknown): string {
 
 export function unknownArgument(tool: string, name: string, known: string[], advice?: string): KeyholeError {
   const meant = nearest(name, known)
-  return new KeyholeError(
-    'invalid_request',
-    `${tool} has no argument ${JSON.stringify(clip(name, 60))}. It takes ${known.join(', ') || 'none'}.`,
-    advice ?? (meant ? `Did you mean "${meant}"?` : 'Call again without it.'),
-  )
+  const message = `${tool} has no argument ${JSON.stringify(clip(name, 60))}. It takes ${known.join(', ') || 'none'}.`
+  const hint = advice ?? (meant ? `Did you mean "${meant}"?` : 'Call again without it.')
+  return new KeyholeError('invalid_request', message, hint)
 }
 
 /** Throws `invalid_request`. An unknown name is never ignored: a misspelt `dryRun` would send the writes. */
-export function readArguments<Input>(
-  { tool, commonMistakes: habits, ...signature }: Signature<Input>,
-  given: unknown = {},
-): Input {
+export function readArguments<Input>(signature: Signature<Input>, given: unknown = {}): Input {
+  const { tool, commonMistakes: advice } = signature
   const fields = new Map(Object.entries<Field>(signature.fields))
   const names = [...fields.keys()]
   if (!isRecord(given)) {
@@ -74,15 +68,12 @@ export function readArguments<Input>(
   for (const [name, value] of Object.entries(given)) {
     if (isLeftOut(value)) continue
     const field = fields.get(name)
-    if (!field) throw unknownArgument(tool, name, names, Object.hasOwn(habits, name) ? habits[name] : undefined)
+    if (!field) throw unknownArgument(tool, name, names, Object.hasOwn(advice, name) ? advice[name] : undefined)
     input[name] = fitted(value, field)
     if (input[name] !== undefined) continue
     const expected = field.enum ? `one of ${field.enum.join(', ')}` : EXPECTED[field.type]
-    throw new KeyholeError(
-      'invalid_request',
-      `"${name}" must be ${expected}, not ${shown(value)}.`,
-      `Call ${tool} again with "${name}" corrected.`,
-    )
+    const message = `"${name}" must be ${expected}, not ${shown(value)}.`
+    throw new KeyholeError('invalid_request', message, `Call ${tool} again with "${name}" corrected.`)
   }
   return input as Input
 }

@@ -31,7 +31,7 @@ async function storeWarnings(store: Store): Promise<string[]> {
   }
 }
 
-/** Throws unless `file` can be written, or made. It makes nothing. */
+/** Throws unless `file` can be written or created. It creates nothing. */
 async function assertWritable(file: string): Promise<void> {
   try {
     await fs.access(file, fs.constants.W_OK)
@@ -61,7 +61,7 @@ function sandboxWarnings(): string[] {
   }
 }
 
-/** What loads, but will fail in use: the settings beyond the APIs, and what they point to. */
+/** Warns of settings outside `apis`, and the resources they name, that load but will fail in use. */
 export async function setupWarnings(config: Config, store: Store): Promise<string[]> {
   const places = await Promise.all([storeWarnings(store), auditWarnings(config.audit ?? defaultAuditFile())])
   return [...settingWarnings(config), ...places.flat(), ...sandboxWarnings()]

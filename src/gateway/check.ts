@@ -28,7 +28,7 @@ function idlePatterns(catalog: Catalog, { rules, paging, unlisted }: ApiConfig):
 function idleDefaults(catalog: Catalog, { defaults }: ApiConfig): string[] {
   let idle = Object.keys(defaults)
   const declared = new Set<string>()
-  // Each operation has to be decoded, so this stops as soon as it can.
+  // Decoding operations is slow, so this stops as soon as every default is matched.
   for (let index = 0; index < catalog.size && idle.length > 0; index++) {
     for (const { name, in: place } of catalog.operation(index).parameters) {
       declared.add(name)
@@ -50,13 +50,9 @@ export async function checkServing({ apis, sources, config, knowledge }: Serving
       served.source.prepare({ method, path: path.replace(/\{[^}]*\}/g, '1'), options: { validate: false } })
       return undefined
     } catch (error) {
-      const isGone = error instanceof KeyholeError && error.code === 'unknown_operation'
-      return isGone
-        ? [error.message, error.hint]
-            .filter(Boolean)
-            .map((text) => text?.replace(/\.$/, ''))
-            .join('. ')
-        : undefined
+      if (!(error instanceof KeyholeError) || error.code !== 'unknown_operation') return undefined
+      const sentences = [error.message, error.hint].filter(Boolean)
+      return sentences.map((text) => text?.replace(/\.$/, '')).join('. ')
     }
   }
   const [invalid, setup] = await Promise.all([validateApis(config), setupWarnings(config, store)])

@@ -17,10 +17,10 @@ import { openStore } from '../store/open.ts'
 import { assemble, closeSources, type Serving } from './serving.ts'
 import type { GatewayOptions, OpenGateway } from './types.ts'
 
-/** Open connections, keys and files depend on these. */
+/** These settings cannot be reloaded, because open connections, keys and files depend on them. */
 const FIXED_AT_START = ['store', 'secret', 'audit'] as const
 
-/** Starts loading `initial`, and returns at once, so that a front can greet its client meanwhile. */
+/** Starts loading `initial` and returns at once, so that a server can greet its client in the meantime. */
 export function openGateway(initial: Config, { log = jsonLog, onLoading }: GatewayOptions = {}): OpenGateway {
   let config = initial
   let serving: Serving
@@ -46,7 +46,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
   }
   let knowledge = loadKnowledge(config)
   const ready = serve(config, knowledge)
-  // Whoever needs the specs awaits `ready`, and hears of a failure there.
+  // Code that needs the specs awaits `ready`, and sees a failure there.
   ready.catch(() => {})
 
   const run: OpenGateway['run'] = async (input, { caller = LOCAL_CALLER, ...options } = {}) => {
@@ -77,7 +77,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     },
 
     warmUp() {
-      // After the specs, whose first search is what a client waits for.
+      // The specs load first, because a client is waiting for its first search.
       ready
         .then(() => new Promise((resolve) => setTimeout(resolve, 100).unref()))
         .then(() => {

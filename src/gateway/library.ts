@@ -7,18 +7,14 @@ import type { CallOptions, Gateway } from './types.ts'
 
 const text = z.string('must be a string')
 const userName = text.min(1, 'must not be empty')
+const scopes = z.array(text, 'must be a list of strings').default([])
 const flag = z.boolean('must be true or false').optional()
 const callback = z.custom<CallOptions['onProgress']>((value) => typeof value === 'function', 'must be a function')
 const SECONDS = 'must be a number of seconds, from 0 to 2,000,000'
 
 const callOptions = z.strictObject(
   {
-    caller: z
-      .object(
-        { user: userName, scopes: z.array(text, 'must be a list of strings').default([]) },
-        'must be { user, scopes }',
-      )
-      .optional(),
+    caller: z.object({ user: userName, scopes }, 'must be { user, scopes }').optional(),
     signal: z.instanceof(AbortSignal, { error: 'must be an AbortSignal' }).optional(),
     canAsk: flag,
     reportPause: flag,
@@ -48,7 +44,7 @@ function read<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
   throw new KeyholeError('invalid_request', `${place} ${issue?.message}.`, `Call again with ${place} corrected.`)
 }
 
-/** The gateway for programs, whose arguments no protocol has checked. Nothing is done with ones that do not fit. */
+/** Wraps the gateway for use as a library. No protocol has validated the arguments, so this does before acting. */
 export function libraryOf(gateway: Gateway): Gateway {
   const { pauses } = gateway
   const owned = (user: unknown, run: unknown): [string, string] => [

@@ -18,7 +18,6 @@ export interface Serving extends Served {
   accounts: Accounts
 }
 
-/** Joins loaded specs and knowledge into everything that one configuration serves. */
 export function assemble(
   config: Config,
   loaded: LoadedApi[],

@@ -14,7 +14,7 @@ export type { Pauses }
 export interface GatewayOptions {
   /** Defaults to JSON lines on stderr. */
   log?: Log
-  /** Told of each slow step while specs load, for a terminal's progress line. */
+  /** Called for each slow step while specs load, for a terminal's progress line. */
   onLoading?: (step: string) => void
 }
 
@@ -38,7 +38,7 @@ export interface CheckReport {
   apis: ApiReport[]
   recipes: string[]
   guides: string[]
-  /** About all but one API: recipes, guides, the settings, the store and the sandbox. */
+  /** Warnings that concern no single API: recipes, guides, the settings, the store and the sandbox. */
   warnings: string[]
 }
 
@@ -47,7 +47,7 @@ export interface Gateway {
   search(input?: SearchInput, options?: CallOptions): Promise<SearchAnswer>
   /** The `execute` tool. */
   execute(input: ExecuteInput, options?: CallOptions): Promise<ExecuteAnswer>
-  /** `execute`, with what a front needs beside the answer. */
+  /** Like `execute`, but also returns the pause and the view that a user interface needs. */
   run(input: ExecuteInput, options?: CallOptions): Promise<RunOutcome>
   readonly pauses: Pauses
   /** The JSON text of a result that was cut. */
@@ -59,12 +59,12 @@ export interface Gateway {
   close(options?: { drainSeconds?: number }): Promise<void>
 }
 
-/** The gateway as its own fronts see it. It answers for its configuration before the specs have loaded. */
+/** The gateway as the CLI and the servers use it. Its configuration is available before the specs have loaded. */
 export interface OpenGateway extends Gateway {
-  /** The one in force. */
+  /** The current configuration. */
   readonly config: Config
   readonly log: Log
-  /** Rejects with `ConfigError` where the specs cannot be loaded. */
+  /** Rejects with `ConfigError` if the specs cannot be loaded. */
   readonly ready: Promise<void>
   readonly store: Store
   accounts(): Promise<Accounts>
@@ -72,11 +72,11 @@ export interface OpenGateway extends Gateway {
   knowledge(): Promise<Knowledge>
   /** Starts a worker ahead of the first run. */
   warmUp(): void
-  /** Hears every audit event, until the returned function is called. */
+  /** Calls `listener` with every audit event, until the returned function is called. */
   observe(listener: Audit): () => void
   stats(): { running: number; queued: number; workers: number }
-  /** The local files that what is being served was read from. */
+  /** Lists the local files that the current specs, recipes and guides were read from. */
   files(): Promise<string[]>
-  /** Serves `config` from now on. Throws, and leaves the old one serving, where it does not load. */
+  /** Switches to `config`. If it does not load, this throws and the old one stays in use. */
   reload(config: Config): Promise<void>
 }

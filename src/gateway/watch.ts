@@ -8,11 +8,11 @@ import type { OpenGateway } from './types.ts'
 
 /** Polling sees what `fs.watch` misses: editors that rename, swapped symbolic links, network and container mounts. */
 const POLL_MS = 1000
-/** A file that is still being written is left alone until it has stood still for this long. */
+/** A file may still be being written, so it is read only once it has been unchanged for this long. */
 const SETTLE_MS = 200
 
 export interface WatchOptions {
-  /** The configuration file, where there is one. */
+  /** The configuration file, if there is one. */
   file?: string
   read: () => Promise<Config>
   /** Reload on SIGHUP too, which also fetches specs that are URLs again. */
@@ -40,14 +40,14 @@ async function stampsOf(files: Iterable<string>): Promise<Stamps> {
 
 const differ = (a: Stamps, b: Stamps): boolean => [...b].some(([file, stamp]) => a.get(file) !== stamp)
 
-/** A listener that is open must not lose its guard, or move, through an edit. */
+/** An edit must not remove a running server's authentication or change its address. */
 function assertReloadable(old: Config, next: Config): void {
   if (Boolean(old.http.auth) !== Boolean(next.http.auth) || old.http.publicUrl !== next.http.publicUrl) {
     throw new ConfigError('Turning http.auth on or off, or changing http.publicUrl, takes a restart.')
   }
 }
 
-/** At start a broken recipe is left out with a warning. Here that would take a working one away. */
+/** At startup a broken recipe is skipped with a warning. On a reload, that would remove a working recipe. */
 async function assertRecipesSurvive(gateway: OpenGateway, next: Config): Promise<void> {
   const [old, { recipes, warnings, files }] = await Promise.all([gateway.knowledge(), loadKnowledge(next)])
   const lost = old.recipes.map(({ name }) => name).filter((name) => !recipes.some((recipe) => recipe.name === name))
@@ -59,7 +59,7 @@ async function assertRecipesSurvive(gateway: OpenGateway, next: Config): Promise
   if (cause) throw new ConfigError(cause)
 }
 
-/** The paths that a configuration names. Folders show files that are added or removed. */
+/** Lists the local paths in a configuration. Watching a folder reveals added and removed files. */
 function pathsIn({ apis, recipes, guides }: Config): string[] {
   const specs = Object.values(apis).flatMap(({ spec, overlay }) => [spec, ...overlay])
   return [...specs, recipes, guides].filter((file): file is string => file !== undefined && !/^https?:/i.test(file))
@@ -73,7 +73,7 @@ export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: 
   let stopped = false
   let forced = false
 
-  /** Stamps are taken before a file is read where possible, so that an edit during a reload is not missed. */
+  /** Files are fingerprinted before they are read if possible, so that an edit during a reload is not missed. */
   async function watchToo(files: string[]): Promise<void> {
     known = new Map([...known, ...(await stampsOf(files.filter((name) => !known.has(name))))])
   }
@@ -81,7 +81,7 @@ export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: 
   async function reload(): Promise<void> {
     try {
       const config = await read()
-      // Also where it fails to load: the repair may be made in a file that only this configuration names.
+      // Watch these even if loading fails, since the fix may be in a file that only this configuration names.
       await watchToo(pathsIn(config))
       assertReloadable(gateway.config, config)
       await assertRecipesSurvive(gateway, config)
@@ -114,7 +114,7 @@ export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: 
   if (onHangUp) process.on('SIGHUP', force)
   watchToo([...own, ...pathsIn(gateway.config)])
     .then(async () => watchToo(await gateway.files()))
-    // Specs that do not load are reported by whoever waits for the gateway.
+    // Specs that fail to load are reported by the code that awaits the gateway.
     .catch(() => {})
     .then(pollLater)
 

@@ -8,13 +8,13 @@ export interface Binding {
   op?: string
 }
 
-/** What a person said at one pause. `text` is their answer to a question. */
+/** A person's decision at one pause. `text` is their answer to a question. */
 export interface Verdict {
   decision: 'approve' | 'approve_similar' | 'decline' | 'cannot_ask'
   text?: string
 }
 
-/** What an approval is bound to: these very bytes for `approve`, this operation on this server for `approve_similar`. */
+/** `approve` is bound to the request's exact bytes (`digest`), `approve_similar` to its operation and server (`op`). */
 export function bindingOf(call: number, request: PreparedRequest, baseUrl: string | undefined): Required<Binding> {
   const { api, method, url } = request
   const digest = createHash('sha256')
@@ -23,7 +23,7 @@ export function bindingOf(call: number, request: PreparedRequest, baseUrl: strin
   return { call, digest: digest.digest('base64url'), op }
 }
 
-/** What people have said to this run so far. */
+/** The decisions made at this run's pauses so far. */
 export class Consent {
   readonly #verdicts = new Map<number, Verdict>()
   readonly #approved = new Map<number, string>()

@@ -7,10 +7,10 @@ interface Waiter {
   refuse(error: KeyholeError): void
 }
 
-/** The longest that a run waits for a place. Past that, a refusal serves its client better. */
+/** After this long in the queue, a client is better served by a refusal. */
 const LONGEST_WAIT_SECONDS = 15
 
-/** Bounds the runs at work, in all and for each user, with a queue that favours those who have the fewest. */
+/** Limits concurrent runs, in total and per user. The queue favours the users with the fewest runs. */
 export class Admission {
   readonly #running = new Map<string, number>()
   readonly #queue: Waiter[] = []
@@ -22,7 +22,7 @@ export class Admission {
     return this.#queue.length
   }
 
-  /** Resolves with the function that gives the place up. Throws `unavailable`, with when to retry. */
+  /** Resolves with a function that releases the slot. Throws `unavailable`, with a hint on when to retry. */
   async enter(user: string, limits: Limits, signal?: AbortSignal): Promise<() => void> {
     this.#limits = limits
     if (this.#shareOf(user) >= limits.runsPerUser) {
@@ -45,7 +45,7 @@ export class Admission {
   #wait(user: string, limits: Limits, signal: AbortSignal | undefined): Promise<void> {
     const busy = (): KeyholeError => this.#refusal('The gateway is busy')
     if (this.#queue.length >= limits.queue) {
-      // A full queue makes room at the cost of whoever has the most in it.
+      // A full queue makes room by refusing a waiter of the user with the most runs.
       const greediest = this.#queue.reduce((a, b) => (this.#shareOf(b.user) >= this.#shareOf(a.user) ? b : a))
       if (this.#shareOf(greediest.user) <= this.#shareOf(user) + 1) throw busy()
       greediest.refuse(busy())

@@ -4,7 +4,7 @@ import { clip } from '../common/values.ts'
 import type { SearchAnswer, SearchInput } from '../search/types.ts'
 import type { Served } from './context.ts'
 
-/** A search under the caller's rules, by the tool or from within `run`. */
+/** Searches under the caller's rules and audits it. `run` is set if a script made the search. */
 export function auditedSearch(
   { search, policy }: Served,
   input: SearchInput,

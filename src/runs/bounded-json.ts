@@ -1,6 +1,6 @@
 import { KeyholeError } from '../common/errors.ts'
 
-/** An empty object is two bytes as text and dozens in memory, so size alone does not bound a parse. */
+/** `{}` is two bytes of text but dozens in memory, so a size limit alone does not bound a parse. */
 const MOST_CONTAINERS = 1_000_000
 
 const [QUOTE, BACKSLASH, BRACE, BRACKET] = [...Buffer.from('"\\{[')]

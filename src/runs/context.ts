@@ -5,17 +5,18 @@ import type { Failure } from '../common/errors.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import type { Recipe } from '../knowledge/types.ts'
+import type { Binding } from '../policy/consent.ts'
 import type { Policy } from '../policy/policy.ts'
 import type { Search } from '../search/types.ts'
 import type { SendOptions, Source } from '../sources/types.ts'
 import type { Store } from '../store/types.ts'
 import type { Journal } from './journal/journal.ts'
-import type { Binding, NextPage } from './journal/records.ts'
+import type { NextPage } from './journal/records.ts'
 import type { RunStore } from './journal/run-store.ts'
-import type { PendingRequest } from './types.ts'
+import type { PendingRequest, RunOptions } from './types.ts'
 import type { WorkerPool } from './workers/pool.ts'
 
-/** What one configuration serves. A reload replaces it whole, and a run's next call meets the new one. */
+/** Everything built from one configuration. A reload replaces it whole, and a run's next call uses the new one. */
 export interface Served {
   config: Config
   sources: ReadonlyMap<string, Source>
@@ -24,7 +25,6 @@ export interface Served {
   policy: Policy
 }
 
-/** What runs need of the gateway. */
 export interface RunServices {
   served(): Served
   isSignedIn(user: string, api: string): Promise<boolean>
@@ -34,7 +34,10 @@ export interface RunServices {
   log: Log
 }
 
-/** One run, from its start or resumption to its next stop. */
+/** One call of the `execute` tool. A run that pauses or outlasts `deadline` takes several. */
+export type ExecuteCall = RunOptions & { caller: Caller; stored: RunStore; began: number; deadline: number }
+
+/** The state of one run, from its start or resumption to its next stop. */
 export interface RunContext {
   id: string
   caller: Caller
@@ -42,18 +45,18 @@ export interface RunContext {
   stored: RunStore
   services: RunServices
   canAsk: boolean
-  /** A client has the run's handle, so any gateway that shares the store may be asked to go on with it. */
+  /** Whether a client has the run's handle, and so may ask any gateway that shares the store to resume it. */
   published: boolean
   trace?: SendOptions['trace']
 }
 
-/** A call is over, and this goes to the script. */
+/** A finished call, whose outcome goes to the script. */
 export interface Settled {
   outcome: Outcome
   nextPage?: NextPage
 }
 
-/** A call waits for a person, or is `blocked`: it cannot be made here and now, and is tried again on a resume. */
+/** A call that waits for a person. A `blocked` call cannot be made now, and is retried when the run resumes. */
 export type Held = { binding: Binding } & (
   | { kind: 'approval'; request: PendingRequest }
   | { kind: 'question'; message: string; choices?: string[] }
@@ -61,11 +64,13 @@ export type Held = { binding: Binding } & (
   | { kind: 'blocked'; failure: Failure }
 )
 
-/** A call needs work, which waits its turn under the concurrency limit. */
+/** `halted` aborts when the run starts to stop. `abandoned` aborts a little later, which gives writes time to finish. */
+export type TaskSignals = { halted: AbortSignal; abandoned: AbortSignal }
+
+/** A call that needs asynchronous work, which is queued under the run's concurrency limit. */
 export interface Task {
   write: boolean
-  /** `halted` says that the run is stopping; a write then gets a moment to finish before `abandoned` aborts it. */
-  perform(signals: { halted: AbortSignal; abandoned: AbortSignal }): Promise<Settled | Held>
+  perform(signals: TaskSignals): Promise<Settled | Held>
 }
 
 export const settledWith = (value: unknown): Settled => ({

@@ -27,12 +27,15 @@ function settle({ source, request }: RunRequest, response: SourceResponse, curso
   return { outcome: { ...outcome, page: { items: empty ? undefined : items, more: nextPage !== undefined } }, nextPage }
 }
 
-/** Decides what becomes of each call of one run: it is answered at once, held for a person, or worked on. */
+/**
+ * Decides what happens to each call that a script makes, by applying the limits, the policy and the user's approvals.
+ * It answers the call at once, holds it for a person, or returns a task for `EventLoop` to schedule.
+ */
 export class Dispatcher {
   readonly #context: RunContext
   readonly #elapsed: () => number
   readonly #consent: Consent
-  /** By the call that fetched the page before. A script holds only that number, so it cannot forge a next link. */
+  /** Keyed by the call that fetched the previous page. A script has only that id, so it cannot forge a next link. */
   readonly #nextPages = new Map<number, NextPage>()
   #requests: number
   #lookups = 0
@@ -48,7 +51,7 @@ export class Dispatcher {
     if (nextPage) this.#nextPages.set(call, nextPage)
   }
 
-  /** Throws what the script should be thrown. */
+  /** An error thrown here is passed on to the script. */
   plan(id: number, call: Exclude<HostCall, { kind: 'timer' }>): Settled | Held | Task {
     const { journal, services } = this.#context
     const sent = journal.writeOf(id)
@@ -71,11 +74,8 @@ export class Dispatcher {
     if (!verdict && canAsk && !journal.start.dryRun)
       return { kind: 'question', message, choices, binding: { call: id } }
     const reason = journal.start.dryRun ? 'A dry run asks nothing' : 'This client cannot put a question to the user'
-    throw new KeyholeError(
-      'cannot_ask',
-      reason,
-      'Return the options, ask the user yourself, and put the answer in a new script.',
-    )
+    const hint = 'Return the options, ask the user yourself, and put the answer in a new script.'
+    throw new KeyholeError('cannot_ask', reason, hint)
   }
 
   #planRequest(id: number, call: ApiCall): Settled | Held | Task {
@@ -99,29 +99,25 @@ export class Dispatcher {
     if (ruling.action === 'deny' || declined) {
       noteRequest(exchange, 'refused')
       if (!declined) throw denial(labelOf(request), ruling)
-      throw new KeyholeError(
-        'declined',
-        `${labelOf(request)} was declined, and not sent`,
-        'Ask the user what they want instead.',
-      )
+      const hint = 'Ask the user what they want instead.'
+      throw new KeyholeError('declined', `${labelOf(request)} was declined, and not sent`, hint)
     }
     if (context.journal.start.dryRun && (ruling.write || ruling.action === 'confirm')) {
       return this.#pretend(exchange, config.limits.resultTokens)
     }
     const held = ruling.action === 'confirm' ? this.#holdUnlessApproved(exchange) : undefined
-    return (
-      held ?? {
-        write: ruling.write,
-        perform: async (signals) => {
-          try {
-            await source.authorize(context.caller.user)
-            return settle(exchange, await carryOut(exchange, signals), cursor)
-          } catch (error) {
-            return this.#holdOrThrow(exchange, error)
-          }
-        },
-      }
-    )
+    if (held) return held
+    return {
+      write: ruling.write,
+      perform: async (signals) => {
+        try {
+          await source.authorize(context.caller.user)
+          return settle(exchange, await carryOut(exchange, signals), cursor)
+        } catch (error) {
+          return this.#holdOrThrow(exchange, error)
+        }
+      },
+    }
   }
 
   #holdUnlessApproved({ call, source, request }: RunRequest): Held | undefined {
@@ -136,7 +132,7 @@ export class Dispatcher {
 
   #holdOrThrow({ call, request }: RunRequest, error: unknown): Held {
     if (error instanceof Unrecorded) return this.#block(call, error)
-    // Also where the API has just turned away a token that cannot be renewed.
+    // This includes the case that the API has just rejected a token that cannot be renewed.
     if (error instanceof KeyholeError && error.code === 'auth_required' && !this.#context.journal.writeOf(call))
       return { kind: 'sign-in', api: request.api, binding: { call } }
     throw error
@@ -148,7 +144,7 @@ export class Dispatcher {
     return this.#block(call, new KeyholeError('unknown_operation', message, hint))
   }
 
-  /** A run that can be resumed keeps the call open: told that it had failed, the agent would make it a second time. */
+  /** A resumable run keeps the call open, because an agent that is told of a failure would make the call again. */
   #block(call: number, cause: KeyholeError): Held {
     const { published, journal } = this.#context
     if (!published || !journal.complete) throw cause
@@ -158,11 +154,8 @@ export class Dispatcher {
   #pretend(exchange: RunRequest, tokens: number): Settled {
     const { api, method, url, shownBody } = exchange.request
     const body = shownBody === undefined ? {} : { body: cutToTokens(shownBody, tokens) }
-    this.#context.journal.add({
-      type: 'write',
-      call: exchange.call,
-      report: { api, method, url, status: 'dry-run', ...body },
-    })
+    const report = { api, method, url, status: 'dry-run', ...body } as const
+    this.#context.journal.add({ type: 'write', call: exchange.call, report })
     noteRequest(exchange, 'dry-run')
     const nothing = { status: 200, headers: {}, kind: 'json', body: Buffer.from('{}') } as const
     return { outcome: responseOutcome(exchange.request, nothing) }

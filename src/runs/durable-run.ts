@@ -10,7 +10,7 @@ import { handleOf } from './journal/run-store.ts'
 import { StoreRetry } from './store-retry.ts'
 import type { Pause, RunOutcome } from './types.ts'
 
-/** One thing is asked at a time. Signing in comes first, so that nobody approves what cannot be sent. */
+/** The user is asked one thing at a time. Sign-in comes first, so that nobody approves what cannot be sent. */
 function firstToAsk(held: Held[]): Held[] {
   const first = held.find(({ kind }) => kind === 'sign-in') ?? held.find(({ kind }) => kind === 'question')
   if (!first) return held
@@ -30,14 +30,14 @@ function describePause(asked: Held[], { id, journal }: RunContext): Pause {
 }
 
 /**
- * A run at work in this process, and what the store knows of it. Until a client is given its handle, the store
- * holds only what its writes need. From then on, a client is told of no ending that a replay elsewhere could undo,
- * but for a result that took reads alone.
+ * Keeps one run and the store in step: it holds the lease, and records the pause or ending at which `EventLoop` stops.
+ * Until a client has the run's handle, the store holds only what the run's writes need. After that, an ending is stored
+ * before it is reported, so that a replay elsewhere cannot undo it. A result that needed only reads is exempt.
  */
 export class DurableRun {
-  /** Never rejects. Settles once the outcome is stored, where it has to be, or the store has failed to take it. */
+  /** Resolves once the outcome is stored (if it needs to be) or storing it has failed. Never rejects. */
   readonly outcome: Promise<RunOutcome>
-  /** Settles once this process knows nothing of the run that the store does not. */
+  /** Resolves once this process has nothing more to store for the run, and has released its lease. */
   readonly gone: Promise<void>
   readonly context: RunContext
   readonly #loop: EventLoop
@@ -68,7 +68,7 @@ export class DurableRun {
     this.#loop.interrupt(new Suspended())
   }
 
-  /** For a run that the store failed: whether the store has caught up now, and is the one to ask. */
+  /** Retries a failed save now. Returns true if the store has caught up, and so should be asked instead. */
   async handOver(): Promise<boolean> {
     const done = await this.#handover?.attempt().then(
       () => true,
@@ -78,19 +78,19 @@ export class DurableRun {
     return done === true
   }
 
-  /** Resolves once the run has stopped, and the store has had a last chance to take it. */
+  /** Waits for the run to stop, and retries a failed save one last time. */
   async leave(): Promise<void> {
     await this.outcome
     await this.#handover?.abandon()
     await this.gone
   }
 
-  /** The answer for a client that cannot wait any longer. */
+  /** Returns the answer for a client that cannot wait any longer. */
   async answerRunning(): Promise<RunOutcome> {
     if (this.#stopped) return this.outcome
     const { id, journal } = this.context
     this.context.published = true
-    // With the store down, this process alone can be asked for the run, which is better than stopping it.
+    // If the store is down, only this process can resume the run, which is better than stopping it.
     await this.#takeLease()
       .then(() => (this.#stopped ? undefined : journal.save()))
       .catch(() => {})
@@ -104,7 +104,7 @@ export class DurableRun {
     await taking
   }
 
-  /** Lets any gateway that shares the store pick the run up. */
+  /** Stores the run, so that any gateway that shares the store can resume it. */
   async #share(): Promise<void> {
     await this.#takeLease()
     await this.context.journal.save()
@@ -130,14 +130,14 @@ export class DurableRun {
     return runningOutcome(id, journal.calls)
   }
 
-  /** Leaves the run where it is, for a later resume. */
+  /** Keeps a run that cannot continue now, for a later resume. */
   async #keep(failure: Failure): Promise<RunOutcome> {
     const { id, journal } = this.context
     await this.#storeOrRetry(() => this.#share()).catch(() => {})
     return this.#fit(keptOutcome(id, failure, journal))
   }
 
-  /** Throws where `store` fails, and then goes on trying in the background. */
+  /** If `store` fails, this throws and keeps retrying in the background. */
   async #storeOrRetry(store: () => Promise<void>): Promise<void> {
     const handover = new StoreRetry(store, this.context.services.served().config.limits.keepSeconds)
     await handover.attempt().catch((error: unknown) => {
@@ -151,11 +151,8 @@ export class DurableRun {
     const { config } = services.served()
     if (!journal.complete) {
       const message = `The run has to wait for the user, but has read more than the ${config.limits.journalMb} MB that can be kept`
-      throw new KeyholeError(
-        'limit_exceeded',
-        message,
-        'Read in one script and return what matters; write in a second.',
-      )
+      const hint = 'Read in one script and return what matters; write in a second.'
+      throw new KeyholeError('limit_exceeded', message, hint)
     }
     const pause = describePause(asked, this.context)
     const until = Date.now() + config.limits.keepSeconds * 1000
@@ -173,7 +170,7 @@ export class DurableRun {
     if (!isReplayable) this.#auditEnd(outcome)
     try {
       await this.#storeOrRetry(async () => {
-        // A gateway that stalled past its lease must not put its stale ending in place of the true one.
+        // A gateway that stalled past its lease must not overwrite the true ending with its stale one.
         if (isReplayable) await journal.saveEnd()
         if (published) await stored.write('ended', id, outcome)
         if (isReplayable) this.#auditEnd(outcome)

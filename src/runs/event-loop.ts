@@ -3,7 +3,7 @@ import type { EncodedCall, ScriptEvent, Turn } from '../../sandbox/protocol.ts'
 import { type Failure, KeyholeError } from '../common/errors.ts'
 import { timerDelay } from '../common/values.ts'
 import type { Limits } from '../config/schema.ts'
-import type { Held, RunContext, Settled } from './context.ts'
+import { type Held, type RunContext, type Settled, settledWith } from './context.ts'
 import { Dispatcher } from './dispatcher.ts'
 import { failureOf } from './failures.ts'
 import { decodeCall } from './host-calls.ts'
@@ -13,13 +13,16 @@ import { Timers } from './timers.ts'
 import { Transcript } from './transcript.ts'
 import { IsolateHandle } from './workers/isolate-handle.ts'
 
-/** The gateway is stopping, and another will go on from the journal. */
+/** The gateway is shutting down, and another will continue the run from its journal. */
 export class Suspended extends Error {}
 
 export type Stop =
   { kind: 'ended'; failure?: Failure } | { kind: 'held'; held: Held[] } | { kind: 'suspended' } | { kind: 'superseded' }
 
-/** A timer that is due this soon is waited for before a pause or the end, since it may bring another write. */
+/** A call from the script, and the run's elapsed time when it was made. */
+type PendingCall = { call: EncodedCall; at: number }
+
+/** A run waits for a timer that is due this soon before it pauses or ends, since it may lead to another write. */
 const SOON_MS = 1000
 /** How long un-awaited reads and timers may go on after the script has returned, or after its last write. */
 const LINGER_MS = 3000
@@ -29,7 +32,10 @@ const STOPPED = new Error('the run has stopped')
 const sizeOf = ({ json, blobs }: EncodedCall): number =>
   blobs.reduce((sum, { length }) => sum + length, json.length + 200)
 
-/** Drives one script, an event at a time, until it ends or has nothing left but calls that are held. */
+/**
+ * Schedules one script: it passes the script's calls to `Dispatcher`, runs the tasks and timers, and delivers the
+ * results one event at a time. It stops when the script ends, or when only held calls are left.
+ */
 export class EventLoop {
   readonly transcript: Transcript
   readonly #context: RunContext
@@ -39,11 +45,11 @@ export class EventLoop {
   readonly #tasks: Tasks
   readonly #timers = new Timers()
   readonly #held: Held[] = []
-  readonly #unplanned: { call: EncodedCall; at: number }[] = []
+  readonly #unplanned: PendingCall[] = []
   readonly #inbox: ScriptEvent[] = []
-  /** The size of each call that is not yet answered: the gateway holds their arguments. */
+  /** The size of each unanswered call. It is limited because the gateway keeps the arguments in memory. */
   readonly #open = new Map<number, number>()
-  readonly #began: { clock: number; wall: number }
+  readonly #began: { monotonic: number; epoch: number }
   #openBytes = 0
   #heldSince = Infinity
   #lingerUntil = Infinity
@@ -56,7 +62,7 @@ export class EventLoop {
     const { cpuSeconds, memoryMb, responseMb } = limits
     this.#context = context
     this.#limits = limits
-    this.#began = { clock: performance.now() - journal.elapsed, wall: Date.now() - journal.elapsed }
+    this.#began = { monotonic: performance.now() - journal.elapsed, epoch: Date.now() - journal.elapsed }
     this.transcript = new Transcript(journal.start.script)
     const scriptLimits = { cpuSeconds, memoryMb, valueBytes: responseMb * 2 ** 20 }
     this.#isolate = new IsolateHandle(services.pool, journal.start.script, scriptLimits, journal)
@@ -64,9 +70,9 @@ export class EventLoop {
     this.#tasks = new Tasks(limits.concurrency, (finished) => this.#finish(finished))
   }
 
-  /** The run's own time, in milliseconds. */
+  /** The run's elapsed time in milliseconds, not counting pauses. */
   get elapsed(): number {
-    return Math.floor(performance.now() - this.#began.clock)
+    return Math.floor(performance.now() - this.#began.monotonic)
   }
 
   interrupt(reason: Error): void {
@@ -96,19 +102,19 @@ export class EventLoop {
     }
   }
 
-  /** Brings a new isolate to where the journal ends, and only then acts on the calls that are still open. */
+  /** Replays the journal into a new isolate, and only then acts on the calls that are still open. */
   async #replay(): Promise<void> {
     const { journal } = this.#context
     if (!journal.complete) {
       const message = 'The gateway stopped during this run, which had read too much to be picked up again'
       throw new KeyholeError('unavailable', message, 'Run a new script for what is left to do.')
     }
-    const open = new Map<number, { call: EncodedCall; at: number }>()
+    const open = new Map<number, PendingCall>()
     for (const event of [undefined, ...journal.events]) {
       const turn = await this.#isolate.next(event)
       this.transcript.read(turn)
       if (this.transcript.failure) return
-      // A timer that is set in a first turn starts now, however long the worker took to come up.
+      // A timer set in a new run's first turn starts now, however long the worker took to start.
       const at = journal.saved ? (event?.elapsed ?? 0) : this.elapsed
       for (const call of turn.calls) open.set(call.id, { call, at })
       for (const id of [...turn.cancelledTimers, event?.call ?? 0]) open.delete(id)
@@ -124,7 +130,7 @@ export class EventLoop {
       if (this.#unplanned.length > 0) await this.#planSome()
       if (this.#inbox.length + this.#unplanned.length === 0) {
         const timer = this.#timers.takeDue(this.elapsed)
-        if (timer !== undefined) this.#settle(timer, { outcome: { kind: 'value', json: 'null' } })
+        if (timer !== undefined) this.#settle(timer, settledWith(null))
       }
       const event = this.#inbox.shift()
       if (event) {
@@ -152,9 +158,8 @@ export class EventLoop {
     const { elapsed } = this
     const working = this.#tasks.size > 0
     if (this.#held.length > 0) {
-      return working || this.#timers.nextDue <= this.#heldSince + SOON_MS
-        ? undefined
-        : { kind: 'held', held: this.#held }
+      const isTimerDueSoon = this.#timers.nextDue <= this.#heldSince + SOON_MS
+      return working || isTimerDueSoon ? undefined : { kind: 'held', held: this.#held }
     }
     if (!this.transcript.returned) {
       if (working || this.#timers.size > 0) return undefined
@@ -192,7 +197,7 @@ export class EventLoop {
     this.#unplanned.push({ call: encoded, at })
   }
 
-  /** A turn may bring thousands of calls, and others need the gateway's thread meanwhile. */
+  /** Works in time slices, since one turn may make thousands of calls and other runs share this thread. */
   async #planSome(): Promise<void> {
     const until = performance.now() + SLICE_MS
     for (let next = this.#unplanned.shift(); next; next = this.#unplanned.shift()) {
@@ -218,7 +223,7 @@ export class EventLoop {
 
   #finish({ call, write, result }: Finished): void {
     const { journal, services } = this.#context
-    // Once the run is stopping, only a write that has left is worth recording. The rest can be done again.
+    // Once the run is stopping, only a write that was sent needs recording. Other calls can be repeated.
     if (this.#interruption && !journal.writeOf(call)) return
     if ('binding' in result) {
       this.#held.push(result)
@@ -239,7 +244,7 @@ export class EventLoop {
 
   #settle(call: number, { outcome, nextPage }: Settled): void {
     const { elapsed } = this
-    const event = { call, now: this.#began.wall + elapsed, outcome }
+    const event = { call, now: this.#began.epoch + elapsed, outcome }
     this.#context.journal.add({ type: 'event', ...event, elapsed, nextPage })
     this.#dispatcher.notePage(call, nextPage)
     this.#close(call)

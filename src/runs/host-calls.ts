@@ -44,7 +44,7 @@ function unmark(text: string, blobs: Uint8Array[]): unknown {
   }
 }
 
-/** In place, because a reviver would delete the keys whose value is `undefined`, and those are worth an error. */
+/** Decodes markers in place. A JSON reviver would drop keys set to `undefined`, which should cause an error. */
 function revive(value: unknown, blobs: Uint8Array[], depth: number): unknown {
   if (typeof value === 'string') return value[0] === '\0' ? unmark(value, blobs) : value
   if (typeof value !== 'object' || value === null) return value

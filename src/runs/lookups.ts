@@ -45,12 +45,12 @@ async function lookUp(call: Lookup, { id, services, caller, stored }: RunContext
   }
 }
 
-/** A call that the gateway answers by itself. */
+/** Creates the task for a call that the gateway answers itself, without an API. */
 export function lookupTask(call: Lookup, context: RunContext): Task {
   return {
     write: false,
     async perform() {
-      // Other callers get the gateway's thread between one script's look-ups.
+      // Yield, so that one script's lookups do not block other callers.
       await nextTick()
       return lookUp(call, context)
     },

@@ -1,15 +1,15 @@
 import type { Audit } from '../audit/events.ts'
 import { KeyholeError } from '../common/errors.ts'
-import type { Verdict } from './journal/records.ts'
+import type { Verdict } from '../policy/consent.ts'
 import { type RunStore, runOf } from './journal/run-store.ts'
 import type { Decision, Pause } from './types.ts'
 
-/** A person's side of paused runs. A run of another user does not exist. */
+/** Lets a person see and decide their paused runs. Another user's run is treated as if it did not exist. */
 export interface Pauses {
   list(user: string): Promise<Pause[]>
-  /** Undefined unless this very pause is still undecided. */
+  /** Returns the pause with exactly this handle, if it is still undecided. */
   get(user: string, run: string): Promise<Pause | undefined>
-  /** The first decision counts: false for a later one. `via` names the channel, for the audit log. */
+  /** Only the first decision counts; a later one returns false. `via` names the channel, for the audit log. */
   decide(user: string, run: string, decision: Decision, via: string): Promise<boolean>
   /** Answers a script's `ask`; `undefined` declines it, or declines a sign-in. */
   answer(user: string, run: string, text: string | undefined): Promise<boolean>

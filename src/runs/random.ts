@@ -13,12 +13,8 @@ export function randomWords(count: number): number[] {
   return [...pool.subarray(used - count, used)]
 }
 
-/** 96 random bits, since a run's id is all that guards its page on loopback. As digits they cost the fewest tokens. */
+/** An id has 96 random bits, since it alone guards a run's page on loopback. Digits cost the fewest tokens. */
 export function newId(prefix: string): string {
-  return (
-    prefix +
-    randomWords(3)
-      .map((word) => String(word).padStart(10, '0'))
-      .join('')
-  )
+  const digits = randomWords(3).map((word) => String(word).padStart(10, '0'))
+  return prefix + digits.join('')
 }

@@ -3,34 +3,31 @@ import type { AuditEvent } from '../audit/events.ts'
 import { KeyholeError, NotSentError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
 import type { PreparedRequest, Source, SourceResponse } from '../sources/types.ts'
-import type { RunContext, Task } from './context.ts'
+import type { RunContext, TaskSignals } from './context.ts'
 
 type Status = Extract<AuditEvent, { event: 'request' }>['status']
 
-/** A write was not sent, because the store could not take it. */
+/** A write was not sent, because the store could not record it first. */
 export class Unrecorded extends KeyholeError {}
 
-/** One request of one run. */
 export interface RunRequest {
   call: number
   source: Source
   request: PreparedRequest
   write: boolean
   context: RunContext
-  /** The run's own time, in milliseconds. */
+  /** Returns the run's elapsed time in milliseconds. */
   elapsed(): number
 }
 
 export const labelOf = ({ method, path }: PreparedRequest): string => `${method} ${clip(path, 200)}`
 
-export function responseOutcome(
-  request: PreparedRequest,
-  { status, headers, kind, body }: SourceResponse,
-): ResponseOutcome {
+export function responseOutcome(request: PreparedRequest, response: SourceResponse): ResponseOutcome {
+  const { status, headers, kind, body } = response
   return { kind: 'response', request: labelOf(request), op: request.op, status, headers, bodyKind: kind, body }
 }
 
-/** Puts a request into the run's timeline and the audit log. */
+/** Adds a request to the run's timeline and the audit log. */
 export function noteRequest(
   exchange: RunRequest,
   status: Status,
@@ -39,15 +36,9 @@ export function noteRequest(
 ): void {
   const { request, write, context } = exchange
   const bytes = response?.body.length ?? 0
-  const facts = {
-    api: request.api,
-    method: request.method,
-    url: request.url,
-    status,
-    write,
-    ms: exchange.elapsed() - start,
-  }
-  context.journal.add({ type: 'request', entry: { ...facts, url: clip(facts.url, 500), start }, bytes })
+  const { api, method, url } = request
+  const facts = { api, method, url, status, write, ms: exchange.elapsed() - start }
+  context.journal.add({ type: 'request', entry: { ...facts, url: clip(url, 500), start }, bytes })
   context.services.audit({
     event: 'request',
     user: context.caller.user,
@@ -80,7 +71,7 @@ async function send(exchange: RunRequest, signal: AbortSignal): Promise<SourceRe
 }
 
 /** A write is durable as `unknown` before it leaves, so that no crash can hide it or let it be sent again. */
-async function sendWrite(exchange: RunRequest, signals: Parameters<Task['perform']>[0]): Promise<SourceResponse> {
+async function sendWrite(exchange: RunRequest, signals: TaskSignals): Promise<SourceResponse> {
   const { call, request, context } = exchange
   const { journal, services, caller, id } = context
   const target = { api: request.api, method: request.method, url: request.url }
@@ -105,6 +96,6 @@ async function sendWrite(exchange: RunRequest, signals: Parameters<Task['perform
   }
 }
 
-export function carryOut(exchange: RunRequest, signals: Parameters<Task['perform']>[0]): Promise<SourceResponse> {
+export function carryOut(exchange: RunRequest, signals: TaskSignals): Promise<SourceResponse> {
   return exchange.write ? sendWrite(exchange, signals) : send(exchange, signals.halted)
 }

@@ -1,8 +1,8 @@
 import { KeyholeError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
-import type { RunServices } from './context.ts'
+import type { Verdict } from '../policy/consent.ts'
+import type { ExecuteCall, RunServices } from './context.ts'
 import type { Journal } from './journal/journal.ts'
-import type { Verdict } from './journal/records.ts'
 import { handleOf, type RunStore } from './journal/run-store.ts'
 import type { Pause } from './types.ts'
 
@@ -12,22 +12,23 @@ function unknownRun(handle: string): KeyholeError {
   return new KeyholeError('unknown_run', `There is no run "${clip(handle, 60)}"`, hint)
 }
 
-/** Whether a pause is over: a person has decided, has signed in, or turns out to be out of reach. */
+/** Returns whether a pause is over. If the user has signed in or cannot be asked, it stores that verdict first. */
 export async function isOver(
   pause: Pause,
-  { stored, services, user, canAsk }: { stored: RunStore; services: RunServices; user: string; canAsk: boolean },
+  { stored, caller, canAsk }: ExecuteCall,
+  services: RunServices,
 ): Promise<boolean> {
   if (await stored.readVerdict(pause.run)) return true
   let verdict: Verdict | undefined
   if (pause.kind === 'question' && !canAsk) verdict = { decision: 'cannot_ask' }
-  if (pause.kind === 'sign-in' && (await services.isSignedIn(user, pause.api))) verdict = { decision: 'approve' }
+  if (pause.kind === 'sign-in' && (await services.isSignedIn(caller.user, pause.api))) verdict = { decision: 'approve' }
   if (verdict) await stored.giveVerdict(pause.run, verdict)
   return verdict !== undefined
 }
 
 /**
- * The journal of a run that is ready to go on, with the verdict on its last pause in it. Undefined where the run has
- * ended or paused again since the caller looked. The caller holds the run's lease.
+ * Loads the journal of a run that can continue, and adds the verdict on its last pause. Returns undefined if the run
+ * has ended or paused again in the meantime. The caller must hold the run's lease.
  */
 export async function reopenJournal(stored: RunStore, id: string): Promise<Journal | undefined> {
   const journal = await stored.readJournal(id)
@@ -37,7 +38,7 @@ export async function reopenJournal(stored: RunStore, id: string): Promise<Journ
   if (last && !last.verdict) {
     if (last.until < Date.now()) throw unknownRun(id)
     const verdict = await stored.readVerdict(handleOf(id, journal.pauses.length))
-    // Without a verdict or a stored pause, the gateway died while pausing, and the run must pause again.
+    // If the pause is not stored either, the gateway died while pausing, and the run must pause again.
     if (!verdict) return (await stored.read('paused', id)) ? undefined : journal
     journal.add({ type: 'verdict', verdict })
     await journal.save()

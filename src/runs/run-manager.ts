@@ -5,7 +5,7 @@ import { clip, timerDelay } from '../common/values.ts'
 import type { Lease } from '../store/types.ts'
 import { Admission } from './admission.ts'
 import { keptOutcome, runningOutcome } from './answer/outcomes.ts'
-import type { RunContext, RunServices } from './context.ts'
+import type { ExecuteCall, RunContext, RunServices } from './context.ts'
 import { DurableRun } from './durable-run.ts'
 import { failureOf } from './failures.ts'
 import { type Journal, Superseded } from './journal/journal.ts'
@@ -18,13 +18,13 @@ import type { ExecuteInput, RunOptions, RunOutcome } from './types.ts'
 const POLL_MS = 200
 const PROGRESS_MS = 2000
 
-/** One call of `execute`. */
-type ExecuteCall = RunOptions & { caller: Caller; stored: RunStore; began: number; deadline: number }
-
 const cancelled = (): KeyholeError => new KeyholeError('declined', 'The run was cancelled')
 const stopping = (): KeyholeError => new KeyholeError('unavailable', 'The gateway is shutting down', 'Retry in 5 s.')
 
-/** Starts runs, waits for them as long as a client can, and picks them up again from the store. */
+/**
+ * Serves `execute` for all runs of a gateway. It admits a new run or resumes one from the store, creates a `DurableRun`
+ * for it, and waits for the outcome as long as the client can.
+ */
 export class RunManager {
   readonly admission = new Admission()
   readonly #services: RunServices
@@ -51,7 +51,7 @@ export class RunManager {
     }
   }
 
-  /** Runs that outlast `drainSeconds` are left in the store for another gateway, if anyone can ask for them. */
+  /** Runs that outlast `drainSeconds` are left in the store for another gateway, if a client can resume them. */
   async close(drainSeconds: number): Promise<void> {
     this.#closing = true
     this.admission.refuseWaiting(stopping())
@@ -92,10 +92,10 @@ export class RunManager {
     }
     let stops = false
     if (decision === 'decline' || (decision && this.#services.served().config.approver === 'agent')) {
-      // The handle of a `running` answer names no pause. Nothing was shown under it, so it can only decline.
+      // The handle of a `running` answer names no pause. The user was shown nothing, so it can only decline.
       const current = decision === 'decline' && handle === id ? await stored.read('paused', id) : undefined
       const decided = await this.#pauses.decide(user, current?.pause?.run ?? handle, decision, 'agent')
-      // With no pause to decline, it is the run itself that is not wanted.
+      // If there is no pause to decline, declining cancels the run itself.
       stops = decision === 'decline' && handle === id && !decided
     }
     const attend = (run: DurableRun): Promise<RunOutcome> => {
@@ -109,23 +109,21 @@ export class RunManager {
       if (ended) return ended
       const paused = await stored.read('paused', id)
       const pause = paused?.pause
-      const waits = pause && !(await isOver(pause, { stored, services: this.#services, user, canAsk: !!visit.canAsk }))
-      // An earlier pause's handle only reports where the run stands.
+      const waits = pause && !(await isOver(pause, visit, this.#services))
+      // The handle of an earlier pause only reports the run's current state.
       if (waits && (visit.reportPause || pause.run !== handle || pause.kind === 'question')) return paused
       const mustLeave = visit.signal?.aborted || this.#closing
       if (!waits && !mustLeave) {
         const picked = await this.#pickUp(id, visit)
         if (picked) return attend(picked)
       }
-      if (Date.now() >= visit.deadline || mustLeave) {
-        return waits ? paused : runningOutcome(id)
-      }
+      if (Date.now() >= visit.deadline || mustLeave) return waits ? paused : runningOutcome(id)
       if (polls % (PROGRESS_MS / POLL_MS) === 0) this.#reportProgress(visit, paused?.answer.calls ?? 0)
       await sleep(POLL_MS)
     }
   }
 
-  /** Takes a run from the store, unless another gateway is at work on it. */
+  /** Loads a run from the store, unless another gateway holds its lease. */
   async #pickUp(id: string, visit: ExecuteCall): Promise<DurableRun | undefined> {
     const lease = await visit.stored.lease(id)
     if (!lease) return undefined
@@ -148,11 +146,8 @@ export class RunManager {
     try {
       return await this.admission.enter(caller.user, this.#services.served().config.limits, signal)
     } catch (error) {
-      this.#services.audit({
-        event: 'refusal',
-        user: caller.user,
-        reason: failureOf(error, this.#services.log).message,
-      })
+      const reason = failureOf(error, this.#services.log).message
+      this.#services.audit({ event: 'refusal', user: caller.user, reason })
       throw error
     }
   }
@@ -168,7 +163,7 @@ export class RunManager {
     return run
   }
 
-  /** Waits for a run of this process until it stops or the client's patience is used up. */
+  /** Waits for a run in this process until it stops or the call's deadline passes. */
   #attend(run: DurableRun, visit: ExecuteCall): Promise<RunOutcome> {
     const { signal, deadline, onProgress } = visit
     const cancel = (): void => run.cancel(cancelled())

@@ -1,17 +1,17 @@
 import { Superseded } from './journal/journal.ts'
 
-const RETRY_MS = { first: 500, longest: 30_000 }
+const RETRY_MS = { min: 500, max: 30_000 }
 
-/** What a stopped run still has to put into the store. It is tried until that works, or no longer matters. */
+/** Retries a stopped run's last save, with backoff, until it succeeds or the run expires or is taken over. */
 export class StoreRetry {
-  /** Resolves once nothing more will be tried. */
+  /** Resolves once there will be no more attempts. */
   readonly over: Promise<void>
   readonly #store: () => Promise<void>
   readonly #until: number
   #finish = (): void => {}
   #attempt: Promise<void> | undefined
   #timer: NodeJS.Timeout | undefined
-  #waitMs = RETRY_MS.first
+  #waitMs = RETRY_MS.min
   #abandoned = false
 
   constructor(store: () => Promise<void>, keepSeconds: number) {
@@ -28,7 +28,7 @@ export class StoreRetry {
       else {
         this.#attempt = undefined
         this.#timer = setTimeout(() => this.attempt().catch(() => {}), this.#waitMs).unref()
-        this.#waitMs = Math.min(this.#waitMs * 1.5, RETRY_MS.longest)
+        this.#waitMs = Math.min(this.#waitMs * 1.5, RETRY_MS.max)
       }
       throw error
     })

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import type { Held, Settled, Task } from './context.ts'
 
-/** How long a write that is on its way may take to finish once its run is stopping. */
+/** How long a write in flight may take to finish once its run is stopping. */
 const WRITE_GRACE_MS = 5000
 
 export interface Finished {
@@ -16,13 +16,13 @@ function createController(): AbortController {
   return controller
 }
 
-/** One run's work, within its concurrency limit. */
+/** Runs the tasks of one run, within its concurrency limit. */
 export class Tasks {
   readonly #concurrency: number
   readonly #onFinished: (finished: Finished) => void
   #controllers: { halt: AbortController; abandon: AbortController } | undefined
   readonly #running = new Set<Promise<void>>()
-  /** Each holds a slot until the script has taken its result, so that a busy script cannot pile responses up. */
+  /** A call keeps its slot until the script takes its result, so that a busy script cannot pile up responses. */
   readonly #occupying = new Set<number>()
   #queue: { call: number; task: Task }[] = []
   #writes = 0
@@ -50,7 +50,7 @@ export class Tasks {
     if (this.#occupying.delete(call)) this.#startNext()
   }
 
-  /** Starts nothing more, aborts the reads, and waits for the writes that have left. */
+  /** Drops the queue, aborts the reads, and waits for the writes in flight. */
   async halt(reason: Error): Promise<void> {
     this.#queue = []
     if (this.#running.size === 0) return

@@ -1,4 +1,4 @@
-/** A script's timers, in the run's own time. Those due together fire in the order in which they were set. */
+/** A script's timers, in the run's elapsed time. Timers that are due together fire in the order they were set. */
 export class Timers {
   #waiting: { call: number; due: number }[] = []
 

@@ -5,10 +5,10 @@ import { explain } from './answer/hints.ts'
 import { parseBounded } from './bounded-json.ts'
 import type { Display } from './types.ts'
 
-/** The sandbox has lower limits of its own. These hold even if a script gets around them. */
+/** The sandbox has lower limits of its own. These apply even if a script gets around those. */
 const MOST = { lines: 2000, displays: 40, rejections: 5 }
 
-/** What a script has said so far: logs, displays, and its result or failure. A replay writes it anew. */
+/** A script's output so far: logs, displays, and its result or failure. A replay rebuilds it. */
 export class Transcript {
   readonly displays: Display[] = []
   returned: { json: string; blank: boolean; clues?: Clues } | undefined
@@ -16,7 +16,7 @@ export class Transcript {
   readonly #script: ScriptStart
   readonly #lines: string[] = []
   readonly #notes: string[] = []
-  /** The calls and timers that were still open when the run ended well. */
+  /** The number of calls and timers that were still open when the run ended successfully. */
   unfinished = 0
 
   constructor(script: ScriptStart) {

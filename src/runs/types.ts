@@ -13,11 +13,11 @@ export interface ExecuteInput {
 export interface RunOptions {
   /** Aborting cancels the run. */
   signal?: AbortSignal
-  /** Whether the front can put a script's `ask` to a person. */
+  /** Whether the client can show a script's `ask` to a person. */
   canAsk?: boolean
-  /** Report a pause at once, instead of waiting for a person to decide elsewhere. For fronts that ask by themselves. */
+  /** Reports a pause at once instead of waiting for a decision, for clients that ask the user themselves. */
   reportPause?: boolean
-  /** Called every few seconds while a run is waited for. */
+  /** Called every few seconds while waiting for a run. */
   onProgress?: (progress: { calls: number; seconds: number }) => void
   trace?: { traceparent: string; tracestate?: string }
 }
@@ -51,7 +51,7 @@ export interface ExecuteAnswer {
   calls?: number
   logs?: string[]
   writes?: WriteReport[]
-  /** `id` is absent where the store could not keep the whole. */
+  /** `id` is absent if the store could not keep the uncut value. */
   truncated?: { id?: string; note: string }
   hint?: string
 }
@@ -86,7 +86,7 @@ export interface TimelineEntry {
   ms: number
 }
 
-/** What a person sees of a finished run, beside the answer. The model pays nothing for it. */
+/** What a person sees of a finished run, besides the answer. It costs the model no tokens. */
 export interface RunView {
   displays: Display[]
   requests: TimelineEntry[]
@@ -94,7 +94,7 @@ export interface RunView {
 
 export interface RunOutcome {
   answer: ExecuteAnswer
-  /** Set while the run waits for a person. The front asks them, or puts a page's `url` into the answer. */
+  /** Set while the run waits for a person. The caller asks them, or adds a page's `url` to the answer. */
   pause?: Pause
   view?: RunView
 }

@@ -1,22 +1,22 @@
 import { isSuccess } from '../../common/success.ts'
 import { estimateTokens } from '../../common/tokens.ts'
 import { clip } from '../../common/values.ts'
-import type { ExecuteAnswer, WriteReport } from '../types.ts'
+import type { ExecuteAnswer, PendingRequest, WriteReport } from '../types.ts'
 import { cutToTokens, surelyFits, tokensOf } from './cut.ts'
 
-/** Keeps a value for `results.get`, and gives its id, or nothing where the store cannot. */
+/** Stores a value for `results.get` and returns its id, or undefined if the store fails. */
 export type Keep = (json: string) => Promise<string | undefined>
 
-/** For the note on what was cut, and for the page's URL that a front may add. */
+/** Leaves room for the note on what was cut, and for a page URL that may be added later. */
 const RESERVED_TOKENS = 170
 const SMALLEST_BODY = 60
 
 const PARTS = ['result', 'pending', 'writes', 'logs', 'error'] as const
 type Part = (typeof PARTS)[number]
-/** When all parts want more than there is, they get it in these proportions. */
+/** If the parts need more tokens than there are, they share them in these proportions. */
 const WEIGHTS: Record<Part, number> = { result: 6, pending: 6, error: 6, writes: 3, logs: 2 }
 
-/** As many of the first `items` as fit. */
+/** Returns as many of the first `items` as fit. */
 function leading<T>(items: T[], tokens: number): T[] {
   let left = tokens - 2
   const over = items.findIndex((item) => {
@@ -32,7 +32,7 @@ function clipToTokens(text: string, tokens: number): string {
   return clipped
 }
 
-/** The first lines and the last, since the last are nearest to a failure. */
+/** Keeps the first lines and the last, since the last are nearest to a failure. */
 function fitLogs(logs: string[], tokens: number): string[] {
   const lines = logs.map((line) => clipToTokens(line, tokens / Math.min(logs.length, 3) - 12))
   const first = leading(lines, lines.length > 3 ? tokens / 2 : tokens)
@@ -41,10 +41,7 @@ function fitLogs(logs: string[], tokens: number): string[] {
   return left > 0 ? [...first, `… ${left} more lines`, ...last] : [...first, ...last]
 }
 
-function fitRequests<T extends { url: string; headers?: Record<string, string>; body?: unknown }>(
-  requests: T[],
-  tokens: number,
-): T[] {
+function fitRequests<T extends Pick<PendingRequest, 'url' | 'headers' | 'body'>>(requests: T[], tokens: number): T[] {
   const each = Math.max(Math.floor(tokens / requests.length / 2) - 80, SMALLEST_BODY)
   const shortened = requests.map((request) => ({
     ...request,
@@ -64,7 +61,7 @@ function tally(writes: WriteReport[]): string {
 const whereKept = (id: string | undefined): string =>
   id ? `await results.get('${id}') in a later script gives all of it.` : 'The store could not keep the whole.'
 
-/** Brings an answer within `tokens`. Whatever is cut says so, and the result and the writes are kept whole. */
+/** Cuts an answer down to `tokens`. Every cut is marked, and a cut result or list of writes is stored in full. */
 export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep): Promise<ExecuteAnswer> {
   if (surelyFits(whole, tokens)) return whole
   const needs = PARTS.filter((part) => whole[part] !== undefined).map((part) => {
@@ -93,14 +90,12 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
         answer.writes = fitRequests([...writes.filter((write) => !isSuccess(write)), ...writes.filter(isSuccess)], room)
         const kept = await keep(JSON.stringify(writes))
         id ??= kept
-        notes.push(
-          `writes is cut to ${answer.writes.length} of ${writes.length} (${tally(writes)}). ${whereKept(kept)}`,
-        )
+        const counts = `${answer.writes.length} of ${writes.length} (${tally(writes)})`
+        notes.push(`writes is cut to ${counts}. ${whereKept(kept)}`)
       } else if (part === 'pending' && pending) {
         answer.pending = fitRequests(pending, room)
-        notes.push(
-          `pending shows ${answer.pending.length} of ${pending.length} requests, cut where "…" shows. A decision covers them whole.`,
-        )
+        const counts = `${answer.pending.length} of ${pending.length}`
+        notes.push(`pending shows ${counts} requests, cut where "…" shows. A decision covers them whole.`)
       } else if (part === 'logs' && logs) answer.logs = fitLogs(logs, room)
       else if (error) {
         const hint = error.hint && clipToTokens(error.hint, room / 2 - 12)

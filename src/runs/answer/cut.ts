@@ -1,13 +1,13 @@
 import { estimateTokens } from '../../common/tokens.ts'
 import { clip, isRecord } from '../../common/values.ts'
 
-/** The least room in which a part of a value still says something. */
+/** The fewest characters in which a part of a value is still useful. */
 const SMALLEST_SHARE = 48
-/** Where not even this many items fit whole, each of them is cut instead. */
+/** If fewer items than this fit whole, the items themselves are cut. */
 const FEWEST_ITEMS = 3
 const DEEPEST = 64
 
-/** The length of `value` as JSON, or some length past `limit`. It never looks at more than it must. */
+/** Returns the length of `value` as JSON. It stops early, with some larger number, once that exceeds `limit`. */
 function measure(value: unknown, limit: number, depth = 0): number {
   if (typeof value === 'string' && value.length > limit) return value.length
   if (typeof value !== 'object' || value === null) return (JSON.stringify(value) ?? 'null').length
@@ -24,7 +24,7 @@ function measure(value: unknown, limit: number, depth = 0): number {
   return Math.max(size, 2)
 }
 
-/** Shares `room` out: parts that need little stay whole, and the rest get equal shares of what is left. */
+/** Divides `room` among `parts`: small parts stay whole, and the others share what is left equally. */
 function share(parts: unknown[], room: number, depth: number): unknown[] {
   const needs = parts.map((part, position) => ({ position, size: measure(part, room, depth) }))
   const fitted = [...parts]
@@ -61,11 +61,8 @@ function fitObject(object: Record<string, unknown>, room: number, depth: number)
     keysSize += keySize
   }
   const kept = keys.slice(0, count)
-  const values = share(
-    kept.map((key) => object[key]),
-    room - keysSize,
-    depth,
-  )
+  const uncut = kept.map((key) => object[key])
+  const values = share(uncut, room - keysSize, depth)
   const rest = count < keys.length ? [['…', `${keys.length - count} more keys`]] : []
   return Object.fromEntries([...kept.map((key, position) => [key, values[position]]), ...rest])
 }
@@ -81,7 +78,7 @@ function fit(value: unknown, room: number, depth: number): unknown {
   return isRecord(value) ? fitObject(value, room, depth + 1) : value
 }
 
-/** No character is more than three bytes, and no byte more than a token. */
+/** A cheap check, which relies on a character being at most three bytes, and a byte at most one token. */
 export function surelyFits(value: unknown, tokens: number): boolean {
   return measure(value, tokens) * 3 <= tokens
 }
@@ -91,8 +88,8 @@ export function tokensOf(value: unknown): number {
 }
 
 /**
- * A JSON value within `tokens`: the very same value if it fits. Otherwise arrays keep their first items, objects their
- * small fields and strings their start, and each cut leaves a mark that says how much is gone.
+ * Cuts a JSON value down to `tokens`, or returns the same value if it fits. Arrays keep their first items, objects
+ * their small fields and strings their start. Each cut leaves a mark that says how much is missing.
  */
 export function cutToTokens(value: unknown, tokens: number): unknown {
   for (let room = tokens * 5; room >= 16; ) {

@@ -1,13 +1,7 @@
-import type { Clues, ScriptFailure } from '../../../sandbox/protocol.ts'
+import type { Clues, ScriptFailure, ScriptStart } from '../../../sandbox/protocol.ts'
 import { ERROR_CODES, type Failure } from '../../common/errors.ts'
 import { nearest } from '../../common/nearest.ts'
 import { clip } from '../../common/values.ts'
-
-interface Script {
-  code: string
-  apis: string[]
-  recipes: string[]
-}
 
 const OUTSIDE_WORLD =
   /^(fetch|require|import|process|axios|XMLHttpRequest|WebSocket|Deno|Bun|module|exports|window|codemode|tools|client|env)$/
@@ -26,18 +20,18 @@ const ENVELOPE = /\.(data|result|body|json)\b/g
 
 const listed = (names: string[]): string => names.slice(0, 8).join(', ') + (names.length > 8 ? ', …' : '')
 
-function apiUsage({ apis }: Script): string {
+function apiUsage({ apis }: ScriptStart): string {
   const example = `await ${apis[0]}.get('/path', { query })`
   return apis.length > 1 ? `Call an API through its global (${listed(apis)}): ${example}.` : `Call the API: ${example}.`
 }
 
-function unknownName(name: string, script: Script): string {
+function unknownName(name: string, script: ScriptStart): string {
   if (OUTSIDE_WORLD.test(name)) return `Scripts have no network, modules or environment. ${apiUsage(script)}`
   const near = nearest(name, script.apis)
   return REPLACEMENTS.get(name) ?? (near ? `Did you mean ${near}?` : `Each script starts afresh. ${apiUsage(script)}`)
 }
 
-function unknownMethod(owner: string, name: string, script: Script): string | undefined {
+function unknownMethod(owner: string, name: string, script: ScriptStart): string | undefined {
   if (owner === 'recipes') return `The recipes are: ${listed(script.recipes) || 'none'}.`
   if (name === 'paginate') return 'Await paginate for the array, or use for await.'
   if (owner !== 'api' && !script.apis.includes(owner)) return undefined
@@ -48,16 +42,16 @@ function guessedEnvelope(code: string, shape: string): string | undefined {
   return [...code.matchAll(ENVELOPE)].find(([, field]) => !shape.includes(` ${field}:`))?.[0]
 }
 
-/** Why a result may be empty, where the script shows a likely cause. */
+/** Explains an empty result, if the script shows a likely cause. */
 export function emptyHint(code: string, clues: Clues): string | undefined {
   if (clues.unawaited > 0) return 'The script returned before its calls had ended. Await them: forEach does not wait.'
   const { lastResponse } = clues
-  // Only a guess with a fallback fails without an error.
+  // A wrong field name fails silently only if it has a fallback, as in `response.data ?? []`.
   const guarded = code.match(/\.\w+\s*(\?[?.]|\|\|)/g)?.join() ?? ''
   return lastResponse && guessedEnvelope(guarded, lastResponse.shape) && shapeHint(code, clues)
 }
 
-/** What the script was really given, for one that guessed wrong. */
+/** Describes the last response, for a script that assumed the wrong shape. */
 export function shapeHint(code: string, { lastResponse, unawaited }: Clues): string | undefined {
   const hints = unawaited > 0 ? ['A call was not awaited.'] : []
   if (lastResponse) {
@@ -68,11 +62,11 @@ export function shapeHint(code: string, { lastResponse, unawaited }: Clues): str
   return hints.join(' ') || undefined
 }
 
-function hintFor({ code, message }: ScriptFailure, script: Script, clues: Clues | undefined): string | undefined {
+function hintFor({ code, message }: ScriptFailure, script: ScriptStart, clues: Clues | undefined): string | undefined {
   if (code === 'out_of_memory')
     return 'Keep less at once: use for await with paginate, and keep only the fields you need.'
   const name = /(?:^ReferenceError: |^)([\w$]+) is not (?:defined|available)/.exec(message)?.[1]
-  // All that V8 says of a dynamic import.
+  // "Not supported" is V8's whole message for a dynamic import.
   if (name || message === 'Not supported') return unknownName(name ?? 'import', script)
   if (code === 'syntax_error') return 'Send JavaScript or TypeScript, and end with return and the result.'
   if (code !== 'script_error') return undefined
@@ -87,8 +81,8 @@ function hintFor({ code, message }: ScriptFailure, script: Script, clues: Clues 
   return unknownMethod(owner, method, script) ?? (isGuess && clues ? shapeHint(script.code, clues) : undefined)
 }
 
-/** A failure from the sandbox as the agent reads it: with its line in the code as sent, and what to do next. */
-export function explain(failure: ScriptFailure, script: Script, clues?: Clues): Failure {
+/** Converts a sandbox failure for the agent, adding its line in the submitted code and a hint on what to do. */
+export function explain(failure: ScriptFailure, script: ScriptStart, clues?: Clues): Failure {
   const { stack = '' } = failure
   const line = failure.line ?? Number(/[ (]script:(\d+):\d+/.exec(stack)?.[1])
   const [, recipe, recipeLine] = /[ (]recipe:([^\s:]+):(\d+):\d+/.exec(stack) ?? []

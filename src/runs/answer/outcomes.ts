@@ -7,7 +7,7 @@ import type { Transcript } from '../transcript.ts'
 import type { ExecuteAnswer, Pause, RunOutcome, WriteReport } from '../types.ts'
 import { emptyHint, shapeHint } from './hints.ts'
 
-/** The fields that every answer has, as far as the run has come. Empty ones are left out. */
+/** Returns the fields that report a run's progress in any answer. Empty ones are left out. */
 function progressOf(journal: Journal, logs: string[]): Pick<ExecuteAnswer, 'calls' | 'logs' | 'writes'> {
   const { calls, writes } = journal
   return { ...(calls > 0 && { calls }), ...(logs.length > 0 && { logs }), ...(writes.length > 0 && { writes }) }
@@ -31,25 +31,25 @@ const joined = (...hints: (string | undefined | false)[]): { hint?: string } => 
   return hint ? { hint } : {}
 }
 
-/** How a run ended: with `failure`, or else with what its script returned. */
+/** Builds the final outcome from `failure`, or else from what the script returned. */
 export function endOutcome(journal: Journal, transcript: Transcript, failure?: Failure): RunOutcome {
   const { logs, displays, returned } = transcript
+  const { code } = journal.start.script
   const progress = progressOf(journal, logs)
   const warning = writesWarning(journal.writes, failure !== undefined)
   const view = { displays, requests: journal.timeline }
   if (failure)
     return { answer: { status: 'error', error: { ...failure, ...joined(failure.hint, warning) }, ...progress }, view }
 
-  // A script that logs or writes often has nothing to return, and means it.
+  // A script that logs or writes often returns nothing on purpose.
   const isPuzzling = returned?.blank && (returned.json !== 'null' || (!progress.logs && !progress.writes))
-  const clue = isPuzzling && returned.clues && shapeHint(journal.start.script.code, returned.clues)
+  const clue = isPuzzling && returned.clues && shapeHint(code, returned.clues)
   const puzzle =
     returned?.json === 'null' ? 'The script returned nothing, or NaN.' : 'The result holds undefined or NaN.'
   const unfinished =
     transcript.unfinished > 0 &&
     `The script returned with ${transcript.unfinished} calls or timers never awaited, and they were dropped. If their work matters, await it: forEach does not wait.`
-  const emptiness =
-    !returned?.blank && !unfinished && returned?.clues && emptyHint(journal.start.script.code, returned.clues)
+  const emptiness = !returned?.blank && !unfinished && returned?.clues && emptyHint(code, returned.clues)
   const hint = joined(clue && `${puzzle} ${clue}`, emptiness, unfinished, warning)
   return {
     answer: { status: 'ok', result: parseBounded(returned?.json ?? 'null', 'The result'), ...progress, ...hint },
@@ -86,7 +86,7 @@ export function runningOutcome(run: string, calls = 0): RunOutcome {
   return { answer: { status: 'running', run, ...(calls > 0 && { calls }), hint } }
 }
 
-/** A run that cannot go on for now. Its script must not be sent again, since a resume makes the calls that are left. */
+/** Reports a run that cannot continue yet. A resume makes the remaining calls, so its script must not be resent. */
 export function keptOutcome(run: string, failure: Failure, journal?: Journal): RunOutcome {
   const kept = 'The run is kept: call execute with { resume: run }, and do not send its script or its writes again.'
   const error = { ...failure, ...joined(failure.hint, kept) }

@@ -1,14 +1,15 @@
+import type { Binding, Verdict } from '../../policy/consent.ts'
 import type { TimelineEntry, WriteReport } from '../types.ts'
 import type { History } from '../workers/isolate-handle.ts'
-import { type Binding, encodeRecords, type JournalRecord, type RecordOf, type Verdict } from './records.ts'
+import { encodeRecords, type JournalRecord, type RecordOf } from './records.ts'
 
-/** Another gateway has taken this run over, so this one may do no more for it. */
+/** Another gateway has taken over this run, so this one must stop working on it. */
 export class Superseded extends Error {}
 
 export interface StoredLog {
-  /** Adds an entry if the log holds `length` entries. */
+  /** Appends an entry only if the log has exactly `length` entries. */
   append(length: number, entry: Uint8Array): Promise<boolean>
-  /** The same after an attempt that failed, and may have arrived all the same. True if the log now ends with it. */
+  /** Retries a failed `append`, which may have arrived anyway. Returns true if the log now ends with `entry`. */
   repeat(length: number, entry: Uint8Array): Promise<boolean>
 }
 
@@ -20,8 +21,8 @@ function sizeOf({ outcome }: RecordOf<'event'>): number {
 }
 
 /**
- * Everything that entered a run's isolate, in order, and everything that the run did to the world.
- * It stays in memory until `save`. Past `mostBytes` the events are dropped, and the account of writes goes on.
+ * Records, in order, every event that entered a run's isolate and every request that the run made. It stays in memory
+ * until `save`. Beyond `maxBytes` the events are dropped, but writes are still recorded.
  */
 export class Journal implements History {
   readonly start: RecordOf<'start'>
@@ -29,10 +30,10 @@ export class Journal implements History {
   readonly timeline: TimelineEntry[] = []
   readonly pauses: { bindings: Binding[]; until: number; verdict?: Verdict }[] = []
   complete = true
-  /** The run's own time at the last record, in milliseconds. Waiting for a person is not in it. */
+  /** The run's elapsed time at the last record, in milliseconds, not counting pauses. */
   elapsed = 0
   fetchedBytes = 0
-  /** The store may hold some of it, so another gateway could replay the run. */
+  /** True once a save has been attempted, after which another gateway could replay the run. */
   offered = false
 
   readonly #log: StoredLog
@@ -41,7 +42,7 @@ export class Journal implements History {
   #turns: string[] = []
   #bytes = 0
   #unsaved: JournalRecord[] = []
-  /** The entry that is on its way, or that the store never confirmed. */
+  /** The entry that is being saved, or that the store never confirmed. */
   #unconfirmed: Uint8Array | undefined
   #entries = 0
   #saving: Promise<void> = Promise.resolve()
@@ -53,7 +54,7 @@ export class Journal implements History {
     this.#unsaved.push(start)
   }
 
-  /** The journal that these entries of the stored log hold, if there are any. */
+  /** Rebuilds a journal from the entries of its stored log. Returns undefined if there are none. */
   static restore(entries: JournalRecord[][], log: StoredLog, mostBytes: number): Journal | undefined {
     const [start, ...rest] = entries.flat()
     if (start?.type !== 'start') return undefined
@@ -73,7 +74,7 @@ export class Journal implements History {
     return [...this.#writes.values()]
   }
 
-  /** The requests that reached the API, or may have. */
+  /** The number of requests that reached the API, or may have. */
   get calls(): number {
     const sent = this.timeline.filter(({ status, write }) => !write && status !== 'refused' && status !== 'dry-run')
     return sent.length + this.writes.filter(({ status }) => status !== 'dry-run').length
@@ -99,7 +100,7 @@ export class Journal implements History {
     return true
   }
 
-  /** Resolves once all that was added so far is durable. Saves that wait together go as one entry. */
+  /** Resolves once every record added so far is durable. Saves that wait together are written as one entry. */
   save(): Promise<void> {
     this.offered = true
     const saving = this.#saving.then(() => this.#saveUnsaved())
@@ -107,15 +108,15 @@ export class Journal implements History {
     return saving
   }
 
-  /** Saves, with an entry even if there is nothing new: that proves that the run is still this gateway's to end. */
+  /** Appends an entry even if nothing is new, which proves that this gateway still owns the run. */
   saveEnd(): Promise<void> {
-    // Reads can be made again, and a store that is nearly full should not have to take them.
+    // Reads can be repeated, so they need not take up space in a store that may be nearly full.
     if (this.#entries > 0 && !this.#unsaved.some(({ type }) => type === 'write')) this.#unsaved = []
     if (this.#unsaved.at(-1)?.type !== 'end') this.add({ type: 'end' })
     return this.save()
   }
 
-  /** Removes the stored log, once no save is on its way. What cannot be removed expires. */
+  /** Removes the stored log once no save is in flight. If that fails, the log expires by itself. */
   async discard(remove: () => Promise<void>): Promise<void> {
     this.#unsaved = []
     await this.#saving
@@ -154,7 +155,7 @@ export class Journal implements History {
         else this.#writes.delete(record.call)
         break
       case 'pause':
-        // A pause that was never decided gives way to the one that asks again.
+        // A pause that was never decided is replaced by the new one.
         if (!this.pauses.at(-1)?.verdict) this.pauses.pop()
         this.pauses.push({ bindings: record.bindings, until: record.until })
         this.elapsed = record.elapsed

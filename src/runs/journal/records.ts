@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto'
 import { z } from 'zod'
-import { KeyholeError } from '../../common/errors.ts'
-import type { Binding, Verdict } from '../../policy/consent.ts'
+import { ERROR_CODES, KeyholeError } from '../../common/errors.ts'
+import { display } from '../answer/displays.ts'
+import type { Pause, RunOutcome } from '../types.ts'
 
-/** Raise it only with a reader for every earlier version: paused runs outlive an upgrade. */
+/** Raise this only with a reader for every earlier version, because paused runs outlive an upgrade. */
 const RUN_FORMAT = 1
 
 const failure = z.object({ code: z.string(), message: z.string(), hint: z.string().optional() })
@@ -25,13 +26,13 @@ const outcome = z.discriminatedUnion('kind', [
 
 const request = { api: z.string(), method: z.string(), url: z.string() }
 
-export const writeReport = z.object({
+const writeReport = z.object({
   ...request,
   status: z.union([z.number(), z.enum(['unknown', 'dry-run'])]),
   body: z.unknown().optional(),
 })
 
-export const timelineEntry = z.object({
+const timelineEntry = z.object({
   ...request,
   status: z.union([z.number(), z.string()]),
   write: z.boolean(),
@@ -71,21 +72,60 @@ const record = z.discriminatedUnion('type', [
   }),
   z.object({ type: z.literal('turn'), digest: z.string() }),
   z.object({ type: z.literal('request'), entry: timelineEntry, bytes: z.number() }),
-  /** First with the status `unknown`, before it is sent; again with its answer, or without a report if it never left. */
+  /** Added as `unknown` before sending, then again with the status, or without a report if it was never sent. */
   z.object({ type: z.literal('write'), call: z.int(), report: writeReport.optional() }),
   z.object({ type: z.literal('pause'), elapsed: z.number(), until: z.number(), bindings: z.array(binding) }),
   z.object({ type: z.literal('verdict'), verdict }),
   z.object({ type: z.literal('dropped') }),
-  /** Appending it proves that the run was still this gateway's to end. */
+  /** Appending this proves that the gateway still owned the run when it ended. */
   z.object({ type: z.literal('end') }),
 ])
 
+const pendingRequest = z.object({
+  api: z.string(),
+  op: z.string(),
+  summary: z.string().optional(),
+  method: z.string(),
+  url: z.string(),
+  headers: z.record(z.string(), z.string()).optional(),
+  body: z.unknown().optional(),
+})
+
+const pause: z.ZodType<Pause> = z.intersection(
+  z.object({ run: z.string(), since: z.number(), writes: z.array(writeReport) }),
+  z.discriminatedUnion('kind', [
+    z.object({ kind: z.literal('approval'), pending: z.array(pendingRequest), code: z.string() }),
+    z.object({ kind: z.literal('question'), message: z.string(), choices: z.array(z.string()).optional() }),
+    z.object({ kind: z.literal('sign-in'), api: z.string() }),
+  ]),
+)
+
+const answer = z.object({
+  status: z.enum(['ok', 'error', 'needs_approval', 'running']),
+  result: z.unknown().optional(),
+  error: z
+    .object({ code: z.enum(ERROR_CODES), message: z.string(), hint: z.string().optional(), line: z.int().optional() })
+    .optional(),
+  run: z.string().optional(),
+  pending: z.array(pendingRequest).optional(),
+  calls: z.number().optional(),
+  logs: z.array(z.string()).optional(),
+  writes: z.array(writeReport).optional(),
+  truncated: z.object({ id: z.string().optional(), note: z.string() }).optional(),
+  hint: z.string().optional(),
+})
+
+export const runOutcome: z.ZodType<RunOutcome> = z.object({
+  answer,
+  pause: pause.optional(),
+  view: z.object({ displays: z.array(display), requests: z.array(timelineEntry) }).optional(),
+})
+
 export type JournalRecord = z.infer<typeof record>
 export type RecordOf<Type extends JournalRecord['type']> = Extract<JournalRecord, { type: Type }>
-export type { Binding, Verdict }
 export type NextPage = z.infer<typeof nextPage>
 
-/** Reads anything that runs keep in the store: JSON, with its format's version in `v`. */
+/** Parses any value that runs keep in the store. Each is JSON, with the format version in `v`. */
 export function readStored<T>(schema: z.ZodType<T>, json: unknown): T {
   const { data } = z.object({ v: z.literal(RUN_FORMAT), data: schema }).safeParse(json)
   if (data) return data.data
@@ -98,19 +138,17 @@ export function toStored(data: unknown, id?: string): Buffer {
 }
 
 /**
- * One entry of the stored log: the length of the JSON, the JSON with each body's length in its place, the bodies.
- * Its random id tells it from the same records as another gateway's replay would write them.
+ * Encodes one log entry: the JSON's length, the JSON with each body replaced by its length, then the bodies. A random
+ * id distinguishes the entry from identical records written by another gateway's replay.
  */
 export function encodeRecords(records: JournalRecord[]): Uint8Array {
   const bodies: Uint8Array[] = []
-  const json = toStored(
-    records.map((item) => {
-      if (item.type !== 'event' || item.outcome.kind !== 'response') return item
-      bodies.push(item.outcome.body)
-      return { ...item, outcome: { ...item.outcome, body: item.outcome.body.length } }
-    }),
-    randomUUID(),
-  )
+  const withoutBodies = records.map((item) => {
+    if (item.type !== 'event' || item.outcome.kind !== 'response') return item
+    bodies.push(item.outcome.body)
+    return { ...item, outcome: { ...item.outcome, body: item.outcome.body.length } }
+  })
+  const json = toStored(withoutBodies, randomUUID())
   const length = Buffer.alloc(4)
   length.writeUInt32BE(json.length)
   return Buffer.concat([length, json, ...bodies])

@@ -1,67 +1,17 @@
 import { z } from 'zod'
-import { ERROR_CODES } from '../../common/errors.ts'
 import type { Limits } from '../../config/schema.ts'
+import type { Verdict } from '../../policy/consent.ts'
 import type { Lease, Store } from '../../store/types.ts'
-import { display } from '../answer/displays.ts'
 import { newId } from '../random.ts'
-import type { Pause, RunOutcome } from '../types.ts'
+import type { RunOutcome } from '../types.ts'
 import { Journal, type StoredLog } from './journal.ts'
-import {
-  decodeRecords,
-  type RecordOf,
-  readStored,
-  timelineEntry,
-  toStored,
-  type Verdict,
-  verdict,
-  writeReport,
-} from './records.ts'
+import { decodeRecords, type RecordOf, readStored, runOutcome, toStored, verdict } from './records.ts'
 
-const pendingRequest = z.object({
-  api: z.string(),
-  op: z.string(),
-  summary: z.string().optional(),
-  method: z.string(),
-  url: z.string(),
-  headers: z.record(z.string(), z.string()).optional(),
-  body: z.unknown().optional(),
-})
-
-const pause: z.ZodType<Pause> = z.intersection(
-  z.object({ run: z.string(), since: z.number(), writes: z.array(writeReport) }),
-  z.discriminatedUnion('kind', [
-    z.object({ kind: z.literal('approval'), pending: z.array(pendingRequest), code: z.string() }),
-    z.object({ kind: z.literal('question'), message: z.string(), choices: z.array(z.string()).optional() }),
-    z.object({ kind: z.literal('sign-in'), api: z.string() }),
-  ]),
-)
-
-const answer = z.object({
-  status: z.enum(['ok', 'error', 'needs_approval', 'running']),
-  result: z.unknown().optional(),
-  error: z
-    .object({ code: z.enum(ERROR_CODES), message: z.string(), hint: z.string().optional(), line: z.int().optional() })
-    .optional(),
-  run: z.string().optional(),
-  pending: z.array(pendingRequest).optional(),
-  calls: z.number().optional(),
-  logs: z.array(z.string()).optional(),
-  writes: z.array(writeReport).optional(),
-  truncated: z.object({ id: z.string().optional(), note: z.string() }).optional(),
-  hint: z.string().optional(),
-})
-
-const outcome: z.ZodType<RunOutcome> = z.object({
-  answer,
-  pause: pause.optional(),
-  view: z.object({ displays: z.array(display), requests: z.array(timelineEntry) }).optional(),
-})
-
-/** A pause's handle is its run's id and its own number. */
+/** A pause's handle is its run's id and its number, such as `r123-2`. */
 export const handleOf = (id: string, pauseNumber: number): string => `${id}-${pauseNumber}`
 export const runOf = (handle: string): string => handle.replace(/-\d+$/, '')
 
-/** One user's runs in the store. Each key holds the user's name, so that another's runs do not exist. */
+/** One user's runs in the store. Every key includes the user's name, so other users' runs cannot be reached. */
 export class RunStore {
   readonly #store: Store
   readonly #user: string
@@ -90,9 +40,9 @@ export class RunStore {
     return this.#store.lease(this.#key('lease', id))
   }
 
-  /** How a run ended, or the pause at which it waits. */
+  /** Reads a run's final outcome, or the pause at which it waits. */
   read(kind: 'ended' | 'paused', id: string): Promise<RunOutcome | undefined> {
-    return this.#read(this.#key(kind, id), outcome)
+    return this.#read(this.#key(kind, id), runOutcome)
   }
 
   write(kind: 'ended' | 'paused', id: string, value: RunOutcome): Promise<void> {
@@ -112,7 +62,7 @@ export class RunStore {
     return this.#read(this.#key('verdict', handle), verdict)
   }
 
-  /** The first verdict on a pause is the one that counts. */
+  /** Returns false if the pause already has a verdict, since only the first counts. */
   giveVerdict(handle: string, value: Verdict): Promise<boolean> {
     return this.#store.create(this.#key('verdict', handle), toStored(value), this.#limits.keepSeconds)
   }
@@ -138,7 +88,7 @@ export class RunStore {
         await append(length, entry)
         const [last, ...later] = (await this.#store.readLog(key)).slice(length)
         if (!last || later.length > 0 || Buffer.compare(last, entry) !== 0) return false
-        // A first entry also fits once another gateway has finished the run and removed its log.
+        // Appending a first entry also succeeds after another gateway has finished the run and removed its log.
         return length > 0 || !(await this.read('ended', id))
       },
     }

@@ -4,9 +4,9 @@ import { KeyholeError } from '../../common/errors.ts'
 import type { WorkerPool } from './pool.ts'
 import { type Worker, WorkerLost } from './worker.ts'
 
-/** What the journal knows of a script's past. */
+/** The part of the journal that is needed to replay a script. */
 export interface History {
-  /** False once it has outgrown its limit and been dropped. */
+  /** False once the events have outgrown their limit and been dropped. */
   readonly complete: boolean
   readonly events: readonly ScriptEvent[]
   /** Records the digest of a turn, or checks it against the record. */
@@ -32,7 +32,10 @@ function blame({ loss }: WorkerLost, { memoryMb }: ScriptLimits): KeyholeError {
   return new KeyholeError('out_of_memory', `The script needed more memory than its ${memoryMb} MB`)
 }
 
-/** One script's isolate. Where its worker dies, it is rebuilt on another by replay, and its owner never notices. */
+/**
+ * The gateway's link to one script's isolate in a worker process: it sends an event and returns the script's turn. If
+ * the worker dies, it rebuilds the isolate on another by replay, without `EventLoop` noticing.
+ */
 export class IsolateHandle {
   readonly #run = ++lastRun
   readonly #pool: WorkerPool
@@ -50,7 +53,7 @@ export class IsolateHandle {
     this.#history = history
   }
 
-  /** The script's next turn: its first without an event, each later one with. */
+  /** Returns the script's next turn. Every turn but the first needs an event. */
   async next(event?: ScriptEvent): Promise<Turn> {
     let suspect = false
     for (let losses = 0; losses < MOST_LOSSES; losses++) {
@@ -71,7 +74,7 @@ export class IsolateHandle {
     throw new KeyholeError('unavailable', 'The sandbox was lost again and again', 'Try again in a minute.')
   }
 
-  /** Frees the isolate. A turn that is being waited for fails with `reason`. */
+  /** Frees the isolate. A pending turn rejects with `reason`. */
   close(reason: Error): void {
     this.#closed ??= reason
     this.#worker?.stop(this.#run, reason)
@@ -100,10 +103,7 @@ export class IsolateHandle {
       event ? { type: 'event', run, event } : { type: 'start', run, script: this.#script, limits: this.#limits },
     )
     if (turn.threw || this.#history.confirmTurn(position, digestOf(turn))) return turn
-    throw new KeyholeError(
-      'script_error',
-      'On replay the script did not repeat its earlier calls, so it was stopped',
-      'Run a new script for what is left to do.',
-    )
+    const message = 'On replay the script did not repeat its earlier calls, so it was stopped'
+    throw new KeyholeError('script_error', message, 'Run a new script for what is left to do.')
   }
 }

@@ -30,7 +30,7 @@ const workerMessage = z.discriminatedUnion('type', [
   z.object({ type: z.literal('stuck') }),
 ])
 
-/** A worker runs untrusted code, so what it says is checked. Each blob comes as its length, and lies in `bytes`. */
+/** Workers run untrusted code, so their messages are validated. `json` has each blob's length, `bytes` its data. */
 export function parseMessage(json: unknown, bytes: Uint8Array): FromWorker {
   const message = workerMessage.parse(json)
   if (message.type !== 'turn') return message
@@ -43,7 +43,7 @@ export function parseMessage(json: unknown, bytes: Uint8Array): FromWorker {
   return { ...message, turn: { ...message.turn, calls } }
 }
 
-/** A response's body goes as the frame's bytes. */
+/** A response body is sent as the frame's bytes, outside the JSON. */
 export function sendMessage(stream: Writable, message: ToWorker): void {
   const outcome = message.type === 'event' ? message.event.outcome : undefined
   if (message.type !== 'event' || outcome?.kind !== 'response') writeFrame(stream, message)

@@ -15,7 +15,7 @@ function packagedNode(): string | undefined {
   }
 }
 
-/** The Node that workers run on: the one named, else the gateway's own if it fits, else the `node` package's. */
+/** Prefers KEYHOLE_NODE, then the gateway's own Node if it is supported, then the `node` package's binary. */
 export function findWorkerNode(): string {
   const own = FITTING.includes(Number.parseInt(process.versions.node, 10)) ? process.execPath : undefined
   const binary = process.env.KEYHOLE_NODE || own || packagedNode()

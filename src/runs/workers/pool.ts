@@ -8,7 +8,7 @@ const RUNS_BEFORE_ANOTHER = 16
 const MOST_SHARED = Math.min(Math.max(os.availableParallelism(), 2), 8)
 const MOST_ALONE = 4
 const TIDY_EVERY_MS = 15_000
-/** An idle worker that still holds this much is replaced. */
+/** An idle worker that uses more memory than this is replaced. */
 const IDLE_RSS = 256 * 2 ** 20
 
 export class WorkerPool {
@@ -28,7 +28,7 @@ export class WorkerPool {
     return this.#all.size
   }
 
-  /** The worker that the next run should go to. */
+  /** Returns the shared worker that should take the next run. */
   shared(): Worker {
     let best: Worker | undefined
     for (const worker of this.#shared) {

@@ -6,7 +6,7 @@ import { findWorkerNode } from './node-binary.ts'
 
 const SANDBOX = fileURLToPath(new URL('../../../sandbox', import.meta.url))
 
-/** The addon, its loader, and the file by which the loader tells musl from glibc. */
+/** Returns the paths of the addon, its loader, and the file that the loader reads to tell musl from glibc. */
 function addonPaths(addon: string): string[] {
   const loader = createRequire(addon).resolve('node-gyp-build')
   // Some package managers put a link to the loader beside the addon.
@@ -14,13 +14,13 @@ function addonPaths(addon: string): string[] {
   return [...new Set([path.dirname(addon), path.dirname(loader), linked, '/etc/alpine-release'])]
 }
 
-/** Starts a worker with no environment, and with Node's permission model as a wall behind the isolate's. */
+/** Starts a worker with no environment. Node's permission model is a second barrier behind the isolate. */
 export function spawnWorker(): ChildProcessWithoutNullStreams {
   const addon = createRequire(import.meta.url).resolve('isolated-vm')
   const flags = [
     '--no-node-snapshot',
     '--no-warnings',
-    // isolated-vm's own 2 MB for new objects has V8 copy every parsed page, though most is garbage a moment later.
+    // With isolated-vm's default of 2 MB, V8 copies every parsed page, though most of it is soon garbage.
     '--max-semi-space-size=8',
     // The runtime's code cache then holds all its functions, and no isolate has to compile them again.
     '--no-lazy',

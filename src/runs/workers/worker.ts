@@ -5,13 +5,13 @@ import { KeyholeError } from '../../common/errors.ts'
 import { parseMessage, sendMessage } from './messages.ts'
 import { spawnWorker } from './spawn.ts'
 
-/** `killed` is from outside, and says nothing of the scripts that were running. */
+/** `killed` means that the worker was ended from outside, so its scripts are not to blame. */
 export type Loss = 'crashed' | 'hung' | 'bloated' | 'stuck' | 'killed'
 
 /** The worker ended before it answered. */
 export class WorkerLost extends Error {
   readonly loss: Loss
-  /** No other script was ever on the worker: one that has ended may still be what brought it down. */
+  /** True if the worker only ever ran one script. Even a script that has ended may be the cause of a crash. */
   readonly alone: boolean
 
   constructor(loss: Loss, alone: boolean) {
@@ -23,14 +23,14 @@ export class WorkerLost extends Error {
 
 const MB = 2 ** 20
 const CHECK_EVERY_MS = 500
-/** Counted in checks, not in time, so that a gateway which was itself held up blames no worker. */
+/** Silence is counted in checks rather than time, so that a stalled gateway does not blame its workers. */
 const SILENT_CHECKS = { starting: 60, started: 12 }
-/** Beside the isolates: Node itself, spare isolates, and messages on their way. */
+/** The memory allowed on top of the runs' limits, for Node itself, spare isolates and messages in flight. */
 const BASE_MB = 384
 
 type Step = Extract<ToWorker, { type: 'start' | 'event' }>
 
-/** One worker process, as the gateway sees and watches it. */
+/** Talks to one worker process, and kills it if it hangs or uses too much memory. */
 export class Worker {
   readonly #process = spawnWorker()
   /** Each run's memory limit, in MB. */
@@ -42,7 +42,7 @@ export class Worker {
   #silentChecks = 0
   #stderr = ''
   #mostMb = 0
-  /** The largest memory limit of one run: a turn comes out of that much. */
+  /** The largest memory limit of any run, which bounds the size of a turn. */
   #largestMb = 1
   #scripts = 0
   lost = false
@@ -57,7 +57,7 @@ export class Worker {
       () => this.end('bloated'),
       () => this.#largestMb * 2 * MB,
     )
-    // A failure to write means that the process is going, which `close` reports.
+    // A failed write means that the process is exiting, which `close` reports.
     this.#process.stdin.on('error', () => {})
     this.#process.stderr.on('data', (chunk) => (this.#stderr = `${this.#stderr}${chunk}`.slice(-2000)))
     this.exited = new Promise((resolve) => {
@@ -101,7 +101,7 @@ export class Worker {
     this.#waiting.get(run)?.reject(reason)
     this.#waiting.delete(run)
     if (!this.#runs.delete(run) || this.lost) return
-    // The run's answer goes out first.
+    // This is deferred so that the run's answer is sent first.
     setImmediate(() => {
       this.#send({ type: 'stop', run })
       if (this.load === 0 && !this.lost) this.#holdProcess(false)
@@ -126,7 +126,7 @@ export class Worker {
     return new KeyholeError('unavailable', `The sandbox did not start: ${cause.trim()}`, hint)
   }
 
-  /** An idle worker does not keep a program that embeds the gateway from ending. */
+  /** An idle worker must not keep a program that embeds the gateway from exiting. */
   #holdProcess(isNeeded: boolean): void {
     const { stdin, stdout, stderr } = this.#process
     for (const handle of [this.#process, ...([stdin, stdout, stderr] as Socket[])]) handle[isNeeded ? 'ref' : 'unref']()
