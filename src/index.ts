@@ -1,7 +1,7 @@
 import { parseConfig } from './config/parse.ts'
 import type { ConfigInput } from './config/schema.ts'
 import { openGateway } from './gateway/gateway.ts'
-import { libraryOf } from './gateway/library.ts'
+import { createLibrary } from './gateway/library.ts'
 import type { Gateway, GatewayOptions } from './gateway/types.ts'
 
 export type { Caller } from './common/caller.ts'
@@ -25,7 +25,7 @@ export async function createGateway(config: ConfigInput, options?: GatewayOption
   const gateway = openGateway(parseConfig(config), options)
   try {
     await gateway.ready
-    return libraryOf(gateway)
+    return createLibrary(gateway)
   } catch (error) {
     await gateway.close()
     throw error

@@ -35,12 +35,12 @@ export function scalarAs(type: string, value: unknown): string | number | boolea
   return type === 'string' ? text : undefined
 }
 
-function fitted(value: unknown, field: Field): string | number | boolean | undefined {
+function coerceField(value: unknown, field: Field): string | number | boolean | undefined {
   const scalar = scalarAs(field.type, value)
   return field.enum ? field.enum.find((choice) => choice === String(scalar).toLowerCase()) : scalar
 }
 
-function shown(value: unknown): string {
+function formatValue(value: unknown): string {
   try {
     return clip(JSON.stringify(value) ?? inspect(value), 60)
   } catch {
@@ -49,9 +49,9 @@ function shown(value: unknown): string {
 }
 
 export function unknownArgument(tool: string, name: string, known: string[], advice?: string): KeyholeError {
-  const meant = nearest(name, known)
+  const near = nearest(name, known)
   const message = `${tool} has no argument ${JSON.stringify(clip(name, 60))}. It takes ${known.join(', ') || 'none'}.`
-  const hint = advice ?? (meant ? `Did you mean "${meant}"?` : 'Call again without it.')
+  const hint = advice ?? (near ? `Did you mean "${near}"?` : 'Call again without it.')
   return new KeyholeError('invalid_request', message, hint)
 }
 
@@ -61,7 +61,7 @@ export function readArguments<Input>(signature: Signature<Input>, given: unknown
   const fields = new Map(Object.entries<Field>(signature.fields))
   const names = [...fields.keys()]
   if (!isRecord(given)) {
-    const message = `${tool} takes one object, not ${shown(given)}.`
+    const message = `${tool} takes one object, not ${formatValue(given)}.`
     throw new KeyholeError('invalid_request', message, `Call ${tool}({ ${names[0]}: … }).`)
   }
   const input: Record<string, unknown> = {}
@@ -69,10 +69,10 @@ export function readArguments<Input>(signature: Signature<Input>, given: unknown
     if (isLeftOut(value)) continue
     const field = fields.get(name)
     if (!field) throw unknownArgument(tool, name, names, Object.hasOwn(advice, name) ? advice[name] : undefined)
-    input[name] = fitted(value, field)
+    input[name] = coerceField(value, field)
     if (input[name] !== undefined) continue
     const expected = field.enum ? `one of ${field.enum.join(', ')}` : EXPECTED[field.type]
-    const message = `"${name}" must be ${expected}, not ${shown(value)}.`
+    const message = `"${name}" must be ${expected}, not ${formatValue(value)}.`
     throw new KeyholeError('invalid_request', message, `Call ${tool} again with "${name}" corrected.`)
   }
   return input as Input

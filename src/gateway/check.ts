@@ -7,7 +7,7 @@ import { recipeWarnings } from '../knowledge/recipe-check.ts'
 import { validateApis } from '../loading/load-apis.ts'
 import type { Store } from '../store/types.ts'
 import { setupWarnings } from './check-setup.ts'
-import type { Serving } from './serving.ts'
+import type { GatewaySnapshot } from './serving.ts'
 import type { CheckReport } from './types.ts'
 
 function matchesSomeRoute({ routes }: Catalog, pattern: string): boolean {
@@ -16,34 +16,35 @@ function matchesSomeRoute({ routes }: Catalog, pattern: string): boolean {
 }
 
 /** A rule with a typo in it protects nothing. */
-function idlePatterns(catalog: Catalog, { rules, paging, unlisted }: ApiConfig): string[] {
+function patternWarnings(catalog: Catalog, { rules, paging, unlisted }: ApiConfig): string[] {
   if (unlisted !== 'deny') return []
-  const idle = (what: string, entries: { match: string }[]): string[] =>
+  const unmatched = (what: string, entries: { match: string }[]): string[] =>
     entries
       .filter(({ match }) => !matchesSomeRoute(catalog, match))
       .map(({ match }) => `The ${what} "${match}" matches no operation`)
-  return [...idle('rule', rules), ...idle('paging entry', paging)]
+  return [...unmatched('rule', rules), ...unmatched('paging entry', paging)]
 }
 
-function idleDefaults(catalog: Catalog, { defaults }: ApiConfig): string[] {
-  let idle = Object.keys(defaults)
+function defaultWarnings(catalog: Catalog, { defaults }: ApiConfig): string[] {
+  let unused = Object.keys(defaults)
   const declared = new Set<string>()
   // Decoding operations is slow, so this stops as soon as every default is matched.
-  for (let index = 0; index < catalog.size && idle.length > 0; index++) {
+  for (let index = 0; index < catalog.size && unused.length > 0; index++) {
     for (const { name, in: place } of catalog.operation(index).parameters) {
       declared.add(name)
-      idle = idle.filter((key) => (place === 'header' ? key.toLowerCase() !== name.toLowerCase() : key !== name))
+      unused = unused.filter((key) => (place === 'header' ? key.toLowerCase() !== name.toLowerCase() : key !== name))
     }
   }
-  return idle.map((key) => {
-    const meant = nearest(key, [...declared])
-    const advice = meant ? `Did you mean "${meant}"?` : 'Defaults fill in parameters, not the fields of a body.'
+  return unused.map((key) => {
+    const near = nearest(key, [...declared])
+    const advice = near ? `Did you mean "${near}"?` : 'Defaults fill in parameters, not the fields of a body.'
     return `The default "${key}" is a parameter of no operation. ${advice}`
   })
 }
 
-export async function checkServing({ apis, sources, config, knowledge }: Serving, store: Store): Promise<CheckReport> {
-  const problemWith = (api: string, method: string, path: string): string | undefined => {
+export async function checkGateway(snapshot: GatewaySnapshot, store: Store): Promise<CheckReport> {
+  const { apis, sources, config, knowledge } = snapshot
+  const findProblem = (api: string, method: string, path: string): string | undefined => {
     const served = apis.find(({ name }) => name === api)
     if (!served || (path.includes('{') && matchesSomeRoute(served.catalog, `${method} ${path}`))) return undefined
     try {
@@ -68,8 +69,8 @@ export async function checkServing({ apis, sources, config, knowledge }: Serving
         .map(({ path }) => `GET ${path}`),
       warnings: [
         ...source.warnings,
-        ...idlePatterns(catalog, config.apis[name] as ApiConfig),
-        ...idleDefaults(catalog, config.apis[name] as ApiConfig),
+        ...patternWarnings(catalog, config.apis[name] as ApiConfig),
+        ...defaultWarnings(catalog, config.apis[name] as ApiConfig),
         ...catalog.info.warnings,
         ...(invalid.get(name) ?? []),
       ],
@@ -78,7 +79,7 @@ export async function checkServing({ apis, sources, config, knowledge }: Serving
     guides: knowledge.guides.map(({ name }) => name),
     warnings: [
       ...knowledge.warnings,
-      ...(await recipeWarnings(knowledge.recipes, [...sources.keys()], problemWith)),
+      ...(await recipeWarnings(knowledge.recipes, [...sources.keys()], findProblem)),
       ...setup,
     ],
   }

@@ -14,7 +14,7 @@ import { createPauses } from '../runs/pauses.ts'
 import { RunManager } from '../runs/run-manager.ts'
 import { WorkerPool } from '../runs/workers/pool.ts'
 import { openStore } from '../store/open.ts'
-import { assemble, closeSources, type Serving } from './serving.ts'
+import { closeSources, createSnapshot, type GatewaySnapshot } from './serving.ts'
 import type { GatewayOptions, OpenGateway } from './types.ts'
 
 /** These settings cannot be reloaded, because open connections, keys and files depend on them. */
@@ -23,7 +23,7 @@ const FIXED_AT_START = ['store', 'secret', 'audit'] as const
 /** Starts loading `initial` and returns at once, so that a server can greet its client in the meantime. */
 export function openGateway(initial: Config, { log = jsonLog, onLoading }: GatewayOptions = {}): OpenGateway {
   let config = initial
-  let serving: Serving
+  let snapshot: GatewaySnapshot
   let closing: Promise<void> | undefined
 
   const auditLog = openAuditLog(config.audit ?? defaultAuditFile(), log)
@@ -33,16 +33,16 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
   }
   const store = openStore(config, log)
   const pool = new WorkerPool(log)
-  const storedFor = (user: string): RunStore => new RunStore(store, user, config.limits)
-  const pauses = createPauses(storedFor, audit)
-  const isSignedIn = (user: string, api: string): Promise<boolean> => serving.accounts.isConnected(user, api)
-  const runs = new RunManager({ served: () => serving, isSignedIn, store, pool, audit, log }, pauses)
+  const getRunStore = (user: string): RunStore => new RunStore(store, user, config.limits)
+  const pauses = createPauses(getRunStore, audit)
+  const isSignedIn = (user: string, api: string): Promise<boolean> => snapshot.accounts.isConnected(user, api)
+  const runs = new RunManager({ snapshot: () => snapshot, isSignedIn, store, pool, audit, log }, pauses)
 
-  async function serve(next: Config, learning: ReturnType<typeof loadKnowledge>): Promise<void> {
-    const [apis, learned] = await Promise.all([loadApis(next, { onLoading }), learning])
-    serving = assemble(next, apis, learned, { store, audit })
+  async function serve(next: Config, loading: ReturnType<typeof loadKnowledge>): Promise<void> {
+    const [apis, loaded] = await Promise.all([loadApis(next, { onLoading }), loading])
+    snapshot = createSnapshot(next, apis, loaded, { store, audit })
     config = next
-    knowledge = learning
+    knowledge = loading
   }
   let knowledge = loadKnowledge(config)
   const ready = serve(config, knowledge)
@@ -64,16 +64,16 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     pauses,
     run,
     execute: async (input, options) => (await run(input, options)).answer,
-    keptResult: (user, id) => storedFor(user).readResult(id),
+    keptResult: (user, id) => getRunStore(user).readResult(id),
     knowledge: () => knowledge,
-    accounts: () => ready.then(() => serving.accounts),
-    declarations: () => ready.then(() => serving.search.declarations()),
-    check: () => ready.then(async () => (await import('./check.ts')).checkServing(serving, store)),
+    accounts: () => ready.then(() => snapshot.accounts),
+    declarations: () => ready.then(() => snapshot.search.declarations()),
+    check: () => ready.then(async () => (await import('./check.ts')).checkGateway(snapshot, store)),
     stats: () => ({ running: runs.admission.running, queued: runs.admission.queued, workers: pool.size }),
 
     async search(input = {}, { caller = LOCAL_CALLER } = {}) {
       await ready
-      return auditedSearch(serving, input, { caller, audit })
+      return auditedSearch(snapshot, input, { caller, audit })
     },
 
     warmUp() {
@@ -81,9 +81,9 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
       ready
         .then(() => new Promise((resolve) => setTimeout(resolve, 100).unref()))
         .then(() => {
-          pool.shared().warm(config.limits.memoryMb)
+          pool.getShared().warm(config.limits.memoryMb)
           warmConnections()
-          return serving.search.warmUp(() => closing !== undefined || runs.admission.running > 0)
+          return snapshot.search.warmUp(() => closing !== undefined || runs.admission.running > 0)
         })
         .catch(() => {})
     },
@@ -95,14 +95,14 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
 
     async files() {
       await ready
-      return [...serving.apis.flatMap(({ files }) => files), ...(await knowledge).files]
+      return [...snapshot.apis.flatMap(({ files }) => files), ...(await knowledge).files]
     },
 
     async reload(next) {
       await ready
       const changed = FIXED_AT_START.find((key) => String(next[key]) !== String(config[key]))
       if (changed) throw new ConfigError(`A change to "${changed}" needs a restart`)
-      const replaced = serving
+      const replaced = snapshot
       await serve(next, loadKnowledge(next))
       await closeSources(replaced)
     },
@@ -110,7 +110,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     close({ drainSeconds = 0 } = {}) {
       closing ??= (async () => {
         await runs.close(drainSeconds)
-        await Promise.all([pool.close(), store.close(), closeSources(serving)])
+        await Promise.all([pool.close(), store.close(), closeSources(snapshot)])
         auditLog.close()
       })()
       return closing

@@ -44,10 +44,10 @@ function read<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
   throw new KeyholeError('invalid_request', `${place} ${issue?.message}.`, `Call again with ${place} corrected.`)
 }
 
-/** Wraps the gateway for use as a library. No protocol has validated the arguments, so this does before acting. */
-export function libraryOf(gateway: Gateway): Gateway {
+/** Wraps the gateway for use as a library. It validates all arguments first, since no protocol has done so. */
+export function createLibrary(gateway: Gateway): Gateway {
   const { pauses } = gateway
-  const owned = (user: unknown, run: unknown): [string, string] => [
+  const readIds = (user: unknown, run: unknown): [string, string] => [
     read('user', userName, user),
     read('run', text, run),
   ]
@@ -74,10 +74,10 @@ export function libraryOf(gateway: Gateway): Gateway {
     },
     pauses: {
       list: async (user) => pauses.list(read('user', userName, user)),
-      get: async (user, run) => pauses.get(...owned(user, run)),
+      get: async (user, run) => pauses.get(...readIds(user, run)),
       decide: async (user, run, decision, via) =>
-        pauses.decide(...owned(user, run), read('decision', decisionName, decision), read('via', text, via)),
-      answer: async (user, run, answer) => pauses.answer(...owned(user, run), read('text', text.optional(), answer)),
+        pauses.decide(...readIds(user, run), read('decision', decisionName, decision), read('via', text, via)),
+      answer: async (user, run, answer) => pauses.answer(...readIds(user, run), read('text', text.optional(), answer)),
     },
     keptResult: async (user, id) => gateway.keptResult(read('user', userName, user), read('id', text, id)),
     check: () => gateway.check(),

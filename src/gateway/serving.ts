@@ -6,38 +6,38 @@ import type { Knowledge } from '../knowledge/types.ts'
 import type { LoadedApi } from '../loading/load-apis.ts'
 import type { TokenProvider } from '../net/auth/types.ts'
 import { createPolicy } from '../policy/policy.ts'
-import type { Served } from '../runs/context.ts'
+import type { Snapshot } from '../runs/context.ts'
 import { createSearch } from '../search/search.ts'
 import { createOpenApiSource } from '../sources/openapi/source.ts'
 import type { Source } from '../sources/types.ts'
 import type { Store } from '../store/types.ts'
 
-export interface Serving extends Served {
+export interface GatewaySnapshot extends Snapshot {
   apis: (LoadedApi & { source: Source })[]
   knowledge: Knowledge
   accounts: Accounts
 }
 
-export function assemble(
+export function createSnapshot(
   config: Config,
   loaded: LoadedApi[],
   knowledge: Knowledge,
   { store, audit }: { store: Store; audit: Audit },
-): Serving {
+): GatewaySnapshot {
   const policy = createPolicy(config)
   const apis = loaded.map((api) => {
     const { name, catalog } = api
-    const own = config.apis[name] as ApiConfig
+    const apiConfig = config.apis[name] as ApiConfig
     const userTokens: TokenProvider = { accessToken: (...args) => accounts.tokensFor(name).accessToken(...args) }
     const source: Source = createOpenApiSource({
       name,
       catalog,
-      config: own,
+      config: apiConfig,
       limits: config.limits,
       userTokens,
       isDenied: (method, segments) => policy.isDenied(name, method, segments),
     })
-    return { ...api, source, auth: own.auth }
+    return { ...api, source, auth: apiConfig.auth }
   })
   const accounts: Accounts = createAccounts({
     apis: apis
@@ -75,6 +75,6 @@ export function assemble(
 }
 
 /** `serving` is undefined if the gateway closes before its first load has succeeded. */
-export async function closeSources(serving: Serving | undefined): Promise<void> {
-  await Promise.all(serving?.apis.map(({ source }) => source.close?.()) ?? [])
+export async function closeSources(snapshot: GatewaySnapshot | undefined): Promise<void> {
+  await Promise.all(snapshot?.apis.map(({ source }) => source.close?.()) ?? [])
 }

@@ -61,7 +61,6 @@ export interface Gateway {
 
 /** The gateway as the CLI and the servers use it. Its configuration is available before the specs have loaded. */
 export interface OpenGateway extends Gateway {
-  /** The current configuration. */
   readonly config: Config
   readonly log: Log
   /** Rejects with `ConfigError` if the specs cannot be loaded. */

@@ -23,22 +23,22 @@ const reloads = new EventEmitter<{ reload: [OpenGateway] }>().setMaxListeners(0)
 
 /** Calls `listener` after each change that was picked up, until the returned function is called. */
 export function onReload(gateway: OpenGateway, listener: () => void): () => void {
-  const heard = (reloaded: OpenGateway): void => void (reloaded === gateway && listener())
-  reloads.on('reload', heard)
-  return () => void reloads.off('reload', heard)
+  const handler = (reloaded: OpenGateway): void => void (reloaded === gateway && listener())
+  reloads.on('reload', handler)
+  return () => void reloads.off('reload', handler)
 }
 
-type Stamps = Map<string, string>
+type Fingerprints = Map<string, string>
 
-async function stampsOf(files: Iterable<string>): Promise<Stamps> {
-  const stamp = async (file: string): Promise<[string, string]> => {
+async function fingerprintAll(files: Iterable<string>): Promise<Fingerprints> {
+  const fingerprint = async (file: string): Promise<[string, string]> => {
     const stats = await fs.stat(file).catch(() => undefined)
     return [file, stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : 'absent']
   }
-  return new Map(await Promise.all([...files].map(stamp)))
+  return new Map(await Promise.all([...files].map(fingerprint)))
 }
 
-const differ = (a: Stamps, b: Stamps): boolean => [...b].some(([file, stamp]) => a.get(file) !== stamp)
+const differ = (a: Fingerprints, b: Fingerprints): boolean => [...b].some(([file, value]) => a.get(file) !== value)
 
 /** An edit must not remove a running server's authentication or change its address. */
 function assertReloadable(old: Config, next: Config): void {
@@ -60,33 +60,33 @@ async function assertRecipesSurvive(gateway: OpenGateway, next: Config): Promise
 }
 
 /** Lists the local paths in a configuration. Watching a folder reveals added and removed files. */
-function pathsIn({ apis, recipes, guides }: Config): string[] {
+function listPaths({ apis, recipes, guides }: Config): string[] {
   const specs = Object.values(apis).flatMap(({ spec, overlay }) => [spec, ...overlay])
   return [...specs, recipes, guides].filter((file): file is string => file !== undefined && !/^https?:/i.test(file))
 }
 
 /** Reloads the gateway when its files change, until the returned function is called. A bad change is only logged. */
 export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: WatchOptions): () => void {
-  const own = file ? [file] : []
-  let known: Stamps = new Map()
+  const configFiles = file ? [file] : []
+  let known: Fingerprints = new Map()
   let timer: NodeJS.Timeout | undefined
   let stopped = false
   let forced = false
 
   /** Files are fingerprinted before they are read if possible, so that an edit during a reload is not missed. */
-  async function watchToo(files: string[]): Promise<void> {
-    known = new Map([...known, ...(await stampsOf(files.filter((name) => !known.has(name))))])
+  async function watchFiles(files: string[]): Promise<void> {
+    known = new Map([...known, ...(await fingerprintAll(files.filter((name) => !known.has(name))))])
   }
 
   async function reload(): Promise<void> {
     try {
       const config = await read()
       // Watch these even if loading fails, since the fix may be in a file that only this configuration names.
-      await watchToo(pathsIn(config))
+      await watchFiles(listPaths(config))
       assertReloadable(gateway.config, config)
       await assertRecipesSurvive(gateway, config)
       await gateway.reload(config)
-      await watchToo(await gateway.files())
+      await watchFiles(await gateway.files())
       gateway.log('info', 'Reloaded')
       reloads.emit('reload', gateway)
     } catch (error) {
@@ -95,10 +95,10 @@ export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: 
   }
 
   async function poll(): Promise<void> {
-    const now = await stampsOf(known.keys())
+    const now = await fingerprintAll(known.keys())
     if (!forced && !differ(known, now)) return
     await new Promise((resolve) => setTimeout(resolve, SETTLE_MS).unref())
-    if (stopped || differ(now, await stampsOf(known.keys()))) return
+    if (stopped || differ(now, await fingerprintAll(known.keys()))) return
     known = now
     forced = false
     await reload()
@@ -112,8 +112,8 @@ export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: 
     forced = true
   }
   if (onHangUp) process.on('SIGHUP', force)
-  watchToo([...own, ...pathsIn(gateway.config)])
-    .then(async () => watchToo(await gateway.files()))
+  watchFiles([...configFiles, ...listPaths(gateway.config)])
+    .then(async () => watchFiles(await gateway.files()))
     // Specs that fail to load are reported by the code that awaits the gateway.
     .catch(() => {})
     .then(pollLater)

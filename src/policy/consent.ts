@@ -15,7 +15,7 @@ export interface Verdict {
 }
 
 /** `approve` is bound to the request's exact bytes (`digest`), `approve_similar` to its operation and server (`op`). */
-export function bindingOf(call: number, request: PreparedRequest, baseUrl: string | undefined): Required<Binding> {
+export function createBinding(call: number, request: PreparedRequest, baseUrl: string | undefined): Required<Binding> {
   const { api, method, url } = request
   const digest = createHash('sha256')
   for (const part of request.contentToApprove()) digest.update(part)
@@ -40,7 +40,7 @@ export class Consent {
     }
   }
 
-  verdictOn(call: number): Verdict | undefined {
+  getVerdict(call: number): Verdict | undefined {
     return this.#verdicts.get(call)
   }
 

@@ -8,7 +8,7 @@ interface Waiter {
 }
 
 /** After this long in the queue, a client is better served by a refusal. */
-const LONGEST_WAIT_SECONDS = 15
+const MAX_WAIT_SECONDS = 15
 
 /** Limits concurrent runs, in total and per user. The queue favours the users with the fewest runs. */
 export class Admission {
@@ -25,15 +25,15 @@ export class Admission {
   /** Resolves with a function that releases the slot. Throws `unavailable`, with a hint on when to retry. */
   async enter(user: string, limits: Limits, signal?: AbortSignal): Promise<() => void> {
     this.#limits = limits
-    if (this.#shareOf(user) >= limits.runsPerUser) {
-      throw this.#refusal(`You already have ${limits.runsPerUser} runs going, the most for one user`)
+    if (this.#countRuns(user) >= limits.runsPerUser) {
+      throw this.#createRefusal(`You already have ${limits.runsPerUser} runs going, the most for one user`)
     }
-    if (this.running < limits.runs) this.#count(user, 1)
+    if (this.running < limits.runs) this.#addRunning(user, 1)
     else await this.#wait(user, limits, signal)
     const began = performance.now()
     return () => {
       this.#meanSeconds += ((performance.now() - began) / 1000 - this.#meanSeconds) / 20
-      this.#count(user, -1)
+      this.#addRunning(user, -1)
       this.#admitNext()
     }
   }
@@ -43,16 +43,16 @@ export class Admission {
   }
 
   #wait(user: string, limits: Limits, signal: AbortSignal | undefined): Promise<void> {
-    const busy = (): KeyholeError => this.#refusal('The gateway is busy')
+    const busy = (): KeyholeError => this.#createRefusal('The gateway is busy')
     if (this.#queue.length >= limits.queue) {
       // A full queue makes room by refusing a waiter of the user with the most runs.
-      const greediest = this.#queue.reduce((a, b) => (this.#shareOf(b.user) >= this.#shareOf(a.user) ? b : a))
-      if (this.#shareOf(greediest.user) <= this.#shareOf(user) + 1) throw busy()
-      greediest.refuse(busy())
+      const busiest = this.#queue.reduce((a, b) => (this.#countRuns(b.user) >= this.#countRuns(a.user) ? b : a))
+      if (this.#countRuns(busiest.user) <= this.#countRuns(user) + 1) throw busy()
+      busiest.refuse(busy())
     }
     return new Promise((resolve, reject) => {
       const giveUp = (): void => waiter.refuse(busy())
-      const timer = setTimeout(giveUp, Math.min(limits.waitSeconds, LONGEST_WAIT_SECONDS) * 1000)
+      const timer = setTimeout(giveUp, Math.min(limits.waitSeconds, MAX_WAIT_SECONDS) * 1000)
       const leave = (): void => {
         clearTimeout(timer)
         signal?.removeEventListener('abort', giveUp)
@@ -62,7 +62,7 @@ export class Admission {
         user,
         admit: () => {
           leave()
-          this.#count(user, 1)
+          this.#addRunning(user, 1)
           resolve()
         },
         refuse: (error) => {
@@ -76,24 +76,24 @@ export class Admission {
   }
 
   #admitNext(): void {
-    const runningOf = ({ user }: Waiter): number => this.#running.get(user) ?? 0
+    const countRunning = ({ user }: Waiter): number => this.#running.get(user) ?? 0
     while (this.#queue.length > 0 && this.running < (this.#limits?.runs ?? 0)) {
-      this.#queue.reduce((a, b) => (runningOf(b) < runningOf(a) ? b : a)).admit()
+      this.#queue.reduce((a, b) => (countRunning(b) < countRunning(a) ? b : a)).admit()
     }
   }
 
-  #shareOf(user: string): number {
+  #countRuns(user: string): number {
     return this.#queue.reduce((sum, waiter) => sum + Number(waiter.user === user), this.#running.get(user) ?? 0)
   }
 
-  #count(user: string, change: number): void {
+  #addRunning(user: string, change: number): void {
     const count = (this.#running.get(user) ?? 0) + change
     if (count > 0) this.#running.set(user, count)
     else this.#running.delete(user)
     this.running += change
   }
 
-  #refusal(reason: string): KeyholeError {
+  #createRefusal(reason: string): KeyholeError {
     const seconds = Math.min(Math.ceil(this.#meanSeconds * (1 + this.queued / (this.#limits?.runs ?? 1))), 60)
     return new KeyholeError('unavailable', reason, `Retry in ${seconds} s.`)
   }

@@ -2,11 +2,11 @@ import type { Audit } from '../audit/events.ts'
 import type { Caller } from '../common/caller.ts'
 import { clip } from '../common/values.ts'
 import type { SearchAnswer, SearchInput } from '../search/types.ts'
-import type { Served } from './context.ts'
+import type { Snapshot } from './context.ts'
 
 /** Searches under the caller's rules and audits it. `run` is set if a script made the search. */
 export function auditedSearch(
-  { search, policy }: Served,
+  { search, policy }: Snapshot,
   input: SearchInput,
   { caller, audit, run }: { caller: Caller; audit: Audit; run?: string },
 ): SearchAnswer {

@@ -1,7 +1,7 @@
 import { KeyholeError } from '../common/errors.ts'
 
 /** `{}` is two bytes of text but dozens in memory, so a size limit alone does not bound a parse. */
-const MOST_CONTAINERS = 1_000_000
+const MAX_CONTAINERS = 1_000_000
 
 const [QUOTE, BACKSLASH, BRACE, BRACKET] = [...Buffer.from('"\\{[')]
 
@@ -19,7 +19,7 @@ function countContainers(json: string): number {
 
 /** Parses JSON that came from a script. */
 export function parseBounded(json: string, what: string): unknown {
-  if (json.length > MOST_CONTAINERS && countContainers(json) > MOST_CONTAINERS) {
+  if (json.length > MAX_CONTAINERS && countContainers(json) > MAX_CONTAINERS) {
     throw new KeyholeError('limit_exceeded', `${what} holds more than a million objects and arrays`, 'Make it smaller.')
   }
   return JSON.parse(json)

@@ -17,7 +17,7 @@ import type { PendingRequest, RunOptions } from './types.ts'
 import type { WorkerPool } from './workers/pool.ts'
 
 /** Everything built from one configuration. A reload replaces it whole, and a run's next call uses the new one. */
-export interface Served {
+export interface Snapshot {
   config: Config
   sources: ReadonlyMap<string, Source>
   recipes: ReadonlyMap<string, Recipe>
@@ -26,7 +26,7 @@ export interface Served {
 }
 
 export interface RunServices {
-  served(): Served
+  snapshot(): Snapshot
   isSignedIn(user: string, api: string): Promise<boolean>
   store: Store
   pool: WorkerPool
@@ -35,14 +35,14 @@ export interface RunServices {
 }
 
 /** One call of the `execute` tool. A run that pauses or outlasts `deadline` takes several. */
-export type ExecuteCall = RunOptions & { caller: Caller; stored: RunStore; began: number; deadline: number }
+export type ExecuteCall = RunOptions & { caller: Caller; runStore: RunStore; began: number; deadline: number }
 
 /** The state of one run, from its start or resumption to its next stop. */
 export interface RunContext {
   id: string
   caller: Caller
   journal: Journal
-  stored: RunStore
+  runStore: RunStore
   services: RunServices
   canAsk: boolean
   /** Whether a client has the run's handle, and so may ask any gateway that shares the store to resume it. */
@@ -73,6 +73,6 @@ export interface Task {
   perform(signals: TaskSignals): Promise<Settled | Held>
 }
 
-export const settledWith = (value: unknown): Settled => ({
+export const settleWith = (value: unknown): Settled => ({
   outcome: { kind: 'value', json: JSON.stringify(value) ?? 'null' },
 })

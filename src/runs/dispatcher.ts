@@ -1,28 +1,28 @@
 import type { HostCall } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
-import { bindingOf, Consent } from '../policy/consent.ts'
+import { Consent, createBinding } from '../policy/consent.ts'
 import type { Ruling } from '../policy/policy.ts'
 import type { PageCursor, SourceResponse } from '../sources/types.ts'
 import { cutToTokens } from './answer/cut.ts'
-import { type Held, type RunContext, type Settled, settledWith, type Task } from './context.ts'
+import { type Held, type RunContext, type Settled, settleWith, type Task } from './context.ts'
 import type { NextPage } from './journal/records.ts'
-import { lookupTask } from './lookups.ts'
-import { carryOut, labelOf, noteRequest, type RunRequest, responseOutcome, Unrecorded } from './requests.ts'
+import { createLookupTask } from './lookups.ts'
+import { formatRequest, logRequest, type RunRequest, sendRequest, toOutcome, UnrecordedWrite } from './requests.ts'
 
 type ApiCall = Extract<HostCall, { kind: 'request' | 'firstPage' | 'nextPage' }>
 
 const LOOKUPS_PER_CALL = 5
 
-function denial(label: string, { rule }: Ruling): KeyholeError {
+function deniedError(label: string, { rule }: Ruling): KeyholeError {
   const reason = rule ? `the rule "${rule.match}"` : 'this gateway, which allows no writes'
   return new KeyholeError('denied', `${label} is denied by ${reason}`, 'Do not work around it. Tell the user.')
 }
 
 function settle({ source, request }: RunRequest, response: SourceResponse, cursor: PageCursor | undefined): Settled {
-  const outcome = responseOutcome(request, response)
-  const reading = cursor && source.paging?.read(cursor, response)
-  if (!reading) return { outcome }
-  const { items, empty, next, stuck } = reading
+  const outcome = toOutcome(request, response)
+  const page = cursor && source.paging?.read(cursor, response)
+  if (!page) return { outcome }
+  const { items, empty, next, stuck } = page
   const nextPage = stuck ? { stuck: stuck.toFailure() } : next && { cursor: next }
   return { outcome: { ...outcome, page: { items: empty ? undefined : items, more: nextPage !== undefined } }, nextPage }
 }
@@ -47,29 +47,29 @@ export class Dispatcher {
     this.#requests = context.journal.timeline.length
   }
 
-  notePage(call: number, nextPage: NextPage | undefined): void {
+  setNextPage(call: number, nextPage: NextPage | undefined): void {
     if (nextPage) this.#nextPages.set(call, nextPage)
   }
 
   /** An error thrown here is passed on to the script. */
-  plan(id: number, call: Exclude<HostCall, { kind: 'timer' }>): Settled | Held | Task {
+  dispatch(id: number, call: Exclude<HostCall, { kind: 'timer' }>): Settled | Held | Task {
     const { journal, services } = this.#context
-    const sent = journal.writeOf(id)
+    const sent = journal.getWrite(id)
     if (sent) {
       const message = `The gateway stopped while ${sent.method} ${sent.url} was on its way, and it is never sent twice`
       throw new KeyholeError('network_error', message)
     }
-    if (call.kind === 'ask') return this.#planQuestion(id, call)
-    if ('path' in call || call.kind === 'nextPage') return this.#planRequest(id, call)
-    const most = services.served().config.limits.calls * LOOKUPS_PER_CALL
-    if (++this.#lookups <= most) return lookupTask(call, this.#context)
-    throw new KeyholeError('limit_exceeded', `A run may use catalog, results and recipes ${most} times`)
+    if (call.kind === 'ask') return this.#dispatchQuestion(id, call)
+    if ('path' in call || call.kind === 'nextPage') return this.#dispatchRequest(id, call)
+    const max = services.snapshot().config.limits.calls * LOOKUPS_PER_CALL
+    if (++this.#lookups <= max) return createLookupTask(call, this.#context)
+    throw new KeyholeError('limit_exceeded', `A run may use catalog, results and recipes ${max} times`)
   }
 
-  #planQuestion(id: number, { message, choices }: Extract<HostCall, { kind: 'ask' }>): Settled | Held {
+  #dispatchQuestion(id: number, { message, choices }: Extract<HostCall, { kind: 'ask' }>): Settled | Held {
     const { canAsk, journal } = this.#context
-    const verdict = this.#consent.verdictOn(id)
-    if (verdict?.text !== undefined) return settledWith(verdict.text)
+    const verdict = this.#consent.getVerdict(id)
+    if (verdict?.text !== undefined) return settleWith(verdict.text)
     if (verdict?.decision === 'decline') throw new KeyholeError('declined', 'The user did not answer the question')
     if (!verdict && canAsk && !journal.start.dryRun)
       return { kind: 'question', message, choices, binding: { call: id } }
@@ -78,11 +78,11 @@ export class Dispatcher {
     throw new KeyholeError('cannot_ask', reason, hint)
   }
 
-  #planRequest(id: number, call: ApiCall): Settled | Held | Task {
+  #dispatchRequest(id: number, call: ApiCall): Settled | Held | Task {
     const context = this.#context
-    const { sources, policy, config } = context.services.served()
+    const { sources, policy, config } = context.services.snapshot()
     const source = sources.get(call.api)
-    if (!source) return this.#withoutApi(id, call.api)
+    if (!source) return this.#blockUnknownApi(id, call.api)
     const nextPage = call.kind === 'nextPage' ? this.#nextPages.get(call.after) : undefined
     if (nextPage && 'stuck' in nextPage) return { outcome: { kind: 'error', failure: nextPage.stuck } }
     const cursor = call.kind === 'firstPage' ? source.paging?.start({ ...call, method: 'GET' }) : nextPage?.cursor
@@ -94,51 +94,51 @@ export class Dispatcher {
       throw new KeyholeError('limit_exceeded', `A run may make ${config.limits.calls} API calls`, hint)
     }
     const ruling = policy.judge(request, context.caller)
-    const exchange = { call: id, source, request, write: ruling.write, context, elapsed: this.#elapsed }
-    const declined = this.#consent.verdictOn(id)?.decision === 'decline'
+    const runRequest = { call: id, source, request, write: ruling.write, context, elapsed: this.#elapsed }
+    const declined = this.#consent.getVerdict(id)?.decision === 'decline'
     if (ruling.action === 'deny' || declined) {
-      noteRequest(exchange, 'refused')
-      if (!declined) throw denial(labelOf(request), ruling)
+      logRequest(runRequest, 'refused')
+      if (!declined) throw deniedError(formatRequest(request), ruling)
       const hint = 'Ask the user what they want instead.'
-      throw new KeyholeError('declined', `${labelOf(request)} was declined, and not sent`, hint)
+      throw new KeyholeError('declined', `${formatRequest(request)} was declined, and not sent`, hint)
     }
     if (context.journal.start.dryRun && (ruling.write || ruling.action === 'confirm')) {
-      return this.#pretend(exchange, config.limits.resultTokens)
+      return this.#simulate(runRequest, config.limits.resultTokens)
     }
-    const held = ruling.action === 'confirm' ? this.#holdUnlessApproved(exchange) : undefined
+    const held = ruling.action === 'confirm' ? this.#holdUnlessApproved(runRequest) : undefined
     if (held) return held
     return {
       write: ruling.write,
       perform: async (signals) => {
         try {
           await source.authorize(context.caller.user)
-          return settle(exchange, await carryOut(exchange, signals), cursor)
+          return settle(runRequest, await sendRequest(runRequest, signals), cursor)
         } catch (error) {
-          return this.#holdOrThrow(exchange, error)
+          return this.#holdOrThrow(runRequest, error)
         }
       },
     }
   }
 
   #holdUnlessApproved({ call, source, request }: RunRequest): Held | undefined {
-    const binding = bindingOf(call, request, source.baseUrl)
+    const binding = createBinding(call, request, source.baseUrl)
     if (this.#consent.covers(binding)) return undefined
     const { api, method, summary, shownBody: body } = request
     const { url, headers } = source.show(request)
-    const op = request.op ?? labelOf(request)
-    const shown = { ...(Object.keys(headers).length > 0 && { headers }), ...(body !== undefined && { body }) }
-    return { kind: 'approval', binding, request: { api, op, summary, method, url, ...shown } }
+    const op = request.op ?? formatRequest(request)
+    const details = { ...(Object.keys(headers).length > 0 && { headers }), ...(body !== undefined && { body }) }
+    return { kind: 'approval', binding, request: { api, op, summary, method, url, ...details } }
   }
 
   #holdOrThrow({ call, request }: RunRequest, error: unknown): Held {
-    if (error instanceof Unrecorded) return this.#block(call, error)
-    // This includes the case that the API has just rejected a token that cannot be renewed.
-    if (error instanceof KeyholeError && error.code === 'auth_required' && !this.#context.journal.writeOf(call))
+    if (error instanceof UnrecordedWrite) return this.#block(call, error)
+    // The user must also sign in if the API has just rejected a token that cannot be renewed.
+    if (error instanceof KeyholeError && error.code === 'auth_required' && !this.#context.journal.getWrite(call))
       return { kind: 'sign-in', api: request.api, binding: { call } }
     throw error
   }
 
-  #withoutApi(call: number, api: string): Held {
+  #blockUnknownApi(call: number, api: string): Held {
     const message = `The run calls the API ${api}, which is not in this gateway's configuration`
     const hint = `It needs a gateway that serves ${api}. If that API is gone for good, tell the user.`
     return this.#block(call, new KeyholeError('unknown_operation', message, hint))
@@ -151,13 +151,13 @@ export class Dispatcher {
     return { kind: 'blocked', failure: cause.toFailure(), binding: { call } }
   }
 
-  #pretend(exchange: RunRequest, tokens: number): Settled {
-    const { api, method, url, shownBody } = exchange.request
+  #simulate(runRequest: RunRequest, tokens: number): Settled {
+    const { api, method, url, shownBody } = runRequest.request
     const body = shownBody === undefined ? {} : { body: cutToTokens(shownBody, tokens) }
     const report = { api, method, url, status: 'dry-run', ...body } as const
-    this.#context.journal.add({ type: 'write', call: exchange.call, report })
-    noteRequest(exchange, 'dry-run')
-    const nothing = { status: 200, headers: {}, kind: 'json', body: Buffer.from('{}') } as const
-    return { outcome: responseOutcome(exchange.request, nothing) }
+    this.#context.journal.add({ type: 'write', call: runRequest.call, report })
+    logRequest(runRequest, 'dry-run')
+    const emptyResponse = { status: 200, headers: {}, kind: 'json', body: Buffer.from('{}') } as const
+    return { outcome: toOutcome(runRequest.request, emptyResponse) }
   }
 }

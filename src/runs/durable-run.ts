@@ -4,14 +4,14 @@ import { fitAnswer } from './answer/budget.ts'
 import { endOutcome, keptOutcome, pauseOutcome, runningOutcome } from './answer/outcomes.ts'
 import type { Held, RunContext } from './context.ts'
 import { EventLoop, type Stop, Suspended } from './event-loop.ts'
-import { failureOf } from './failures.ts'
+import { toFailure } from './failures.ts'
 import { Superseded } from './journal/journal.ts'
-import { handleOf } from './journal/run-store.ts'
+import { toHandle } from './journal/run-store.ts'
 import { StoreRetry } from './store-retry.ts'
 import type { Pause, RunOutcome } from './types.ts'
 
 /** The user is asked one thing at a time. Sign-in comes first, so that nobody approves what cannot be sent. */
-function firstToAsk(held: Held[]): Held[] {
+function selectCallsToAsk(held: Held[]): Held[] {
   const first = held.find(({ kind }) => kind === 'sign-in') ?? held.find(({ kind }) => kind === 'question')
   if (!first) return held
   return first.kind === 'sign-in'
@@ -21,7 +21,7 @@ function firstToAsk(held: Held[]): Held[] {
 
 function describePause(asked: Held[], { id, journal }: RunContext): Pause {
   const number = journal.pauses.filter(({ verdict }) => verdict).length + 1
-  const common = { run: handleOf(id, number), since: Date.now(), writes: journal.writes }
+  const common = { run: toHandle(id, number), since: Date.now(), writes: journal.writes }
   const [first] = asked
   if (first?.kind === 'sign-in') return { ...common, kind: 'sign-in', api: first.api }
   if (first?.kind === 'question') return { ...common, kind: 'question', message: first.message, choices: first.choices }
@@ -30,32 +30,32 @@ function describePause(asked: Held[], { id, journal }: RunContext): Pause {
 }
 
 /**
- * Keeps one run and the store in step: it holds the lease, and records the pause or ending at which `EventLoop` stops.
- * Until a client has the run's handle, the store holds only what the run's writes need. After that, an ending is stored
- * before it is reported, so that a replay elsewhere cannot undo it. A result that needed only reads is exempt.
+ * Keeps one run durable: it holds the lease, and stores the pause or ending at which `EventLoop` stops.
+ * Until a client has the run's handle, the store holds only what the run's writes need. After that, a client is never
+ * told of an ending that a replay elsewhere could undo, except for a result that needed only reads.
  */
 export class DurableRun {
   /** Resolves once the outcome is stored (if it needs to be) or storing it has failed. Never rejects. */
   readonly outcome: Promise<RunOutcome>
   /** Resolves once this process has nothing more to store for the run, and has released its lease. */
-  readonly gone: Promise<void>
+  readonly released: Promise<void>
   readonly context: RunContext
   readonly #loop: EventLoop
   #lease: Promise<Lease | undefined>
-  #handover: StoreRetry | undefined
+  #storeRetry: StoreRetry | undefined
   #stopped = false
 
   constructor(context: RunContext, lease?: Lease) {
     this.context = context
     this.#lease = Promise.resolve(lease)
     this.#loop = new EventLoop(context)
-    const concluded = this.#loop.toNextStop().then((stop) => this.#conclude(stop))
-    this.gone = concluded.then(async () => {
-      await this.#handover?.over
+    const handled = this.#loop.runUntilStop().then((stop) => this.#handleStop(stop))
+    this.released = handled.then(async () => {
+      await this.#storeRetry?.done
       await this.#lease.then((held) => held?.release()).catch(() => {})
     })
-    this.outcome = concluded.then(async (outcome) => {
-      if (!this.#handover) await this.gone
+    this.outcome = handled.then(async (outcome) => {
+      if (!this.#storeRetry) await this.released
       return outcome
     })
   }
@@ -69,20 +69,20 @@ export class DurableRun {
   }
 
   /** Retries a failed save now. Returns true if the store has caught up, and so should be asked instead. */
-  async handOver(): Promise<boolean> {
-    const done = await this.#handover?.attempt().then(
+  async retryStore(): Promise<boolean> {
+    const done = await this.#storeRetry?.attempt().then(
       () => true,
       (error: unknown) => error instanceof Superseded,
     )
-    if (done) await this.gone
+    if (done) await this.released
     return done === true
   }
 
   /** Waits for the run to stop, and retries a failed save one last time. */
-  async leave(): Promise<void> {
+  async close(): Promise<void> {
     await this.outcome
-    await this.#handover?.abandon()
-    await this.gone
+    await this.#storeRetry?.abandon()
+    await this.released
   }
 
   /** Returns the answer for a client that cannot wait any longer. */
@@ -98,31 +98,31 @@ export class DurableRun {
   }
 
   async #takeLease(): Promise<void> {
-    const { id, stored } = this.context
-    const taking = this.#lease.then((held) => held ?? stored.lease(id))
-    this.#lease = taking.catch(() => undefined)
-    await taking
+    const { id, runStore } = this.context
+    const acquiring = this.#lease.then((held) => held ?? runStore.lease(id))
+    this.#lease = acquiring.catch(() => undefined)
+    await acquiring
   }
 
   /** Stores the run, so that any gateway that shares the store can resume it. */
-  async #share(): Promise<void> {
+  async #persist(): Promise<void> {
     await this.#takeLease()
     await this.context.journal.save()
   }
 
-  async #conclude(stop: Stop): Promise<RunOutcome> {
+  async #handleStop(stop: Stop): Promise<RunOutcome> {
     const { id, journal, services } = this.context
     this.#stopped = true
     try {
       if (stop.kind === 'ended') return await this.#end(stop.failure)
       if (stop.kind === 'held') {
         const blocked = stop.held.find((held) => held.kind === 'blocked')
-        return await (blocked ? this.#keep(blocked.failure) : this.#pause(firstToAsk(stop.held)))
+        return await (blocked ? this.#keep(blocked.failure) : this.#pause(selectCallsToAsk(stop.held)))
       }
-      if (stop.kind === 'suspended') await this.#share()
+      if (stop.kind === 'suspended') await this.#persist()
     } catch (error) {
       if (!(error instanceof Superseded)) {
-        const failure = failureOf(error, services.log)
+        const failure = toFailure(error, services.log)
         const canWait = this.context.published && stop.kind !== 'ended' && failure.code === 'unavailable'
         return canWait ? this.#keep(failure) : this.#end(failure)
       }
@@ -133,22 +133,22 @@ export class DurableRun {
   /** Keeps a run that cannot continue now, for a later resume. */
   async #keep(failure: Failure): Promise<RunOutcome> {
     const { id, journal } = this.context
-    await this.#storeOrRetry(() => this.#share()).catch(() => {})
+    await this.#storeOrRetry(() => this.#persist()).catch(() => {})
     return this.#fit(keptOutcome(id, failure, journal))
   }
 
   /** If `store` fails, this throws and keeps retrying in the background. */
   async #storeOrRetry(store: () => Promise<void>): Promise<void> {
-    const handover = new StoreRetry(store, this.context.services.served().config.limits.keepSeconds)
-    await handover.attempt().catch((error: unknown) => {
-      if (!(error instanceof Superseded)) this.#handover = handover
+    const retry = new StoreRetry(store, this.context.services.snapshot().config.limits.keepSeconds)
+    await retry.attempt().catch((error: unknown) => {
+      if (!(error instanceof Superseded)) this.#storeRetry = retry
       throw error
     })
   }
 
   async #pause(asked: Held[]): Promise<RunOutcome> {
-    const { id, journal, stored, services } = this.context
-    const { config } = services.served()
+    const { id, journal, runStore, services } = this.context
+    const { config } = services.snapshot()
     if (!journal.complete) {
       const message = `The run has to wait for the user, but has read more than the ${config.limits.journalMb} MB that can be kept`
       const hint = 'Read in one script and return what matters; write in a second.'
@@ -157,29 +157,29 @@ export class DurableRun {
     const pause = describePause(asked, this.context)
     const until = Date.now() + config.limits.keepSeconds * 1000
     journal.add({ type: 'pause', elapsed: this.#loop.elapsed, until, bindings: asked.map(({ binding }) => binding) })
-    await this.#share()
+    await this.#persist()
     const outcome = await this.#fit(pauseOutcome(journal, this.#loop.transcript, pause, config))
-    await stored.write('paused', id, outcome)
+    await runStore.write('paused', id, outcome)
     return outcome
   }
 
   async #end(failure?: Failure): Promise<RunOutcome> {
-    const { id, journal, stored, services, published } = this.context
+    const { id, journal, runStore, services, published } = this.context
     const outcome = await this.#fit(endOutcome(journal, this.#loop.transcript, failure))
-    const isReplayable = published && journal.offered
+    const isReplayable = published && journal.mayBeStored
     if (!isReplayable) this.#auditEnd(outcome)
     try {
       await this.#storeOrRetry(async () => {
         // A gateway that stalled past its lease must not overwrite the true ending with its stale one.
         if (isReplayable) await journal.saveEnd()
-        if (published) await stored.write('ended', id, outcome)
+        if (published) await runStore.write('ended', id, outcome)
         if (isReplayable) this.#auditEnd(outcome)
-        await journal.discard(() => stored.deleteJournal(id))
+        await journal.discard(() => runStore.deleteJournal(id))
       })
     } catch (error) {
       if (error instanceof Superseded) return runningOutcome(id, journal.calls)
       if (!isReplayable || (!outcome.answer.error && journal.writes.length === 0)) return outcome
-      const cause = failureOf(error, services.log)
+      const cause = toFailure(error, services.log)
       const message = `The run's answer is held back until it can be recorded. ${cause.message}`
       return this.#fit(keptOutcome(id, { ...cause, message }, journal))
     }
@@ -202,8 +202,8 @@ export class DurableRun {
   }
 
   async #fit(outcome: RunOutcome): Promise<RunOutcome> {
-    const { stored, services } = this.context
-    const keep = (json: string): Promise<string | undefined> => stored.keepResult(json).catch(() => undefined)
-    return { ...outcome, answer: await fitAnswer(outcome.answer, services.served().config.limits.resultTokens, keep) }
+    const { runStore, services } = this.context
+    const keep = (json: string): Promise<string | undefined> => runStore.keepResult(json).catch(() => undefined)
+    return { ...outcome, answer: await fitAnswer(outcome.answer, services.snapshot().config.limits.resultTokens, keep) }
   }
 }

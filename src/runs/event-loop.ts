@@ -3,12 +3,12 @@ import type { EncodedCall, ScriptEvent, Turn } from '../../sandbox/protocol.ts'
 import { type Failure, KeyholeError } from '../common/errors.ts'
 import { timerDelay } from '../common/values.ts'
 import type { Limits } from '../config/schema.ts'
-import { type Held, type RunContext, type Settled, settledWith } from './context.ts'
+import { type Held, type RunContext, type Settled, settleWith } from './context.ts'
 import { Dispatcher } from './dispatcher.ts'
-import { failureOf } from './failures.ts'
+import { toFailure } from './failures.ts'
 import { decodeCall } from './host-calls.ts'
 import { Superseded } from './journal/journal.ts'
-import { type Finished, Tasks } from './tasks.ts'
+import { type TaskResult, Tasks } from './tasks.ts'
 import { Timers } from './timers.ts'
 import { Transcript } from './transcript.ts'
 import { IsolateHandle } from './workers/isolate-handle.ts'
@@ -17,7 +17,7 @@ import { IsolateHandle } from './workers/isolate-handle.ts'
 export class Suspended extends Error {}
 
 export type Stop =
-  { kind: 'ended'; failure?: Failure } | { kind: 'held'; held: Held[] } | { kind: 'suspended' } | { kind: 'superseded' }
+  { kind: 'ended'; failure?: Failure } | { kind: 'held'; held: Held[] } | { kind: 'suspended' | 'superseded' }
 
 /** A call from the script, and the run's elapsed time when it was made. */
 type PendingCall = { call: EncodedCall; at: number }
@@ -29,7 +29,7 @@ const LINGER_MS = 3000
 const SLICE_MS = 10
 const STOPPED = new Error('the run has stopped')
 
-const sizeOf = ({ json, blobs }: EncodedCall): number =>
+const measureCall = ({ json, blobs }: EncodedCall): number =>
   blobs.reduce((sum, { length }) => sum + length, json.length + 200)
 
 /**
@@ -45,11 +45,11 @@ export class EventLoop {
   readonly #tasks: Tasks
   readonly #timers = new Timers()
   readonly #held: Held[] = []
-  readonly #unplanned: PendingCall[] = []
+  readonly #undispatched: PendingCall[] = []
   readonly #inbox: ScriptEvent[] = []
   /** The size of each unanswered call. It is limited because the gateway keeps the arguments in memory. */
   readonly #open = new Map<number, number>()
-  readonly #began: { monotonic: number; epoch: number }
+  readonly #startedAt: { monotonic: number; epoch: number }
   #openBytes = 0
   #heldSince = Infinity
   #lingerUntil = Infinity
@@ -58,11 +58,11 @@ export class EventLoop {
 
   constructor(context: RunContext) {
     const { journal, services } = context
-    const { limits } = services.served().config
+    const { limits } = services.snapshot().config
     const { cpuSeconds, memoryMb, responseMb } = limits
     this.#context = context
     this.#limits = limits
-    this.#began = { monotonic: performance.now() - journal.elapsed, epoch: Date.now() - journal.elapsed }
+    this.#startedAt = { monotonic: performance.now() - journal.elapsed, epoch: Date.now() - journal.elapsed }
     this.transcript = new Transcript(journal.start.script)
     const scriptLimits = { cpuSeconds, memoryMb, valueBytes: responseMb * 2 ** 20 }
     this.#isolate = new IsolateHandle(services.pool, journal.start.script, scriptLimits, journal)
@@ -72,7 +72,7 @@ export class EventLoop {
 
   /** The run's elapsed time in milliseconds, not counting pauses. */
   get elapsed(): number {
-    return Math.floor(performance.now() - this.#began.monotonic)
+    return Math.floor(performance.now() - this.#startedAt.monotonic)
   }
 
   interrupt(reason: Error): void {
@@ -81,7 +81,7 @@ export class EventLoop {
     this.#wake()
   }
 
-  async toNextStop(): Promise<Stop> {
+  async runUntilStop(): Promise<Stop> {
     const { runSeconds } = this.#limits
     const timeOut = (): void => {
       const hint = 'Make calls side by side with Promise.all, or split the work over several scripts.'
@@ -90,11 +90,11 @@ export class EventLoop {
     const deadline = setTimeout(timeOut, timerDelay(runSeconds * 1000 - this.elapsed))
     try {
       await this.#replay()
-      return await this.#proceed()
+      return await this.#loop()
     } catch (error) {
       if (error instanceof Suspended) return { kind: 'suspended' }
       if (error instanceof Superseded) return { kind: 'superseded' }
-      return { kind: 'ended', failure: failureOf(error, this.#context.services.log) }
+      return { kind: 'ended', failure: toFailure(error, this.#context.services.log) }
     } finally {
       clearTimeout(deadline)
       this.interrupt(STOPPED)
@@ -112,44 +112,44 @@ export class EventLoop {
     const open = new Map<number, PendingCall>()
     for (const event of [undefined, ...journal.events]) {
       const turn = await this.#isolate.next(event)
-      this.transcript.read(turn)
+      this.transcript.addTurn(turn)
       if (this.transcript.failure) return
       // A timer set in a new run's first turn starts now, however long the worker took to start.
       const at = journal.saved ? (event?.elapsed ?? 0) : this.elapsed
       for (const call of turn.calls) open.set(call.id, { call, at })
       for (const id of [...turn.cancelledTimers, event?.call ?? 0]) open.delete(id)
-      if (event) this.#dispatcher.notePage(event.call, event.nextPage)
+      if (event) this.#dispatcher.setNextPage(event.call, event.nextPage)
     }
-    for (const { call, at } of open.values()) this.#accept(call, at)
+    for (const { call, at } of open.values()) this.#enqueue(call, at)
   }
 
-  async #proceed(): Promise<Stop> {
+  async #loop(): Promise<Stop> {
     for (;;) {
       if (this.#interruption) throw this.#interruption
       if (this.transcript.failure) return { kind: 'ended', failure: this.transcript.failure }
-      if (this.#unplanned.length > 0) await this.#planSome()
-      if (this.#inbox.length + this.#unplanned.length === 0) {
+      if (this.#undispatched.length > 0) await this.#dispatchBatch()
+      if (this.#inbox.length + this.#undispatched.length === 0) {
         const timer = this.#timers.takeDue(this.elapsed)
-        if (timer !== undefined) this.#settle(timer, settledWith(null))
+        if (timer !== undefined) this.#settle(timer, settleWith(null))
       }
       const event = this.#inbox.shift()
       if (event) {
-        this.#absorb(await this.#isolate.next(event), event.call)
+        this.#applyTurn(await this.#isolate.next(event), event.call)
         if (this.elapsed < this.#lingerUntil || this.#tasks.writing || this.#inbox.length > 0) continue
         if (this.transcript.failure) continue
       }
-      if (this.#unplanned.length > 0 || this.#interruption) continue
+      if (this.#undispatched.length > 0 || this.#interruption) continue
       const stop = this.#stopIfIdle()
       if (stop) return stop
-      await this.#nextHappening()
+      await this.#waitForActivity()
     }
   }
 
-  #absorb(turn: Turn, answered: number): void {
-    this.transcript.read(turn)
+  #applyTurn(turn: Turn, answered: number): void {
+    this.transcript.addTurn(turn)
     if (this.transcript.failure || this.#interruption) return
     this.#tasks.release(answered)
-    for (const call of turn.calls) this.#accept(call, this.elapsed)
+    for (const call of turn.calls) this.#enqueue(call, this.elapsed)
     this.#timers.cancel(turn.cancelledTimers)
     for (const id of turn.cancelledTimers) this.#close(id)
   }
@@ -173,7 +173,7 @@ export class EventLoop {
     return { kind: 'ended' }
   }
 
-  #nextHappening(): Promise<void> {
+  #waitForActivity(): Promise<void> {
     const { elapsed } = this
     const due = Math.min(this.#timers.nextDue, this.#lingerUntil > elapsed ? this.#lingerUntil : Infinity)
     return new Promise((resolve) => {
@@ -185,46 +185,46 @@ export class EventLoop {
     })
   }
 
-  #accept(encoded: EncodedCall, at: number): void {
+  #enqueue(encoded: EncodedCall, at: number): void {
     const { id } = encoded
     if (this.#open.has(id)) return
-    this.#open.set(id, sizeOf(encoded))
-    this.#openBytes += sizeOf(encoded)
+    this.#open.set(id, measureCall(encoded))
+    this.#openBytes += measureCall(encoded)
     if (this.#openBytes > this.#limits.memoryMb * 2 ** 20) {
       const message = `The calls that are open hold more than ${this.#limits.memoryMb} MB`
       throw new KeyholeError('limit_exceeded', message, 'Await them in smaller batches.')
     }
-    this.#unplanned.push({ call: encoded, at })
+    this.#undispatched.push({ call: encoded, at })
   }
 
   /** Works in time slices, since one turn may make thousands of calls and other runs share this thread. */
-  async #planSome(): Promise<void> {
+  async #dispatchBatch(): Promise<void> {
     const until = performance.now() + SLICE_MS
-    for (let next = this.#unplanned.shift(); next; next = this.#unplanned.shift()) {
-      if (this.#open.has(next.call.id)) this.#plan(next.call, next.at)
+    for (let next = this.#undispatched.shift(); next; next = this.#undispatched.shift()) {
+      if (this.#open.has(next.call.id)) this.#dispatch(next.call, next.at)
       if (performance.now() > until) return nextTick()
     }
   }
 
-  #plan(encoded: EncodedCall, at: number): void {
+  #dispatch(encoded: EncodedCall, at: number): void {
     const { id } = encoded
     try {
       const call = decodeCall(encoded)
       if (call.kind === 'timer') this.#timers.add(id, at + call.ms)
       else {
-        const plan = this.#dispatcher.plan(id, call)
-        if ('perform' in plan) this.#tasks.add(id, plan)
-        else this.#finish({ call: id, write: false, result: plan })
+        const result = this.#dispatcher.dispatch(id, call)
+        if ('perform' in result) this.#tasks.add(id, result)
+        else this.#finish({ call: id, write: false, result })
       }
     } catch (error) {
       this.#finish({ call: id, write: false, result: { error } })
     }
   }
 
-  #finish({ call, write, result }: Finished): void {
+  #finish({ call, write, result }: TaskResult): void {
     const { journal, services } = this.#context
     // Once the run is stopping, only a write that was sent needs recording. Other calls can be repeated.
-    if (this.#interruption && !journal.writeOf(call)) return
+    if (this.#interruption && !journal.getWrite(call)) return
     if ('binding' in result) {
       this.#held.push(result)
       this.#heldSince = Math.min(this.#heldSince, this.elapsed)
@@ -232,7 +232,7 @@ export class EventLoop {
     } else if ('outcome' in result) this.#settle(call, result)
     else if (result.error instanceof Superseded) this.interrupt(result.error)
     else if (result.error !== STOPPED) {
-      this.#settle(call, { outcome: { kind: 'error', failure: failureOf(result.error, services.log) } })
+      this.#settle(call, { outcome: { kind: 'error', failure: toFailure(result.error, services.log) } })
     }
     if (write) {
       if (this.#lingerUntil < Infinity) this.#lingerUntil = this.elapsed + LINGER_MS
@@ -244,9 +244,9 @@ export class EventLoop {
 
   #settle(call: number, { outcome, nextPage }: Settled): void {
     const { elapsed } = this
-    const event = { call, now: this.#began.epoch + elapsed, outcome }
+    const event = { call, now: this.#startedAt.epoch + elapsed, outcome }
     this.#context.journal.add({ type: 'event', ...event, elapsed, nextPage })
-    this.#dispatcher.notePage(call, nextPage)
+    this.#dispatcher.setNextPage(call, nextPage)
     this.#close(call)
     this.#inbox.push(event)
   }

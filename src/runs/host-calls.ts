@@ -28,9 +28,9 @@ const hostCall: z.ZodType<HostCall> = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('recipe'), name: z.string(), input: z.unknown() }),
 ])
 
-const DEEPEST = 200
+const MAX_DEPTH = 200
 
-function unmark(text: string, blobs: Uint8Array[]): unknown {
+function decodeMarker(text: string, blobs: Uint8Array[]): unknown {
   const rest = text.slice(2)
   switch (text.slice(0, 2) as Marker) {
     case '\0u':
@@ -46,9 +46,10 @@ function unmark(text: string, blobs: Uint8Array[]): unknown {
 
 /** Decodes markers in place. A JSON reviver would drop keys set to `undefined`, which should cause an error. */
 function revive(value: unknown, blobs: Uint8Array[], depth: number): unknown {
-  if (typeof value === 'string') return value[0] === '\0' ? unmark(value, blobs) : value
+  if (typeof value === 'string') return value[0] === '\0' ? decodeMarker(value, blobs) : value
   if (typeof value !== 'object' || value === null) return value
-  if (depth > DEEPEST) throw new KeyholeError('limit_exceeded', `A call's arguments may nest ${DEEPEST} levels deep`)
+  if (depth > MAX_DEPTH)
+    throw new KeyholeError('limit_exceeded', `A call's arguments may nest ${MAX_DEPTH} levels deep`)
   const container = value as Record<string, unknown>
   for (const key of Object.keys(container)) container[key] = revive(container[key], blobs, depth + 1)
   return container

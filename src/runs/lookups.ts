@@ -4,9 +4,10 @@ import type { HostCall } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
 import { auditedSearch } from './audited-search.ts'
-import { type RunContext, type Settled, settledWith, type Task } from './context.ts'
+import { type RunContext, type Settled, settleWith, type Task } from './context.ts'
 import { parseArguments } from './host-calls.ts'
 
+/** A call that the gateway answers itself, without an API. */
 type Lookup = Extract<HostCall, { kind: 'search' | 'describe' | 'operations' | 'result' | 'recipe' }>
 
 const searchOptions = z.strictObject({
@@ -16,22 +17,22 @@ const searchOptions = z.strictObject({
   detail: z.enum(['auto', 'brief', 'full']).optional(),
 })
 
-async function lookUp(call: Lookup, { id, services, caller, stored }: RunContext): Promise<Settled> {
-  const { search, policy, recipes, config } = services.served()
+async function lookUp(call: Lookup, { id, services, caller, runStore }: RunContext): Promise<Settled> {
+  const { search, policy, recipes, config } = services.snapshot()
   const access = policy.accessFor(caller)
   switch (call.kind) {
     case 'search': {
       const input = { query: call.query, ...parseArguments(searchOptions, call.options) }
-      const answer = auditedSearch(services.served(), input, { caller, audit: services.audit, run: id })
+      const answer = auditedSearch(services.snapshot(), input, { caller, audit: services.audit, run: id })
       if (answer.error) throw new KeyholeError(answer.error.code, answer.error.message, answer.error.hint)
-      return settledWith(answer)
+      return settleWith(answer)
     }
     case 'describe':
-      return settledWith(search.describe(call.op, access))
+      return settleWith(search.describe(call.op, access))
     case 'operations':
-      return settledWith(search.operations(call.api, access))
+      return settleWith(search.operations(call.api, access))
     case 'result': {
-      const json = await stored.readResult(call.id)
+      const json = await runStore.readResult(call.id)
       if (json !== undefined) return { outcome: { kind: 'value', json } }
       const hint = `Pass truncated.id from an earlier answer. Results are kept for ${config.limits.keepSeconds} s; after that, fetch the data again.`
       throw new KeyholeError('invalid_request', `No result is kept as "${clip(call.id, 60)}"`, hint)
@@ -40,13 +41,12 @@ async function lookUp(call: Lookup, { id, services, caller, stored }: RunContext
       const recipe = recipes.get(call.name)
       if (!recipe) throw new KeyholeError('unknown_operation', `The recipe ${call.name} is gone`, 'Search again.')
       recipe.checkInput(call.input)
-      return settledWith(recipe.code)
+      return settleWith(recipe.code)
     }
   }
 }
 
-/** Creates the task for a call that the gateway answers itself, without an API. */
-export function lookupTask(call: Lookup, context: RunContext): Task {
+export function createLookupTask(call: Lookup, context: RunContext): Task {
   return {
     write: false,
     async perform() {

@@ -15,19 +15,19 @@ export interface Pauses {
   answer(user: string, run: string, text: string | undefined): Promise<boolean>
 }
 
-export function createPauses(storedFor: (user: string) => RunStore, audit: Audit): Pauses {
-  async function undecided(stored: RunStore, id: string): Promise<Pause | undefined> {
-    const pause = (await stored.read('paused', id))?.pause
-    return pause && !(await stored.readVerdict(pause.run)) ? pause : undefined
+export function createPauses(getRunStore: (user: string) => RunStore, audit: Audit): Pauses {
+  async function readUndecided(runStore: RunStore, id: string): Promise<Pause | undefined> {
+    const pause = (await runStore.read('paused', id))?.pause
+    return pause && !(await runStore.readVerdict(pause.run)) ? pause : undefined
   }
 
   async function get(user: string, run: string): Promise<Pause | undefined> {
-    const pause = await undecided(storedFor(user), runOf(run))
+    const pause = await readUndecided(getRunStore(user), runOf(run))
     return pause?.run === run ? pause : undefined
   }
 
-  async function give(user: string, pause: Pause, verdict: Verdict, via: string): Promise<boolean> {
-    if (!(await storedFor(user).giveVerdict(pause.run, verdict))) return false
+  async function recordVerdict(user: string, pause: Pause, verdict: Verdict, via: string): Promise<boolean> {
+    if (!(await getRunStore(user).createVerdict(pause.run, verdict))) return false
     const requests = pause.kind === 'approval' ? pause.pending.map(({ method, url }) => `${method} ${url}`) : []
     const decision = verdict.text === undefined ? verdict.decision : 'answer'
     audit({ event: 'decision', user, run: runOf(pause.run), decision, via, requests })
@@ -37,24 +37,24 @@ export function createPauses(storedFor: (user: string) => RunStore, audit: Audit
   return {
     get,
     async list(user) {
-      const stored = storedFor(user)
-      const pauses = await Promise.all((await stored.pausedRuns()).map((id) => undecided(stored, id)))
+      const runStore = getRunStore(user)
+      const pauses = await Promise.all((await runStore.listPaused()).map((id) => readUndecided(runStore, id)))
       return pauses.filter((pause) => pause !== undefined).sort((a, b) => a.since - b.since)
     },
     async decide(user, run, decision, via) {
       const pause = await get(user, run)
       if (!pause || (pause.kind !== 'approval' && decision !== 'decline')) return false
-      return give(user, pause, { decision }, via)
+      return recordVerdict(user, pause, { decision }, via)
     },
     async answer(user, run, text) {
       const pause = await get(user, run)
       if (!pause || pause.kind === 'approval') return false
-      if (text === undefined) return give(user, pause, { decision: 'decline' }, pause.kind)
+      if (text === undefined) return recordVerdict(user, pause, { decision: 'decline' }, pause.kind)
       if (pause.kind !== 'question') return false
       if (pause.choices && !pause.choices.includes(text)) {
         throw new KeyholeError('invalid_request', `The answer must be one of: ${pause.choices.join(', ')}`)
       }
-      return give(user, pause, { decision: 'approve', text }, pause.kind)
+      return recordVerdict(user, pause, { decision: 'approve', text }, pause.kind)
     },
   }
 }

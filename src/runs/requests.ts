@@ -7,8 +7,8 @@ import type { RunContext, TaskSignals } from './context.ts'
 
 type Status = Extract<AuditEvent, { event: 'request' }>['status']
 
-/** A write was not sent, because the store could not record it first. */
-export class Unrecorded extends KeyholeError {}
+/** A write was not sent, because the store could not record it. */
+export class UnrecordedWrite extends KeyholeError {}
 
 export interface RunRequest {
   call: number
@@ -20,59 +20,60 @@ export interface RunRequest {
   elapsed(): number
 }
 
-export const labelOf = ({ method, path }: PreparedRequest): string => `${method} ${clip(path, 200)}`
+export const formatRequest = ({ method, path }: PreparedRequest): string => `${method} ${clip(path, 200)}`
 
-export function responseOutcome(request: PreparedRequest, response: SourceResponse): ResponseOutcome {
+export function toOutcome(request: PreparedRequest, response: SourceResponse): ResponseOutcome {
   const { status, headers, kind, body } = response
-  return { kind: 'response', request: labelOf(request), op: request.op, status, headers, bodyKind: kind, body }
+  return { kind: 'response', request: formatRequest(request), op: request.op, status, headers, bodyKind: kind, body }
 }
 
 /** Adds a request to the run's timeline and the audit log. */
-export function noteRequest(
-  exchange: RunRequest,
+export function logRequest(
+  runRequest: RunRequest,
   status: Status,
-  start = exchange.elapsed(),
+  start = runRequest.elapsed(),
   response?: SourceResponse,
 ): void {
-  const { request, write, context } = exchange
+  const { request, write, context } = runRequest
   const bytes = response?.body.length ?? 0
   const { api, method, url } = request
-  const facts = { api, method, url, status, write, ms: exchange.elapsed() - start }
-  context.journal.add({ type: 'request', entry: { ...facts, url: clip(url, 500), start }, bytes })
+  const fields = { api, method, url, status, write, ms: runRequest.elapsed() - start }
+  context.journal.add({ type: 'request', entry: { ...fields, url: clip(url, 500), start }, bytes })
   context.services.audit({
     event: 'request',
     user: context.caller.user,
     run: context.id,
     op: request.op,
-    ...facts,
+    ...fields,
     ...(response?.failedInBody && { failedInBody: true }),
     bytes,
   })
 }
 
-async function send(exchange: RunRequest, signal: AbortSignal): Promise<SourceResponse> {
-  const { source, request, write, context } = exchange
+async function send(runRequest: RunRequest, signal: AbortSignal): Promise<SourceResponse> {
+  const { source, request, write, context } = runRequest
   const { caller, services, trace } = context
   const checkRedirect = (next: PreparedRequest): void => {
-    const ruling = services.served().policy.judge(next, caller)
+    const ruling = services.snapshot().policy.judge(next, caller)
     if (ruling.action === 'allow' && !ruling.write) return
     const hint = ruling.action === 'deny' ? 'Tell the user.' : 'Call that path directly.'
-    throw new KeyholeError('denied', `${labelOf(request)} redirects to ${labelOf(next)}, which is no plain read`, hint)
+    const message = `${formatRequest(request)} redirects to ${formatRequest(next)}, which is no plain read`
+    throw new KeyholeError('denied', message, hint)
   }
-  const start = exchange.elapsed()
+  const start = runRequest.elapsed()
   try {
     const response = await source.send(request, { user: caller.user, write, signal, trace, checkRedirect })
-    noteRequest(exchange, response.status, start, response)
+    logRequest(runRequest, response.status, start, response)
     return response
   } catch (error) {
-    noteRequest(exchange, write && !(error instanceof NotSentError) ? 'unknown' : 'failed', start)
+    logRequest(runRequest, write && !(error instanceof NotSentError) ? 'unknown' : 'failed', start)
     throw error
   }
 }
 
 /** A write is durable as `unknown` before it leaves, so that no crash can hide it or let it be sent again. */
-async function sendWrite(exchange: RunRequest, signals: TaskSignals): Promise<SourceResponse> {
-  const { call, request, context } = exchange
+async function sendWrite(runRequest: RunRequest, signals: TaskSignals): Promise<SourceResponse> {
+  const { call, request, context } = runRequest
   const { journal, services, caller, id } = context
   const target = { api: request.api, method: request.method, url: request.url }
   journal.add({ type: 'write', call, report: { ...target, status: 'unknown' } })
@@ -82,12 +83,12 @@ async function sendWrite(exchange: RunRequest, signals: TaskSignals): Promise<So
   } catch (error) {
     journal.add({ type: 'write', call })
     if (!(error instanceof KeyholeError) || signals.halted.aborted) throw error
-    const message = `${labelOf(request)} was not sent, because it could not be recorded first. ${error.message}`
-    throw new Unrecorded('unavailable', message, error.hint)
+    const message = `${formatRequest(request)} was not sent, because it could not be recorded first. ${error.message}`
+    throw new UnrecordedWrite('unavailable', message, error.hint)
   }
   services.audit({ event: 'sending', user: caller.user, run: id, op: request.op, ...target })
   try {
-    const response = await send(exchange, signals.abandoned)
+    const response = await send(runRequest, signals.abandoned)
     journal.add({ type: 'write', call, report: { ...target, status: response.status } })
     return response
   } catch (error) {
@@ -96,6 +97,6 @@ async function sendWrite(exchange: RunRequest, signals: TaskSignals): Promise<So
   }
 }
 
-export function carryOut(exchange: RunRequest, signals: TaskSignals): Promise<SourceResponse> {
-  return exchange.write ? sendWrite(exchange, signals) : send(exchange, signals.halted)
+export function sendRequest(runRequest: RunRequest, signals: TaskSignals): Promise<SourceResponse> {
+  return runRequest.write ? sendWrite(runRequest, signals) : send(runRequest, signals.halted)
 }

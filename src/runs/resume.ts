@@ -3,26 +3,26 @@ import { clip } from '../common/values.ts'
 import type { Verdict } from '../policy/consent.ts'
 import type { ExecuteCall, RunServices } from './context.ts'
 import type { Journal } from './journal/journal.ts'
-import { handleOf, type RunStore } from './journal/run-store.ts'
+import { type RunStore, toHandle } from './journal/run-store.ts'
 import type { Pause } from './types.ts'
 
-function unknownRun(handle: string): KeyholeError {
+function unknownRunError(handle: string): KeyholeError {
   const hint =
     'Pass `run` exactly as an earlier answer gave it. If it has expired, check what it wrote before starting anew.'
   return new KeyholeError('unknown_run', `There is no run "${clip(handle, 60)}"`, hint)
 }
 
 /** Returns whether a pause is over. If the user has signed in or cannot be asked, it stores that verdict first. */
-export async function isOver(
+export async function tryEndPause(
   pause: Pause,
-  { stored, caller, canAsk }: ExecuteCall,
+  { runStore, caller, canAsk }: ExecuteCall,
   services: RunServices,
 ): Promise<boolean> {
-  if (await stored.readVerdict(pause.run)) return true
+  if (await runStore.readVerdict(pause.run)) return true
   let verdict: Verdict | undefined
   if (pause.kind === 'question' && !canAsk) verdict = { decision: 'cannot_ask' }
   if (pause.kind === 'sign-in' && (await services.isSignedIn(caller.user, pause.api))) verdict = { decision: 'approve' }
-  if (verdict) await stored.giveVerdict(pause.run, verdict)
+  if (verdict) await runStore.createVerdict(pause.run, verdict)
   return verdict !== undefined
 }
 
@@ -30,19 +30,19 @@ export async function isOver(
  * Loads the journal of a run that can continue, and adds the verdict on its last pause. Returns undefined if the run
  * has ended or paused again in the meantime. The caller must hold the run's lease.
  */
-export async function reopenJournal(stored: RunStore, id: string): Promise<Journal | undefined> {
-  const journal = await stored.readJournal(id)
-  if (await stored.read('ended', id)) return undefined
-  if (!journal) throw unknownRun(id)
+export async function reopenJournal(runStore: RunStore, id: string): Promise<Journal | undefined> {
+  const journal = await runStore.readJournal(id)
+  if (await runStore.read('ended', id)) return undefined
+  if (!journal) throw unknownRunError(id)
   const last = journal.pauses.at(-1)
   if (last && !last.verdict) {
-    if (last.until < Date.now()) throw unknownRun(id)
-    const verdict = await stored.readVerdict(handleOf(id, journal.pauses.length))
+    if (last.until < Date.now()) throw unknownRunError(id)
+    const verdict = await runStore.readVerdict(toHandle(id, journal.pauses.length))
     // If the pause is not stored either, the gateway died while pausing, and the run must pause again.
-    if (!verdict) return (await stored.read('paused', id)) ? undefined : journal
+    if (!verdict) return (await runStore.read('paused', id)) ? undefined : journal
     journal.add({ type: 'verdict', verdict })
     await journal.save()
   }
-  await stored.unpause(id)
+  await runStore.unpause(id)
   return journal
 }

@@ -5,21 +5,22 @@ import { clip, timerDelay } from '../common/values.ts'
 import type { Lease } from '../store/types.ts'
 import { Admission } from './admission.ts'
 import { keptOutcome, runningOutcome } from './answer/outcomes.ts'
-import type { ExecuteCall, RunContext, RunServices } from './context.ts'
+import type { ExecuteCall, RunServices } from './context.ts'
 import { DurableRun } from './durable-run.ts'
-import { failureOf } from './failures.ts'
+import { toFailure } from './failures.ts'
 import { type Journal, Superseded } from './journal/journal.ts'
 import { RunStore, runOf } from './journal/run-store.ts'
 import type { Pauses } from './pauses.ts'
 import { newId, randomWords } from './random.ts'
-import { isOver, reopenJournal } from './resume.ts'
+import { reopenJournal, tryEndPause } from './resume.ts'
 import type { ExecuteInput, RunOptions, RunOutcome } from './types.ts'
 
 const POLL_MS = 200
 const PROGRESS_MS = 2000
 
-const cancelled = (): KeyholeError => new KeyholeError('declined', 'The run was cancelled')
-const stopping = (): KeyholeError => new KeyholeError('unavailable', 'The gateway is shutting down', 'Retry in 5 s.')
+const cancelledError = (): KeyholeError => new KeyholeError('declined', 'The run was cancelled')
+const closingError = (): KeyholeError =>
+  new KeyholeError('unavailable', 'The gateway is shutting down', 'Retry in 5 s.')
 
 /**
  * Serves `execute` for all runs of a gateway. It admits a new run or resumes one from the store, creates a `DurableRun`
@@ -38,14 +39,14 @@ export class RunManager {
   }
 
   async execute(input: ExecuteInput, caller: Caller, options: RunOptions): Promise<RunOutcome> {
-    const { limits } = this.#services.served().config
+    const { limits } = this.#services.snapshot().config
     const began = Date.now()
-    const stored = new RunStore(this.#services.store, caller.user, limits)
-    const visit = { ...options, caller, stored, began, deadline: began + limits.waitSeconds * 1000 }
+    const runStore = new RunStore(this.#services.store, caller.user, limits)
+    const call = { ...options, caller, runStore, began, deadline: began + limits.waitSeconds * 1000 }
     try {
-      return await (input.resume ? this.#resume(input.resume, input, visit) : this.#start(input, visit))
+      return await (input.resume ? this.#resume(input.resume, input, call) : this.#start(input, call))
     } catch (error) {
-      const failure = failureOf(error, this.#services.log)
+      const failure = toFailure(error, this.#services.log)
       if (!input.resume || failure.code !== 'unavailable') return { answer: { status: 'error', error: failure } }
       return keptOutcome(clip(input.resume, 60), failure)
     }
@@ -54,18 +55,18 @@ export class RunManager {
   /** Runs that outlast `drainSeconds` are left in the store for another gateway, if a client can resume them. */
   async close(drainSeconds: number): Promise<void> {
     this.#closing = true
-    this.admission.refuseWaiting(stopping())
+    this.admission.refuseWaiting(closingError())
     const outcomes = [...this.#active.values()].map(({ outcome }) => outcome)
     await Promise.race([Promise.all(outcomes), sleep(drainSeconds * 1000, undefined, { ref: false })])
     for (const run of this.#active.values()) {
       if (run.context.published || drainSeconds > 0) run.suspend()
-      else run.cancel(stopping())
+      else run.cancel(closingError())
     }
-    await Promise.all([...this.#active.values()].map((run) => run.leave()))
+    await Promise.all([...this.#active.values()].map((run) => run.close()))
   }
 
-  async #start({ code, dryRun = false }: ExecuteInput, visit: ExecuteCall): Promise<RunOutcome> {
-    const { config, sources, recipes } = this.#services.served()
+  async #start({ code, dryRun = false }: ExecuteInput, call: ExecuteCall): Promise<RunOutcome> {
+    const { config, sources, recipes } = this.#services.snapshot()
     if (!code?.trim()) {
       throw new KeyholeError('invalid_request', 'execute needs `code`, or `resume` with the `run` of an earlier answer')
     }
@@ -73,64 +74,64 @@ export class RunManager {
       const hint = 'Fetch or compute data in the script instead of writing it out.'
       throw new KeyholeError('limit_exceeded', `A script may be ${config.limits.scriptKb} KB long`, hint)
     }
-    const leave = await this.#enter(visit)
+    const release = await this.#admit(call)
     const id = newId('r')
     const seed = randomWords(4)
     const script = { code, seed, now: Date.now(), apis: [...sources.keys()], recipes: [...recipes.keys()] }
-    this.#services.audit({ event: 'run', user: visit.caller.user, run: id, code, dryRun })
-    const journal = visit.stored.newJournal(id, { type: 'start', script, dryRun })
-    return this.#attend(this.#activate(id, journal, visit, leave), visit)
+    this.#services.audit({ event: 'run', user: call.caller.user, run: id, code, dryRun })
+    const journal = call.runStore.newJournal(id, { type: 'start', script, dryRun })
+    return this.#waitFor(this.#activate(id, journal, call, release), call)
   }
 
-  async #resume(handle: string, { decision, code, dryRun }: ExecuteInput, visit: ExecuteCall): Promise<RunOutcome> {
-    const { caller, stored } = visit
+  async #resume(handle: string, { decision, code, dryRun }: ExecuteInput, call: ExecuteCall): Promise<RunOutcome> {
+    const { caller, runStore } = call
     const { user } = caller
     const id = runOf(handle)
     if (code?.trim() || dryRun) {
       const hint = 'Send { resume } alone to go on with that run, or { code } alone to start a new one.'
       throw new KeyholeError('invalid_request', '`resume` goes with neither `code` nor `dryRun`', hint)
     }
-    let stops = false
-    if (decision === 'decline' || (decision && this.#services.served().config.approver === 'agent')) {
+    let shouldCancel = false
+    if (decision === 'decline' || (decision && this.#services.snapshot().config.approver === 'agent')) {
       // The handle of a `running` answer names no pause. The user was shown nothing, so it can only decline.
-      const current = decision === 'decline' && handle === id ? await stored.read('paused', id) : undefined
+      const current = decision === 'decline' && handle === id ? await runStore.read('paused', id) : undefined
       const decided = await this.#pauses.decide(user, current?.pause?.run ?? handle, decision, 'agent')
       // If there is no pause to decline, declining cancels the run itself.
-      stops = decision === 'decline' && handle === id && !decided
+      shouldCancel = decision === 'decline' && handle === id && !decided
     }
-    const attend = (run: DurableRun): Promise<RunOutcome> => {
-      if (stops) run.cancel(cancelled())
-      return this.#attend(run, visit)
+    const waitFor = (run: DurableRun): Promise<RunOutcome> => {
+      if (shouldCancel) run.cancel(cancelledError())
+      return this.#waitFor(run, call)
     }
     for (let polls = 1; ; polls++) {
       const active = this.#active.get(id)
-      if (active?.context.caller.user === user && !(await active.handOver())) return attend(active)
-      const ended = await stored.read('ended', id)
+      if (active?.context.caller.user === user && !(await active.retryStore())) return waitFor(active)
+      const ended = await runStore.read('ended', id)
       if (ended) return ended
-      const paused = await stored.read('paused', id)
+      const paused = await runStore.read('paused', id)
       const pause = paused?.pause
-      const waits = pause && !(await isOver(pause, visit, this.#services))
+      const isPaused = pause && !(await tryEndPause(pause, call, this.#services))
       // The handle of an earlier pause only reports the run's current state.
-      if (waits && (visit.reportPause || pause.run !== handle || pause.kind === 'question')) return paused
-      const mustLeave = visit.signal?.aborted || this.#closing
-      if (!waits && !mustLeave) {
-        const picked = await this.#pickUp(id, visit)
-        if (picked) return attend(picked)
+      if (isPaused && (call.reportPause || pause.run !== handle || pause.kind === 'question')) return paused
+      const mustReturn = call.signal?.aborted || this.#closing
+      if (!isPaused && !mustReturn) {
+        const resumed = await this.#takeOver(id, call)
+        if (resumed) return waitFor(resumed)
       }
-      if (Date.now() >= visit.deadline || mustLeave) return waits ? paused : runningOutcome(id)
-      if (polls % (PROGRESS_MS / POLL_MS) === 0) this.#reportProgress(visit, paused?.answer.calls ?? 0)
+      if (Date.now() >= call.deadline || mustReturn) return isPaused ? paused : runningOutcome(id)
+      if (polls % (PROGRESS_MS / POLL_MS) === 0) this.#reportProgress(call, paused?.answer.calls ?? 0)
       await sleep(POLL_MS)
     }
   }
 
   /** Loads a run from the store, unless another gateway holds its lease. */
-  async #pickUp(id: string, visit: ExecuteCall): Promise<DurableRun | undefined> {
-    const lease = await visit.stored.lease(id)
+  async #takeOver(id: string, call: ExecuteCall): Promise<DurableRun | undefined> {
+    const lease = await call.runStore.lease(id)
     if (!lease) return undefined
     let run: DurableRun | undefined
     try {
-      const journal = await reopenJournal(visit.stored, id)
-      run = journal && this.#activate(id, journal, visit, await this.#enter(visit), lease)
+      const journal = await reopenJournal(call.runStore, id)
+      run = journal && this.#activate(id, journal, call, await this.#admit(call), lease)
       return run
     } catch (error) {
       if (error instanceof Superseded) return undefined
@@ -140,42 +141,42 @@ export class RunManager {
     }
   }
 
-  async #enter({ caller, signal }: ExecuteCall): Promise<() => void> {
-    if (signal?.aborted) throw cancelled()
-    if (this.#closing) throw stopping()
+  async #admit({ caller, signal }: ExecuteCall): Promise<() => void> {
+    if (signal?.aborted) throw cancelledError()
+    if (this.#closing) throw closingError()
     try {
-      return await this.admission.enter(caller.user, this.#services.served().config.limits, signal)
+      return await this.admission.enter(caller.user, this.#services.snapshot().config.limits, signal)
     } catch (error) {
-      const reason = failureOf(error, this.#services.log).message
+      const reason = toFailure(error, this.#services.log).message
       this.#services.audit({ event: 'refusal', user: caller.user, reason })
       throw error
     }
   }
 
-  #activate(id: string, journal: Journal, visit: ExecuteCall, leave: () => void, lease?: Lease): DurableRun {
-    const { caller, stored, trace, canAsk = false } = visit
+  #activate(id: string, journal: Journal, call: ExecuteCall, release: () => void, lease?: Lease): DurableRun {
+    const { caller, runStore, trace, canAsk = false } = call
     const published = lease !== undefined
-    const context: RunContext = { id, caller, journal, stored, trace, canAsk, published, services: this.#services }
-    const run = new DurableRun(context, lease)
+    const services = this.#services
+    const run = new DurableRun({ id, caller, journal, runStore, trace, canAsk, published, services }, lease)
     this.#active.set(id, run)
-    void run.outcome.then(leave)
-    void run.gone.then(() => this.#active.get(id) === run && this.#active.delete(id))
+    void run.outcome.then(release)
+    void run.released.then(() => this.#active.get(id) === run && this.#active.delete(id))
     return run
   }
 
   /** Waits for a run in this process until it stops or the call's deadline passes. */
-  #attend(run: DurableRun, visit: ExecuteCall): Promise<RunOutcome> {
-    const { signal, deadline, onProgress } = visit
-    const cancel = (): void => run.cancel(cancelled())
+  #waitFor(run: DurableRun, call: ExecuteCall): Promise<RunOutcome> {
+    const { signal, deadline, onProgress } = call
+    const cancel = (): void => run.cancel(cancelledError())
     if (signal?.aborted) cancel()
     signal?.addEventListener('abort', cancel)
-    const ticker = onProgress && setInterval(() => this.#reportProgress(visit, run.context.journal.calls), PROGRESS_MS)
-    let patience: NodeJS.Timeout | undefined
-    const impatient = new Promise<RunOutcome>((resolve) => {
-      patience = setTimeout(() => resolve(run.answerRunning()), timerDelay(deadline - Date.now()))
+    const ticker = onProgress && setInterval(() => this.#reportProgress(call, run.context.journal.calls), PROGRESS_MS)
+    let timer: NodeJS.Timeout | undefined
+    const timedOut = new Promise<RunOutcome>((resolve) => {
+      timer = setTimeout(() => resolve(run.answerRunning()), timerDelay(deadline - Date.now()))
     })
-    return Promise.race([run.outcome, impatient]).finally(() => {
-      clearTimeout(patience)
+    return Promise.race([run.outcome, timedOut]).finally(() => {
+      clearTimeout(timer)
       clearInterval(ticker)
       signal?.removeEventListener('abort', cancel)
     })

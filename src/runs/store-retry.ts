@@ -5,7 +5,7 @@ const RETRY_MS = { min: 500, max: 30_000 }
 /** Retries a stopped run's last save, with backoff, until it succeeds or the run expires or is taken over. */
 export class StoreRetry {
   /** Resolves once there will be no more attempts. */
-  readonly over: Promise<void>
+  readonly done: Promise<void>
   readonly #store: () => Promise<void>
   readonly #until: number
   #finish = (): void => {}
@@ -17,7 +17,7 @@ export class StoreRetry {
   constructor(store: () => Promise<void>, keepSeconds: number) {
     this.#store = store
     this.#until = Date.now() + keepSeconds * 1000
-    this.over = new Promise((resolve) => (this.#finish = resolve))
+    this.done = new Promise((resolve) => (this.#finish = resolve))
   }
 
   /** Tries now. Rejects with the store's failure, or with `Superseded`. */

@@ -4,7 +4,7 @@ import type { Held, Settled, Task } from './context.ts'
 /** How long a write in flight may take to finish once its run is stopping. */
 const WRITE_GRACE_MS = 5000
 
-export interface Finished {
+export interface TaskResult {
   call: number
   write: boolean
   result: Settled | Held | { error: unknown }
@@ -19,15 +19,15 @@ function createController(): AbortController {
 /** Runs the tasks of one run, within its concurrency limit. */
 export class Tasks {
   readonly #concurrency: number
-  readonly #onFinished: (finished: Finished) => void
+  readonly #onFinished: (finished: TaskResult) => void
   #controllers: { halt: AbortController; abandon: AbortController } | undefined
   readonly #running = new Set<Promise<void>>()
   /** A call keeps its slot until the script takes its result, so that a busy script cannot pile up responses. */
-  readonly #occupying = new Set<number>()
+  readonly #slots = new Set<number>()
   #queue: { call: number; task: Task }[] = []
   #writes = 0
 
-  constructor(concurrency: number, onFinished: (finished: Finished) => void) {
+  constructor(concurrency: number, onFinished: (finished: TaskResult) => void) {
     this.#concurrency = concurrency
     this.#onFinished = onFinished
   }
@@ -47,7 +47,7 @@ export class Tasks {
   }
 
   release(call: number): void {
-    if (this.#occupying.delete(call)) this.#startNext()
+    if (this.#slots.delete(call)) this.#startNext()
   }
 
   /** Drops the queue, aborts the reads, and waits for the writes in flight. */
@@ -61,10 +61,10 @@ export class Tasks {
   }
 
   #startNext(): void {
-    const next = this.#occupying.size < this.#concurrency ? this.#queue.shift() : undefined
+    const next = this.#slots.size < this.#concurrency ? this.#queue.shift() : undefined
     if (!next) return
     const { call, task } = next
-    this.#occupying.add(call)
+    this.#slots.add(call)
     this.#controllers ??= { halt: createController(), abandon: createController() }
     const running: Promise<void> = task
       .perform({ halted: this.#controllers.halt.signal, abandoned: this.#controllers.abandon.signal })

@@ -5,19 +5,18 @@ import type { ExecuteAnswer, PendingRequest, WriteReport } from '../types.ts'
 import { cutToTokens, surelyFits, tokensOf } from './cut.ts'
 
 /** Stores a value for `results.get` and returns its id, or undefined if the store fails. */
-export type Keep = (json: string) => Promise<string | undefined>
+export type KeepResult = (json: string) => Promise<string | undefined>
 
 /** Leaves room for the note on what was cut, and for a page URL that may be added later. */
 const RESERVED_TOKENS = 170
-const SMALLEST_BODY = 60
+const MIN_BODY_TOKENS = 60
 
 const PARTS = ['result', 'pending', 'writes', 'logs', 'error'] as const
 type Part = (typeof PARTS)[number]
 /** If the parts need more tokens than there are, they share them in these proportions. */
 const WEIGHTS: Record<Part, number> = { result: 6, pending: 6, error: 6, writes: 3, logs: 2 }
 
-/** Returns as many of the first `items` as fit. */
-function leading<T>(items: T[], tokens: number): T[] {
+function takeFitting<T>(items: T[], tokens: number): T[] {
   let left = tokens - 2
   const over = items.findIndex((item) => {
     left -= tokensOf(item) + 1
@@ -35,34 +34,34 @@ function clipToTokens(text: string, tokens: number): string {
 /** Keeps the first lines and the last, since the last are nearest to a failure. */
 function fitLogs(logs: string[], tokens: number): string[] {
   const lines = logs.map((line) => clipToTokens(line, tokens / Math.min(logs.length, 3) - 12))
-  const first = leading(lines, lines.length > 3 ? tokens / 2 : tokens)
-  const last = leading(lines.slice(first.length).reverse(), tokens - tokensOf(first) - 12).reverse()
+  const first = takeFitting(lines, lines.length > 3 ? tokens / 2 : tokens)
+  const last = takeFitting(lines.slice(first.length).reverse(), tokens - tokensOf(first) - 12).reverse()
   const left = logs.length - first.length - last.length
   return left > 0 ? [...first, `… ${left} more lines`, ...last] : [...first, ...last]
 }
 
 function fitRequests<T extends Pick<PendingRequest, 'url' | 'headers' | 'body'>>(requests: T[], tokens: number): T[] {
-  const each = Math.max(Math.floor(tokens / requests.length / 2) - 80, SMALLEST_BODY)
+  const each = Math.max(Math.floor(tokens / requests.length / 2) - 80, MIN_BODY_TOKENS)
   const shortened = requests.map((request) => ({
     ...request,
-    url: clipToTokens(request.url, each / 2 + SMALLEST_BODY),
-    ...(request.headers && { headers: cutToTokens(request.headers, each / 2 + SMALLEST_BODY) }),
+    url: clipToTokens(request.url, each / 2 + MIN_BODY_TOKENS),
+    ...(request.headers && { headers: cutToTokens(request.headers, each / 2 + MIN_BODY_TOKENS) }),
     ...(request.body !== undefined && { body: cutToTokens(request.body, each) }),
   }))
-  return leading(shortened, tokens)
+  return takeFitting(shortened, tokens)
 }
 
-function tally(writes: WriteReport[]): string {
+function countByStatus(writes: WriteReport[]): string {
   const counts = new Map<WriteReport['status'], number>()
   for (const { status } of writes) counts.set(status, (counts.get(status) ?? 0) + 1)
   return [...counts].map(([status, count]) => `${count} × ${status}`).join(', ')
 }
 
-const whereKept = (id: string | undefined): string =>
+const describeKept = (id: string | undefined): string =>
   id ? `await results.get('${id}') in a later script gives all of it.` : 'The store could not keep the whole.'
 
 /** Cuts an answer down to `tokens`. Every cut is marked, and a cut result or list of writes is stored in full. */
-export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep): Promise<ExecuteAnswer> {
+export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: KeepResult): Promise<ExecuteAnswer> {
   if (surelyFits(whole, tokens)) return whole
   const needs = PARTS.filter((part) => whole[part] !== undefined).map((part) => {
     const fits = cutToTokens(whole[part], tokens) === whole[part]
@@ -85,13 +84,13 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
         answer.result = cutToTokens(whole.result, room)
         id = await keep(json)
         const size = Math.round((estimateTokens(json.slice(0, 50_000)) * json.length) / Math.min(json.length, 50_000))
-        notes.push(`The result (about ${size} tokens) is cut where "…" shows. ${whereKept(id)}`)
+        notes.push(`The result (about ${size} tokens) is cut where "…" shows. ${describeKept(id)}`)
       } else if (part === 'writes' && writes) {
         answer.writes = fitRequests([...writes.filter((write) => !isSuccess(write)), ...writes.filter(isSuccess)], room)
         const kept = await keep(JSON.stringify(writes))
         id ??= kept
-        const counts = `${answer.writes.length} of ${writes.length} (${tally(writes)})`
-        notes.push(`writes is cut to ${counts}. ${whereKept(kept)}`)
+        const counts = `${answer.writes.length} of ${writes.length} (${countByStatus(writes)})`
+        notes.push(`writes is cut to ${counts}. ${describeKept(kept)}`)
       } else if (part === 'pending' && pending) {
         answer.pending = fitRequests(pending, room)
         const counts = `${answer.pending.length} of ${pending.length}`

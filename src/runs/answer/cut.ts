@@ -2,16 +2,16 @@ import { estimateTokens } from '../../common/tokens.ts'
 import { clip, isRecord } from '../../common/values.ts'
 
 /** The fewest characters in which a part of a value is still useful. */
-const SMALLEST_SHARE = 48
+const MIN_SHARE = 48
 /** If fewer items than this fit whole, the items themselves are cut. */
-const FEWEST_ITEMS = 3
-const DEEPEST = 64
+const MIN_ITEMS = 3
+const MAX_DEPTH = 64
 
 /** Returns the length of `value` as JSON. It stops early, with some larger number, once that exceeds `limit`. */
 function measure(value: unknown, limit: number, depth = 0): number {
   if (typeof value === 'string' && value.length > limit) return value.length
   if (typeof value !== 'object' || value === null) return (JSON.stringify(value) ?? 'null').length
-  if (depth > DEEPEST) return Infinity
+  if (depth > MAX_DEPTH) return Infinity
   let size = 1
   if (Array.isArray(value)) {
     for (let i = 0; i < value.length && size <= limit; i++) size += measure(value[i], limit - size, depth + 1) + 1
@@ -25,7 +25,7 @@ function measure(value: unknown, limit: number, depth = 0): number {
 }
 
 /** Divides `room` among `parts`: small parts stay whole, and the others share what is left equally. */
-function share(parts: unknown[], room: number, depth: number): unknown[] {
+function fitParts(parts: unknown[], room: number, depth: number): unknown[] {
   const needs = parts.map((part, position) => ({ position, size: measure(part, room, depth) }))
   const fitted = [...parts]
   let left = room
@@ -43,9 +43,9 @@ function fitArray(items: unknown[], room: number, depth: number): unknown[] {
     if (left < 0) break
   }
   // A short array is usually a tuple, whose last part matters as much as its first.
-  const isTuple = items.length <= 8 && items.length * SMALLEST_SHARE <= room
-  const wanted = isTuple ? items.length : Math.min(FEWEST_ITEMS, Math.floor(room / SMALLEST_SHARE))
-  const kept = count >= wanted ? items.slice(0, count) : share(items.slice(0, wanted), room - 24, depth)
+  const isTuple = items.length <= 8 && items.length * MIN_SHARE <= room
+  const wanted = isTuple ? items.length : Math.min(MIN_ITEMS, Math.floor(room / MIN_SHARE))
+  const kept = count >= wanted ? items.slice(0, count) : fitParts(items.slice(0, wanted), room - 24, depth)
   return kept.length < items.length ? [...kept, `… ${items.length - kept.length} more items`] : kept
 }
 
@@ -56,13 +56,13 @@ function fitObject(object: Record<string, unknown>, room: number, depth: number)
   for (let valuesSize = 0; count < keys.length; count++) {
     const key = keys[count] as string
     const keySize = measure(key, room) + 1
-    valuesSize += Math.min(measure(object[key], SMALLEST_SHARE * 4), SMALLEST_SHARE * (keys.length > 100 ? 4 : 1)) + 1
+    valuesSize += Math.min(measure(object[key], MIN_SHARE * 4), MIN_SHARE * (keys.length > 100 ? 4 : 1)) + 1
     if (keysSize + keySize + valuesSize > room) break
     keysSize += keySize
   }
   const kept = keys.slice(0, count)
   const uncut = kept.map((key) => object[key])
-  const values = share(uncut, room - keysSize, depth)
+  const values = fitParts(uncut, room - keysSize, depth)
   const rest = count < keys.length ? [['…', `${keys.length - count} more keys`]] : []
   return Object.fromEntries([...kept.map((key, position) => [key, values[position]]), ...rest])
 }
@@ -73,7 +73,7 @@ function fit(value: unknown, room: number, depth: number): unknown {
     const start = clip(value, Math.min(Math.max(Math.floor(room) - 26, 8), value.length - 1))
     return `${start} (${value.length - start.length + 1} more characters)`
   }
-  if (depth >= DEEPEST) return '… nested too deeply'
+  if (depth >= MAX_DEPTH) return '… nested too deeply'
   if (Array.isArray(value)) return fitArray(value, room, depth + 1)
   return isRecord(value) ? fitObject(value, room, depth + 1) : value
 }

@@ -3,7 +3,7 @@ import { ERROR_CODES, type Failure } from '../../common/errors.ts'
 import { nearest } from '../../common/nearest.ts'
 import { clip } from '../../common/values.ts'
 
-const OUTSIDE_WORLD =
+const HOST_GLOBALS =
   /^(fetch|require|import|process|axios|XMLHttpRequest|WebSocket|Deno|Bun|module|exports|window|codemode|tools|client|env)$/
 const REPLACEMENTS = new Map([
   ['Buffer', 'Use Uint8Array, TextEncoder, TextDecoder, atob and btoa.'],
@@ -18,27 +18,29 @@ const REPLACEMENTS = new Map([
 const TAKES_ARGUMENTS = /^\s*(export default )?(async\s*)?(function\s*\w*\s*)?\(\s*[\w{]/
 const ENVELOPE = /\.(data|result|body|json)\b/g
 
-const listed = (names: string[]): string => names.slice(0, 8).join(', ') + (names.length > 8 ? ', …' : '')
+const listNames = (names: string[]): string => names.slice(0, 8).join(', ') + (names.length > 8 ? ', …' : '')
 
-function apiUsage({ apis }: ScriptStart): string {
+function usageHint({ apis }: ScriptStart): string {
   const example = `await ${apis[0]}.get('/path', { query })`
-  return apis.length > 1 ? `Call an API through its global (${listed(apis)}): ${example}.` : `Call the API: ${example}.`
+  return apis.length > 1
+    ? `Call an API through its global (${listNames(apis)}): ${example}.`
+    : `Call the API: ${example}.`
 }
 
-function unknownName(name: string, script: ScriptStart): string {
-  if (OUTSIDE_WORLD.test(name)) return `Scripts have no network, modules or environment. ${apiUsage(script)}`
+function unknownNameHint(name: string, script: ScriptStart): string {
+  if (HOST_GLOBALS.test(name)) return `Scripts have no network, modules or environment. ${usageHint(script)}`
   const near = nearest(name, script.apis)
-  return REPLACEMENTS.get(name) ?? (near ? `Did you mean ${near}?` : `Each script starts afresh. ${apiUsage(script)}`)
+  return REPLACEMENTS.get(name) ?? (near ? `Did you mean ${near}?` : `Each script starts afresh. ${usageHint(script)}`)
 }
 
-function unknownMethod(owner: string, name: string, script: ScriptStart): string | undefined {
-  if (owner === 'recipes') return `The recipes are: ${listed(script.recipes) || 'none'}.`
+function unknownMethodHint(owner: string, name: string, script: ScriptStart): string | undefined {
+  if (owner === 'recipes') return `The recipes are: ${listNames(script.recipes) || 'none'}.`
   if (name === 'paginate') return 'Await paginate for the array, or use for await.'
   if (owner !== 'api' && !script.apis.includes(owner)) return undefined
   return `${owner} has get, post, put, patch, delete, head, paginate and request, which take a path: ${owner}.get('/path').`
 }
 
-function guessedEnvelope(code: string, shape: string): string | undefined {
+function findWrongEnvelope(code: string, shape: string): string | undefined {
   return [...code.matchAll(ENVELOPE)].find(([, field]) => !shape.includes(` ${field}:`))?.[0]
 }
 
@@ -48,26 +50,26 @@ export function emptyHint(code: string, clues: Clues): string | undefined {
   const { lastResponse } = clues
   // A wrong field name fails silently only if it has a fallback, as in `response.data ?? []`.
   const guarded = code.match(/\.\w+\s*(\?[?.]|\|\|)/g)?.join() ?? ''
-  return lastResponse && guessedEnvelope(guarded, lastResponse.shape) && shapeHint(code, clues)
+  return lastResponse && findWrongEnvelope(guarded, lastResponse.shape) && shapeHint(code, clues)
 }
 
 /** Describes the last response, for a script that assumed the wrong shape. */
 export function shapeHint(code: string, { lastResponse, unawaited }: Clues): string | undefined {
   const hints = unawaited > 0 ? ['A call was not awaited.'] : []
   if (lastResponse) {
-    const guessed = guessedEnvelope(code, lastResponse.shape)
+    const guessed = findWrongEnvelope(code, lastResponse.shape)
     if (guessed) hints.push(`Calls return the parsed body itself, with no ${guessed} around it.`)
     hints.push(`${lastResponse.request} gave ${lastResponse.shape}`)
   }
   return hints.join(' ') || undefined
 }
 
-function hintFor({ code, message }: ScriptFailure, script: ScriptStart, clues: Clues | undefined): string | undefined {
+function chooseHint({ code, message }: ScriptFailure, script: ScriptStart, clues?: Clues): string | undefined {
   if (code === 'out_of_memory')
     return 'Keep less at once: use for await with paginate, and keep only the fields you need.'
   const name = /(?:^ReferenceError: |^)([\w$]+) is not (?:defined|available)/.exec(message)?.[1]
   // "Not supported" is V8's whole message for a dynamic import.
-  if (name || message === 'Not supported') return unknownName(name ?? 'import', script)
+  if (name || message === 'Not supported') return unknownNameHint(name ?? 'import', script)
   if (code === 'syntax_error') return 'Send JavaScript or TypeScript, and end with return and the result.'
   if (code !== 'script_error') return undefined
   if (message.includes('"" is not a function') && script.code.includes('```'))
@@ -75,18 +77,18 @@ function hintFor({ code, message }: ScriptFailure, script: ScriptStart, clues: C
   const [, owner = '', method = ''] =
     /([\w$]+)\.([\w$]+)(?:\(\.\.\.\)\S*)? is not (?:a function|iterable)/.exec(message) ?? []
   if (TAKES_ARGUMENTS.test(script.code) && /undefined/.test(message) && !clues?.lastResponse) {
-    return `The script's function is called with no arguments. ${apiUsage(script)}`
+    return `The script's function is called with no arguments. ${usageHint(script)}`
   }
-  const isGuess = /^(TypeError|RangeError: Invalid|SyntaxError)/.test(message)
-  return unknownMethod(owner, method, script) ?? (isGuess && clues ? shapeHint(script.code, clues) : undefined)
+  const isShapeError = /^(TypeError|RangeError: Invalid|SyntaxError)/.test(message)
+  return unknownMethodHint(owner, method, script) ?? (isShapeError && clues ? shapeHint(script.code, clues) : undefined)
 }
 
 /** Converts a sandbox failure for the agent, adding its line in the submitted code and a hint on what to do. */
-export function explain(failure: ScriptFailure, script: ScriptStart, clues?: Clues): Failure {
+export function explainFailure(failure: ScriptFailure, script: ScriptStart, clues?: Clues): Failure {
   const { stack = '' } = failure
   const line = failure.line ?? Number(/[ (]script:(\d+):\d+/.exec(stack)?.[1])
   const [, recipe, recipeLine] = /[ (]recipe:([^\s:]+):(\d+):\d+/.exec(stack) ?? []
-  const hint = failure.hint ?? hintFor(failure, script, clues)
+  const hint = failure.hint ?? chooseHint(failure, script, clues)
   return {
     code: ERROR_CODES.find((code) => code === failure.code) ?? 'script_error',
     message: clip(failure.message, 2000) + (recipe ? ` (in recipe ${recipe}, line ${recipeLine})` : ''),

@@ -8,7 +8,7 @@ import type { ExecuteAnswer, Pause, RunOutcome, WriteReport } from '../types.ts'
 import { emptyHint, shapeHint } from './hints.ts'
 
 /** Returns the fields that report a run's progress in any answer. Empty ones are left out. */
-function progressOf(journal: Journal, logs: string[]): Pick<ExecuteAnswer, 'calls' | 'logs' | 'writes'> {
+function getProgress(journal: Journal, logs: string[]): Pick<ExecuteAnswer, 'calls' | 'logs' | 'writes'> {
   const { calls, writes } = journal
   return { ...(calls > 0 && { calls }), ...(logs.length > 0 && { logs }), ...(writes.length > 0 && { writes }) }
 }
@@ -26,31 +26,30 @@ function writesWarning(writes: WriteReport[], failed: boolean): string | undefin
   return done ? 'The writes listed were sent: leave those that succeeded out of the next script.' : undefined
 }
 
-const joined = (...hints: (string | undefined | false)[]): { hint?: string } => {
+const joinHints = (...hints: (string | undefined | false)[]): { hint?: string } => {
   const hint = hints.filter(Boolean).join(' ')
   return hint ? { hint } : {}
 }
 
-/** Builds the final outcome from `failure`, or else from what the script returned. */
 export function endOutcome(journal: Journal, transcript: Transcript, failure?: Failure): RunOutcome {
   const { logs, displays, returned } = transcript
   const { code } = journal.start.script
-  const progress = progressOf(journal, logs)
+  const progress = getProgress(journal, logs)
   const warning = writesWarning(journal.writes, failure !== undefined)
   const view = { displays, requests: journal.timeline }
-  if (failure)
-    return { answer: { status: 'error', error: { ...failure, ...joined(failure.hint, warning) }, ...progress }, view }
+  const error = failure && { ...failure, ...joinHints(failure.hint, warning) }
+  if (error) return { answer: { status: 'error', error, ...progress }, view }
 
   // A script that logs or writes often returns nothing on purpose.
-  const isPuzzling = returned?.blank && (returned.json !== 'null' || (!progress.logs && !progress.writes))
-  const clue = isPuzzling && returned.clues && shapeHint(code, returned.clues)
-  const puzzle =
+  const isSuspect = returned?.blank && (returned.json !== 'null' || (!progress.logs && !progress.writes))
+  const shape = isSuspect && returned.clues && shapeHint(code, returned.clues)
+  const problem =
     returned?.json === 'null' ? 'The script returned nothing, or NaN.' : 'The result holds undefined or NaN.'
   const unfinished =
     transcript.unfinished > 0 &&
     `The script returned with ${transcript.unfinished} calls or timers never awaited, and they were dropped. If their work matters, await it: forEach does not wait.`
-  const emptiness = !returned?.blank && !unfinished && returned?.clues && emptyHint(code, returned.clues)
-  const hint = joined(clue && `${puzzle} ${clue}`, emptiness, unfinished, warning)
+  const empty = !returned?.blank && !unfinished && returned?.clues && emptyHint(code, returned.clues)
+  const hint = joinHints(shape && `${problem} ${shape}`, empty, unfinished, warning)
   return {
     answer: { status: 'ok', result: parseBounded(returned?.json ?? 'null', 'The result'), ...progress, ...hint },
     view,
@@ -59,7 +58,7 @@ export function endOutcome(journal: Journal, transcript: Transcript, failure?: F
 
 export function pauseOutcome(journal: Journal, transcript: Transcript, pause: Pause, config: Config): RunOutcome {
   const { run } = pause
-  const progress = progressOf(journal, transcript.logs)
+  const progress = getProgress(journal, transcript.logs)
   const view = { displays: transcript.displays, requests: journal.timeline }
   if (pause.kind === 'question') {
     const hint = 'The script waits for the user to answer its question. Call execute with { resume: run }.'
@@ -89,6 +88,6 @@ export function runningOutcome(run: string, calls = 0): RunOutcome {
 /** Reports a run that cannot continue yet. A resume makes the remaining calls, so its script must not be resent. */
 export function keptOutcome(run: string, failure: Failure, journal?: Journal): RunOutcome {
   const kept = 'The run is kept: call execute with { resume: run }, and do not send its script or its writes again.'
-  const error = { ...failure, ...joined(failure.hint, kept) }
-  return { answer: { status: 'error', error, run, ...(journal && progressOf(journal, [])) } }
+  const error = { ...failure, ...joinHints(failure.hint, kept) }
+  return { answer: { status: 'error', error, run, ...(journal && getProgress(journal, [])) } }
 }

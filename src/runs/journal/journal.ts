@@ -10,12 +10,12 @@ export interface StoredLog {
   /** Appends an entry only if the log has exactly `length` entries. */
   append(length: number, entry: Uint8Array): Promise<boolean>
   /** Retries a failed `append`, which may have arrived anyway. Returns true if the log now ends with `entry`. */
-  repeat(length: number, entry: Uint8Array): Promise<boolean>
+  retryAppend(length: number, entry: Uint8Array): Promise<boolean>
 }
 
 const EVENT_OVERHEAD = 400
 
-function sizeOf({ outcome }: RecordOf<'event'>): number {
+function measureEvent({ outcome }: RecordOf<'event'>): number {
   if (outcome.kind === 'error') return EVENT_OVERHEAD
   return EVENT_OVERHEAD + (outcome.kind === 'response' ? outcome.body.length : outcome.json.length)
 }
@@ -34,10 +34,10 @@ export class Journal implements History {
   elapsed = 0
   fetchedBytes = 0
   /** True once a save has been attempted, after which another gateway could replay the run. */
-  offered = false
+  mayBeStored = false
 
   readonly #log: StoredLog
-  readonly #mostBytes: number
+  readonly #maxBytes: number
   readonly #writes = new Map<number, WriteReport>()
   #turns: string[] = []
   #bytes = 0
@@ -47,22 +47,22 @@ export class Journal implements History {
   #entries = 0
   #saving: Promise<void> = Promise.resolve()
 
-  constructor(start: RecordOf<'start'>, log: StoredLog, mostBytes: number) {
+  constructor(start: RecordOf<'start'>, log: StoredLog, maxBytes: number) {
     this.start = start
     this.#log = log
-    this.#mostBytes = mostBytes
+    this.#maxBytes = maxBytes
     this.#unsaved.push(start)
   }
 
   /** Rebuilds a journal from the entries of its stored log. Returns undefined if there are none. */
-  static restore(entries: JournalRecord[][], log: StoredLog, mostBytes: number): Journal | undefined {
+  static restore(entries: JournalRecord[][], log: StoredLog, maxBytes: number): Journal | undefined {
     const [start, ...rest] = entries.flat()
     if (start?.type !== 'start') return undefined
-    const journal = new Journal(start, log, mostBytes)
+    const journal = new Journal(start, log, maxBytes)
     for (const record of rest) journal.#apply(record)
     journal.#unsaved = []
     journal.#entries = entries.length
-    journal.offered = true
+    journal.mayBeStored = true
     return journal
   }
 
@@ -80,7 +80,7 @@ export class Journal implements History {
     return sent.length + this.writes.filter(({ status }) => status !== 'dry-run').length
   }
 
-  writeOf(call: number): WriteReport | undefined {
+  getWrite(call: number): WriteReport | undefined {
     return this.#writes.get(call)
   }
 
@@ -88,7 +88,7 @@ export class Journal implements History {
     if (!this.complete && (record.type === 'event' || record.type === 'turn')) return
     this.#apply(record)
     this.#unsaved.push(record)
-    if (this.complete && this.#bytes > this.#mostBytes) {
+    if (this.complete && this.#bytes > this.#maxBytes) {
       this.#unsaved = this.#unsaved.filter(({ type }) => type !== 'event' && type !== 'turn')
       this.add({ type: 'dropped' })
     }
@@ -102,7 +102,7 @@ export class Journal implements History {
 
   /** Resolves once every record added so far is durable. Saves that wait together are written as one entry. */
   save(): Promise<void> {
-    this.offered = true
+    this.mayBeStored = true
     const saving = this.#saving.then(() => this.#saveUnsaved())
     this.#saving = saving.catch(() => {})
     return saving
@@ -124,7 +124,7 @@ export class Journal implements History {
   }
 
   async #saveUnsaved(): Promise<void> {
-    if (this.#unconfirmed) this.#confirm(await this.#log.repeat(this.#entries, this.#unconfirmed))
+    if (this.#unconfirmed) this.#confirm(await this.#log.retryAppend(this.#entries, this.#unconfirmed))
     if (this.#unsaved.length === 0) return
     this.#unconfirmed = encodeRecords(this.#unsaved.splice(0))
     this.#confirm(await this.#log.append(this.#entries, this.#unconfirmed))
@@ -141,7 +141,7 @@ export class Journal implements History {
       case 'event':
         this.events.push(record)
         this.elapsed = record.elapsed
-        this.#bytes += sizeOf(record)
+        this.#bytes += measureEvent(record)
         break
       case 'turn':
         this.#turns.push(record.digest)

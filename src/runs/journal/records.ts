@@ -126,7 +126,7 @@ export type RecordOf<Type extends JournalRecord['type']> = Extract<JournalRecord
 export type NextPage = z.infer<typeof nextPage>
 
 /** Parses any value that runs keep in the store. Each is JSON, with the format version in `v`. */
-export function readStored<T>(schema: z.ZodType<T>, json: unknown): T {
+export function parseStored<T>(schema: z.ZodType<T>, json: unknown): T {
   const { data } = z.object({ v: z.literal(RUN_FORMAT), data: schema }).safeParse(json)
   if (data) return data.data
   const hint = 'Tell the user to resume it with the Keyhole release that started it, or a later one.'
@@ -162,5 +162,5 @@ export function decodeRecords(entry: Uint8Array): JournalRecord[] {
     offset += value.body
     return { ...value, body: bytes.subarray(offset - value.body, offset) }
   })
-  return readStored(z.array(record), json)
+  return parseStored(z.array(record), json)
 }

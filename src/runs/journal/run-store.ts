@@ -5,10 +5,10 @@ import type { Lease, Store } from '../../store/types.ts'
 import { newId } from '../random.ts'
 import type { RunOutcome } from '../types.ts'
 import { Journal, type StoredLog } from './journal.ts'
-import { decodeRecords, type RecordOf, readStored, runOutcome, toStored, verdict } from './records.ts'
+import { decodeRecords, parseStored, type RecordOf, runOutcome, toStored, verdict } from './records.ts'
 
 /** A pause's handle is its run's id and its number, such as `r123-2`. */
-export const handleOf = (id: string, pauseNumber: number): string => `${id}-${pauseNumber}`
+export const toHandle = (id: string, pauseNumber: number): string => `${id}-${pauseNumber}`
 export const runOf = (handle: string): string => handle.replace(/-\d+$/, '')
 
 /** One user's runs in the store. Every key includes the user's name, so other users' runs cannot be reached. */
@@ -24,12 +24,12 @@ export class RunStore {
   }
 
   newJournal(id: string, start: RecordOf<'start'>): Journal {
-    return new Journal(start, this.#logOf(id), this.#limits.journalMb * 2 ** 20)
+    return new Journal(start, this.#openLog(id), this.#limits.journalMb * 2 ** 20)
   }
 
   async readJournal(id: string): Promise<Journal | undefined> {
     const entries = await this.#store.readLog(this.#key('journal', id))
-    return Journal.restore(entries.map(decodeRecords), this.#logOf(id), this.#limits.journalMb * 2 ** 20)
+    return Journal.restore(entries.map(decodeRecords), this.#openLog(id), this.#limits.journalMb * 2 ** 20)
   }
 
   async deleteJournal(id: string): Promise<void> {
@@ -40,7 +40,6 @@ export class RunStore {
     return this.#store.lease(this.#key('lease', id))
   }
 
-  /** Reads a run's final outcome, or the pause at which it waits. */
   read(kind: 'ended' | 'paused', id: string): Promise<RunOutcome | undefined> {
     return this.#read(this.#key(kind, id), runOutcome)
   }
@@ -53,7 +52,7 @@ export class RunStore {
     await this.#store.delete(this.#key('paused', id))
   }
 
-  async pausedRuns(): Promise<string[]> {
+  async listPaused(): Promise<string[]> {
     const prefix = this.#key('paused', '')
     return (await this.#store.keys(prefix)).map((key) => decodeURIComponent(key.slice(prefix.length)))
   }
@@ -63,7 +62,7 @@ export class RunStore {
   }
 
   /** Returns false if the pause already has a verdict, since only the first counts. */
-  giveVerdict(handle: string, value: Verdict): Promise<boolean> {
+  createVerdict(handle: string, value: Verdict): Promise<boolean> {
     return this.#store.create(this.#key('verdict', handle), toStored(value), this.#limits.keepSeconds)
   }
 
@@ -77,14 +76,14 @@ export class RunStore {
     return this.#read(this.#key('result', id), z.string())
   }
 
-  #logOf(id: string): StoredLog {
+  #openLog(id: string): StoredLog {
     const { keepSeconds, runSeconds } = this.#limits
     const key = this.#key('journal', id)
     const append: StoredLog['append'] = (length, entry) =>
       this.#store.append(key, length, entry, keepSeconds + runSeconds)
     return {
       append,
-      repeat: async (length, entry) => {
+      retryAppend: async (length, entry) => {
         await append(length, entry)
         const [last, ...later] = (await this.#store.readLog(key)).slice(length)
         if (!last || later.length > 0 || Buffer.compare(last, entry) !== 0) return false
@@ -100,6 +99,6 @@ export class RunStore {
 
   async #read<T>(key: string, schema: z.ZodType<T>): Promise<T | undefined> {
     const bytes = await this.#store.get(key)
-    return bytes && readStored(schema, JSON.parse(new TextDecoder().decode(bytes)))
+    return bytes && parseStored(schema, JSON.parse(new TextDecoder().decode(bytes)))
   }
 }

@@ -13,11 +13,11 @@ export interface History {
   confirmTurn(position: number, digest: string): boolean
 }
 
-const MOST_LOSSES = 8
+const MAX_LOSSES = 8
 
 let lastRun = 0
 
-function digestOf({ calls, cancelledTimers }: Turn): string {
+function digestTurn({ calls, cancelledTimers }: Turn): string {
   const hash = createHash('sha256').update(cancelledTimers.join())
   for (const { id, json, blobs } of calls) {
     hash.update(`\n${id} `).update(json)
@@ -26,7 +26,7 @@ function digestOf({ calls, cancelledTimers }: Turn): string {
   return hash.digest('base64url').slice(0, 22)
 }
 
-function blame({ loss }: WorkerLost, { memoryMb }: ScriptLimits): KeyholeError {
+function toScriptError({ loss }: WorkerLost, { memoryMb }: ScriptLimits): KeyholeError {
   if (loss === 'hung')
     return new KeyholeError('timeout', 'The script hung its sandbox', 'Simplify it, or do less work.')
   return new KeyholeError('out_of_memory', `The script needed more memory than its ${memoryMb} MB`)
@@ -56,18 +56,18 @@ export class IsolateHandle {
   /** Returns the script's next turn. Every turn but the first needs an event. */
   async next(event?: ScriptEvent): Promise<Turn> {
     let suspect = false
-    for (let losses = 0; losses < MOST_LOSSES; losses++) {
+    for (let losses = 0; losses < MAX_LOSSES; losses++) {
       try {
         const turn = await (suspect
-          ? this.#pool.alone((worker) => this.#advance(worker, event))
-          : this.#advance(this.#worker?.lost === false ? this.#worker : this.#pool.shared(), event))
+          ? this.#pool.withDedicated((worker) => this.#advance(worker, event))
+          : this.#advance(this.#worker?.lost === false ? this.#worker : this.#pool.getShared(), event))
         this.#turns++
         return turn
       } catch (error) {
         if (!(error instanceof WorkerLost)) throw error
         // A stuck isolate has already been reported to its own run.
         if (error.loss === 'killed' || error.loss === 'stuck') continue
-        if (error.alone) throw blame(error, this.#limits)
+        if (error.alone) throw toScriptError(error, this.#limits)
         suspect = true
       }
     }
@@ -102,7 +102,7 @@ export class IsolateHandle {
     const turn = await worker.step(
       event ? { type: 'event', run, event } : { type: 'start', run, script: this.#script, limits: this.#limits },
     )
-    if (turn.threw || this.#history.confirmTurn(position, digestOf(turn))) return turn
+    if (turn.threw || this.#history.confirmTurn(position, digestTurn(turn))) return turn
     const message = 'On replay the script did not repeat its earlier calls, so it was stopped'
     throw new KeyholeError('script_error', message, 'Run a new script for what is left to do.')
   }

@@ -36,12 +36,12 @@ export class Worker {
   /** Each run's memory limit, in MB. */
   readonly #runs = new Map<number, number>()
   readonly #waiting = new Map<number, { resolve(turn: Turn): void; reject(error: Error): void }>()
-  readonly #watchdog = setInterval(() => this.#checkPulse(), CHECK_EVERY_MS).unref()
+  readonly #watchdog = setInterval(() => this.#checkHeartbeat(), CHECK_EVERY_MS).unref()
   readonly #onLost: (loss: Loss) => void
   #started = false
   #silentChecks = 0
   #stderr = ''
-  #mostMb = 0
+  #peakAllowedMb = 0
   /** The largest memory limit of any run, which bounds the size of a turn. */
   #largestMb = 1
   #scripts = 0
@@ -71,7 +71,7 @@ export class Worker {
         resolve()
       })
     })
-    this.#holdProcess(false)
+    this.#keepAlive(false)
   }
 
   get load(): number {
@@ -89,7 +89,7 @@ export class Worker {
       this.#scripts++
       this.#largestMb = Math.max(this.#largestMb, message.limits.memoryMb)
       this.#runs.set(message.run, message.limits.memoryMb)
-      if (this.load === 1) this.#holdProcess(true)
+      if (this.load === 1) this.#keepAlive(true)
     }
     return new Promise((resolve, reject) => {
       this.#waiting.set(message.run, { resolve, reject })
@@ -104,7 +104,7 @@ export class Worker {
     // This is deferred so that the run's answer is sent first.
     setImmediate(() => {
       this.#send({ type: 'stop', run })
-      if (this.load === 0 && !this.lost) this.#holdProcess(false)
+      if (this.load === 0 && !this.lost) this.#keepAlive(false)
     })
   }
 
@@ -112,22 +112,22 @@ export class Worker {
     if (this.lost) return
     this.lost = true
     clearInterval(this.#watchdog)
-    this.#holdProcess(true)
+    this.#keepAlive(true)
     this.#process.kill('SIGKILL')
-    const error = this.#started || loss === 'killed' ? new WorkerLost(loss, this.#scripts === 1) : this.#startFailure()
+    const error = this.#started || loss === 'killed' ? new WorkerLost(loss, this.#scripts === 1) : this.#startupError()
     for (const { reject } of this.#waiting.values()) reject(error)
     this.#waiting.clear()
     this.#onLost(loss)
   }
 
-  #startFailure(): KeyholeError {
+  #startupError(): KeyholeError {
     const cause = /^.*(Error|bad option).*$/m.exec(this.#stderr)?.[0] ?? 'it gave no reason'
     const hint = 'Tell the user: the sandbox needs Node 24 or 26 and isolated-vm’s binary for it. search still works.'
     return new KeyholeError('unavailable', `The sandbox did not start: ${cause.trim()}`, hint)
   }
 
   /** An idle worker must not keep a program that embeds the gateway from exiting. */
-  #holdProcess(isNeeded: boolean): void {
+  #keepAlive(isNeeded: boolean): void {
     const { stdin, stdout, stderr } = this.#process
     for (const handle of [this.#process, ...([stdin, stdout, stderr] as Socket[])]) handle[isNeeded ? 'ref' : 'unref']()
   }
@@ -152,11 +152,11 @@ export class Worker {
     this.rss = rss
     let allowedMb = 0
     for (const memoryMb of this.#runs.values()) allowedMb += memoryMb
-    this.#mostMb = Math.max(this.#mostMb, allowedMb)
-    if (rss > (BASE_MB + 3 * this.#mostMb) * MB) this.end('bloated')
+    this.#peakAllowedMb = Math.max(this.#peakAllowedMb, allowedMb)
+    if (rss > (BASE_MB + 3 * this.#peakAllowedMb) * MB) this.end('bloated')
   }
 
-  #checkPulse(): void {
+  #checkHeartbeat(): void {
     this.#silentChecks = this.#waiting.size > 0 ? this.#silentChecks + 1 : 0
     if (this.#silentChecks > SILENT_CHECKS[this.#started ? 'started' : 'starting']) this.end('hung')
   }
