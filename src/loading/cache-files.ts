@@ -5,21 +5,21 @@ import { crc32 } from 'node:zlib'
 import { folderFor } from '../common/folders.ts'
 
 /**
- * A cache file is a mark with the format's version, then sections. Each has its length and CRC-32 before it
- * (32 bits each, little-endian), so that it can be read and checked without the ones that follow.
+ * A cache file is this marker, which includes the format's version, followed by sections. Each starts with its length
+ * and CRC-32 (32 bits each, little-endian), so that it can be read and checked without the ones that follow.
  */
-const MARK = Buffer.from('keyhole1')
+const MAGIC = Buffer.from('keyhole1')
 const DAY_MS = 86_400_000
-const KEPT_UNUSED_MS = 30 * DAY_MS
+const MAX_UNUSED_MS = 30 * DAY_MS
 const OWN_FILE = /^[\da-f]{32}\.\w+(\.[\w-]+\.tmp)?$/
 
-export const digestOf = (data: string | Uint8Array): string =>
+export const digest = (data: string | Uint8Array): string =>
   createHash('sha256').update(data).digest('hex').slice(0, 32)
 
 export const cacheFile = (key: unknown, extension: string): string =>
-  path.join(folderFor('cache'), `${digestOf(JSON.stringify(key))}.${extension}`)
+  path.join(folderFor('cache'), `${digest(JSON.stringify(key))}.${extension}`)
 
-/** The sections at the positions `wanted`, or nothing where the file is missing or one of them is damaged. */
+/** Reads the sections whose indexes are `wanted`. Returns undefined if the file is missing or one is damaged. */
 export function readSections(file: string, wanted: number[]): Uint8Array[] | undefined {
   let descriptor: number | undefined
   try {
@@ -31,9 +31,9 @@ export function readSections(file: string, wanted: number[]): Uint8Array[] | und
       if (!bytes || fs.readSync(opened, bytes, 0, length, position) < length) throw new Error('The file is cut off')
       return bytes
     }
-    if (!read(0, MARK.length).equals(MARK)) return undefined
+    if (!read(0, MAGIC.length).equals(MAGIC)) return undefined
     const sections: Uint8Array[] = []
-    for (let at = 0, position = MARK.length; sections.length < wanted.length; at++) {
+    for (let at = 0, position = MAGIC.length; sections.length < wanted.length; at++) {
       const head = read(position, 8)
       const length = head.readUInt32LE(0)
       if (wanted.includes(at)) {
@@ -43,6 +43,7 @@ export function readSections(file: string, wanted: number[]): Uint8Array[] | und
       }
       position += 8 + length
     }
+    // Touching the file tells `pruneCache` that it is still in use.
     if (Date.now() - mtimeMs > DAY_MS) fs.utimes(file, new Date(), new Date(), () => {})
     return sections
   } catch {
@@ -52,14 +53,14 @@ export function readSections(file: string, wanted: number[]): Uint8Array[] | und
   }
 }
 
-/** Replaces the file at a stroke, so that another gateway sees the old one or the new. False where it cannot. */
+/** Replaces the file atomically, so that another gateway never sees half of it. Returns false on failure. */
 export function writeSections(file: string, sections: Uint8Array[]): boolean {
-  const draft = `${file}.${randomUUID()}.tmp`
+  const temporary = `${file}.${randomUUID()}.tmp`
   try {
     fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 })
-    const descriptor = fs.openSync(draft, 'wx', 0o600)
+    const descriptor = fs.openSync(temporary, 'wx', 0o600)
     try {
-      fs.writeFileSync(descriptor, MARK)
+      fs.writeFileSync(descriptor, MAGIC)
       for (const section of sections) {
         const head = Buffer.alloc(8)
         head.writeUInt32LE(section.length, 0)
@@ -70,10 +71,10 @@ export function writeSections(file: string, sections: Uint8Array[]): boolean {
     } finally {
       fs.closeSync(descriptor)
     }
-    fs.renameSync(draft, file)
+    fs.renameSync(temporary, file)
     return true
   } catch {
-    discard(draft)
+    discard(temporary)
     return false
   }
 }
@@ -86,14 +87,14 @@ export function discard(file: string): void {
   }
 }
 
-/** Removes what has not been read for a month, and the drafts that a crash left behind. */
+/** Removes files that have not been read for a month, and temporary files left by a crash. */
 export function pruneCache(): void {
   const folder = folderFor('cache')
   try {
     for (const name of fs.readdirSync(folder).filter((name) => OWN_FILE.test(name))) {
       const file = path.join(folder, name)
       const age = Date.now() - (fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0)
-      if (age > (name.endsWith('.tmp') ? DAY_MS : KEPT_UNUSED_MS)) discard(file)
+      if (age > (name.endsWith('.tmp') ? DAY_MS : MAX_UNUSED_MS)) discard(file)
     }
   } catch {
     // There is no cache to prune.

@@ -10,7 +10,7 @@ export interface Compiled {
   files: Record<string, string>
 }
 
-/** All the slow work on one spec. */
+/** Does all the slow work on one spec. */
 export async function compile(source: SpecLocation, fetch: FetchDocument): Promise<Compiled> {
   const { catalog, files } = await compileSpec(source, fetch)
   return { catalog, files, index: buildIndex(openCatalog(catalog)) }

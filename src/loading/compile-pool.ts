@@ -23,11 +23,11 @@ export type FromCompiler =
   | { kind: 'failed'; message: string; isExplained: boolean }
 
 const PROGRAM = path.join(import.meta.dirname, `compile-process${path.extname(import.meta.filename)}`)
-const MOST_PROCESSES = Math.min(4, os.availableParallelism())
-/** What Node itself may need. The rest of the environment may hold credentials. */
-const PASSED_ON = ['NODE_OPTIONS', 'ELECTRON_RUN_AS_NODE', 'LD_LIBRARY_PATH']
-/** Long enough for the next spec of the same load to find the process still there. */
-const LINGER_MS = 100
+const MAX_PROCESSES = Math.min(4, os.availableParallelism())
+/** The variables that Node itself may need. The others are withheld, because they may hold credentials. */
+const INHERITED_ENV = ['NODE_OPTIONS', 'ELECTRON_RUN_AS_NODE', 'LD_LIBRARY_PATH']
+/** An idle process lives just long enough for the next spec of the same load to reuse it. */
+const IDLE_MS = 100
 
 const idle = new Map<ChildProcess, NodeJS.Timeout>()
 const waiting: (() => void)[] = []
@@ -38,28 +38,28 @@ function takeProcess(): ChildProcess {
   for (const [child, timer] of idle) {
     clearTimeout(timer)
     idle.delete(child)
-    if (child.connected) return holdOpen(child, true)
+    if (child.connected) return setRef(child, true)
   }
-  if (children.size === 0) process.once('exit', endAll)
+  if (children.size === 0) process.once('exit', killAll)
   const child = fork(PROGRAM, {
     execArgv: [],
-    env: Object.fromEntries(PASSED_ON.map((name) => [name, process.env[name]])),
+    env: Object.fromEntries(INHERITED_ENV.map((name) => [name, process.env[name]])),
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   })
   children.add(child)
   const forget = (): void => {
     children.delete(child)
-    if (children.size === 0) process.off('exit', endAll)
+    if (children.size === 0) process.off('exit', killAll)
   }
   return child.on('error', forget).on('exit', forget)
 }
 
-function endAll(): void {
+function killAll(): void {
   for (const child of children) child.kill()
 }
 
-function exchange(child: ChildProcess, job: Job, fetch: FetchDocument): Promise<unknown> {
+function sendJob(child: ChildProcess, job: Job, fetch: FetchDocument): Promise<unknown> {
   return new Promise((resolve, reject) => {
     const send = (message: ToCompiler): void => void child.send(message, () => {})
     const stopListening = (): void => void child.off('message', onMessage).off('exit', onEnd).off('error', onEnd)
@@ -85,20 +85,20 @@ function exchange(child: ChildProcess, job: Job, fetch: FetchDocument): Promise<
 }
 
 /**
- * Does slow work on a spec in a short-lived process. Unlike a thread, that gives all the memory of parsing back,
- * and cannot take the gateway with it when it runs out.
+ * Does slow work on a spec in a short-lived process. Unlike a thread, a process frees all the memory used for parsing,
+ * and cannot crash the gateway by running out of it.
  */
-export async function inCompiler<Task extends keyof Results>(
+export async function runInCompiler<Task extends keyof Results>(
   task: Task,
   { spec, overlay }: SpecLocation,
   fetch: FetchDocument,
 ): Promise<Results[Task]> {
-  if (busy < MOST_PROCESSES) busy++
+  if (busy < MAX_PROCESSES) busy++
   else await new Promise<void>((resolve) => waiting.push(resolve))
   let child: ChildProcess | undefined
   try {
     child = takeProcess()
-    return (await exchange(child, { kind: 'job', task, source: { spec, overlay } }, fetch)) as Results[Task]
+    return (await sendJob(child, { kind: 'job', task, source: { spec, overlay } }, fetch)) as Results[Task]
   } finally {
     if (child) release(child)
     const next = waiting.shift()
@@ -112,11 +112,11 @@ function release(child: ChildProcess): void {
     idle.delete(child)
     child.kill()
   }
-  idle.set(holdOpen(child, false), setTimeout(end, LINGER_MS).unref())
+  idle.set(setRef(child, false), setTimeout(end, IDLE_MS).unref())
 }
 
-/** An idle compiler does not keep a command from ending. */
-function holdOpen(child: ChildProcess, isHeld: boolean): ChildProcess {
-  for (const handle of [child, child.channel]) handle?.[isHeld ? 'ref' : 'unref']()
+/** An idle process is unreferenced, so that it does not keep a command from exiting. */
+function setRef(child: ChildProcess, isRef: boolean): ChildProcess {
+  for (const handle of [child, child.channel]) handle?.[isRef ? 'ref' : 'unref']()
   return child
 }

@@ -18,7 +18,7 @@ function fetchThroughGateway(url: string): Promise<Fetched> {
   })
 }
 
-async function work({ task, source }: Job): Promise<unknown> {
+async function runJob({ task, source }: Job): Promise<unknown> {
   if (task === 'compile') return compile(source, fetchThroughGateway)
   const { validateSpec } = await import('../sources/openapi/spec/validate.ts')
   return validateSpec(source, fetchThroughGateway)
@@ -30,7 +30,7 @@ process.on('message', (message: ToCompiler) => {
     fetching.delete(message.id)
     return
   }
-  work(message).then(
+  runJob(message).then(
     (result) => send({ kind: 'done', result }),
     (error) => send({ kind: 'failed', message: messageOf(error), isExplained: error instanceof ConfigError }),
   )

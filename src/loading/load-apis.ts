@@ -13,62 +13,61 @@ import { type CacheEntry, readEntry, type Stamps, writeEntry } from './spec-cach
 import { createDownloads, type Downloads } from './spec-downloads.ts'
 
 export interface LoadedApi extends SearchedApi {
-  /** The local files that it was read from, or would be if they existed. */
+  /** The local files that the spec was read from, including those that were looked for but are missing. */
   files: string[]
 }
 
-interface LoadOptions {
-  onLoading?: (step: string) => void
-}
+type Compile = (downloads: Downloads) => Promise<Compiled>
+type LoadOptions = { onLoading?: (step: string) => void }
 
-/** A spec below this size compiles here sooner than another process starts. */
+/** A spec below this size compiles in this process faster than another process can start. */
 const SMALL_SPEC_BYTES = 150_000
-const FEW_APIS = 4
-const AT_ONCE = 8
+const MAX_APIS_IN_PROCESS = 4
+const CONCURRENCY = 8
 /** The validator is rebuilt for each spec, which would make `check` take many minutes over a large set. */
-const MOST_VALIDATED = 20
+const MAX_VALIDATED = 20
 
-/** What is being served, for as long as it is, so that a reload finds unchanged APIs in memory. */
+/** The catalogs in use, held weakly, so that a reload finds unchanged APIs in memory. */
 const served = new Map<string, WeakRef<Catalog>>()
 const origins = new WeakMap<Catalog, { entry: CacheEntry; warnings: string; index(): Uint8Array }>()
 
-/** Every API's catalog and search index, from the cache where that is up to date. Throws `ConfigError`. */
+/** Loads every API's catalog and search index, from the cache if that is up to date. Throws `ConfigError`. */
 export async function loadApis(config: Config, { onLoading }: LoadOptions = {}): Promise<LoadedApi[]> {
   const apis = Object.entries(config.apis)
   let compiledAny = false
-  const loaded = await eachApi(apis, (name, api, at) => {
-    const place = apis.length > 1 ? ` (${at + 1} of ${apis.length})` : ''
-    if (isUrl(api.spec)) onLoading?.(`Fetching the spec of ${name}${place}`)
+  const loaded = await mapApis(apis, (name, api, at) => {
+    const progress = apis.length > 1 ? ` (${at + 1} of ${apis.length})` : ''
+    if (isUrl(api.spec)) onLoading?.(`Fetching the spec of ${name}${progress}`)
     return loadApi(name, api, async (downloads) => {
-      onLoading?.(`Indexing ${name}${place}`)
+      onLoading?.(`Indexing ${name}${progress}`)
       compiledAny = true
-      return compileSomewhere(api, downloads, apis.length <= FEW_APIS)
+      return compileApi(api, downloads, apis.length <= MAX_APIS_IN_PROCESS)
     })
   })
   if (compiledAny) pruneCache()
   return loaded
 }
 
-/** For `check`: where each API's spec breaks the OpenAPI standard, by the API's name. Too slow for every start. */
+/** Returns each spec's violations of the OpenAPI standard, by API name. Only `check` does this, as it is slow. */
 export async function validateApis(config: Config): Promise<Map<string, string[]>> {
-  if (Object.keys(config.apis).length > MOST_VALIDATED) return new Map()
-  const { inCompiler } = await import('./compile-pool.ts')
-  const findings = await eachApi(Object.entries(config.apis), async (name, api) => {
+  if (Object.keys(config.apis).length > MAX_VALIDATED) return new Map()
+  const { runInCompiler: inCompiler } = await import('./compile-pool.ts')
+  const findings = await mapApis(Object.entries(config.apis), async (name, api) => {
     const warnings = await inCompiler('validate', api, createDownloads(api).fetch).catch(() => [])
     return [name, warnings] as const
   })
   return new Map(findings)
 }
 
-/** A few at a time, in order. After a failure no more are started, and the error names the API. */
-async function eachApi<T>(
+/** Maps the APIs a few at a time, in order. After a failure no more are started, and the error names the API. */
+async function mapApis<T>(
   apis: [string, ApiConfig][],
   work: (name: string, api: ApiConfig, at: number) => Promise<T>,
 ): Promise<T[]> {
   const results: T[] = []
   const queue = apis.entries()
   let hasFailed = false
-  const lane = async (): Promise<void> => {
+  const worker = async (): Promise<void> => {
     for (const [at, [name, api]] of queue) {
       await nextTurn()
       if (hasFailed) return
@@ -78,24 +77,20 @@ async function eachApi<T>(
       })
     }
   }
-  await Promise.all(Array.from({ length: AT_ONCE }, lane))
+  await Promise.all(Array.from({ length: CONCURRENCY }, worker))
   return results
 }
 
-async function loadApi(
-  name: string,
-  api: ApiConfig,
-  compile: (from: Downloads) => Promise<Compiled>,
-): Promise<LoadedApi> {
+async function loadApi(name: string, api: ApiConfig, compile: Compile): Promise<LoadedApi> {
   const key = JSON.stringify([name, api.spec, api.overlay])
   const previous = served.get(key)?.deref()
   const origin = previous && origins.get(previous)
   const downloads = createDownloads(api)
 
   async function currentEntry(): Promise<CacheEntry> {
-    if (origin && (await stillHold(origin.entry.stamps, downloads))) return origin.entry
+    if (origin && (await isFresh(origin.entry.stamps, downloads))) return origin.entry
     const cached = readEntry(api)
-    if (cached && (await stillHold(cached.stamps, downloads))) return cached
+    if (cached && (await isFresh(cached.stamps, downloads))) return cached
     const compiled = await compile(downloads)
     return writeEntry(api, { files: compiled.files, urls: await downloads.stamps() }, compiled)
   }
@@ -103,7 +98,7 @@ async function loadApi(
   const entry = await currentEntry().catch((error) =>
     error instanceof ConfigError && downloads.fallBack(error.message) ? currentEntry() : Promise.reject(error),
   )
-  downloads.keep()
+  downloads.save()
   const files = Object.keys(entry.stamps.files)
   const warnings = downloads.warnings()
   if (previous && origin?.entry === entry && origin.warnings === warnings.join()) {
@@ -124,22 +119,20 @@ function lazyIndex(entry: CacheEntry, catalog: Catalog): () => Uint8Array {
   }
 }
 
-async function stillHold({ files, urls }: Stamps, downloads: Downloads): Promise<boolean> {
+async function isFresh({ files, urls }: Stamps, downloads: Downloads): Promise<boolean> {
   if (Object.entries(files).some(([file, stamp]) => stampOf(file) !== stamp)) return false
-  const same = await Promise.all(
-    Object.entries(urls).map(async ([url, stamp]) => (await downloads.stampOf(url)) === stamp),
-  )
-  return same.every(Boolean)
+  const checks = Object.entries(urls).map(async ([url, stamp]) => (await downloads.getStamp(url)) === stamp)
+  return (await Promise.all(checks)).every(Boolean)
 }
 
-async function compileSomewhere(api: ApiConfig, downloads: Downloads, mayBeHere: boolean): Promise<Compiled> {
-  if (mayBeHere && api.overlay.length === 0) {
+async function compileApi(api: ApiConfig, downloads: Downloads, allowInProcess: boolean): Promise<Compiled> {
+  if (allowInProcess && api.overlay.length === 0) {
     const bytes = isUrl(api.spec) ? (await downloads.fetch(api.spec)).bytes : readIfSmall(api.spec)
     if (bytes && bytes.length < SMALL_SPEC_BYTES && !mayLink(bytes)) {
       return (await import('./compile-job.ts')).compile(api, downloads.fetch)
     }
   }
-  return (await import('./compile-pool.ts')).inCompiler('compile', api, downloads.fetch)
+  return (await import('./compile-pool.ts')).runInCompiler('compile', api, downloads.fetch)
 }
 
 function readIfSmall(file: string): Uint8Array | undefined {

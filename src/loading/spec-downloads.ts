@@ -1,41 +1,41 @@
 import { ConfigError, messageOf } from '../common/errors.ts'
 import type { ApiConfig } from '../config/schema.ts'
 import { type Fetched, shownLocation } from '../sources/openapi/spec/locations.ts'
-import { cacheFile, digestOf, jsonSection, parseSection, readSections, writeSections } from './cache-files.ts'
-import type { specFetcher } from './fetch-spec.ts'
+import { cacheFile, digest, jsonSection, parseSection, readSections, writeSections } from './cache-files.ts'
+import type { SpecFetcher } from './fetch-spec.ts'
 
-/** One API's documents from URLs, each asked for once in one load. */
+/** Downloads the documents of one API's spec. Each URL is requested only once per load. */
 export interface Downloads {
-  /** Gives the last good copy where the server does not answer with the document. */
+  /** Returns the last good copy if the server does not answer with the document. */
   fetch(url: string): Promise<Fetched>
-  /** `name` is a key of what `stamps` gave. */
-  stampOf(name: string): Promise<string>
-  /** Of every URL that was asked for. */
+  /** `name` is a key of the result of `stamps`. */
+  getStamp(name: string): Promise<string>
+  /** Returns the stamp of every URL that was requested. */
   stamps(): Promise<Record<string, string>>
-  /** What arrived is no good, for `reason`: the last good copies take its place. False where there are none. */
+  /** Replaces unusable downloads with their last good copies. Returns false if there are none. */
   fallBack(reason: string): boolean
-  /** What arrived is good, and becomes the last good copy. */
-  keep(): void
+  /** Saves the downloads as the last good copies. */
+  save(): void
   warnings(): string[]
 }
 
 interface Copy extends Fetched {
   savedAt: string
-  /** The headers that ask whether it has changed. */
+  /** The headers that ask the server whether the document has changed. */
   conditions: Record<string, string>
 }
 
-const AT_ONCE = 8
+const CONCURRENCY = 8
 
 export function createDownloads(api: ApiConfig): Downloads {
-  const asked = new Map<string, Promise<Fetched>>()
-  const arrived = new Map<string, Copy>()
+  const requests = new Map<string, Promise<Fetched>>()
+  const downloaded = new Map<string, Copy>()
   const warnings: string[] = []
-  const lanes: Promise<unknown>[] = []
-  let fetcher: Promise<ReturnType<typeof specFetcher>> | undefined
+  const queues: Promise<unknown>[] = []
+  let fetcher: Promise<SpecFetcher> | undefined
   const copyFile = (url: string): string => cacheFile([api.spec, url], 'copy')
 
-  function savedCopy(url: string): Copy | undefined {
+  function readCopy(url: string): Copy | undefined {
     const [header, bytes] = readSections(copyFile(url), [0, 1]) ?? []
     return header && bytes && { ...parseSection<Omit<Copy, 'bytes'>>(header), bytes }
   }
@@ -46,17 +46,17 @@ export function createDownloads(api: ApiConfig): Downloads {
   }
 
   async function download(url: string): Promise<Fetched> {
-    const copy = savedCopy(url)
+    const copy = readCopy(url)
     try {
-      fetcher ??= import('./fetch-spec.ts').then(({ specFetcher }) => specFetcher(api))
+      fetcher ??= import('./fetch-spec.ts').then(({ createSpecFetcher }) => createSpecFetcher(api))
       const { status, headers, body, url: finalUrl } = await (await fetcher)(url, copy?.conditions)
       if (status === 304 && copy) return copy
-      if (status !== 200) throw new Error(`the server answered ${status}${adviceOn(status, api)}`)
+      if (status !== 200) throw new Error(`the server answered ${status}${getAdvice(status, api)}`)
       const { etag, 'last-modified': modified } = headers
       const conditions = { ...(etag && { 'if-none-match': etag }), ...(modified && { 'if-modified-since': modified }) }
       const base = url === api.spec ? shownLocation(finalUrl) : finalUrl
       const fresh = { url: base, bytes: body, conditions, savedAt: new Date().toISOString() }
-      arrived.set(url, fresh)
+      downloaded.set(url, fresh)
       return fresh
     } catch (error) {
       const reason = `${shownLocation(url)} could not be fetched: ${messageOf(error).replace(/\.$/, '')}.`
@@ -66,48 +66,48 @@ export function createDownloads(api: ApiConfig): Downloads {
   }
 
   function fetch(url: string): Promise<Fetched> {
-    const known = asked.get(url)
+    const known = requests.get(url)
     if (known) return known
-    const lane = asked.size % AT_ONCE
-    const result = Promise.resolve(lanes[lane]).then(() => download(url))
-    lanes[lane] = result.catch(() => {})
-    asked.set(url, result)
+    const queue = requests.size % CONCURRENCY
+    const result = Promise.resolve(queues[queue]).then(() => download(url))
+    queues[queue] = result.catch(() => {})
+    requests.set(url, result)
     return result
   }
 
-  /** The spec's own URL may hold a secret, so stamps go under the empty name for it. */
-  const stampOf = (name: string): Promise<string> =>
+  /** The spec's own URL may hold a secret, so its stamp is stored under the empty name. */
+  const getStamp = (name: string): Promise<string> =>
     fetch(name || api.spec).then(
-      (fetched) => digestOf(`${shownLocation(fetched.url)} ${digestOf(fetched.bytes)}`),
+      (fetched) => digest(`${shownLocation(fetched.url)} ${digest(fetched.bytes)}`),
       () => 'missing',
     )
 
   return {
     fetch,
-    stampOf,
+    getStamp: getStamp,
     async stamps() {
-      const names = [...asked.keys()].map((url) => (url === api.spec ? '' : url))
-      return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await stampOf(name)])))
+      const names = [...requests.keys()].map((url) => (url === api.spec ? '' : url))
+      return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await getStamp(name)])))
     },
     fallBack(reason) {
       const before = warnings.length
-      for (const url of arrived.keys()) {
-        const copy = savedCopy(url)
+      for (const url of downloaded.keys()) {
+        const copy = readCopy(url)
         if (!copy) continue
-        asked.set(url, Promise.resolve(serveCopy(copy, reason)))
-        arrived.delete(url)
+        requests.set(url, Promise.resolve(serveCopy(copy, reason)))
+        downloaded.delete(url)
       }
       return warnings.length > before
     },
-    keep() {
-      for (const [url, { bytes, ...header }] of arrived) writeSections(copyFile(url), [jsonSection(header), bytes])
+    save() {
+      for (const [url, { bytes, ...header }] of downloaded) writeSections(copyFile(url), [jsonSection(header), bytes])
     },
-    // Where a server is down, all of a spec's documents say the same.
+    // If a server is down, every document has the same warning, so one is enough.
     warnings: () => warnings.slice(0, 1),
   }
 }
 
-function adviceOn(status: number, api: ApiConfig): string {
+function getAdvice(status: number, api: ApiConfig): string {
   if (status !== 401 && status !== 403) return ''
   return api.auth
     ? '. Check the credentials; they go only to the origin of baseUrl, or of the spec where there is none'

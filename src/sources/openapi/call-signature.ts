@@ -26,7 +26,7 @@ const isStream = (type: string): boolean => isJsonLinesType(type) || stripParame
 const isJson = (type: string): boolean => isJsonType(type) || stripParameters(type) === '*/*'
 const isJsonPatch = ({ type }: Media): boolean => type.includes('json-patch')
 
-/** The parameters that a script may give, as one object for each place. */
+/** Returns the parameters that a script may pass, grouped by the option that they go in. */
 export function parameterGroups(api: Api, operation: Operation): ParameterGroup[] {
   return GROUPS.flatMap(([key, places]) => {
     const fields: [string, Schema][] = []
@@ -34,61 +34,52 @@ export function parameterGroups(api: Api, operation: Operation): ParameterGroup[
     for (const parameter of operation.parameters) {
       const { name, schema, description, deprecated } = parameter
       if (!places.includes(parameter.in) || (key === 'headers' && SET_BY_GATEWAY.test(name))) continue
-      const supplied = api.supplied.supplies(parameter)
-      if (supplied === 'always') continue
+      const preset = api.presets.classify(parameter)
+      if (preset === 'always') continue
       if (parameter.in === 'querystring') {
         const whole = api.catalog.resolve(schema)
         fields.push(...Object.entries(whole.properties ?? {}))
         required.push(...(whole.required ?? []))
         continue
       }
-      // A parameter often shares its schema with a read-only field, and must be given all the same.
-      const own = schema.$ref || schema.allOf ? api.catalog.resolve(schema) : schema
-      const field = own.readOnly || supplied ? { ...own, readOnly: false } : { ...schema }
+      // A parameter often shares its schema with a read-only field, but must still be passed.
+      const resolved = schema.$ref || schema.allOf ? api.catalog.resolve(schema) : schema
+      const field = resolved.readOnly || preset ? { ...resolved, readOnly: false } : { ...schema }
       if (description) field.description = description
       if (deprecated) field.deprecated = true
       // The configured value replaces the spec's default.
-      if (supplied) delete field.default
+      if (preset) delete field.default
       fields.push([name, field])
-      if (parameter.required && !supplied) required.push(name)
+      if (parameter.required && !preset) required.push(name)
     }
     const schema = { properties: Object.fromEntries(fields), required }
     return fields.length ? [{ key, schema, required: required.length > 0 }] : []
   })
 }
 
-function holdsFile({ catalog }: Api, { type, schema }: Media): boolean {
+function hasFile({ catalog }: Api, { type, schema }: Media): boolean {
   const isFile = (field: Schema): boolean => isBinary(field.items ? catalog.resolve(field.items) : field)
   const fields = isMultipartType(type) ? Object.values(catalog.resolve(schema).properties ?? {}) : []
   return fields.some((field) => isFile(catalog.resolve(field)))
 }
 
-/** A form without the field in which some APIs also accept the credential. */
+/** Removes the form field in which some APIs also accept the credential. */
 function withoutCredential(api: Api, form: Schema): Schema {
   const fields = Object.entries(form.properties ?? {})
-  const own = fields.filter(([name, schema]) => {
-    const { description } = schema
-    return (
-      api.supplied.supplies({
-        name,
-        description,
-        schema,
-        in: 'query',
-        required: false,
-        style: 'form',
-        explode: true,
-      }) !== 'always'
-    )
-  })
-  return own.length === fields.length ? form : { ...form, properties: Object.fromEntries(own) }
+  const inQuery = { in: 'query', required: false, style: 'form', explode: true } as const
+  const kept = fields.filter(
+    ([name, schema]) =>
+      api.presets.classify({ ...inQuery, name, schema, description: schema.description }) !== 'always',
+  )
+  return kept.length === fields.length ? form : { ...form, properties: Object.fromEntries(kept) }
 }
 
-/** The body in the media type that a call uses unless it names another. */
+/** Describes the body in the media type that a call uses by default. */
 export function requestPayload(api: Api, operation: Operation): Payload | undefined {
   const { body, method } = operation
   if (!body) return undefined
   const { content } = body
-  const upload = content.find((media) => holdsFile(api, media))
+  const upload = content.find((media) => hasFile(api, media))
   if (upload) {
     const remark = 'a file goes as multipart, and may also be a string or { filename, contentType, data }'
     return { schema: withoutCredential(api, upload.schema), remark }
@@ -108,7 +99,7 @@ export function requestPayload(api: Api, operation: Operation): Payload | undefi
   }
   const types = content.slice(0, 4).map((other) => other.type)
   const remark = `${types.length > 1 || type.includes('*') ? 'contentType: ' : ''}${types.join(' or ')}`
-  if (isJsonLinesType(type)) return { schema: listOf(schema), remark }
+  if (isJsonLinesType(type)) return { schema: asArray(schema), remark }
   const raw = isTextType(type) ? TEXT : BYTES
   if (!api.catalog.resolve(schema).properties) return { schema: raw, remark }
   const advice = /xml/.test(type)
@@ -118,14 +109,14 @@ export function requestPayload(api: Api, operation: Operation): Payload | undefi
 }
 
 /** Specs describe a stream as its items, as an array of them, or as text. */
-const listOf = (schema: Schema): Schema =>
+const asArray = (schema: Schema): Schema =>
   schema.items ? schema : { type: ['array'], items: schema.type?.[0] === 'string' ? {} : schema }
 
-/** What a call resolves to; nothing where the spec describes no content. */
+/** Describes what a call resolves to. Returns undefined if the spec describes no content. */
 export function responsePayload(operation: Operation): Payload | undefined {
   const media = defaultResponseMedia(operation)
   if (!media) return undefined
   const { type, schema } = media
   if (isJson(type)) return { schema }
-  return { schema: isStream(type) ? listOf(schema) : isTextType(type) ? TEXT : BYTES, remark: type }
+  return { schema: isStream(type) ? asArray(schema) : isTextType(type) ? TEXT : BYTES, remark: type }
 }

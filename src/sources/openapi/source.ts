@@ -1,6 +1,5 @@
-import type { Catalog } from '../../catalog/model.ts'
 import { segmentsOf } from '../../config/pattern.ts'
-import type { ApiConfig, Limits } from '../../config/schema.ts'
+import type { Limits } from '../../config/schema.ts'
 import { credentialWarnings, describeCredentials } from '../../net/auth/report.ts'
 import { createSigner } from '../../net/auth/signer.ts'
 import type { TokenProvider } from '../../net/auth/types.ts'
@@ -15,18 +14,14 @@ import type { Walk } from './paging/walk.ts'
 import type { Api } from './request/api.ts'
 import type { OpenApiRequest } from './request/describe.ts'
 import { prepareLink } from './request/links.ts'
-import { acceptFor, prepare } from './request/prepare.ts'
+import { chooseAccept, prepare } from './request/prepare.ts'
 import { createRouteIndex } from './request/routes.ts'
 import { createServers } from './request/servers.ts'
-import { createSupplied } from './request/supplied.ts'
+import { createPresets } from './request/supplied.ts'
 
-export interface OpenApiSourceOptions {
-  name: string
-  catalog: Catalog
-  config: ApiConfig
+export interface OpenApiSourceOptions extends Pick<Api, 'name' | 'catalog' | 'config' | 'isDenied'> {
   limits: Limits
   userTokens?: TokenProvider
-  isDenied: Api['isDenied']
 }
 
 function once<T>(make: () => T): () => T {
@@ -37,7 +32,7 @@ function once<T>(make: () => T): () => T {
   }
 }
 
-/** Does nothing until it is used: a gateway may serve thousands of APIs. */
+/** Everything is set up on first use, because a gateway may serve thousands of APIs. */
 export function createOpenApiSource(options: OpenApiSourceOptions): Source<OpenApiRequest> {
   const { name, catalog, config, limits, userTokens, isDenied } = options
   const api = once<Api>(() => ({
@@ -46,7 +41,7 @@ export function createOpenApiSource(options: OpenApiSourceOptions): Source<OpenA
     config,
     servers: createServers(catalog.info, config.baseUrl),
     routes: createRouteIndex(catalog),
-    supplied: createSupplied(config, catalog.info.securitySchemes),
+    presets: createPresets(config, catalog.info.securitySchemes),
     isDenied,
   }))
   const signer = once(() =>
@@ -94,7 +89,7 @@ export function createOpenApiSource(options: OpenApiSourceOptions): Source<OpenA
     prepare: (call) => prepare(api(), call),
     show({ url, headers, operation }) {
       const { accept, ...rest } = headers
-      return signer().show({ url, headers: accept === acceptFor(operation) ? rest : headers })
+      return signer().show({ url, headers: accept === chooseAccept(operation) ? rest : headers })
     },
     async authorize(user) {
       await signer().accessToken?.(user)

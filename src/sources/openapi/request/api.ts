@@ -3,16 +3,16 @@ import { KeyholeError } from '../../../common/errors.ts'
 import type { ApiConfig } from '../../../config/schema.ts'
 import type { RouteIndex } from './routes.ts'
 import type { Servers } from './servers.ts'
-import type { Supplied } from './supplied.ts'
+import type { Presets } from './supplied.ts'
 
-/** What preparing a request needs to know of one API. */
+/** Everything about one API that is needed to prepare a request to it. */
 export interface Api {
   name: string
   catalog: Catalog
   config: ApiConfig
   servers: Servers
   routes: RouteIndex
-  supplied: Supplied
+  presets: Presets
   /** Whether a rule denies this path to callers without a scope. Such a path is not suggested in errors. */
   isDenied(method: string, segments: readonly string[]): boolean
 }

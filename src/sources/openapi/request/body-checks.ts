@@ -4,23 +4,23 @@ import { isJsonType } from '../../../common/media-types.ts'
 import { nearest } from '../../../common/nearest.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import { type Api, invalid } from './api.ts'
-import { IF_SPEC_IS_WRONG, labelOf, listed } from './checks.ts'
-import { allows, propertyOf, shapeOf } from './shapes.ts'
+import { formatRoute, IF_SPEC_IS_WRONG, listed } from './checks.ts'
+import { allows, getProperty, shapeOf } from './shapes.ts'
 import { isNested } from './styles.ts'
 
-const DEEPEST_CHECKED = 8
-const MOST_CHECKED = 20_000
+const MAX_DEPTH = 8
+const MAX_VALUES = 20_000
 
-interface Missing {
+interface MissingField {
   path: string
-  /** A key that is present and unknown, and looks like the missing one. */
+  /** An unknown key in the body that looks like a typo of the missing one. */
   misspelt: string | undefined
-  /** Fields that other alternatives would take in its place. */
+  /** Fields that would satisfy another `anyOf` branch instead of this one. */
   instead?: string[]
 }
 
-/** The alternatives that a value may be meant for: those of its type, and of these the ones whose tag it has. */
-function branchesFor(catalog: Catalog, { anyOf = [] }: Schema, value: unknown): Schema[] {
+/** Returns the `anyOf` branches of the value's type, narrowed by a tag such as `kind: 'card'` if one matches. */
+function findBranches(catalog: Catalog, { anyOf = [] }: Schema, value: unknown): Schema[] {
   const typed = anyOf.filter((branch) => {
     const { type } = catalog.resolve(branch)
     return !type?.length || type.includes(Array.isArray(value) ? 'array' : 'object')
@@ -34,25 +34,25 @@ function branchesFor(catalog: Catalog, { anyOf = [] }: Schema, value: unknown): 
   return tagged.length > 0 ? tagged : typed
 }
 
-/** The required fields that a body lacks. A value passes if it fits any branch of an `anyOf`. */
-function missingFields(api: Api, body: unknown, root: Schema, nested: boolean): Missing[] {
-  const { catalog, supplied } = api
-  let budget = MOST_CHECKED
+/** Returns the required fields that a body lacks. A value passes if it fits any branch of an `anyOf`. */
+function findMissing(api: Api, body: unknown, root: Schema, isDeep: boolean): MissingField[] {
+  const { catalog, presets } = api
+  let budget = MAX_VALUES
 
   function isNeeded(schema: Schema, name: string, isTop: boolean): boolean {
-    if (name === '@odata.type' || (isTop && supplied.isCredential('body', name))) return false
-    const property = propertyOf(schema, name)
-    // A required name that is not among the properties is, as a rule, a slip in the spec.
+    if (name === '@odata.type' || (isTop && presets.isCredential('body', name))) return false
+    const property = getProperty(schema, name)
+    // A required name that is not among the properties is usually a mistake in the spec.
     if (!property) return Object.keys(schema.properties ?? {}).length === 0
     return catalog.resolve(property).default === undefined
   }
 
-  function visit(value: unknown, declared: Schema | undefined, path: string, depth: number): Missing[] {
-    if (!declared || !isNested(value) || depth > DEEPEST_CHECKED || budget-- < 0) return []
+  function check(value: unknown, declared: Schema | undefined, path: string, depth: number): MissingField[] {
+    if (!declared || !isNested(value) || depth > MAX_DEPTH || budget-- < 0) return []
     const schema = catalog.resolve(declared)
-    const missing: Missing[] = []
+    const missing: MissingField[] = []
     if (Array.isArray(value))
-      missing.push(...value.flatMap((item, at) => visit(item, schema.items, `${path}[${at}]`, depth + 1)))
+      missing.push(...value.flatMap((item, at) => check(item, schema.items, `${path}[${at}]`, depth + 1)))
     else if (isRecord(value)) {
       const keys = Object.keys(value)
       for (const name of requiredToSend(catalog, schema)) {
@@ -60,15 +60,15 @@ function missingFields(api: Api, body: unknown, root: Schema, nested: boolean): 
           (Object.hasOwn(value, name) && value[name] !== undefined) ||
           keys.some((key) => key === `${name}@odata.bind` || key.startsWith(`${name}[`) || name.startsWith(`${key}[`))
         if (isGiven || !isNeeded(schema, name, value === body)) continue
-        const unknown = keys.filter((key) => key !== name && !propertyOf(schema, key))
+        const unknown = keys.filter((key) => key !== name && !getProperty(schema, key))
         missing.push({ path: `${path}.${name}`, misspelt: nearest(name, unknown.slice(0, 100)) })
       }
-      for (const key of nested ? keys : [])
-        missing.push(...visit(value[key], propertyOf(schema, key), `${path}.${key}`, depth + 1))
+      for (const key of isDeep ? keys : [])
+        missing.push(...check(value[key], getProperty(schema, key), `${path}.${key}`, depth + 1))
     }
-    const outcomes: Missing[][] = []
-    for (const branch of branchesFor(catalog, schema, value)) {
-      const found = visit(value, branch, path, depth + 1)
+    const outcomes: MissingField[][] = []
+    for (const branch of findBranches(catalog, schema, value)) {
+      const found = check(value, branch, path, depth + 1)
       if (found.length === 0) return missing
       outcomes.push(found)
     }
@@ -76,25 +76,20 @@ function missingFields(api: Api, body: unknown, root: Schema, nested: boolean): 
     const instead = others
       .filter(({ length }) => length === 1 && fewest.length === 1)
       .flatMap(([one]) => one?.path ?? [])
-    return [...missing, ...fewest.map((one) => ({ ...one, instead }))]
+    return [...missing, ...fewest.map((field) => ({ ...field, instead }))]
   }
-  return visit(body, root, 'body', 0)
+  return check(body, root, 'body', 0)
 }
 
-/** `{ body: 'text' }` is an easy slip where the body has a field called `body`. */
-export function checkStructured(
-  { catalog }: Api,
-  operation: Operation,
-  body: unknown,
-  schema: Schema | undefined,
-): void {
+/** Catches `{ body: 'text' }`, an easy mistake when the body is an object with a field called `body`. */
+export function refuseStringBody({ catalog }: Api, operation: Operation, body: unknown, schema?: Schema): void {
   if (typeof body !== 'string') return
-  const shape = shapeOf(catalog, [schema])
-  const names = shape.flatMap(({ properties = {} }) => Object.keys(properties))
-  if (names.length === 0 || allows(shape, 'string')) return
+  const flat = shapeOf(catalog, [schema])
+  const names = flat.flatMap(({ properties = {} }) => Object.keys(properties))
+  if (names.length === 0 || allows(flat, 'string')) return
   const others = operation.body?.content.map(({ type }) => type).filter((type) => !isJsonType(type)) ?? []
   throw invalid(
-    `${labelOf(operation)} takes an object for its body, not a string.`,
+    `${formatRoute(operation)} takes an object for its body, not a string.`,
     `Pass { body: { … } }, with any of: ${listed(names)}.${others.length > 0 ? ` For text, set contentType: '${others[0]}'.` : ''}`,
   )
 }
@@ -102,11 +97,12 @@ export function checkStructured(
 export function checkBody(api: Api, operation: Operation, body: unknown, schema: Schema | undefined): void {
   if (operation.method === 'PATCH' || !schema) return
   // An update often wraps the schema for creating, whose required fields it does not need.
-  const missing = missingFields(api, body, schema, operation.method !== 'PUT')
+  const missing = findMissing(api, body, schema, operation.method !== 'PUT')
   if (missing.length === 0) return
-  const slip = missing.find(({ misspelt }) => misspelt)
+  const typo = missing.find(({ misspelt }) => misspelt)
+  const names = missing.map(({ path, instead = [] }) => [...new Set([path, ...instead])].slice(0, 3).join(' or '))
   throw invalid(
-    `${labelOf(operation)} needs ${listed(missing.map(({ path, instead = [] }) => [...new Set([path, ...instead])].slice(0, 3).join(' or ')))}.`,
-    slip ? `Did you mean "${slip.path.split('.').at(-1)}" for "${clip(slip.misspelt ?? '', 60)}"?` : IF_SPEC_IS_WRONG,
+    `${formatRoute(operation)} needs ${listed(names)}.`,
+    typo ? `Did you mean "${typo.path.split('.').at(-1)}" for "${clip(typo.misspelt ?? '', 60)}"?` : IF_SPEC_IS_WRONG,
   )
 }

@@ -10,72 +10,69 @@ import {
 import { isRecord } from '../../../common/values.ts'
 import { isJson } from '../../../net/response/streams.ts'
 import { invalid } from './api.ts'
-import { fileOf } from './files.ts'
-import { isFileShape, writeForm, writeMultipart } from './forms.ts'
+import { asFile, type FileValue } from './files.ts'
+import { isFileSchema, writeForm, writeMultipart } from './forms.ts'
 import { writeJson } from './json.ts'
-import { fieldShape, hasFormat, isOnlyText, itemShape, shapeOf } from './shapes.ts'
-import { isNested, textOf } from './styles.ts'
+import { flattenField, flattenItems, hasFormat, isOnlyText, shapeOf } from './shapes.ts'
+import { isNested, toText } from './styles.ts'
 
 const JSON_TYPE = 'application/json'
 const BYTES_TYPE = 'application/octet-stream'
 
 /** The type that a body is sent as, and the spec's description of it. */
-export interface Choice {
+export interface Format {
   type: string
   media: Media | undefined
 }
 
+type EncodedBody = { type: string; body: string | Uint8Array }
+
 const isStructured = (type: string): boolean => isJsonType(type) || isFormType(type) || isMultipartType(type)
 
-function holdsFile(catalog: Catalog, body: Record<string, unknown>, content: readonly Media[]): boolean {
+/** Whether a field of the body is a file, in which case the body is sent as multipart. */
+function hasFile(catalog: Catalog, body: Record<string, unknown>, content: readonly Media[]): boolean {
   const multipart = content.find(({ type }) => isMultipartType(type))
-  const whole = shapeOf(
-    catalog,
-    (multipart ? [multipart] : content).map(({ schema }) => schema),
-  )
+  const root = shapeOf(catalog, multipart ? [multipart.schema] : content.map(({ schema }) => schema))
   return Object.entries(body).some(([name, value]) => {
     const items: unknown[] = Array.isArray(value) ? value : [value]
-    const files = items.flatMap((item) => fileOf(item) ?? [])
-    if (multipart)
-      return (
-        files.length > 0 || (typeof items[0] === 'string' && isFileShape(catalog, fieldShape(catalog, whole, name)))
-      )
-    if (content.length === 0 || files.length === 0) return files.length > 0
+    const files = items.flatMap((item) => asFile(item) ?? [])
+    if (files.length === 0)
+      return !!multipart && typeof items[0] === 'string' && isFileSchema(catalog, flattenField(catalog, root, name))
+    if (multipart || content.length === 0) return true
     // Without multipart in the spec, an attachment in JSON is an ordinary object, and `format: byte` is base64.
-    const shape = fieldShape(catalog, whole, name)
-    const isBase64 = [shape, fieldShape(catalog, shape, 'data'), itemShape(catalog, shape)].some((own) =>
-      hasFormat(own, 'byte'),
+    const flat = flattenField(catalog, root, name)
+    const isBase64 = hasFormat(
+      [...flat, ...flattenField(catalog, flat, 'data'), ...flattenItems(catalog, flat)],
+      'byte',
     )
     return !isBase64 && files.some(({ data }) => data instanceof Uint8Array)
   })
 }
 
-/** The whole body as one file, where it is bytes or the operation takes no structure. */
-function wholeFile(body: unknown, content: readonly Media[]): ReturnType<typeof fileOf> {
+/** Returns the whole body as one file, if it is bytes or the operation takes something other than JSON or a form. */
+function asFileBody(body: unknown, content: readonly Media[]): FileValue | undefined {
   const isRaw = body instanceof Uint8Array || (content.length > 0 && !content.every(({ type }) => isStructured(type)))
-  const file = isRaw ? fileOf(body) : undefined
+  const file = isRaw ? asFile(body) : undefined
   return typeof file?.data === 'string' && content.some(({ type }) => isStructured(type)) ? undefined : file
 }
 
-export function chooseType(catalog: Catalog, operation: Operation | undefined, body: unknown, asked?: string): Choice {
+export function chooseType(catalog: Catalog, operation: Operation | undefined, body: unknown, wanted?: string): Format {
   const content = operation?.body?.content ?? []
-  const choose = (media: Media | undefined, fallback: string): Choice => ({
+  const choose = (media: Media | undefined, fallback: string): Format => ({
     type: media && !media.type.includes('*') ? media.type : fallback,
     media,
   })
-  if (asked) {
-    const similar =
-      isStructured(asked) && !/patch/.test(asked)
-        ? content.find(({ type }) => isStructured(type) || type === '*/*')
-        : undefined
-    return { type: asked, media: findMedia(content, stripParameters(asked)) ?? similar }
+  if (wanted) {
+    const sharesSchema = isStructured(wanted) && !/patch/.test(wanted)
+    const similar = sharesSchema ? content.find(({ type }) => isStructured(type) || type === '*/*') : undefined
+    return { type: wanted, media: findMedia(content, stripParameters(wanted)) ?? similar }
   }
-  const file = wholeFile(body, content)
+  const file = asFileBody(body, content)
   if (file) {
     const media = content.find(({ type }) => !isStructured(type)) ?? content[0]
     return file.contentType ? { type: file.contentType, media } : choose(media, BYTES_TYPE)
   }
-  if (isRecord(body) && holdsFile(catalog, body, content)) {
+  if (isRecord(body) && hasFile(catalog, body, content)) {
     const multipart = content.find(({ type }) => isMultipartType(type))
     return { type: multipart?.type ?? 'multipart/form-data', media: multipart ?? content[0] }
   }
@@ -84,19 +81,15 @@ export function chooseType(catalog: Catalog, operation: Operation | undefined, b
   return choose(media, takesJson ? JSON_TYPE : BYTES_TYPE)
 }
 
-/** A string that is already the JSON of an object or array, where the spec does not ask for a string. */
-export function isWrittenJson(catalog: Catalog, body: unknown, { type, media }: Choice): body is string {
+/** Whether the body is a string that already holds a JSON object or array, and the spec does not want a string. */
+export function isRawJson(catalog: Catalog, body: unknown, { type, media }: Format): body is string {
   if (typeof body !== 'string' || !isJsonType(type) || !/^\s*[[{]/.test(body)) return false
-  const shape = shapeOf(catalog, [media?.schema])
-  return (!isOnlyText(shape) || hasFormat(shape, 'binary')) && isJson(body)
+  const flat = shapeOf(catalog, [media?.schema])
+  return (!isOnlyText(flat) || hasFormat(flat, 'binary')) && isJson(body)
 }
 
-export function writeBody(
-  catalog: Catalog,
-  body: unknown,
-  choice: Choice,
-): { type: string; body: string | Uint8Array } {
-  const { type, media } = choice
+export function writeBody(catalog: Catalog, body: unknown, format: Format): EncodedBody {
+  const { type, media } = format
   if (isMultipartType(type) && isRecord(body)) {
     const { boundary, bytes } = writeMultipart(catalog, body, media)
     return { type: `${type.replace(/;\s*boundary=[^;]*/i, '')}; boundary=${boundary}`, body: bytes }
@@ -107,26 +100,21 @@ export function writeBody(
       'Pass { body: { field: value, file: { filename, data } } }.',
     )
   }
-  const file = fileOf(body)
+  const file = asFile(body)
   if (file && (body instanceof Uint8Array || !isStructured(type))) return { type, body: file.data }
-  if (isWrittenJson(catalog, body, choice)) return { type, body }
-  const shape = shapeOf(catalog, [media?.schema])
-  if (isJsonType(type)) return { type, body: writeJson(body, shape, catalog) }
-  if (!isNested(body)) return { type, body: textOf(body) }
+  if (isRawJson(catalog, body, format)) return { type, body }
+  const flat = shapeOf(catalog, [media?.schema])
+  if (isJsonType(type)) return { type, body: writeJson(body, flat, catalog) }
+  if (!isNested(body)) return { type, body: toText(body) }
   if (isFormType(type) && isRecord(body)) return { type, body: writeForm(catalog, body, media) }
   if (isJsonLinesType(type)) {
-    const lead = type.includes('seq') ? '\x1e' : ''
-    const line = [...itemShape(catalog, shape), ...shape]
-    return {
-      type,
-      body: [body]
-        .flat()
-        .map((item) => `${lead}${writeJson(item, line, catalog)}\n`)
-        .join(''),
-    }
+    const prefix = type.includes('seq') ? '\x1e' : ''
+    const lineSchema = [...flattenItems(catalog, flat), ...flat]
+    const lines = [body].flat().map((item) => `${prefix}${writeJson(item, lineSchema, catalog)}\n`)
+    return { type, body: lines.join('') }
   }
-  // JSON is also YAML, and is what an object in plain text is taken to mean.
-  if (/yaml|json|^text\/plain/i.test(type)) return { type, body: writeJson(body, shape, catalog) }
+  // JSON is valid YAML, and is the most likely meaning of an object sent as plain text.
+  if (/yaml|json|^text\/plain/i.test(type)) return { type, body: writeJson(body, flat, catalog) }
   throw invalid(
     `${Array.isArray(body) ? 'An array' : 'An object'} cannot be written as ${type}.`,
     "Pass the body as a string or a Uint8Array, or set contentType: 'application/json' if the API takes that.",

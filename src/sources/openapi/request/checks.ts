@@ -1,59 +1,58 @@
-import type { Operation, Parameter } from '../../../catalog/model.ts'
+import type { Operation, Parameter, Route } from '../../../catalog/model.ts'
 import { nearest } from '../../../common/nearest.ts'
 import { clip } from '../../../common/values.ts'
 import { type Api, invalid } from './api.ts'
-import { allows, itemShape, propertyOf, type Shape, shapeOf } from './shapes.ts'
-import { isAbsent, isNested, textOf } from './styles.ts'
+import { allows, flattenItems, getProperty, type Shape, shapeOf } from './shapes.ts'
+import { isAbsent, isNested, toText } from './styles.ts'
 
-const MOST_LISTED = 20
+const MAX_LISTED = 20
 const ODATA_OPTION =
   /^\$(select|expand|orderby|filter|search|top|skip|count|format|apply|compute|levels|skiptoken|deltatoken)$/i
 
 export const IF_SPEC_IS_WRONG = 'If the spec is wrong, pass validate: false.'
 
-export const labelOf = ({ method, path }: Operation): string => `${method} ${path}`
+export const formatRoute = ({ method, path }: Route): string => `${method} ${path}`
 
 export function listed(names: readonly string[]): string {
-  const shown = names.slice(0, MOST_LISTED).map((name) => clip(name, 60))
-  return shown.join(', ') + (names.length > MOST_LISTED ? `, … (${names.length} in all)` : '')
+  const shown = names.slice(0, MAX_LISTED).map((name) => clip(name, 60))
+  return shown.join(', ') + (names.length > MAX_LISTED ? `, … (${names.length} in all)` : '')
 }
 
-/** "Did you mean" where a name is close, else what there is to choose from. */
-export function suggestion(name: string, names: readonly string[]): string {
+export function suggestName(name: string, names: readonly string[]): string {
   const near = nearest(name, names)
   return near ? `Did you mean "${near}"?` : names.length > 0 ? `It takes: ${listed(names)}.` : 'It takes none.'
 }
 
-/** The only values that a shape allows, if every branch of it is an enum. */
-function enumOf(shape: Shape): string[] | undefined {
-  const leaves = shape.filter((schema) => (schema.enum || !schema.anyOf) && !schema.items)
+/** Returns the allowed values if every branch of the schema is an enum. */
+function getEnumValues(flat: Shape): string[] | undefined {
+  const leaves = flat.filter((schema) => (schema.enum || !schema.anyOf) && !schema.items)
   const isClosed = leaves.length > 0 && leaves.every((schema) => schema.enum?.length)
-  return isClosed ? leaves.flatMap((schema) => schema.enum ?? []).map(textOf) : undefined
+  return isClosed ? leaves.flatMap((schema) => schema.enum ?? []).map(toText) : undefined
 }
 
 export function checkEnum({ catalog }: Api, operation: Operation, parameter: Parameter, value: unknown): void {
-  // The lists that specs give for OData options leave out most of what works; so do those for Accept.
+  // Specs' enums for OData options and for Accept leave out most of the values that work.
   if (parameter.contentType || ODATA_OPTION.test(parameter.name) || /^(accept|content-type)$/i.test(parameter.name))
     return
-  const shape = shapeOf(catalog, [parameter.schema])
-  const allowed = enumOf([...shape.filter((schema) => !schema.items), ...itemShape(catalog, shape)])
+  const flat = shapeOf(catalog, [parameter.schema])
+  const allowed = getEnumValues([...flat.filter((schema) => !schema.items), ...flattenItems(catalog, flat)])
   if (!allowed) return
   for (const item of [value].flat()) {
     if (isAbsent(item) || isNested(item)) continue
-    const text = textOf(item)
-    const fits = (separator: RegExp): boolean => text.split(separator).every((part) => allowed.includes(part.trim()))
-    // In YAML, an unquoted `1.0` or `007` has lost its zeros.
+    const text = toText(item)
+    const isList = (separator: RegExp): boolean => text.split(separator).every((part) => allowed.includes(part.trim()))
+    // YAML reads an unquoted `1.0` or `007` as a number, so the enum may have lost the zeros.
     const isNumeral = /^[\d.]+$/.test(text) && allowed.includes(String(Number(text)))
-    if (allowed.includes(text) || isNumeral || fits(/[,|]/) || fits(/[,| ]+/)) continue
+    if (allowed.includes(text) || isNumeral || isList(/[,|]/) || isList(/[,| ]+/)) continue
     const near = nearest(text, allowed)
     throw invalid(
-      `"${clip(text, 100)}" is not a value of "${parameter.name}" in ${labelOf(operation)}. It takes: ${listed(allowed)}.`,
+      `"${clip(text, 100)}" is not a value of "${parameter.name}" in ${formatRoute(operation)}. It takes: ${listed(allowed)}.`,
       near ? `Did you mean "${near}"?` : IF_SPEC_IS_WRONG,
     )
   }
 }
 
-/** Whether a query name that the spec does not list is nonetheless one that it provides for. */
+/** Whether the spec allows a query name without listing it, such as `filter[status]` for an object `filter`. */
 export function isImpliedQuery({ catalog }: Api, operation: Operation, name: string): boolean {
   const query = operation.parameters.filter((parameter) => parameter.in === 'query')
   if (ODATA_OPTION.test(name)) {
@@ -67,12 +66,12 @@ export function isImpliedQuery({ catalog }: Api, operation: Operation, name: str
     // Specs write families of names as `filter[key]`, `filter[<key>]` or `tag.{name}`.
     const [, family] = /^(.+?)(?:[<{*]|(?<=\[)(?:key|name|field)\])/.exec(parameter.name) ?? []
     if (family) return name.startsWith(family)
-    const shape = shapeOf(catalog, [parameter.schema])
-    if (!allows(shape, 'object') || parameter.contentType) return false
+    const flat = shapeOf(catalog, [parameter.schema])
+    if (!allows(flat, 'object') || parameter.contentType) return false
     if (name.startsWith(`${parameter.name}.`)) return true
     const isSpread = parameter.style === 'form' && parameter.explode
     return (
-      isSpread && shape.some((schema) => !schema.properties || schema.additionalProperties || propertyOf(schema, name))
+      isSpread && flat.some((schema) => !schema.properties || schema.additionalProperties || getProperty(schema, name))
     )
   })
 }

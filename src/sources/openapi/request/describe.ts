@@ -4,6 +4,7 @@ import { templateSegmentsOf } from '../../../config/pattern.ts'
 import type { HttpRequest } from '../../../net/types.ts'
 import type { PreparedRequest } from '../../types.ts'
 import type { Api } from './api.ts'
+import { formatRoute } from './checks.ts'
 import { findPathVariants } from './path-variants.ts'
 
 export interface OpenApiRequest extends PreparedRequest, HttpRequest {
@@ -21,7 +22,7 @@ function groupByTemplate(segments: string[], operation: Operation): string[] | u
   return at < 0 || length < 2 ? undefined : segments.toSpliced(at, length, segments.slice(at, at + length).join('/'))
 }
 
-/** Adds to an HTTP request what policy and runs need to know about it. `segments` are its decoded path below the base URL. */
+/** Adds what policy and runs need to know about a request. `segments` is its decoded path below the base URL. */
 export function describeRequest(
   api: Api,
   request: HttpRequest & Pick<OpenApiRequest, 'operation' | 'linked' | 'shownBody'>,
@@ -33,7 +34,7 @@ export function describeRequest(
     ...request,
     api: api.name,
     path: `/${escaped.join('/')}`,
-    op: operation && `${operation.method} ${operation.path}`,
+    op: operation && formatRoute(operation),
     summary: operation?.summary,
     write: operation?.write ?? !isReadMethod(method),
     templateSegments: operation && groupByTemplate(escaped.filter(Boolean), operation),

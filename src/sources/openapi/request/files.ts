@@ -6,8 +6,8 @@ export interface FileValue {
   contentType?: string
 }
 
-/** `value` as a file, if it is bytes or `{ filename, contentType, data }`. */
-export function fileOf(value: unknown): FileValue | undefined {
+/** Returns `value` as a file if it is bytes or `{ filename, contentType, data }`. */
+export function asFile(value: unknown): FileValue | undefined {
   if (value instanceof Uint8Array) return { data: value }
   if (!isRecord(value)) return undefined
   const { data, filename, contentType, ...rest } = value
@@ -20,7 +20,7 @@ export function fileOf(value: unknown): FileValue | undefined {
   }
 }
 
-/** A body as a person should read it: JSON values, with bytes described in words. */
+/** Converts a body to JSON values that a person can read. Bytes become text such as "(12 bytes)". */
 export function shown(value: unknown): unknown {
   if (value instanceof Uint8Array) return `(${value.length} bytes)`
   if (typeof value === 'bigint') return String(value)

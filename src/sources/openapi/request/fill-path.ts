@@ -5,16 +5,16 @@ import { type Api, invalid } from './api.ts'
 import { checkEnum } from './checks.ts'
 import type { Options } from './options.ts'
 import { allows, shapeOf } from './shapes.ts'
-import { isAbsent, pathText, textOf } from './styles.ts'
+import { isAbsent, pathText, toText } from './styles.ts'
 import { hasRootFolder, type Target } from './target.ts'
-import { nameIn, PLACEHOLDER } from './templates.ts'
+import { PLACEHOLDER, parseName } from './templates.ts'
 
-const NO_VALUE = /^(|\.\.?|undefined)$/
+const BAD_SEGMENT = /^(|\.\.?|undefined)$/
 
-/** Some APIs write their ids in braces. */
+/** Some APIs write ids in braces, and those must not be taken for placeholders. */
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
 
-const encodeSpanning = (text: string): string => text.replace(/^\//, '').split('/').map(percentEncode).join('/')
+const encodeSegments = (text: string): string => text.replace(/^\//, '').split('/').map(percentEncode).join('/')
 
 export interface FilledPath {
   path: string
@@ -23,18 +23,18 @@ export interface FilledPath {
   used: Set<string>
 }
 
-/** Fills the placeholders that a target still has, and encodes the rest of it. */
+/** Fills the remaining placeholders of a path from `params`, and encodes the rest of it. */
 export function fillPath(api: Api, target: Target, { params, validate }: Options): FilledPath {
   const { operation, values } = target
   const used = new Set<string>()
-  const declared = (name: string): Parameter | undefined =>
+  const findParameter = (name: string): Parameter | undefined =>
     operation?.parameters.find((parameter) => parameter.in === 'path' && parameter.name === name)
 
-  function valueFor(name: string, parameter: Parameter | undefined): unknown {
-    const key = [name, parameter?.name].find((own) => own !== undefined && Object.hasOwn(params, own))
+  function getValue(name: string, parameter: Parameter | undefined): unknown {
+    const key = [name, parameter?.name].find((candidate) => candidate !== undefined && Object.hasOwn(params, candidate))
     if (key !== undefined) used.add(key)
-    // A key that is there but undefined is a mistake in the script, which a default must not hide.
-    const value = key === undefined ? parameter && api.supplied.defaultFor(parameter) : params[key]
+    // A key that is present but undefined is a mistake in the script, which a default must not hide.
+    const value = key === undefined ? parameter && api.presets.getDefault(parameter) : params[key]
     if (!isAbsent(value)) return value
     const others = Object.keys(params).filter((other) => other !== key && !target.path.includes(`{${other}}`))
     throw invalid(
@@ -45,24 +45,21 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
 
   function fill(name: string): string {
     // The script may have its own name for a placeholder.
-    const parameter = declared(values.find(([, written]) => written === `{${name}}`)?.[0] ?? name)
-    const value = valueFor(name, parameter)
-    const shape = shapeOf(api.catalog, [parameter?.schema])
-    if (isRecord(value) && !parameter?.contentType && !allows(shape, 'object') && (validate || !parameter)) {
+    const parameter = findParameter(values.find(([, written]) => written === `{${name}}`)?.[0] ?? name)
+    const value = getValue(name, parameter)
+    const flat = shapeOf(api.catalog, [parameter?.schema])
+    if (isRecord(value) && !parameter?.contentType && !allows(flat, 'object') && (validate || !parameter)) {
       throw invalid(`params.${name} is an object, where one value belongs.`, 'Pass one of its fields, such as its id.')
     }
     if (validate && typeof value === 'number' && value > 2 ** 53)
       throw invalid(`params.${name} is past 2^53, where a number loses digits.`, 'Write it as a string or a BigInt.')
-    const spans = parameter?.multiSegment === true
-    const text = pathText(
-      parameter ?? { name, style: 'simple', explode: false },
-      value,
-      spans ? encodeSpanning : percentEncode,
-    )
-    const pieces = spans ? text.replace(/(?<=.)\/$/, '').split('/') : [text]
-    if (NO_VALUE.test(textOf(value)) || pieces.some((piece) => NO_VALUE.test(piece))) {
+    const isMultiSegment = parameter?.multiSegment === true
+    const encode = isMultiSegment ? encodeSegments : percentEncode
+    const text = pathText(parameter ?? { name, style: 'simple', explode: false }, value, encode)
+    const pieces = isMultiSegment ? text.replace(/(?<=.)\/$/, '').split('/') : [text]
+    if (BAD_SEGMENT.test(toText(value)) || pieces.some((piece) => BAD_SEGMENT.test(piece))) {
       throw invalid(
-        `params.${name} is ${JSON.stringify(clip(textOf(value), 100))}, which would change the path.`,
+        `params.${name} is ${JSON.stringify(clip(toText(value), 100))}, which would change the path.`,
         `Check where the value came from.${operation && hasRootFolder(operation) ? ' For the root folder, leave the last segment off the path.' : ''}`,
       )
     }
@@ -76,7 +73,7 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
       .map((piece, at, pieces) => {
         if (at % 2 === 0) return tidy(piece)
         if (UUID.test(piece)) return tidy(`{${piece}}`)
-        const text = fill(nameIn(piece))
+        const text = fill(parseName(piece))
         // Inside OData's quotes, a quote is doubled.
         return /[(=]'$/.test(pieces[at - 1] ?? '') ? text.replace(/''?/g, "''") : text
       })
@@ -84,7 +81,7 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
 
   const path = expand(target.path, tidyPath)
   for (const [name, written] of values) {
-    const parameter = declared(name)
+    const parameter = findParameter(name)
     if (written.includes('{') || !operation || !parameter) continue
     if (validate && operation.write && ['null', 'NaN', `:${name}`].includes(written))
       throw invalid(
@@ -95,7 +92,7 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
     const isAlsoQuery = operation.parameters.some((other) => other.in === 'query' && other.name === name)
     if (isAlsoQuery || used.has(name) || !Object.hasOwn(params, name) || isAbsent(params[name])) continue
     used.add(name)
-    if (percentDecode(textOf(params[name])) === written) continue
+    if (percentDecode(toText(params[name])) === written) continue
     throw invalid(
       `The path already has "${clip(written, 100)}" for params.${name}.`,
       `Use the template: ${operation.path}`,

@@ -3,12 +3,12 @@ import { clip, isRecord } from '../../../common/values.ts'
 import { invalid } from './api.ts'
 import { isAbsent } from './styles.ts'
 
-type Values = Record<string, unknown>
+export type Values = Record<string, unknown>
 
 export interface Options {
   params: Values
   query: Values
-  /** `query` given as text, which is sent as it stands. */
+  /** `query` if it was given as a string, which is sent unchanged. */
   queryText: string
   headers: Values
   cookies: Values
@@ -28,33 +28,35 @@ const ALIASES = new Map([
   ['timeout', 'seconds'],
 ])
 
-export const LONGEST_URL = 65_536
-const MOST_VALUES = 20_000
-const MOST_NAMES = 2000
-const LONGEST_NAME = 1000
+export const MAX_URL_LENGTH = 65_536
+const MAX_VALUES = 20_000
+const MAX_NAMES = 2000
+const MAX_NAME_LENGTH = 1000
 
-/** In a query or a form each value repeats the names above it, so a small object can spell out to a huge text. */
-export function withinBounds(option: string, values: Values): Values {
+export const isMediaType = (text: string): boolean => /^[!-~]+\/[ -~]+$/.test(text)
+
+/** In a query or form, each value repeats the names of its parents, so a small object can expand to a huge text. */
+export function checkSize(option: string, values: Values): Values {
   let count = 0
-  function visit(value: unknown, nameLength: number): void {
-    if (++count > MOST_VALUES || nameLength > LONGEST_NAME) {
+  function check(value: unknown, nameLength: number): void {
+    if (++count > MAX_VALUES || nameLength > MAX_NAME_LENGTH) {
       throw invalid(
-        `"${option}" may hold ${MOST_VALUES} values, under names of at most ${LONGEST_NAME} characters.`,
+        `"${option}" may hold ${MAX_VALUES} values, under names of at most ${MAX_NAME_LENGTH} characters.`,
         'Split the work over several calls.',
       )
     }
-    if (Array.isArray(value)) for (const item of value) visit(item, nameLength + 3)
-    else if (isRecord(value)) for (const name in value) visit(value[name], nameLength + name.length + 2)
+    if (Array.isArray(value)) for (const item of value) check(item, nameLength + 3)
+    else if (isRecord(value)) for (const name in value) check(value[name], nameLength + name.length + 2)
   }
-  visit(values, 0)
-  if (option !== 'body' && Object.keys(values).length > MOST_NAMES)
-    throw invalid(`"${option}" may hold ${MOST_NAMES} names.`)
+  check(values, 0)
+  if (option !== 'body' && Object.keys(values).length > MAX_NAMES)
+    throw invalid(`"${option}" may hold ${MAX_NAMES} names.`)
   return values
 }
 
-function valuesOf(name: string, value: unknown): Values {
+function readValues(name: string, value: unknown): Values {
   if (isAbsent(value)) return {}
-  if (isRecord(value)) return withinBounds(name, value)
+  if (isRecord(value)) return checkSize(name, value)
   throw invalid(`The option "${name}" must be an object of names and values.`)
 }
 
@@ -73,22 +75,22 @@ export function readOptions(options: Values): Options {
     )
   }
   const { query, body, contentType, validate, seconds } = options
-  if (!isAbsent(contentType) && !(typeof contentType === 'string' && /^[!-~]+\/[ -~]+$/.test(contentType))) {
+  if (!isAbsent(contentType) && !(typeof contentType === 'string' && isMediaType(contentType))) {
     throw invalid('The option "contentType" must be a media type, such as \'application/json\'.')
   }
-  if (typeof query === 'string' && query.length > LONGEST_URL)
-    throw invalid(`A URL may have at most ${LONGEST_URL} characters.`)
+  if (typeof query === 'string' && query.length > MAX_URL_LENGTH)
+    throw invalid(`A URL may have at most ${MAX_URL_LENGTH} characters.`)
   if (!isAbsent(validate) && typeof validate !== 'boolean')
     throw invalid('The option "validate" must be true or false.')
   if (!isAbsent(seconds) && !(typeof seconds === 'number' && seconds > 0)) {
     throw invalid('The option "seconds" must be a number above 0.')
   }
   return {
-    params: valuesOf('params', options.params),
-    query: typeof query === 'string' ? {} : valuesOf('query', query),
+    params: readValues('params', options.params),
+    query: typeof query === 'string' ? {} : readValues('query', query),
     queryText: typeof query === 'string' ? query.replace(/^\?/, '') : '',
-    headers: valuesOf('headers', options.headers),
-    cookies: valuesOf('cookies', options.cookies),
+    headers: readValues('headers', options.headers),
+    cookies: readValues('cookies', options.cookies),
     body,
     contentType: contentType ?? undefined,
     validate: validate !== false,

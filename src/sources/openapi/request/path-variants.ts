@@ -3,14 +3,14 @@ import { ambiguousPathError, KeyholeError } from '../../../common/errors.ts'
 import { percentDecode } from '../../../net/url.ts'
 import type { PathVariant } from '../../types.ts'
 import { type Api, invalid } from './api.ts'
-import { partsOf, segmentsIn, shortName } from './templates.ts'
+import { shortName, splitPathKey } from './templates.ts'
 
-/** Anything that some server reads differently from the next. */
-const DOUBTFUL = /[/\\;%()]|^\s|[\s.]$|\.graph\.|[^ -~]/i
+/** Matches a segment that different servers may interpret differently. */
+const AMBIGUOUS = /[/\\;%()]|^\s|[\s.]$|\.graph\.|[^ -~]/i
 
 type Segments = readonly string[]
 
-/** What servers do to a path before they route it. Each may or may not, in this order. */
+/** Steps that a server may or may not apply to a path before routing it, in this order. */
 const NORMALIZATIONS: ((segment: string) => string | string[])[] = [
   percentDecode,
   (segment) => segment.normalize('NFKC'),
@@ -21,47 +21,47 @@ const NORMALIZATIONS: ((segment: string) => string | string[])[] = [
   shortName,
 ]
 
-function normalizedVariants(segments: Segments): Segments[] {
+function normalizeAll(segments: Segments): Segments[] {
   const variants = new Map([[segments.join('\0'), segments]])
   for (const normalize of NORMALIZATIONS) {
     for (const variant of [...variants.values()]) {
-      const taken = variant.flatMap(normalize).filter(Boolean)
-      variants.set(taken.join('\0'), taken)
+      const normalized = variant.flatMap(normalize).filter(Boolean)
+      variants.set(normalized.join('\0'), normalized)
     }
   }
   return [...variants.values()].slice(1)
 }
 
-/** The path with its actions named as the spec names them, since that is how rules are likely to have them. */
-function inSpecsWords(segments: Segments, operation: Operation | undefined): Segments[] {
+/** Spells OData actions as the spec does (`microsoft.graph.send` for `send`), since rules probably do the same. */
+function useSpecNames(segments: Segments, operation: Operation | undefined): Segments[] {
   if (!operation || !/\.graph\.|\(\)/.test(operation.path)) return []
-  const template = segmentsIn(partsOf(operation.path).path)
-  const worded = segments.map((segment, at) => {
-    const own = template[at] ?? ''
-    return shortName(own).toLowerCase() === shortName(segment).toLowerCase() ? own : segment
+  const template = splitPathKey(operation.path)
+  const renamed = segments.map((segment, at) => {
+    const part = template[at] ?? ''
+    return shortName(part).toLowerCase() === shortName(segment).toLowerCase() ? part : segment
   })
-  return worded.join('/') === segments.join('/') ? [] : [worded]
+  return renamed.join('/') === segments.join('/') ? [] : [renamed]
 }
 
 function toVariant(api: Api, method: string, segments: Segments, operation?: Operation): PathVariant {
   const reached = api.routes.find({ method, segments })?.operation
   const isOtherOperation = reached !== undefined && reached.index !== operation?.index
-  // No rule is needed to refuse a read that may turn out to be a GET that changes state.
+  // A read that may turn out to be a state-changing GET is refused even without a rule.
   if (isOtherOperation && reached.write && method === 'GET' && !operation?.write)
     throw ambiguousPathError(method, segments)
   return { segments, isOtherOperation }
 }
 
 /**
- * The other paths that a server might take these decoded segments for, so that policy can check them too.
+ * Returns the other paths that a server might take these decoded segments for, so that policy can check them too.
  * Throws if any of them holds a dot segment, however it is disguised.
  */
 export function findPathVariants(api: Api, method: string, segments: Segments, operation?: Operation): PathVariant[] {
-  const others = inSpecsWords(segments, operation)
-  // A top folder is read without its path, and a rule for the paths below it must still hold.
-  const leftOff = operation ? segmentsIn(partsOf(operation.path).path).slice(segments.length) : []
-  if (leftOff.length > 0) others.push([...segments, ...leftOff])
-  if (segments.some((segment) => DOUBTFUL.test(segment))) others.push(...normalizedVariants(segments))
+  const others = useSpecNames(segments, operation)
+  // A root folder is read by omitting the last placeholder, but a rule for the paths below it must still apply.
+  const omitted = operation ? splitPathKey(operation.path).slice(segments.length) : []
+  if (omitted.length > 0) others.push([...segments, ...omitted])
+  if (segments.some((segment) => AMBIGUOUS.test(segment))) others.push(...normalizeAll(segments))
   for (const variant of [segments, ...others]) {
     if (variant.some((segment) => segment === '.' || segment === '..' || segment.includes('\0'))) {
       throw invalid(
@@ -71,11 +71,8 @@ export function findPathVariants(api: Api, method: string, segments: Segments, o
     }
   }
   // Servers answer HEAD by running the GET.
-  if (
-    method === 'HEAD' &&
-    !operation &&
-    [segments, ...others].some((own) => api.routes.find({ method: 'GET', segments: own })?.operation.write)
-  ) {
+  const isWritingGet = (path: Segments) => api.routes.find({ method: 'GET', segments: path })?.operation.write
+  if (method === 'HEAD' && !operation && [segments, ...others].some(isWritingGet)) {
     throw new KeyholeError('denied', 'A GET of this path changes state, and so may a HEAD.', 'Use get.')
   }
   return others.map((other) => toVariant(api, method, other, operation))

@@ -1,12 +1,12 @@
 import type { CatalogInfo, Operation } from '../../../catalog/model.ts'
 
-/** Where an API's requests go. No base ends in a slash. */
+/** Where an API's requests go. No base URL ends in a slash. */
 export interface Servers {
   base: string | undefined
   origin: string | undefined
   /** The query of the base URL, which every request carries. */
   query: string
-  /** The spec's absolute root servers. */
+  /** The absolute URLs in the spec's top-level `servers`. */
   roots: string[]
   baseFor(operation: Operation | undefined): string | undefined
 }
@@ -23,16 +23,16 @@ export function createServers(info: CatalogInfo, baseUrl: string | undefined): S
   const roots = info.servers.flatMap((server) => parse(server) ?? [])
   const root = baseUrl ? new URL(baseUrl) : roots[0]
   const base = root && asBase(root)
-  // A base URL elsewhere is a proxy, a mock or a private installation: nothing may go round it to the vendor.
-  const keepsOwnServers = !baseUrl || roots.some(({ origin }) => origin === root?.origin)
+  // A base URL on another origin is a proxy, mock or private installation, which no operation's server may bypass.
+  const usesSpecServers = !baseUrl || roots.some(({ origin }) => origin === root?.origin)
   return {
     base,
     origin: root?.origin,
     query: root?.search.slice(1) ?? '',
     roots: roots.map(asBase),
     baseFor(operation) {
-      const own = keepsOwnServers ? parse(operation?.server, base) : undefined
-      return own ? asBase(own) : base
+      const server = usesSpecServers ? parse(operation?.server, base) : undefined
+      return server ? asBase(server) : base
     },
   }
 }

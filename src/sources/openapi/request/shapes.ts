@@ -1,44 +1,42 @@
 import type { Catalog, Schema, SchemaType } from '../../../catalog/model.ts'
 
-const MOST_BRANCHES = 200
+const MAX_BRANCHES = 200
 
 /** A schema with its `anyOf` flattened: every resolved schema that may describe one value. */
 export type Shape = readonly Schema[]
 
 export function shapeOf(catalog: Catalog, schemas: readonly (Schema | undefined | false)[]): Shape {
-  const shape: Schema[] = []
+  const flat: Schema[] = []
   const seen = new Set<unknown>()
-  const waiting = [...schemas]
-  for (const schema of waiting) {
-    if (!schema || seen.has(schema.$ref ?? schema) || shape.length >= MOST_BRANCHES) continue
+  const queue = [...schemas]
+  for (const schema of queue) {
+    if (!schema || seen.has(schema.$ref ?? schema) || flat.length >= MAX_BRANCHES) continue
     seen.add(schema.$ref ?? schema)
     const resolved = catalog.resolve(schema)
-    shape.push(resolved)
-    waiting.push(...(resolved.anyOf ?? []))
+    flat.push(resolved)
+    queue.push(...(resolved.anyOf ?? []))
   }
-  return shape
+  return flat
 }
 
-export function propertyOf({ properties }: Schema, name: string): Schema | undefined {
+export function getProperty({ properties }: Schema, name: string): Schema | undefined {
   return properties && Object.hasOwn(properties, name) ? properties[name] : undefined
 }
 
-export const fieldShape = (catalog: Catalog, shape: Shape, name: string): Shape =>
-  shapeOf(
-    catalog,
-    shape.map((schema) => propertyOf(schema, name) ?? schema.additionalProperties),
-  )
+export function flattenField(catalog: Catalog, flat: Shape, name: string): Shape {
+  const fields = flat.map((schema) => getProperty(schema, name) ?? schema.additionalProperties)
+  return shapeOf(catalog, fields)
+}
 
-export const itemShape = (catalog: Catalog, shape: Shape): Shape =>
-  shapeOf(
-    catalog,
-    shape.map(({ items }) => items),
-  )
+export function flattenItems(catalog: Catalog, flat: Shape): Shape {
+  const items = flat.map((schema) => schema.items)
+  return shapeOf(catalog, items)
+}
 
-export const allows = (shape: Shape, type: SchemaType): boolean => shape.some((schema) => schema.type?.includes(type))
+export const allows = (flat: Shape, type: SchemaType): boolean => flat.some((schema) => schema.type?.includes(type))
 
-/** The spec has it as text and nothing else, so a list or an object must be written into that text. */
-export const isOnlyText = (shape: Shape): boolean =>
-  allows(shape, 'string') && !allows(shape, 'array') && !allows(shape, 'object')
+/** Whether the spec allows a string but no array or object, so that those must be serialized into a string. */
+export const isOnlyText = (flat: Shape): boolean =>
+  allows(flat, 'string') && !allows(flat, 'array') && !allows(flat, 'object')
 
-export const hasFormat = (shape: Shape, format: string): boolean => shape.some((schema) => schema.format === format)
+export const hasFormat = (flat: Shape, format: string): boolean => flat.some((schema) => schema.format === format)

@@ -6,7 +6,7 @@ import { percentEncode, tidyQuery } from '../../../net/url.ts'
 import { invalid } from './api.ts'
 import { plainJson } from './json.ts'
 
-export type Styled = Pick<Parameter, 'name' | 'style' | 'explode' | 'allowReserved' | 'contentType'>
+export type Style = Pick<Parameter, 'name' | 'style' | 'explode' | 'allowReserved' | 'contentType'>
 type Encode = (text: string) => string
 
 const DELIMITERS: Partial<Record<Parameter['style'], string>> = {
@@ -18,8 +18,7 @@ const DELIMITERS: Partial<Record<Parameter['style'], string>> = {
 export const isAbsent = (value: unknown): value is null | undefined => value === undefined || value === null
 export const isNested = (value: unknown): boolean => Array.isArray(value) || isRecord(value)
 
-/** One value as text. What has structure becomes JSON. */
-export function textOf(value: unknown): string {
+export function toText(value: unknown): string {
   if (typeof value === 'string') return value
   if (value instanceof Uint8Array) return Buffer.from(value).toString('base64')
   if (typeof value === 'number' && !Number.isFinite(value))
@@ -27,69 +26,68 @@ export function textOf(value: unknown): string {
   return isNested(value) ? plainJson(value) : String(value ?? '')
 }
 
-export const presentIn = (value: Record<string, unknown>): [string, unknown][] =>
+export const presentEntries = (value: Record<string, unknown>): [string, unknown][] =>
   Object.entries(value).filter(([, item]) => !isAbsent(item))
 
-/** The encoded items of a value. An exploded object gives `key=value`; otherwise its keys and values alternate. */
-function itemsOf(value: unknown, { style, explode, contentType }: Styled, encode: Encode): string[] {
+/** Encodes a value's items. An exploded object yields `key=value`; otherwise its keys and values alternate. */
+function encodeItems(value: unknown, { style, explode, contentType }: Style, encode: Encode): string[] {
   if (contentType) {
-    const isWritten = typeof value === 'string' && /^[[{]/.test(value) && isJson(value)
-    return [encode(isJsonType(contentType) && !isWritten ? plainJson(value) : textOf(value))]
+    const isJsonText = typeof value === 'string' && /^[[{]/.test(value) && isJson(value)
+    return [encode(isJsonType(contentType) && !isJsonText ? plainJson(value) : toText(value))]
   }
-  if (Array.isArray(value)) return value.filter((item) => !isAbsent(item)).map((item) => encode(textOf(item)))
-  if (!isRecord(value)) return [encode(textOf(value))]
-  const between = explode ? '=' : (DELIMITERS[style] ?? ',')
-  return presentIn(value).map(([key, item]) => `${encode(key)}${between}${encode(textOf(item))}`)
+  if (Array.isArray(value)) return value.filter((item) => !isAbsent(item)).map((item) => encode(toText(item)))
+  if (!isRecord(value)) return [encode(toText(value))]
+  const separator = explode ? '=' : (DELIMITERS[style] ?? ',')
+  return presentEntries(value).map(([key, item]) => `${encode(key)}${separator}${encode(toText(item))}`)
 }
 
-export function pathText(parameter: Styled, value: unknown, encode: Encode = percentEncode): string {
+export function pathText(parameter: Style, value: unknown, encode: Encode = percentEncode): string {
   const { name, style, explode } = parameter
-  const items = itemsOf(value, parameter, encode)
+  const items = encodeItems(value, parameter, encode)
   if (style === 'label') return `.${items.join(explode ? '.' : ',')}`
   if (style !== 'matrix') return items.join(DELIMITERS[style] ?? ',')
   if (!explode) return `;${encode(name)}=${items.join(',')}`
   return items.map((item) => (isRecord(value) ? `;${item}` : `;${encode(name)}=${item}`)).join('')
 }
 
-export function headerText(parameter: Styled, value: unknown): string {
-  return itemsOf(value, parameter, (text) => text).join(',')
+export function headerText(parameter: Style, value: unknown): string {
+  return encodeItems(value, parameter, (text) => text).join(',')
 }
 
-/** `a[b][0]=c`, to any depth. `null` and what is empty give an empty value, which such APIs take as "unset". */
-export function bracketed(name: string, value: unknown): [name: string, value: unknown][] {
+/** Flattens a value to pairs like `a[b][0]=c`. Null, `[]` and `{}` become an empty value, which means "unset". */
+export function toBracketPairs(name: string, value: unknown): [name: string, value: unknown][] {
   if (value === undefined) return []
   if (!isNested(value)) return [[name, value]]
   const entries = Object.entries(value as object)
   if (entries.length === 0) return [[name, '']]
-  return entries.flatMap(([key, item]) => bracketed(`${name}[${key}]`, item))
+  return entries.flatMap(([key, item]) => toBracketPairs(`${name}[${key}]`, item))
 }
 
-/** OData servers know `$filter` best as it is written. */
+/** The `$` stays unencoded, because OData servers recognize `$filter` more reliably than `%24filter`. */
 const encodeName = (name: string): string => percentEncode(name).replaceAll('%24', '$')
 
-/** Reserved characters stay, but for those that would end the value. */
+/** Keeps reserved characters, except those that would end or alter the value. */
 const encodeReserved = (text: string): string => tidyQuery(text).replace(/[&+]/g, percentEncode)
 
-/** The encoded `name=value` pairs of a parameter in a query or a form. */
-export function queryPairs(parameter: Styled, value: unknown, encoder?: Encode): string[] {
+/** Returns the encoded `name=value` pairs of a parameter in a query or a form. */
+export function queryPairs(parameter: Style, value: unknown, encoder?: Encode): string[] {
   const { name, style, explode, allowReserved, contentType } = parameter
   const encode = encoder ?? (allowReserved ? encodeReserved : percentEncode)
   const isDeep = isNested(value) && (style === 'deepObject' || (isRecord(value) && Object.values(value).some(isRecord)))
   if (isDeep && !contentType) {
-    return bracketed(name.replace(/\[\]$/, ''), value).map(
-      ([key, item]) => `${encodeName(key)}=${encode(textOf(item))}`,
-    )
+    const pairs = toBracketPairs(name.replace(/\[\]$/, ''), value)
+    return pairs.map(([key, item]) => `${encodeName(key)}=${encode(toText(item))}`)
   }
   if (explode && isRecord(value) && !contentType) {
-    return presentIn(value).flatMap(([key, item]) => queryPairs({ ...parameter, name: key }, item, encode))
+    return presentEntries(value).flatMap(([key, item]) => queryPairs({ ...parameter, name: key }, item, encode))
   }
-  const items = itemsOf(value, parameter, encode)
+  const items = encodeItems(value, parameter, encode)
   if (items.length === 0) return []
   return (explode ? items : [items.join(DELIMITERS[style] ?? ',')]).map((item) => `${encodeName(name)}=${item}`)
 }
 
-export function cookiePairs(parameter: Styled, value: unknown): string[] {
+export function cookiePairs(parameter: Style, value: unknown): string[] {
   // The `cookie` style encodes nothing, but a value must not start another cookie.
-  const sparing = (text: string): string => text.replace(/[^!-:<-~]+/gu, percentEncode)
-  return queryPairs(parameter, value, parameter.style === 'cookie' ? sparing : percentEncode)
+  const encodeUnsafe = (text: string): string => text.replace(/[^!-:<-~]+/gu, percentEncode)
+  return queryPairs(parameter, value, parameter.style === 'cookie' ? encodeUnsafe : percentEncode)
 }

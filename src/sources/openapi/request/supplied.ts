@@ -14,21 +14,24 @@ const RESERVED_HEADER = new RegExp(
 )
 const RESERVED_FIELD = /^([_.]method|[_$]http_?method|x-http-method(-override)?|x-method-override|sudo)$/i
 
-/** The parts of a request that are the gateway's to set. */
-export interface Supplied {
+type Place = Parameter['in'] | 'body'
+
+/** The parts of a request that the gateway sets itself: credentials, configured headers and `defaults`. */
+export interface Presets {
   slot: Slot | undefined
   /** Whether a script is barred from setting this. */
-  reserved(place: Parameter['in'] | 'body', name: string): boolean
-  /** Whether this names a credential, which no call is required to give. */
-  isCredential(place: Parameter['in'] | 'body', name: string): boolean
-  supplies(parameter: Parameter): 'always' | 'default' | undefined
-  defaultFor(parameter: Parameter): unknown
+  isReserved(place: Place, name: string): boolean
+  /** Whether this names a credential, which a call is never required to pass. */
+  isCredential(place: Place, name: string): boolean
+  /** Whether the gateway always sets this parameter, or only stands in when the script omits it. */
+  classify(parameter: Parameter): 'always' | 'default' | undefined
+  getDefault(parameter: Parameter): unknown
 }
 
 /** CGI-style servers read `X_Key` as `X-Key`. */
 const headerKey = (name: string): string => name.toLowerCase().replaceAll('_', '-')
 
-export function createSupplied(config: ApiConfig, schemes: readonly SecurityScheme[]): Supplied {
+export function createPresets(config: ApiConfig, schemes: readonly SecurityScheme[]): Presets {
   const slot = slotFor(config, schemes)
   const taken = new Set(slot ? [`${slot.in} ${headerKey(slot.name)}`] : [])
   for (const [name, value] of Object.entries(config.headers)) {
@@ -38,33 +41,33 @@ export function createSupplied(config: ApiConfig, schemes: readonly SecuritySche
   }
   const hasCredentials = slot !== undefined || taken.has('header authorization')
 
-  function reserved(place: Parameter['in'] | 'body', name: string): boolean {
+  function isReserved(place: Place, name: string): boolean {
     if (taken.has(`${place} ${headerKey(name)}`)) return true
     if (place === 'header') return RESERVED_HEADER.test(headerKey(name))
     return place === 'body' ? name === '_method' : place === 'query' && RESERVED_FIELD.test(name)
   }
 
-  const isCredential = (place: Parameter['in'] | 'body', name: string): boolean =>
+  const isCredential = (place: Place, name: string): boolean =>
     place !== 'path' &&
     (isCredentialName(name) ||
       schemes.some((scheme) => scheme.type === 'apiKey' && headerKey(scheme.name) === headerKey(name)))
 
-  function defaultFor({ name, in: place }: Parameter): unknown {
+  function getDefault({ name, in: place }: Parameter): unknown {
     if (Object.hasOwn(config.defaults, name)) return config.defaults[name]
     if (place !== 'header') return undefined
     return Object.entries(config.defaults).find(([key]) => key.toLowerCase() === name.toLowerCase())?.[1]
   }
 
-  function supplies(parameter: Parameter): 'always' | 'default' | undefined {
-    if (reserved(parameter.in, parameter.name)) return 'always'
-    if (defaultFor(parameter) !== undefined) return 'default'
+  function classify(parameter: Parameter): 'always' | 'default' | undefined {
+    if (isReserved(parameter.in, parameter.name)) return 'always'
+    if (getDefault(parameter) !== undefined) return 'default'
     if (!isCredential(parameter.in, parameter.name)) return undefined
-    // An invitation or an upload has a token too.
+    // A parameter called `token` may belong to something else, such as an invitation or an upload.
     const { name, description } = parameter
     const isOther = name === 'token' && description && !/auth|api|access|key|credential/i.test(description)
     if (isOther && !schemes.some((scheme) => scheme.type === 'apiKey' && scheme.name === name)) return undefined
     return hasCredentials && /\bauth(entication|orization)? token/i.test(description ?? '') ? 'always' : 'default'
   }
 
-  return { slot, reserved, isCredential, supplies, defaultFor }
+  return { slot, isReserved: isReserved, isCredential, classify: classify, getDefault: getDefault }
 }

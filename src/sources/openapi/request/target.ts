@@ -1,32 +1,32 @@
 import type { Operation } from '../../../catalog/model.ts'
 import type { KeyholeError } from '../../../common/errors.ts'
 import { clip } from '../../../common/values.ts'
-import { pairName, pairValue, percentDecode, splitAt, splitQuery } from '../../../net/url.ts'
+import { pairName, pairValue, splitAt, splitQuery } from '../../../net/url.ts'
 import { type Api, invalid } from './api.ts'
-import { MOST_SEGMENTS, pathBelow, pathOnApi } from './links.ts'
+import { MAX_SEGMENTS, pathBelow, toApiPath } from './links.ts'
 import type { Match } from './routes.ts'
-import { partsOf, segmentsIn } from './templates.ts'
+import { decodeSegments, parsePathKey } from './templates.ts'
 import { unknownOperation } from './unknown-operation.ts'
 
-const LONGEST_PATH = 16_384
+const MAX_PATH_LENGTH = 16_384
 
 /** What a script's path refers to. */
 export interface Target {
   operation: Operation | undefined
-  /** Below the base URL, as the script wrote it. It may still hold placeholders. */
+  /** The path below the base URL, as the script wrote it. It may still contain placeholders. */
   path: string
   query: string
-  /** What the script wrote where the spec has placeholders. */
+  /** What the script wrote in place of the spec's placeholders. */
   values: Match['values']
 }
 
-function belowBase(api: Api, method: string, address: string): string {
+function toRelativePath(api: Api, method: string, address: string): string {
   const [, origin, path = ''] = /^((?:[a-z][a-z\d+.-]*:)?\/\/[^/]*)(.*)$/is.exec(address) ?? []
   if (origin === undefined) return address.startsWith('/') ? address : `/${address}`
-  if (origin.startsWith('/')) throw emptySegment(address)
+  if (origin.startsWith('/')) throw emptySegmentError(address)
   // Only the origin goes through the URL parser, which would quietly resolve dot segments.
   const isPlain = /^https?:\/\/[^@\\\s]+$/i.test(origin) && URL.canParse(origin)
-  const below = isPlain ? pathOnApi(api, method, new URL(origin).origin, path || '/') : undefined
+  const below = isPlain ? toApiPath(api, method, new URL(origin).origin, path || '/') : undefined
   if (below !== undefined) return below
   throw invalid(
     `${clip(address, 200)} is not under ${api.name}'s base URL${api.servers.base ? `, ${api.servers.base}` : ''}.`,
@@ -34,48 +34,48 @@ function belowBase(api: Api, method: string, address: string): string {
   )
 }
 
-const emptySegment = (path: string): KeyholeError =>
+const emptySegmentError = (path: string): KeyholeError =>
   invalid(
     `The path ${clip(path, 200)} has an empty segment.`,
     'A value in it is probably empty. If not, drop the extra slash.',
   )
 
-/** A read of a file by its path, which gives the top folder where the path is left off. */
+/** Whether this reads a file by its path, as `/contents/{path}` does. Omitting the path reads the root folder. */
 export const hasRootFolder = ({ write, path, parameters }: Operation): boolean =>
   !write &&
   parameters.some(({ name, multiSegment }) => multiSegment && /path$/i.test(name) && path.endsWith(`/{${name}}`))
 
-function rootFolderAt(api: Api, method: string, path: string): Match | undefined {
-  const match = api.routes.find({ method, segments: [...segmentsIn(path).map(percentDecode), '{}'] })
+function matchRootFolder(api: Api, method: string, path: string): Match | undefined {
+  const match = api.routes.find({ method, segments: [...decodeSegments(path), '{}'] })
   const isRoot = match && hasRootFolder(match.operation) && match.values.at(-1)?.[1] === '{}'
   return isRoot ? { ...match, values: match.values.slice(0, -1) } : undefined
 }
 
-/** Finds the operation for a template, a filled-in path or a full URL. `given` looks up the call's own parameters. */
-export function findTarget(api: Api, method: string, written: string, given: (name: string) => unknown): Target {
-  if (written.length > LONGEST_PATH || written.split('/').length > MOST_SEGMENTS) {
-    throw invalid(`A path may have at most ${LONGEST_PATH} characters and ${MOST_SEGMENTS} segments.`)
+/** Finds the operation for a template, a filled-in path or a full URL. `getParam` reads a parameter of the call. */
+export function findTarget(api: Api, method: string, written: string, getParam: (name: string) => unknown): Target {
+  if (written.length > MAX_PATH_LENGTH || written.split('/').length > MAX_SEGMENTS) {
+    throw invalid(`A path may have at most ${MAX_PATH_LENGTH} characters and ${MAX_SEGMENTS} segments.`)
   }
   const [address, query] = splitAt(splitAt(written, '#')[0].replace(/\{[?&][^}]*\}/g, ''), '?')
-  const holds = (mark: string): boolean => {
-    const pair = splitQuery(query).find((other) => pairName(other) === pairName(mark))
-    const value = pair === undefined ? given(pairName(mark)) : pairValue(pair)
-    return value !== undefined && (!mark.includes('=') || String(value) === pairValue(mark))
+  const hasPair = (wanted: string): boolean => {
+    const pair = splitQuery(query).find((other) => pairName(other) === pairName(wanted))
+    const value = pair === undefined ? getParam(pairName(wanted)) : pairValue(pair)
+    return value !== undefined && (!wanted.includes('=') || String(value) === pairValue(wanted))
   }
-  const matchOf = (path: string): Match | undefined =>
-    api.routes.find({ method, segments: segmentsIn(path).map(percentDecode), written, holds })
+  const matchPath = (path: string): Match | undefined =>
+    api.routes.find({ method, segments: decodeSegments(path), written, hasPair: hasPair })
 
-  let path = belowBase(api, method, address)
-  let match = matchOf(path)
+  let path = toRelativePath(api, method, address)
+  let match = matchPath(path)
   // Links in responses often start at the root, and so repeat the base URL's own path.
   const shorter = !match && api.servers.base && pathBelow(api.servers.base, path)
   if (shorter && shorter !== path && shorter !== '/') {
-    match = matchOf(shorter)
+    match = matchPath(shorter)
     if (match) path = shorter
   }
-  match ??= rootFolderAt(api, method, path)
+  match ??= matchRootFolder(api, method, path)
   const operation = match?.operation
-  if (operation?.path === written) return { operation, path: partsOf(written).path, query, values: [] }
+  if (operation?.path === written) return { operation, path: parsePathKey(written).path, query, values: [] }
 
   if (written.includes('#')) {
     throw invalid(
@@ -83,12 +83,12 @@ export function findTarget(api: Api, method: string, written: string, given: (na
       'Use the template with `params`, and `query`: their values are encoded for you.',
     )
   }
-  const segments = segmentsIn(path).map(percentDecode)
-  if (segments.includes('')) throw emptySegment(path)
-  const wantsSlash = operation !== undefined && partsOf(operation.path).path.endsWith('/')
-  const spans = match?.values.at(-1)?.[1].includes('/') && operation?.path.endsWith('}')
-  if (path.endsWith('/') && path !== '/' && !wantsSlash && !spans) {
-    if (operation || api.routes.find({ method, segments: [...segments, '{}'] })) throw emptySegment(path)
+  const segments = decodeSegments(path)
+  if (segments.includes('')) throw emptySegmentError(path)
+  const wantsSlash = operation !== undefined && parsePathKey(operation.path).path.endsWith('/')
+  const endsInFolder = match?.values.at(-1)?.[1].includes('/') && operation?.path.endsWith('}')
+  if (path.endsWith('/') && path !== '/' && !wantsSlash && !endsInFolder) {
+    if (operation || api.routes.find({ method, segments: [...segments, '{}'] })) throw emptySegmentError(path)
   }
   for (const value of [...segments, ...(match?.values.map(([, filled]) => filled) ?? [])]) {
     if (!/^(|\.\.?|undefined|\[object \w+\])$/.test(value)) continue
