@@ -1,4 +1,4 @@
-/** Markup that is safe to send. Only `html` makes it. */
+/** Markup that is safe to send. Only this module can create it. */
 class Markup {
   readonly source: string
 
@@ -10,8 +10,8 @@ class Markup {
 export type Html = Markup
 type Part = Html | string | number | false | undefined | readonly Part[]
 
-/** Controls, direction overrides and all else that has no shape, but for line feeds and tabs. */
-const UNSEEN = /(?:(?![\n\t])[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}]){1,100}/gu
+/** Control characters, direction overrides and other invisible characters, except line feeds and tabs. */
+const INVISIBLE = /(?:(?![\n\t])[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}]){1,100}/gu
 
 const ENTITIES: Record<string, string> = { '&': 'amp', '<': 'lt', '>': 'gt', '"': 'quot', "'": '#39' }
 
@@ -20,19 +20,19 @@ export function html(strings: TemplateStringsArray, ...parts: Part[]): Html {
   return new Markup(strings.reduce((source, text, index) => source + render(parts[index - 1]) + text))
 }
 
-/** Text from outside, for a person to judge: what would be invisible or reorder its neighbours is spelled out. */
-export function shown(text: string): Html {
-  const spelled = escaped(text).replace(UNSEEN, (run) => `<mark>${[...run].map(codePoint).join(' ')}</mark>`)
-  return new Markup(`<bdi dir="ltr">${spelled}</bdi>`)
+/** Shows untrusted text. Characters that are invisible or reorder the text appear as code points, like `U+202E`. */
+export function showText(text: string): Html {
+  const marked = escapeHtml(text).replace(INVISIBLE, (run) => `<mark>${[...run].map(codePoint).join(' ')}</mark>`)
+  return new Markup(`<bdi dir="ltr">${marked}</bdi>`)
 }
 
 function render(part: Part): string {
   if (part instanceof Markup) return part.source
   if (typeof part === 'object') return part.map(render).join('')
-  return part === false || part === undefined ? '' : escaped(String(part))
+  return part === false || part === undefined ? '' : escapeHtml(String(part))
 }
 
-function escaped(text: string): string {
+function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&${ENTITIES[character]};`)
 }
 

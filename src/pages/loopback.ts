@@ -9,20 +9,19 @@ import { createPages, type Pages, type PagesOptions } from './pages.ts'
 import { runPath } from './visit.ts'
 
 export interface LoopbackPages extends Pick<Pages, 'urlFor'> {
-  /** Where providers send the browser back to, listening by the time this resolves. */
+  /** Returns the base URL that providers redirect back to, once it is listening. */
   signInBase(): Promise<string>
   close(): Promise<void>
 }
 
+type Options = Pick<PagesOptions, 'onFailure'>
+
 const ANY_PORT = 'http://127.0.0.1:0'
-/** A page that is being served when its work is done gets this long to reach the browser. */
+/** On close, a page that is still being sent gets this long to reach the browser. */
 const GRACE_MS = 1000
 
 /** The pages for stdio and the command line. Nothing listens until a link is asked for. */
-export function loopbackPages(
-  gateway: OpenGateway,
-  { onFailure }: Pick<PagesOptions, 'onFailure'> = {},
-): LoopbackPages {
+export function loopbackPages(gateway: OpenGateway, { onFailure }: Options = {}): LoopbackPages {
   const bases = new Map<string, Promise<string>>()
   const servers: http.Server[] = []
   const leases: Lease[] = []
@@ -44,23 +43,25 @@ export function loopbackPages(
     return url.href.replace(/\/+$/, '')
   }
 
-  function baseAt(address: string): Promise<string> {
+  function listenOnce(address: string): Promise<string> {
     const base = bases.get(address) ?? listen(address)
     bases.set(address, base)
     base.catch(() => bases.delete(address))
     return base
   }
 
-  /** Every client starts a gateway, and one port serves them all: any that shares the store can finish a sign-in. */
-  async function fixedBase(address: string): Promise<string> {
-    if (bases.has(address)) return baseAt(address)
+  /**
+   * Each client starts its own gateway, but only one needs the port: any that shares the store can finish a sign-in.
+   */
+  async function claimFixedPort(address: string): Promise<string> {
+    if (bases.has(address)) return listenOnce(address)
     const clients = Object.entries(gateway.config.apis).flatMap(([name, { auth }]) =>
       auth?.type === 'authorizationCode' ? [name, auth.clientId] : [],
     )
     const lease = await gateway.store.lease(`pages/ports/${JSON.stringify([address, ...clients])}`)
     if (!lease) return address
     try {
-      const base = await baseAt(address)
+      const base = await listenOnce(address)
       leases.push(lease)
       return base
     } catch (error) {
@@ -76,12 +77,12 @@ export function loopbackPages(
   function signInBase(): Promise<string> {
     const { publicUrl } = gateway.config.http
     const fixed = publicUrl?.startsWith('http:') && isLoopback(new URL(publicUrl).hostname) && publicUrl
-    return fixed ? fixedBase(fixed.replace(/\/+$/, '')) : baseAt(ANY_PORT)
+    return fixed ? claimFixedPort(fixed.replace(/\/+$/, '')) : listenOnce(ANY_PORT)
   }
 
   return {
     signInBase,
-    urlFor: async ({ kind, run }) => (await (kind === 'sign-in' ? signInBase() : baseAt(ANY_PORT))) + runPath(run),
+    urlFor: async ({ kind, run }) => (await (kind === 'sign-in' ? signInBase() : listenOnce(ANY_PORT))) + runPath(run),
     async close() {
       await Promise.allSettled(bases.values())
       bases.clear()

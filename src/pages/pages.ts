@@ -15,7 +15,7 @@ import { type Page, type Reply, runPath, type Visit } from './visit.ts'
 import { isFromAnotherSite, isOwnHost, readBrowserId, readForm, send, setBrowserId } from './wire.ts'
 
 export interface Pages {
-  /** False, with nothing read or sent, for a path that is not one of the pages. */
+  /** Returns false, without reading or sending anything, if the path is not one of the pages. */
   handle(request: IncomingMessage, response: ServerResponse): Promise<boolean>
   urlFor(pause: Pause, caller: Caller): Promise<string>
 }
@@ -23,7 +23,7 @@ export interface Pages {
 export interface PagesOptions {
   /** For stdio and the command line: the person is the local user, and only pages behind a private link exist. */
   linksOnly?: boolean
-  /** Told of each failure that a page shows. */
+  /** Called with each failure that a page shows. */
   onFailure?: (error: KeyholeError) => void
 }
 
@@ -36,7 +36,7 @@ const FAILURES: Partial<Record<ErrorCode, [status: number, title: string]>> = {
   unavailable: [503, 'Not available right now'],
 }
 
-/** The pages on which people approve requests and connect their accounts. `publicUrl` is where browsers find them. */
+/** Creates the pages on which people approve requests and connect accounts. Browsers reach them at `publicUrl`. */
 export function createPages(gateway: OpenGateway, publicUrl: string, options: PagesOptions = {}): Pages {
   const base = new URL(publicUrl)
   const prefix = base.pathname.replace(/\/+$/, '')
@@ -58,23 +58,17 @@ export function createPages(gateway: OpenGateway, publicUrl: string, options: Pa
       const browser = known ?? newBrowserId()
       if (known === undefined && method === 'GET') setBrowserId(response, base, browser)
       const sign = (await signerOf(gateway.store)).bind(undefined, browser)
-      if (method === 'POST' || route?.guarded) {
-        if (isFromAnotherSite(request, base) || !sameSecret(fields.get('csrf'), sign('csrf', path))) {
-          throw new KeyholeError(
-            'denied',
-            'This form is out of date, or came from another site.',
-            'Go back and reload.',
-          )
-        }
-      }
-      const visit: Visit = { gateway, baseUrl, path, fields, browser, sign, href }
-      if (!route) return (auth && (await signInStep(visit, auth, method))) || notice(404, 'No such page')
+      const needsToken = method === 'POST' || route?.needsCsrf
+      if (needsToken && (isFromAnotherSite(request, base) || !sameSecret(fields.get('csrf'), sign('csrf', path))))
+        throw new KeyholeError('denied', 'This form is out of date, or came from another site.', 'Go back and reload.')
+      const context: Visit = { gateway, baseUrl, path, fields, browser, sign, href }
+      if (!route) return (auth && (await signInStep(context, auth, method))) || notice(404, 'No such page')
       const name = percentDecoded(route.path.exec(path)?.[1] ?? '')
-      if (!auth) return route.serve({ ...visit, user: LOCAL_CALLER.user }, name)
-      const user = await sessionUser(visit, auth)
-      if (user === undefined) return askToSignIn(visit, auth, method)
-      person = signedInAs(visit, user, safeNext(path))
-      return route.serve({ ...visit, user }, name)
+      if (!auth) return route.serve({ ...context, user: LOCAL_CALLER.user }, name)
+      const user = await sessionUser(context, auth)
+      if (user === undefined) return askToSignIn(context, auth, method)
+      person = signedInAs(context, user, safeNext(path))
+      return route.serve({ ...context, user }, name)
     }
 
     const reply: Reply = await answer().catch(failurePage)

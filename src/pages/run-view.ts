@@ -10,13 +10,11 @@ export function viewHtml(): string {
   return page
 }
 
-/** The same page with one run inside it, to be opened without a host. */
+/** Returns the run view with one run embedded, so that it can be opened without an MCP host. */
 export function savedViewHtml(answer: ExecuteAnswer, view: RunView | undefined): string {
   const run: ShownRun = { answer, view }
-  // Without `<`, no text can end the element or open a comment.
+  // Escaping `<` stops any text from ending the element or opening a comment.
   const json = JSON.stringify(run).replaceAll('<', '\\u003c')
-  return viewHtml().replace(
-    '</head>',
-    () => `<script type="application/json" id="${SAVED_RUN_ID}">${json}</script></head>`,
-  )
+  const element = `<script type="application/json" id="${SAVED_RUN_ID}">${json}</script>`
+  return viewHtml().replace('</head>', () => `${element}</head>`)
 }

@@ -2,7 +2,7 @@ import { DECISIONS, type Decision, type Pause } from '../runs/types.ts'
 import { connect } from './accounts.ts'
 import { GO_BACK, notice } from './templates/parts.ts'
 import { approvalPage, questionPage } from './templates/pause.ts'
-import type { Page, Reply, UserVisit } from './visit.ts'
+import type { Page, Reply, UserContext } from './visit.ts'
 
 const DECIDED: Record<Decision, Page> = {
   approve: notice(
@@ -21,14 +21,14 @@ const GONE = notice(
   'Your agent can tell you where the run stands.',
 )
 
-export async function showPause(visit: UserVisit, run: string): Promise<Reply> {
-  const pause = await visit.gateway.pauses.get(visit.user, run)
+export async function showPause(context: UserContext, run: string): Promise<Reply> {
+  const pause = await context.gateway.pauses.get(context.user, run)
   if (!pause) return GONE
-  if (pause.kind === 'sign-in') return connect(visit, pause.api)
-  return pause.kind === 'approval' ? approvalPage(visit, pause) : questionPage(visit, pause)
+  if (pause.kind === 'sign-in') return connect(context, pause.api)
+  return pause.kind === 'approval' ? approvalPage(context, pause) : questionPage(context, pause)
 }
 
-export async function settlePause({ gateway: { pauses }, user, fields }: UserVisit, run: string): Promise<Reply> {
+export async function settlePause({ gateway: { pauses }, user, fields }: UserContext, run: string): Promise<Reply> {
   const pause = await pauses.get(user, run)
   if (!pause) return GONE
   const decision = DECISIONS.find((known) => known === fields.get('decision'))
@@ -36,12 +36,12 @@ export async function settlePause({ gateway: { pauses }, user, fields }: UserVis
     return (await pauses.decide(user, run, decision, 'page')) ? DECIDED[decision] : GONE
   }
   if (decision === 'decline') return (await pauses.answer(user, run, undefined)) ? DECIDED.decline : GONE
-  const answer = answerIn(fields, pause)
+  const answer = readAnswer(fields, pause)
   if (answer === undefined) return notice(400, 'No decision was sent', 'Go back, and press one of the buttons.')
   return (await pauses.answer(user, run, answer)) ? notice(200, 'Answered', GO_BACK) : GONE
 }
 
-function answerIn(fields: URLSearchParams, pause: Pause): string | undefined {
+function readAnswer(fields: URLSearchParams, pause: Pause): string | undefined {
   if (pause.kind !== 'question') return undefined
   if (!pause.choices?.length) return fields.get('answer') ?? undefined
   return pause.choices.find((_, index) => String(index) === fields.get('choice'))

@@ -1,7 +1,7 @@
 import type { OpenGateway } from '../gateway/types.ts'
 import type { Html } from './html.ts'
 
-/** One request for a page. Paths are below the base URL. */
+/** One request for a page. Paths are relative to the base URL. */
 export interface Visit {
   gateway: OpenGateway
   /** Without a trailing slash. */
@@ -9,23 +9,22 @@ export interface Visit {
   path: string
   /** The query of a GET, or the form of a POST. */
   fields: URLSearchParams
-  /** The id in the browser's cookie. Empty where people do not sign in. */
+  /** The id in the browser's cookie. It is empty if the gateway has no sign-in. */
   browser: string
-  /** A MAC of `words` for this browser, the same on every replica. */
+  /** Returns a MAC of `words` for this browser, which is the same on every replica. */
   sign(...words: string[]): string
-  /** `path` as a link. */
+  /** Prefixes `path` with the base URL's path, for use in a link. */
   href(path: string): string
 }
 
-/** A visit by a known person. */
-export type UserVisit = Visit & { user: string }
+export type UserContext = Visit & { user: string }
 
 export interface Page {
   status?: number
   title: string
   main: Html
-  /** Set where a form here may end at another site. Browsers apply `form-action` to redirects too. */
-  formsLeave?: boolean
+  /** Set if a form on the page may redirect to another site, because `form-action` also applies to redirects. */
+  hasExternalForm?: boolean
 }
 
 export type Reply = (Page | { redirect: string }) & {

@@ -3,33 +3,29 @@ import { estimateTokens } from '../common/tokens.ts'
 import { clip } from '../common/values.ts'
 import { recipeAccess } from '../knowledge/recipe-name.ts'
 import type { Guide, GuideSection, Recipe } from '../knowledge/types.ts'
-import { clipWords, gist, plainText, sentencesOf } from './signature/prose.ts'
+import { clipWords, summarize, plainText, splitSentences } from './signature/prose.ts'
 import { type PrintOptions, printInput, printSignature } from './signature/signature.ts'
 import type { Access, DescribedApi, Hit } from './types.ts'
 
-/** A hit before it is known how much room it gets. */
+/** A hit whose share of the answer's tokens is not yet known. */
 export interface Entry {
-  /** The least that is said of it. */
+  /** The short form of the hit, without details. */
   line: Hit
-  /** It is the best hit for a step of the query. */
-  leads?: boolean
-  /** What it says beyond its line, given room. */
+  /** It is the best hit for one step of the query. */
+  isBest?: boolean
+  /** Prints the fields that are added to `line` if there is room. */
   details(options: PrintOptions): Hit
 }
 
-const LONGEST_SUMMARY = 100
+const MAX_SUMMARY_LENGTH = 100
+const PREAMBLE = /^(?:(?:Use this|This) (?:endpoint|method|operation|API)(?: (?:allows you|is used))?(?: to)?|You can) (\w)/
 
-export const opOf = ({ method, path }: Route): string => `${method} ${path}`
+export const formatOp = ({ method, path }: Route): string => `${method} ${path}`
 
-function summaryOf({ summary, description, operationId = '' }: Operation): string {
-  const text = summary ? plainText(summary) : (sentencesOf(description?.slice(0, 600))[0] ?? operationId)
-  return clipWords(
-    text.replace(
-      /^(?:(?:Use this|This) (?:endpoint|method|operation|API)(?: (?:allows you|is used))?(?: to)?|You can) (\w)/,
-      (_, first: string) => first.toUpperCase(),
-    ),
-    LONGEST_SUMMARY,
-  ).replace(/\.$/, '')
+function pickSummary({ summary, description, operationId = '' }: Operation): string {
+  const text = summary ? plainText(summary) : (splitSentences(description?.slice(0, 600))[0] ?? operationId)
+  const direct = text.replace(PREAMBLE, (_, first: string) => first.toUpperCase())
+  return clipWords(direct, MAX_SUMMARY_LENGTH).replace(/\.$/, '')
 }
 
 export function operationEntry(
@@ -39,12 +35,12 @@ export function operationEntry(
   needs: Record<string, Route> = {},
 ): Entry {
   const operation = api.catalog.operation(route.index)
-  const summary = summaryOf(operation)
-  const suppliers = Object.entries(needs).map(([name, supplier]) => [name, opOf(supplier)])
+  const summary = pickSummary(operation)
+  const suppliers = Object.entries(needs).map(([name, supplier]) => [name, formatOp(supplier)])
   return {
     line: {
       api: api.name,
-      op: opOf(route),
+      op: formatOp(route),
       ...(summary && { summary }),
       ...(api.paginates(operation) && { paginated: true }),
       ...(suppliers.length > 0 && { needs: Object.fromEntries(suppliers) }),
@@ -52,21 +48,21 @@ export function operationEntry(
       ...(access(api.name, route) === 'confirm' && { approval: true }),
     },
     details(options) {
-      const description = options.full ? gist(operation.description, Math.min(options.tokens * 0.8, 1500)) : ''
+      const description = options.full ? summarize(operation.description, Math.min(options.tokens * 0.8, 1500)) : ''
       if (!description || description.replace(/\.$/, '') === summary) return printSignature(api, operation, options)
       const cost = estimateTokens(description)
-      const rest = { ...options, tokens: options.tokens - cost, atMost: options.atMost - cost }
+      const rest = { ...options, tokens: options.tokens - cost, maxTokens: options.maxTokens - cost }
       return { description, ...printSignature(api, operation, rest) }
     },
   }
 }
 
 export function recipeEntry({ name, description, input }: Recipe): Entry {
-  const summary = clipWords(plainText(description), LONGEST_SUMMARY * 2)
+  const summary = clipWords(plainText(description), MAX_SUMMARY_LENGTH * 2)
   return {
     line: { recipe: name, ...(summary && { summary }) },
     details: (options) => ({
-      ...(summary.endsWith('…') && { description: gist(description, options.tokens) }),
+      ...(summary.endsWith('…') && { description: summarize(description, options.tokens) }),
       call: `await ${recipeAccess(name)}(args)`,
       args: printInput(input, options),
     }),
@@ -74,12 +70,12 @@ export function recipeEntry({ name, description, input }: Recipe): Entry {
 }
 
 export function guideEntry(guide: Guide, { heading, text }: GuideSection): Entry {
-  const summary = clip(heading || guide.title, LONGEST_SUMMARY)
+  const summary = clip(heading || guide.title, MAX_SUMMARY_LENGTH)
   return {
     line: { guide: guide.name, ...(summary && { summary }) },
-    details({ tokens, atMost }) {
-      // Half a rule misleads, so a section may take more than its share.
-      const room = Math.min(atMost, Math.max(tokens * 1.5, 300))
+    details({ tokens, maxTokens }) {
+      // Half a rule is misleading, so a guide's section may exceed its share.
+      const room = Math.min(maxTokens, Math.max(tokens * 1.5, 300))
       const cost = (part: string): number => estimateTokens(JSON.stringify(part))
       let part = text.slice(0, room * 8)
       if (part === text && cost(text) <= room) return text ? { text } : {}

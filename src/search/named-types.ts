@@ -1,14 +1,14 @@
-import { nothingSaid, tokensOf } from './answer.ts'
-import { gist } from './signature/prose.ts'
+import { fullDetail, jsonTokens } from './answer.ts'
+import { summarize } from './signature/prose.ts'
 import { printNamedType } from './signature/signature.ts'
 import type { Access, DescribedApi, SearchAnswer } from './types.ts'
 
-export interface NamedType {
+interface NamedType {
   api: DescribedApi
   name: string
 }
 
-/** The APIs that have a type called `query`, which may be written as signatures show it: `…Order`, `Order[]`, `shop.Order`. */
+/** Finds the types named `query`, which may be written as in a signature: `…Order`, `Order[]`, `shop.Order`. */
 export function findTypes(apis: DescribedApi[], query: string, access: Access): NamedType[] {
   const [, owner, name] = /^(?:…|\.{3})?(?:([\w$]+)\.)?([\p{L}_$][\p{L}\p{N}_$]*)(?:\[\])*$/u.exec(query) ?? []
   if (!name) return []
@@ -18,14 +18,13 @@ export function findTypes(apis: DescribedApi[], query: string, access: Access): 
     .map((api) => ({ api, name }))
 }
 
-/** A type's hit, and its definition in `types`, within `tokens`. */
+/** Answers with the type's hit and its definition, within `tokens`. */
 export function typeAnswer({ api, name }: NamedType, tokens: number): SearchAnswer {
-  const description = gist(api.catalog.schema(name)?.description, 300)
+  const description = summarize(api.catalog.schema(name)?.description, 300)
   const hits = [{ api: api.name, type: name, ...(description && { description }) }]
-  for (let room = tokens - tokensOf(hits) - 20; room > 20; room *= 0.8) {
-    const text = printNamedType(api, name, { tokens: room, atMost: room, full: true, asked: [], said: nothingSaid() })
-    const answer = { hits, types: { [name]: text } }
-    if (tokensOf(answer) <= tokens) return answer
+  for (let room = tokens - jsonTokens(hits) - 20; room > 20; room *= 0.8) {
+    const answer = { hits, types: { [name]: printNamedType(api, name, fullDetail(room)) } }
+    if (jsonTokens(answer) <= tokens) return answer
   }
   return { hits, types: { [name]: '…' } }
 }

@@ -1,54 +1,54 @@
 import { KeyholeError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
 import type { Knowledge } from '../knowledge/types.ts'
-import { DEFAULT_TOKENS, FULL_TOKENS, type Layout, layOut, nothingSaid } from './answer.ts'
-import { type Entry, guideEntry, operationEntry, opOf, recipeEntry } from './hits.ts'
-import { apiNamed, readInput, type SearchRequest } from './input.ts'
+import { DEFAULT_TOKENS, FULL_TOKENS, fullDetail, layOut } from './answer.ts'
+import { type Entry, guideEntry, operationEntry, formatOp, recipeEntry } from './hits.ts'
+import { getApi, parseInput, type SearchRequest } from './input.ts'
 import { findTypes, typeAnswer } from './named-types.ts'
-import { overview } from './overview.ts'
+import { buildOverview } from './overview.ts'
 import { createRanker } from './ranking/ranker.ts'
-import { SHARES, sharesByPromise } from './shares.ts'
-import { wordsOf } from './signature/prose.ts'
+import { SHARES, allocateShares } from './shares.ts'
+import { splitWords } from './signature/prose.ts'
 import type { Access, DescribedApi, Ranked, Ranking, Search, SearchAnswer } from './types.ts'
 import { warmUp } from './warm-up.ts'
 
-/** A script reads what `describe` gives, so it is bounded for the gateway's sake only. */
+/** `describe` is read by a script, not a model, so this limit only protects the gateway. */
 const DESCRIBE_TOKENS = 20_000
 
 const CUT_HINT = 'For what {…} holds, run: return (await catalog.describe(op)).args'
 const CUT_HINT_TOKENS = 25
 
-/** The `search` tool and the scripts' `catalog`, over `apis` and what the team has added. */
+/** Creates what serves the `search` tool and the scripts' `catalog`. */
 export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search {
   const ranker = createRanker(apis, knowledge)
   const byName = new Map(apis.map((api) => [api.name, api]))
   let lastUsed = -Infinity
   let warming: Promise<void> | undefined
 
-  function entryOf(hit: Ranked, access: Access): Entry {
+  function toEntry(hit: Ranked, access: Access): Entry {
     if (hit.kind === 'recipe') return recipeEntry(hit.recipe)
     if (hit.kind === 'guide') return guideEntry(hit.guide, hit.section)
-    return { ...operationEntry(apiNamed(byName, hit.api.name), hit.route, access, hit.needs), leads: hit.behind === 0 }
+    return { ...operationEntry(getApi(byName, hit.api.name), hit.route, access, hit.needs), isBest: hit.behind === 0 }
   }
 
   function answer(request: SearchRequest, access: Access): SearchAnswer {
     const { query, api, method, limit, detail } = request
     const scope = api ? [api] : apis
     const tokens = detail === 'full' ? FULL_TOKENS : DEFAULT_TOKENS
-    if (!query) return overview(scope, knowledge, { tokens, limit, method, access })
+    if (!query) return buildOverview(scope, knowledge, { tokens, limit, method, access })
 
     const ranking = ranker.rank(query, { api: api?.name, method, limit, access })
-    const entries = ranking.hits.slice(0, limit).map((hit) => entryOf(hit, access))
-    const asked = wordsOf(query.slice(0, 1000)).filter((word) => word.length > 2)
-    // One plain word may be a name by chance, so the other hits stay.
+    const entries = ranking.hits.slice(0, limit).map((hit) => toEntry(hit, access))
+    const queryWords = splitWords(query.slice(0, 1000)).filter((word) => word.length > 2)
+    // A plain word may match a name by chance, so the other hits are kept.
     const mayBeWord = /^\p{L}\p{Ll}*$/u.test(query)
-    const [type, ...namesakes] = ranking.exact || method ? [] : findTypes(scope, query, access)
+    const [type, ...sameName] = ranking.exact || method ? [] : findTypes(scope, query, access)
     if (type) {
-      const others = namesakes.slice(0, 5).map((other) => other.api.name)
+      const others = sameName.slice(0, 5).map((other) => other.api.name)
       const hint = others.length ? { hint: `Set api for the type of this name in ${others.join(', ')}.` } : {}
       const found = { ...typeAnswer(type, tokens * (mayBeWord ? 0.6 : 0.93)), ...hint }
       const layout = { tokens, shares: detail === 'brief' ? [] : SHARES.weak, full: false }
-      return layOut(mayBeWord ? entries.slice(0, limit - 1) : [], layout, asked, found)
+      return layOut(mayBeWord ? entries.slice(0, limit - 1) : [], layout, queryWords, found)
     }
     if (ranking.exact && detail !== 'brief') {
       const alone = !mayBeWord && !/^(?:\/|https?:)/.test(query)
@@ -57,18 +57,15 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
       return found.hits[0]?.args?.includes('{…}') ? { hint: CUT_HINT, ...found } : found
     }
     const weak = ranking.weak || !entries.length
-    const layout: Layout = {
-      tokens,
-      shares: detail !== 'auto' ? SHARES[detail] : weak ? SHARES.weak : sharesByPromise(ranking.hits),
-      full: detail === 'full',
-    }
-    return layOut(entries, layout, asked, weak ? { hits: [], weak, hint: weakHint(ranking, request) } : { hits: [] })
+    const shares = detail !== 'auto' ? SHARES[detail] : weak ? SHARES.weak : allocateShares(ranking.hits)
+    const base: SearchAnswer = weak ? { hits: [], weak, hint: weakHint(ranking, request) } : { hits: [] }
+    return layOut(entries, { tokens, shares, full: detail === 'full' }, queryWords, base)
   }
 
   return {
     search(input, access) {
       try {
-        return answer(readInput(byName, input), access)
+        return answer(parseInput(byName, input), access)
       } catch (error) {
         if (error instanceof KeyholeError) return { hits: [], error: error.toFailure() }
         throw error
@@ -80,18 +77,15 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
       const query = String(op).trim()
       const { hits, exact } = ranker.rank(query, { limit: 3, access })
       if (exact && hits[0]) {
-        const { line, details } = entryOf(hits[0], access)
-        return {
-          ...line,
-          ...details({ tokens: DESCRIBE_TOKENS, atMost: DESCRIBE_TOKENS, full: true, asked: [], said: nothingSaid() }),
-        }
+        const { line, details } = toEntry(hits[0], access)
+        return { ...line, ...details(fullDetail(DESCRIBE_TOKENS)) }
       }
       const [type] = findTypes(apis, query, access)
       if (type) {
         const { hits, types } = typeAnswer(type, DESCRIBE_TOKENS)
         return { ...hits[0], types }
       }
-      const near = hits.flatMap((hit) => (hit.kind === 'operation' ? [opOf(hit.route)] : []))
+      const near = hits.flatMap((hit) => (hit.kind === 'operation' ? [formatOp(hit.route)] : []))
       throw new KeyholeError(
         'unknown_operation',
         `'${clip(query, 200)}' is not an operation ('GET /path'), an operationId or a type name.`,
@@ -99,14 +93,14 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
       )
     },
     operations: (name, access) =>
-      (name ? [apiNamed(byName, name)] : apis).flatMap((api) =>
+      (name ? [getApi(byName, name)] : apis).flatMap((api) =>
         api.catalog.routes
           .filter((route) => access(api.name, route) !== 'deny')
           .map((route) => operationEntry(api, route, access).line),
       ),
     warmUp(shouldStop = () => false) {
       warming ??= warmUp(apis, {
-        search: (input) => answer(readInput(byName, input), () => 'allow'),
+        search: (input) => answer(parseInput(byName, input), () => 'allow'),
         lastUsed: () => lastUsed,
         shouldStop,
       })
@@ -122,11 +116,10 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
 function weakHint({ hits, unknownWords }: Ranking, { api, method }: SearchRequest): string {
   const unknown = unknownWords.slice(0, 5).map((word) => `'${clip(word, 30)}'`)
   const filters = [api && 'api', method && 'method'].filter(Boolean).join(' and ')
-  return [
+  const sentences = [
     hits.length ? 'Nothing matched well.' : 'Nothing matched.',
     unknown.length > 0 && `No operation mentions ${unknown.join(', ')}.`,
     `Try other words for the resource and action${filters && `, leave out ${filters}`}, or search with no query to see what is offered.`,
   ]
-    .filter(Boolean)
-    .join(' ')
+  return sentences.filter(Boolean).join(' ')
 }

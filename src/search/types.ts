@@ -10,11 +10,11 @@ export type { Access }
 export interface SearchedApi {
   name: string
   catalog: Catalog
-  /** What `buildIndex(catalog)` gave, read from the cache when it is first needed. */
+  /** The result of `buildIndex(catalog)`, read from the cache on first use. */
   index(): Uint8Array
 }
 
-/** An API with what signatures need to know of its configuration. */
+/** An API with the settings that are needed to print its signatures. */
 export interface DescribedApi extends SearchedApi {
   /** Scripts may also call paths that the spec lacks. */
   servesUnlisted?: boolean
@@ -37,7 +37,7 @@ export type Ranked =
       route: Route
       /** Path parameter → the operation that supplies it. */
       needs?: Record<string, Route>
-      /** How far its score is below the best of the step that it suits best: 0 for that best, Infinity if no step ranked it. */
+      /** How far it scores below the top hit of its best step of the query. Infinity if no step ranked it. */
       behind?: number
     }
   | { kind: 'recipe'; recipe: Recipe }
@@ -111,7 +111,7 @@ export interface Search {
   describe(op: string, access: Access): Hit & Pick<SearchAnswer, 'types'>
   /** For `catalog.operations`. */
   operations(api: string | undefined, access: Access): Hit[]
-  /** Makes the first real searches fast. It runs once, briefly, and gives way to real calls. */
+  /** Makes the first real searches fast. It runs once, briefly, and pauses for real calls. */
   warmUp(shouldStop?: () => boolean): Promise<void>
   /** The `.d.ts` of the script globals, in pieces, since it can be very large. */
   declarations(): Promise<Iterable<string>>

@@ -1,8 +1,8 @@
 import { counted } from '../../common/values.ts'
 import type { Pause } from '../../runs/types.ts'
-import { type Html, html, shown } from '../html.ts'
+import { type Html, html, showText } from '../html.ts'
 import { accountPath, type Page, runPath, type Visit } from '../visit.ts'
-import { ago, form } from './parts.ts'
+import { timeAgo, form } from './parts.ts'
 
 export interface AccountState {
   api: string
@@ -11,32 +11,32 @@ export interface AccountState {
   problem?: string
 }
 
-export function homePage(visit: Visit, pauses: Pause[], accounts: AccountState[]): Page {
+export function homePage(context: Visit, pauses: Pause[], accounts: AccountState[]): Page {
   const waiting = pauses.map(
     (pause) => html`<li class="row">
-<div>${shown(subjectOf(pause))}<div class="quiet small">${ago(pause.since)}</div></div>
-<a class="button" href="${visit.href(runPath(pause.run))}">Open</a></li>`,
+<div>${showText(describePause(pause))}<div class="quiet small">${timeAgo(pause.since)}</div></div>
+<a class="button" href="${context.href(runPath(pause.run))}">Open</a></li>`,
   )
   const main = html`<h1>Waiting for you</h1>
 ${waiting.length > 0 ? html`<ul class="card">${waiting}</ul>` : html`<p class="card quiet">No run is waiting.</p>`}
-${accounts.length > 0 && html`<h2>Your accounts</h2><ul class="card">${accounts.map((state) => accountRow(visit, state))}</ul>`}`
+${accounts.length > 0 && html`<h2>Your accounts</h2><ul class="card">${accounts.map((state) => accountRow(context, state))}</ul>`}`
   return { title: 'Runs and accounts', main }
 }
 
-function subjectOf(pause: Pause): string {
+function describePause(pause: Pause): string {
   if (pause.kind === 'question') return 'A script has a question'
   if (pause.kind === 'sign-in') return `Sign in to ${pause.api}`
   const [first, ...others] = pause.pending
   return `${first?.summary || first?.op}${others.length > 0 ? `, and ${counted(others.length, 'other request')}` : ''}`
 }
 
-function accountRow(visit: Visit, { api, connected, problem }: AccountState): Html {
+function accountRow(context: Visit, { api, connected, problem }: AccountState): Html {
   const connect = accountPath(api, 'connect')
-  // A link, because a form's `form-action` would have to name every site that the provider redirects through.
+  // Connect is a link, because a form's `form-action` would have to name every site the provider redirects through.
   const action = connected
-    ? form(visit, accountPath(api, 'disconnect'), html`<button>Disconnect</button>`)
-    : html`<a class="button primary" href="${visit.href(connect)}?csrf=${visit.sign('csrf', connect)}">Connect</a>`
+    ? form(context, accountPath(api, 'disconnect'), html`<button>Disconnect</button>`)
+    : html`<a class="button primary" href="${context.href(connect)}?csrf=${context.sign('csrf', connect)}">Connect</a>`
   const state = problem ?? (connected ? 'Connected' : 'Not connected')
-  return html`<li class="row"><div><strong>${shown(api)}</strong>
-<div class="small ${connected ? 'good' : 'quiet'}">${shown(state)}</div></div>${problem ? html`<span></span>` : action}</li>`
+  return html`<li class="row"><div><strong>${showText(api)}</strong>
+<div class="small ${connected ? 'good' : 'quiet'}">${showText(state)}</div></div>${problem ? html`<span></span>` : action}</li>`
 }

@@ -1,5 +1,5 @@
 import { counted } from '../../common/values.ts'
-import { type Html, html, shown } from '../html.ts'
+import { type Html, html, showText } from '../html.ts'
 import type { Page, Visit } from '../visit.ts'
 import { STYLE } from './style.ts'
 
@@ -8,9 +8,8 @@ export const GO_BACK = 'You can close this page. If your agent is no longer wait
 const BRAND = html`<svg viewBox="0 0 24 24" aria-hidden="true"><path fill-rule="evenodd"
   d="M12 0a12 12 0 1 0 0 24 12 12 0 0 0 0-24zm1.7 12.6L15 18H9l1.3-5.4a3.6 3.6 0 1 1 3.4 0z"/></svg>Keyhole`
 
-/** `home` is the link behind the name, and `person` who is signed in. */
-export function documentOf({ title, main }: Page, header: { home?: string; person?: Html }): Html {
-  const { home, person } = header
+/** `home` is where the logo links to, and `person` shows who is signed in. */
+export function renderDocument({ title, main }: Page, { home, person }: { home?: string; person?: Html }): Html {
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -27,19 +26,19 @@ export function documentOf({ title, main }: Page, header: { home?: string; perso
 `
 }
 
-/** A form that posts to `path`, with the token that shows it came from here. */
-export function form(visit: Visit, path: string, content: Html): Html {
-  return html`<form method="post" action="${visit.href(path)}">
-<input type="hidden" name="csrf" value="${visit.sign('csrf', path)}">${content}</form>`
+/** A form that posts to `path` with a CSRF token. */
+export function form(context: Visit, path: string, content: Html): Html {
+  return html`<form method="post" action="${context.href(path)}">
+<input type="hidden" name="csrf" value="${context.sign('csrf', path)}">${content}</form>`
 }
 
-/** A page that only says something. */
+/** A page with a message and no controls. */
 export function notice(status: number, title: string, ...lines: (string | undefined)[]): Page {
-  const paragraphs = lines.map((line) => line && html`<p class="quiet">${shown(line)}</p>`)
+  const paragraphs = lines.map((line) => line && html`<p class="quiet">${showText(line)}</p>`)
   return { status, title, main: html`<section class="card notice"><h1>${title}</h1>${paragraphs}</section>` }
 }
 
-export function ago(since: number): string {
+export function timeAgo(since: number): string {
   const minutes = Math.floor((Date.now() - since) / 60_000)
   if (minutes < 1) return 'just now'
   return `${minutes < 120 ? counted(minutes, 'minute') : counted(Math.floor(minutes / 60), 'hour')} ago`

@@ -1,14 +1,14 @@
 import { isSuccess } from '../../common/success.ts'
 import { counted } from '../../common/values.ts'
 import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
-import { type Html, html, shown } from '../html.ts'
+import { type Html, html, showText } from '../html.ts'
 import { type Page, runPath, type Visit } from '../visit.ts'
-import { ago, form } from './parts.ts'
+import { timeAgo, form } from './parts.ts'
 
-/** Past either, a box may scroll on a phone, so its heading says how much it holds. */
+/** Beyond either limit a box may scroll on a phone, so its heading says how much it holds. */
 const SHORT = { lines: 12, characters: 400 }
 
-export function approvalPage(visit: Visit, pause: Pause & { kind: 'approval' }): Page {
+export function approvalPage(context: Visit, pause: Pause & { kind: 'approval' }): Page {
   const { pending } = pause
   const one = pending.length === 1
   const title = `Approve ${one ? 'this request' : `these ${counted(pending.length, 'request')}`}?`
@@ -19,20 +19,20 @@ export function approvalPage(visit: Visit, pause: Pause & { kind: 'approval' }):
 <button name="decision" value="decline" class="bad">Decline</button>
 </div>`
   const main = html`<h1>${title}</h1>
-<p class="quiet">An agent’s script paused ${ago(pause.since)}. ${one ? 'This has not' : 'None of these has'} been sent.</p>
+<p class="quiet">An agent’s script paused ${timeAgo(pause.since)}. ${one ? 'This has not' : 'None of these has'} been sent.</p>
 ${requestCards(pending)}
-${alreadyWritten(pause.writes)}
-<details><summary>The script (${sizeOf(pause.code)})</summary><pre tabindex="0">${shown(pause.code)}</pre></details>
-${form(visit, runPath(pause.run), buttons)}
+${sentWrites(pause.writes)}
+<details><summary>The script (${formatLineCount(pause.code)})</summary><pre tabindex="0">${showText(pause.code)}</pre></details>
+${form(context, runPath(pause.run), buttons)}
 <p id="similar" class="quiet small">“Similar” lets this run repeat
-${operations.map(({ api, op }, index) => html`${index > 0 && ' and '}<code>${shown(op)}</code> on ${shown(api)}`)}
+${operations.map(({ api, op }, index) => html`${index > 0 && ' and '}<code>${showText(op)}</code> on ${showText(api)}`)}
 with any values, without asking again.</p>`
   return { title, main }
 }
 
-export function questionPage(visit: Visit, pause: Pause & { kind: 'question' }): Page {
+export function questionPage(context: Visit, pause: Pause & { kind: 'question' }): Page {
   const choices = pause.choices?.map(
-    (text, index) => html`<button name="choice" value="${index}">${shown(text)}</button>`,
+    (text, index) => html`<button name="choice" value="${index}">${showText(text)}</button>`,
   )
   const field = !choices?.length && html`<label>Your answer<input name="answer" autocomplete="off"></label>`
   const controls = html`${field}<div class="actions">${field ? html`<button class="primary">Answer</button>` : choices}
@@ -40,15 +40,15 @@ export function questionPage(visit: Visit, pause: Pause & { kind: 'question' }):
   const title = 'A script asks'
   const main = html`<h1>${title}</h1>
 <p class="quiet">These are the script’s words, and the agent can read your answer. Give it no passwords.</p>
-<p class="card lines">${shown(pause.message)}</p>
-${alreadyWritten(pause.writes)}
-${form(visit, runPath(pause.run), controls)}`
+<p class="card lines">${showText(pause.message)}</p>
+${sentWrites(pause.writes)}
+${form(context, runPath(pause.run), controls)}`
   return { title, main }
 }
 
 /** Headers that several requests all share are shown once, so that what differs stands out. */
 function requestCards(pending: PendingRequest[]): Html {
-  const headers = pending.map(headersOf)
+  const headers = pending.map(formatHeaders)
   const shared = pending.length > 1 && new Set(headers).size === 1 && headers[0]
   const cards = pending.map((request, index) => {
     const position = pending.length > 1 ? ` · ${index + 1} of ${pending.length}` : ''
@@ -60,44 +60,41 @@ function requestCards(pending: PendingRequest[]): Html {
 function requestCard(request: PendingRequest, position: string, headers: string | undefined): Html {
   const { api, op, summary, method, url, body } = request
   return html`<section class="card">
-<h2>${shown(summary || op)}</h2>
-<div class="quiet small">${shown(api)}${position}</div>
-${target(method, url)}
+<h2>${showText(summary || op)}</h2>
+<div class="quiet small">${showText(api)}${position}</div>
+${requestLine(method, url)}
 ${body !== undefined && box('Body', typeof body === 'string' ? body : JSON.stringify(body, null, 2))}
 ${headers && box('Headers', headers)}
 </section>`
 }
 
-function alreadyWritten(writes: WriteReport[]): Html | false {
+function sentWrites(writes: WriteReport[]): Html | false {
   const rows = writes.map(({ method, url, status }) => {
     const tone = typeof status === 'number' && isSuccess({ status }) ? 'good' : 'bad'
-    return html`<li class="row">${target(method, url)}<span class="small ${tone}">${status}</span></li>`
+    return html`<li class="row">${requestLine(method, url)}<span class="small ${tone}">${status}</span></li>`
   })
-  return (
-    rows.length > 0 &&
-    html`<h2>This run has already sent ${counted(rows.length, 'write')}</h2><ul class="card">${rows}</ul>`
-  )
+  if (!rows.length) return false
+  return html`<h2>This run has already sent ${counted(rows.length, 'write')}</h2><ul class="card">${rows}</ul>`
 }
 
-/** The path keeps to one line where it fits on one: it is what the person judges. */
-function target(method: string, url: string): Html {
+/** The path stays on one line if it fits, because it is what the person has to judge. */
+function requestLine(method: string, url: string): Html {
   const [origin = ''] = /^\w+:\/\/[^/]*/.exec(url) ?? []
   return html`<p class="target"><span class="method${method === 'DELETE' && ' bad'}">${method}</span>
-<code title="${url}">${shown(origin)}<span class="path">${shown(url.slice(origin.length))}</span></code></p>`
+<code title="${url}">${showText(origin)}<span class="path">${showText(url.slice(origin.length))}</span></code></p>`
 }
 
-function headersOf({ headers = {} }: PendingRequest): string {
-  return Object.entries(headers)
-    .map(([name, value]) => `${name}: ${value}`)
-    .join('\n')
+function formatHeaders({ headers = {} }: PendingRequest): string {
+  const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}`)
+  return lines.join('\n')
 }
 
 function box(name: string, text: string): Html {
   const long = text.length > SHORT.characters || text.split('\n').length > SHORT.lines
-  const size = long && ` (${sizeOf(text)}, ${counted(text.length, 'character')})`
-  return html`<h3>${name}${size}</h3><pre${long && html` tabindex="0"`}>${shown(text)}</pre>`
+  const size = long && ` (${formatLineCount(text)}, ${counted(text.length, 'character')})`
+  return html`<h3>${name}${size}</h3><pre${long && html` tabindex="0"`}>${showText(text)}</pre>`
 }
 
-function sizeOf(text: string): string {
+function formatLineCount(text: string): string {
   return counted(text.split('\n').length, 'line')
 }

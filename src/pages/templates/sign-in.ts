@@ -1,8 +1,8 @@
-import { type Html, html, shown } from '../html.ts'
+import { type Html, html, showText } from '../html.ts'
 import type { Page, Visit } from '../visit.ts'
 import { form } from './parts.ts'
 
-export interface SignInChoices {
+interface SignInChoices {
   /** The path to come back to. */
   next: string
   /** The link that starts a sign-in with the issuer, and the issuer's host. */
@@ -11,7 +11,7 @@ export interface SignInChoices {
   problem?: string | undefined
 }
 
-export function signInPage(visit: Visit, { next, issuer, tokens, problem }: SignInChoices): Page {
+export function signInPage(context: Visit, { next, issuer, tokens, problem }: SignInChoices): Page {
   const tokenFields = html`<input type="hidden" name="next" value="${next}">
 <label>${issuer ? 'Or enter your' : 'Your'} access token<input type="password" name="token" required autocomplete="off"></label>
 <div class="actions"><button${!issuer && html` class="primary"`}>Sign in</button></div>`
@@ -19,16 +19,13 @@ export function signInPage(visit: Visit, { next, issuer, tokens, problem }: Sign
 <p class="quiet">Runs and accounts belong to one person. Sign in as the one your agent connects as.</p>
 ${problem && html`<p class="bad" role="alert">${problem}</p>`}
 ${issuer && html`<p class="actions"><a class="button primary" href="${issuer.href}">Continue with ${issuer.host}</a></p>`}
-${tokens && form(visit, '/sign-in', tokenFields)}
+${tokens && form(context, '/sign-in', tokenFields)}
 ${!issuer && !tokens && html`<p class="bad">Nobody can sign in here until the operator sets <code>http.auth.clientId</code>.</p>`}
 </section>`
-  return { status: 401, title: 'Sign in', main, formsLeave: true }
+  return { status: 401, title: 'Sign in', main, hasExternalForm: true }
 }
 
-export function signedInAs(visit: Visit, user: string, next: string): Html {
-  return form(
-    visit,
-    '/sign-out',
-    html`<input type="hidden" name="next" value="${next}">${shown(user)}<button>Sign out</button>`,
-  )
+export function signedInAs(context: Visit, user: string, next: string): Html {
+  const content = html`<input type="hidden" name="next" value="${next}">${showText(user)}<button>Sign out</button>`
+  return form(context, '/sign-out', content)
 }

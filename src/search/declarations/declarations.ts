@@ -5,15 +5,15 @@ import { describeParameters } from '../signature/notes.ts'
 import { literal, propertyKey } from '../signature/syntax.ts'
 import type { DescribedApi } from '../types.ts'
 import { SCRIPT_GLOBALS } from './globals.ts'
-import { docComment, type TypeScope, typeText } from './type-text.ts'
+import { docComment, type TypeScope, printType } from './type-text.ts'
 
-/** The `.d.ts` of everything that a script can use. */
+/** Generates the `.d.ts` of everything that a script can use. */
 export function* declarations(apis: DescribedApi[], recipes: Recipe[]): Iterable<string> {
   yield SCRIPT_GLOBALS
   yield '\ndeclare const recipes: {\n'
   const taken = new Set(recipes.map(({ name }) => name))
   for (const { name, description, input } of recipes) {
-    const type = typeText(input, { direction: 'request', refer: () => 'unknown' }, '  ')
+    const type = printType(input, { direction: 'request', refer: () => 'unknown' }, '  ')
     const parameter = `input${input.required?.length ? '' : '?'}: ${type}`
     const alias = toCamelCase(name)
     for (const key of taken.has(alias) ? [name] : [name, alias]) {
@@ -31,8 +31,8 @@ export function* declarations(apis: DescribedApi[], recipes: Recipe[]): Iterable
 function* apiDeclarations(api: DescribedApi): Iterable<string> {
   const { name, catalog } = api
   const sent = new Set<string>()
-  const circular = circularAliases(catalog)
-  const scopeOf = (direction: TypeScope['direction'], prefix: string, declared?: string): TypeScope => ({
+  const circular = findCircularAliases(catalog)
+  const createScope = (direction: TypeScope['direction'], prefix: string, declared?: string): TypeScope => ({
     direction,
     catalog,
     refer(type, direct) {
@@ -43,7 +43,7 @@ function* apiDeclarations(api: DescribedApi): Iterable<string> {
   })
   const alias = (type: string, direction: TypeScope['direction']): string => {
     const schema = catalog.schema(type) ?? {}
-    const text = typeText(schema, scopeOf(direction, '', type), '  ')
+    const text = printType(schema, createScope(direction, '', type), '  ')
     return `${docComment(schema.description, '  ', schema.deprecated)}  type ${type} = ${text};\n`
   }
 
@@ -57,31 +57,31 @@ function* apiDeclarations(api: DescribedApi): Iterable<string> {
     for (const { index, path } of catalog.routes.filter((route) => route.method === method)) {
       if (paths.has(path)) continue
       paths.add(path)
-      yield operationText(api, catalog.operation(index), scopeOf('request', 'input.'), scopeOf('response', ''))
+      yield printOperation(api, catalog.operation(index), createScope('request', 'input.'), createScope('response', ''))
     }
     yield '    };\n'
   }
   yield `  }\n}\n\ndeclare namespace ${name} {\n`
   for (const type of catalog.schemaNames) yield alias(type, 'response')
   yield `}\n\ndeclare namespace ${name}.input {\n`
-  // The set grows while it is walked.
+  // Printing an alias may add more types to this set, and the loop visits those too.
   for (const type of sent) yield alias(type, 'request')
   yield '}\n'
 }
 
-function operationText(api: DescribedApi, operation: Operation, request: TypeScope, response: TypeScope): string {
+function printOperation(api: DescribedApi, operation: Operation, request: TypeScope, response: TypeScope): string {
   const indent = ' '.repeat(10)
   const args = describeParameters(api, operation).map(
-    ({ key, schema, required }) => `${indent}${key}${required ? '' : '?'}: ${typeText(schema, request, indent)};\n`,
+    ({ key, schema, required }) => `${indent}${key}${required ? '' : '?'}: ${printType(schema, request, indent)};\n`,
   )
   const body = api.signatures.requestBody(operation)
   if (body) {
-    const type = typeText(body.schema, request, indent)
+    const type = printType(body.schema, request, indent)
     const sent = operation.method === 'PATCH' ? `Keyhole.Patch<${type}>` : type
     args.push(`${indent}body${operation.body?.required ? '' : '?'}: ${sent};\n`)
   }
   const payload = api.signatures.responseBody(operation)
-  const returns = payload ? typeText(payload.schema, response, indent.slice(2)) : 'unknown'
+  const returns = payload ? printType(payload.schema, response, indent.slice(2)) : 'unknown'
   return [
     docComment(operation.summary ?? operation.description, '      ', operation.deprecated),
     `      ${literal(operation.path)}: {\n`,
@@ -94,8 +94,8 @@ function operationText(api: DescribedApi, operation: Operation, request: TypeSco
 const directReferences = (schema: Schema): string[] =>
   schema.$ref ? [schema.$ref] : [...(schema.allOf ?? []), ...(schema.anyOf ?? [])].flatMap(directReferences)
 
-/** The references, as `From To`, to leave out so that no alias is defined by itself: TypeScript refuses that. */
-function circularAliases(catalog: Catalog): Set<string> {
+/** Finds the references (as `From To`) that would define an alias by itself, which TypeScript rejects. */
+function findCircularAliases(catalog: Catalog): Set<string> {
   const circular = new Set<string>()
   const states = new Map<string, 'open' | 'done'>()
   const stack: { name: string; targets: string[] }[] = []

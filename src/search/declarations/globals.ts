@@ -1,11 +1,11 @@
 import { ERROR_CODES } from '../../common/errors.ts'
 import { SHORTHAND_METHODS } from '../../common/methods.ts'
 
-/** A web global's type: the DOM library's where that is loaded, since the two declarations must agree. */
-const web = (name: string, own: string): string =>
+/** Declares a web global. If the DOM library is loaded, its type is used, because both declarations must agree. */
+const declareWebGlobal = (name: string, own: string): string =>
   `declare var ${name}: typeof globalThis extends { onmessage: any; ${name}: infer Dom } ? Dom : ${own};`
 
-const verb = (method: string): string =>
+const declareMethod = (method: string): string =>
   `${method.toLowerCase()}<P extends Path<All, '${method}'>>(path: Known<All, '${method}', P, Unlisted>, ...options: Options<All, '${method}', P>): Promise<Returns<All, '${method}', P>>;`
 
 /** The part of the declarations that is the same for every API. */
@@ -65,7 +65,7 @@ declare namespace Keyhole {
   interface Response<T> { status: number; headers: Record<string, string>; body: T }
 
   interface Api<All, Unlisted = false> {
-    ${SHORTHAND_METHODS.map(verb).join('\n    ')}
+    ${SHORTHAND_METHODS.map(declareMethod).join('\n    ')}
     paginate<P extends Path<All, 'GET'>, K extends string = ''>(path: Known<All, 'GET', P, Unlisted>, ...options: Options<All, 'GET', P, PageOptions & { items?: K }>): Pages<Item<Returns<All, 'GET', P>, K>>;
     request<M extends string, P extends Path<All, M>>(options: { method: M; path: Known<All, Uppercase<M>, P, Unlisted> } & Given<Args<All, M, P>>): Promise<Response<Returns<All, M, P>>>;
   }
@@ -134,7 +134,7 @@ interface URL {
   readonly searchParams: URLSearchParams;
   toJSON(): string;
 }
-${web('URL', '{ new (url: string | URL, base?: string | URL): URL; canParse(url: string, base?: string): boolean }')}
+${declareWebGlobal('URL', '{ new (url: string | URL, base?: string | URL): URL; canParse(url: string, base?: string): boolean }')}
 interface URLSearchParams {
   readonly size: number;
   append(name: string, value: string): void;
@@ -150,9 +150,9 @@ interface URLSearchParams {
   entries(): IterableIterator<[string, string]>;
   [Symbol.iterator](): IterableIterator<[string, string]>;
 }
-${web('URLSearchParams', 'new (init?: string | Record<string, string> | Iterable<readonly string[]>) => URLSearchParams')}
+${declareWebGlobal('URLSearchParams', 'new (init?: string | Record<string, string> | Iterable<readonly string[]>) => URLSearchParams')}
 interface TextEncoder { encode(text?: string): Uint8Array }
-${web('TextEncoder', 'new () => TextEncoder')}
+${declareWebGlobal('TextEncoder', 'new () => TextEncoder')}
 interface TextDecoder { decode(bytes?: Uint8Array | ArrayBuffer): string }
-${web('TextDecoder', 'new (encoding?: string) => TextDecoder')}
+${declareWebGlobal('TextDecoder', 'new (encoding?: string) => TextDecoder')}
 `

@@ -1,62 +1,62 @@
-import { payloadOf } from './envelope.ts'
-import { CLUTTER_WORTH, type Field, fieldsOf, TYPE_ANNOTATION } from './fields.ts'
-import type { Outline } from './outline.ts'
-import type { Place, Sketch } from './sketch.ts'
+import { findPayloads } from './envelope.ts'
+import { CLUTTER_PRIORITY, type Field, listFields, TYPE_ANNOTATION } from './fields.ts'
+import type { SimpleType } from './outline.ts'
+import type { Position, PrintContext } from './sketch.ts'
 
-/** A field, as it competes for room in one signature. */
+/** A field with its priority in one particular signature. */
 export interface Candidate {
   field: Field
   required: boolean
-  /** It holds what its object only wraps. */
-  payload: boolean
-  worth: number
+  /** The field holds the real content of an envelope, like `data` in `{ data, next_cursor }`. */
+  isPayload: boolean
+  priority: number
 }
 
-export const REQUIRED_WORTH = 3
-const PAYLOAD_WORTH = 2
-/** Shown only in full, or where the query names it. */
-const STANDARD_WORTH = 0.05
-const DEEPEST_ENVELOPE = 3
+export const REQUIRED_PRIORITY = 3
+const PAYLOAD_PRIORITY = 2
+/** Low enough that a standard parameter appears only in full detail, or if the query names it. */
+const STANDARD_PRIORITY = 0.05
+const MAX_ENVELOPE_DEPTH = 3
 const PAGING = /next|more|cursor|total|count|continu|pag(?:e|ing|ination)/i
 
-/** Beside the payload, what matters is whether there is more. A failed call throws, so its fields are not read. */
-function worthInEnvelope({ name, worth }: Field): number {
+/** Next to the payload, paging fields matter most. Error fields are rarely read, because a failed call throws. */
+function scoreInEnvelope({ name, priority }: Field): number {
   if (PAGING.test(name)) return 0.8
-  return /^(?:errors|messages|success|ok)$/.test(name) ? 0.2 : worth * 0.8
+  return /^(?:errors|messages|success|ok)$/.test(name) ? 0.2 : priority * 0.8
 }
 
-/** What a field gains by having to do with the query. */
-function relevanceOf({ words, worth, schema }: Field, asked: ReadonlySet<string>): number {
-  if (!asked.size) return 0
+/** The extra priority of a field whose name or enum values match the query. */
+function scoreRelevance({ words, priority, schema }: Field, queryWords: ReadonlySet<string>): number {
+  if (!queryWords.size) return 0
   let matches = 0
-  for (const word of words) if (asked.has(word)) matches++
-  if (matches) return 0.7 * (matches / words.length) ** 2 + (worth > CLUTTER_WORTH ? 0.1 : 0)
+  for (const word of words) if (queryWords.has(word)) matches++
+  if (matches) return 0.7 * (matches / words.length) ** 2 + (priority > CLUTTER_PRIORITY ? 0.1 : 0)
   const values = schema.enum ?? []
-  return values.length > 1 && values.some((value) => asked.has(String(value).toLowerCase())) ? 0.4 : 0
+  return values.length > 1 && values.some((value) => queryWords.has(String(value).toLowerCase())) ? 0.4 : 0
 }
 
-/** An object's fields, the most useful first. */
-export function candidatesOf(sketch: Sketch, object: Outline, place: Place): Candidate[] {
-  const { schemas, direction, asked, emphasis, full } = sketch
-  const all = fieldsOf(object.schema, direction)
-  const fields = full && place.subject ? all : all.filter(({ name }) => name !== TYPE_ANNOTATION)
-  const mayWrap = place.subject && !place.parameters && place.depth <= DEEPEST_ENVELOPE
-  const payloads = mayWrap && (direction === 'response' || fields.length <= 2) ? payloadOf(schemas, fields) : undefined
-  // Where a response promises only a few of its fields, those are its core.
-  const promised = fields.filter((field) => field.required).length < fields.length / 4 ? 1.4 : 1.08
+/** Returns an object's fields, highest priority first. */
+export function rankFields(context: PrintContext, object: SimpleType, position: Position): Candidate[] {
+  const { schemas, direction, queryWords, emphasis, full } = context
+  const all = listFields(object.schema, direction)
+  const fields = full && position.isMain ? all : all.filter(({ name }) => name !== TYPE_ANNOTATION)
+  const mayWrap = position.isMain && !position.isParams && position.depth <= MAX_ENVELOPE_DEPTH
+  const payloads = mayWrap && (direction === 'response' || fields.length <= 2) ? findPayloads(schemas, fields) : undefined
+  // If a response marks only a few fields as required, those are its most important ones.
+  const requiredBoost = fields.filter((field) => field.required).length < fields.length / 4 ? 1.4 : 1.08
   const candidates = fields.map((field) => {
-    const required = field.required && !place.partial
-    const payload = payloads?.has(field) ?? false
-    let { worth } = field
-    if (payloads?.size && direction === 'response') worth = worthInEnvelope(field)
-    else if (place.parameters && emphasis.get(field.name) === 'standard') worth = STANDARD_WORTH
-    else if (place.parameters) worth = worth > CLUTTER_WORTH ? 0.55 + worth * 0.5 : worth * 2
-    else if (place.subject && (emphasis.get(field.name) ?? 'standard') !== 'standard')
-      worth = emphasis.get(field.name) === 'stressed' ? Math.max(worth, 0.8) : worth * 0.5
-    const relevance = relevanceOf(field, asked)
-    worth += relevance
-    if (required) worth = direction === 'request' ? REQUIRED_WORTH : worth * promised
-    return { field, required, payload, worth: payload ? Math.max(worth, PAYLOAD_WORTH + relevance) : worth }
+    const required = field.required && !position.partial
+    const isPayload = payloads?.has(field) ?? false
+    let { priority } = field
+    if (payloads?.size && direction === 'response') priority = scoreInEnvelope(field)
+    else if (position.isParams && emphasis.get(field.name) === 'standard') priority = STANDARD_PRIORITY
+    else if (position.isParams) priority = priority > CLUTTER_PRIORITY ? 0.55 + priority * 0.5 : priority * 2
+    else if (position.isMain && (emphasis.get(field.name) ?? 'standard') !== 'standard')
+      priority = emphasis.get(field.name) === 'highlighted' ? Math.max(priority, 0.8) : priority * 0.5
+    const relevance = scoreRelevance(field, queryWords)
+    priority += relevance
+    if (required) priority = direction === 'request' ? REQUIRED_PRIORITY : priority * requiredBoost
+    return { field, required, isPayload, priority: isPayload ? Math.max(priority, PAYLOAD_PRIORITY + relevance) : priority }
   })
-  return candidates.sort((a, b) => b.worth - a.worth)
+  return candidates.sort((a, b) => b.priority - a.priority)
 }

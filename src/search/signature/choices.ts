@@ -1,11 +1,11 @@
 import type { Schema } from '../../catalog/model.ts'
 import { requiredToSend } from '../../catalog/required.ts'
 import { clip } from '../../common/values.ts'
-import type { Outline, Schemas } from './outline.ts'
-import { commentSafe, literal } from './syntax.ts'
+import type { SimpleType, Schemas } from './outline.ts'
+import { escapeComment, literal } from './syntax.ts'
 
-/** `type: 'card'`, where an alternative has a field that can hold only one value. */
-function tagOf(schemas: Schemas, { properties = {} }: Schema): { name: string; value: string } | undefined {
+/** Finds the field that tells an alternative apart by having a single value, such as `type: 'card'`. */
+function findTag(schemas: Schemas, { properties = {} }: Schema): { name: string; value: string } | undefined {
   for (const [name, field] of Object.entries(properties)) {
     const values = schemas.resolve(field).enum
     if (values?.length === 1) return { name, value: literal(values[0]) }
@@ -13,24 +13,24 @@ function tagOf(schemas: Schemas, { properties = {} }: Schema): { name: string; v
   return undefined
 }
 
-/** What merging an object's alternatives hid: the fields that only some of them require. Empty where there are none. */
-export function choicesNote(schemas: Schemas, object: Outline, length: number): string {
+/** Notes the fields that only some merged alternatives require: `needs number for type 'card'`. May be empty. */
+export function describeChoices(schemas: Schemas, object: SimpleType, length: number): string {
   if (object.kind !== 'object' || !object.choices) return ''
   const always = object.schema.required ?? []
-  const needs = object.choices.map((choice) => {
-    const tag = tagOf(schemas, choice)
+  const requirements = object.choices.map((choice) => {
+    const tag = findTag(schemas, choice)
     const fields = requiredToSend(schemas, choice).filter((name) => !always.includes(name) && name !== tag?.name)
     return { tag, fields: fields.join(' + ') }
   })
-  if (needs.some(({ tag, fields }) => !tag && !fields)) return ''
-  const tagsByFields = new Map<string, typeof needs>()
-  for (const need of needs)
-    if (need.fields) tagsByFields.set(need.fields, [...(tagsByFields.get(need.fields) ?? []), need])
-  const parts = [...tagsByFields].map(([fields, alike]) => {
-    const tags = alike.flatMap(({ tag }) => tag ?? [])
-    return tags.length < alike.length
+  if (requirements.some(({ tag, fields }) => !tag && !fields)) return ''
+  const byFields = new Map<string, typeof requirements>()
+  for (const entry of requirements)
+    if (entry.fields) byFields.set(entry.fields, [...(byFields.get(entry.fields) ?? []), entry])
+  const parts = [...byFields].map(([fields, group]) => {
+    const tags = group.flatMap(({ tag }) => tag ?? [])
+    return tags.length < group.length
       ? fields
       : `${fields} for ${tags[0]?.name} ${tags.map(({ value }) => value).join('|')}`
   })
-  return parts.length > 0 ? `/* needs ${commentSafe(clip(parts.join(', or '), length))} */` : ''
+  return parts.length > 0 ? `/* needs ${escapeComment(clip(parts.join(', or '), length))} */` : ''
 }

@@ -1,25 +1,25 @@
 import { clipWords, plainText } from './prose.ts'
 
 const QUOTED = /[`'"“]{1,2}[^\s`'"“”]{1,40}[`'"”]{1,2}|<code>[^\s<]{1,40}<\/code>/.source
-const SHOUTED = /\b[A-Z][A-Z\d_]{1,30}\b/.source
-const listOf = (item: string): string => `(?:${item})(?:(?: \\(default\\))?(?:,? (?:or|and) |, ?| ?\\| ?)(?:${item}))+`
-/** Capitals alone may be acronyms, so they count only after a word that announces values. */
-const LIST = new RegExp(`${listOf(QUOTED)}|(?<=(?:\\b(?:be|[Ee]ither|are|one of)|:) )${listOf(SHOUTED)}`)
+const UPPER_CASE = /\b[A-Z][A-Z\d_]{1,30}\b/.source
+const listPattern = (item: string): string => `(?:${item})(?:(?: \\(default\\))?(?:,? (?:or|and) |, ?| ?\\| ?)(?:${item}))+`
+/** Upper-case words may be acronyms, so they count as values only after words such as "one of". */
+const LIST = new RegExp(`${listPattern(QUOTED)}|(?<=(?:\\b(?:be|[Ee]ither|are|one of)|:) )${listPattern(UPPER_CASE)}`)
 const BULLET = new RegExp(`^[ \\t]*[*+-] +\\**(${QUOTED})`, 'gm')
-/** What follows these names other fields, or a condition. */
+/** A list that follows one of these words names other fields or a condition, not values. */
 const NOT_VALUES = /\b(?:cannot|not|unless|if|when|with|without|both|requires?|required)\b[^:]*$/i
-const LONGEST_LEAD = 32
-const LONGEST_LIST = 160
+const MAX_INTRO = 32
+const MAX_LIST = 160
 
-/** The values that a description lists, with the few words that introduce them. */
-export function listedValues(description: string): string | undefined {
+/** Extracts the values that a description lists, with the words that introduce them: "Can be open or closed". */
+export function findListedValues(description: string): string | undefined {
   const bullets = description.includes('\n') ? Array.from(description.matchAll(BULLET), ([, value]) => value) : []
-  if (bullets.length > 1) return clipWords(plainText(bullets.join(', ')), LONGEST_LIST)
+  if (bullets.length > 1) return clipWords(plainText(bullets.join(', ')), MAX_LIST)
   const list = LIST.exec(description)
   if (!list) return undefined
   const before = plainText(description.slice(0, list.index)).replace(/^.*[.!?](?<!e\.g\.|i\.e\.)(?: |$)/, '')
   if (NOT_VALUES.test(before)) return undefined
-  const lead = before.length > LONGEST_LEAD ? before.slice(-LONGEST_LEAD).replace(/^\S* /, '') : before
-  const close = /\([^)]*$/.test(lead) ? ')' : ''
-  return clipWords(`${lead} ${plainText(list[0])}${close}`.trim(), LONGEST_LEAD + LONGEST_LIST)
+  const intro = before.length > MAX_INTRO ? before.slice(-MAX_INTRO).replace(/^\S* /, '') : before
+  const close = /\([^)]*$/.test(intro) ? ')' : ''
+  return clipWords(`${intro} ${plainText(list[0])}${close}`.trim(), MAX_INTRO + MAX_LIST)
 }

@@ -1,35 +1,35 @@
 import { clip } from '../../common/values.ts'
 import type { Candidate } from './candidates.ts'
-import { factsOf, noteOf } from './notes.ts'
-import type { Outline } from './outline.ts'
-import type { Shape, Sketch } from './sketch.ts'
-import { commentSafe, propertyKey } from './syntax.ts'
+import { listFacts, findNote } from './notes.ts'
+import type { SimpleType } from './outline.ts'
+import type { TypeNode, PrintContext } from './sketch.ts'
+import { escapeComment, propertyKey } from './syntax.ts'
 
-const LONGEST_KEY = 200
+const MAX_KEY_LENGTH = 200
 
-/** One `name: type`, with a comment for what the two leave unsaid. */
-export function memberShape(sketch: Sketch, { field, required }: Candidate, outline: Outline, type: Shape): Shape {
-  const { budget, direction, full, said } = sketch
-  const head = `${clip(propertyKey(field.name), LONGEST_KEY)}${required ? '' : '?'}: `
+/** Builds one `name: type`, with a comment for anything that the name and type do not convey. */
+export function memberNode(context: PrintContext, { field, required }: Candidate, type: SimpleType, node: TypeNode): TypeNode {
+  const { budget, direction, full, history } = context
+  const head = `${clip(propertyKey(field.name), MAX_KEY_LENGTH)}${required ? '' : '?'}: `
   // `?` already warns a reader that the value may be missing.
-  const tail = outline.nullable && (full || (required && direction === 'response')) ? '|null' : ''
-  const remarks = factsOf(field, outline, direction)
+  const tail = type.nullable && (full || (required && direction === 'response')) ? '|null' : ''
+  const remarks = listFacts(field, type, direction)
 
   function offerNote(weight: number): void {
-    const note = noteOf(field, outline, sketch)
+    const note = findNote(field, type, context)
     if (!note) return
-    budget.offer(weight * note.need, () => {
-      if (said.notes.has(note.text + field.name) || !budget.pay(` /* ${note.text} */`)) return
-      said.notes.add(note.text + field.name)
+    budget.offer(weight * note.weight, () => {
+      if (history.notes.has(note.text + field.name) || !budget.pay(` /* ${note.text} */`)) return
+      history.notes.add(note.text + field.name)
       remarks.unshift(note.text)
     })
   }
 
   return {
-    print: () => `${head}${type.print()}${tail}${remarks.length ? ` /* ${commentSafe(remarks.join('; '))} */` : ''}`,
-    open(weight) {
-      type.open(weight)
-      // Descriptions are read only once there is a chance of room for them.
+    print: () => `${head}${node.print()}${tail}${remarks.length ? ` /* ${escapeComment(remarks.join('; '))} */` : ''}`,
+    offerMore(weight) {
+      node.offerMore(weight)
+      // Parsing a description is slow, so it waits until there may be room for the note.
       budget.offer(weight * 0.95, () => offerNote(weight))
     },
   }

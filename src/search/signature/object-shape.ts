@@ -1,81 +1,77 @@
-import { type Candidate, candidatesOf, REQUIRED_WORTH } from './candidates.ts'
-import { choicesNote } from './choices.ts'
-import { CLUTTER_WORTH, identifies, isLeftOut } from './fields.ts'
-import { memberShape } from './member.ts'
-import { type Outline, outlineOf } from './outline.ts'
-import type { Place, Shape, Sketch, Spelled } from './sketch.ts'
-import { commentSafe } from './syntax.ts'
+import { type Candidate, rankFields, REQUIRED_PRIORITY } from './candidates.ts'
+import { describeChoices } from './choices.ts'
+import { CLUTTER_PRIORITY, isIdField, isOmitted } from './fields.ts'
+import { memberNode } from './member.ts'
+import { type SimpleType, simplify } from './outline.ts'
+import type { Position, TypeNode, PrintContext, PrintedType } from './sketch.ts'
+import { escapeComment } from './syntax.ts'
 
-type ShapeOf = (sketch: Sketch, outline: Outline, place: Place) => Shape
+type BuildNode = (context: PrintContext, type: SimpleType, position: Position) => TypeNode
 
-/** An object with no more fields than this is shown whole or not at all. */
+/** An object with at most this many fields is shown whole or not at all. */
 const FEW_FIELDS = 3
-/** One with more than this lists the fields that it has no room for by name alone, at a third of the cost. */
+/** A larger object lists the fields that do not fit by name only ("also a, b"), at a third of the cost. */
 const MANY_FIELDS = 6
 const MENTION_BONUS = 1.3
-/** Above the worth of any first field, so that a detail that is begun gets its ids before the next is begun. */
-const IDENTITY_WORTH = 1.3
-const LONGEST_CHOICES = { auto: 200, full: 800 }
-/** Values of these are field names, which the response type shows. */
+/** Higher than any first field's, so that one nested object gets its ids before the next is started. */
+const ID_PRIORITY = 1.3
+const MAX_CHOICES_LENGTH = { auto: 200, full: 800 }
+/** These parameters take field names as values, and the response type already shows those. */
 const PICKS_FIELDS = /^\$?(?:select|orderby|expand|(?:opt_)?fields)$/
 
-/** An object that gains its fields one by one. `…` stands for the rest, followed by the name to look up. */
-export function objectShape(sketch: Sketch, object: Outline, place: Place, shapeOf: ShapeOf): Shape {
-  const { budget, direction, said } = sketch
+/** Builds an object that grows one field at a time. `…Order` stands for the omitted fields of the type `Order`. */
+export function objectNode(context: PrintContext, object: SimpleType, position: Position, buildNode: BuildNode): TypeNode {
+  const { budget, direction, history } = context
   const { name } = object
-  const key = `${direction} ${sketch.api} ${name}`
-  const spelled: Spelled = {
-    sketch,
-    subject: place.subject,
-    partial: place.partial,
-    labelled: false,
-    fields: new Set(),
-  }
+  const key = `${direction} ${context.api} ${name}`
+  const { isMain, partial } = position
+  const printed: PrintedType = { context, isMain, partial, labelled: false, fields: new Set() }
   const shown: { order: number; print(): string }[] = []
   const mentioned = new Set<Candidate>()
   let candidates: Candidate[] | undefined
   let next = 0
   let isAbridged = false
   let choices = ''
+  const fieldCount = (): number => candidates?.length ?? 0
 
-  /** A type that the answer has spelled out elsewhere stays a name. */
-  function refersBack(): boolean {
-    const earlier = name ? said.types.get(key) : undefined
-    if (!earlier || (place.subject && !earlier.subject) || (earlier.partial && !place.partial)) return false
-    if (earlier.sketch !== sketch && !earlier.labelled) return false
+  /** Tries to print only the type's name, which is enough if the answer already defines the type. */
+  function tryReference(): boolean {
+    const earlier = name ? history.types.get(key) : undefined
+    if (!earlier || (isMain && !earlier.isMain) || (earlier.partial && !partial)) return false
+    if (earlier.context !== context && !earlier.labelled) return false
     earlier.labelled = true
     return true
   }
 
-  /** Of a type that the answer has spelled out as a request, a response shows only what that left out. */
-  function unsaid(all: Candidate[]): Candidate[] {
-    const sent = name && direction === 'response' ? said.types.get(`request ${sketch.api} ${name}`) : undefined
-    if (sketch.full || !sent?.labelled || (place.subject && !sent.subject)) return all
-    const rest = all.filter(({ field, payload }) => payload || !sent.fields.has(field.name))
+  /** If the answer already shows this type as a request, a response keeps only the fields not shown there. */
+  function dropRepeated(all: Candidate[]): Candidate[] {
+    const sent = name && direction === 'response' ? history.types.get(`request ${context.api} ${name}`) : undefined
+    if (context.full || !sent?.labelled || (isMain && !sent.isMain)) return all
+    const rest = all.filter(({ field, isPayload }) => isPayload || !sent.fields.has(field.name))
     isAbridged = rest.length < all.length
     return rest
   }
 
   function add(candidate: Candidate, weight: number): void {
-    if (!shown.length && refersBack()) return
-    const { field, required, payload } = candidate
-    const outline = outlineOf(sketch.schemas, field.schema)
-    if (!isLeftOut(outline.schema, direction)) {
+    if (!shown.length && tryReference()) return
+    const { field, required, isPayload } = candidate
+    const type = simplify(context.schemas, field.schema)
+    if (!isOmitted(type.schema, direction)) {
       const mustBeSent = required && direction === 'request'
-      const needed = place.needed && (payload || mustBeSent)
+      const essential = position.essential && (isPayload || mustBeSent)
       const terse = direction === 'request' && PICKS_FIELDS.test(field.name)
-      const type = shapeOf(sketch, outline, { ...place, unions: 0, needed, subject: payload, parameters: false, terse })
-      const member = memberShape(sketch, candidate, outline, type)
+      const inner = { ...position, unions: 0, essential, isMain: isPayload, parameters: false, terse }
+      const member = memberNode(context, candidate, type, buildNode(context, type, inner))
       const opening = shown.length ? '' : ' { … }'
       const paid = mentioned.has(candidate) ? ` ${field.name},` : ''
-      if (!budget.pay(`${opening} ${member.print()},`, needed, paid)) return
-      shown.push({ order: field.position - (mustBeSent ? 1e9 : 0), print: member.print })
-      spelled.fields.add(field.name)
-      if (name && shown.length === 1) said.types.set(key, spelled)
-      if (shown.length === 1 && direction !== 'response' && !place.partial) addChoices()
-      member.open(weight * shareOf(candidate))
-      const isMany = (candidates?.length ?? 0) > (direction === 'request' ? FEW_FIELDS : MANY_FIELDS)
-      if (shown.length === 1 && isMany && (place.subject || direction === 'request')) offerMention(1, weight)
+      if (!budget.pay(`${opening} ${member.print()},`, essential, paid)) return
+      shown.push({ order: field.index - (mustBeSent ? 1e9 : 0), print: member.print })
+      printed.fields.add(field.name)
+      if (name && shown.length === 1) history.types.set(key, printed)
+      if (shown.length === 1 && direction !== 'response' && !partial) addChoices()
+      member.offerMore(weight * childWeight(candidate))
+      const isMany = fieldCount() > (direction === 'request' ? FEW_FIELDS : MANY_FIELDS)
+      if (shown.length === 1 && isMany && (isMain || direction === 'request')) offerMention(1, weight)
     }
     mentioned.delete(candidate)
     next++
@@ -83,49 +79,49 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
   }
 
   function addChoices(): void {
-    const note = choicesNote(sketch.schemas, object, sketch.full ? LONGEST_CHOICES.full : LONGEST_CHOICES.auto)
-    if (note && budget.pay(note, place.needed)) choices = `${note} `
+    const note = describeChoices(context.schemas, object, context.full ? MAX_CHOICES_LENGTH.full : MAX_CHOICES_LENGTH.auto)
+    if (note && budget.pay(note, position.essential)) choices = `${note} `
   }
 
-  /** What a field's own fields inherit of its object's weight. */
-  function shareOf({ payload, required, worth }: Candidate): number {
-    // Of several payloads, the one that the query names gets the room.
-    if (payload) return worth < (candidates?.[0]?.worth ?? 0) && direction === 'response' ? 0.75 : 1
+  /** The fraction of this object's weight that a field passes on to its own fields. */
+  function childWeight({ isPayload, required, priority }: Candidate): number {
+    // If there are several payloads, the one that the query names gets most of the room.
+    if (isPayload) return priority < (candidates?.[0]?.priority ?? 0) && direction === 'response' ? 0.75 : 1
     if (candidates?.length === 1) return 1
-    if (required && direction === 'request') return place.needed ? 1.1 : 1
-    return Math.min(worth, 1.05) * 0.9 * fading(next)
+    if (required && direction === 'request') return position.essential ? 1.1 : 1
+    return Math.min(priority, 1.05) * 0.9 * decay(next)
   }
 
-  /** A detail is known by its first few fields. */
-  const fading = (at: number): number =>
-    place.subject ? 1 : (direction === 'request' ? 0.96 : 0.88) ** Math.min(at, 5)
+  /** The first few fields are enough to recognize a nested object, so later ones count for less. */
+  const decay = (at: number): number =>
+    isMain ? 1 : (direction === 'request' ? 0.96 : 0.88) ** Math.min(at, 5)
 
-  function urgencyOf({ worth }: Candidate, at: number): number {
-    const isClutter = worth <= CLUTTER_WORTH * 1.5 && (candidates?.length ?? 0) > MANY_FIELDS
-    if (!place.subject) return worth * fading(at) * (isClutter ? 0.2 : 1)
-    // In full, all of the subject comes before most of its details.
-    return sketch.full && (direction === 'both' || !isClutter) ? Math.max(worth, 0.6) : worth
+  function adjustPriority({ priority }: Candidate, at: number): number {
+    const isClutter = priority <= CLUTTER_PRIORITY * 1.5 && fieldCount() > MANY_FIELDS
+    if (!isMain) return priority * decay(at) * (isClutter ? 0.2 : 1)
+    // In full detail, all fields of the main type come before most nested ones.
+    return context.full && (direction === 'both' || !isClutter) ? Math.max(priority, 0.6) : priority
   }
 
   function offerNext(weight: number): void {
     const candidate = candidates?.[next]
     if (!candidate) return
-    const required = candidate.worth === REQUIRED_WORTH
-    const isFew = (candidates?.length ?? 0) <= FEW_FIELDS && candidate.worth > CLUTTER_WORTH
-    let worth = isFew ? Math.max(candidate.worth, shown.length ? 1.2 : 0.9) : urgencyOf(candidate, next)
-    if (shown.length && !place.subject && next < FEW_FIELDS && identifies(candidate.field))
-      worth = Math.max(worth, IDENTITY_WORTH)
-    // Required fields come at once when their object is begun, but are no reason to begin it.
-    if (!shown.length && !place.needed) worth = Math.min(worth * 1.1, required ? 0.9 : 1.1)
-    budget.offer(weight * worth, () => add(candidate, weight))
+    const required = candidate.priority === REQUIRED_PRIORITY
+    const isFew = fieldCount() <= FEW_FIELDS && candidate.priority > CLUTTER_PRIORITY
+    let priority = isFew ? Math.max(candidate.priority, shown.length ? 1.2 : 0.9) : adjustPriority(candidate, next)
+    if (shown.length && !isMain && next < FEW_FIELDS && isIdField(candidate.field))
+      priority = Math.max(priority, ID_PRIORITY)
+    // Required fields are added as soon as their object is started, but do not justify starting it.
+    if (!shown.length && !position.essential) priority = Math.min(priority * 1.1, required ? 0.9 : 1.1)
+    budget.offer(weight * priority, () => add(candidate, weight))
   }
 
   function offerMention(at: number, weight: number): void {
     const candidate = candidates?.[at]
-    if (!candidate || urgencyOf(candidate, at) <= CLUTTER_WORTH * 1.5) return
-    budget.offer(weight * urgencyOf(candidate, at) * MENTION_BONUS, () => {
+    if (!candidate || adjustPriority(candidate, at) <= CLUTTER_PRIORITY * 1.5) return
+    budget.offer(weight * adjustPriority(candidate, at) * MENTION_BONUS, () => {
       const { name, schema } = candidate.field
-      const isWanted = at >= next && !(direction === 'request' && sketch.schemas.resolve(schema).readOnly)
+      const isWanted = at >= next && !(direction === 'request' && context.schemas.resolve(schema).readOnly)
       if (isWanted && !budget.pay(mentioned.size ? ` ${name},` : ` /* also ${name} */`)) return
       if (isWanted) mentioned.add(candidate)
       offerMention(Math.max(at + 1, next), weight)
@@ -133,10 +129,10 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
   }
 
   return {
-    open(weight) {
-      budget.offer(weight * (place.needed ? REQUIRED_WORTH : 1), () => {
-        if (refersBack()) return
-        candidates = unsaid(candidatesOf(sketch, object, place))
+    offerMore(weight) {
+      budget.offer(weight * (position.essential ? REQUIRED_PRIORITY : 1), () => {
+        if (tryReference()) return
+        candidates = dropRepeated(rankFields(context, object, position))
         offerNext(weight)
       })
     },
@@ -144,11 +140,11 @@ export function objectShape(sketch: Sketch, object: Outline, place: Place, shape
       const isWhole = next === candidates?.length && !isAbridged
       if (!shown.length) return isWhole ? '{}' : (name ?? '{…}')
       const fields = shown.toSorted((a, b) => a.order - b.order).map((member) => member.print())
-      if (!isWhole || (place.subject && next > MANY_FIELDS && !place.partial && direction !== 'both'))
-        spelled.labelled = true
-      if (isWhole) return `${name && spelled.labelled ? `/* ${name} */ ` : ''}{ ${choices}${fields.join(', ')} }`
+      if (!isWhole || (isMain && next > MANY_FIELDS && !partial && direction !== 'both'))
+        printed.labelled = true
+      if (isWhole) return `${name && printed.labelled ? `/* ${name} */ ` : ''}{ ${choices}${fields.join(', ')} }`
       const others = [...mentioned].map(({ field }) => field.name).join(', ')
-      return `{ ${choices}${fields.join(', ')}, …${name ?? ''}${others && ` /* also ${commentSafe(others)} */`} }`
+      return `{ ${choices}${fields.join(', ')}, …${name ?? ''}${others && ` /* also ${escapeComment(others)} */`} }`
     },
   }
 }

@@ -3,57 +3,59 @@ import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
 import { requiredToSend } from '../../catalog/required.ts'
 import { enumValues } from './syntax.ts'
 
-/** A type that is looked up by name may be wanted for either. */
+/** A type that is looked up by name is shown for `both` directions. */
 export type Direction = 'request' | 'response' | 'both'
 export type Schemas = Pick<Catalog, 'resolve'>
 
-/** The top level of a schema, reduced to the one form in which it is best shown. */
-export type Outline = { schema: Schema; name: string | undefined; nullable: boolean } & (
+type Base = { schema: Schema; name: string | undefined; nullable: boolean }
+
+/** The top level of a schema, reduced to the one kind of TypeScript type that shows it best. */
+export type SimpleType = Base & (
   | { kind: 'scalar'; text: string }
   | { kind: 'enum'; values: unknown[] }
   | { kind: 'array' | 'map'; item: Schema }
   /** `choices` are the alternatives that were merged into it. */
   | { kind: 'object'; choices?: Schema[] }
-  | { kind: 'union'; members: Outline[] }
+  | { kind: 'union'; members: SimpleType[] }
 )
 
-const DEEPEST_UNION = 3
-const MOST_MEMBERS = 64
-/** More alternatives than this are easier to read as one object. */
-const MOST_OBJECTS_APART = 3
+const MAX_UNION_DEPTH = 3
+const MAX_MEMBERS = 64
+/** A union of more objects than this is easier to read as one merged object. */
+const MAX_SEPARATE_OBJECTS = 3
 
 interface Walk {
   depth: number
-  /** Schemas that may still be looked at: unions of unions can double at each level. */
+  /** How many more schemas may be visited. Nested unions can double in size at each level. */
   left: { count: number }
-  apart: boolean
+  keepApart: boolean
 }
 
-/** Unions are dear to work out. An entry lasts as long as the catalog keeps the schema decoded. */
-const known = new WeakMap<Schema, Outline>()
+/** Unions are slow to simplify. An entry lives only while the catalog keeps its schema decoded. */
+const cache = new WeakMap<Schema, SimpleType>()
 
-/** `apart` keeps every alternative of a union, where many objects would be merged. */
-export function outlineOf(schemas: Schemas, source: Schema, apart = false): Outline {
-  let found = apart || !source.anyOf ? undefined : known.get(source)
+/** With `keepApart`, the objects of a large union stay separate instead of being merged. */
+export function simplify(schemas: Schemas, source: Schema, keepApart = false): SimpleType {
+  let found = keepApart || !source.anyOf ? undefined : cache.get(source)
   if (found) return found
-  found = outline(schemas, source, { depth: 0, left: { count: MOST_MEMBERS * 2 }, apart })
-  if (!apart && source.anyOf) known.set(source, found)
+  found = simplifyLevel(schemas, source, { depth: 0, left: { count: MAX_MEMBERS * 2 }, keepApart })
+  if (!keepApart && source.anyOf) cache.set(source, found)
   return found
 }
 
-function outline(schemas: Schemas, source: Schema, walk: Walk): Outline {
+function simplifyLevel(schemas: Schemas, source: Schema, walk: Walk): SimpleType {
   const schema = source.$ref || source.allOf ? schemas.resolve(source) : source
-  const name = nameOf(source)
+  const name = findName(source)
   const nullable = Boolean(schema.nullable || source.nullable)
-  if (schema.anyOf?.length && walk.depth < DEEPEST_UNION) {
-    const union = unionOf(schemas, { schema, name, nullable }, walk)
+  if (schema.anyOf?.length && walk.depth < MAX_UNION_DEPTH) {
+    const union = simplifyUnion(schemas, { schema, name, nullable }, walk)
     if (union) return union
   }
   const values = enumValues(schema)
   if (values.length) return { schema, name, nullable, kind: 'enum', values }
   const types = schema.type ?? []
   if (types.length > 1) {
-    const members = types.map((type) => outline(schemas, { ...schema, anyOf: [], type: [type] }, walk))
+    const members = types.map((type) => simplifyLevel(schemas, { ...schema, anyOf: [], type: [type] }, walk))
     return { schema, name, nullable, kind: 'union', members }
   }
   const [type] = types
@@ -75,71 +77,53 @@ function hasFields(schema: Schema): boolean {
   return false
 }
 
-/** A reference keeps its name where it is only wrapped to be described or made nullable. */
-function nameOf(source: Schema): string | undefined {
+/** A reference keeps its name if `allOf` wraps it only to add a description or make it nullable. */
+function findName(source: Schema): string | undefined {
   if (source.$ref) return source.$ref
   if (!source.allOf || hasFields(source)) return undefined
   const parts = source.allOf.filter((part) => part.$ref || part.allOf || part.anyOf || hasFields(part))
   return parts.length === 1 ? parts[0]?.$ref : undefined
 }
 
-const identityOf = (member: Outline): unknown =>
+const dedupeKey = (member: SimpleType): unknown =>
   member.kind === 'scalar' ? member.text : member.name ? `${member.name} ${member.schema.required}` : member
 
-const isVague = (member: Outline): boolean =>
+const isVague = (member: SimpleType): boolean =>
   (member.kind === 'scalar' && (member.text === 'unknown' || member.text === 'object')) ||
   (member.kind === 'enum' && member.values.length === 1 && member.values[0] === '')
 
-function unionOf(
-  schemas: Schemas,
-  base: Pick<Outline, 'schema' | 'name' | 'nullable'>,
-  walk: Walk,
-): Outline | undefined {
+/** Flattens nested unions, drops duplicate and vague members, and merges members of the same kind. */
+function simplifyUnion(schemas: Schemas, base: Base, walk: Walk): SimpleType | undefined {
   const { schema } = base
-  const all = (schema.anyOf ?? []).slice(0, MOST_MEMBERS).flatMap((source) => {
+  const all = (schema.anyOf ?? []).slice(0, MAX_MEMBERS).flatMap((source) => {
     if (walk.left.count-- <= 0) return []
-    const member = outline(schemas, source, { depth: walk.depth + 1, left: walk.left, apart: true })
-    return member.kind === 'union' && !(walk.apart && !walk.depth && member.name) ? member.members : [member]
+    const member = simplifyLevel(schemas, source, { depth: walk.depth + 1, left: walk.left, keepApart: true })
+    return member.kind === 'union' && !(walk.keepApart && !walk.depth && member.name) ? member.members : [member]
   })
   const nullable = base.nullable || all.some((member) => member.nullable)
-  let members = [...new Map(all.map((member) => [identityOf(member), member])).values()].filter(
-    (member) => !isVague(member),
-  )
+  const distinct = new Map(all.map((member) => [dedupeKey(member), member]))
+  let members = [...distinct.values()].filter((member) => !isVague(member))
+  const except = (kind: SimpleType['kind']): SimpleType[] => members.filter((member) => member.kind !== kind)
   const objects = members.filter((member) => member.kind === 'object')
   if (hasFields(schema) && !objects.length) return { ...base, kind: 'object', choices: all.map(({ schema }) => schema) }
   const required = (hasFields(schema) ? schema.required : requiredToSend(schemas, schema)) ?? []
   const sharesName = objects.some(({ name }, at) => name && objects.findIndex((other) => other.name === name) < at)
-  if (hasFields(schema) || ((objects.length > MOST_OBJECTS_APART || sharesName) && !walk.apart)) {
+  if (hasFields(schema) || ((objects.length > MAX_SEPARATE_OBJECTS || sharesName) && !walk.keepApart)) {
     const choices = objects.map(({ schema }) => schema)
-    const merged: Outline = {
-      ...base,
-      kind: 'object',
-      schema: mergeObjects(schemas, { ...schema, required }, choices),
-      choices,
-    }
-    members = [...members.filter((member) => member.kind !== 'object'), merged]
+    const merged = mergeObjects(schemas, { ...schema, required }, choices)
+    members = [...except('object'), { ...base, kind: 'object', schema: merged, choices }]
   } else if (required.length > 0) {
-    const requiring = (own: Schema): Schema => ({
-      ...own,
-      required: [...(own.required ?? []), ...required],
-    })
+    const addRequired = (own: Schema): Schema => ({ ...own, required: [...(own.required ?? []), ...required] })
     members = members.map((member) =>
-      member.kind === 'object' ? { ...member, schema: requiring(member.schema) } : member,
+      member.kind === 'object' ? { ...member, schema: addRequired(member.schema) } : member,
     )
   }
-  const arrays = members.filter((member) => member.kind === 'array')
-  if (arrays.length > 2) {
-    const list: Outline = {
-      ...base,
-      kind: 'array',
-      item: { anyOf: arrays.flatMap((member) => ('item' in member ? [member.item] : [])) },
-    }
-    members = [...members.filter((member) => member.kind !== 'array'), list]
-  }
+  const items = members.flatMap((member) => (member.kind === 'array' ? [member.item] : []))
+  if (items.length > 2) members = [...except('array'), { ...base, kind: 'array', item: { anyOf: items } }]
   const enums = members.filter((member) => member.kind === 'enum')
   if (enums.length > 1) {
     const values = [...new Set(enums.flatMap((member) => member.values))]
-    members = [{ ...base, kind: 'enum', values }, ...members.filter((member) => member.kind !== 'enum')]
+    members = [{ ...base, kind: 'enum', values }, ...except('enum')]
   }
   const [only] = members
   if (!only) return all[0] && !schema.type?.length && !schema.items ? { ...all[0], nullable } : undefined
@@ -148,7 +132,7 @@ function unionOf(
   return { ...only, nullable, name: only.name ?? base.name, schema: { ...own, ...only.schema } }
 }
 
-/** One object with the fields of all alternatives; required are those that each requires. */
+/** Merges alternatives into one object, in which a field is required only if all of them require it. */
 function mergeObjects(schemas: Schemas, shared: Schema, alternatives: Schema[]): Schema {
   const variants = new Map<string, Schema[]>()
   for (const { properties = {} } of [shared, ...alternatives]) {

@@ -1,23 +1,23 @@
 import { clip } from '../../common/values.ts'
 
-const LONGEST_READ = 6000
+const MAX_SOURCE_LENGTH = 6000
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: "'", apos: "'", nbsp: ' ' }
 const ACCENTS: Record<string, string> = { uml: '\u0308', acute: '\u0301', grave: '\u0300' }
 const BLOCK_TAG =
   /<\/?(?:p|br|div|li|ul|ol|h[1-6]|table|thead|tbody|tr|td|th|pre|hr|details|summary|para|dl|dt|dd|blockquote|center)(?:\s[^<>]*)?\/?>/gi
-// By name, since `<owner>:<branch>` is a placeholder that the reader needs.
+// Tags are listed by name, because placeholders such as `<owner>:<branch>` must survive.
 const INLINE_TAG =
   /<\/?(?:a|b|i|u|em|strong|code|span|img|sup|sub|small|tt|font|fullname|note|important)(?:\s[^<>]*)?\/?>/gi
 const BOILERPLATE =
   /^(?:for (?:more|further|additional) (?:info|detail)|(?:to )?(?:learn|read|find out) more|more info|(?:please )?(?:see|refer to) |related guide|oauth app tokens and|this (?:endpoint|operation) supports the following custom media)/i
 
-/** HTML or Markdown as one line of plain text. */
+/** Converts HTML or Markdown to one line of plain text. */
 export function plainText(source: string): string {
-  const text = source.slice(0, LONGEST_READ)
-  return (/[<>`#[&*]/.test(text) ? withoutMarkup(text) : text).replace(/[\s\p{Cc}]{2,}|[^\S ]|\p{Cc}/gu, ' ').trim()
+  const text = source.slice(0, MAX_SOURCE_LENGTH)
+  return (/[<>`#[&*]/.test(text) ? stripMarkup(text) : text).replace(/[\s\p{Cc}]{2,}|[^\S ]|\p{Cc}/gu, ' ').trim()
 }
 
-function withoutMarkup(text: string): string {
+function stripMarkup(text: string): string {
   return text
     .replace(/<!--.*?(?:-->|$)|<(script|style)\b.*?(?:<\/\1>|$)|```.*?(?:```|$)/gis, ' ')
     .replace(BLOCK_TAG, ' ')
@@ -36,22 +36,22 @@ function withoutMarkup(text: string): string {
     .replaceAll('`', '')
 }
 
-/** The sentences of a description that say something. */
-export function sentencesOf(source: string | undefined): string[] {
+/** Splits a description into sentences, without boilerplate such as "For more information, see…". */
+export function splitSentences(source: string | undefined): string[] {
   if (!source) return []
   return plainText(source)
     .split(/(?<=[.!?])(?<!\b(?:e\.g|i\.e|etc|vs|ex)\.) (?![a-z])|(?<=。)/)
     .filter((sentence) => sentence && !BOILERPLATE.test(sentence))
 }
 
-/** `text` within `length` characters, cut between words where it has any. */
+/** Cuts `text` to `length` characters, between words if possible. */
 export function clipWords(text: string, length: number): string {
   return text.length <= length ? text : clip(text, length).replace(/[,;:]? \S{0,20}…$/, '…')
 }
 
-/** As many whole sentences from the start as fit in `length` characters. */
-export function gist(source: string | undefined, length: number): string {
-  const [first = '', ...rest] = sentencesOf(source?.slice(0, 600 + length * 3))
+/** Returns as many leading sentences as fit in `length` characters. */
+export function summarize(source: string | undefined, length: number): string {
+  const [first = '', ...rest] = splitSentences(source?.slice(0, 600 + length * 3))
   let text = clipWords(first, length)
   for (const sentence of rest) {
     if (text.length + sentence.length >= length) break
@@ -60,12 +60,12 @@ export function gist(source: string | undefined, length: number): string {
   return text
 }
 
-/** The words of a name or a query, in lower case and roughly in the singular. */
-export function wordsOf(text: string): string[] {
+/** Splits a name or a query into lower-case words, each roughly in the singular. */
+export function splitWords(text: string): string[] {
   const words = text.match(/\p{Lu}+s?(?!\p{Ll})|\p{Lu}?[\p{Ll}\p{Lo}]+|\d+/gu) ?? []
-  return words.map((word) => singular(word.toLowerCase()))
+  return words.map((word) => singularize(word.toLowerCase()))
 }
 
-function singular(word: string): string {
+function singularize(word: string): string {
   return word.endsWith('s') ? word.replace(/(?<=..)ies$/, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<=.[^sui])s$/, '') : word
 }

@@ -1,76 +1,75 @@
 import type { Budget } from './budget.ts'
 import type { Direction, Schemas } from './outline.ts'
 
-/** A type that starts as little more than its name, and grows as far as the budget lets it. */
-export interface Shape {
+/** A type that starts as little more than its name, and grows as far as the budget allows. */
+export interface TypeNode {
   print(): string
-  /** Offers the budget what could be added, at up to `weight`. */
-  open(weight: number): void
+  /** Offers this node's additions to the budget, with their priorities scaled by `weight`. */
+  offerMore(weight: number): void
 }
 
-/** A named type that was spelled out. */
-export interface Spelled {
-  sketch: Sketch
-  /** At length, as the subject of a signature. */
-  subject: boolean
-  /** Without saying which fields are required. */
+/** A named type whose fields the answer already shows. */
+export interface PrintedType {
+  context: PrintContext
+  /** It was printed at length, as the main type of a signature. */
+  isMain: boolean
+  /** It was printed without marking its required fields. */
   partial: boolean
-  /** Its name is printed with it, so others can refer to it. */
+  /** Its name is printed with it, so later signatures can refer to it. */
   labelled: boolean
-  /** The names of the fields that were shown. */
   fields: Set<string>
 }
 
-/** What an answer has said so far, so that it says nothing twice. */
-export interface Said {
-  types: Map<string, Spelled>
+/** What an answer has printed so far, so that it repeats nothing. */
+export interface PrintHistory {
+  types: Map<string, PrintedType>
   notes: Set<string>
 }
 
-export type Emphasis = 'stressed' | 'on request' | 'standard'
+/** The operation mentions the field, or returns it only through `expand`, or every operation has the parameter. */
+export type Emphasis = 'highlighted' | 'expandable' | 'standard'
 
-/** What holds for the whole of one printed type. */
-export interface Sketch {
+/** The state shared by all nodes of one printed type. */
+export interface PrintContext {
   api: string
   schemas: Schemas
   direction: Direction
   budget: Budget
-  /** The query's words, less those that only name the operation. */
-  asked: ReadonlySet<string>
-  /** The words of the operation's path. */
-  known: ReadonlySet<string>
-  /** Fields that the operation draws attention to or returns only when asked to, and parameters that all operations have. */
+  /** The query's words, except those in `nameWords`. */
+  queryWords: ReadonlySet<string>
+  /** The words of the operation's path or the type's name. */
+  nameWords: ReadonlySet<string>
   emphasis: ReadonlyMap<string, Emphasis>
   full: boolean
-  said: Said
+  history: PrintHistory
 }
 
-/** Where in the type a shape stands. */
-export interface Place {
+/** Where a node is within the printed type. */
+export interface Position {
   depth: number
-  /** How many unions stand between it and the nearest object. */
+  /** The number of unions between the node and the nearest enclosing object. */
   unions: number
-  /** The named types around it. */
+  /** The names of the enclosing types, to detect recursion. */
   within: readonly string[]
-  /** It is what the call sends or gets, or the item of that, rather than a detail. */
-  subject: boolean
-  /** The call fails without it. */
-  needed: boolean
-  /** None of its fields is required, as in a PATCH. */
+  /** The node is what the call sends or returns (or an item of that list), not a nested detail. */
+  isMain: boolean
+  /** The call cannot be made or used without this node, so it may exceed the target size. */
+  essential: boolean
+  /** No field is required, as in the body of a PATCH. */
   partial: boolean
-  /** It lists parameters, each of which the vendor thought worth having. */
-  parameters: boolean
+  /** The node's fields are parameters, which are more often useful than the fields of a body. */
+  isParams: boolean
   /** A few of an enum's values are enough. */
   terse: boolean
 }
 
-export const ROOT: Place = {
+export const ROOT: Position = {
   depth: 0,
   unions: 0,
   within: [],
-  subject: true,
-  needed: true,
+  isMain: true,
+  essential: true,
   partial: false,
-  parameters: false,
+  isParams: false,
   terse: false,
 }

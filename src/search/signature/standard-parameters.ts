@@ -1,26 +1,26 @@
 import type { Catalog } from '../../catalog/model.ts'
 
 const SAMPLES = 8
-const FEWEST_OPERATIONS = 10
-/** One or two parameters that are everywhere, such as a field mask, are worth their tokens. */
-const FEWEST_STANDARD = 4
+const MIN_OPERATIONS = 10
+/** If only a few parameters appear everywhere, such as a field mask, they are worth showing. */
+const MIN_STANDARD = 4
 
-const known = new WeakMap<Catalog, string[]>()
+const cache = new WeakMap<Catalog, string[]>()
 
 function find(catalog: Catalog): string[] {
-  if (catalog.size < FEWEST_OPERATIONS) return []
+  if (catalog.size < MIN_OPERATIONS) return []
   const samples = Array.from({ length: SAMPLES }, (_, i) => catalog.operation(Math.floor((i * catalog.size) / SAMPLES)))
-  // Where there are only reads, what they share may be their filters.
+  // In a read-only API, the shared parameters may be real filters.
   if (!samples.some(({ write }) => write)) return []
   const names = (samples[0]?.parameters ?? [])
     .map(({ name }) => name)
     .filter((name) => samples.every(({ parameters }) => parameters.some((own) => own.name === name && !own.required)))
-  return names.length >= FEWEST_STANDARD ? names : []
+  return names.length >= MIN_STANDARD ? names : []
 }
 
-/** The optional parameters that a generator has put on every operation, for formats, quotas or signing. */
+/** Returns the optional parameters that a generator put on every operation, for formats, quotas or signing. */
 export function standardParameters(catalog: Catalog): string[] {
-  const names = known.get(catalog) ?? find(catalog)
-  known.set(catalog, names)
+  const names = cache.get(catalog) ?? find(catalog)
+  cache.set(catalog, names)
   return names
 }

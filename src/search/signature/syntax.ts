@@ -1,6 +1,6 @@
 import type { Schema } from '../../catalog/model.ts'
 
-/** A JSON value as a TypeScript literal. Single quotes, because double ones are escaped inside an answer. */
+/** Prints a JSON value as a TypeScript literal. It uses single quotes, which need no escaping in a JSON answer. */
 export function literal(value: unknown): string {
   if (typeof value !== 'string') return JSON.stringify(value) ?? 'null'
   if (/^[\w .:/-]*$/.test(value)) return `'${value}'`
@@ -14,12 +14,12 @@ export function propertyKey(name: string): string {
   return /^[A-Za-z_$][\w$]*$/.test(name) ? name : literal(name)
 }
 
-/** `text` made unable to end the comment that it stands in. */
-export function commentSafe(text: string): string {
+/** Escapes `text` so that it cannot end the comment that contains it. */
+export function escapeComment(text: string): string {
   return text.replaceAll('*/', '*\\/')
 }
 
-/** The values of an enum that a literal type can stand for; none where it has others. */
+/** Returns an enum's values without `null`, or none if any is an object, which has no literal type. */
 export function enumValues(schema: Schema): unknown[] {
   if (!schema.enum) return []
   const values = schema.enum.filter((value) => value !== null)
