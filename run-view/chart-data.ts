@@ -5,20 +5,20 @@ export type Chart = Extract<Display, { kind: 'chart' }>
 
 export interface ChartData {
   axis: 'category' | 'number' | 'time'
-  /** Ascending. For categories, the row's position. */
+  /** The x positions in ascending order. For categories, they are the rows' indexes. */
   xs: number[]
   labels: string[]
   series: (number | null)[][]
 }
 
-/** Seconds since the epoch. A time without a zone is read as UTC, which the axis shows too. */
+/** Returns seconds since the epoch. A time without a zone is read as UTC, which the axis shows too. */
 function timeOf(value: unknown): number | null {
   if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d/.test(value)) return null
   const ms = Date.parse(value.replace(/[T ](\d\d:[\d:.]+)$/, 'T$1Z'))
   return Number.isNaN(ms) ? null : ms / 1000
 }
 
-/** Bars keep the rows' order. Lines and points lie on a scale wherever each `x` is a number, or each is a date. */
+/** Bars keep the rows' order. Lines and points use a continuous axis if every `x` is a number, or every one a date. */
 export function chartData({ type, rows, x, y }: Chart): ChartData {
   const placed = rows.filter((row) => type === 'bar' || textOf(fieldOf(row, x)) !== '')
   const all = (read: typeof numberOf): boolean =>

@@ -1,8 +1,8 @@
 import uPlot from 'uplot'
-import { clip } from '../src/common/values.ts'
+import { clip, counted } from '../src/common/values.ts'
 import { type Chart, chartData } from './chart-data.ts'
 import { folded, h, note } from './dom.ts'
-import { counted, formatNumber } from './format.ts'
+import { formatNumber } from './format.ts'
 import { type Paint, plotOptions } from './plot.ts'
 import { rowsView } from './value.ts'
 
@@ -10,18 +10,14 @@ import { rowsView } from './value.ts'
 export const THEME_EVENT = 'themechange'
 const COLOURS = 8
 
-/** A chart with a legend that reads out the point under the pointer, or the one that the arrow keys have reached. */
+/** Renders a chart whose legend shows the values of the point selected by the pointer or the arrow keys. */
 export function chartView(name: string, chart: Chart): HTMLElement {
   const data = chartData(chart)
   const rows = folded([`Data, ${counted(chart.rows.length, 'row')}`], () => rowsView(name, chart.rows))
   if (chart.rows.length === 0) return note('No rows to draw.')
   if (!data.series.some((values) => values.some((value) => value !== null))) {
-    return h(
-      'div',
-      {},
-      note(`Nothing to draw: no row has both ${chart.x} and a number in ${chart.y.join(' or ')}.`),
-      rows,
-    )
+    const reason = `Nothing to draw: no row has both ${chart.x} and a number in ${chart.y.join(' or ')}.`
+    return h('div', {}, note(reason), rows)
   }
 
   const at = h('b')

@@ -18,7 +18,7 @@ export function button(label: Child, onClick: () => void, attributes: Record<str
   return element
 }
 
-/** A disclosure whose content is built when it is first opened. */
+/** Creates a `<details>` element whose content is built when it is first opened. */
 export function folded(summary: Child[], content: () => Node, open = false): HTMLDetailsElement {
   const details = h('details', {}, h('summary', {}, ...summary), open && content())
   details.open = open

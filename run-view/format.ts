@@ -2,9 +2,6 @@ import { isRecord } from '../src/common/values.ts'
 
 export const formatNumber = new Intl.NumberFormat('en', { maximumSignificantDigits: 12 }).format
 
-export const counted = (count: number, noun: string): string =>
-  `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`
-
 export function duration(ms: number): string {
   if (ms < 1) return '<1 ms'
   return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`
@@ -21,7 +18,7 @@ export function numberOf(value: unknown): number | null {
   return typeof number === 'number' && Number.isFinite(number) ? number : null
 }
 
-/** A row's own field, so that a column named `constructor` is empty where a row lacks it. */
+/** Reads only own fields, so that a column named `constructor` is empty for a row that lacks it. */
 export function fieldOf(row: unknown, key: string): unknown {
   return (isRecord(row) || Array.isArray(row)) && Object.hasOwn(row, key) ? Reflect.get(row, key) : undefined
 }

@@ -17,7 +17,7 @@ function parsed(text: string): unknown {
   }
 }
 
-/** With `structuredOutput: false` the answer is in the text only. Text that is no answer comes from the host or the SDK. */
+/** With `structuredOutput: false`, the answer is only in the text. Any other text is an error from the host or SDK. */
 function runOf({ structuredContent, content, _meta }: ToolResult): ShownRun {
   const text = content.find((block) => block.type === 'text')?.text ?? 'The tool gave no answer.'
   const answer: unknown = structuredContent ?? parsed(text)

@@ -3,7 +3,7 @@ import { clip } from '../src/common/values.ts'
 import type { Chart, ChartData } from './chart-data.ts'
 import { formatNumber } from './format.ts'
 
-/** A canvas knows no CSS variables, so these are read from the page before each drawing. */
+/** A canvas cannot use CSS variables, so these are read from the page before each drawing. */
 export interface Paint {
   font: string
   text: string
@@ -14,10 +14,10 @@ export interface Paint {
 const CHARACTER_PX = 7
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4 }).format
 
-/** A year has no thousands separator. */
+/** Small numbers may be years, so they get no thousands separator. */
 const numberLabel = (value: number): string => (Math.abs(value) < 10_000 ? String(value) : formatNumber(value))
 
-/** Short labels such as 1.2M, unless they would make two ticks look alike. */
+/** Uses short labels such as 1.2M, unless they would make two ticks look alike. */
 function tickLabels(ticks: number[]): string[] {
   const short = ticks.map(ticks.some((tick) => Math.abs(tick) >= 10_000) ? compact : formatNumber)
   return new Set(short).size === ticks.length ? short : ticks.map(formatNumber)
@@ -42,7 +42,7 @@ function bars(count: number): uPlot.Series.PathBuilder {
   }
 }
 
-/** Every label where they fit; else slanted, or only every few where they are many or plainly in sequence. */
+/** Labels that do not fit are slanted, or thinned out if there are many or they all start with a digit. */
 function categoryAxis(labels: string[], width: number): uPlot.Axis {
   const longest = labels.reduce((most, label) => Math.max(most, Math.min(label.length, 20)), 1) * CHARACTER_PX
   const slot = (width - 60) / labels.length
@@ -67,7 +67,7 @@ export function plotOptions({ type }: Chart, data: ChartData, width: number, pai
   return {
     width,
     height: 200 + Number(xAxis.size),
-    // The first of slanted labels reaches out to the left.
+    // The first slanted label extends past the left edge.
     padding: [12, axis === 'category' ? 8 : 24, 0, xAxis.rotate ? Math.max(0, Number(xAxis.size) - 64) : 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false }, ...(type === 'bar' && { points: { show: false } }) },

@@ -17,7 +17,7 @@ function statusBadge(status: number | string): HTMLElement {
 export const spanOf = (requests: TimelineEntry[]): number =>
   requests.reduce((latest, { start, ms }) => Math.max(latest, start + ms), 0)
 
-/** Each request as a bar on the run's clock. Writes are marked by a word as well as by colour. */
+/** Renders each request as a bar on the run's timeline. Writes are marked by a word as well as by colour. */
 export function timelineView(requests: TimelineEntry[]): HTMLElement {
   const percent = (ms: number): string => `${(100 * ms) / total}%`
   const total = spanOf(requests) || 1
@@ -55,7 +55,7 @@ export function timelineView(requests: TimelineEntry[]): HTMLElement {
   return table('Requests', columns, requests, 8)
 }
 
-/** Writes that wait, were sent or were only rehearsed, each with its whole URL and what it carries. */
+/** Lists pending, sent or dry-run writes, each with its full URL, headers and body. */
 export function writesView(writes: (PendingRequest | WriteReport)[]): HTMLElement {
   const items = writes.map((write) => {
     const { body, headers, summary }: Partial<PendingRequest> = write

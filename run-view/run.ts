@@ -1,9 +1,10 @@
+import { counted } from '../src/common/values.ts'
 import { type Failure, messageOf } from '../src/common/errors.ts'
 import type { ShownRun } from '../src/pages/run-view-data.ts'
 import type { Display, ExecuteAnswer } from '../src/runs/types.ts'
 import { chartView } from './chart.ts'
 import { type Child, folded, h, note, preformatted } from './dom.ts'
-import { counted, duration, formatNumber } from './format.ts'
+import { duration, formatNumber } from './format.ts'
 import { spanOf, timelineView, writesView } from './requests.ts'
 import { rowsView, valueView } from './value.ts'
 
@@ -20,7 +21,7 @@ export function headerView(state: keyof typeof STATES, facts: (string | false)[]
   return h('header', {}, h('h1', { class: tone }, label), h('span', {}, facts.filter(Boolean).join(' · ')))
 }
 
-/** One part that cannot be drawn leaves the others standing. */
+/** Catches rendering errors, so that one broken section does not hide the others. */
 function section(title: string, content: () => Child): HTMLElement {
   const element = h('section', {}, h('h2', {}, title))
   try {
@@ -69,16 +70,16 @@ function displayView(display: Display): HTMLElement {
 
 function resultView({ result, truncated }: ExecuteAnswer): HTMLElement {
   const cut = truncated && h('p', { class: 'note wait' }, 'This is only a part: the result was cut to fit the answer.')
-  return h(
-    'div',
-    {},
-    cut,
-    result === null || result === undefined ? note('The script returned nothing.') : valueView('Result', result),
-  )
+  const isEmpty = result === null || result === undefined
+  return h('div', {}, cut, isEmpty ? note('The script returned nothing.') : valueView('Result', result))
+}
+
+function approvalView({ pending = [], url }: ExecuteAnswer): HTMLElement {
+  return h('div', {}, writesView(pending), link(url, 'Review and decide') || note('Decide with keyhole approve.'))
 }
 
 export function runView({ answer, view }: ShownRun): Node[] {
-  const { status, error, pending = [], writes = [], logs = [] } = answer
+  const { status, error, writes = [], logs = [] } = answer
   const { displays = [], requests = [] } = view ?? {}
   const calls = answer.calls ?? requests.length
   const rehearsed = writes.some((write) => write.status === 'dry-run')
@@ -92,15 +93,7 @@ export function runView({ answer, view }: ShownRun): Node[] {
     ]),
     error && failureView(error),
     status === 'running' && note('The script goes on in the background. Its result comes with a later answer.'),
-    status === 'needs_approval' &&
-      section('Not sent yet', () =>
-        h(
-          'div',
-          {},
-          writesView(pending),
-          link(answer.url, 'Review and decide') || note('Decide with keyhole approve.'),
-        ),
-      ),
+    status === 'needs_approval' && section('Not sent yet', () => approvalView(answer)),
     ...displays.map(displayView),
     hasResult && section('Result', () => resultView(answer)),
     foldedSection(

@@ -1,10 +1,10 @@
-import { clip } from '../src/common/values.ts'
+import { clip, counted } from '../src/common/values.ts'
 import { button, type Child, folded, h, preformatted } from './dom.ts'
-import { counted, formatNumber, numberOf, textOf } from './format.ts'
+import { formatNumber, numberOf, textOf } from './format.ts'
 
 export interface Column<Row> {
   label: string
-  /** What is sorted and filtered, and shown unless there is a `cell`. */
+  /** Returns the value to sort and filter by. It is also displayed, unless `cell` is defined. */
   value(row: Row): unknown
   cell?(row: Row): Child
   class?: string
@@ -37,7 +37,7 @@ function sortedBy<Row>(rows: Row[], column: Column<Row>, direction: 1 | -1): Row
   return keyed.map(({ row }) => row)
 }
 
-/** A table that sorts by any column. Past one page it also filters, and holds only the current page in the document. */
+/** Renders a sortable table. With several pages it also has a filter, and keeps only the current page in the DOM. */
 export function table<Row>(name: string, columns: Column<Row>[], rows: Row[], pageRows = 12): HTMLElement {
   let ordered = rows
   let matching = rows

@@ -1,6 +1,6 @@
-import { isRecord } from '../src/common/values.ts'
+import { isRecord, counted } from '../src/common/values.ts'
 import { h, note, preformatted } from './dom.ts'
-import { counted, fieldOf, numberOf, textOf } from './format.ts'
+import { fieldOf, numberOf, textOf } from './format.ts'
 import { type Column, table } from './table.ts'
 
 const MOST_COLUMNS = 60
@@ -9,7 +9,7 @@ const DEEPEST = 3
 
 const isRow = (value: unknown): value is object => isRecord(value) || Array.isArray(value)
 
-/** Any rows as a table: a column for each key that one of them has, and `value` for those that are no objects. */
+/** Renders rows as a table, with a column for every key, and a `value` column for rows that are not objects. */
 export function rowsView(name: string, rows: unknown[]): HTMLElement {
   const keys = new Set<string>()
   for (const row of rows) if (isRow(row)) for (const key of Object.keys(row)) keys.add(key)
@@ -25,7 +25,7 @@ export function rowsView(name: string, rows: unknown[]): HTMLElement {
   return h('div', {}, table(name, shown, rows), left > 0 && note(`Not shown: ${counted(left, 'more column')}.`))
 }
 
-/** A result laid out by its shape: rows as a table, an object as its fields, anything deeper as JSON. */
+/** Renders a value by its shape: an array as a table, an object as its fields, and deep nesting as JSON. */
 export function valueView(name: string, value: unknown, depth = 0): HTMLElement {
   if (!isRow(value) || Object.keys(value).length === 0) {
     const text = typeof value === 'string' && value ? value : JSON.stringify(value ?? null)

@@ -11,16 +11,14 @@ export function writeFrame(stream: Writable, message: unknown, parts: Uint8Array
   const json = JSON.stringify(message)
   const head = Buffer.allocUnsafe(HEAD_BYTES + Buffer.byteLength(json))
   head.writeUInt32LE(head.write(json, HEAD_BYTES))
-  head.writeUInt32LE(
-    parts.reduce((sum, { length }) => sum + length, 0),
-    4,
-  )
+  const rawBytes = parts.reduce((sum, { length }) => sum + length, 0)
+  head.writeUInt32LE(rawBytes, 4)
   stream.cork()
   for (const part of [head, ...parts]) stream.write(part)
   stream.uncork()
 }
 
-/** `onBroken` hears of a frame that is past `mostBytes()`, is no JSON, or makes `onFrame` throw. Nothing follows it. */
+/** Calls `onBroken` and stops reading if a frame exceeds `maxBytes()`, is not JSON, or makes `onFrame` throw. */
 export function readFrames(
   stream: Readable,
   onFrame: (message: unknown, bytes: Uint8Array) => void,

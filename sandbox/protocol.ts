@@ -1,6 +1,6 @@
 /**
- * What the gateway, a worker and an isolate say to each other. A script is a deterministic machine: it is started,
- * or given one event, and answers with one turn.
+ * The messages between the gateway, a worker and an isolate. A script is a deterministic machine: it is started, or
+ * given one event, and answers with one turn.
  */
 
 /** Everything that a script's first turn depends on. */
@@ -15,7 +15,7 @@ export interface ScriptStart {
 export interface ScriptLimits {
   cpuSeconds: number
   memoryMb: number
-  /** The most that one request or the result may hold. */
+  /** The maximum size of one request or of the result. */
   valueBytes: number
 }
 
@@ -37,14 +37,14 @@ export interface ResponseOutcome<Body = Uint8Array> {
   headers: Record<string, string>
   bodyKind: 'json' | 'text' | 'bytes' | 'empty'
   body: Body
-  /** `items` leads to the page's array, and is absent where the page adds nothing. */
+  /** `items` is the path to the page's array, and is absent if the page adds no items. */
   page?: { items?: string[]; more: boolean }
 }
 
 export type Outcome<Body = Uint8Array> =
   ResponseOutcome<Body> | { kind: 'value'; json: string } | { kind: 'error'; failure: ScriptFailure }
 
-/** The end of one call. */
+/** Tells the script the outcome of one call. */
 export interface ScriptEvent<Body = Uint8Array> {
   call: number
   now: number
@@ -63,7 +63,7 @@ export type HostCall =
   | { kind: 'result'; id: string }
   | { kind: 'recipe'; name: string; input: unknown }
 
-/** In a call's JSON, a string that starts with NUL stands for a value that JSON lacks, by its second character. */
+/** In a call's JSON, a string that starts with NUL encodes a value that JSON lacks. The next character is its type. */
 export type Marker = `\0${'u' | 'n' | 'b' | 's'}`
 
 export interface EncodedCall {
@@ -73,7 +73,7 @@ export interface EncodedCall {
   blobs: Uint8Array[]
 }
 
-/** What helps to explain a wrong guess. */
+/** Facts that help the gateway explain a script's mistake, such as reading a field that does not exist. */
 export interface Clues {
   /** The shape of the last response, without its values. */
   lastResponse?: { request: string; shape: string }
@@ -85,9 +85,9 @@ export interface Clues {
 export interface RuntimeTurn {
   calls: EncodedCall[]
   cancelledTimers: number[]
-  /** Each a display as JSON. */
+  /** The JSON of each display. */
   displays: string[]
-  /** `blank` is set where the result holds NaN, nothing but `undefined`, or `undefined` beside a call not awaited. */
+  /** `blank` is set if the result holds NaN, only `undefined`, or `undefined` while a call is not awaited. */
   returned?: { json: string; blank: boolean }
   threw?: ScriptFailure
   clues?: Clues
@@ -108,7 +108,7 @@ export type ToWorker =
 export type FromWorker =
   | { type: 'turn'; run: number; turn: Turn }
   | { type: 'alive'; rss: number }
-  /** An isolate cannot be stopped, so the process has to go. */
+  /** An isolate cannot be stopped, so the process must be killed. */
   | { type: 'stuck' }
 
 /** What the runtime offers the worker. */

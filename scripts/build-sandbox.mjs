@@ -7,8 +7,8 @@ const root = path.resolve(import.meta.dirname, '..')
 const common = { absWorkingDir: root, bundle: true, target: 'node24' }
 
 /**
- * The runtime becomes one script whose value is `boot`, since an isolate loads no modules. The worker becomes one
- * file, so that it starts quickly and needs leave to read next to nothing.
+ * The runtime becomes one script whose value is `boot`, since an isolate loads no modules. The worker becomes one file,
+ * so that it starts quickly and needs permission to read very few files.
  */
 export async function buildSandbox() {
   const [, worker] = await Promise.all([

@@ -3,7 +3,7 @@ import path from 'node:path'
 
 const root = path.resolve(import.meta.dirname, '..')
 
-/** The licence of each package in an esbuild bundle, with a text that several share given once. */
+/** Lists the licence of each package in an esbuild bundle. Packages with the same text share one entry. */
 export function noticesOf({ outputs }) {
   const inputs = Object.values(outputs).flatMap((output) => Object.keys(output.inputs))
   const packagesByText = new Map()

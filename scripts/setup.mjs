@@ -49,7 +49,7 @@ if (env._PACOTE_NO_PREPARE_ && env.npm_config_global === 'true' && env.npm_confi
   process.exit(1)
 }
 
-// npm runs this as `prepare` after every install, our own included, and after one that wants no build tools.
+// npm runs this as `prepare` after every install, including our own and those that omit the build tools.
 const wantsNoTools = /\bdev\b/.test(env.npm_config_omit ?? '') || env.NODE_ENV === 'production'
 const hasNothingToPrepare = env.KEYHOLE_SETTING_UP || (wantsNoTools && fs.existsSync(path.join(root, 'dist')))
 

@@ -20,7 +20,7 @@ const number = (count) => count.toLocaleString('en')
 const indented = (lines) => lines.map((line) => line && ['  ', line].flat())
 const heading = (text) => print(['', styled('bold', text)])
 
-/** `takeFetched` gives the bodies that the demo's API has sent since it was last called. */
+/** `takeFetched` returns the bodies that the demo's API has sent since it was last called. */
 export async function tour(url, takeFetched) {
   const client = new Client({ name: 'keyhole-tour', version: '1' })
   await client.connect(new StreamableHTTPClientTransport(new URL(url)))

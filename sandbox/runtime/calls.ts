@@ -29,11 +29,8 @@ export function limitValues(bytes: number): void {
 export function checkSize(what: string, size: number, hint: string): void {
   if (size <= valueBytes) return
   const megabytes = (bytes: number): number => Math.round((bytes / 2 ** 20) * 10) / 10
-  throw new CallError(
-    'limit_exceeded',
-    `${what} is ${megabytes(size)} MB; the limit is ${megabytes(valueBytes)} MB`,
-    hint,
-  )
+  const message = `${what} is ${megabytes(size)} MB; the limit is ${megabytes(valueBytes)} MB`
+  throw new CallError('limit_exceeded', message, hint)
 }
 
 const mark = (marker: Marker, text: string | number = ''): string => `${marker}${text}`
@@ -45,11 +42,8 @@ function encode(call: HostCall): Omit<EncodedCall, 'id'> {
     if (value === undefined) return mark('\0u')
     if (typeof value === 'bigint') return mark('\0n', String(value))
     if (typeof value === 'number' ? !Number.isFinite(value) : value === null && this[key] instanceof Date) {
-      throw new CallError(
-        'invalid_request',
-        `"${key}" is ${this[key]}, which cannot be sent`,
-        'Check how it was computed.',
-      )
+      const message = `"${key}" is ${this[key]}, which cannot be sent`
+      throw new CallError('invalid_request', message, 'Check how it was computed.')
     }
     if (isThenable(value)) throw new CallError('invalid_request', `"${key}" is a promise`, 'Await it before the call.')
     const bytes = bytesOf(value)
@@ -60,14 +54,11 @@ function encode(call: HostCall): Omit<EncodedCall, 'id'> {
   return { json, blobs }
 }
 
-/** Hands a call to the gateway at the end of this turn, and gives its id. */
+/** Queues a call for the gateway, which receives it at the end of this turn. Returns the call's id. */
 export function send(call: HostCall, onOutcome: (outcome: Arrived) => void): number {
   if (waiting.size >= MOST_OPEN_CALLS) {
-    throw new CallError(
-      'limit_exceeded',
-      `More than ${MOST_OPEN_CALLS} calls and timers are open`,
-      'Await them in batches.',
-    )
+    const message = `More than ${MOST_OPEN_CALLS} calls and timers are open`
+    throw new CallError('limit_exceeded', message, 'Await them in batches.')
   }
   const encoded = encode(call)
   turn.calls.push({ id: ++lastId, ...encoded })
@@ -85,7 +76,7 @@ export function arrive(id: number, outcome: Arrived): void {
   onOutcome?.(outcome)
 }
 
-/** Makes a call, and throws its failure as if from `site`. */
+/** Makes a call and waits for its outcome. A failure is thrown with the stack of `site`. */
 export function exchange(call: HostCall, site: Error): Promise<{ id: number; outcome: Arrived }> {
   return new Promise((resolve, reject) => {
     const id = send(call, (outcome) => {

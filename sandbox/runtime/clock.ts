@@ -4,13 +4,13 @@ export function advanceClock(now: number): void {
   time = Math.max(time, now)
 }
 
-/** Creeps forward with each look, the same in every replay, so that a loop which waits on the clock ends. */
+/** Advances slightly on each read, identically in every replay, so that a loop which polls the clock ends. */
 function now(): number {
   time += 1 / 1024
   return Math.floor(time)
 }
 
-/** Makes every way to read the time read the recorded clock. */
+/** Makes `Date` and `Intl` read the recorded clock instead of the real one. */
 export function installClock(): void {
   const RealDate = Date
   const RecordedDate = new Proxy(RealDate, {

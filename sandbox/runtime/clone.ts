@@ -22,12 +22,8 @@ function copy(value: unknown, copies: Map<object, object>): unknown {
   }
   if (value instanceof Set && shell instanceof Set) for (const item of value) shell.add(copy(item, copies))
   for (const [key, item] of Object.entries(value)) {
-    Object.defineProperty(shell, key, {
-      value: copy(item, copies),
-      enumerable: true,
-      writable: true,
-      configurable: true,
-    })
+    const descriptor = { value: copy(item, copies), enumerable: true, writable: true, configurable: true }
+    Object.defineProperty(shell, key, descriptor)
   }
   return shell
 }

@@ -8,7 +8,7 @@ const LAST_LINES = 10
 
 let lines = 0
 let characters = 0
-/** Past the limits only the latest lines are kept, since a total or a clue comes last. */
+/** Past the limits, only the latest lines are kept, because totals and error details usually come last. */
 let latest: string[] | undefined
 
 function format(value: unknown): string {
@@ -21,7 +21,7 @@ function format(value: unknown): string {
   }
 }
 
-/** Each line leaves the isolate at once, so that it survives the script's being stopped. */
+/** Each line leaves the isolate at once, so that it is not lost if the script is stopped. */
 export function log(...values: unknown[]): void {
   const whole = values.map(format).join(' ')
   const line = whole.length > LONGEST_LINE ? `${whole.slice(0, LONGEST_LINE)}…` : whole

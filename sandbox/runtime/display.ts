@@ -52,10 +52,8 @@ export const display = {
     for (const field of [x, ...(series.length > 0 ? series : [undefined])]) {
       if (typeof field === 'string' && (rows.length === 0 || rows.some((row) => field in Object(row)))) continue
       const fields = Object.keys(Object(rows[0])).slice(0, 20).join(', ')
-      throw invalid(
-        `A chart's x and y name fields of the rows, and ${String(field)} is none`,
-        `The rows have: ${fields}`,
-      )
+      const message = `A chart's x and y name fields of the rows, and ${String(field)} is none`
+      throw invalid(message, `The rows have: ${fields}`)
     }
     show({ kind: 'chart', rows, type, x, y: series, title: titleOf(title) }, `${type} chart of ${rows.length} rows`)
   },

@@ -9,7 +9,7 @@ function keyOf(key: unknown): string {
   return json.startsWith('"') ? JSON.parse(json) : json
 }
 
-/** The nearest JSON value, one level deep, for what `JSON.stringify` would lose or refuse. */
+/** Converts a value that `JSON.stringify` would lose or reject, such as a Map or a BigInt. It does not recurse. */
 export function jsonFormOf(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value)
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value

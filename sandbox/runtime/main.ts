@@ -10,7 +10,7 @@ import { countOpenRequests, lastResponse } from './responses.ts'
 import { encodeResult } from './result.ts'
 import { countUnawaited, lostFailures } from './tracked.ts'
 
-/** Results that a wrong guess gives without any error, as `(body.data ?? []).length` does. */
+/** Reading the wrong field can produce these results without any error, as `(body.data ?? []).length` does. */
 const EMPTY = /^(0|\[\]|\{\})$/
 
 let hasReturned = false

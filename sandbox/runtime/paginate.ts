@@ -9,11 +9,14 @@ import { expectAwait, track } from './tracked.ts'
 
 type FirstPage = Extract<HostCall, { kind: 'firstPage' }>
 
-/** A long walk through large pages fetches one ahead, so that fetching and parsing overlap. A short one wastes nothing. */
+/**
+ * A long list of large pages is fetched one page ahead, so that fetching and parsing overlap. A short one is not, so
+ * that no request is wasted.
+ */
 const READ_AHEAD = { fromPage: 4, characters: 256 * 1024 }
 
 function itemsIn({ response }: Received, first: FirstPage, given: number, site: Error): unknown[] {
-  // The gateway took this failure for the end of the list.
+  // The gateway treated this error response as the end of the list.
   if (isErrorStatus(response.status) && response.page) return []
   let body: unknown
   try {
@@ -47,7 +50,7 @@ async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]
     const isLong = wanted === Infinity && number >= READ_AHEAD.fromPage && body.length >= READ_AHEAD.characters
     ahead = page?.more && isLong && request.startsWith('GET ') ? receive(call, site) : undefined
     if (ahead) {
-      // Its failure counts only if the script asks for that page. A call leaves when the turn ends, hence the timer.
+      // A failure matters only if the script asks for that page. The timer ends the turn, which sends the call.
       ahead.catch(() => {})
       await exchange({ kind: 'timer', ms: 0 }, site)
     }
@@ -65,7 +68,7 @@ async function collect(pages: AsyncIterable<unknown[]>): Promise<unknown[]> {
   return all
 }
 
-/** Hands out a page's items without a generator's round of promises for each. */
+/** Iterates over the items of all pages. An async generator would cost several extra promises per item. */
 function itemsOf(pages: AsyncGenerator<unknown[]>): AsyncIterableIterator<unknown> {
   let page: unknown[] = []
   let position = 0
@@ -91,7 +94,7 @@ function itemsOf(pages: AsyncGenerator<unknown[]>): AsyncIterableIterator<unknow
   }
 }
 
-/** Awaited, it gives every item; iterated, it fetches each page only when the last is used up. */
+/** Awaiting the result returns every item. Iterating it fetches each page only when the previous one is used up. */
 export function paginate(first: FirstPage): PromiseLike<unknown[]> & AsyncIterable<unknown> {
   const site = new Error()
   const markAwaited = expectAwait(site)

@@ -4,7 +4,7 @@ export function seedRandom(seed: number[]): void {
   ;[a = 0, b = 0, c = 0, d = 0] = seed
 }
 
-/** The sfc32 generator: 128 bits of state, so that two runs do not meet on one UUID. */
+/** The sfc32 generator. Its 128 bits of state keep two runs from producing the same UUID. */
 function nextWord(): number {
   const word = (a + b + d) | 0
   d = (d + 1) | 0

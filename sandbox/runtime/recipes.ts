@@ -11,7 +11,10 @@ const evaluate: (code: string) => (exports: Exports) => void = globalThis.eval
 
 const loaded = new Map<string, Exports>()
 
-/** The input as JSON values and bytes, so that the recipe gets what was checked. What cannot be sent stays, to be refused. */
+/**
+ * Converts the input to JSON values and bytes, so that the recipe gets exactly what the gateway checked. A value that
+ * cannot be sent is left as it is, and rejected when the call is encoded.
+ */
 function plain(value: unknown, parents: unknown[] = []): unknown {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value)
   if (typeof value !== 'object' || value === null) return value
@@ -23,7 +26,7 @@ function plain(value: unknown, parents: unknown[] = []): unknown {
   return Object.fromEntries(Object.entries(form).map(([key, item]) => [key, plain(item, within)]))
 }
 
-/** The gateway checks the input and answers with the code, which so becomes part of the journal. */
+/** The gateway checks the input and answers with the code, so that the code is recorded in the journal. */
 async function runRecipe(name: string, given: unknown): Promise<unknown> {
   const input = plain(given)
   const code = (await fetchValue({ kind: 'recipe', name, input })) as string
@@ -37,11 +40,7 @@ async function runRecipe(name: string, given: unknown): Promise<unknown> {
 }
 
 export function createRecipes(names: string[]): Record<string, unknown> {
-  const callerOf =
-    (name: string) =>
-    (input: unknown = {}): Promise<unknown> =>
-      track(runRecipe(name, input))
-  const recipes = Object.fromEntries(names.map((name) => [name, callerOf(name)]))
+  const recipes = Object.fromEntries(names.map((name) => [name, (input: unknown = {}) => track(runRecipe(name, input))]))
   for (const name of names) {
     const alias = toCamelCase(name)
     if (!Object.hasOwn(recipes, alias)) Object.defineProperty(recipes, alias, { value: recipes[name] })

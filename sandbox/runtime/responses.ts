@@ -14,7 +14,7 @@ export interface Received {
 let last: { request: string; value: unknown } | undefined
 let openRequests = 0
 
-/** Notes what the script was last given, to show its shape if the script then guesses wrong. */
+/** Records the last value that the script received, so that a hint can show its shape if the script misreads it. */
 export function remember(request: string, value: unknown): void {
   last = { request, value }
 }
@@ -49,7 +49,7 @@ export async function receive(call: HostCall, site: Error): Promise<Received> {
 
 export const countOpenRequests = (): number => openRequests
 
-/** The parsed body, or the API's failure. `lenient` lets a 2xx through even where its body reports one. */
+/** Returns the parsed body, or throws `ApiError`. `lenient` accepts a 2xx even if its body reports a failure. */
 export function acceptBody(response: Response, site: Error, lenient = false): unknown {
   const body = bodyOf(response)
   const failed = isErrorStatus(response.status) || (!lenient && isFailureInBody(response.status, body))

@@ -3,9 +3,9 @@ import { countUnawaited } from './tracked.ts'
 
 type Jsonable = { toJSON?: () => unknown } | null | undefined
 
-/** The script's result as JSON. Promises inside it are awaited, since `{}` in their place would hide the data. */
+/** Serializes the script's result. Promises inside it are awaited, since `{}` in their place would hide the data. */
 export async function encodeResult(result: unknown): Promise<{ json: string; blank: boolean }> {
-  // What promises gave, and what iterators gave, since they can be read only once.
+  // Caches the values of promises, and of iterators, which can be read only once.
   const standIns = new Map<unknown, unknown>()
   const formOf = (value: unknown): unknown => {
     const form = standIns.get(value) ?? jsonFormOf(value)

@@ -13,7 +13,7 @@ function pairsOf(init: unknown): Pair[] {
   return pairs.map(([name, value]) => [String(name), String(value)])
 }
 
-/** How a URL keeps its `searchParams` and its query in step. */
+/** The key of the method through which a URL keeps its `searchParams` and its query in sync. */
 export const link = Symbol('link')
 
 export class URLSearchParams {
@@ -63,9 +63,9 @@ export class URLSearchParams {
   }
 
   delete(name: unknown, value?: unknown): void {
-    const goes = ([key, found]: Pair): boolean =>
+    const matches = ([key, found]: Pair): boolean =>
       key === String(name) && (value === undefined || found === String(value))
-    this.#replace(this.#pairs.filter((pair) => !goes(pair)))
+    this.#replace(this.#pairs.filter((pair) => !matches(pair)))
   }
 
   sort(): void {
@@ -96,7 +96,7 @@ export class URLSearchParams {
     return this.#pairs.map(([name, value]) => `${encode(name)}=${encode(value)}`).join('&')
   }
 
-  /** So that it can stand as a call's `query` or `body`. */
+  /** Lets a script pass this object as a call's `query` or `body`. */
   toJSON(): Record<string, string | string[]> {
     return Object.fromEntries(
       this.#pairs.map(([name, value]) => [name, this.getAll(name).length > 1 ? this.getAll(name) : value]),

@@ -1,6 +1,6 @@
 const MOST_KEYS = 40
 const LONGEST_SHAPE = 700
-/** A key that looks like an id or an address is data, and stays out like any value. */
+/** A key that looks like an id or an address is data, so it is left out of the shape, as values are. */
 const FIELD_NAME = /^[@$_]?[A-Za-z_][\w.-]{0,40}$/
 
 function shapeAt(value: unknown, depth: number): string {
@@ -17,14 +17,14 @@ function shapeAt(value: unknown, depth: number): string {
   return `{ ${fields.join(', ')} }`
 }
 
-/** A value's type, as deep as fits in a hint. */
+/** Describes a value's type, to the greatest depth that fits in a hint. */
 export function shapeOf(value: unknown): string {
   for (let depth = 3; depth > 1; depth--) {
     const shape = shapeAt(value, depth)
     if (shape.length <= LONGEST_SHAPE) return shape
   }
   const [two, one] = [shapeAt(value, 2), shapeAt(value, 1)]
-  // An envelope's few fields say less than the start of what it holds.
+  // If the top level is only a small wrapper, a truncated view of its contents is more useful.
   const shape = one.length < LONGEST_SHAPE / 4 ? two : one
   return shape.length > LONGEST_SHAPE ? `${shape.slice(0, LONGEST_SHAPE)}…` : shape
 }

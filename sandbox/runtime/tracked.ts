@@ -1,7 +1,7 @@
 const unawaited = new Set<object>()
 const failures = new Map<Promise<unknown>, unknown>()
 
-/** `await` goes through `then` for any subclass of Promise, which shows whether the script ever looked. */
+/** `await` calls `then` on any subclass of Promise, which reveals whether the script ever awaited it. */
 class Tracked<T> extends Promise<T> {
   static override get [Symbol.species](): PromiseConstructor {
     return Promise
@@ -18,7 +18,7 @@ class Tracked<T> extends Promise<T> {
   }
 }
 
-/** The same promise, but one whose failure is remembered for as long as the script has not awaited it. */
+/** Wraps a promise, so that its failure is remembered until the script awaits it. */
 export function track<T>(work: Promise<T>): Promise<T> {
   const tracked = new Tracked<T>((resolve, reject) => {
     work.then(resolve, (error: unknown) => {
@@ -31,7 +31,7 @@ export function track<T>(work: Promise<T>): Promise<T> {
   return tracked
 }
 
-/** Counts something that is no promise as not awaited, until the function that this gives is called. */
+/** Counts an object that is not a promise as unawaited, until the returned function is called. */
 export function expectAwait(work: object): () => void {
   unawaited.add(work)
   return () => unawaited.delete(work)

@@ -24,7 +24,7 @@ function isObjectLiteral(text: string): boolean {
   }
 }
 
-/** Turns the expression that a list of statements ends on into a `return`, through `if` and `try` too. */
+/** Turns the final expression of a list of statements into a `return`, also inside `if` and `try`. */
 function returnLast(statements: (TopLevel | null | undefined)[], code: string): Edit[] {
   const last = statements.findLast((node) => node?.type !== 'FunctionDeclaration' && node?.type !== 'EmptyStatement')
   switch (last?.type) {
@@ -54,8 +54,8 @@ function exportDefault({ start, end, declaration }: ExportDefaultDeclaration, co
 }
 
 /**
- * Any script form as the source of one async function, with every line where it was sent.
- * Where that function gives a function, the runtime calls it.
+ * Compiles a script of any form to the source of one async function, keeping its line numbers. If that function returns
+ * a function, the runtime calls it.
  */
 export function compileScript(sent: string): string {
   const { code, program } = parseScript(sent)

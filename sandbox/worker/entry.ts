@@ -3,10 +3,10 @@ import type { AnyNode, ModuleDeclaration, Statement } from 'acorn'
 export type TopLevel = Statement | ModuleDeclaration
 
 const USUAL_ENTRY = /^(main|run)$/
-/** What sucrase makes of an enum. */
+/** Matches the code that sucrase generates for an enum. */
 const ENUM = /^\(function \((\w+)\) \{[\s\S]*\}\)\(\1 \|\| \(\1 = \{\}\)\);?$/
 
-/** `root` and the nodes below it, without the names of properties, and with or without the insides of functions. */
+/** Lists `root` and its descendants, except property names. It enters functions only if `inFunctions` is set. */
 function nodesOf(root: AnyNode, inFunctions: boolean): AnyNode[] {
   const nodes = [root]
   for (const node of nodes) {
@@ -43,8 +43,8 @@ export function isUsedAtTopLevel(name: string, statements: TopLevel[]): boolean 
 }
 
 /**
- * The function that a script declares and expects to be called: an unused `main` or `run` at its end, or the one
- * unused function of a script that does nothing else. Any other unused function is a helper, and may write.
+ * Finds the function that a script declares and expects to be called: an unused `main` or `run` at its end, or the one
+ * unused function of a script that does nothing else. Other unused functions are not called, since they may write.
  */
 export function standingAlone(statements: TopLevel[], code: string): string | undefined {
   const declared = statements.map(functionDeclaredBy)

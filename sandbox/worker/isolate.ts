@@ -13,13 +13,13 @@ export interface Sandbox {
   runtime: { [Name in keyof Runtime]: ivm.Reference<Entry> }
   /** What the script has logged and the gateway has not yet been sent. */
   logs: string[]
-  /** The time that the worker has spent in natives for it, which the isolate's own count leaves out. */
+  /** The time that the worker has spent in this script's native calls, which the isolate's CPU time omits. */
   nativeMs: number
-  /** Set by whoever runs a script here. V8 has then lost the isolate's thread for good. */
+  /** Called on a catastrophic V8 error, after which the isolate's thread is lost for good. */
   onCatastrophe?: () => void
 }
 
-// The gateway names the addon's file, since this process may not look through folders for it.
+// The gateway passes the addon's path, because this process has no permission to search folders for it.
 const { Callback, Isolate }: typeof ivm = createRequire(import.meta.url)(process.argv[2] ?? '')
 
 const RUNTIME_SOURCE = fs.readFileSync(new URL('./runtime.js', import.meta.url), 'utf8')
@@ -32,8 +32,7 @@ let spareMemoryMb = 0
 
 async function createSandbox(memoryLimit: number): Promise<Sandbox> {
   let sandbox: Sandbox | undefined
-  const isolate = new Isolate({
-    memoryLimit,
+  const isolate = new Isolate({ memoryLimit,
     onCatastrophicError: () => sandbox?.onCatastrophe?.(),
   })
   const [context, script] = await Promise.all([

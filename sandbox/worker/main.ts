@@ -19,17 +19,14 @@ function send(message: FromWorker): void {
   else {
     const { calls } = message.turn
     const measured = calls.map((call) => ({ ...call, blobs: call.blobs.map(({ length }) => length) }))
-    writeFrame(
-      process.stdout,
-      { ...message, turn: { ...message.turn, calls: measured } },
-      calls.flatMap(({ blobs }) => blobs),
-    )
+    const blobs = calls.flatMap((call) => call.blobs)
+    writeFrame(process.stdout, { ...message, turn: { ...message.turn, calls: measured } }, blobs)
   }
 }
 
 let lastLook = { cpuMs: 0, at: 0 }
 
-/** The processor time since the last look, shared among the scripts that are computing. None can use more than a core. */
+/** Divides the CPU time since the last sample among the busy scripts. None can use more than one core. */
 function takeShare(): number {
   const { user, system } = process.cpuUsage()
   const [before, now] = [lastLook, { cpuMs: (user + system) / 1000, at: performance.now() }]

@@ -13,7 +13,7 @@ const PURE: Omit<Natives, 'log'> = {
     return partsOf(url)
   },
   parseQuery: (query) => [...new URLSearchParams(query)],
-  // Copied, because a view may lie in a pool that holds other runs' data, and the whole buffer would cross.
+  // The bytes are copied, because a pooled buffer may hold other runs' data and would enter the isolate whole.
   encodeText: (text) => new Uint8Array(Buffer.from(text)),
   decodeText: (bytes, encoding, fatal) => new TextDecoder(encoding, { fatal }).decode(bytes),
   encodeBase64: (bytes) => Buffer.from(bytes).toString('base64'),
@@ -23,7 +23,7 @@ const PURE: Omit<Natives, 'log'> = {
 
 const isPlain = (value: unknown): boolean => typeof value !== 'object' || value instanceof Uint8Array
 
-/** The one function of the worker's that an isolate can call. */
+/** Creates the only function of the worker that an isolate can call. */
 export function nativesFor(log: Natives['log']): (name: string, ...args: unknown[]) => unknown {
   const natives = new Map<string, (...args: never[]) => unknown>(Object.entries({ ...PURE, log }))
   return (name, ...args) => {
@@ -31,7 +31,7 @@ export function nativesFor(log: Natives['log']): (name: string, ...args: unknown
       if (!args.every(isPlain)) throw new Error('expected text or bytes')
       return natives.get(name)?.(...(args as never[]))
     } catch (error) {
-      // A new error with no stack: the worker's frames would name its files.
+      // The error has no stack, because the frames would reveal the worker's file paths.
       throw Object.assign(new TypeError(`${name}: ${error instanceof Error ? error.message : error}`), { stack: '' })
     }
   }

@@ -11,7 +11,7 @@ export class ScriptSyntaxError extends Error {
   }
 }
 
-/** What both parsers throw. Only a timeout or a full stack has no place. */
+/** The error that both parsers throw. `loc` is missing only after a timeout or a stack overflow. */
 interface Fault {
   message: string
   pos: number
@@ -63,7 +63,7 @@ function attempt(source: string): ParsedScript | Fault {
   }
 }
 
-/** Sucrase blames an arrow for any fault in its body. Parsed without the arrow, the body fails where the fault is. */
+/** Sucrase reports any error in an arrow function's body at the arrow. Parsing the body alone finds the real line. */
 function locate(fault: Fault, source: string): Fault {
   const arrow = /^\s*(?::[^=]*)?=>\s*\{/.exec(source.slice(fault.pos))
   if (!arrow) return fault
@@ -77,10 +77,10 @@ function parseSource(source: string): ParsedScript {
   const parsed = attempt(source)
   if ('program' in parsed) return parsed
   if (!parsed.loc) throw new ScriptSyntaxError('The script is nested too deeply to parse')
-  // A nameless function or an object literal is no statement, but is a fine expression.
+  // An anonymous function or an object literal is not a valid statement, but is a valid expression.
   const wrapped = attempt(`(${source.trimEnd().replace(/;$/, '')}\n)`)
   if ('program' in wrapped) return wrapped
-  // The same for an object literal on the last lines.
+  // The same applies to an object literal at the end of the script.
   const opening = source.lastIndexOf('\n{') + 1
   const ended =
     opening > 0 &&
@@ -97,14 +97,14 @@ function parseSource(source: string): ParsedScript {
 const timed = vm.createContext({})
 const doWork = new vm.Script('work()')
 
-/** The script as JavaScript, on the lines where it was sent, with its syntax tree. */
+/** Converts the script to JavaScript, keeping its line numbers, and parses it. */
 export function parseScript(sent: string): ParsedScript {
   const source = unfence(sent)
   try {
     // Only with `<` can valid JavaScript mean something else as TypeScript.
     if (!source.includes('<')) return { code: source, program: parseJavaScript(source) }
   } catch {}
-  // Telling arrows and generics from brackets backtracks, and deep nesting makes that exponential.
+  // The parser backtracks to tell arrows and generics from brackets, which deep nesting makes exponential.
   if ((source.match(/[(<?]/g)?.length ?? 0) < 12) return parseSource(source)
   timed.work = (): ParsedScript => parseSource(source)
   try {

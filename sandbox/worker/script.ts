@@ -3,11 +3,11 @@ import { compileScript } from './compile.ts'
 import { replaceSoon, type Sandbox, takeSandbox } from './isolate.ts'
 import { ScriptSyntaxError } from './parse.ts'
 
-/** How long a disposed isolate may go on running before the process is given up. */
+/** How long a disposed isolate may keep running before the worker reports itself as stuck. */
 const STUCK_AFTER_MS = 1500
 const COPY = { arguments: { copy: true } } as const
 
-/** A message's bytes are a view into the channel's buffer, all of which would otherwise cross into the isolate. */
+/** Copies the body, because it is a view into the channel's buffer, which would otherwise enter the isolate whole. */
 function forIsolate(event: ScriptEvent, body: Uint8Array): ScriptEvent<string | Uint8Array> {
   if (event.outcome.kind !== 'response') return event
   const { bodyKind } = event.outcome
@@ -22,14 +22,14 @@ function rejectionOf(error: unknown): ScriptFailure {
   return { code: 'script_error', message: message.slice(0, 2000), stack: stack?.slice(-4000) }
 }
 
-/** One script in one isolate. Each turn runs on a thread of the isolate's, so that the worker stays free to watch. */
+/** One script in one isolate. Each turn runs on the isolate's thread, so that the worker is free to enforce limits. */
 export class Script {
   readonly #run: number
   readonly #limits: ScriptLimits
   readonly #send: (message: FromWorker) => void
   #sandbox: Sandbox | undefined
   #cpuAtStart = 0n
-  /** Processor time: that of the finished turns, and this script's share of the process's during the present one. */
+  /** The CPU time of the finished turns, and this script's share of the process's CPU time in the current turn. */
   #spentMs = 0
   #turnMs = 0
   #busy = false
@@ -45,7 +45,7 @@ export class Script {
     return this.#busy
   }
 
-  /** False once it has ended and its thread has let go. */
+  /** This is false once the script has ended and its thread has stopped. */
   get needsWatching(): boolean {
     return this.#endedAt === undefined || this.#busy
   }

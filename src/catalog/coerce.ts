@@ -1,22 +1,22 @@
 import { isRecord } from '../common/values.ts'
 
-/** An object of a spec, of which nothing is known: readers take what fits and leave the rest. */
+/** An unvalidated object from a spec. Readers take the values that they understand and ignore the rest. */
 export type Node = Record<string, unknown>
 
-/** The keys that the standard gives an object, each with a value that may be anything. */
+/** An object with the keys that the standard defines, but with unvalidated values. */
 export type Loose<T> = { [Key in keyof T]?: unknown }
 
 const NOTHING: Node = Object.freeze({})
 
 export const nodeOf = (value: unknown): Node => (isRecord(value) ? value : NOTHING)
 
-/** A lone value where a list belongs is a list of one. */
+/** Treats a single value as a list of one. */
 export function listOf(value: unknown): unknown[] {
   if (Array.isArray(value)) return value
   return value === undefined || value === null ? [] : [value]
 }
 
-/** YAML reads `name: 123` as a number, where text was meant. */
+/** Also accepts numbers and booleans, because YAML reads `name: 123` as a number. */
 export function textOf(value: unknown): string | undefined {
   if (typeof value === 'string') return value.trim() || undefined
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : undefined
@@ -24,7 +24,7 @@ export function textOf(value: unknown): string | undefined {
 
 export const textsOf = (value: unknown): string[] => listOf(value).flatMap((item) => textOf(item) ?? [])
 
-/** Specs also say `"true"`, and YAML 1.1's `yes`. */
+/** Also accepts strings, such as `"true"` and YAML 1.1's `yes`. */
 export function flagOf(value: unknown): boolean | undefined {
   if (typeof value !== 'string') return typeof value === 'boolean' ? value : undefined
   if (/^(true|yes|on)$/i.test(value)) return true
@@ -36,7 +36,7 @@ export function numberOf(value: unknown): number | undefined {
   return typeof number === 'number' && Number.isFinite(number) ? number : undefined
 }
 
-/** Assignment that also works for the key `__proto__`. */
+/** Sets an own property, even if the key is `__proto__`. */
 export function setOwn<T>(target: Record<string, T>, key: string, value: T): void {
   if (key !== '__proto__') target[key] = value
   else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })

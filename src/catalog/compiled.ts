@@ -1,15 +1,15 @@
 import type { Catalog, CatalogInfo, Operation, Parameter, Route, Schema } from './model.ts'
-import { readRecords, writeRecords } from './records.ts'
+import { RecordWriter, readRecords } from './records.ts'
 import { flatten } from './resolve.ts'
 
-/** Parameters, bodies and responses repeat, so each is a record of its own and an operation holds their numbers. */
+/** Parameters, bodies and responses repeat, so each is a record of its own and an operation holds their ids. */
 type StoredOperation = Omit<Operation, 'parameters' | 'body' | 'response'> & {
   parameters: number[]
   body?: number
   response?: number
 }
 
-/** The last record. `operations` and `schemas` are the first of a run of records; the others are one each. */
+/** The last record. It holds the ids of the others; `operations` and `schemas` are each the first id of a range. */
 interface Contents {
   size: number
   operations: number
@@ -19,16 +19,16 @@ interface Contents {
   info: number
 }
 
-/** For each path, its operations' methods in order. One that writes is in upper case. */
+/** Lists each path with its methods in order. A method is in upper case if its operation is a write. */
 type StoredRoutes = [path: string, ...methods: string[]][]
 
-/** Takes the operations, then the schemas, then the info, since reading each adds to the next. */
+/** Consumes the operations, then the schemas, then the info, because reading each can add to the next. */
 export function encodeCatalog(
   operations: Iterable<Operation>,
   schemas: Iterable<[string, Schema]>,
   info: () => CatalogInfo,
 ): Uint8Array {
-  const records = writeRecords()
+  const records = new RecordWriter()
   const byText = new Map<string, number>()
   const byIdentity = new Map<object, number>()
   const share = (part: object): number => {
@@ -45,12 +45,8 @@ export function encodeCatalog(
   const stored: string[] = []
   for (const operation of operations) {
     const { method, path, write, parameters, body, response } = operation
-    const parts = {
-      parameters: parameters.map(share),
-      body: body && share(body),
-      response: response && share(response),
-    }
-    stored.push(JSON.stringify({ ...operation, ...parts } satisfies StoredOperation))
+    const ids = { parameters: parameters.map(share), body: body && share(body), response: response && share(response) }
+    stored.push(JSON.stringify({ ...operation, ...ids } satisfies StoredOperation))
     if (routes.at(-1)?.[0] !== path) routes.push([path])
     routes.at(-1)?.push(write ? method : method.toLowerCase())
   }
@@ -72,9 +68,7 @@ export function encodeCatalog(
   return records.finish()
 }
 
-const asStored = <T>(value: T): T => value
-
-/** The catalog in `bytes`, which `encodeCatalog` wrote. Next to nothing is decoded until it is asked for. */
+/** Opens a catalog that `encodeCatalog` wrote. Its parts are decoded on demand. */
 export function openCatalog(bytes: Uint8Array, moreWarnings: string[] = []): Catalog {
   const records = readRecords(bytes)
   const contents = records.read<Contents>(records.count - 1)
@@ -84,7 +78,7 @@ export function openCatalog(bytes: Uint8Array, moreWarnings: string[] = []): Cat
   let names: string[] | undefined
   let schemaIds: Map<string, number> | undefined
 
-  const part = <T>(id: number): T => records.recent<T, T>(id, asStored)
+  const part = <T>(id: number): T => records.readCached(id, (stored: T) => stored)
   const revive = (stored: StoredOperation): Operation =>
     Object.assign(
       stored,
@@ -112,7 +106,7 @@ export function openCatalog(bytes: Uint8Array, moreWarnings: string[] = []): Cat
     },
     operation(index) {
       if (!(index >= 0 && index < contents.size)) throw new RangeError(`There is no operation ${index}`)
-      return records.recent(contents.operations + index, revive)
+      return records.readCached(contents.operations + index, revive)
     },
     schema(name) {
       schemaIds ??= new Map(catalog.schemaNames.map((name, at) => [name, contents.schemas + at]))
@@ -121,7 +115,7 @@ export function openCatalog(bytes: Uint8Array, moreWarnings: string[] = []): Cat
     },
     resolve(schema) {
       if (schema.$ref === undefined && !schema.allOf) return schema
-      // A bare name is resolved once for all the places that mention it.
+      // A `$ref` without other keys is cached under its target, so that it is resolved once for all its uses.
       const key =
         (schema.$ref !== undefined && Object.keys(schema).length === 1 && catalog.schema(schema.$ref)) || schema
       if (key.$ref === undefined && !key.allOf) return key

@@ -4,7 +4,7 @@ import type { Media, Operation } from './model.ts'
 export const findMedia = (content: readonly Media[], wanted: string): Media | undefined =>
   content.find(({ type }) => stripParameters(type) === wanted)
 
-/** Plain JSON if it is listed, else another JSON type that is not a JSON Patch, else a wildcard. */
+/** Prefers plain JSON, then any other JSON type except JSON Patch, then a wildcard. */
 export function findJsonMedia(content: readonly Media[]): Media | undefined {
   return (
     findMedia(content, 'application/json') ??

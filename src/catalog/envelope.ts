@@ -1,6 +1,6 @@
 /** An envelope is the object that an API wraps around a list. These names tell the items from the rest of it. */
 
-/** Lower case, without punctuation or a vendor's prefix: `@odata.nextLink` gives `nextlink`. */
+/** Drops case, punctuation and vendor prefixes: `@odata.nextLink` becomes `nextlink`. */
 export const normalizeName = (name: string): string => name.toLowerCase().replace(/^@?odata\.|^hydra:|[^a-z\d]/g, '')
 
 const ITEMS =

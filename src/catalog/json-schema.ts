@@ -3,10 +3,10 @@ import { flagOf, listOf, type Node, nodeOf, numberOf, setOwn, textOf, textsOf } 
 import { childOf, keysOf } from './json-pointer.ts'
 import type { Schema, SchemaType } from './model.ts'
 
-/** Gives what stands in the place of a `$ref`: a name, or the schema itself. */
+/** Returns the replacement for a `$ref`: a reference to a named schema, or the target itself. */
 export type FollowRef = (ref: string) => Schema
 
-/** JSON Schema's types, and what specs write in their place. */
+/** JSON Schema's types, and the non-standard names that specs use for them. */
 const TYPES = new Map<string, SchemaType>([
   ...(['string', 'number', 'integer', 'boolean', 'array', 'object'] as const).map((type) => [type, type] as const),
   ...['file', 'date', 'datetime', 'date-time', 'uuid', 'text'].map((type) => [type, 'string'] as const),
@@ -17,7 +17,7 @@ const TYPES = new Map<string, SchemaType>([
 
 const MOST_INLINED_REFS = 1000
 
-/** A JSON Schema that stands outside any spec, with its own `$ref`s written out. A cycle ends in "any". */
+/** Reads a JSON Schema that is not part of a spec, and inlines its `$ref`s. A cyclic one accepts any value. */
 export function standaloneSchema(jsonSchema: unknown): Schema {
   const open = new Set(['#'])
   let inlined = 0
@@ -31,12 +31,12 @@ export function standaloneSchema(jsonSchema: unknown): Schema {
   return readSchema(jsonSchema, follow)
 }
 
-/** Any dialect from Swagger 2 to JSON Schema 2020-12, as the one that the catalog speaks. */
+/** Converts any dialect, from Swagger 2 to JSON Schema 2020-12, to the catalog's `Schema`. */
 export function readSchema(source: unknown, follow: FollowRef): Schema {
   if (!isRecord(source)) return typeof source === 'string' ? readSchema({ type: source }, follow) : {}
   const schema: Schema = {}
   const parts: Schema[] = []
-  // Going by the keys that are there is several times faster than asking for each one that could be.
+  // Looping over the keys that are present is several times faster than testing for every keyword.
   for (const key in source) {
     const value = source[key]
     switch (key) {
@@ -104,7 +104,7 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
         break
     }
   }
-  // Many specs put the values of a list's items on the list.
+  // Many specs put the `enum` on the array although it describes the items.
   if (source.type === 'array' && schema.enum?.every((value) => !Array.isArray(value))) {
     schema.items = { enum: schema.enum, ...schema.items }
     delete schema.enum
@@ -161,7 +161,7 @@ function readProperties(schema: Schema, sources: Node, follow: FollowRef): void 
     const source = sources[name]
     if (name === '$ref' && typeof source === 'string') continue
     setOwn(properties, name, readSchema(source, follow))
-    // Draft 3's way, still common. On an object it may as well mean "the body is required", so it is left alone.
+    // Draft 3's `required: true` is still common. On an object it may mean "the body is required", so is ignored.
     if (isRecord(source) && source.required === true && !source.properties) addRequired(schema, [name])
     schema.properties = properties
   }
@@ -195,7 +195,7 @@ const hasFields = (schema: Schema): boolean =>
 export const hasShape = (schema: Schema): boolean =>
   Boolean(schema.$ref || schema.type || schema.enum || schema.allOf || schema.anyOf) || hasFields(schema)
 
-/** Leaves out the wrappers that exist only to put a description beside a `$ref`. */
+/** Joins a schema's own keywords with its parts, dropping wrappers that only put a description beside a `$ref`. */
 function combine(own: Schema, parts: Schema[]): Schema {
   const shaped = parts.filter(hasShape)
   const [only] = shaped
@@ -206,6 +206,4 @@ function combine(own: Schema, parts: Schema[]): Schema {
   return { ...only, ...own }
 }
 
-export function isBinary(schema: Schema): boolean {
-  return schema.format === 'binary' || schema.format === 'file'
-}
+export const isBinary = ({ format }: Schema): boolean => format === 'binary' || format === 'file'

@@ -4,7 +4,7 @@
  */
 export interface Schema {
   $ref?: string
-  /** Without `null`, which is `nullable`. Empty or absent means any. */
+  /** Never includes `null`: see `nullable`. If it is empty or absent, any type is allowed. */
   type?: SchemaType[]
   nullable?: boolean
   format?: string
@@ -23,7 +23,7 @@ export interface Schema {
   additionalProperties?: Schema | false
   items?: Schema
   allOf?: Schema[]
-  /** `oneOf` and `anyOf` alike. */
+  /** Holds both `oneOf` and `anyOf`. */
   anyOf?: Schema[]
 }
 
@@ -43,7 +43,7 @@ export interface Parameter {
   description?: string
   deprecated?: boolean
   allowReserved?: boolean
-  /** Set where the value is written as a media type instead of by style. */
+  /** Set if the value is serialized as a media type instead of by `style`. */
   contentType?: string
   /** A path parameter whose value may hold `/`. */
   multiSegment?: boolean
@@ -62,7 +62,7 @@ export interface Media {
   encoding?: Record<string, Encoding>
 }
 
-/** What is known of every operation without decoding it. */
+/** The fields of an operation that are available without decoding it. */
 export interface Route {
   /** The position in `Catalog.routes`. */
   index: number
@@ -80,7 +80,7 @@ export interface Operation extends Route {
   description?: string
   tags: string[]
   deprecated?: boolean
-  /** Path-level ones included, and one for each placeholder that the spec forgot to declare. */
+  /** Includes path-level parameters, and one for each placeholder that the spec forgot to declare. */
   parameters: Parameter[]
   body?: { required: boolean; description?: string; content: Media[] }
   /** The first successful response. */
@@ -99,7 +99,7 @@ export interface CatalogInfo {
   title: string
   description?: string
   version?: string
-  /** The root servers, with variables filled in. Relative only where the spec came from a file. */
+  /** The root servers, with variables filled in. They can be relative only if the spec came from a file. */
   servers: string[]
   /** Those that the spec requires come first. */
   securitySchemes: SecurityScheme[]

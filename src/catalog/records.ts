@@ -3,52 +3,48 @@
  * the values in UTF-8, then the offset at which each ends, then their count (32 bits each, little-endian).
  */
 
-interface RecordWriter {
-  /** Gives the record's number. */
-  add(json: string): number
-  finish(): Uint8Array
-}
+export class RecordWriter {
+  #bytes = Buffer.allocUnsafeSlow(1 << 16)
+  #length = 0
+  readonly #ends: number[] = []
 
-export function writeRecords(): RecordWriter {
-  let bytes = Buffer.allocUnsafeSlow(1 << 16)
-  let length = 0
-  const ends: number[] = []
-  const reserve = (more: number): void => {
-    if (length + more <= bytes.length) return
-    const larger = Buffer.allocUnsafeSlow(Math.max(bytes.length * 4, length + more))
-    bytes.copy(larger, 0, 0, length)
-    bytes = larger
+  /** Appends a record and returns its id. */
+  add(json: string): number {
+    this.#reserve(json.length * 3)
+    this.#length += this.#bytes.write(json, this.#length)
+    return this.#ends.push(this.#length) - 1
   }
-  return {
-    add(json) {
-      reserve(json.length * 3)
-      length += bytes.write(json, length)
-      return ends.push(length) - 1
-    },
-    finish() {
-      reserve(4 * ends.length + 4)
-      for (const number of [...ends, ends.length]) length = bytes.writeUInt32LE(number, length)
-      return bytes.subarray(0, length)
-    },
+
+  finish(): Uint8Array {
+    const table = [...this.#ends, this.#ends.length]
+    this.#reserve(4 * table.length)
+    for (const number of table) this.#length = this.#bytes.writeUInt32LE(number, this.#length)
+    return this.#bytes.subarray(0, this.#length)
+  }
+
+  #reserve(more: number): void {
+    if (this.#length + more <= this.#bytes.length) return
+    const larger = Buffer.allocUnsafeSlow(Math.max(this.#bytes.length * 4, this.#length + more))
+    this.#bytes.copy(larger, 0, 0, this.#length)
+    this.#bytes = larger
   }
 }
 
-export interface Records {
+interface RecordReader {
   count: number
-  /** Decodes a record afresh. */
   read<T>(id: number): T
-  /** Decodes a record and passes it through `revive`, unless that was done recently. */
-  recent<Stored, T>(id: number, revive: (stored: Stored) => T): T
+  /** Decodes a record and passes it through `revive`, unless the result is still in the cache. */
+  readCached<Stored, T>(id: number, revive: (stored: Stored) => T): T
 }
 
-/** JSON bytes in one generation of the cache. Two generations serve all catalogs, so many APIs take no more. */
+/** The JSON size of one cache generation. All catalogs share two generations, so more APIs need no more memory. */
 const GENERATION_BYTES = 2 << 20
 let young = new Map<number, unknown>()
 let old = new Map<number, unknown>()
 let youngBytes = 0
 let nextKey = 0
 
-export function readRecords(block: Uint8Array): Records {
+export function readRecords(block: Uint8Array): RecordReader {
   const bytes = Buffer.from(block.buffer, block.byteOffset, block.byteLength)
   const count = bytes.readUInt32LE(bytes.length - 4)
   const table = bytes.length - 4 - 4 * count
@@ -59,7 +55,7 @@ export function readRecords(block: Uint8Array): Records {
   return {
     count,
     read,
-    recent<Stored, T>(id: number, revive: (stored: Stored) => T): T {
+    readCached<Stored, T>(id: number, revive: (stored: Stored) => T): T {
       const key = firstKey + id
       const known = young.get(key)
       if (known !== undefined) return known as T

@@ -1,6 +1,6 @@
 import type { Catalog, Schema } from './model.ts'
 
-/** The names that a resolved schema requires of a request, where its fields may be declared in its alternatives. */
+/** Lists the fields that a request must send. `schema` is resolved, and may declare its fields in its `anyOf`. */
 export function requiredToSend({ resolve }: Pick<Catalog, 'resolve'>, schema: Schema): string[] {
   const { required = [], anyOf = [] } = schema
   if (required.length === 0) return required
@@ -11,7 +11,7 @@ export function requiredToSend({ resolve }: Pick<Catalog, 'resolve'>, schema: Sc
       return field !== undefined && (field.readOnly || resolve(field).readOnly)
     })
   const writable = required.filter((name) => !isReadOnly(name))
-  // A list that names what only the server sets, and declares no fields, was written for responses. So was its id.
+  // A schema with no properties that requires read-only fields was written for responses, so `id` is not needed.
   const isForResponses = writable.length < required.length && !schema.properties
   return isForResponses ? writable.filter((name) => name !== 'id') : writable
 }

@@ -4,17 +4,17 @@ import type { Schema } from './model.ts'
 
 const MOST_COMBINED_ALTERNATIVES = 32
 
-/** One schema from `schema`, what its `$ref` names, and its `allOf`. The outer one has the last word. */
+/** Merges `schema`, the target of its `$ref` and its `allOf` into one schema. Outer keywords override inner ones. */
 export function flatten(schema: Schema, named: (name: string) => Schema | undefined): Schema {
   const flat: Schema = {}
   const seen = new Set<string>()
   const firstName = schema.$ref ?? ''
-  // A stack in place of recursion: a chain of names can be as long as the spec likes.
+  // This uses a stack instead of recursion, because a chain of `$ref`s can be arbitrarily long.
   const pending = [schema]
   const outerFirst: Schema[] = []
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { $ref, allOf = [], ...own } = next
-    // A parent that lists its children as alternatives offers no choice to the child that it was reached from.
+    // If `Cat` extends `Pet`, and `Pet` is "`Cat` or `Dog`", then `Cat` must not inherit that choice.
     if (seen.size > 1 && own.anyOf?.some(({ $ref }) => $ref === firstName)) delete own.anyOf
     outerFirst.push(own)
     if ($ref !== undefined && !seen.has($ref)) {
@@ -45,7 +45,7 @@ function absorb(flat: Schema, part: Schema): void {
   }
 }
 
-/** A field that is declared twice: the later one narrows or annotates the earlier. */
+/** Merges two declarations of one field. The later one narrows or annotates the earlier. */
 function refine(earlier: Schema | undefined, later: Schema): Schema {
   if (!earlier) return later
   const { type: _type, ...beyondType } = later

@@ -1,8 +1,8 @@
-/** Who is asking. Runs, kept results and sign-in tokens belong to one `user`. */
+/** The identity behind a request. Runs, kept results and sign-in tokens belong to one `user`. */
 export interface Caller {
   user: string
   scopes: readonly string[]
 }
 
-/** The one person behind stdio, the command line, and HTTP without `http.auth`. */
+/** The single user of stdio, the command line, and HTTP without `http.auth`. */
 export const LOCAL_CALLER: Caller = { user: 'local', scopes: [] }

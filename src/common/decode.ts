@@ -4,13 +4,13 @@ import { isUtf8 } from 'node:buffer'
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 const SEQUENCE_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g
 
-/** A file's text, however it was saved: UTF-8, UTF-16 or UTF-32 with or without a mark, else Windows-1252. */
+/** Decodes UTF-8, UTF-16 or UTF-32, with or without a byte order mark, and falls back to Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
   const text = decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength))
   return text.startsWith('\ufeff') ? text.replace(/^\ufeff+/, '') : text
 }
 
-/** Whether text that is read as Windows-1252 is more likely another script's: Western words mix in ASCII letters. */
+/** Detects a wrong fallback to Windows-1252: Western text rarely has five non-ASCII letters in a row. */
 export function isOtherCodePage(bytes: Uint8Array): boolean {
   if (isUtf8(bytes) || bytes.includes(0)) return false
   return /[\xa1-\xff]{5}/.test(decodeText(bytes))
@@ -18,7 +18,7 @@ export function isOtherCodePage(bytes: Uint8Array): boolean {
 
 function decode(bytes: Buffer): string {
   const [a, b, c, d] = bytes
-  // Without a mark, the zero bytes of a first ASCII character give the width and the order away.
+  // Without a byte order mark, the zero bytes of a leading ASCII character reveal the width and byte order.
   if (a === 0 && b === 0 && d) return utf32(bytes, false)
   if (a && c === 0 && d === 0) return utf32(bytes, true)
   if ((a === 0xff && b === 0xfe) || (a && b === 0)) return new TextDecoder('utf-16le').decode(bytes)

@@ -4,19 +4,19 @@ import { ConfigError, messageOf } from './errors.ts'
 const MB = 2 ** 20
 const MOST_BYTES = 256 * MB
 const DEEPEST = 256
-/** What YAML aliases may add to a document, with each value counted as `VALUE_BYTES` beside its text. */
+/** Limits how much YAML aliases may expand a document. Each value counts as `VALUE_BYTES` plus its text. */
 const MOST_ALIASED_BYTES = 64 * MB
 const VALUE_BYTES = 16
-/** YAML forbids these, and descriptions pasted from elsewhere have them all the same. */
+/** YAML forbids these control characters, but pasted descriptions often contain them. */
 const UNPRINTABLE = /[^\P{Cc}\t\n\r\x85]/gu
 
-/** Throws for a document past the size limit, so that a caller can refuse it unread. */
+/** Throws if `size` is over the limit, so that a caller can refuse a document without reading it. */
 export function checkDocumentSize(size: number, name: string): void {
   if (size <= MOST_BYTES) return
   throw new ConfigError(`${name} is ${Math.ceil(size / MB)} MB, and the limit is ${MOST_BYTES / MB} MB.`)
 }
 
-/** Reads JSON or YAML, told apart by content. `name` is what error messages call the document. */
+/** Parses JSON or YAML, detected from the content. `name` identifies the document in error messages. */
 export async function parseDocument(bytes: Uint8Array, name: string): Promise<unknown> {
   checkDocumentSize(bytes.length, name)
   const text = withoutFence(decodeText(bytes))
@@ -29,7 +29,8 @@ export async function parseDocument(bytes: Uint8Array, name: string): Promise<un
     value = JSON.parse(text)
   } catch (error) {
     const fault = new ConfigError(`${name} is not valid JSON: ${jsonFault(text, error)}.`)
-    if (text.length > MB && !isClosed(text)) throw fault
+    const isCutOff = !/[}\]]/.test(text.trimEnd().slice(-1))
+    if (text.length > MB && isCutOff) throw fault
     // YAML's flow style also covers JSON with trailing commas or single quotes.
     return parseYaml(text.replace(/^[ \t]*\/\/.*$/gm, ''), name).catch(() => Promise.reject(fault))
   }
@@ -37,7 +38,7 @@ export async function parseDocument(bytes: Uint8Array, name: string): Promise<un
   return value
 }
 
-/** A document pasted from a chat or a README comes in a Markdown fence. Its lines keep their numbers. */
+/** Removes the Markdown fence around a document pasted from a chat or a README. Line numbers do not change. */
 function withoutFence(text: string): string {
   const opening = /^\s*```\w*/.exec(text)?.[0]
   return opening ? text.replace(opening.trimStart(), '').trimEnd().replace(/```$/, '') : text
@@ -56,9 +57,7 @@ function kindOfNonDocument(start: string): string | undefined {
   return start.includes('\0') ? 'binary data' : undefined
 }
 
-const isClosed = (text: string): boolean => /[}\]]/.test(text.trimEnd().slice(-1))
-
-/** Says where, and never quotes the text: a configuration file holds secrets. */
+/** Reports the error's position without quoting the text, because a configuration file holds secrets. */
 function jsonFault(text: string, error: unknown): string {
   const message = messageOf(error)
   const lineAt = (offset: number): number => text.slice(0, offset).split('\n').length
@@ -106,7 +105,7 @@ function isWithin(value: object, levels: number): boolean {
   return true
 }
 
-/** Measures the document as its readers will see it, without expanding its aliases. */
+/** Rejects a document that would be too large or deep with its aliases expanded, without expanding them. */
 function checkAliases(document: unknown, textLength: number, name: string): void {
   const sizes = new Map<object, { bytes: number; levels: number }>()
   let aliasedBytes = -textLength

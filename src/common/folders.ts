@@ -6,7 +6,7 @@ const USUAL_BASES = {
   store: { xdg: 'XDG_STATE_HOME', linux: '.local/state', darwin: 'Library/Application Support' },
 } as const
 
-/** Where Keyhole keeps what may be rebuilt (`cache`) or what must last (`store`). */
+/** Returns the folder for data that can be rebuilt (`cache`) or that must last (`store`). */
 export function folderFor(kind: keyof typeof USUAL_BASES): string {
   const { env, platform } = process
   if (env.KEYHOLE_HOME) return path.resolve(env.KEYHOLE_HOME, kind)
@@ -16,7 +16,7 @@ export function folderFor(kind: keyof typeof USUAL_BASES): string {
   return path.join(base, 'keyhole', kind)
 }
 
-/** The audit log's place where the configuration names none: beside the store. */
+/** Unless the configuration names a file, the audit log goes beside the store. */
 export function defaultAuditFile(): string {
   return path.join(path.dirname(folderFor('store')), 'audit.jsonl')
 }

@@ -1,4 +1,4 @@
-/** `Text/HTML; charset=utf-8` gives `text/html`. */
+/** Turns `Text/HTML; charset=utf-8` into `text/html`. */
 export function stripParameters(type: string): string {
   const end = type.indexOf(';')
   return (end < 0 ? type : type.slice(0, end)).trim().toLowerCase()

@@ -1,6 +1,6 @@
 const LONGEST_COMPARED = 200
 
-/** Edits (insert, delete, replace, swap two neighbours) that turn `a` into `b`. */
+/** Counts the edits (insert, delete, replace, swap two neighbours) that turn `a` into `b`. */
 export function editDistance(a: string, b: string): number {
   let older: number[] = []
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j)
@@ -23,7 +23,7 @@ const bare = (name: string): string =>
     .toLowerCase()
     .replace(/[-_$. ]/g, '')
 
-/** The candidate that `name` was most likely meant to be, if any is close. */
+/** Returns the candidate that `name` is most likely a misspelling of, if any is close. */
 export function nearest(name: string, candidates: Iterable<string>): string | undefined {
   const wanted = bare(name)
   const allowed = Math.max(1, Math.ceil(wanted.length / 3))

@@ -11,7 +11,7 @@ export function isFailureInBody(status: number, body: unknown): boolean {
   return status < 300 && (ok === false || success === false)
 }
 
-/** Judges a recorded request. A status in words means that there was no response, which is fine only in a dry run. */
+/** Checks a recorded request. A string status means that there was no response, which is fine only in a dry run. */
 export function isSuccess({ status, failedInBody }: { status: number | string; failedInBody?: boolean }): boolean {
   return typeof status === 'number' ? !isErrorStatus(status) && !failedInBody : status === 'dry-run'
 }

@@ -1,5 +1,5 @@
 // Fitted to o200k counts of API descriptions, JSON responses, random identifiers and text in about 90 languages,
-// with an estimate that is too low weighing far more than one that is too high.
+// with underestimates penalized far more than overestimates.
 
 /** Tenths of a token that a letter (the column, a to z) adds after another (the row). Rare pairs split a word. */
 export const LETTER_PAIRS = [
@@ -31,10 +31,10 @@ export const LETTER_PAIRS = [
   '99655859949763969894946659',
 ].join('')
 
-/** Tokens for one UTF-16 unit, from each code on. Scripts that the vocabulary lacks cost a token a byte. */
+/** The tokens per UTF-16 unit in each Unicode range. Scripts that the vocabulary lacks cost one token per byte. */
 const BLOCKS: [from: number, tokens: number][] = [
   [0x80, 1.95],
-  [0xc0, 1.5], // Accented Latin, which also stands for the rarer words around it
+  [0xc0, 1.5], // Accented Latin, priced higher because the words that contain it are rarer
   [0x100, 1.7],
   [0x180, 2.6],
   [0x370, 0.5], // Greek
@@ -67,7 +67,7 @@ const BLOCKS: [from: number, tokens: number][] = [
   [0x2c00, 3],
   [0x3000, 0.9], // Kana
   [0x3100, 2.9],
-  [0xd800, 4], // The first half of a pair pays for both
+  [0xd800, 4], // A high surrogate carries the cost of the whole pair
   [0xd83c, 2.6], // Emoji
   [0xd83e, 3],
   [0xd83f, 4],
@@ -77,7 +77,7 @@ const BLOCKS: [from: number, tokens: number][] = [
   [0xff20, 2.5],
 ]
 
-/** The rows in which national encodings keep their everyday characters, and what one of those costs. */
+/** Common CJK characters cost less than rare ones. National encodings list the common ones in these rows. */
 const EVERYDAY = [
   { encoding: 'gbk', rows: [0xb0, 0xd7], firstColumn: 0xa1, tokens: 1.08 },
   { encoding: 'euc-jp', rows: [0xb0, 0xcf], firstColumn: 0xa1, tokens: 1.08 },
@@ -101,7 +101,7 @@ function markEveryday(weights: Float32Array): void {
   }
 }
 
-/** The tokens of one UTF-16 unit beyond ASCII. */
+/** Returns the token cost of one non-ASCII UTF-16 unit. */
 export function weightOf(code: number): number {
   if (!blocks) {
     blocks = new Float32Array(0x10000)

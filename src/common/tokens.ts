@@ -9,7 +9,7 @@ const MARGIN = 1.02
 
 const isMark = (kind: number): boolean => kind === MARK || kind === JSON_MARK || kind === JOINER
 
-/** A word takes the space or the single mark before it into its first token. */
+/** The tokenizer merges a space or a single punctuation mark into the first token of the next word. */
 function wordStart(before: number, run: number): number {
   if (before === SPACE || before === LOWER) return 0.9
   if (before === FOREIGN) return 0.31
@@ -23,7 +23,7 @@ function wordStart(before: number, run: number): number {
  */
 export function estimateTokens(text: string): number {
   let tokens = 0
-  /** No word is less than a token, however common its letters. */
+  /** A word costs at least one token. This is the part paid in advance, which its later letters use up. */
   let shortfall = 0
   let before: number = CONTROL
   let previous = 0

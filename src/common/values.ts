@@ -6,11 +6,11 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`
 }
 
-/** `text` within `length` characters, with an ellipsis where it was cut. */
+/** Shortens `text` to at most `length` characters, ending in an ellipsis if it was cut. */
 export function clip(text: string, length: number): string {
   if (text.length <= length) return text
   return `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`
 }
 
-/** A delay that `setTimeout` takes as it is: it warns of a negative one, and fires a longer one at once. */
+/** Clamps a delay for `setTimeout`, which warns about a negative one and fires an overlong one at once. */
 export const timerDelay = (ms: number): number => Math.min(Math.max(ms, 0), 2 ** 31 - 1)

@@ -34,7 +34,7 @@ export function readRequestBody(source: Node, reading: SpecContext): Operation['
   return { required: flagOf(source.required) === true, description: textOf(source.description), content }
 }
 
-/** Swagger 2's body: one `body` parameter, or a `formData` parameter for each field. */
+/** Reads a Swagger 2 body, which is one `body` parameter or a `formData` parameter for each field. */
 export function readBodyParameters(declared: Node[], operation: Node, reading: SpecContext): Operation['body'] {
   const whole = declared.find((source) => placeOf(source) === 'body')
   if (whole) {
@@ -61,7 +61,7 @@ export function readBodyParameters(declared: Node[], operation: Node, reading: S
   return { required: required.length > 0, content: types.map((type) => ({ type, schema, encoding })) }
 }
 
-/** The first success that has content, or the first of any. `default` stands in only where no success is listed. */
+/** Picks the first 2xx response with content, or else the first 2xx. `default` is used only if there is no 2xx. */
 export function successOf(operation: Node, { references }: SpecContext): Node | undefined {
   const responses = references.follow(operation.responses) ?? {}
   const statuses = Object.keys(responses).filter((status) => status.startsWith('2'))

@@ -5,7 +5,7 @@ import { type ReadSpec, readSpec, type SpecLocation } from './read-spec.ts'
 import { translate } from './translate.ts'
 import { collectWarnings } from './warnings.ts'
 
-/** A spec as the bytes that `openCatalog` reads. Throws `ConfigError` for what is no spec. */
+/** Compiles a spec to the bytes that `openCatalog` reads. Throws `ConfigError` if the document is not a spec. */
 export async function compileSpec(
   source: SpecLocation,
   fetch?: FetchDocument,
@@ -15,7 +15,7 @@ export async function compileSpec(
   return { catalog: translate(spec, spec.url, warnings), files: spec.files }
 }
 
-/** One spec file as a catalog, on this thread, with no cache and no reference to a URL followed. */
+/** Compiles one spec file on this thread, without the cache and without following references to URLs. */
 export async function catalogFromFile(file: string): Promise<Catalog> {
   return openCatalog((await compileSpec({ spec: file, overlay: [] })).catalog)
 }

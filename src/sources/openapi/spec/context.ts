@@ -3,7 +3,7 @@ import type { SchemaReader } from './named-schemas.ts'
 import type { References } from './references.ts'
 import type { Warnings } from './warnings.ts'
 
-/** What the readers of a spec's parts share. */
+/** The state shared by the functions that read a spec. */
 export interface SpecContext {
   root: Node
   /** Where the spec was fetched from, if not from a file. */

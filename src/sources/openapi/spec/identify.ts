@@ -26,7 +26,7 @@ function otherKind(document: Node): string | undefined {
   return undefined
 }
 
-/** The document, if it is an OpenAPI or Swagger spec. Otherwise throws, and says what it is instead. */
+/** Returns the document if it is an OpenAPI or Swagger spec. Otherwise throws, saying what it is instead. */
 export function asSpec(document: unknown, name: string): Node {
   const refusal = (reason: string): ConfigError => new ConfigError(`${name} is not an OpenAPI spec: ${reason}`)
   if (!isRecord(document)) throw refusal(`it is ${Array.isArray(document) ? 'a list' : 'plain text'}, not an object.`)

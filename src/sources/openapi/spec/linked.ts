@@ -13,9 +13,9 @@ const NOT_LOCAL = 'A document from a URL may not read local files'
 /** A document with one of these at the top is a spec, an operation, a response or a schema. */
 const TELLING_KEYS = ['paths', 'responses', 'content', 'schema', 'type', 'properties', 'allOf', 'anyOf', 'oneOf']
 const UNREAD = 'Referenced documents that cannot be read leave their parts undescribed'
-/** What the catalog has no use for, so a document that only these refer to is never read. */
+/** The catalog does not use these keys, so a document that only they refer to is never read. */
 const UNUSED_KEY = /^(x-(?!ms-paths$).*|examples?|externalDocs|callbacks|webhooks|links)$/
-/** Their keys are names that the spec's author chose. */
+/** The keys inside these objects are names that the spec's author chose, not keywords. */
 const NAME_MAP = /^(properties|schemas|definitions|\$defs|parameters|responses|requestBodies|headers|securitySchemes)$/
 
 /** Reads the documents that `root` refers to, however indirectly, and makes every `$ref` between them absolute. */
@@ -24,13 +24,13 @@ export async function linkDocuments(root: Node, url: string, read: ReadLinked, w
   const requested = new Set<string>()
   const identified = new Set<string>()
 
-  /** The addresses of the other documents that `document` needs. */
+  /** Makes the `$ref`s in `document` absolute, and returns links to the other documents that it needs. */
   function link(document: unknown, base: string): { $ref: string }[] {
     const addresses = new Set<string>()
     visitNodes(document, (node) => {
       const id = node.$id ?? node.$self
       const address = typeof id === 'string' && URL.canParse(id, base) ? splitRef(new URL(id, base).href)[0] : base
-      // Only a document that is read may speak for a local file.
+      // A document from a URL may not use its `$id` to pose as a local file.
       if (address === base || identified.has(address) || (isUrl(base) && address.startsWith('file:'))) return
       identified.add(address)
       linked.set(address, node)
@@ -40,7 +40,7 @@ export async function linkDocuments(root: Node, url: string, read: ReadLinked, w
       if (!URL.canParse(written, scope) || (!written && scope === url)) return
       const near = URL.canParse(written, base) ? new URL(written, base).href : undefined
       const scoped = new URL(written, scope).href
-      // An `$id` is often a name only, with the files lying side by side.
+      // An `$id` is often just a name. If no known document has it, look for the file beside this one.
       const address = written && identified.has(scoped) ? scoped : (near ?? scoped)
       if (isUrl(base) && address.startsWith('file:')) {
         if (isUsed) warnings.add(NOT_LOCAL, ref)
@@ -75,8 +75,8 @@ export async function linkDocuments(root: Node, url: string, read: ReadLinked, w
 }
 
 /**
- * swagger-parser follows the links, with its own readers turned off. It sees each document's links alone, since it
- * refuses whole specs for their version, and would take seconds to walk a large one.
+ * Lets swagger-parser follow the links, with its own readers turned off. It is given only each document's links,
+ * because it rejects some specs for their version and would take seconds to walk a large one.
  */
 async function crawl(url: string, links: object[], load: (address: string) => Promise<object>): Promise<void> {
   const { default: SwaggerParser } = await import('@apidevtools/swagger-parser')
@@ -90,7 +90,7 @@ async function crawl(url: string, links: object[], load: (address: string) => Pr
   await SwaggerParser.resolve(url, outline, options as object)
 }
 
-/** Lets a document from a URL make a `change` to `root`, but not point it at a local file. */
+/** Runs `change`, which applies a remote overlay, then removes any `$ref` to a local file that it added. */
 export function withoutNewLocalRefs(root: Node, change: () => void, warnings: Warnings): void {
   const known = new Set<unknown>()
   visitNodes(root, (node) => known.add(node.$ref))
@@ -105,7 +105,7 @@ export function withoutNewLocalRefs(root: Node, change: () => void, warnings: Wa
 
 type RefVisitor = (node: Node, ref: string, scope: string, isUsed: boolean) => void
 
-/** `scope` is the address that the nearest `$id` or `$self` gives a reference. */
+/** Visits every `$ref`. Its `scope` is the base URL set by the nearest `$id` or `$self`. */
 function visitRefs(document: unknown, base: string, visit: RefVisitor): void {
   const walk = (value: unknown, scope: string, isUsed: boolean, holdsNames: boolean): void => {
     if (typeof value !== 'object' || value === null) return
@@ -118,6 +118,6 @@ function visitRefs(document: unknown, base: string, visit: RefVisitor): void {
       walk(child, scope, isUsed && (holdsNames || !UNUSED_KEY.test(key)), !holdsNames && NAME_MAP.test(key))
     }
   }
-  // The top of a file that is only a part may be a map of names too.
+  // In a file that holds only part of a spec, the top-level keys may be names too.
   walk(document, base, true, isRecord(document) && !TELLING_KEYS.some((key) => key in document))
 }

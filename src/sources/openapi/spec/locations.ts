@@ -12,14 +12,14 @@ export type FetchDocument = (url: string) => Promise<Fetched>
 
 export const isUrl = (location: string): boolean => /^https?:\/\//i.test(location)
 
-/** A file's path, or a URL without the parts that may hold a secret. */
+/** Removes the parts of a URL that may hold a secret. A file path is returned unchanged. */
 export function shownLocation(location: string): string {
   if (!isUrl(location) || !URL.canParse(location)) return location
   const { origin, pathname } = new URL(location)
   return `${origin}${pathname}`
 }
 
-/** Changes whenever the file does. The change time catches tools that keep the modification time, as npm does. */
+/** The stamp changes whenever the file does. `ctime` catches tools that preserve `mtime`, as npm does. */
 export function stampOf(file: string): string {
   try {
     const { size, mtimeMs, ctimeMs } = fs.statSync(file)
@@ -29,7 +29,7 @@ export function stampOf(file: string): string {
   }
 }
 
-/** Synchronous, so that thousands of files never hold more than one descriptor. */
+/** This is synchronous, so that reading thousands of files never holds more than one descriptor. */
 export function readLocalFile(file: string): Uint8Array {
   try {
     const stats = fs.statSync(file)
@@ -44,7 +44,9 @@ export function readLocalFile(file: string): Uint8Array {
   }
 }
 
-/** Whether a document may refer to another. Far quicker than walking it, and only ever wrong towards yes. */
+/**
+ * Tests for a `$ref` to another document, far faster than walking it. It has false positives but no false negatives.
+ */
 export function mayLink(bytes: Uint8Array): boolean {
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
   if (text.subarray(0, 4).includes(0)) return true

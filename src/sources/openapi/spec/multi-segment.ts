@@ -13,16 +13,16 @@ export function isMarkedMultiSegment(source: Node, { references }: SpecContext):
   return [source, schema].some((node) => Object.keys(node).some((key) => MARK.test(key) && flagOf(node[key])))
 }
 
-/** Whether an unmarked parameter's place in `path`, with its description or the operationId, shows the same. */
+/** Guesses whether an unmarked parameter may hold `/`, from its position, its description and the operationId. */
 export function readsAsMultiSegment({ name, description = '' }: Parameter, path: string, operationId = ''): boolean {
   const at = path.indexOf(`{${name}}`)
   const isFilePath = /^(file[_-]?)?path$/i.test(name) && /^($|[?#])/.test(path.slice(at + name.length + 2))
-  // In `/v1/{name}`, no collection comes before the placeholder: the value brings its own.
+  // In `/v1/{name}`, no collection precedes the placeholder, so the value must include one, as in `projects/1`.
   const isResourceName = /\/v\d\w*\/$/.test(path.slice(Math.max(0, at - 20), at))
   if ((!isFilePath && !isResourceName) || /encod|escap/i.test(description)) return false
   if (isFilePath) return /\b(file|dir|directory|folder|resource)\b/i.test(description)
   const showsSegments = /(^|[\s`"'])[a-z][A-Za-z]*s\/[{*[<\w-]/.test(description)
-  // `/v1/{topic}:publish` as `projects.topics.publish`: the id names collections that the path lacks.
+  // The id `projects.topics.publish` names collections that its path, `/v1/{topic}:publish`, lacks.
   const isOwnCollection = operationId.includes(`.${name}s.`)
   return showsSegments || isOwnCollection || (description !== '' && /^(name|parent|resource|resourceName)$/.test(name))
 }

@@ -8,13 +8,11 @@ import { createNamer, namePrecedence } from './type-names.ts'
 
 export interface SchemaReader {
   read(source: unknown): Schema
-  /** The spec's named schemas, and those that references have named so far or do meanwhile. */
+  /** Yields the declared schemas and those named for a `$ref`, including any added during the iteration. */
   named(): Iterable<[string, Schema]>
 }
 
-const NESTING_KEYS = ['$ref', '$dynamicRef', 'properties', 'additionalProperties', 'patternProperties', 'items'].concat(
-  ['prefixItems', 'allOf', 'anyOf', 'oneOf'],
-)
+const NESTING_KEY = /^(\$ref|\$dynamicRef|properties|(additional|pattern)Properties|items|prefixItems|(all|any|one)Of)$/
 const STRUCTURAL_KEY = /^(\d*|schemas?|properties|additionalProperties|items|(all|any|one)Of|content|responses|.*\/.*)$/
 
 export function createSchemaReader(root: Node, references: References): SchemaReader {
@@ -49,8 +47,8 @@ export function createSchemaReader(root: Node, references: References): SchemaRe
     if (!isRecord(target)) return {}
     const name = names.get(target)
     if (name) return { $ref: name }
-    // A scalar in the middle of something else is clearer in place than under an invented name.
-    if (!NESTING_KEYS.some((key) => key in target)) return readSchema(target, follow)
+    // A reference to an unnamed scalar is clearer inlined than under an invented name.
+    if (!Object.keys(target).some((key) => NESTING_KEY.test(key))) return readSchema(target, follow)
     return { $ref: register(inventName(ref), target) }
   }
 
@@ -68,15 +66,11 @@ export function createSchemaReader(root: Node, references: References): SchemaRe
   }
 }
 
-/** The last key of the reference that means something, or else its file's name. */
+/** Names a schema after the last meaningful key of its reference, or else after its file. */
 function inventName(ref: string): string {
   const [address, fragment] = splitRef(ref)
   const key = keysOf(fragment).findLast((key) => !STRUCTURAL_KEY.test(key))
-  const name =
-    key ??
-    keysOf(address)
-      .at(-1)
-      ?.replace(/\.\w+(\?.*)?$/, '') ??
-    ''
+  const file = keysOf(address).at(-1) ?? ''
+  const name = key ?? file.replace(/\.\w+(\?.*)?$/, '')
   return /^(get|put|post|patch|delete|requestBody|parameters)$/.test(name) ? `${name} data` : name
 }

@@ -39,7 +39,7 @@ export function* declaredOperations({ root, references, warnings }: SpecContext)
   }
 }
 
-/** Reads each shared part of the spec once, and gives every operation that uses it the same object. */
+/** Caches by identity, so that operations which share a part of the spec get the same object. */
 function once<T>(read: (source: Node) => T): (source: Node) => T {
   const results = new Map<Node, T>()
   return (source) => {
@@ -53,11 +53,11 @@ export function createOperationReader(reading: SpecContext): (declared: Declared
   const parameterOf = once((source) => readParameter(source, reading))
   const bodyOf = once((source) => readRequestBody(source, reading))
   const responseOf = once((source) => readResponse(source, reading))
+  const { references } = reading
   return ({ method, path, item, source }, index) => {
-    const op = `${method} ${path}`
-    const declared = declaredParameters([item.parameters, source.parameters], op, reading)
+    const declared = declaredParameters([item.parameters, source.parameters], `${method} ${path}`, reading)
     const parameters = declared.map(parameterOf).filter((parameter) => parameter !== undefined)
-    const requestBody = reading.references.follow(source.requestBody) ?? (source.requestBody ? {} : undefined)
+    const requestBody = references.follow(source.requestBody) ?? (source.requestBody ? {} : undefined)
     const success = successOf(source, reading)
     const operationId = textOf(source.operationId)
     const operation: Operation = {
@@ -68,7 +68,7 @@ export function createOperationReader(reading: SpecContext): (declared: Declared
       operationId,
       summary: textOf(source.summary) ?? (source.description ? undefined : textOf(item.summary)),
       description:
-        reading.references.text(source.description) ?? (source.summary ? undefined : textOf(item.description)),
+        references.text(source.description) ?? (source.summary ? undefined : textOf(item.description)),
       tags: textsOf(source.tags),
       deprecated: flagOf(source.deprecated) || undefined,
       parameters: fitToPath(parameters, { method, path, operationId }, reading),

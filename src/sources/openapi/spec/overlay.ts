@@ -5,7 +5,7 @@ import { ConfigError, messageOf } from '../../../common/errors.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import type { Warnings } from './warnings.ts'
 
-/** A matched value, and where it hangs. The document itself hangs nowhere. */
+/** A matched value and its position. The document's root has no parent. */
 interface Match {
   value: unknown
   parent?: unknown
@@ -27,9 +27,8 @@ export function applyOverlay(spec: Node, overlay: unknown, name: string, warning
     else if (action.update !== undefined) for (const match of matches) update(match, action.update, where)
     else if (typeof action.copy === 'string') {
       const [source, ...others] = select(spec, action.copy, where)
-      if (!source || others.length > 0)
-        warnings.add('Overlay copies need exactly one source', `${action.copy} (${where})`)
-      else for (const match of matches) update(match, source.value, where)
+      if (source && others.length === 0) for (const match of matches) update(match, source.value, where)
+      else warnings.add('Overlay copies need exactly one source', `${action.copy} (${where})`)
     } else warnings.add('Overlay actions without "update", "copy" or "remove" do nothing', where)
   }
 }
@@ -49,7 +48,7 @@ function select(spec: Node, target: string, where: string): Match[] {
   return matches
 }
 
-/** The library reports keys as they would stand between single quotes. */
+/** The JSONPath library returns keys escaped as if they were in single quotes. */
 function unescapeKey(key: string): string {
   return key.replace(/\\(u[\da-f]{4}|.)/gi, (sequence, rest) => (rest === "'" ? rest : JSON.parse(`"${sequence}"`)))
 }
@@ -61,7 +60,7 @@ function remove(matches: Match[], where: string): void {
     Reflect.deleteProperty(parent, key)
     if (Array.isArray(parent)) lists.add(parent)
   }
-  // The holes close only now, so that the positions of the other matches held.
+  // Arrays are compacted last, so that the indexes of the other matches stay valid until then.
   for (const list of lists) list.splice(0, list.length, ...Object.values(list))
 }
 

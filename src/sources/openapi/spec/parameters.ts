@@ -21,11 +21,12 @@ const COLLECTION_STYLES = new Map<unknown, ParameterStyle>([
 const isPlace = (place: string): place is Parameter['in'] => Object.hasOwn(STYLES, place)
 export const placeOf = (source: Node): string => textOf(source.in)?.toLowerCase() ?? ''
 
-/** The path's parameters and the operation's, where the operation's replace those of the same name and place. */
+/** Merges the path's parameters with the operation's, which override those of the same name and location. */
 export function declaredParameters(lists: unknown[], op: string, { references, warnings }: SpecContext): Node[] {
   const declared = new Map<string, Node>()
   for (const list of lists) {
-    for (const item of listOf(Array.isArray(list) ? list : referredList(list, references))) {
+    const { $ref } = nodeOf(list)
+    for (const item of listOf(typeof $ref === 'string' ? references.target($ref) : list)) {
       const source = references.follow(item)
       if (!source) continue
       const place = placeOf(source)
@@ -38,12 +39,7 @@ export function declaredParameters(lists: unknown[], op: string, { references, w
   return [...declared.values()]
 }
 
-function referredList(list: unknown, references: SpecContext['references']): unknown {
-  const { $ref } = nodeOf(list)
-  return typeof $ref === 'string' ? references.target($ref) : list
-}
-
-/** The style that is written, if it suits the place. Swagger 2 says it with `collectionFormat`. */
+/** Reads the declared style, if it is valid for the location. Swagger 2 declares it as `collectionFormat`. */
 export function writtenStyle(source: Node, place: Parameter['in']): Pick<Encoding, 'style' | 'explode'> {
   const isOldList = source.collectionFormat !== undefined || (source.type === 'array' && !source.schema)
   const style = source.style ?? COLLECTION_STYLES.get(source.collectionFormat) ?? (isOldList && STYLES[place][0])
@@ -53,14 +49,14 @@ export function writtenStyle(source: Node, place: Parameter['in']): Pick<Encodin
   }
 }
 
-/** Swagger 2 has a parameter's type among the parameter's own keys. */
+/** Swagger 2 has no `schema` here: it puts the schema's keywords on the parameter itself. */
 export function schemaOfParameter(source: Node, { schemas }: SpecContext): Schema {
   if (source.schema) return schemas.read(source.schema)
   const { description: _description, required: _required, deprecated: _deprecated, ...keywords } = source
   return schemas.read(keywords)
 }
 
-/** Undefined for the parts of a Swagger 2 body. */
+/** Returns undefined for Swagger 2's `body` and `formData` parameters. */
 export function readParameter(source: Node, reading: SpecContext): Parameter | undefined {
   const place = placeOf(source)
   if (!isPlace(place)) return undefined
@@ -83,7 +79,7 @@ export function readParameter(source: Node, reading: SpecContext): Parameter | u
   return parameter
 }
 
-/** Makes the path parameters those of the path: one for each placeholder, in its order, and no others. */
+/** Ensures that there is exactly one path parameter for each placeholder, in the order of the path. */
 export function fitToPath(
   declared: Parameter[],
   { method, path, operationId }: Pick<Operation, 'method' | 'path' | 'operationId'>,

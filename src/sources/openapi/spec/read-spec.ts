@@ -18,13 +18,13 @@ export interface SpecLocation {
 export interface ReadSpec extends Documents {
   /** Where the spec was fetched from, if not from a file. */
   url: string | undefined
-  /** Every local file that was read or missed, and its stamp from just before. */
+  /** Every local file that was read or found missing, with its stamp from just before the read. */
   files: Record<string, string>
 }
 
 type Read = (location: string) => Promise<Fetched & { document: unknown }>
 
-/** A description may be a reference to a file of prose. */
+/** Markdown stays text, because a description may be a `$ref` to a Markdown file. */
 const parse = async (bytes: Uint8Array, name: string): Promise<unknown> =>
   /\.(md|markdown)$/i.test(name) ? decodeText(bytes) : parseDocument(bytes, name)
 
@@ -62,12 +62,12 @@ async function overlaid(source: SpecLocation, read: Read, warnings: Warnings): P
   return { url, bytes, root }
 }
 
-/** The spec's main document, with its overlays applied. */
+/** Reads the spec's main document and applies its overlays. */
 export async function readRoot(source: SpecLocation, fetch: FetchDocument): Promise<Node> {
   return (await overlaid(source, createReader({}, fetch), collectWarnings())).root
 }
 
-/** The spec with its overlays applied, and the documents that it refers to. */
+/** Reads the spec, applies its overlays, and reads the documents that it refers to. */
 export async function readSpec(source: SpecLocation, warnings: Warnings, fetch?: FetchDocument): Promise<ReadSpec> {
   const files: ReadSpec['files'] = {}
   const read = createReader(files, fetch)

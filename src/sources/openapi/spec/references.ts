@@ -6,16 +6,16 @@ import type { Warnings } from './warnings.ts'
 /** A spec and the documents that it refers to. A `$ref` is a fragment of `root`, or an absolute URL. */
 export interface Documents {
   root: Node
-  /** By URL. One that could not be read is `undefined`, and has had its warning. */
+  /** Keyed by URL. An unreadable document is `undefined`, and has already caused a warning. */
   linked: Map<string, unknown>
 }
 
 export interface References {
-  /** What `ref` points at. Warns where that is nothing. */
+  /** Returns the value that `ref` points at, and warns if there is none. */
   target(ref: string): unknown
-  /** The object that `value` is or refers to. Keys beside a `$ref` win. */
+  /** Returns the object that `value` is or refers to. Keys beside a `$ref` override the target's. */
   follow(value: unknown): Node | undefined
-  /** The text that `value` is or refers to. */
+  /** Returns the text that `value` is or refers to. */
   text(value: unknown): string | undefined
 }
 
@@ -42,13 +42,12 @@ export function createReferences({ root, linked }: Documents, warnings: Warnings
     if (found !== undefined) return found
     if (!landmarks.has(document)) landmarks.set(document, landmarksOf(document))
     const landmark = landmarks.get(document)?.get(fragment)
-    // Parts that were cut out of one file often still say `#/components/…`, and mean the main document.
+    // Files split from a larger spec often still use `#/components/…` to mean the main document.
     return landmark ?? (address && document && fragment ? find(`#${fragment}`, hops) : undefined)
   }
 
   function target(ref: string): unknown {
-    const known = targets.get(ref)
-    if (known !== undefined || targets.has(ref)) return known
+    if (targets.has(ref)) return targets.get(ref)
     const found = find(ref, 0)
     targets.set(ref, found)
     const [address] = splitRef(ref)
@@ -76,7 +75,7 @@ export function createReferences({ root, linked }: Documents, warnings: Warnings
   return { target, text, follow: (value) => follow(value) }
 }
 
-/** What JSON Schema lets a fragment name from anywhere: anchors, and the `$defs` of a schema inside the document. */
+/** Indexes the fragments that JSON Schema allows from anywhere: anchors, and the `$defs` of nested schemas. */
 function landmarksOf(document: unknown): Map<string, unknown> {
   const landmarks = new Map<string, unknown>()
   visitNodes(document, (node) => {

@@ -12,7 +12,7 @@ const SWAGGER_FLOWS = new Map([
 export const requiredSchemes = (security: unknown): string[] =>
   listOf(security).flatMap((requirement) => Object.keys(nodeOf(requirement)))
 
-/** An OAuth scheme gives one entry for each of its flows. `required` are the keys that come first. */
+/** Returns one entry per scheme, or per flow of an OAuth scheme. The keys in `required` come first. */
 export function readSecuritySchemes(reading: SpecContext, required: string[], server?: string): SecurityScheme[] {
   const { root, references } = reading
   const declared = references.follow(references.follow(root.components)?.securitySchemes ?? root.securityDefinitions)
@@ -35,15 +35,12 @@ function readScheme(key: string, source: Node, base: string | undefined): Securi
 
   const oldFlow = textOf(source.flow)
   const flows = oldFlow ? { [SWAGGER_FLOWS.get(oldFlow) ?? oldFlow]: source } : nodeOf(source.flows)
-  const urlOf = (value: unknown): string | undefined => {
-    const written = textOf(value)
-    return written && absoluteUrl(written, base)
-  }
+  const resolve = (url: string | undefined): string | undefined => url && absoluteUrl(url, base)
   const schemes = Object.entries(flows)
     .filter(([flow]) => !flow.startsWith('x-'))
     .map(([flow, value]): SecurityScheme => {
       const { tokenUrl, authorizationUrl, scopes } = nodeOf(value)
-      const urls = { tokenUrl: urlOf(tokenUrl), authorizationUrl: urlOf(authorizationUrl) }
+      const urls = { tokenUrl: resolve(textOf(tokenUrl)), authorizationUrl: resolve(textOf(authorizationUrl)) }
       return { key, type: 'oauth2', flow, ...urls, scopes: Object.keys(nodeOf(scopes)) }
     })
   return schemes.length > 0 ? schemes : [{ key, type: 'bearer' }]

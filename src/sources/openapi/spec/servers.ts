@@ -1,7 +1,7 @@
 import { listOf, type Node, nodeOf, textOf, textsOf } from '../../../catalog/coerce.ts'
 import type { SpecContext } from './context.ts'
 
-/** Resolves against the address that the spec was fetched from. A spec in a file has none. */
+/** Resolves a URL against `base`, which is undefined for a spec from a file. */
 export function absoluteUrl(written: string, base: string | undefined): string {
   if (/^[a-z][a-z\d+.-]*:\/\//i.test(written) || written.startsWith('{')) return written
   if (base && URL.canParse(written, base)) {
@@ -11,7 +11,7 @@ export function absoluteUrl(written: string, base: string | undefined): string {
   return written.startsWith('//') ? `https:${written}` : written
 }
 
-/** `api.example.com/v1` is a relative path by the letter, and never meant as one. */
+/** Strictly, `api.example.com/v1` is a relative path, but authors always mean a host. */
 function withScheme(written: string): string {
   if (/^(localhost|127\.0\.0\.1)(:\d+)?(\/|$)/.test(written)) return `http://${written}`
   return /^[a-z\d.-]+\.[a-z]{2,}(:\d+)?(\/|$)/i.test(written) ? `https://${written}` : written
@@ -32,7 +32,7 @@ export function readServers(servers: unknown, { url, warnings }: SpecContext): s
   })
 }
 
-/** Swagger 2's `schemes`, `host` and `basePath`, as OpenAPI 3 would list them. HTTPS comes first. */
+/** Converts Swagger 2's `schemes`, `host` and `basePath` to a list of servers, with HTTPS first. */
 function swaggerServers(root: Node, url: string | undefined): unknown[] {
   const basePath = (textOf(root.basePath) ?? '').replace(/^\/*/, '/')
   const templated = nodeOf(root['x-ms-parameterized-host'])

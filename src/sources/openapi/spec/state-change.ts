@@ -9,16 +9,16 @@ const LEAD_IN =
   /^(<[^>]*>|\W|(deprecated|beta|this|the|api|endpoint|method|operation|call|use|used|is|to|will|allows?|lets?|enables you|you|users?|can|permanently|immediately|manually|a?synchronously|force)\b)+/i
 const NAMED_ACTION = /[?#&](?:action|method|cmd|command|op|operation|do)=([\w.-]+)/i
 
-/** Every method but the reading ones, and a GET that the spec shows to change state. */
+/** An operation is a write unless its method only reads. A GET is one too if the spec shows that it changes state. */
 export function isWrite(operation: Described): boolean {
   return operation.method === 'GET' ? changesState(operation) : !isReadMethod(operation.method)
 }
 
-/** The name (path or operationId) and the prose are separate witnesses, since either alone often misleads. */
+/** Weighs both the name (path or operationId) and the prose, because either alone often misleads. */
 function changesState({ path, operationId = '', summary, description }: Described): boolean {
   const named = NAMED_ACTION.exec(path)?.[1]
   const action = actionWords(named ?? path.replace(/[?#].*/s, ''))
-  // Where one path serves many actions, the action's name is all there is to go by.
+  // If one path serves many actions, as in `/?Action=DeleteUser`, the action's name is the only evidence.
   if (named && isVerb(action[0]) && action.length > 1) return true
 
   const id = wordsOf(operationId.slice(-200))
@@ -30,12 +30,11 @@ function changesState({ path, operationId = '', summary, description }: Describe
   const prose = [summary, description].flatMap((text) => text?.slice(0, 200) ?? [])
   const openers = prose.flatMap((text) => stemsOf(wordsOf(text.replace(LEAD_IN, ''))[0]))
   if (isTunnel && (id[0] === 'connect' || openers.includes('connect'))) return true
-  if (openers.some((word) => READ_VERBS.has(word)) || prose.some((text) => /read-only|and reads/i.test(text)))
-    return false
+  if (openers.some(isReadVerb) || prose.some((text) => /read-only|and reads/i.test(text))) return false
   const speaksOfChange = openers.some(isVerb)
-  if (named && !READ_VERBS.has(action[0] ?? '') && (speaksOfChange || openers.includes(action[0] ?? ''))) return true
+  if (named && !isReadVerb(action[0]) && (speaksOfChange || openers.includes(action[0] ?? ''))) return true
   // `get` proves nothing here: generators put the method in front of every operationId.
-  if ([id[0], id.at(-1)].some((word = '') => word !== 'get' && READ_VERBS.has(word))) return false
+  if ([id[0], id.at(-1)].some((word) => word !== 'get' && isReadVerb(word))) return false
 
   const isReport = stemsOf(action.at(-1)).some((word) => REPORT_NOUNS.has(word))
   if (pathVerb && PLAIN_VERBS.has(pathVerb) && !isReport) return true
@@ -51,14 +50,12 @@ function wordsOf(text: string): string[] {
     .filter(Boolean)
 }
 
-/** The word, and what it would be without a plural's or a verb's ending. */
-const stemsOf = (word = ''): string[] => [
-  word,
-  word.replace(/s$/, ''),
-  word.replace(/es$/, ''),
-  word.replace(/ies$/, 'y'),
-]
+/** Returns the word and its possible stems without a plural or verb ending. */
+function stemsOf(word = ''): string[] {
+  return [word, word.replace(/s$/, ''), word.replace(/es$/, ''), word.replace(/ies$/, 'y')]
+}
 
+const isReadVerb = (word = ''): boolean => READ_VERBS.has(word)
 const isVerb = (word = ''): boolean => PLAIN_VERBS.has(word) || USUAL_VERBS.has(word) || NOUN_LIKE_VERBS.has(word)
 
 /** The words of the last literal part of a path, which is where an action is named. */
@@ -68,7 +65,7 @@ function actionWords(path: string): string[] {
   return words[0] === 'batch' || words[0] === 'bulk' ? words.slice(1) : words
 }
 
-/** The verb of change that a name starts or ends with, unless the name also has a verb of reading. */
+/** Returns the write verb that a name starts or ends with, unless the name also has a read verb. */
 function verbOf(words: string[]): string | undefined {
-  return words.some((word) => READ_VERBS.has(word)) ? undefined : [words[0], words.at(-1)].find(isVerb)
+  return words.some(isReadVerb) ? undefined : [words[0], words.at(-1)].find(isVerb)
 }

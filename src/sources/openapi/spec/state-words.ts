@@ -1,18 +1,18 @@
 const setOf = (words: string): Set<string> => new Set(words.split(/\s+/))
 
-/** Hardly ever nouns, so a path that names one is evidence enough. */
+/** These are hardly ever nouns, so one in a path is enough to mark a write. */
 export const PLAIN_VERBS = setOf(`delete remove destroy erase purge revoke invalidate logout logoff signout unsubscribe
   deactivate activate disable enable reboot restart shutdown poweroff terminate kill abort cancel reset regenerate
   rotate uninstall unregister deregister deprovision deauthorize disconnect detach unlink unassign unblock unlock
   unfollow unpublish undelete unarchive disassociate approve reject suspend exec portforward`)
 
-/** Also said of things that are only computed, so the prose must speak of a change too. */
+/** These also describe mere computations, so the summary or description must mention a change too. */
 export const USUAL_VERBS = setOf(`create add insert put set update modify rename move replace save send resend publish
   submit start stop pause resume execute trigger attach associate assign register subscribe install deploy apply accept
   decline confirm invite kick unmute restore toggle increment decrement increase decrease renew allocate promote
   withdraw redeem provision rebuild resize configure untag`)
 
-/** As often nouns or adjectives, so the prose must open with the same verb. */
+/** These are just as often nouns or adjectives, so the summary or description must start with the same verb. */
 export const NOUN_LIKE_VERBS = setOf(`post change copy clone upload launch grant join leave ban block lock mute follow
   archive rollback failover clear flush empty open close push share mark refresh retry release purchase buy pay refund
   transfer vote import merge sync swap tag turn switch complete connect`)
@@ -26,5 +26,5 @@ export const REPORT_NOUNS = setOf(`status state history log info information det
   eligibility option reason request list count setting policy job task operation summary report url link form schema
   fee cost price`)
 
-/** What a connection is for, where a GET opens one that carries commands. */
+/** These mark a GET that opens a connection through which commands can be sent. */
 export const TUNNELS = setOf('exec attach portforward proxy')

@@ -10,7 +10,7 @@ import { readSecuritySchemes, requiredSchemes } from './security.ts'
 import { readRootServers } from './servers.ts'
 import type { Warnings } from './warnings.ts'
 
-/** A parsed spec of any version, as a compiled catalog. `url` is where it was fetched from. */
+/** Converts a parsed spec of any version to a compiled catalog. `url` is where it was fetched from. */
 export function translate(documents: Documents, url: string | undefined, warnings: Warnings): Uint8Array {
   const { root } = documents
   const references = createReferences(documents, warnings)

@@ -9,14 +9,14 @@ function identifierOf(text: string): string {
   return /^\p{ID_Start}/u.test(short) ? short : `Type${short}`
 }
 
-/** Shortest first: `com.example.billing.invoice` is `Invoice` if that is free, else `BillingInvoice`, and so on. */
+/** Lists the shortest first: `com.example.billing.invoice` gives `Invoice`, then `BillingInvoice`, and so on. */
 function candidatesFor(written: string): string[] {
   const parts = written.split('.')
   const isNamespaced = parts.length > 2 && parts.every((part) => /^\p{L}[\p{L}\d_-]*$/u.test(part))
   return isNamespaced ? parts.map((_, at) => identifierOf(parts.slice(-1 - at).join('.'))) : [identifierOf(written)]
 }
 
-/** Lower goes first, so that the plainest of rival names gets the short identifier. */
+/** Lower values are named first, so that the simplest of competing names gets the short identifier. */
 export const namePrecedence = (written: string): number =>
   /^[A-Z][A-Za-z\d]*$/.test(written) ? 0 : written.split('.').length
 

@@ -8,7 +8,7 @@ export interface Warnings {
   list(): string[]
 }
 
-/** A line for each kind of fault, however often a spec repeats it. */
+/** Collects one line for each kind of problem, however often a spec repeats it. */
 export function collectWarnings(): Warnings {
   const kinds = new Map<string, Set<string>>()
   return {
