@@ -1,5 +1,5 @@
-import { counted } from '../src/common/values.ts'
 import { type Failure, messageOf } from '../src/common/errors.ts'
+import { counted } from '../src/common/values.ts'
 import type { ShownRun } from '../src/pages/run-view-data.ts'
 import type { Display, ExecuteAnswer } from '../src/runs/types.ts'
 import { chartView } from './chart.ts'

@@ -1,4 +1,4 @@
-import { isRecord, counted } from '../src/common/values.ts'
+import { counted, isRecord } from '../src/common/values.ts'
 import { h, note, preformatted } from './dom.ts'
 import { fieldOf, numberOf, textOf } from './format.ts'
 import { type Column, table } from './table.ts'

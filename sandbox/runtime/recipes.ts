@@ -40,7 +40,9 @@ async function runRecipe(name: string, given: unknown): Promise<unknown> {
 }
 
 export function createRecipes(names: string[]): Record<string, unknown> {
-  const recipes = Object.fromEntries(names.map((name) => [name, (input: unknown = {}) => track(runRecipe(name, input))]))
+  const recipes = Object.fromEntries(
+    names.map((name) => [name, (input: unknown = {}) => track(runRecipe(name, input))]),
+  )
   for (const name of names) {
     const alias = toCamelCase(name)
     if (!Object.hasOwn(recipes, alias)) Object.defineProperty(recipes, alias, { value: recipes[name] })

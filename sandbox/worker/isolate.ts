@@ -32,9 +32,7 @@ let spareMemoryMb = 0
 
 async function createSandbox(memoryLimit: number): Promise<Sandbox> {
   let sandbox: Sandbox | undefined
-  const isolate = new Isolate({ memoryLimit,
-    onCatastrophicError: () => sandbox?.onCatastrophe?.(),
-  })
+  const isolate = new Isolate({ memoryLimit, onCatastrophicError: () => sandbox?.onCatastrophe?.() })
   const [context, script] = await Promise.all([
     isolate.createContext(),
     isolate.compileScript(RUNTIME_SOURCE, { filename: 'keyhole', cachedData, produceCachedData: !cachedData }),

@@ -3,7 +3,7 @@ import { estimateTokens } from '../common/tokens.ts'
 import { clip } from '../common/values.ts'
 import { recipeAccess } from '../knowledge/recipe-name.ts'
 import type { Guide, GuideSection, Recipe } from '../knowledge/types.ts'
-import { clipWords, summarize, plainText, splitSentences } from './signature/prose.ts'
+import { clipWords, plainText, splitSentences, summarize } from './signature/prose.ts'
 import { type PrintOptions, printInput, printSignature } from './signature/signature.ts'
 import type { Access, DescribedApi, Hit } from './types.ts'
 
@@ -18,7 +18,8 @@ export interface Entry {
 }
 
 const MAX_SUMMARY_LENGTH = 100
-const PREAMBLE = /^(?:(?:Use this|This) (?:endpoint|method|operation|API)(?: (?:allows you|is used))?(?: to)?|You can) (\w)/
+const PREAMBLE =
+  /^(?:(?:Use this|This) (?:endpoint|method|operation|API)(?: (?:allows you|is used))?(?: to)?|You can) (\w)/
 
 export const formatOp = ({ method, path }: Route): string => `${method} ${path}`
 

@@ -17,7 +17,8 @@ export interface SearchRequest {
   detail: (typeof DETAILS)[number]
 }
 
-const invalidRequest = (message: string, hint: string): KeyholeError => new KeyholeError('invalid_request', message, hint)
+const invalidRequest = (message: string, hint: string): KeyholeError =>
+  new KeyholeError('invalid_request', message, hint)
 
 function unknownValue(what: string, given: unknown, known: readonly string[]): KeyholeError {
   const near = nearest(String(given), known)

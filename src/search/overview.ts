@@ -1,10 +1,10 @@
 import type { Route } from '../catalog/model.ts'
 import { clip } from '../common/values.ts'
 import type { Knowledge } from '../knowledge/types.ts'
-import { layOut, jsonTokens } from './answer.ts'
+import { jsonTokens, layOut } from './answer.ts'
 import { resourceGroups } from './groups.ts'
 import { guideEntry, recipeEntry } from './hits.ts'
-import { summarize, plainText } from './signature/prose.ts'
+import { plainText, summarize } from './signature/prose.ts'
 import type { Access, ApiOverview, DescribedApi, SearchAnswer } from './types.ts'
 
 interface OverviewOptions {
@@ -44,7 +44,11 @@ function describeApi({ name, catalog: { info } }: DescribedApi, routes: Route[],
 }
 
 /** Answers an empty query with each API's purpose and resources, and the team's recipes and guides. */
-export function buildOverview(apis: DescribedApi[], { recipes, guides }: Knowledge, options: OverviewOptions): SearchAnswer {
+export function buildOverview(
+  apis: DescribedApi[],
+  { recipes, guides }: Knowledge,
+  options: OverviewOptions,
+): SearchAnswer {
   const { tokens, limit, method, access } = options
   const mayCall = (api: DescribedApi) => (route: Route) =>
     (!method || route.method === method) && access(api.name, route) !== 'deny'

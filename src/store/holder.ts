@@ -1,8 +1,8 @@
-import { attempt } from './attempt.ts'
 import { createHash, randomBytes } from 'node:crypto'
 import fs from 'node:fs'
 import os from 'node:os'
 import { systemCodeOf } from '../common/errors.ts'
+import { attempt } from './attempt.ts'
 
 /** A lock is renewed this often. If its process cannot be checked from here, it expires after `STALE_MS`. */
 export const RENEW_MS = 2000

@@ -76,7 +76,10 @@ test('client credentials: one token for all, renewed once, whichever way the pro
   valid = 'Bearer issued-token-2'
   await api.result(burst)
   expect([issued, provider.requests.length]).toEqual([2, 3])
-  expect(provider.requests[0].body).toBe('grant_type=client_credentials&scope=a+b')
+  expect(Object.fromEntries(new URLSearchParams(provider.requests[0].body))).toEqual({
+    grant_type: 'client_credentials',
+    scope: 'a b',
+  })
 
   valid = ''
   const { message } = await api.failure('shop.get("/things")')

@@ -2,7 +2,7 @@ import { counted } from '../../common/values.ts'
 import type { Pause } from '../../runs/types.ts'
 import { type Html, html, showText } from '../html.ts'
 import { accountPath, type Page, runPath, type Visit } from '../visit.ts'
-import { timeAgo, form } from './parts.ts'
+import { form, timeAgo } from './parts.ts'
 
 export interface AccountState {
   api: string

@@ -3,7 +3,7 @@ import { counted } from '../../common/values.ts'
 import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
 import { type Html, html, showText } from '../html.ts'
 import { type Page, runPath, type Visit } from '../visit.ts'
-import { timeAgo, form } from './parts.ts'
+import { form, timeAgo } from './parts.ts'
 
 /** Beyond either limit a box may scroll on a phone, so its heading says how much it holds. */
 const SHORT = { lines: 12, characters: 400 }

@@ -5,7 +5,7 @@ import { describeParameters } from '../signature/notes.ts'
 import { literal, propertyKey } from '../signature/syntax.ts'
 import type { DescribedApi } from '../types.ts'
 import { SCRIPT_GLOBALS } from './globals.ts'
-import { docComment, type TypeScope, printType } from './type-text.ts'
+import { docComment, printType, type TypeScope } from './type-text.ts'
 
 /** Generates the `.d.ts` of everything that a script can use. */
 export function* declarations(apis: DescribedApi[], recipes: Recipe[]): Iterable<string> {

@@ -3,7 +3,7 @@ import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
 import { isOmitted, isRequired } from '../signature/fields.ts'
 import type { Direction } from '../signature/outline.ts'
 import { summarize } from '../signature/prose.ts'
-import { escapeComment, enumValues, literal, propertyKey } from '../signature/syntax.ts'
+import { enumValues, escapeComment, literal, propertyKey } from '../signature/syntax.ts'
 
 export interface TypeScope {
   direction: Direction

@@ -22,7 +22,8 @@ export function createBudget(tokens: number, maxTokens: number, minPriority: num
 
   return {
     offer(priority, add) {
-      if (priority >= minPriority) queue.splice(queue.findLastIndex((step) => step.priority < priority) + 1, 0, { priority, add })
+      if (priority >= minPriority)
+        queue.splice(queue.findLastIndex((step) => step.priority < priority) + 1, 0, { priority, add })
     },
     pay(text, essential = false, replaces = '') {
       const cost = estimateTokens(text) - (replaces ? estimateTokens(replaces) : ROUNDING)

@@ -41,7 +41,8 @@ export function rankFields(context: PrintContext, object: SimpleType, position: 
   const all = listFields(object.schema, direction)
   const fields = full && position.isMain ? all : all.filter(({ name }) => name !== TYPE_ANNOTATION)
   const mayWrap = position.isMain && !position.isParams && position.depth <= MAX_ENVELOPE_DEPTH
-  const payloads = mayWrap && (direction === 'response' || fields.length <= 2) ? findPayloads(schemas, fields) : undefined
+  const payloads =
+    mayWrap && (direction === 'response' || fields.length <= 2) ? findPayloads(schemas, fields) : undefined
   // If a response marks only a few fields as required, those are its most important ones.
   const requiredBoost = fields.filter((field) => field.required).length < fields.length / 4 ? 1.4 : 1.08
   const candidates = fields.map((field) => {
@@ -56,7 +57,12 @@ export function rankFields(context: PrintContext, object: SimpleType, position: 
     const relevance = scoreRelevance(field, queryWords)
     priority += relevance
     if (required) priority = direction === 'request' ? REQUIRED_PRIORITY : priority * requiredBoost
-    return { field, required, isPayload, priority: isPayload ? Math.max(priority, PAYLOAD_PRIORITY + relevance) : priority }
+    return {
+      field,
+      required,
+      isPayload,
+      priority: isPayload ? Math.max(priority, PAYLOAD_PRIORITY + relevance) : priority,
+    }
   })
   return candidates.sort((a, b) => b.priority - a.priority)
 }

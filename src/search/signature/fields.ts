@@ -61,7 +61,8 @@ function scoreInResponse(name: string, words: string[], { description = '', item
   const priority = scoreName(words)
   if (/\breturned only (?:on|when|if)\b|\bnot returned by default\b/i.test(description)) return priority * 0.5
   if (/\breturned by default\b/i.test(description)) return Math.max(priority, 0.85)
-  const isCostly = (values && values.length > 5 && priority < 0.8) || (items?.$ref && words.length > 1 && priority < 0.6)
+  const isCostly =
+    (values && values.length > 5 && priority < 0.8) || (items?.$ref && words.length > 1 && priority < 0.6)
   return isCostly || values?.length === 1 ? priority * 0.8 : priority
 }
 

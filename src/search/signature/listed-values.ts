@@ -2,7 +2,8 @@ import { clipWords, plainText } from './prose.ts'
 
 const QUOTED = /[`'"“]{1,2}[^\s`'"“”]{1,40}[`'"”]{1,2}|<code>[^\s<]{1,40}<\/code>/.source
 const UPPER_CASE = /\b[A-Z][A-Z\d_]{1,30}\b/.source
-const listPattern = (item: string): string => `(?:${item})(?:(?: \\(default\\))?(?:,? (?:or|and) |, ?| ?\\| ?)(?:${item}))+`
+const listPattern = (item: string): string =>
+  `(?:${item})(?:(?: \\(default\\))?(?:,? (?:or|and) |, ?| ?\\| ?)(?:${item}))+`
 /** Upper-case words may be acronyms, so they count as values only after words such as "one of". */
 const LIST = new RegExp(`${listPattern(QUOTED)}|(?<=(?:\\b(?:be|[Ee]ither|are|one of)|:) )${listPattern(UPPER_CASE)}`)
 const BULLET = new RegExp(`^[ \\t]*[*+-] +\\**(${QUOTED})`, 'gm')

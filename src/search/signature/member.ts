@@ -1,14 +1,19 @@
 import { clip } from '../../common/values.ts'
 import type { Candidate } from './candidates.ts'
-import { listFacts, findNote } from './notes.ts'
+import { findNote, listFacts } from './notes.ts'
 import type { SimpleType } from './outline.ts'
-import type { TypeNode, PrintContext } from './sketch.ts'
+import type { PrintContext, TypeNode } from './sketch.ts'
 import { escapeComment, propertyKey } from './syntax.ts'
 
 const MAX_KEY_LENGTH = 200
 
 /** Builds one `name: type`, with a comment for anything that the name and type do not convey. */
-export function memberNode(context: PrintContext, { field, required }: Candidate, type: SimpleType, node: TypeNode): TypeNode {
+export function memberNode(
+  context: PrintContext,
+  { field, required }: Candidate,
+  type: SimpleType,
+  node: TypeNode,
+): TypeNode {
   const { budget, direction, full, history } = context
   const head = `${clip(propertyKey(field.name), MAX_KEY_LENGTH)}${required ? '' : '?'}: `
   // `?` already warns a reader that the value may be missing.

@@ -5,7 +5,7 @@ import type { DescribedApi } from '../types.ts'
 import type { Field } from './fields.ts'
 import { findListedValues } from './listed-values.ts'
 import type { Direction, SimpleType } from './outline.ts'
-import { clipWords, summarize, splitSentences, splitWords } from './prose.ts'
+import { clipWords, splitSentences, splitWords, summarize } from './prose.ts'
 import type { PrintContext } from './sketch.ts'
 import { literal } from './syntax.ts'
 
@@ -49,13 +49,19 @@ export interface Note {
 }
 
 /** Returns the part of a field's description that adds something to its name and type. */
-export function findNote(field: Field, type: SimpleType, { direction, nameWords, full }: PrintContext): Note | undefined {
+export function findNote(
+  field: Field,
+  type: SimpleType,
+  { direction, nameWords, full }: PrintContext,
+): Note | undefined {
   const description = (field.schema.description ?? type.schema.description)?.slice(0, 900)
   if (!description) return undefined
   const pattern = pickPattern(type, direction)
   const values = pattern === SYNTAX ? findListedValues(description) : undefined
   if (values && !full) return { text: tidy(values), weight: VALUES_WEIGHT }
-  const match = pattern?.test(description) ? splitSentences(description).find((sentence) => pattern.test(sentence)) : undefined
+  const match = pattern?.test(description)
+    ? splitSentences(description).find((sentence) => pattern.test(sentence))
+    : undefined
   const isSent = direction === 'request'
   if (pattern && match && !full) return { text: excerpt(match, pattern, isSent ? 100 : 60), weight: 0.95 }
   if (!full && (!isSent || type.kind === 'enum')) return undefined

@@ -1,9 +1,9 @@
-import { type Candidate, rankFields, REQUIRED_PRIORITY } from './candidates.ts'
+import { type Candidate, REQUIRED_PRIORITY, rankFields } from './candidates.ts'
 import { describeChoices } from './choices.ts'
 import { CLUTTER_PRIORITY, isIdField, isOmitted } from './fields.ts'
 import { memberNode } from './member.ts'
 import { type SimpleType, simplify } from './outline.ts'
-import type { Position, TypeNode, PrintContext, PrintedType } from './sketch.ts'
+import type { Position, PrintContext, PrintedType, TypeNode } from './sketch.ts'
 import { escapeComment } from './syntax.ts'
 
 type BuildNode = (context: PrintContext, type: SimpleType, position: Position) => TypeNode
@@ -20,7 +20,12 @@ const MAX_CHOICES_LENGTH = { auto: 200, full: 800 }
 const PICKS_FIELDS = /^\$?(?:select|orderby|expand|(?:opt_)?fields)$/
 
 /** Builds an object that grows one field at a time. `…Order` stands for the omitted fields of the type `Order`. */
-export function objectNode(context: PrintContext, object: SimpleType, position: Position, buildNode: BuildNode): TypeNode {
+export function objectNode(
+  context: PrintContext,
+  object: SimpleType,
+  position: Position,
+  buildNode: BuildNode,
+): TypeNode {
   const { budget, direction, history } = context
   const { name } = object
   const key = `${direction} ${context.api} ${name}`
@@ -79,7 +84,11 @@ export function objectNode(context: PrintContext, object: SimpleType, position: 
   }
 
   function addChoices(): void {
-    const note = describeChoices(context.schemas, object, context.full ? MAX_CHOICES_LENGTH.full : MAX_CHOICES_LENGTH.auto)
+    const note = describeChoices(
+      context.schemas,
+      object,
+      context.full ? MAX_CHOICES_LENGTH.full : MAX_CHOICES_LENGTH.auto,
+    )
     if (note && budget.pay(note, position.essential)) choices = `${note} `
   }
 
@@ -93,8 +102,7 @@ export function objectNode(context: PrintContext, object: SimpleType, position: 
   }
 
   /** The first few fields are enough to recognize a nested object, so later ones count for less. */
-  const decay = (at: number): number =>
-    isMain ? 1 : (direction === 'request' ? 0.96 : 0.88) ** Math.min(at, 5)
+  const decay = (at: number): number => (isMain ? 1 : (direction === 'request' ? 0.96 : 0.88) ** Math.min(at, 5))
 
   function adjustPriority({ priority }: Candidate, at: number): number {
     const isClutter = priority <= CLUTTER_PRIORITY * 1.5 && fieldCount() > MANY_FIELDS
@@ -140,8 +148,7 @@ export function objectNode(context: PrintContext, object: SimpleType, position: 
       const isWhole = next === candidates?.length && !isAbridged
       if (!shown.length) return isWhole ? '{}' : (name ?? '{…}')
       const fields = shown.toSorted((a, b) => a.order - b.order).map((member) => member.print())
-      if (!isWhole || (isMain && next > MANY_FIELDS && !partial && direction !== 'both'))
-        printed.labelled = true
+      if (!isWhole || (isMain && next > MANY_FIELDS && !partial && direction !== 'both')) printed.labelled = true
       if (isWhole) return `${name && printed.labelled ? `/* ${name} */ ` : ''}{ ${choices}${fields.join(', ')} }`
       const others = [...mentioned].map(({ field }) => field.name).join(', ')
       return `{ ${choices}${fields.join(', ')}, …${name ?? ''}${others && ` /* also ${escapeComment(others)} */`} }`

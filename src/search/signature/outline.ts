@@ -10,14 +10,15 @@ export type Schemas = Pick<Catalog, 'resolve'>
 type Base = { schema: Schema; name: string | undefined; nullable: boolean }
 
 /** The top level of a schema, reduced to the one kind of TypeScript type that shows it best. */
-export type SimpleType = Base & (
-  | { kind: 'scalar'; text: string }
-  | { kind: 'enum'; values: unknown[] }
-  | { kind: 'array' | 'map'; item: Schema }
-  /** `choices` are the alternatives that were merged into it. */
-  | { kind: 'object'; choices?: Schema[] }
-  | { kind: 'union'; members: SimpleType[] }
-)
+export type SimpleType = Base &
+  (
+    | { kind: 'scalar'; text: string }
+    | { kind: 'enum'; values: unknown[] }
+    | { kind: 'array' | 'map'; item: Schema }
+    /** `choices` are the alternatives that were merged into it. */
+    | { kind: 'object'; choices?: Schema[] }
+    | { kind: 'union'; members: SimpleType[] }
+  )
 
 const MAX_UNION_DEPTH = 3
 const MAX_MEMBERS = 64

@@ -2,7 +2,7 @@ import type { Schema } from '../../catalog/model.ts'
 import { clip } from '../../common/values.ts'
 import { objectNode } from './object-shape.ts'
 import { type SimpleType, simplify } from './outline.ts'
-import type { Position, TypeNode, PrintContext } from './sketch.ts'
+import type { Position, PrintContext, TypeNode } from './sketch.ts'
 import { literal } from './syntax.ts'
 
 const MAX_DEPTH = 12
@@ -43,7 +43,11 @@ function printArray(item: string): string {
   return `${item}[]`
 }
 
-function enumNode(context: PrintContext, { values, name = '' }: SimpleType & { kind: 'enum' }, position: Position): TypeNode {
+function enumNode(
+  context: PrintContext,
+  { values, name = '' }: SimpleType & { kind: 'enum' },
+  position: Position,
+): TypeNode {
   const { queryWords, budget, direction, full } = context
   const first = INITIAL_VALUES[position.terse ? 'terse' : direction]
   const inQuery = (value: unknown): number => Number(queryWords.has(String(value).toLowerCase()))

@@ -1,8 +1,8 @@
-import { attempt } from '../attempt.ts'
 import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { systemCodeOf } from '../../common/errors.ts'
+import { attempt } from '../attempt.ts'
 import { newHolder, RENEW_MS, SILENCE_MS, stateOf } from '../holder.ts'
 
 const WAIT_MS = SILENCE_MS + RENEW_MS

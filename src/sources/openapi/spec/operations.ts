@@ -67,8 +67,7 @@ export function createOperationReader(reading: SpecContext): (declared: Declared
       write: false,
       operationId,
       summary: textOf(source.summary) ?? (source.description ? undefined : textOf(item.summary)),
-      description:
-        references.text(source.description) ?? (source.summary ? undefined : textOf(item.description)),
+      description: references.text(source.description) ?? (source.summary ? undefined : textOf(item.description)),
       tags: textsOf(source.tags),
       deprecated: flagOf(source.deprecated) || undefined,
       parameters: fitToPath(parameters, { method, path, operationId }, reading),
