@@ -1,5 +1,5 @@
 import type { Display } from '../src/runs/types.ts'
-import { fieldOf, numberOf, textOf } from './format.ts'
+import { formatValue, getField, toNumber } from './format.ts'
 
 export type Chart = Extract<Display, { kind: 'chart' }>
 
@@ -12,7 +12,7 @@ export interface ChartData {
 }
 
 /** Returns seconds since the epoch. A time without a zone is read as UTC, which the axis shows too. */
-function timeOf(value: unknown): number | null {
+function toTime(value: unknown): number | null {
   if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d/.test(value)) return null
   const ms = Date.parse(value.replace(/[T ](\d\d:[\d:.]+)$/, 'T$1Z'))
   return Number.isNaN(ms) ? null : ms / 1000
@@ -20,16 +20,16 @@ function timeOf(value: unknown): number | null {
 
 /** Bars keep the rows' order. Lines and points use a continuous axis if every `x` is a number, or every one a date. */
 export function chartData({ type, rows, x, y }: Chart): ChartData {
-  const placed = rows.filter((row) => type === 'bar' || textOf(fieldOf(row, x)) !== '')
-  const all = (read: typeof numberOf): boolean =>
-    type !== 'bar' && placed.every((row) => read(fieldOf(row, x)) !== null)
-  const axis = all(numberOf) ? 'number' : all(timeOf) ? 'time' : 'category'
-  const read = { number: numberOf, time: timeOf, category: () => null }[axis]
-  const points = placed.map((row, index) => ({ row, at: read(fieldOf(row, x)) ?? index })).sort((a, b) => a.at - b.at)
+  const placed = rows.filter((row) => type === 'bar' || formatValue(getField(row, x)) !== '')
+  const all = (read: typeof toNumber): boolean =>
+    type !== 'bar' && placed.every((row) => read(getField(row, x)) !== null)
+  const axis = all(toNumber) ? 'number' : all(toTime) ? 'time' : 'category'
+  const read = { number: toNumber, time: toTime, category: () => null }[axis]
+  const points = placed.map((row, index) => ({ row, at: read(getField(row, x)) ?? index })).sort((a, b) => a.at - b.at)
   return {
     axis,
     xs: points.map(({ at }) => at),
-    labels: points.map(({ row }) => textOf(fieldOf(row, x))),
-    series: y.map((key) => points.map(({ row }) => numberOf(fieldOf(row, key)))),
+    labels: points.map(({ row }) => formatValue(getField(row, x))),
+    series: y.map((key) => points.map(({ row }) => toNumber(getField(row, key)))),
   }
 }

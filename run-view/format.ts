@@ -7,18 +7,18 @@ export function duration(ms: number): string {
   return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`
 }
 
-export function textOf(value: unknown): string {
+export function formatValue(value: unknown): string {
   if (value === null || value === undefined) return ''
   return typeof value === 'object' ? JSON.stringify(value) : String(value)
 }
 
 /** APIs often send amounts as strings. */
-export function numberOf(value: unknown): number | null {
+export function toNumber(value: unknown): number | null {
   const number = typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value
   return typeof number === 'number' && Number.isFinite(number) ? number : null
 }
 
 /** Reads only own fields, so that a column named `constructor` is empty for a row that lacks it. */
-export function fieldOf(row: unknown, key: string): unknown {
+export function getField(row: unknown, key: string): unknown {
   return (isRecord(row) || Array.isArray(row)) && Object.hasOwn(row, key) ? Reflect.get(row, key) : undefined
 }

@@ -18,7 +18,7 @@ function parsed(text: string): unknown {
 }
 
 /** With `structuredOutput: false`, the answer is only in the text. Any other text is an error from the host or SDK. */
-function runOf({ structuredContent, content, _meta }: ToolResult): ShownRun {
+function readRun({ structuredContent, content, _meta }: ToolResult): ShownRun {
   const text = content.find((block) => block.type === 'text')?.text ?? 'The tool gave no answer.'
   const answer: unknown = structuredContent ?? parsed(text)
   const isAnswer = (value: unknown): value is ExecuteAnswer => isRecord(value) && STATUSES.includes(value.status)
@@ -37,7 +37,7 @@ function followTheme({ theme, styles }: McpUiHostContext = {}): void {
 /** Shows in `main` whatever the MCP host sends. The view calls no tool, and so can approve nothing. */
 export async function followHost(main: Element): Promise<void> {
   const app = new App({ name: 'keyhole-run', version: '1' })
-  app.addEventListener('toolresult', (result) => main.replaceChildren(...runView(runOf(result))))
+  app.addEventListener('toolresult', (result) => main.replaceChildren(...runView(readRun(result))))
   app.addEventListener('toolcancelled', () => main.replaceChildren(headerView('cancelled')))
   app.addEventListener('hostcontextchanged', followTheme)
   app.onteardown = () => ({})

@@ -14,13 +14,13 @@ function statusBadge(status: number | string): HTMLElement {
   return h('span', { class: `code ${tone}` }, String(status))
 }
 
-export const spanOf = (requests: TimelineEntry[]): number =>
+export const measureDuration = (requests: TimelineEntry[]): number =>
   requests.reduce((latest, { start, ms }) => Math.max(latest, start + ms), 0)
 
 /** Renders each request as a bar on the run's timeline. Writes are marked by a word as well as by colour. */
 export function timelineView(requests: TimelineEntry[]): HTMLElement {
   const percent = (ms: number): string => `${(100 * ms) / total}%`
-  const total = spanOf(requests) || 1
+  const total = measureDuration(requests) || 1
   const severalApis = new Set(requests.map(({ api }) => api)).size > 1
   const columns: Column<TimelineEntry>[] = [
     ...(severalApis ? [{ label: 'API', value: ({ api }: TimelineEntry) => api }] : []),

@@ -1,11 +1,11 @@
-import { type Failure, messageOf } from '../src/common/errors.ts'
+import { errorMessage, type Failure } from '../src/common/errors.ts'
 import { counted } from '../src/common/values.ts'
 import type { ShownRun } from '../src/pages/run-view-data.ts'
 import type { Display, ExecuteAnswer } from '../src/runs/types.ts'
 import { chartView } from './chart.ts'
 import { type Child, folded, h, note, preformatted } from './dom.ts'
 import { duration, formatNumber } from './format.ts'
-import { spanOf, timelineView, writesView } from './requests.ts'
+import { measureDuration, timelineView, writesView } from './requests.ts'
 import { rowsView, valueView } from './value.ts'
 
 const STATES = {
@@ -27,7 +27,7 @@ function section(title: string, content: () => Child): HTMLElement {
   try {
     element.append(content() || '')
   } catch (error) {
-    element.append(note(`This could not be shown: ${messageOf(error)}`))
+    element.append(note(`This could not be shown: ${errorMessage(error)}`))
   }
   return element
 }
@@ -89,7 +89,7 @@ export function runView({ answer, view }: ShownRun): Node[] {
       calls > 0 && counted(calls, 'request'),
       writes.length > 0 &&
         (rehearsed ? `dry run, ${counted(writes.length, 'write')} not sent` : counted(writes.length, 'write')),
-      requests.length > 0 && duration(spanOf(requests)),
+      requests.length > 0 && duration(measureDuration(requests)),
     ]),
     error && failureView(error),
     status === 'running' && note('The script goes on in the background. Its result comes with a later answer.'),

@@ -1,6 +1,6 @@
 import { clip, counted } from '../src/common/values.ts'
 import { button, type Child, folded, h, preformatted } from './dom.ts'
-import { formatNumber, numberOf, textOf } from './format.ts'
+import { formatNumber, formatValue, toNumber } from './format.ts'
 
 export interface Column<Row> {
   label: string
@@ -14,21 +14,21 @@ const CELL_CHARACTERS = 120
 const collator = new Intl.Collator(undefined, { numeric: true })
 
 function plainCell(value: unknown): Child {
-  const text = textOf(value)
+  const text = formatValue(value)
   if (text.length <= CELL_CHARACTERS) return text
   const whole = (): Node => preformatted(typeof value === 'string' ? value : JSON.stringify(value, null, 2))
   return folded([clip(text, CELL_CHARACTERS / 2)], whole)
 }
 
-function cellOf<Row>(row: Row, column: Column<Row>): HTMLElement {
+function renderCell<Row>(row: Row, column: Column<Row>): HTMLElement {
   if (column.cell) return h('td', { class: column.class ?? '' }, column.cell(row))
   const value = column.value(row)
-  return h('td', { class: column.class ?? (textOf(value).length > 32 ? 'long' : 'short') }, plainCell(value))
+  return h('td', { class: column.class ?? (formatValue(value).length > 32 ? 'long' : 'short') }, plainCell(value))
 }
 
 /** Numbers come before text, and empty cells last in either direction. */
 function sortedBy<Row>(rows: Row[], column: Column<Row>, direction: 1 | -1): Row[] {
-  const keyed = rows.map((row) => ({ row, text: textOf(column.value(row)), number: numberOf(column.value(row)) }))
+  const keyed = rows.map((row) => ({ row, text: formatValue(column.value(row)), number: toNumber(column.value(row)) }))
   keyed.sort((a, b) => {
     if (!a.text || !b.text) return Number(!a.text) - Number(!b.text)
     const byNumber = a.number === b.number ? 0 : (a.number ?? Infinity) - (b.number ?? Infinity)
@@ -54,7 +54,7 @@ export function table<Row>(name: string, columns: Column<Row>[], rows: Row[], pa
     page = Math.max(0, Math.min(wanted, last))
     const first = page * pageRows
     const shown = matching.slice(first, first + pageRows)
-    body.replaceChildren(...shown.map((row) => h('tr', {}, ...columns.map((column) => cellOf(row, column)))))
+    body.replaceChildren(...shown.map((row) => h('tr', {}, ...columns.map((column) => renderCell(row, column)))))
     const range = `${formatNumber(first + 1)}–${formatNumber(first + shown.length)}`
     const total = counted(matching.length, filter.value ? 'matching row' : 'row')
     position.textContent = shown.length > 0 ? `${range} of ${total}` : 'No rows match'
@@ -66,7 +66,7 @@ export function table<Row>(name: string, columns: Column<Row>[], rows: Row[], pa
   function refilter(): void {
     const wanted = filter.value.toLowerCase()
     const matches = (row: Row): boolean =>
-      columns.some(({ value }) => textOf(value(row)).toLowerCase().includes(wanted))
+      columns.some(({ value }) => formatValue(value(row)).toLowerCase().includes(wanted))
     matching = wanted ? ordered.filter(matches) : ordered
     show(0)
   }

@@ -1,6 +1,6 @@
 import { counted, isRecord } from '../src/common/values.ts'
 import { h, note, preformatted } from './dom.ts'
-import { fieldOf, numberOf, textOf } from './format.ts'
+import { formatValue, getField, toNumber } from './format.ts'
 import { type Column, table } from './table.ts'
 
 const MOST_COLUMNS = 60
@@ -13,12 +13,12 @@ const isRow = (value: unknown): value is object => isRecord(value) || Array.isAr
 export function rowsView(name: string, rows: unknown[]): HTMLElement {
   const keys = new Set<string>()
   for (const row of rows) if (isRow(row)) for (const key of Object.keys(row)) keys.add(key)
-  const columns: Column<unknown>[] = [...keys].map((key) => ({ label: key, value: (row) => fieldOf(row, key) }))
+  const columns: Column<unknown>[] = [...keys].map((key) => ({ label: key, value: (row) => getField(row, key) }))
   if (!rows.every(isRow)) columns.unshift({ label: 'value', value: (row) => (isRow(row) ? undefined : row) })
   if (columns.length === 0) return note(rows.length === 0 ? 'No rows.' : `${counted(rows.length, 'empty row')}.`)
 
   const shown = columns.slice(0, MOST_COLUMNS).map((column) => {
-    const numeric = rows.every((row) => (column.value(row) ?? null) === null || numberOf(column.value(row)) !== null)
+    const numeric = rows.every((row) => (column.value(row) ?? null) === null || toNumber(column.value(row)) !== null)
     return numeric ? { ...column, class: 'number' } : column
   })
   const left = columns.length - shown.length
@@ -34,7 +34,7 @@ export function valueView(name: string, value: unknown, depth = 0): HTMLElement 
   if (depth >= DEEPEST) return preformatted(JSON.stringify(value, null, 2))
   if (Array.isArray(value)) {
     const short = depth > 0 && value.length <= 8 && !value.some(isRow)
-    return short ? valueView(name, value.map(textOf).join(', ')) : rowsView(name, value)
+    return short ? valueView(name, value.map(formatValue).join(', ')) : rowsView(name, value)
   }
   const fields = Object.entries(value)
   if (fields.length > MOST_FIELDS) {

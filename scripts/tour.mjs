@@ -1,9 +1,9 @@
 // What `npm start` shows: an agent's exchanges with the demo, made through the MCP SDK's client.
 import { Client, StreamableHTTPClientTransport } from '@modelcontextprotocol/client'
 import { countTokens } from 'gpt-tokenizer/encoding/o200k_base'
-import { valueLines } from '../dist/src/cli/layout/run.js'
-import { searchLines } from '../dist/src/cli/layout/search.js'
-import { tableLines } from '../dist/src/cli/layout/table.js'
+import { valueLines } from '../dist/src/cli/format/run.js'
+import { searchLines } from '../dist/src/cli/format/search.js'
+import { tableLines } from '../dist/src/cli/format/table.js'
 import { print, styled } from '../dist/src/cli/terminal/output.js'
 
 const BEST_CUSTOMERS = `const spent = new Map()

@@ -22,10 +22,10 @@ function checked(usage: string, [path, options, extra]: unknown[]): { path: stri
 
 /** The global through which a script calls one API. */
 export function createApi(api: string): Record<string, unknown> {
-  const usageOf = (name: string): string => `${api}.${name}('/path', { params, query, body })`
+  const formatUsage = (name: string): string => `${api}.${name}('/path', { params, query, body })`
 
   async function call(name: string, args: unknown[]): Promise<unknown> {
-    const request = { api, method: name.toUpperCase(), ...checked(usageOf(name), args) }
+    const request = { api, method: name.toUpperCase(), ...checked(formatUsage(name), args) }
     const site = new Error()
     const { response } = await receive({ kind: 'request', ...request }, site)
     const body = acceptBody(response, site)
@@ -47,6 +47,6 @@ export function createApi(api: string): Record<string, unknown> {
   return {
     ...Object.fromEntries(METHODS.map((name) => [name, (...args: unknown[]) => track(call(name, args))])),
     request: (...args: unknown[]) => track(request(args)),
-    paginate: (...args: unknown[]) => paginate({ kind: 'firstPage', api, ...checked(usageOf('paginate'), args) }),
+    paginate: (...args: unknown[]) => paginate({ kind: 'firstPage', api, ...checked(formatUsage('paginate'), args) }),
   }
 }

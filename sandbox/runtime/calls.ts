@@ -1,7 +1,7 @@
 import type { EncodedCall, HostCall, Marker, Outcome, RuntimeTurn } from '../protocol.ts'
-import { bytesOf } from './bytes.ts'
+import { asBytes } from './bytes.ts'
 import { CallError } from './errors.ts'
-import { isThenable, jsonFormOf } from './json.ts'
+import { isThenable, toJsonValue } from './json.ts'
 
 export type Arrived = Outcome<string | Uint8Array>
 
@@ -46,8 +46,8 @@ function encode(call: HostCall): Omit<EncodedCall, 'id'> {
       throw new CallError('invalid_request', message, 'Check how it was computed.')
     }
     if (isThenable(value)) throw new CallError('invalid_request', `"${key}" is a promise`, 'Await it before the call.')
-    const bytes = bytesOf(value)
-    return bytes ? mark('\0b', blobs.push(bytes) - 1) : jsonFormOf(value)
+    const bytes = asBytes(value)
+    return bytes ? mark('\0b', blobs.push(bytes) - 1) : toJsonValue(value)
   })
   const size = blobs.reduce((sum, blob) => sum + blob.length, json.length)
   checkSize('The request', size, 'Send it in smaller parts.')

@@ -1,4 +1,4 @@
-function shellOf(value: object): object {
+function createEmptyCopy(value: object): object {
   if (value instanceof Date) return new Date(value.getTime())
   if (value instanceof RegExp) return new RegExp(value)
   if (value instanceof Map) return new Map()
@@ -15,7 +15,7 @@ function copy(value: unknown, copies: Map<object, object>): unknown {
   if (value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return (value as Uint8Array).slice(0)
   const known = copies.get(value)
   if (known) return known
-  const shell = shellOf(value)
+  const shell = createEmptyCopy(value)
   copies.set(value, shell)
   if (value instanceof Map && shell instanceof Map) {
     for (const [key, item] of value) shell.set(copy(key, copies), copy(item, copies))

@@ -1,4 +1,4 @@
-import { bytesOf } from './bytes.ts'
+import { asBytes } from './bytes.ts'
 import { turn } from './calls.ts'
 import { log } from './console.ts'
 import { CallError } from './errors.ts'
@@ -34,12 +34,12 @@ function checkRows(usage: string, rows: unknown): asserts rows is unknown[] {
     throw invalid(`${usage} takes an array of rows`, 'For example [{ month: "Jan", total: 3 }].')
 }
 
-const titleOf = (title: unknown): string | undefined => (title === undefined ? undefined : String(title))
+const toTitle = (title: unknown): string | undefined => (title === undefined ? undefined : String(title))
 
 export const display = {
   table(rows: unknown, options?: { title?: unknown }): void {
     checkRows('display.table', rows)
-    show({ kind: 'table', rows, title: titleOf(options?.title) }, `table of ${rows.length} rows`)
+    show({ kind: 'table', rows, title: toTitle(options?.title) }, `table of ${rows.length} rows`)
   },
 
   chart(rows: unknown, options?: { type?: unknown; x?: unknown; y?: unknown; title?: unknown }): void {
@@ -55,11 +55,11 @@ export const display = {
       const message = `A chart's x and y name fields of the rows, and ${String(field)} is none`
       throw invalid(message, `The rows have: ${fields}`)
     }
-    show({ kind: 'chart', rows, type, x, y: series, title: titleOf(title) }, `${type} chart of ${rows.length} rows`)
+    show({ kind: 'chart', rows, type, x, y: series, title: toTitle(title) }, `${type} chart of ${rows.length} rows`)
   },
 
   image(data: unknown, mimeType: unknown): void {
-    const bytes = typeof data === 'string' && mimeType === 'image/svg+xml' ? native('encodeText', data) : bytesOf(data)
+    const bytes = typeof data === 'string' && mimeType === 'image/svg+xml' ? native('encodeText', data) : asBytes(data)
     if (!bytes || typeof mimeType !== 'string' || !/^image\/[\w.+-]+$/.test(mimeType)) {
       throw invalid('display.image takes a Uint8Array and a type such as "image/png"')
     }

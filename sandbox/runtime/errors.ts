@@ -20,24 +20,25 @@ export class CallError extends Error {
 
 const LONGEST_MESSAGE = 2000
 
-function textOf(thrown: unknown): string {
+function describeThrown(thrown: unknown): string {
   if (thrown instanceof Error) return thrown.name === 'Error' ? thrown.message : `${thrown.name}: ${thrown.message}`
   return typeof thrown === 'string' ? thrown : (JSON.stringify(thrown) ?? String(thrown))
 }
 
-function framesOf(error: Error): string {
+function readStackFrames(error: Error): string {
   return String(error.stack).slice(String(error.stack).lastIndexOf(error.message) + error.message.length)
 }
 
-export function failureOf(thrown: unknown): ScriptFailure {
+export function toScriptFailure(thrown: unknown): ScriptFailure {
   try {
     const own = thrown instanceof CallError
-    const text = String(textOf(thrown))
+    const text = String(describeThrown(thrown))
     return {
       code: own ? String(thrown.code) : 'script_error',
       message: text.length > LONGEST_MESSAGE ? `${text.slice(0, LONGEST_MESSAGE)}…` : text,
       hint: own && thrown.hint ? String(thrown.hint).slice(0, LONGEST_MESSAGE) : undefined,
-      stack: thrown instanceof Error ? (thrown.message ? framesOf(thrown) : String(thrown.stack)).slice(0, 4000) : '',
+      stack:
+        thrown instanceof Error ? (thrown.message ? readStackFrames(thrown) : String(thrown.stack)).slice(0, 4000) : '',
     }
   } catch {
     return { code: 'script_error', message: 'The script threw a value that cannot be printed' }

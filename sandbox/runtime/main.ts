@@ -2,7 +2,7 @@ import type { Runtime, RuntimeTurn, ScriptFailure } from '../protocol.ts'
 import { arrive, checkSize, endTurn, limitValues, turn } from './calls.ts'
 import { advanceClock } from './clock.ts'
 import { flushLogs } from './console.ts'
-import { failureOf } from './errors.ts'
+import { toScriptFailure } from './errors.ts'
 import { installCommonGlobals, installScriptGlobals } from './globals.ts'
 import { type CallNative, connectNatives } from './natives.ts'
 import { seedRandom } from './random.ts'
@@ -30,14 +30,14 @@ async function runToEnd(main: () => Promise<unknown>): Promise<void> {
     if (returned.blank) turn.clues = { lastResponse: lastResponse(), unawaited: countUnawaited() }
     else if (EMPTY.test(returned.json)) turn.clues = { lastResponse: lastResponse(), unawaited: countOpenRequests() }
   } catch (error) {
-    fail(failureOf(error))
+    fail(toScriptFailure(error))
   }
 }
 
 function takeTurn(): RuntimeTurn {
   const lost = hasReturned ? lostFailures() : []
   if (lost.length > 0) {
-    const failure = failureOf(lost[0])
+    const failure = toScriptFailure(lost[0])
     turn.threw ??= { ...failure, message: `A call that was never awaited failed: ${failure.message}` }
   }
   if (turn.threw || hasReturned) flushLogs()
@@ -47,7 +47,7 @@ function takeTurn(): RuntimeTurn {
 /** Prepares a fresh context for one script. The script can reach neither `callNative` nor what this returns. */
 export function boot(callNative: CallNative): Runtime {
   connectNatives(callNative)
-  installCommonGlobals((error) => fail(failureOf(error)))
+  installCommonGlobals((error) => fail(toScriptFailure(error)))
   return {
     start(main, { seed, now, apis, recipes }, valueBytes) {
       seedRandom(seed)

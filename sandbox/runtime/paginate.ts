@@ -4,7 +4,7 @@ import { ApiError } from './api-error.ts'
 import { exchange } from './calls.ts'
 import { CallError } from './errors.ts'
 import { acceptBody, type Received, receive, remember } from './responses.ts'
-import { shapeOf } from './shape.ts'
+import { describeShape } from './shape.ts'
 import { expectAwait, track } from './tracked.ts'
 
 type FirstPage = Extract<HostCall, { kind: 'firstPage' }>
@@ -31,7 +31,7 @@ function itemsIn({ response }: Received, first: FirstPage, given: number, site: 
   const items =
     response.page?.items?.reduce((value, key) => (value as Record<string, unknown> | null)?.[key], body) ?? []
   if (Array.isArray(items)) return items
-  const message = `${response.request} gave no list but ${shapeOf(body)}`
+  const message = `${response.request} gave no list but ${describeShape(body)}`
   throw new CallError('invalid_request', message, 'Name the array with items: "field", or use get.').from(site)
 }
 
@@ -69,7 +69,7 @@ async function collect(pages: AsyncIterable<unknown[]>): Promise<unknown[]> {
 }
 
 /** Iterates over the items of all pages. An async generator would cost several extra promises per item. */
-function itemsOf(pages: AsyncGenerator<unknown[]>): AsyncIterableIterator<unknown> {
+function flattenPages(pages: AsyncGenerator<unknown[]>): AsyncIterableIterator<unknown> {
   let page: unknown[] = []
   let position = 0
   let turning: Promise<boolean> | undefined
@@ -109,7 +109,7 @@ export function paginate(first: FirstPage): PromiseLike<unknown[]> & AsyncIterab
     then: (...handlers: Parameters<Promise<unknown[]>['then']>) => whole().then(...handlers),
     catch: (onError: (reason: unknown) => unknown) => whole().catch(onError),
     finally: (onEnd: () => void) => whole().finally(onEnd),
-    [Symbol.asyncIterator]: () => itemsOf(pages()),
+    [Symbol.asyncIterator]: () => flattenPages(pages()),
   }
   return walk as PromiseLike<unknown[]> & AsyncIterable<unknown>
 }

@@ -1,7 +1,7 @@
 import { toCamelCase } from '../../src/common/camel-case.ts'
-import { bytesOf } from './bytes.ts'
+import { asBytes } from './bytes.ts'
 import { fetchValue } from './calls.ts'
-import { isThenable, jsonFormOf } from './json.ts'
+import { isThenable, toJsonValue } from './json.ts'
 import { track } from './tracked.ts'
 
 type Exports = { default?: (input: unknown) => unknown }
@@ -18,8 +18,8 @@ const loaded = new Map<string, Exports>()
 function plain(value: unknown, parents: unknown[] = []): unknown {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value)
   if (typeof value !== 'object' || value === null) return value
-  if (bytesOf(value) || isThenable(value) || parents.includes(value)) return value
-  const form = jsonFormOf('toJSON' in value && typeof value.toJSON === 'function' ? value.toJSON() : value)
+  if (asBytes(value) || isThenable(value) || parents.includes(value)) return value
+  const form = toJsonValue('toJSON' in value && typeof value.toJSON === 'function' ? value.toJSON() : value)
   if (typeof form !== 'object' || form === null) return form ?? value
   const within = [...parents, value]
   if (Array.isArray(form)) return form.map((item) => plain(item, within))

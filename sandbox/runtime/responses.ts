@@ -2,7 +2,7 @@ import { isErrorStatus, isFailureInBody } from '../../src/common/success.ts'
 import type { Clues, HostCall, ResponseOutcome } from '../protocol.ts'
 import { ApiError } from './api-error.ts'
 import { exchange } from './calls.ts'
-import { shapeOf } from './shape.ts'
+import { describeShape } from './shape.ts'
 
 type Response = ResponseOutcome<string | Uint8Array>
 
@@ -21,13 +21,13 @@ export function remember(request: string, value: unknown): void {
 
 export function lastResponse(): Clues['lastResponse'] {
   try {
-    return last && { request: last.request, shape: shapeOf(last.value) }
+    return last && { request: last.request, shape: describeShape(last.value) }
   } catch {
     return undefined
   }
 }
 
-function bodyOf({ bodyKind, body }: Response): unknown {
+function parseBody({ bodyKind, body }: Response): unknown {
   if (bodyKind === 'empty') return null
   if (bodyKind !== 'json') return body
   try {
@@ -51,7 +51,7 @@ export const countOpenRequests = (): number => openRequests
 
 /** Returns the parsed body, or throws `ApiError`. `lenient` accepts a 2xx even if its body reports a failure. */
 export function acceptBody(response: Response, site: Error, lenient = false): unknown {
-  const body = bodyOf(response)
+  const body = parseBody(response)
   const failed = isErrorStatus(response.status) || (!lenient && isFailureInBody(response.status, body))
   if (failed) throw new ApiError(response, body).from(site)
   return body

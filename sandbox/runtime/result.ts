@@ -1,4 +1,4 @@
-import { isThenable, jsonFormOf } from './json.ts'
+import { isThenable, toJsonValue } from './json.ts'
 import { countUnawaited } from './tracked.ts'
 
 type Jsonable = { toJSON?: () => unknown } | null | undefined
@@ -7,8 +7,8 @@ type Jsonable = { toJSON?: () => unknown } | null | undefined
 export async function encodeResult(result: unknown): Promise<{ json: string; blank: boolean }> {
   // Caches the values of promises, and of iterators, which can be read only once.
   const standIns = new Map<unknown, unknown>()
-  const formOf = (value: unknown): unknown => {
-    const form = standIns.get(value) ?? jsonFormOf(value)
+  const toResultValue = (value: unknown): unknown => {
+    const form = standIns.get(value) ?? toJsonValue(value)
     if (typeof value === 'object' && form !== value) standIns.set(value, form)
     return form
   }
@@ -25,7 +25,7 @@ export async function encodeResult(result: unknown): Promise<{ json: string; bla
       if (value === undefined) seen.missing = true
       else if (Number.isNaN(value)) seen.nan = true
       else if (typeof value !== 'object') seen.value = true
-      return formOf(value)
+      return toResultValue(value)
     })
     const blank = seen.nan || (seen.missing && (!seen.value || countUnawaited() > 0))
     if (waiting.length === 0) return { json: json ?? 'null', blank }

@@ -7,7 +7,7 @@ const encode = (text: string): string =>
     .replace(/[!'()~]/g, (character) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`)
     .replaceAll('%20', '+')
 
-function pairsOf(init: unknown): Pair[] {
+function toPairs(init: unknown): Pair[] {
   if (typeof init !== 'object' || init === null) return init ? native('parseQuery', String(init)) : []
   const pairs = Symbol.iterator in init ? [...(init as Iterable<unknown[]>)] : Object.entries(init)
   return pairs.map(([name, value]) => [String(name), String(value)])
@@ -21,11 +21,11 @@ export class URLSearchParams {
   #onChange: (() => void) | undefined
 
   constructor(init?: unknown) {
-    this.#pairs = pairsOf(init)
+    this.#pairs = toPairs(init)
   }
 
   [link](query: string, onChange: () => void): this {
-    this.#pairs = pairsOf(query)
+    this.#pairs = toPairs(query)
     this.#onChange = onChange
     return this
   }

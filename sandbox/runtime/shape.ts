@@ -18,7 +18,7 @@ function shapeAt(value: unknown, depth: number): string {
 }
 
 /** Describes a value's type, to the greatest depth that fits in a hint. */
-export function shapeOf(value: unknown): string {
+export function describeShape(value: unknown): string {
   for (let depth = 3; depth > 1; depth--) {
     const shape = shapeAt(value, depth)
     if (shape.length <= LONGEST_SHAPE) return shape

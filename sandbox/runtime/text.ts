@@ -1,4 +1,4 @@
-import { bytesOf } from './bytes.ts'
+import { asBytes } from './bytes.ts'
 import { native } from './natives.ts'
 
 export class TextEncoder {
@@ -28,7 +28,7 @@ export class TextDecoder {
   }
 
   decode(input: unknown = new Uint8Array(), options?: { stream?: boolean }): string {
-    const given = bytesOf(input)
+    const given = asBytes(input)
     if (!given) throw new TypeError(`TextDecoder.decode takes bytes, not ${typeof input}`)
     if (options?.stream && !/^utf-?8$/.test(this.encoding)) throw new TypeError('Only UTF-8 can be decoded as a stream')
     const bytes = new Uint8Array(this.#unfinished.length + given.length)

@@ -7,7 +7,7 @@ const USUAL_ENTRY = /^(main|run)$/
 const ENUM = /^\(function \((\w+)\) \{[\s\S]*\}\)\(\1 \|\| \(\1 = \{\}\)\);?$/
 
 /** Lists `root` and its descendants, except property names. It enters functions only if `inFunctions` is set. */
-function nodesOf(root: AnyNode, inFunctions: boolean): AnyNode[] {
+function listNodes(root: AnyNode, inFunctions: boolean): AnyNode[] {
   const nodes = [root]
   for (const node of nodes) {
     if (!inFunctions && node.type.includes('Function')) continue
@@ -20,7 +20,7 @@ function nodesOf(root: AnyNode, inFunctions: boolean): AnyNode[] {
 }
 
 function namesIn(root: AnyNode, inFunctions: boolean): Set<string> {
-  return new Set(nodesOf(root, inFunctions).flatMap((node) => (node.type === 'Identifier' ? [node.name] : [])))
+  return new Set(listNodes(root, inFunctions).flatMap((node) => (node.type === 'Identifier' ? [node.name] : [])))
 }
 
 function functionDeclaredBy(node: TopLevel): { name: string; parameters: number } | undefined {
@@ -34,7 +34,7 @@ function functionDeclaredBy(node: TopLevel): { name: string; parameters: number 
 function onlyDeclares(node: TopLevel, code: string): boolean {
   if (node.type === 'ExpressionStatement') return Boolean(node.directive) || ENUM.test(code.slice(node.start, node.end))
   if (node.type === 'EmptyStatement') return true
-  return node.type.endsWith('Declaration') && !nodesOf(node, false).some(({ type }) => type === 'AwaitExpression')
+  return node.type.endsWith('Declaration') && !listNodes(node, false).some(({ type }) => type === 'AwaitExpression')
 }
 
 /** Whether the script itself uses this function, which must then not be called a second time. */

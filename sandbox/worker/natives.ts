@@ -1,16 +1,16 @@
 import type { Natives, UrlParts } from '../protocol.ts'
 
-function partsOf(url: URL): UrlParts {
+function toUrlParts(url: URL): UrlParts {
   const { href, origin, protocol, username, password, host, hostname, port, pathname, search, hash } = url
   return { href, origin, protocol, username, password, host, hostname, port, pathname, search, hash }
 }
 
 const PURE: Omit<Natives, 'log'> = {
-  parseUrl: (url, base) => (URL.canParse(url, base) ? partsOf(new URL(url, base)) : undefined),
+  parseUrl: (url, base) => (URL.canParse(url, base) ? toUrlParts(new URL(url, base)) : undefined),
   changeUrl(href, part, value) {
     const url = new URL(href)
-    if (Object.hasOwn(partsOf(url), part)) Reflect.set(url, part, value)
-    return partsOf(url)
+    if (Object.hasOwn(toUrlParts(url), part)) Reflect.set(url, part, value)
+    return toUrlParts(url)
   },
   parseQuery: (query) => [...new URLSearchParams(query)],
   // The bytes are copied, because a pooled buffer may hold other runs' data and would enter the isolate whole.

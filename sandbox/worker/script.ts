@@ -16,7 +16,7 @@ function forIsolate(event: ScriptEvent, body: Uint8Array): ScriptEvent<string | 
   return { ...event, outcome: { ...event.outcome, body: own } }
 }
 
-function rejectionOf(error: unknown): ScriptFailure {
+function describeRejection(error: unknown): ScriptFailure {
   const { message, stack } = error instanceof Error ? error : { message: String(error), stack: '' }
   // The copy that leaves the isolate has no `code`.
   return { code: 'script_error', message: message.slice(0, 2000), stack: stack?.slice(-4000) }
@@ -56,7 +56,7 @@ export class Script {
       source = compileScript(code)
     } catch (error) {
       const line = error instanceof ScriptSyntaxError ? error.line : undefined
-      return this.#fail({ ...rejectionOf(error), code: 'syntax_error', stack: undefined, line })
+      return this.#fail({ ...describeRejection(error), code: 'syntax_error', stack: undefined, line })
     }
     const sandbox = await takeSandbox(this.#limits.memoryMb)
     if (this.#endedAt !== undefined) return replaceSoon(sandbox, this.#limits.memoryMb)
@@ -71,7 +71,7 @@ export class Script {
       // This only makes the function. None of the script runs on the worker's own thread.
       main = sandbox.context.evalSync(source, { filename: 'script', reference: true }).derefInto({ release: true })
     } catch (error) {
-      const { message } = rejectionOf(error)
+      const { message } = describeRejection(error)
       const line = Number(/\[script:(\d+)/.exec(message)?.[1]) || undefined
       return this.#fail({ code: 'syntax_error', message: message.replace(/ \[script:.*/, ''), line })
     }
@@ -107,7 +107,7 @@ export class Script {
   async #turn(sandbox: Sandbox, work: Promise<unknown>): Promise<void> {
     this.#busy = true
     // isolated-vm reports an unhandled rejection by throwing it from the call that was running.
-    const rejected = await work.then(() => undefined, rejectionOf)
+    const rejected = await work.then(() => undefined, describeRejection)
     this.#busy = false
     this.#turnMs = 0
     if (!sandbox.isolate.isDisposed)

@@ -5,7 +5,7 @@ import { KeyholeError } from '../common/errors.ts'
 import { jsonBytes, readJson } from '../store/json.ts'
 import type { Store } from '../store/types.ts'
 import { grantFrom, isLive } from './grant.ts'
-import { type AccountApi, providerOf } from './provider.ts'
+import { type AccountApi, createOAuthClient } from './provider.ts'
 import { type Account, tokenSource } from './refresh.ts'
 import { type Accounts, SIGN_IN_SECONDS } from './types.ts'
 import { createVault } from './vault.ts'
@@ -30,8 +30,10 @@ export function createAccounts({ apis, store, audit }: AccountsOptions): Account
   const vault = createVault(store)
   const liveToken = tokenSource(vault)
 
-  function accountOf(user: string, api: string): Account {
-    const provider = providerOf(apis.find(({ name }) => name === api) ?? { name: api, auth: undefined, schemes: [] })
+  function getAccount(user: string, api: string): Account {
+    const provider = createOAuthClient(
+      apis.find(({ name }) => name === api) ?? { name: api, auth: undefined, schemes: [] },
+    )
     return {
       // Configurations that share a store may give one name to different APIs, which must not get each other's tokens.
       key: `accounts/${JSON.stringify([user, api, provider.server.token_endpoint, provider.clientId])}`,
@@ -44,17 +46,17 @@ export function createAccounts({ apis, store, audit }: AccountsOptions): Account
     apis: apis.filter(({ auth }) => auth?.type === 'authorizationCode').map(({ name }) => name),
     tokensFor: (api) => ({
       async accessToken(user, rejected) {
-        const token = await liveToken(accountOf(user, api), rejected)
+        const token = await liveToken(getAccount(user, api), rejected)
         if (token) return token
         throw new KeyholeError('auth_required', `The user is not signed in to ${api}.`, 'Ask the user to sign in.')
       },
     }),
     async isConnected(user, api) {
-      const grant = await vault.read(accountOf(user, api).key)
+      const grant = await vault.read(getAccount(user, api).key)
       return grant !== undefined && (grant.refreshToken !== undefined || isLive(grant))
     },
     async begin(user, api, redirectUri) {
-      const { provider } = accountOf(user, api)
+      const { provider } = getAccount(user, api)
       const { authorizationUrl } = await import('./oauth.ts')
       const [state, verifier] = [random(), random()]
       await store.set(attemptKey(user, state), jsonBytes({ version: 1, api, verifier, redirectUri }), SIGN_IN_SECONDS)
@@ -71,7 +73,7 @@ export function createAccounts({ apis, store, audit }: AccountsOptions): Account
         throw new KeyholeError('invalid_request', message, 'Start it again.')
       }
       const { api } = attempt
-      const account = accountOf(user, api)
+      const account = getAccount(user, api)
       const { redeemCode } = await import('./oauth.ts')
       // A spec names no issuer to compare this with.
       query.delete('iss')
@@ -80,7 +82,7 @@ export function createAccounts({ apis, store, audit }: AccountsOptions): Account
       return api
     },
     async disconnect(user, api) {
-      const account = accountOf(user, api)
+      const account = getAccount(user, api)
       const removed = await vault.remove(account.key)
       if (removed) account.onEnded()
       return removed

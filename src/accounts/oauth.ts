@@ -1,6 +1,6 @@
 import * as oauth from 'oauth4webapi'
 import { z } from 'zod'
-import { KeyholeError, messageOf } from '../common/errors.ts'
+import { errorMessage, KeyholeError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
 import { requestToken, type SecretLocation, type SendGrant } from '../net/auth/token-request.ts'
 import { outboundFetch } from '../net/connections.ts'
@@ -81,7 +81,7 @@ async function askForTokens(client: OAuthClient, send: SendGrant): Promise<Respo
   const refusals = new Set<string>()
   for (const location of locations) {
     const { status, ok, fields } = await requestToken(clientSecret, location, send).catch((error: unknown) => {
-      const reason = messageOf(error instanceof Error ? (error.cause ?? error) : error)
+      const reason = errorMessage(error instanceof Error ? (error.cause ?? error) : error)
       throw new KeyholeError('network_error', `The sign-in provider at ${host} did not answer: ${reason}`, 'Try again.')
     })
     if (status >= 500 || status === 429) {

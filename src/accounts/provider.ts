@@ -13,7 +13,7 @@ export interface AccountApi {
 }
 
 /** Finds the provider that an API's users sign in with. The configuration takes precedence over the spec. */
-export function providerOf({ name, auth, schemes, baseUrl }: AccountApi): OAuthClient {
+export function createOAuthClient({ name, auth, schemes, baseUrl }: AccountApi): OAuthClient {
   if (auth?.type !== 'authorizationCode') throw new KeyholeError('invalid_request', `Nobody signs in to ${name}.`)
   const flows = schemes.filter((scheme) => scheme.type === 'oauth2')
   const flow = flows.find(({ authorizationUrl, tokenUrl }) => authorizationUrl && tokenUrl)

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { systemCodeOf } from '../common/errors.ts'
+import { errorCode } from '../common/errors.ts'
 import { rotatedFiles, rotatedName } from './files.ts'
 
 export interface Rotation {
@@ -17,7 +17,7 @@ function openForAppend(file: string): number {
   try {
     return fs.openSync(file, 'a+', OWNER_ONLY)
   } catch (error) {
-    if (systemCodeOf(error) !== 'ENOENT') throw error
+    if (errorCode(error) !== 'ENOENT') throw error
     fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 })
     return fs.openSync(file, 'a+', OWNER_ONLY)
   }
@@ -54,7 +54,7 @@ export function rotate(file: string, { fileBytes, keptBytes }: Rotation): void {
   try {
     fs.renameSync(file, rotatedName(file))
   } catch (error) {
-    if (systemCodeOf(error) !== 'ENOENT') throw error
+    if (errorCode(error) !== 'ENOENT') throw error
   }
   let kept = 0
   for (const older of rotatedFiles(file).reverse()) {

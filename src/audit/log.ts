@@ -1,4 +1,4 @@
-import { messageOf } from '../common/errors.ts'
+import { errorMessage } from '../common/errors.ts'
 import type { Log } from '../common/log.ts'
 import { appendLines, type Rotation, rotate } from './append.ts'
 import type { Audit, AuditEvent } from './events.ts'
@@ -40,7 +40,7 @@ export function openAuditLog(file: string, log: Log, rotation: Rotation = ROTATI
       failing = false
       lostLines = 0
     } catch (error) {
-      if (!failing) log('error', `The audit log cannot be written: ${messageOf(error)}`, { file })
+      if (!failing) log('error', `The audit log cannot be written: ${errorMessage(error)}`, { file })
       failing = true
       lostLines += batchLines
     }

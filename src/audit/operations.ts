@@ -17,7 +17,7 @@ export interface OperationSummary {
 export const wasSent = ({ status }: LineOf<'request'>): boolean => status !== 'refused' && status !== 'dry-run'
 
 /** Returns the request's `op`, or its method and path if the spec lacks it. */
-export function operationOf({ op, method, url }: LineOf<'request'>): string {
+export function nameOperation({ op, method, url }: LineOf<'request'>): string {
   return op ?? `${method} ${url.replace(/^\w+:\/\/[^/]*|\?.*/gs, '')} (not in the spec)`
 }
 
@@ -26,7 +26,7 @@ export function operationCounter(): { request(line: LineOf<'request'>): void; su
   return {
     request(line) {
       const { api } = line
-      const op = operationOf(line)
+      const op = nameOperation(line)
       const key = `${api} ${op}`
       const totals = operations.get(key) ?? { api, op, calls: 0, sent: 0, ms: 0, bytes: 0, failed: new Map() }
       operations.set(key, totals)

@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises'
 import { z } from 'zod'
-import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
+import { ConfigError, errorCode, errorMessage } from '../common/errors.ts'
 import { isRecord } from '../common/values.ts'
 import { AUDIT_VERSION, rotatedFiles } from './files.ts'
 
@@ -62,8 +62,8 @@ async function openIfThere(file: string): Promise<{ file: string; handle: fs.Fil
     if (!(await fs.stat(file)).isFile()) throw new Error('it is not a regular file')
     return [{ file, handle: await fs.open(file) }]
   } catch (error) {
-    if (systemCodeOf(error) === 'ENOENT') return []
-    throw new ConfigError(`The audit log ${file} cannot be read: ${messageOf(error)}`)
+    if (errorCode(error) === 'ENOENT') return []
+    throw new ConfigError(`The audit log ${file} cannot be read: ${errorMessage(error)}`)
   }
 }
 

@@ -22,7 +22,7 @@ export function searchCounter(): {
   const unused: Tally = new Map()
   /** Recent searches, by user and by each operation that they found. */
   const waiting = new Map<string, { query: string; time: number; used: boolean }[]>()
-  const keyOf = (user: string, op: string | undefined): string => `${user}\n${op}`
+  const toKey = (user: string, op: string | undefined): string => `${user}\n${op}`
   const listed = (tally: Tally): SearchSummary['foundNothing'] =>
     ranked(tally).map(([query, times]) => ({ query, times }))
   let total = 0
@@ -38,14 +38,14 @@ export function searchCounter(): {
       const search = { query, time, used: false }
       // A recipe or guide does not say which operations it leads to.
       for (const op of /^\S+ \//.test(hits[0] ?? '') ? hits : [ANY_OPERATION]) {
-        const searches = waiting.get(keyOf(user, op)) ?? []
+        const searches = waiting.get(toKey(user, op)) ?? []
         while (searches[0] && time - searches[0].time > FOLLOW_UP_MS) searches.shift()
         searches.push(search)
-        waiting.set(keyOf(user, op), searches)
+        waiting.set(toKey(user, op), searches)
       }
     },
     request({ user, time, op }) {
-      for (const key of [keyOf(user, op), keyOf(user, ANY_OPERATION)]) {
+      for (const key of [toKey(user, op), toKey(user, ANY_OPERATION)]) {
         for (const search of waiting.get(key) ?? []) {
           if (search.used || time - search.time > FOLLOW_UP_MS) continue
           search.used = true

@@ -11,7 +11,7 @@ const MOST_STEPS = 12
 const FEWEST_RUNS = 2
 
 /** Returns every slice of two or more consecutive steps. */
-function stretchesOf(steps: string[]): string[][] {
+function listSubsequences(steps: string[]): string[][] {
   return steps.flatMap((_, start) => steps.slice(start + 1).map((_, more) => steps.slice(start, start + more + 2)))
 }
 
@@ -42,7 +42,7 @@ export function sequenceCounter(): {
     summary() {
       const stretches: Tally = new Map()
       for (const [steps, runs] of finished) {
-        for (const stretch of stretchesOf(JSON.parse(steps))) count(stretches, JSON.stringify(stretch), runs)
+        for (const stretch of listSubsequences(JSON.parse(steps))) count(stretches, JSON.stringify(stretch), runs)
       }
       const repeated = ranked(stretches)
         .filter(([, runs]) => runs >= FEWEST_RUNS)

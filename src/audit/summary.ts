@@ -1,5 +1,5 @@
 import { isSuccess } from '../common/success.ts'
-import { type OperationSummary, operationCounter, operationOf, wasSent } from './operations.ts'
+import { nameOperation, type OperationSummary, operationCounter, wasSent } from './operations.ts'
 import { type AuditLine, type LineOf, readAuditLog } from './read.ts'
 import { type SearchSummary, searchCounter } from './searches.ts'
 import { type Sequence, sequenceCounter } from './sequences.ts'
@@ -45,7 +45,7 @@ export async function summarize(file: string): Promise<AuditSummary> {
   function takeRequest(line: LineOf<'request'>): void {
     operations.request(line)
     searches.request(line)
-    if (isSuccess(line)) sequences.step(line.run, `${line.api} ${operationOf(line)}`)
+    if (isSuccess(line)) sequences.step(line.run, `${line.api} ${nameOperation(line)}`)
     if (line.write) count(unanswered, writeKey(line), -1)
     if (!wasSent(line)) return
     requests.total++

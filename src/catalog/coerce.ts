@@ -8,30 +8,30 @@ export type Loose<T> = { [Key in keyof T]?: unknown }
 
 const NOTHING: Node = Object.freeze({})
 
-export const nodeOf = (value: unknown): Node => (isRecord(value) ? value : NOTHING)
+export const asNode = (value: unknown): Node => (isRecord(value) ? value : NOTHING)
 
 /** Treats a single value as a list of one. */
-export function listOf(value: unknown): unknown[] {
+export function asList(value: unknown): unknown[] {
   if (Array.isArray(value)) return value
   return value === undefined || value === null ? [] : [value]
 }
 
 /** Also accepts numbers and booleans, because YAML reads `name: 123` as a number. */
-export function textOf(value: unknown): string | undefined {
+export function asText(value: unknown): string | undefined {
   if (typeof value === 'string') return value.trim() || undefined
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : undefined
 }
 
-export const textsOf = (value: unknown): string[] => listOf(value).flatMap((item) => textOf(item) ?? [])
+export const asTexts = (value: unknown): string[] => asList(value).flatMap((item) => asText(item) ?? [])
 
 /** Also accepts strings, such as `"true"` and YAML 1.1's `yes`. */
-export function flagOf(value: unknown): boolean | undefined {
+export function asBoolean(value: unknown): boolean | undefined {
   if (typeof value !== 'string') return typeof value === 'boolean' ? value : undefined
   if (/^(true|yes|on)$/i.test(value)) return true
   return /^(false|no|off)$/i.test(value) ? false : undefined
 }
 
-export function numberOf(value: unknown): number | undefined {
+export function asNumber(value: unknown): number | undefined {
   const number = typeof value === 'string' && value.trim() ? Number(value) : value
   return typeof number === 'number' && Number.isFinite(number) ? number : undefined
 }

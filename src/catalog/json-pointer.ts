@@ -7,12 +7,12 @@ function unescaped(key: string): string {
 }
 
 /** Splits a JSON pointer from a URL fragment into its unescaped keys. */
-export function keysOf(pointer: string): string[] {
+export function parsePointer(pointer: string): string[] {
   const keys = pointer.split('/').slice(pointer === '' || pointer.startsWith('/') ? 1 : 0)
   return keys.map((key) => unescaped(key).replaceAll('~1', '/').replaceAll('~0', '~'))
 }
 
-export function childOf(parent: unknown, key: string): unknown {
+export function getChild(parent: unknown, key: string): unknown {
   if (typeof parent !== 'object' || parent === null) return undefined
   if (Object.hasOwn(parent, key)) return Reflect.get(parent, key)
   // Some generators percent-encode the key itself, or forget to encode its `%` in the pointer.

@@ -1,6 +1,6 @@
 import { isRecord } from '../common/values.ts'
-import { flagOf, listOf, type Node, nodeOf, numberOf, setOwn, textOf, textsOf } from './coerce.ts'
-import { childOf, keysOf } from './json-pointer.ts'
+import { asBoolean, asList, asNode, asNumber, asText, asTexts, type Node, setOwn } from './coerce.ts'
+import { getChild, parsePointer } from './json-pointer.ts'
 import type { Schema, SchemaType } from './model.ts'
 
 /** Returns the replacement for a `$ref`: a reference to a named schema, or the target itself. */
@@ -24,7 +24,7 @@ export function standaloneSchema(jsonSchema: unknown): Schema {
   const follow: FollowRef = (ref) => {
     if (!ref.startsWith('#') || open.has(ref) || ++inlined > MOST_INLINED_REFS) return {}
     open.add(ref)
-    const schema = readSchema(keysOf(ref.slice(1)).reduce(childOf, jsonSchema), follow)
+    const schema = readSchema(parsePointer(ref.slice(1)).reduce(getChild, jsonSchema), follow)
     open.delete(ref)
     return schema
   }
@@ -50,18 +50,18 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
       case 'format':
       case 'title':
       case 'description': {
-        const text = textOf(value)
+        const text = asText(value)
         if (text) schema[key] = text
         break
       }
       case 'nullable':
       case 'x-nullable':
-        if (flagOf(value)) schema.nullable = true
+        if (asBoolean(value)) schema.nullable = true
         break
       case 'readOnly':
       case 'writeOnly':
       case 'deprecated':
-        if (flagOf(value)) schema[key] = true
+        if (asBoolean(value)) schema[key] = true
         break
       case 'default':
         if (value !== null) schema.default = value
@@ -79,13 +79,13 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
       case 'contentMediaType':
       case 'contentEncoding':
         if (source.contentEncoding === 'base64') schema.format ??= 'byte'
-        else if (!source.contentEncoding && !/json|xml|^text\//.test(textOf(value) ?? '')) schema.format ??= 'binary'
+        else if (!source.contentEncoding && !/json|xml|^text\//.test(asText(value) ?? '')) schema.format ??= 'binary'
         break
       case 'properties':
         if (isRecord(value)) readProperties(schema, value, follow)
         break
       case 'required':
-        if (Array.isArray(value)) addRequired(schema, textsOf(value))
+        if (Array.isArray(value)) addRequired(schema, asTexts(value))
         break
       case 'additionalProperties':
       case 'patternProperties':
@@ -93,14 +93,14 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
         break
       case 'items':
       case 'prefixItems':
-        schema.items ??= unionOf([...listOf(source.prefixItems), ...listOf(source.items || undefined)], follow)
+        schema.items ??= toUnion([...asList(source.prefixItems), ...asList(source.items || undefined)], follow)
         break
       case 'allOf':
-        for (const part of listOf(value)) parts.push(readSchema(part, follow))
+        for (const part of asList(value)) parts.push(readSchema(part, follow))
         break
       case 'anyOf':
       case 'oneOf':
-        parts.push(unionOf(listOf(value), follow))
+        parts.push(toUnion(asList(value), follow))
         break
     }
   }
@@ -116,19 +116,19 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
 
 function readType(schema: Schema, value: unknown): void {
   for (const written of Array.isArray(value) ? value : [value]) {
-    const name = written === null ? 'null' : (textOf(written)?.toLowerCase() ?? '')
+    const name = written === null ? 'null' : (asText(written)?.toLowerCase() ?? '')
     const type = TYPES.get(name)
     if (type && !schema.type?.includes(type)) schema.type = schema.type ? [...schema.type, type] : [type]
     if (name === 'null') schema.nullable = true
     if (name === 'file') schema.format = 'binary'
   }
-  if (schema.nullable && !schema.type && textsOf(value).every((name) => name === 'null')) schema.enum = [null]
+  if (schema.nullable && !schema.type && asTexts(value).every((name) => name === 'null')) schema.enum = [null]
 }
 
 function readBounds(schema: Schema, source: Node): void {
-  const step = listOf(source.type).includes('integer') ? 1 : 0
+  const step = asList(source.type).includes('integer') ? 1 : 0
   const bound = (inclusive: unknown, exclusive: unknown, inward: number): number | undefined => {
-    const limit = numberOf(exclusive) ?? numberOf(inclusive)
+    const limit = asNumber(exclusive) ?? asNumber(inclusive)
     return limit !== undefined && exclusive !== undefined && exclusive !== false ? limit + inward : limit
   }
   const minimum = bound(source.minimum, source.exclusiveMinimum, step)
@@ -168,9 +168,9 @@ function readProperties(schema: Schema, sources: Node, follow: FollowRef): void 
 }
 
 function readOtherProperties(source: Node, follow: FollowRef): Schema | false {
-  const patterned = Object.values(nodeOf(source.patternProperties))
+  const patterned = Object.values(asNode(source.patternProperties))
   if (source.additionalProperties === false && patterned.length === 0) return false
-  return unionOf([...patterned, ...listOf(source.additionalProperties || undefined)], follow)
+  return toUnion([...patterned, ...asList(source.additionalProperties || undefined)], follow)
 }
 
 const isNull = (schema: Schema): boolean => schema.enum?.length === 1 && schema.enum[0] === null
@@ -179,7 +179,7 @@ const isNull = (schema: Schema): boolean => schema.enum?.length === 1 && schema.
 const isNullStandIn = (schema: Schema): boolean =>
   schema.nullable === true && schema.type?.[0] === 'object' && Object.keys(schema).length === 2
 
-function unionOf(sources: unknown[], follow: FollowRef): Schema {
+function toUnion(sources: unknown[], follow: FollowRef): Schema {
   const all = sources.map((source) => readSchema(source, follow))
   if (all.length < 2) return all[0] ?? {}
   const named = all.some((member) => member.$ref)

@@ -50,8 +50,8 @@ export function readRecords(block: Uint8Array): RecordReader {
   const table = bytes.length - 4 - 4 * count
   const firstKey = nextKey
   nextKey += count
-  const endOf = (id: number): number => (id < 0 ? 0 : bytes.readUInt32LE(table + 4 * id))
-  const read = <T>(id: number): T => JSON.parse(bytes.toString('utf8', endOf(id - 1), endOf(id)))
+  const readEnd = (id: number): number => (id < 0 ? 0 : bytes.readUInt32LE(table + 4 * id))
+  const read = <T>(id: number): T => JSON.parse(bytes.toString('utf8', readEnd(id - 1), readEnd(id)))
   return {
     count,
     read,
@@ -60,7 +60,7 @@ export function readRecords(block: Uint8Array): RecordReader {
       const known = young.get(key)
       if (known !== undefined) return known as T
       const value = old.get(key) ?? revive(read<Stored>(id))
-      youngBytes += endOf(id) - endOf(id - 1)
+      youngBytes += readEnd(id) - readEnd(id - 1)
       if (youngBytes > GENERATION_BYTES) {
         old = young
         young = new Map()

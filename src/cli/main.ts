@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander'
-import { ConfigError, KeyholeError, messageOf, systemCodeOf } from '../common/errors.ts'
+import { ConfigError, errorCode, errorMessage, KeyholeError } from '../common/errors.ts'
 import { createProgram } from './program.ts'
 import { flush, printStderr, styled } from './terminal/output.ts'
 
@@ -8,7 +8,7 @@ function reportError(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2
   // Only a bug in Keyhole itself is worth a stack trace.
   const isBug = error instanceof TypeError || error instanceof RangeError || error instanceof ReferenceError
-  const [first = '', ...rest] = ((isBug && error.stack) || messageOf(error)).split('\n')
+  const [first = '', ...rest] = ((isBug && error.stack) || errorMessage(error)).split('\n')
   const hint = error instanceof KeyholeError && error.hint ? [error.hint] : []
   printStderr([[styled('red', 'Error: '), first], ...[...rest, ...hint].map((line) => `  ${line}`)])
   return error instanceof ConfigError ? 2 : 1
@@ -17,7 +17,7 @@ function reportError(error: unknown): number {
 // A reader such as `head` may close the pipe early (EPIPE), which is fine. Other errors, like a full disk, are not.
 let outputError: Error | undefined
 process.stdout.on('error', (error) => {
-  if (systemCodeOf(error) !== 'EPIPE') outputError ??= new Error(`The output could not be written: ${error.message}`)
+  if (errorCode(error) !== 'EPIPE') outputError ??= new Error(`The output could not be written: ${error.message}`)
 })
 process.stderr.on('error', () => {})
 

@@ -1,5 +1,5 @@
 import { decodeText } from './decode.ts'
-import { ConfigError, messageOf } from './errors.ts'
+import { ConfigError, errorMessage } from './errors.ts'
 
 const MB = 2 ** 20
 const MOST_BYTES = 256 * MB
@@ -59,7 +59,7 @@ function kindOfNonDocument(start: string): string | undefined {
 
 /** Reports the error's position without quoting the text, because a configuration file holds secrets. */
 function jsonFault(text: string, error: unknown): string {
-  const message = messageOf(error)
+  const message = errorMessage(error)
   const lineAt = (offset: number): number => text.slice(0, offset).split('\n').length
   const position = Number(/ at position (\d+)/.exec(message)?.[1] ?? Number.NaN)
   if (/end of JSON/.test(message) || position >= text.trimEnd().length) {
@@ -81,7 +81,7 @@ async function parseYaml(text: string, name: string): Promise<unknown> {
     const options = { json: true, maxDepth: DEEPEST, maxTotalMergeKeys: MOST_ALIASED_BYTES / VALUE_BYTES }
     documents = loadAll(text.replace(UNPRINTABLE, ''), { ...options, schema: CORE_SCHEMA.withTags(mergeTag) })
   } catch (error) {
-    if (!(error instanceof YAMLException)) throw new ConfigError(`${name} is not valid YAML: ${messageOf(error)}.`)
+    if (!(error instanceof YAMLException)) throw new ConfigError(`${name} is not valid YAML: ${errorMessage(error)}.`)
     if (error.reason.includes('maxDepth')) throw tooDeep(name)
     const place = error.mark ? ` at line ${error.mark.line + 1}, column ${error.mark.column + 1}` : ''
     const line = text.split('\n').findIndex((content) => /^ *([\w"'-]+:)?\xa0/.test(content)) + 1

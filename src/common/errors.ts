@@ -61,11 +61,11 @@ export function ambiguousPathError(method: string, segments: readonly string[]):
 /** Wrong usage, configuration or spec: the operator can fix it, and the command exits with 2. */
 export class ConfigError extends Error {}
 
-export function messageOf(error: unknown): string {
+export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
 
 /** Returns the `code` of a system error, such as `ENOENT`. */
-export function systemCodeOf(error: unknown): string | undefined {
+export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined
 }

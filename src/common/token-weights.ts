@@ -102,7 +102,7 @@ function markEveryday(weights: Float32Array): void {
 }
 
 /** Returns the token cost of one non-ASCII UTF-16 unit. */
-export function weightOf(code: number): number {
+export function getWeight(code: number): number {
   if (!blocks) {
     blocks = new Float32Array(0x10000)
     for (const [at, [from, tokens]] of BLOCKS.entries()) blocks.fill(tokens, from, BLOCKS[at + 1]?.[0])

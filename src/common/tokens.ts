@@ -1,4 +1,4 @@
-import { LETTER_PAIRS, weightOf } from './token-weights.ts'
+import { getWeight, LETTER_PAIRS } from './token-weights.ts'
 
 const [CONTROL, LOWER, UPPER, DIGIT, SPACE, MARK, JSON_MARK, JOINER, FOREIGN] = [0, 1, 2, 3, 4, 5, 6, 7, 8] as const
 const KINDS = Uint8Array.from({ length: 128 }, (_, code) => {
@@ -49,7 +49,7 @@ export function estimateTokens(text: string): number {
       if (length % 3 === 1) tokens += before === SPACE ? 2.2 : 1.1
     } else if (kind === SPACE) {
       if (continues) tokens += length === 2 ? 1 : 0.02
-    } else if (kind === FOREIGN) tokens += Math.max(weightOf(code), code === previous ? 1 : 0)
+    } else if (kind === FOREIGN) tokens += Math.max(getWeight(code), code === previous ? 1 : 0)
     else if (kind === CONTROL || !continues) tokens += 1
     else if (kind === JSON_MARK && before === JSON_MARK) tokens += length <= 3 ? 0.06 : 0.52
     else if (length > 2) tokens += 0.8

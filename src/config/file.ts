@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer'
 import fs from 'node:fs'
 import { decodeText } from '../common/decode.ts'
 import { parseDocument } from '../common/document.ts'
-import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
+import { ConfigError, errorCode, errorMessage } from '../common/errors.ts'
 import { isRecord } from '../common/values.ts'
 import { asWritten } from './spelling.ts'
 
@@ -26,7 +26,7 @@ export async function readNamedFile(file: string, what: string): Promise<Uint8Ar
     return await fs.promises.readFile(file)
   } catch (error) {
     const reasons: Record<string, string> = { ENOENT: 'does not exist', EISDIR: 'is a folder' }
-    const reason = reasons[systemCodeOf(error) ?? ''] ?? `cannot be read: ${messageOf(error)}`
+    const reason = reasons[errorCode(error) ?? ''] ?? `cannot be read: ${errorMessage(error)}`
     throw new ConfigError(`The ${what} ${file} ${reason}.`)
   }
 }

@@ -33,27 +33,27 @@ const ALSO_KNOWN_AS = new Map(
 
 const within = (place: string, key: string): string => (place ? `${place}.${key}` : key)
 
-function sectionsOf(schema: JsonSchema, place: string): Section[] {
+function listSections(schema: JsonSchema, place: string): Section[] {
   if (typeof schema !== 'object') return []
   const { properties, items, additionalProperties, oneOf = [] } = schema
   const kind = properties?.type
   return [
     ...(properties ? [{ place, keys: Object.keys(properties), type: typeof kind === 'object' && kind.const }] : []),
-    ...Object.entries(properties ?? {}).flatMap(([key, inner]) => sectionsOf(inner, within(place, key))),
-    ...oneOf.flatMap((option) => sectionsOf(option, place)),
-    ...sectionsOf(Array.isArray(items) ? undefined : items, `${place}[]`),
-    ...sectionsOf(additionalProperties, `${place}.NAME`),
+    ...Object.entries(properties ?? {}).flatMap(([key, inner]) => listSections(inner, within(place, key))),
+    ...oneOf.flatMap((option) => listSections(option, place)),
+    ...listSections(Array.isArray(items) ? undefined : items, `${place}[]`),
+    ...listSections(additionalProperties, `${place}.NAME`),
   ]
 }
 
 let sections: Section[] | undefined
 
 function allSections(): Section[] {
-  sections ??= sectionsOf(z.toJSONSchema(configSchema, { io: 'input', unrepresentable: 'any' }), '')
+  sections ??= listSections(z.toJSONSchema(configSchema, { io: 'input', unrepresentable: 'any' }), '')
   return sections
 }
 
-const placeOf = (path: KeyPath): string =>
+const formatPlace = (path: KeyPath): string =>
   path.reduce<string>(
     (place, key) => (typeof key === 'number' ? `${place}[]` : within(place, place === 'apis' ? 'NAME' : String(key))),
     '',
@@ -61,7 +61,7 @@ const placeOf = (path: KeyPath): string =>
 
 /** Returns the keys allowed at `path`. `type` tells the kinds of `auth` apart. */
 export function keysAt(path: KeyPath, type?: unknown): string[] {
-  const here = allSections().filter(({ place }) => place === placeOf(path))
+  const here = allSections().filter(({ place }) => place === formatPlace(path))
   return (here.find((section) => section.type === type) ?? here[0])?.keys ?? []
 }
 
@@ -72,7 +72,7 @@ export function meantKey(key: string, known: string[]): string | undefined {
 
 /** Suggests a fix for an unknown `key` in the mapping at `path`, which allows the keys in `known`. */
 export function adviceOn(key: string, path: KeyPath, known: string[]): string {
-  const others = allSections().filter(({ place }) => place !== placeOf(path))
+  const others = allSections().filter(({ place }) => place !== formatPlace(path))
   const near = meantKey(key, known)
   const farKeys = others.flatMap(({ keys }) => keys)
   const far = nearest(key, farKeys)

@@ -1,7 +1,7 @@
 import os from 'node:os'
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { ConfigError, messageOf } from '../common/errors.ts'
+import { ConfigError, errorMessage } from '../common/errors.ts'
 
 export const isHttpUrl = (location: string): boolean => /^https?:\/\//i.test(location)
 
@@ -12,7 +12,7 @@ export function resolvePath(file: string, folder: string): string {
   try {
     return fileURLToPath(file)
   } catch (error) {
-    throw new ConfigError(`${file} does not name a file: ${messageOf(error)}`)
+    throw new ConfigError(`${file} does not name a file: ${errorMessage(error)}`)
   }
 }
 

@@ -17,7 +17,7 @@ const LATER_BUILT_INS = words('AsyncDisposableStack DisposableStack Float16Array
 const isBuiltIn = (name: string): boolean =>
   LATER_BUILT_INS.has(name) || (name in globalThis && vm.runInNewContext('name in globalThis', { name }) === true)
 
-function faultOf(name: string): string | undefined {
+function findProblem(name: string): string | undefined {
   if (!/^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name)) return 'is not a JavaScript identifier'
   if (KEYWORDS.has(name)) return 'is a JavaScript keyword'
   if (SCRIPT_GLOBALS.has(name)) return 'is taken by a global that scripts have'
@@ -29,11 +29,11 @@ export function apiNameFrom(text: string): string {
   const [first = 'api', ...rest] = text.match(/(?:\p{ID_Start}|\p{Nd})+/gu) ?? []
   const name = first + rest.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')
   if (/^\p{Nd}/u.test(name)) return `api${name}`
-  return faultOf(name) ? `${name}Api` : name
+  return findProblem(name) ? `${name}Api` : name
 }
 
 /** Returns why scripts cannot use `name` for an API, or undefined if they can. */
 export function nameProblem(name: string): string | undefined {
-  const fault = faultOf(name)
+  const fault = findProblem(name)
   return fault && `cannot be the API's global in scripts: the name ${fault}. Try "${apiNameFrom(name)}".`
 }

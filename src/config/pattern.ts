@@ -4,13 +4,13 @@
  */
 export type RequestPattern = (method: string, segments: readonly string[], someValues?: boolean) => boolean
 
-export function segmentsOf(path: string): string[] {
+export function splitPath(path: string): string[] {
   return path.split('/').filter(Boolean)
 }
 
 /** Splits a path from a spec, which may end in a query or a fragment. */
-export function templateSegmentsOf(path: string): string[] {
-  return segmentsOf(path.replace(/[?#].*/, ''))
+export function splitTemplate(path: string): string[] {
+  return splitPath(path.replace(/[?#].*/, ''))
 }
 
 /** Retries only the last wildcard, so that no pattern can cause exponential backtracking. */
@@ -59,7 +59,7 @@ function decoded(part: string): string {
 export function compilePattern(match: string): RequestPattern {
   const [, verb = '', path = ''] = /^(\S+) +(.*)$/.exec(match.trim()) ?? []
   const wanted = verb.toUpperCase()
-  const parts = segmentsOf(path.toLowerCase()).map((part) => part.replace(/\{[^}]*\}/g, '*'))
+  const parts = splitPath(path.toLowerCase()).map((part) => part.replace(/\{[^}]*\}/g, '*'))
   const spellings = path.includes('%') ? [parts, parts.map(decoded)] : [parts]
   return (method, segments, someValues) =>
     (wanted === '*' || wanted === method) &&

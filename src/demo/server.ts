@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import http from 'node:http'
 import type { AddressInfo } from 'node:net'
-import { messageOf } from '../common/errors.ts'
+import { errorMessage } from '../common/errors.ts'
 import { HttpError } from './http.ts'
 import type { Shop } from './model.ts'
 import { customerRoutes } from './routes/customers.ts'
@@ -70,7 +70,7 @@ async function dispatch(incoming: http.IncomingMessage, url: URL, shop: Shop): P
 
 function errorResponse(error: unknown): Response {
   const status = error instanceof HttpError ? error.status : 500
-  return Response.json({ error: { code: ERROR_CODES[status] ?? 'internal', message: messageOf(error) } }, { status })
+  return Response.json({ error: { code: ERROR_CODES[status] ?? 'internal', message: errorMessage(error) } }, { status })
 }
 
 /** Serves `specs/demo.yaml` on loopback. Each server starts from the same data, and keeps its changes in memory. */

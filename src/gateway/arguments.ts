@@ -16,17 +16,17 @@ export interface Signature<Input> {
 
 const EXPECTED = { string: 'a string', integer: 'a whole number', boolean: 'true or false' }
 
-export function inputSchemaOf<Input>({ fields }: Signature<Input>): InputSchema {
+export function toInputSchema<Input>({ fields }: Signature<Input>): InputSchema {
   return { type: 'object', properties: fields }
 }
 
 /** Models that must fill in every argument send these values for the ones they mean to omit. */
-export const isLeftOut = (value: unknown): boolean => value === undefined || value === null || value === ''
+export const isOmitted = (value: unknown): boolean => value === undefined || value === null || value === ''
 
 const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value)
 
 /** Converts a scalar to `type`, or returns undefined. Some clients send numbers and booleans as text. */
-export function scalarAs(type: string, value: unknown): string | number | boolean | undefined {
+export function coerceScalar(type: string, value: unknown): string | number | boolean | undefined {
   if (!isScalar(value)) return undefined
   const text = String(value)
   if (type === 'integer') return /^-?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : undefined
@@ -36,7 +36,7 @@ export function scalarAs(type: string, value: unknown): string | number | boolea
 }
 
 function coerceField(value: unknown, field: Field): string | number | boolean | undefined {
-  const scalar = scalarAs(field.type, value)
+  const scalar = coerceScalar(field.type, value)
   return field.enum ? field.enum.find((choice) => choice === String(scalar).toLowerCase()) : scalar
 }
 
@@ -66,7 +66,7 @@ export function readArguments<Input>(signature: Signature<Input>, given: unknown
   }
   const input: Record<string, unknown> = {}
   for (const [name, value] of Object.entries(given)) {
-    if (isLeftOut(value)) continue
+    if (isOmitted(value)) continue
     const field = fields.get(name)
     if (!field) throw unknownArgument(tool, name, names, Object.hasOwn(advice, name) ? advice[name] : undefined)
     input[name] = coerceField(value, field)

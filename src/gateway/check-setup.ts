@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises'
 import path from 'node:path'
-import { KeyholeError, messageOf, systemCodeOf } from '../common/errors.ts'
+import { errorCode, errorMessage, KeyholeError } from '../common/errors.ts'
 import { defaultAuditFile } from '../common/folders.ts'
 import { unreadVariables } from '../config/expand.ts'
 import { keyName } from '../config/problem.ts'
@@ -26,7 +26,7 @@ async function storeWarnings(store: Store): Promise<string[]> {
     await store.check()
     return []
   } catch (error) {
-    const cause = messageOf(error).replace(/\.$/, '')
+    const cause = errorMessage(error).replace(/\.$/, '')
     return [`${cause}. Writes, approvals and sign-ins fail until it opens: check \`store\` and \`secret\`.`]
   }
 }
@@ -36,7 +36,7 @@ async function assertWritable(file: string): Promise<void> {
   try {
     await fs.access(file, fs.constants.W_OK)
   } catch (error) {
-    if (systemCodeOf(error) !== 'ENOENT' || path.dirname(file) === file) throw error
+    if (errorCode(error) !== 'ENOENT' || path.dirname(file) === file) throw error
     await assertWritable(path.dirname(file))
   }
 }
@@ -47,7 +47,7 @@ async function auditWarnings(file: string): Promise<string[]> {
     if ((await fs.stat(file).catch(() => undefined))?.isDirectory()) throw new Error('it is a folder')
     return []
   } catch (error) {
-    return [`The audit log ${file} cannot be written: ${messageOf(error)}. Set \`audit\` to a file that can.`]
+    return [`The audit log ${file} cannot be written: ${errorMessage(error)}. Set \`audit\` to a file that can.`]
   }
 }
 

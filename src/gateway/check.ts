@@ -1,18 +1,18 @@
 import type { Catalog } from '../catalog/model.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { nearest } from '../common/nearest.ts'
-import { compilePattern, templateSegmentsOf } from '../config/pattern.ts'
+import { compilePattern, splitTemplate } from '../config/pattern.ts'
 import type { ApiConfig } from '../config/schema.ts'
 import { recipeWarnings } from '../knowledge/recipe-check.ts'
 import { validateApis } from '../loading/load-apis.ts'
 import type { Store } from '../store/types.ts'
 import { setupWarnings } from './check-setup.ts'
-import type { GatewaySnapshot } from './serving.ts'
+import type { GatewaySnapshot } from './snapshot.ts'
 import type { CheckReport } from './types.ts'
 
 function matchesSomeRoute({ routes }: Catalog, pattern: string): boolean {
   const matches = compilePattern(pattern)
-  return routes.some(({ method, path }) => matches(method, templateSegmentsOf(path), true))
+  return routes.some(({ method, path }) => matches(method, splitTemplate(path), true))
 }
 
 /** A rule with a typo in it protects nothing. */

@@ -14,7 +14,7 @@ import { createPauses } from '../runs/pauses.ts'
 import { RunManager } from '../runs/run-manager.ts'
 import { WorkerPool } from '../runs/workers/pool.ts'
 import { openStore } from '../store/open.ts'
-import { closeSources, createSnapshot, type GatewaySnapshot } from './serving.ts'
+import { closeSources, createSnapshot, type GatewaySnapshot } from './snapshot.ts'
 import type { GatewayOptions, OpenGateway } from './types.ts'
 
 /** These settings cannot be reloaded, because open connections, keys and files depend on them. */

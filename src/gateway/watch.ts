@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events'
 import fs from 'node:fs/promises'
 import path from 'node:path'
-import { ConfigError, messageOf } from '../common/errors.ts'
+import { ConfigError, errorMessage } from '../common/errors.ts'
 import type { Config } from '../config/schema.ts'
 import { loadKnowledge } from '../knowledge/load.ts'
 import type { OpenGateway } from './types.ts'
@@ -90,7 +90,9 @@ export function watchForChanges(gateway: OpenGateway, { file, read, onHangUp }: 
       gateway.log('info', 'Reloaded')
       reloads.emit('reload', gateway)
     } catch (error) {
-      gateway.log('error', 'A change was not picked up; the previous version still serves', { error: messageOf(error) })
+      gateway.log('error', 'A change was not picked up; the previous version still serves', {
+        error: errorMessage(error),
+      })
     }
   }
 

@@ -7,14 +7,14 @@ const LOOPBACK_NAMES = ['localhost', '127.0.0.1', '[::1]']
 const EVERY_INTERFACE = ['0.0.0.0', '[::]']
 
 /** Spells a host as a URL does: in lower case, with IPv6 shortened and in brackets. */
-function hostnameOf(host: string): string {
+function parseHostname(host: string): string {
   const url = `http://${isIP(host) === 6 ? `[${host}]` : host}`
   if (!URL.canParse(url)) throw new ConfigError(`"${host}" is not a host name or an address to listen on.`)
   return new URL(url).hostname
 }
 
 export function assertMayListen(host: string, { auth, publicUrl }: Config['http']): void {
-  const hostname = hostnameOf(host)
+  const hostname = parseHostname(host)
   if (!auth && !isLoopback(hostname)) {
     throw new ConfigError(
       `Listening on ${host} would let anyone who can reach it use your API credentials. Set http.auth, or listen on 127.0.0.1.`,
@@ -36,8 +36,8 @@ export interface Address {
   anyHost: boolean
 }
 
-export function addressOf(host: string, port: number, { publicUrl }: Config['http']): Address {
-  const bound = hostnameOf(host)
+export function createAddress(host: string, port: number, { publicUrl }: Config['http']): Address {
+  const bound = parseHostname(host)
   const hostname = EVERY_INTERFACE.includes(bound) ? '127.0.0.1' : bound
   const local = `http://${hostname}:${port}`
   const outside = (publicUrl ?? local).replace(/\/+$/, '')

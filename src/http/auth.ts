@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
 import type { Caller } from '../common/caller.ts'
-import { messageOf } from '../common/errors.ts'
+import { errorMessage } from '../common/errors.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import type { OpenGateway } from '../gateway/types.ts'
@@ -79,7 +79,7 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
       if (!token) throw challenge(401, 'Send a token in the header Authorization: Bearer TOKEN')
       const verdict = await verify(token).catch((error: unknown) => {
         // A 401 would send every client to sign in again while the issuer is down.
-        gateway.log('error', "The issuer's keys could not be read", { issuer: auth.issuer, error: messageOf(error) })
+        gateway.log('error', "The issuer's keys could not be read", { issuer: auth.issuer, error: errorMessage(error) })
         throw busy('Tokens cannot be checked at the moment.', 5)
       })
       if ('problem' in verdict) {

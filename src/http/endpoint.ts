@@ -10,8 +10,8 @@ import {
 import type { Caller } from '../common/caller.ts'
 import { isRecord } from '../common/values.ts'
 import { onReload } from '../gateway/watch.ts'
-import { callerOf, type Front, toAuthInfo } from '../mcp/front.ts'
 import { createServer } from '../mcp/server.ts'
+import { type SharedState, toAuthInfo, toCaller } from '../mcp/shared-state.ts'
 import { busy, Refusal } from './respond.ts'
 import { createSessions } from './sessions.ts'
 
@@ -58,12 +58,12 @@ function needsSession({ method = '', headers }: IncomingMessage, body: unknown):
   return classifyInboundRequest({ httpMethod: method, protocolVersionHeader, body }).kind === 'legacy'
 }
 
-export function createEndpoint(front: Front): Endpoint {
+export function createEndpoint(front: SharedState): Endpoint {
   const { gateway } = front
   const calls = new Set<ServerResponse>()
   const sessions = createSessions(front)
   const onerror = (error: Error): void => gateway.log('warn', 'An MCP request was not served', { error: error.message })
-  const handler = createMcpHandler(({ era, authInfo }) => createServer(front, era, callerOf(authInfo)), {
+  const handler = createMcpHandler(({ era, authInfo }) => createServer(front, era, toCaller(authInfo)), {
     onerror,
     maxSubscriptions: MOST_STREAMS,
   })

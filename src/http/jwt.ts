@@ -31,7 +31,7 @@ async function discoverKeys(configured: string, log: Log): Promise<{ issuer: str
 }
 
 /** `scope` is RFC 9068's claim; Entra and Okta use `scp`. */
-function scopesOf({ scope, scp }: JWTPayload): string[] {
+function readScopes({ scope, scp }: JWTPayload): string[] {
   return [scope, scp].flat().flatMap((claim) => (typeof claim === 'string' ? claim.split(' ').filter(Boolean) : []))
 }
 
@@ -82,7 +82,7 @@ export function jwtVerifier(configured: string, audience: string, log: Log): (to
       const checks = { issuer, audience, requiredClaims: ['exp'], clockTolerance: CLOCK_SKEW_SECONDS }
       const payload = await verified(token, keys, checks)
       if (typeof payload.sub !== 'string' || !payload.sub) return { problem: 'The token has no valid sub' }
-      return { caller: { user: payload.sub, scopes: scopesOf(payload) } }
+      return { caller: { user: payload.sub, scopes: readScopes(payload) } }
     } catch (error) {
       return { problem: problemWith(error, issuer, audience) }
     }

@@ -8,7 +8,7 @@ export interface Metric {
 const BUCKET_SECONDS = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60, 300]
 
 /** JSON escapes the same three characters that the format does, and label values hold no other controls. */
-const pairsOf = (labels: Labels): string[] => Object.entries(labels).map(([k, v]) => `${k}=${JSON.stringify(v)}`)
+const formatLabels = (labels: Labels): string[] => Object.entries(labels).map(([k, v]) => `${k}=${JSON.stringify(v)}`)
 const braced = (...pairs: string[]): string => (pairs.some(Boolean) ? `{${pairs.filter(Boolean).join(',')}}` : '')
 const heading = (name: string, type: string, help: string): string[] => [
   `# HELP ${name} ${help}`,
@@ -24,7 +24,7 @@ export function counter(name: string, help: string): Metric & { add(labels: Labe
   const totals = new Map<string, number>()
   return {
     add(labels, amount = 1) {
-      const series = braced(...pairsOf(labels))
+      const series = braced(...formatLabels(labels))
       totals.set(series, (totals.get(series) ?? 0) + amount)
     },
     lines: () => [...heading(name, 'counter', help), ...[...totals].map(([series, n]) => `${name}${series} ${n}`)],
@@ -35,7 +35,7 @@ export function timing(name: string, help: string): Metric & { add(labels: Label
   const all = new Map<string, { buckets: number[]; sum: number; count: number }>()
   return {
     add(labels, ms) {
-      const key = pairsOf(labels).join(',')
+      const key = formatLabels(labels).join(',')
       const { buckets, sum, count } = all.get(key) ?? { buckets: [], sum: 0, count: 0 }
       const seconds = ms / 1000
       const counted = BUCKET_SECONDS.map((limit, i) => (buckets[i] ?? 0) + Number(seconds <= limit))

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { hostHeaderValidation, originValidation } from '@modelcontextprotocol/node'
 import { LOCAL_CALLER } from '../common/caller.ts'
-import { messageOf } from '../common/errors.ts'
+import { errorMessage } from '../common/errors.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import { createPages } from '../pages/pages.ts'
 import type { Address } from './address.ts'
@@ -64,7 +64,7 @@ export function createRoutes(gateway: OpenGateway, address: Address, closing: Ab
     const known = error instanceof Refusal
     const { status, body, headers } = known ? error : new Refusal(500, 'Internal error. See the log of the gateway.')
     if (response.destroyed) return
-    gateway.log(known ? 'info' : 'error', 'Refused a request', { status, error: messageOf(error) })
+    gateway.log(known ? 'info' : 'error', 'Refused a request', { status, error: errorMessage(error) })
     if (response.headersSent) response.destroy()
     else sendJson(response, status, body, headers)
   }

@@ -2,9 +2,9 @@ import { once, setMaxListeners } from 'node:events'
 import http from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
+import { ConfigError, errorCode, errorMessage } from '../common/errors.ts'
 import type { OpenGateway } from '../gateway/types.ts'
-import { addressOf, assertMayListen } from './address.ts'
+import { assertMayListen, createAddress } from './address.ts'
 import { createRoutes } from './routes.ts'
 
 /** This exceeds a load balancer's usual minute, so that the balancer is the one to close an idle connection. */
@@ -27,7 +27,7 @@ async function listen(server: http.Server, host: string, port: number): Promise<
     await once(server.listen({ host: host.replace(/^\[|\]$/g, ''), port }), 'listening')
     return (server.address() as AddressInfo).port
   } catch (error) {
-    const reason = systemCodeOf(error) === 'EADDRINUSE' ? 'the port is in use. Choose another.' : messageOf(error)
+    const reason = errorCode(error) === 'EADDRINUSE' ? 'the port is in use. Choose another.' : errorMessage(error)
     throw new ConfigError(`Cannot listen on ${host}:${port}: ${reason}`)
   }
 }
@@ -39,7 +39,7 @@ export async function serveOverHttp(
 ): Promise<HttpServer> {
   assertMayListen(host, gateway.config.http)
   const server = http.createServer({ keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: REQUEST_MS })
-  const address = addressOf(host, await listen(server, host, port), gateway.config.http)
+  const address = createAddress(host, await listen(server, host, port), gateway.config.http)
   if (address.anyHost)
     gateway.log('warn', `Without http.publicUrl, links to approval pages start with ${address.public}`)
   const closing = new AbortController()

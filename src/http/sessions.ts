@@ -3,8 +3,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { NodeStreamableHTTPServerTransport } from '@modelcontextprotocol/node'
 import { isSpecType, type McpServer } from '@modelcontextprotocol/server'
 import type { Caller } from '../common/caller.ts'
-import type { Front } from '../mcp/front.ts'
 import { announceChange, createServer } from '../mcp/server.ts'
+import type { SharedState } from '../mcp/shared-state.ts'
 import { busy, Refusal } from './respond.ts'
 
 const MOST_SESSIONS = 5000
@@ -30,7 +30,7 @@ export interface Sessions {
   close(): Promise<void>
 }
 
-export function createSessions(front: Front): Sessions {
+export function createSessions(front: SharedState): Sessions {
   /** Ordered from least to most recently used. */
   const sessions = new Map<string, Session>()
 

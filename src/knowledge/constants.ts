@@ -6,7 +6,7 @@ import { keyName, RecipeFault } from './syntax.ts'
 const MOST_STEPS = 100_000
 
 /** Maps the name of each top-level `const` to its initializer. */
-export function constantsOf(program: Program): Map<string, AnyNode> {
+export function findConstants(program: Program): Map<string, AnyNode> {
   const constants = new Map<string, AnyNode>()
   for (const statement of program.body) {
     const declaration = statement.type === 'ExportNamedDeclaration' ? statement.declaration : statement
@@ -34,14 +34,14 @@ export function constantValue(expression: AnyNode, constants: Map<string, AnyNod
     return value
   }
 
-  function itemsOf(node: AnyNode | null): unknown[] {
+  function readItems(node: AnyNode | null): unknown[] {
     if (node?.type !== 'SpreadElement') return [node && read(node)]
     const items = read(node.argument)
     if (Array.isArray(items)) return items
     throw new RecipeFault('only an array can be spread here', node)
   }
 
-  function entriesOf(node: AnyNode): [string, unknown][] {
+  function readEntries(node: AnyNode): [string, unknown][] {
     if (node.type === 'Property')
       return [[keyName(node.key, node.computed) ?? String(read(node.key)), read(node.value)]]
     return node.type === 'SpreadElement' ? Object.entries(read(node.argument) ?? {}) : []
@@ -60,9 +60,9 @@ export function constantValue(expression: AnyNode, constants: Map<string, AnyNod
           .map(({ value }, index) => `${value.cooked}${node.expressions[index] ? read(node.expressions[index]) : ''}`)
           .join('')
       case 'ArrayExpression':
-        return node.elements.flatMap(itemsOf)
+        return node.elements.flatMap(readItems)
       case 'ObjectExpression':
-        return Object.fromEntries(node.properties.flatMap(entriesOf).filter(([, value]) => value !== undefined))
+        return Object.fromEntries(node.properties.flatMap(readEntries).filter(([, value]) => value !== undefined))
       case 'MemberExpression': {
         const object = read(node.object)
         const key = keyName(node.property, node.computed) ?? String(read(node.property))

@@ -1,7 +1,7 @@
 import fs from 'node:fs/promises'
 import path from 'node:path'
 import { decodeText } from '../common/decode.ts'
-import { ConfigError, messageOf, systemCodeOf } from '../common/errors.ts'
+import { ConfigError, errorCode, errorMessage } from '../common/errors.ts'
 
 export interface SourceFile {
   /** The file's name without its extension. */
@@ -28,7 +28,7 @@ async function namesIn(folder: string, kind: string): Promise<string[]> {
     return (await fs.readdir(folder)).filter((name) => !name.startsWith('.') && name !== 'node_modules').sort()
   } catch (error) {
     const reasons: Record<string, string> = { ENOENT: 'does not exist', ENOTDIR: 'is a file' }
-    const reason = reasons[systemCodeOf(error) ?? ''] ?? `cannot be read (${messageOf(error)})`
+    const reason = reasons[errorCode(error) ?? ''] ?? `cannot be read (${errorMessage(error)})`
     throw new ConfigError(`${kind}: expected a folder, but ${folder} ${reason}`)
   }
 }
@@ -64,7 +64,7 @@ export async function readFolder(folder: string | undefined, kind: keyof typeof 
       if (first) throw new Error(`${path.basename(first.file)} has the same name`)
       sources.set(name, { name, file, text: await readText(file, maxMb) })
     } catch (error) {
-      warnings.push(`${file}: left out, because ${messageOf(error)}`)
+      warnings.push(`${file}: left out, because ${errorMessage(error)}`)
     }
   }
   return { sources: [...sources.values()], files, warnings }

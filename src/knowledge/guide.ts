@@ -24,14 +24,14 @@ function pack(pieces: string[], separator: string): string[] {
 }
 
 /** Code stays whole. A long table repeats its header. Other long text is cut between lines or sentences. */
-function piecesOf({ kind, text }: Block): string[] {
+function splitBlock({ kind, text }: Block): string[] {
   if (kind === 'code' || text.length <= SECTION_CHARACTERS) return [text]
   const lines = text.split('\n')
   if (/^[\s|:-]+$/.test(lines[1] ?? '')) {
     return pack(lines.slice(2), '\n').map((rows) => [...lines.slice(0, 2), rows].join('\n'))
   }
-  const sentencesOf = (line: string): string[] => pack(line.split(/(?<=[.!?] |[。！？])/), '')
-  return pack(lines.flatMap(sentencesOf), '\n')
+  const splitSentences = (line: string): string[] => pack(line.split(/(?<=[.!?] |[。！？])/), '')
+  return pack(lines.flatMap(splitSentences), '\n')
 }
 
 /** Splits Markdown into the sections that `search` returns. A nested heading reads `Orders › Refunds`. */
@@ -46,7 +46,7 @@ export function parseGuide(name: string, source: string): Guide {
   const parts = [{ heading: title, pieces: [] as string[] }]
   for (const block of blocks) {
     if (block.kind !== 'heading') {
-      parts.at(-1)?.pieces.push(...piecesOf(block))
+      parts.at(-1)?.pieces.push(...splitBlock(block))
       continue
     }
     trail = block === titleBlock ? [] : [...trail.filter(({ level }) => level < block.level), block]

@@ -1,4 +1,4 @@
-import { ConfigError, messageOf } from '../common/errors.ts'
+import { ConfigError, errorMessage } from '../common/errors.ts'
 import { nearest } from '../common/nearest.ts'
 import type { Config } from '../config/schema.ts'
 import { readFolder, type SourceFile } from './folder.ts'
@@ -19,7 +19,7 @@ async function parseGuides(sources: SourceFile[], warnings: string[]): Promise<G
       if (guide.sections.length === 0) throw new Error('it has no text')
       return [guide]
     } catch (error) {
-      warnings.push(`${file}: left out, because ${messageOf(error)}`)
+      warnings.push(`${file}: left out, because ${errorMessage(error)}`)
       return []
     }
   })

@@ -6,7 +6,7 @@ export type ProblemWith = (api: string, method: string, path: string) => string 
 /** Warns of what will fail at run time: operations that a spec lacks, recipes that do not exist, and imports. */
 export async function recipeWarnings(recipes: Recipe[], apis: string[], problemWith: ProblemWith): Promise<string[]> {
   if (recipes.length === 0) return []
-  const { usesOf } = await import('./recipe-uses.ts')
+  const { findUses: usesOf } = await import('./recipe-uses.ts')
   // The sandbox also offers `order-status` as `orderStatus`.
   const bare = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, '').toLowerCase()
   const names = recipes.map(({ name }) => bare(name))

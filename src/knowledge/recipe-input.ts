@@ -1,6 +1,6 @@
 import vm from 'node:vm'
 import { Ajv, AjvJsonSchemaValidator, addFormats } from '@modelcontextprotocol/server/validators/ajv'
-import { KeyholeError, systemCodeOf } from '../common/errors.ts'
+import { errorCode, KeyholeError } from '../common/errors.ts'
 import { nearest } from '../common/nearest.ts'
 import { clip, isRecord } from '../common/values.ts'
 import { recipeAccess } from './recipe-name.ts'
@@ -15,14 +15,14 @@ const DRAFT_7 = 'http://json-schema.org/draft-07/schema#'
 const show = (value: unknown): string => clip(JSON.stringify(value) ?? 'undefined', 60)
 const list = (values: unknown[]): string =>
   values.slice(0, MOST_NAMES).map(show).join(', ') + (values.length > MOST_NAMES ? ', …' : '')
-const keysOf = (value: unknown): string[] => (isRecord(value) ? Object.keys(value) : [])
+const listKeys = (value: unknown): string[] => (isRecord(value) ? Object.keys(value) : [])
 const didYouMean = (name: string | undefined): string => (name ? ` (did you mean ${show(name)}?)` : '')
 
 function describe({ instancePath, keyword, params, message, data, schema, parentSchema }: Fault): string {
   const place = clip(`input${instancePath.replaceAll('/', '.')}`, 100)
-  const declared = keysOf(parentSchema?.properties)
+  const declared = listKeys(parentSchema?.properties)
   if (keyword === 'required') {
-    const strangers = keysOf(data).filter((key) => !declared.includes(key))
+    const strangers = listKeys(data).filter((key) => !declared.includes(key))
     const refused = parentSchema?.additionalProperties === false
     const given = !refused && nearest(params.missingProperty, strangers.slice(0, MOST_NAMES))
     return `${place}.${params.missingProperty} is required${given ? ` (given as ${show(given)}?)` : ''}`
@@ -40,7 +40,7 @@ function describe({ instancePath, keyword, params, message, data, schema, parent
 
 function outline({ properties, required }: Record<string, unknown>): string | undefined {
   const needed = Array.isArray(required) ? required : []
-  const fields = keysOf(properties).map((key) => (needed.includes(key) ? key : `${key}?`))
+  const fields = listKeys(properties).map((key) => (needed.includes(key) ? key : `${key}?`))
   return fields.length > 0 ? `{ ${clip(fields.join(', '), 400)} }` : undefined
 }
 
@@ -67,7 +67,7 @@ export function inputChecker(name: string, schema: Record<string, unknown>): (in
   const validate = new AjvJsonSchemaValidator().getValidator(schema)
   const call = `${recipeAccess(name)}(${outline(schema) ?? 'input'})`
 
-  function faultsOf(input: unknown): string[] {
+  function findProblems(input: unknown): string[] {
     const { valid, errorMessage } = validate(input)
     if (valid) return []
     if (explain(input)) return [clip(errorMessage.replace(/(^|, )data/g, '$1input'), 400)]
@@ -77,9 +77,9 @@ export function inputChecker(name: string, schema: Record<string, unknown>): (in
   return (input) => {
     let faults: string[]
     try {
-      faults = briefly(() => faultsOf(input === undefined && schema.type === 'object' ? {} : input))
+      faults = briefly(() => findProblems(input === undefined && schema.type === 'object' ? {} : input))
     } catch (error) {
-      const slow = systemCodeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' || !(error instanceof Error)
+      const slow = errorCode(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' || !(error instanceof Error)
       faults = [slow ? `checking it took more than ${CHECK_MS} ms` : 'it is nested too deeply']
     }
     if (faults.length === 0) return

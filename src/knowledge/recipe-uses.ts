@@ -1,6 +1,6 @@
 import { type AnyNode, type CallExpression, parse } from 'acorn'
 import { SHORTHAND_METHODS } from '../common/methods.ts'
-import { constantsOf, constantValue } from './constants.ts'
+import { constantValue, findConstants } from './constants.ts'
 import { keyName, nodesOf } from './syntax.ts'
 
 type Target =
@@ -29,20 +29,20 @@ function field(object: AnyNode | undefined, name: string): AnyNode | undefined {
 }
 
 /** Finds the operations, recipes and imports that a recipe uses, without running it. */
-export function usesOf(code: string, apis: string[]): (Target & { line: number | undefined })[] {
+export function findUses(code: string, apis: string[]): (Target & { line: number | undefined })[] {
   const program = parse(code, { ecmaVersion: 'latest', locations: true })
   const nodes = [...nodesOf(program)]
   const declared = declaredNames(nodes)
   // A constant that is shadowed in an inner scope may mean something else there.
   const constants = new Map(
-    [...constantsOf(program)].filter(([name]) => declared.indexOf(name) === declared.lastIndexOf(name)),
+    [...findConstants(program)].filter(([name]) => declared.indexOf(name) === declared.lastIndexOf(name)),
   )
 
-  function textOf(node: AnyNode | undefined): string {
+  function readText(node: AnyNode | undefined): string {
     if (!node) return ''
-    if (node.type === 'BinaryExpression' && node.operator === '+') return textOf(node.left) + textOf(node.right)
+    if (node.type === 'BinaryExpression' && node.operator === '+') return readText(node.left) + readText(node.right)
     if (node.type === 'TemplateLiteral') {
-      return node.quasis.map(({ value }, index) => value.cooked + textOf(node.expressions[index])).join('')
+      return node.quasis.map(({ value }, index) => value.cooked + readText(node.expressions[index])).join('')
     }
     try {
       return String(constantValue(node, constants))
@@ -51,7 +51,7 @@ export function usesOf(code: string, apis: string[]): (Target & { line: number |
     }
   }
 
-  function targetOf({ callee, arguments: [first] }: CallExpression): Target | undefined {
+  function readTarget({ callee, arguments: [first] }: CallExpression): Target | undefined {
     if (callee.type === 'Identifier' && callee.name === 'require') return { kind: 'import' }
     if (callee.type !== 'MemberExpression' || callee.object.type !== 'Identifier') return undefined
     const global = callee.object.name
@@ -61,15 +61,15 @@ export function usesOf(code: string, apis: string[]): (Target & { line: number |
 
     const api = global === 'api' && apis.length === 1 ? apis[0] : apis.find((known) => known === global)
     if (!api || !['request', 'paginate', ...VERBS].includes(name)) return undefined
-    const verb = name === 'request' ? textOf(field(first, 'method')) : name.replace('paginate', 'get')
-    const path = textOf(name === 'request' ? field(first, 'path') : first).replace(/\?.*/s, '')
+    const verb = name === 'request' ? readText(field(first, 'method')) : name.replace('paginate', 'get')
+    const path = readText(name === 'request' ? field(first, 'path') : first).replace(/\?.*/s, '')
     // An unknown value at the end of a word, as in `/orders${rest}`, may hold a query or more segments.
     if (!/^[a-z]+$/i.test(verb) || !path.startsWith('/') || /[\w}]\{x\}$/.test(path)) return undefined
     return { kind: 'operation', api, method: verb.toUpperCase(), path }
   }
 
   return nodes.flatMap((node) => {
-    const target = node.type === 'CallExpression' && targetOf(node)
+    const target = node.type === 'CallExpression' && readTarget(node)
     return target ? [{ ...target, line: node.loc?.start.line }] : []
   })
 }

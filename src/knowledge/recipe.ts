@@ -1,9 +1,9 @@
 import { type AnyNode, type Program, parse } from 'acorn'
 import { type Transform, transform } from 'sucrase'
 import { standaloneSchema } from '../catalog/json-schema.ts'
-import { messageOf } from '../common/errors.ts'
+import { errorMessage } from '../common/errors.ts'
 import { isRecord } from '../common/values.ts'
-import { constantsOf, constantValue } from './constants.ts'
+import { constantValue, findConstants } from './constants.ts'
 import type { SourceFile } from './folder.ts'
 import { inputChecker } from './recipe-input.ts'
 import { keyName, RecipeFault } from './syntax.ts'
@@ -31,7 +31,7 @@ function convert(source: string, transforms: Transform[]): string {
 }
 
 /** Maps each export to its local name, and `default` to its declaration. */
-function exportsOf(program: Program): Map<string | undefined, AnyNode> {
+function findExports(program: Program): Map<string | undefined, AnyNode> {
   const exported = new Map<string | undefined, AnyNode>()
   for (const node of program.body) {
     if (node.type === 'ExportDefaultDeclaration') exported.set('default', node.declaration)
@@ -43,7 +43,7 @@ function exportsOf(program: Program): Map<string | undefined, AnyNode> {
   return exported
 }
 
-function functionBodyOf(source: string): string {
+function toFunctionBody(source: string): string {
   const code = convert(source, ['typescript', 'imports'])
   try {
     parse(code, { ecmaVersion: 'latest' })
@@ -59,14 +59,14 @@ function build({ name, file, text }: SourceFile, warn: (fault: unknown, outcome:
   const source = text.replace(/^#!/, '//')
   const javascript = convert(source, ['typescript'])
   const program = parse(javascript, { ecmaVersion: 'latest', sourceType: 'module', locations: true })
-  const code = functionBodyOf(source)
-  const exported = exportsOf(program)
+  const code = toFunctionBody(source)
+  const exported = findExports(program)
   const main = exported.get('default')
   if (!main || /^(Literal|Object|Array|Class|Template)/.test(main.type)) {
     throw new RecipeFault('expected `export default async function (input) { … }`', main)
   }
 
-  const constants = constantsOf(program)
+  const constants = findConstants(program)
   function read(key: string): unknown {
     const node = exported.get(key)
     try {
@@ -101,12 +101,12 @@ function build({ name, file, text }: SourceFile, warn: (fault: unknown, outcome:
     const description = readDescription()
     return { name, file, description, inputSchema, input: standaloneSchema(inputSchema), code, checkInput }
   } catch (error) {
-    const reason = messageOf(error).replace(/^schema is invalid: data(.*?)(, data.*)?$/, 'input$1')
+    const reason = errorMessage(error).replace(/^schema is invalid: data(.*?)(, data.*)?$/, 'input$1')
     throw new RecipeFault(`\`input\` is not a valid JSON Schema: ${reason}`, exported.get('input'))
   }
 }
 
-function lineOf(fault: unknown): unknown {
+function findErrorLine(fault: unknown): unknown {
   if (fault instanceof RecipeFault) return fault.line
   return isRecord(fault) && isRecord(fault.loc) ? fault.loc.line : undefined
 }
@@ -114,8 +114,8 @@ function lineOf(fault: unknown): unknown {
 /** Reads a recipe from its syntax tree. If it is unusable, this adds a warning and returns undefined. */
 export function compileRecipe(source: SourceFile, warnings: string[]): Recipe | undefined {
   const warn = (fault: unknown, outcome: string): void => {
-    const place = [source.file, lineOf(fault)].filter(Boolean).join(':')
-    warnings.push(`${place}: ${outcome}: ${messageOf(fault).replace(/ \(\d+:\d+\)$/, '')}`)
+    const place = [source.file, findErrorLine(fault)].filter(Boolean).join(':')
+    warnings.push(`${place}: ${outcome}: ${errorMessage(fault).replace(/ \(\d+:\d+\)$/, '')}`)
   }
   try {
     return build(source, warn)

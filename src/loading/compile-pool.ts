@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process'
 import os from 'node:os'
 import path from 'node:path'
-import { ConfigError, messageOf } from '../common/errors.ts'
+import { ConfigError, errorMessage } from '../common/errors.ts'
 import { type FetchDocument, type Fetched, shownLocation } from '../sources/openapi/spec/locations.ts'
 import type { SpecLocation } from '../sources/openapi/spec/read-spec.ts'
 import type { Compiled } from './compile-job.ts'
@@ -71,7 +71,7 @@ function sendJob(child: ChildProcess, job: Job, fetch: FetchDocument): Promise<u
     }
     const onMessage = async (message: FromCompiler): Promise<void> => {
       if (message.kind === 'fetch') {
-        const answer = await fetch(message.url).then(({ url, bytes }) => ({ url, bytes }), messageOf)
+        const answer = await fetch(message.url).then(({ url, bytes }) => ({ url, bytes }), errorMessage)
         return send({ kind: 'fetched', id: message.id, answer })
       }
       stopListening()

@@ -1,6 +1,6 @@
 /** The program that `compile-pool.ts` starts. It holds no credentials: the gateway fetches for it. */
 
-import { ConfigError, messageOf } from '../common/errors.ts'
+import { ConfigError, errorMessage } from '../common/errors.ts'
 import type { Fetched } from '../sources/openapi/spec/locations.ts'
 import { compile } from './compile-job.ts'
 import type { FromCompiler, Job, ToCompiler } from './compile-pool.ts'
@@ -32,6 +32,6 @@ process.on('message', (message: ToCompiler) => {
   }
   runJob(message).then(
     (result) => send({ kind: 'done', result }),
-    (error) => send({ kind: 'failed', message: messageOf(error), isExplained: error instanceof ConfigError }),
+    (error) => send({ kind: 'failed', message: errorMessage(error), isExplained: error instanceof ConfigError }),
   )
 })

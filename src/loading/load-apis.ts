@@ -6,7 +6,7 @@ import { ConfigError } from '../common/errors.ts'
 import type { ApiConfig, Config } from '../config/schema.ts'
 import { buildIndex } from '../search/ranking/build-index.ts'
 import type { SearchedApi } from '../search/types.ts'
-import { isUrl, mayLink, readLocalFile, stampOf } from '../sources/openapi/spec/locations.ts'
+import { isUrl, mayLink, readFileStamp, readLocalFile } from '../sources/openapi/spec/locations.ts'
 import { pruneCache } from './cache-files.ts'
 import type { Compiled } from './compile-job.ts'
 import { type CacheEntry, readEntry, type Stamps, writeEntry } from './spec-cache.ts'
@@ -120,7 +120,7 @@ function lazyIndex(entry: CacheEntry, catalog: Catalog): () => Uint8Array {
 }
 
 async function isFresh({ files, urls }: Stamps, downloads: Downloads): Promise<boolean> {
-  if (Object.entries(files).some(([file, stamp]) => stampOf(file) !== stamp)) return false
+  if (Object.entries(files).some(([file, stamp]) => readFileStamp(file) !== stamp)) return false
   const checks = Object.entries(urls).map(async ([url, stamp]) => (await downloads.getStamp(url)) === stamp)
   return (await Promise.all(checks)).every(Boolean)
 }

@@ -1,4 +1,4 @@
-import { ConfigError, messageOf } from '../common/errors.ts'
+import { ConfigError, errorMessage } from '../common/errors.ts'
 import type { ApiConfig } from '../config/schema.ts'
 import { type Fetched, shownLocation } from '../sources/openapi/spec/locations.ts'
 import { cacheFile, digest, jsonSection, parseSection, readSections, writeSections } from './cache-files.ts'
@@ -59,7 +59,7 @@ export function createDownloads(api: ApiConfig): Downloads {
       downloaded.set(url, fresh)
       return fresh
     } catch (error) {
-      const reason = `${shownLocation(url)} could not be fetched: ${messageOf(error).replace(/\.$/, '')}.`
+      const reason = `${shownLocation(url)} could not be fetched: ${errorMessage(error).replace(/\.$/, '')}.`
       if (copy) return serveCopy(copy, reason)
       throw new ConfigError(reason)
     }

@@ -1,7 +1,7 @@
 import { type McpServer, type Resource, ResourceNotFoundError, ResourceTemplate } from '@modelcontextprotocol/server'
 import type { Caller } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
-import { callerOf } from './front.ts'
+import { toCaller } from './shared-state.ts'
 
 /** The resources under `keyhole://NAME/`. */
 interface ResourceKind {
@@ -53,7 +53,7 @@ function resourceKinds(gateway: OpenGateway): ResourceKind[] {
 export function registerResources(server: McpServer, gateway: OpenGateway): void {
   for (const { name, template, metadata, read } of resourceKinds(gateway)) {
     server.registerResource(name, template, metadata, async ({ href, pathname }, _, { http }) => {
-      const text = await read(decodeKey(pathname.slice(1)), callerOf(http?.authInfo))
+      const text = await read(decodeKey(pathname.slice(1)), toCaller(http?.authInfo))
       if (text === undefined) throw new ResourceNotFoundError(href)
       return { contents: [{ uri: href, mimeType: metadata.mimeType, text }] }
     })

@@ -2,9 +2,9 @@ import { createRequire } from 'node:module'
 import { McpServer } from '@modelcontextprotocol/server'
 import type { Caller } from '../common/caller.ts'
 import { registerRunView } from './app.ts'
-import { createCallContext, type Era } from './exchange.ts'
-import type { Front } from './front.ts'
+import { createCallContext, type Era } from './call-context.ts'
 import { registerResources } from './resources.ts'
+import type { SharedState } from './shared-state.ts'
 import { skillExtension } from './skill.ts'
 import { apiNames } from './tools/api-names.ts'
 import { callTool } from './tools/call.ts'
@@ -13,7 +13,7 @@ import { listTools } from './tools/list.ts'
 const { version } = createRequire(import.meta.url)('keyhole-mcp/package.json') as { version: string }
 
 /** This runs for each connection or session, and for each 2026 request over HTTP, so it must stay cheap. */
-export function createServer(shared: Front, era: Era, caller: Caller): McpServer {
+export function createServer(shared: SharedState, era: Era, caller: Caller): McpServer {
   const { gateway } = shared
   const mcp = new McpServer(
     { name: 'keyhole', title: 'Keyhole', version },

@@ -5,10 +5,10 @@ import { LOCAL_CALLER } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import { onReload } from '../gateway/watch.ts'
 import { limitLineLength } from './bounded-lines.ts'
-import type { Front } from './front.ts'
 import { announceChange, createServer } from './server.ts'
+import type { SharedState } from './shared-state.ts'
 
-type Pages = Pick<Front, 'urlFor'> & { close(): unknown }
+type Pages = Pick<SharedState, 'urlFor'> & { close(): unknown }
 
 function openTransport({ config, log }: OpenGateway): StdioServerTransport {
   const maxBufferSize = Math.max(STDIO_DEFAULT_MAX_BUFFER_SIZE, config.limits.scriptKb * 1024 * 2)
@@ -28,7 +28,7 @@ function openTransport({ config, log }: OpenGateway): StdioServerTransport {
 export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
   let pages: Promise<Pages> | undefined
   let server: McpServer | undefined
-  const shared: Front = {
+  const shared: SharedState = {
     gateway,
     async urlFor(pause, caller) {
       pages ??= import('../pages/loopback.ts').then(({ loopbackPages }) => loopbackPages(gateway))

@@ -30,7 +30,7 @@ export function isPrivateAddress(address: string): boolean {
 }
 
 /** Returns no addresses if the name does not resolve, which is usual behind a proxy. */
-export async function addressesOf(url: URL): Promise<string[]> {
+export async function resolveAddresses(url: URL): Promise<string[]> {
   const host = url.hostname.replace(/^\[|\]$/g, '')
   if (net.isIP(host)) return [host]
   const found = await dns.promises.lookup(host, { all: true }).catch(() => [])

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util'
 import zlib from 'node:zlib'
-import { messageOf, systemCodeOf } from '../common/errors.ts'
+import { errorCode, errorMessage } from '../common/errors.ts'
 import { TOO_LARGE, TransportError } from './errors.ts'
 import type { HttpResponse } from './types.ts'
 
@@ -30,8 +30,8 @@ export async function decompress(response: HttpResponse, maxBytes: number): Prom
     if (codings.length > MOST_CODINGS) throw new Error(`it has more than ${MOST_CODINGS} encodings`)
     for (const coding of codings) body = await decode(coding.trim(), body, response.cut, maxBytes)
   } catch (error) {
-    if (systemCodeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw new TransportError(TOO_LARGE, true)
-    throw new TransportError(new Error(`the response could not be decompressed: ${messageOf(error)}`), true)
+    if (errorCode(error) === 'ERR_BUFFER_TOO_LARGE') throw new TransportError(TOO_LARGE, true)
+    throw new TransportError(new Error(`the response could not be decompressed: ${errorMessage(error)}`), true)
   }
   return { ...response, headers, body }
 }

@@ -1,4 +1,4 @@
-import { KeyholeError, messageOf, NotSentError, systemCodeOf } from '../common/errors.ts'
+import { errorCode, errorMessage, KeyholeError, NotSentError } from '../common/errors.ts'
 import { PRIVATE_ADDRESS } from './addresses.ts'
 import type { RequestLimits } from './types.ts'
 
@@ -16,8 +16,8 @@ export class TransportError extends Error {
   readonly code: string
 
   constructor(cause: unknown, sent: boolean) {
-    const code = systemCodeOf(cause) ?? ''
-    super(messageOf(cause) || code, { cause })
+    const code = errorCode(cause) ?? ''
+    super(errorMessage(cause) || code, { cause })
     this.sent = sent
     this.code = code
   }

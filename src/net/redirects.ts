@@ -1,5 +1,5 @@
 import { KeyholeError } from '../common/errors.ts'
-import { addressesOf, isPrivateAddress } from './addresses.ts'
+import { isPrivateAddress, resolveAddresses } from './addresses.ts'
 import type { HttpResponse } from './types.ts'
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308])
@@ -31,10 +31,10 @@ const isPrivateHost = (addresses: string[]): boolean => addresses.length > 0 && 
  */
 export async function guardStep(from: URL, to: URL, publicOnly: boolean): Promise<boolean> {
   if (from.origin === to.origin) return publicOnly
-  const targets = await addressesOf(to)
+  const targets = await resolveAddresses(to)
   const isPrivate = targets.some(isPrivateAddress)
   if (!isPrivate && targets.length > 0) return true
-  if (!publicOnly && isPrivateHost(await addressesOf(from))) return false
+  if (!publicOnly && isPrivateHost(await resolveAddresses(from))) return false
   if (!isPrivate) return true
   throw new KeyholeError('denied', `${from.origin} leads to ${to.origin}, a private address, which is not followed.`)
 }

@@ -1,7 +1,7 @@
-import { KeyholeError, messageOf } from '../common/errors.ts'
+import { errorMessage, KeyholeError } from '../common/errors.ts'
 import { type AccountState, homePage } from './templates/home.ts'
 import { GO_BACK, notice } from './templates/parts.ts'
-import { accountPath, type Reply, type UserContext } from './visit.ts'
+import { accountPath, type Reply, type UserContext } from './types.ts'
 
 export async function showHome(context: UserContext): Promise<Reply> {
   const { gateway, user } = context
@@ -9,7 +9,7 @@ export async function showHome(context: UserContext): Promise<Reply> {
   const getState = (api: string): Promise<AccountState> =>
     accounts.isConnected(user, api).then(
       (connected) => ({ api, connected }),
-      (error: unknown) => ({ api, connected: false, problem: messageOf(error) }),
+      (error: unknown) => ({ api, connected: false, problem: errorMessage(error) }),
     )
   return homePage(context, await gateway.pauses.list(user), await Promise.all(accounts.apis.map(getState)))
 }

@@ -1,12 +1,12 @@
 import { once } from 'node:events'
 import http from 'node:http'
 import type { AddressInfo } from 'node:net'
-import { KeyholeError, messageOf } from '../common/errors.ts'
+import { errorMessage, KeyholeError } from '../common/errors.ts'
 import { isLoopback } from '../common/loopback.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import type { Lease } from '../store/types.ts'
 import { createPages, type Pages, type PagesOptions } from './pages.ts'
-import { runPath } from './visit.ts'
+import { runPath } from './types.ts'
 
 export interface LoopbackPages extends Pick<Pages, 'urlFor'> {
   /** Returns the base URL that providers redirect back to, once it is listening. */
@@ -68,7 +68,7 @@ export function loopbackPages(gateway: OpenGateway, { onFailure }: Options = {})
       await lease.release()
       throw new KeyholeError(
         'unavailable',
-        `The sign-in must come back to ${address} (http.publicUrl), where Keyhole cannot listen: ${messageOf(error)}`,
+        `The sign-in must come back to ${address} (http.publicUrl), where Keyhole cannot listen: ${errorMessage(error)}`,
         `Free that port. If \`keyhole serve --http\` has it, connect at ${address}/accounts.`,
       )
     }

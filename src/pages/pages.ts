@@ -1,18 +1,18 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { unescape as percentDecoded } from 'node:querystring'
 import { type Caller, LOCAL_CALLER } from '../common/caller.ts'
-import { type ErrorCode, KeyholeError, messageOf } from '../common/errors.ts'
+import { type ErrorCode, errorMessage, KeyholeError } from '../common/errors.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import type { Pause } from '../runs/types.ts'
 import type { Html } from './html.ts'
+import { isFromAnotherSite, isOwnHost, readBrowserId, readForm, send, setBrowserId } from './http.ts'
 import { ALL_ROUTES, LINKED_ROUTES } from './routes.ts'
 import { newBrowserId, sessionUser } from './sign-in/session.ts'
 import { askToSignIn, safeNext, signInStep } from './sign-in/sign-in.ts'
-import { sameSecret, signerOf } from './sign-in/signing.ts'
+import { loadSigner, sameSecret } from './sign-in/signing.ts'
 import { notice } from './templates/parts.ts'
 import { signedInAs } from './templates/sign-in.ts'
-import { type Page, type Reply, runPath, type Visit } from './visit.ts'
-import { isFromAnotherSite, isOwnHost, readBrowserId, readForm, send, setBrowserId } from './wire.ts'
+import { type Page, type PageContext, type Reply, runPath } from './types.ts'
 
 export interface Pages {
   /** Returns false, without reading or sending anything, if the path is not one of the pages. */
@@ -57,11 +57,11 @@ export function createPages(gateway: OpenGateway, publicUrl: string, options: Pa
       const known = auth ? readBrowserId(request, base) : ''
       const browser = known ?? newBrowserId()
       if (known === undefined && method === 'GET') setBrowserId(response, base, browser)
-      const sign = (await signerOf(gateway.store)).bind(undefined, browser)
+      const sign = (await loadSigner(gateway.store)).bind(undefined, browser)
       const needsToken = method === 'POST' || route?.needsCsrf
       if (needsToken && (isFromAnotherSite(request, base) || !sameSecret(fields.get('csrf'), sign('csrf', path))))
         throw new KeyholeError('denied', 'This form is out of date, or came from another site.', 'Go back and reload.')
-      const context: Visit = { gateway, baseUrl, path, fields, browser, sign, href }
+      const context: PageContext = { gateway, baseUrl, path, fields, browser, sign, href }
       if (!route) return (auth && (await signInStep(context, auth, method))) || notice(404, 'No such page')
       const name = percentDecoded(route.path.exec(path)?.[1] ?? '')
       if (!auth) return route.serve({ ...context, user: LOCAL_CALLER.user }, name)
@@ -78,7 +78,7 @@ export function createPages(gateway: OpenGateway, publicUrl: string, options: Pa
 
   function failurePage(error: unknown): Page {
     if (!(error instanceof KeyholeError)) {
-      gateway.log('error', 'A page failed', { error: messageOf(error) })
+      gateway.log('error', 'A page failed', { error: errorMessage(error) })
       return notice(500, 'Something went wrong', 'The gateway’s log has the reason.')
     }
     options.onFailure?.(error)

@@ -1,6 +1,6 @@
 import { connect, disconnect, finishConnecting, showHome } from './accounts.ts'
 import { settlePause, showPause } from './runs.ts'
-import type { Reply, UserContext } from './visit.ts'
+import type { Reply, UserContext } from './types.ts'
 
 export interface Route {
   method: 'GET' | 'POST'

@@ -2,7 +2,7 @@ import { DECISIONS, type Decision, type Pause } from '../runs/types.ts'
 import { connect } from './accounts.ts'
 import { GO_BACK, notice } from './templates/parts.ts'
 import { approvalPage, questionPage } from './templates/pause.ts'
-import type { Page, Reply, UserContext } from './visit.ts'
+import type { Page, Reply, UserContext } from './types.ts'
 
 const DECIDED: Record<Decision, Page> = {
   approve: notice(

@@ -1,7 +1,7 @@
 import type { Route } from '../catalog/model.ts'
 import type { Caller } from '../common/caller.ts'
 import { ambiguousPathError } from '../common/errors.ts'
-import { compilePattern, type RequestPattern, segmentsOf, templateSegmentsOf } from '../config/pattern.ts'
+import { compilePattern, type RequestPattern, splitPath, splitTemplate } from '../config/pattern.ts'
 import type { Config, Rule } from '../config/schema.ts'
 import type { PreparedRequest } from '../sources/types.ts'
 
@@ -34,7 +34,7 @@ const toAction = ({ action }: Rule): Action => (action === 'read' ? 'allow' : ac
 const isRestrictive = ({ action }: Rule): boolean => action === 'deny' || action === 'confirm'
 
 function matchesRequest(rule: CompiledRule, { method, path, op, templateSegments }: PreparedRequest): boolean {
-  const segments = segmentsOf(path)
+  const segments = splitPath(path)
   if (rule.matches(method, segments)) return true
   // A server answers a HEAD that its spec lacks by running the GET.
   if (!op) return method === 'HEAD' && isRestrictive(rule) && rule.matches('GET', segments)
@@ -47,7 +47,7 @@ function checkPathVariants(rules: CompiledRule[], { method, path, pathVariants =
   for (const { segments, isOtherOperation } of pathVariants) {
     for (const rule of rules) {
       const matchesVariant = rule.matches(method, segments)
-      if (matchesVariant === rule.matches(method, segmentsOf(path))) continue
+      if (matchesVariant === rule.matches(method, splitPath(path))) continue
       if (isOtherOperation || (matchesVariant && isRestrictive(rule))) throw ambiguousPathError(method, segments)
     }
   }
@@ -79,7 +79,7 @@ export function createPolicy(config: Config): Policy {
       let action: Action = route.write ? config.writes : 'allow'
       const rules = selectRules(api, caller.scopes)
       if (rules.length === 0) return action
-      const segments = templateSegmentsOf(route.path)
+      const segments = splitTemplate(route.path)
       // A rule can permit a denied operation for one value of a placeholder. Search must then still show it.
       let forSomeValues: Action = 'deny'
       for (const rule of rules) {

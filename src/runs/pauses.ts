@@ -1,7 +1,7 @@
 import type { Audit } from '../audit/events.ts'
 import { KeyholeError } from '../common/errors.ts'
 import type { Verdict } from '../policy/consent.ts'
-import { type RunStore, runOf } from './journal/run-store.ts'
+import { type RunStore, toRunId } from './journal/run-store.ts'
 import type { Decision, Pause } from './types.ts'
 
 /** Lets a person see and decide their paused runs. Another user's run is treated as if it did not exist. */
@@ -22,7 +22,7 @@ export function createPauses(getRunStore: (user: string) => RunStore, audit: Aud
   }
 
   async function get(user: string, run: string): Promise<Pause | undefined> {
-    const pause = await readUndecided(getRunStore(user), runOf(run))
+    const pause = await readUndecided(getRunStore(user), toRunId(run))
     return pause?.run === run ? pause : undefined
   }
 
@@ -30,7 +30,7 @@ export function createPauses(getRunStore: (user: string) => RunStore, audit: Aud
     if (!(await getRunStore(user).createVerdict(pause.run, verdict))) return false
     const requests = pause.kind === 'approval' ? pause.pending.map(({ method, url }) => `${method} ${url}`) : []
     const decision = verdict.text === undefined ? verdict.decision : 'answer'
-    audit({ event: 'decision', user, run: runOf(pause.run), decision, via, requests })
+    audit({ event: 'decision', user, run: toRunId(pause.run), decision, via, requests })
     return true
   }
 

@@ -9,7 +9,7 @@ import type { ExecuteCall, RunServices } from './context.ts'
 import { DurableRun } from './durable-run.ts'
 import { toFailure } from './failures.ts'
 import { type Journal, Superseded } from './journal/journal.ts'
-import { RunStore, runOf } from './journal/run-store.ts'
+import { RunStore, toRunId } from './journal/run-store.ts'
 import type { Pauses } from './pauses.ts'
 import { newId, randomWords } from './random.ts'
 import { reopenJournal, tryEndPause } from './resume.ts'
@@ -86,7 +86,7 @@ export class RunManager {
   async #resume(handle: string, { decision, code, dryRun }: ExecuteInput, call: ExecuteCall): Promise<RunOutcome> {
     const { caller, runStore } = call
     const { user } = caller
-    const id = runOf(handle)
+    const id = toRunId(handle)
     if (code?.trim() || dryRun) {
       const hint = 'Send { resume } alone to go on with that run, or { code } alone to start a new one.'
       throw new KeyholeError('invalid_request', '`resume` goes with neither `code` nor `dryRun`', hint)

@@ -1,7 +1,7 @@
 import { estimateTokens } from '../common/tokens.ts'
 import type { Entry } from './hits.ts'
 import type { PrintOptions } from './signature/signature.ts'
-import type { PrintHistory } from './signature/sketch.ts'
+import type { PrintHistory } from './signature/type-node.ts'
 import type { Hit, SearchAnswer } from './types.ts'
 
 export interface Layout {

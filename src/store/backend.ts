@@ -1,4 +1,4 @@
-import { KeyholeError, messageOf } from '../common/errors.ts'
+import { errorMessage, KeyholeError } from '../common/errors.ts'
 import type { Lease } from './types.ts'
 
 /**
@@ -45,7 +45,7 @@ export function damaged(name: string): KeyholeError {
 export function unavailable(place: string, error: unknown): KeyholeError {
   if (error instanceof KeyholeError) return error
   // If every address of a host refuses, Node throws an AggregateError without a message.
-  const reason = messageOf(error instanceof AggregateError ? error.errors[0] : error)
+  const reason = errorMessage(error instanceof AggregateError ? error.errors[0] : error)
   if (/^(ENOSPC|EDQUOT|EFBIG|OOM)\b/.test(reason)) {
     const hint = 'Free some space, then try again.'
     return new KeyholeError('unavailable', `The store (${place}) is full: ${reason}`, hint)

@@ -36,14 +36,14 @@ export function deriveKeys(secret: string): Promise<SecretKeys> {
 export function seal([newest]: Secrets, slot: Slot, plain: Uint8Array): Buffer {
   const head = Buffer.concat([Buffer.of(VERSION), newest.id, randomBytes(DATA_AT - NONCE_AT)])
   const cipher = createCipheriv('aes-256-gcm', newest.encryption, head.subarray(NONCE_AT))
-  cipher.setAAD(bindingOf(head, slot))
+  cipher.setAAD(buildAssociatedData(head, slot))
   return Buffer.concat([head, cipher.update(plain), cipher.final(), cipher.getAuthTag()])
 }
 
 export function unseal(secrets: Secrets, slot: Slot, sealed: Buffer): Buffer {
-  const { encryption } = secretOf(secrets, slot.name, sealed)
+  const { encryption } = findSecret(secrets, slot.name, sealed)
   const decipher = createDecipheriv('aes-256-gcm', encryption, sealed.subarray(NONCE_AT, DATA_AT))
-  decipher.setAAD(bindingOf(sealed.subarray(0, DATA_AT), slot)).setAuthTag(sealed.subarray(-TAG_BYTES))
+  decipher.setAAD(buildAssociatedData(sealed.subarray(0, DATA_AT), slot)).setAuthTag(sealed.subarray(-TAG_BYTES))
   const plain = decipher.update(sealed.subarray(DATA_AT, -TAG_BYTES))
   try {
     decipher.final()
@@ -54,7 +54,7 @@ export function unseal(secrets: Secrets, slot: Slot, sealed: Buffer): Buffer {
 }
 
 /** Returns the secret that sealed an entry. Throws if this gateway could not decrypt it. */
-export function secretOf(secrets: readonly SecretKeys[], name: string, sealed: Buffer): SecretKeys {
+export function findSecret(secrets: readonly SecretKeys[], name: string, sealed: Buffer): SecretKeys {
   const version = sealed[0] ?? 0
   if (version > VERSION) throw newerFormat(version)
   if (version < VERSION || sealed.length < DATA_AT + TAG_BYTES) throw damaged(name)
@@ -67,6 +67,6 @@ export function secretOf(secrets: readonly SecretKeys[], name: string, sealed: B
   )
 }
 
-function bindingOf(head: Buffer, { name, index }: Slot): Buffer {
+function buildAssociatedData(head: Buffer, { name, index }: Slot): Buffer {
   return Buffer.concat([head, Buffer.from(`${name}#${index}`)])
 }

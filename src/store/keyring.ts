@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto'
 import type { Backend } from './backend.ts'
-import { deriveKeys, type SecretKeys, type Secrets, seal, secretOf, unseal } from './cipher.ts'
+import { deriveKeys, findSecret, type SecretKeys, type Secrets, seal, unseal } from './cipher.ts'
 
 /** This record holds the key that names are hashed with. It outlives its secret, so names survive a rotation. */
 const SLOT = { name: 'keyring', index: 0 }
@@ -17,7 +17,7 @@ export interface Keyring {
 export type Kind = 'value' | 'log' | 'lease'
 
 /** Returns a function that loads the current keys, and rejects if none of the secrets opens the store. */
-export function keyringOf(backend: Backend, configured: readonly string[]): () => Promise<Keyring> {
+export function createKeyringLoader(backend: Backend, configured: readonly string[]): () => Promise<Keyring> {
   const derived = new Map<string, SecretKeys>()
   let naming: Buffer | undefined
   let loading: Promise<Keyring> | undefined
@@ -61,7 +61,7 @@ export async function checkKeyring(backend: Backend, configured: readonly string
   const generated = await backend.prepare(false)
   const [sealed] = await backend.read(SLOT.name)
   if (sealed)
-    secretOf(await Promise.all([...configured, ...(generated ? [generated] : [])].map(deriveKeys)), SLOT.name, sealed)
+    findSecret(await Promise.all([...configured, ...(generated ? [generated] : [])].map(deriveKeys)), SLOT.name, sealed)
 }
 
 /** Returns the prefix shared by the record names of all keys that start with `prefix`. */
@@ -71,7 +71,7 @@ export function namePrefix({ naming }: Keyring, kind: Kind, prefix: string): str
   return `${kind}-${groups.join('')}`
 }
 
-export function nameOf(keyring: Keyring, kind: Kind, key: string): string {
+export function toRecordName(keyring: Keyring, kind: Kind, key: string): string {
   return namePrefix(keyring, kind, key) + digest(keyring.naming, key).slice(0, 40)
 }
 

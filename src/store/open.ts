@@ -1,11 +1,11 @@
-import { messageOf } from '../common/errors.ts'
+import { errorMessage } from '../common/errors.ts'
 import { folderFor } from '../common/folders.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import { type Backend, unavailable } from './backend.ts'
-import { seal, secretOf, unseal } from './cipher.ts'
+import { findSecret, seal, unseal } from './cipher.ts'
 import { diskBackend } from './disk/backend.ts'
-import { checkKeyring, type Keyring, keyringOf, nameOf, namePrefix } from './keyring.ts'
+import { checkKeyring, createKeyringLoader, type Keyring, namePrefix, toRecordName } from './keyring.ts'
 import { redisBackend } from './redis/backend.ts'
 import { reseal } from './rotation.ts'
 import type { Lease, Store } from './types.ts'
@@ -16,7 +16,7 @@ const RESEAL_MS = 10 * 60_000
 /** Touches nothing until its first use, unless `secret` lists older secrets: then it starts to re-encrypt at once. */
 export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): Store {
   const backend: Backend = config.store ? redisBackend(config.store) : diskBackend(folderFor('store'))
-  const keyring = keyringOf(backend, config.secret ?? [])
+  const keyring = createKeyringLoader(backend, config.secret ?? [])
   const working = new Set<Promise<unknown>>()
   const leases = new Set<Lease>()
   let resealing: NodeJS.Timeout | undefined
@@ -50,7 +50,7 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
       if (count.left > 0) log?.('warn', 'Some records in the store cannot be opened', count)
       else if (config.secret?.[1]) log?.('info', 'The whole store is under the newest secret', count)
     } catch (error) {
-      log?.('warn', 'The store was not re-encrypted', { error: messageOf(error) })
+      log?.('warn', 'The store was not re-encrypted', { error: errorMessage(error) })
     }
   }
 
@@ -65,7 +65,7 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
   if (config.secret?.[1]) startRotation()
 
   return {
-    get: (key) => use(async (keys) => (await readValue(keys, nameOf(keys, 'value', key)))?.value),
+    get: (key) => use(async (keys) => (await readValue(keys, toRecordName(keys, 'value', key)))?.value),
     set: (key, value, seconds) => use((keys) => backend.put(...sealValue(keys, key, value), seconds)),
     create: (key, value, seconds) =>
       use((keys) => {
@@ -75,10 +75,10 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
     delete: (key) =>
       use(async (keys) => {
         let removed = false
-        for (const name of [nameOf(keys, 'value', key), nameOf(keys, 'log', key)]) {
+        for (const name of [toRecordName(keys, 'value', key), toRecordName(keys, 'log', key)]) {
           const entries = await backend.read(name)
           // This throws, so that a record which this gateway cannot decrypt is never removed.
-          for (const sealed of entries) secretOf(keys.secrets, name, sealed)
+          for (const sealed of entries) findSecret(keys.secrets, name, sealed)
           if (entries.length > 0 && (await backend.remove(name))) removed = true
         }
         return removed
@@ -94,17 +94,17 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
       }),
     append: (key, length, entry, seconds) =>
       use((keys) => {
-        const name = nameOf(keys, 'log', key)
+        const name = toRecordName(keys, 'log', key)
         return backend.append(name, length, seal(keys.secrets, { name, index: length }, entry), seconds)
       }),
     readLog: (key) =>
       use(async (keys) => {
-        const name = nameOf(keys, 'log', key)
+        const name = toRecordName(keys, 'log', key)
         return (await backend.read(name)).map((sealed, index) => unseal(keys.secrets, { name, index }, sealed))
       }),
     lease: (key) =>
       use(async (keys) => {
-        const held = await backend.lease(nameOf(keys, 'lease', key))
+        const held = await backend.lease(toRecordName(keys, 'lease', key))
         if (!held) return undefined
         leases.add(held)
         return { release: async () => (leases.delete(held) ? held.release() : undefined) }
@@ -126,7 +126,7 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
 
 /** A value's first line holds its key, because the key cannot be recovered from the hashed name. */
 function sealValue(keys: Keyring, key: string, value: Uint8Array): [name: string, sealed: Buffer] {
-  const name = nameOf(keys, 'value', key)
+  const name = toRecordName(keys, 'value', key)
   const plain = Buffer.concat([Buffer.from(`${JSON.stringify(key)}\n`), value])
   return [name, seal(keys.secrets, { name, index: 0 }, plain)]
 }

@@ -1,6 +1,6 @@
 import { KeyholeError } from '../common/errors.ts'
 import type { Backend } from './backend.ts'
-import { type Secrets, seal, secretOf, unseal } from './cipher.ts'
+import { findSecret, type Secrets, seal, unseal } from './cipher.ts'
 
 /** Seals every record under the newest secret. `left` counts those that could not be opened, and are unchanged. */
 export async function reseal(backend: Backend, secrets: Secrets): Promise<{ resealed: number; left: number }> {
@@ -19,7 +19,7 @@ export async function reseal(backend: Backend, secrets: Secrets): Promise<{ rese
 async function resealRecord(backend: Backend, secrets: Secrets, name: string): Promise<boolean> {
   for (;;) {
     const before = await backend.read(name)
-    if (before.every((sealed) => secretOf(secrets, name, sealed) === secrets[0])) return false
+    if (before.every((sealed) => findSecret(secrets, name, sealed) === secrets[0])) return false
     const after = before.map((sealed, index) =>
       seal(secrets, { name, index }, unseal(secrets, { name, index }, sealed)),
     )

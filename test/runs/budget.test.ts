@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { countTokens } from 'gpt-tokenizer/encoding/o200k_base'
 import { expect, test } from 'vitest'
-import { cutToTokens, tokensOf } from '../../src/runs/answer/cut.ts'
+import { countJsonTokens, cutToTokens } from '../../src/runs/answer/cut.ts'
 import { shop } from '../support/gateway.ts'
 
 const realTokens = (answer) => countTokens(JSON.stringify(answer))
@@ -33,7 +33,7 @@ test('any value is cut to any budget, keeps only its own parts, and marks every 
   fc.assert(
     fc.property(large, fc.integer({ min: 10, max: 600 }), (value, tokens) => {
       const cut = cutToTokens(value, tokens)
-      expect(tokensOf(cut)).toBeLessThanOrEqual(tokens)
+      expect(countJsonTokens(cut)).toBeLessThanOrEqual(tokens)
       expect(isPartOf(cut, value)).toBe(true)
     }),
     { seed: 2026, numRuns: 300 },

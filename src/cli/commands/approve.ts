@@ -2,16 +2,16 @@ import { LOCAL_CALLER } from '../../common/caller.ts'
 import { ConfigError, KeyholeError } from '../../common/errors.ts'
 import { counted } from '../../common/values.ts'
 import type { Pauses } from '../../gateway/types.ts'
-import { runOf } from '../../runs/journal/run-store.ts'
+import { toRunId } from '../../runs/journal/run-store.ts'
 import type { Decision, Pause } from '../../runs/types.ts'
 import { askAndRecord, recordDecision, type Verdict } from '../decide.ts'
 import type { Flags } from '../flags.ts'
-import { formatPause, summarizePause } from '../layout/pause.ts'
-import { tableLines } from '../layout/table.ts'
-import { withOpenGateway } from '../session.ts'
+import { formatPause, summarizePause } from '../format/pause.ts'
+import { tableLines } from '../format/table.ts'
 import { configWithoutApis } from '../settings.ts'
 import { print, printStderr } from '../terminal/output.ts'
 import { openPrompt } from '../terminal/prompt.ts'
+import { withOpenGateway } from '../with-gateway.ts'
 
 interface ApproveFlags extends Flags {
   yes?: boolean
@@ -49,9 +49,9 @@ function notWaitingError(run: string): KeyholeError {
 async function findPause(pauses: Pauses, handle: string, decision: Decision | undefined): Promise<Pause> {
   const exact = await pauses.get(LOCAL_CALLER.user, handle)
   if (exact) return exact
-  const current = (await pauses.list(LOCAL_CALLER.user)).find(({ run }) => runOf(run) === runOf(handle))
+  const current = (await pauses.list(LOCAL_CALLER.user)).find(({ run }) => toRunId(run) === toRunId(handle))
   if (!current) throw notWaitingError(handle)
-  if (handle === runOf(handle) && (!decision || decision === 'decline')) return current
+  if (handle === toRunId(handle) && (!decision || decision === 'decline')) return current
   const message = `Nothing was decided: the run ${handle} now waits as ${current.run}.`
   throw new KeyholeError('unknown_run', message, `To see what it waits for: keyhole approve ${current.run}`)
 }

@@ -1,9 +1,9 @@
 import { counted } from '../../common/values.ts'
 import type { ApiReport, CheckReport } from '../../gateway/types.ts'
 import type { Flags } from '../flags.ts'
-import { withGateway } from '../session.ts'
 import { formatField, type Line, print, printJson, styled } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
+import { withGateway } from '../with-gateway.ts'
 
 const LABEL_WIDTH = 16
 

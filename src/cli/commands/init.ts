@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { ConfigError, messageOf } from '../../common/errors.ts'
+import { ConfigError, errorMessage } from '../../common/errors.ts'
 import { counted } from '../../common/values.ts'
 import { DEFAULT_CONFIG_FILE, findConfigFile } from '../../config/file.ts'
 import { isHttpUrl } from '../../config/locations.ts'
@@ -35,7 +35,7 @@ function createFile(file: string, text: string): void {
     fs.mkdirSync(path.dirname(file), { recursive: true })
     fs.writeFileSync(file, text, { flag: 'wx' })
   } catch (error) {
-    throw new Error(`${file} could not be written: ${messageOf(error)}`)
+    throw new Error(`${file} could not be written: ${errorMessage(error)}`)
   }
 }
 

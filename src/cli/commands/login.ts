@@ -4,11 +4,11 @@ import { LOCAL_CALLER } from '../../common/caller.ts'
 import { ConfigError, KeyholeError } from '../../common/errors.ts'
 import type { OpenGateway } from '../../gateway/types.ts'
 import { loopbackPages } from '../../pages/loopback.ts'
-import { accountPath } from '../../pages/visit.ts'
+import { accountPath } from '../../pages/types.ts'
 import type { Flags } from '../flags.ts'
-import { withGateway } from '../session.ts'
 import { print } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
+import { withGateway } from '../with-gateway.ts'
 
 const POLL_MS = 200
 const { user } = LOCAL_CALLER

@@ -2,19 +2,19 @@ import fs from 'node:fs/promises'
 import { buffer } from 'node:stream/consumers'
 import { LOCAL_CALLER } from '../../common/caller.ts'
 import { decodeText } from '../../common/decode.ts'
-import { ConfigError, messageOf } from '../../common/errors.ts'
+import { ConfigError, errorMessage } from '../../common/errors.ts'
 import { counted } from '../../common/values.ts'
 import { checkEncoding, readNamedFile } from '../../config/file.ts'
 import type { Gateway } from '../../gateway/types.ts'
 import type { ExecuteAnswer, Pause, RunOutcome } from '../../runs/types.ts'
-import { runInteractively } from '../attend.ts'
 import type { Flags } from '../flags.ts'
-import { formatPause } from '../layout/pause.ts'
-import { formatDisplay, formatFailure, formatWrites, valueLines } from '../layout/run.ts'
-import { withGateway } from '../session.ts'
+import { formatPause } from '../format/pause.ts'
+import { formatDisplay, formatFailure, formatWrites, valueLines } from '../format/run.ts'
+import { runInteractively } from '../run-interactively.ts'
 import { type Line, print, printJson, printStderr, styled, warn } from '../terminal/output.ts'
 import { openPrompt } from '../terminal/prompt.ts'
 import { splitLines } from '../terminal/text.ts'
+import { withGateway } from '../with-gateway.ts'
 
 interface RunFlags extends Flags {
   eval?: string
@@ -71,7 +71,7 @@ function printOutcome({ answer, pause, view }: RunOutcome, code: string | undefi
 async function saveView(file: string, { answer, view }: RunOutcome): Promise<void> {
   const { savedViewHtml } = await import('../../pages/run-view.ts')
   await fs.writeFile(file, savedViewHtml(answer, view ?? { displays: [], requests: [] })).catch((error: unknown) => {
-    throw new Error(`The script ran, but its page could not be saved: ${messageOf(error)}`)
+    throw new Error(`The script ran, but its page could not be saved: ${errorMessage(error)}`)
   })
   printStderr([`Saved the page as ${file}`])
 }

@@ -1,9 +1,9 @@
 import type { SearchInput } from '../../search/types.ts'
 import type { Flags } from '../flags.ts'
-import { formatFailure } from '../layout/run.ts'
-import { searchLines } from '../layout/search.ts'
-import { withGateway } from '../session.ts'
+import { formatFailure } from '../format/run.ts'
+import { searchLines } from '../format/search.ts'
 import { print, printJson, printStderr } from '../terminal/output.ts'
+import { withGateway } from '../with-gateway.ts'
 
 export async function search(words: string[], flags: Flags & SearchInput & { json?: boolean }): Promise<number> {
   const { api, method, limit, detail } = flags

@@ -1,6 +1,6 @@
 import type { Flags } from '../flags.ts'
-import { withGateway } from '../session.ts'
 import { sanitize, splitLines } from '../terminal/text.ts'
+import { withGateway } from '../with-gateway.ts'
 
 export function types(_: string[], flags: Flags): Promise<number> {
   return withGateway(flags, async (gateway) => {

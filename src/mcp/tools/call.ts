@@ -5,7 +5,7 @@ import {
   ProtocolError,
   ProtocolErrorCode,
 } from '@modelcontextprotocol/server'
-import { type Failure, KeyholeError, messageOf } from '../../common/errors.ts'
+import { errorMessage, type Failure, KeyholeError } from '../../common/errors.ts'
 import { clip } from '../../common/values.ts'
 import { readArguments } from '../../gateway/arguments.ts'
 import { EXECUTE, SEARCH } from '../../gateway/tool-arguments.ts'
@@ -14,8 +14,8 @@ import type { Recipe } from '../../knowledge/types.ts'
 import type { ExecuteAnswer, ExecuteInput } from '../../runs/types.ts'
 import type { SearchAnswer } from '../../search/types.ts'
 import { viewMeta } from '../app.ts'
-import { runWithElicitation } from '../asking/conversation.ts'
-import type { CallContext } from '../exchange.ts'
+import type { CallContext } from '../call-context.ts'
+import { runWithElicitation } from '../elicitation/run.ts'
 import { resultUri } from '../resources.ts'
 import { listTools, offeredRecipes } from './list.ts'
 import { recipeScript } from './recipe.ts'
@@ -32,10 +32,10 @@ function toResult({ config }: OpenGateway, answer: SearchAnswer | ExecuteAnswer)
 
 function toFailure({ log }: OpenGateway, tool: string, error: unknown): Failure {
   if (error instanceof KeyholeError) return error.toFailure()
-  log('error', 'A tool call failed', { tool, error: messageOf(error) })
+  log('error', 'A tool call failed', { tool, error: errorMessage(error) })
   return {
     code: 'unavailable',
-    message: `Keyhole could not serve this call: ${clip(messageOf(error), 1000)}`,
+    message: `Keyhole could not serve this call: ${clip(errorMessage(error), 1000)}`,
     hint: 'The fault is not in your call. Tell the user; `keyhole check` shows what is wrong with a spec or the configuration.',
   }
 }

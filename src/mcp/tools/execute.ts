@@ -1,6 +1,6 @@
 import type { Tool } from '@modelcontextprotocol/server'
 import type { Config } from '../../config/schema.ts'
-import { inputSchemaOf } from '../../gateway/arguments.ts'
+import { toInputSchema } from '../../gateway/arguments.ts'
 import { EXECUTE } from '../../gateway/tool-arguments.ts'
 import { RUN_VIEW_TOOL_META } from '../app.ts'
 import { apiNames } from './api-names.ts'
@@ -34,7 +34,7 @@ export function executeTool(config: Config): Tool {
   return {
     name: EXECUTE.tool,
     description: describe(config),
-    inputSchema: inputSchemaOf(EXECUTE),
+    inputSchema: toInputSchema(EXECUTE),
     ...runOutput(config),
   }
 }

@@ -1,7 +1,7 @@
 import type { Tool } from '@modelcontextprotocol/server'
 import type { Schema } from '../../catalog/model.ts'
 import type { Config } from '../../config/schema.ts'
-import { isLeftOut, scalarAs, unknownArgument } from '../../gateway/arguments.ts'
+import { coerceScalar, isOmitted, unknownArgument } from '../../gateway/arguments.ts'
 import { recipeAccess } from '../../knowledge/recipe-name.ts'
 import type { Recipe } from '../../knowledge/types.ts'
 import { runOutput } from './execute.ts'
@@ -19,7 +19,7 @@ const flattenSchema = (schema: Schema): Schema[] => [
 /** Converts a scalar to a type that `parts` allow, such as "7" to 7. If none fits, the recipe itself reports it. */
 function coerce(value: unknown, parts: Schema[]): unknown {
   const types = parts.flatMap((part) => [...(part.type ?? []), ...(part.enum ?? []).map((choice) => typeof choice)])
-  const fits = types.map((type) => scalarAs(type, value)).filter((fit) => fit !== undefined)
+  const fits = types.map((type) => coerceScalar(type, value)).filter((fit) => fit !== undefined)
   return fits.some((fit) => fit === value) ? value : (fits[0] ?? value)
 }
 
@@ -33,7 +33,7 @@ function readInput({ name, input, inputSchema }: Recipe, args: Record<string, un
   const entries = Object.entries(args).flatMap(([key, value]) => {
     const parts = fields.flatMap(([field, schema]) => (field === key ? flattenSchema(schema) : []))
     const isAllowedValue = parts.some((part) => (value === null && part.nullable) || part.enum?.includes(value))
-    if (isLeftOut(value) && !isAllowedValue) return []
+    if (isOmitted(value) && !isAllowedValue) return []
     if (parts.length > 0) return [[key, coerce(value, parts)]]
     if (/^dry[-_]?run$/i.test(key)) throw unknownArgument(name, key, known, dryRunAdvice)
     if (!takesAnyName) throw unknownArgument(name, key, known)

@@ -23,7 +23,7 @@ const hex = (code: number, width: number): string =>
     .replace(/[a-f]/g, (digit) => `[${digit}${digit.toUpperCase()}]`)
 
 /** Matches a character as is, percent-encoded once or twice, escaped in JSON, or as an HTML entity. */
-function anyEscapeOf(character: string): string {
+function buildEscapePattern(character: string): string {
   if (/[A-Za-z0-9]/.test(character)) return character
   const bytes = [...Buffer.from(character)]
   const code = character.codePointAt(0) ?? 0
@@ -38,7 +38,7 @@ function anyEscapeOf(character: string): string {
 }
 
 /** Escaping leaves letters and digits alone, so their longest run is in every escaped form. */
-function spelled(text: string, write: (character: string) => string = anyEscapeOf): Spelling {
+function spelled(text: string, write: (character: string) => string = buildEscapePattern): Spelling {
   const anchor = text.split(/[^A-Za-z0-9]+/).reduce((longest, run) => (run.length > longest.length ? run : longest))
   return { anchor, pattern: [...text].map(write).join('') }
 }
@@ -46,7 +46,7 @@ function spelled(text: string, write: (character: string) => string = anyEscapeO
 /** Within longer base64, a secret starts at one of three offsets. The characters at its edges depend on its neighbours. */
 function base64Spellings(bytes: Buffer): Spelling[] {
   const eitherAlphabet = (digit: string): string =>
-    digit === '+' ? `(?:-|${anyEscapeOf(digit)})` : digit === '/' ? `(?:_|${anyEscapeOf(digit)})` : digit
+    digit === '+' ? `(?:-|${buildEscapePattern(digit)})` : digit === '/' ? `(?:_|${buildEscapePattern(digit)})` : digit
   return [0, 1, 2].map((offset) => {
     const encoded = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64')
     const own = encoded.slice(Math.ceil((offset * 8) / 6), Math.floor(((offset + bytes.length) * 8) / 6))
@@ -54,7 +54,7 @@ function base64Spellings(bytes: Buffer): Spelling[] {
   })
 }
 
-function spellingsOf(secret: string): Spelling[] {
+function listSpellings(secret: string): Spelling[] {
   if (secret.length < SHORTEST) return []
   const plain = spelled(secret)
   if (secret.length < SHORTEST_ANYWHERE) {
@@ -70,7 +70,7 @@ function spellingsOf(secret: string): Spelling[] {
 export function createMask(secrets: readonly string[]): Mask {
   const spellings = [...new Set(secrets)]
     .sort((a, b) => b.length - a.length)
-    .flatMap(spellingsOf)
+    .flatMap(listSpellings)
     .map(({ anchor, pattern }) => ({ anchor, needle: Buffer.from(anchor), pattern: new RegExp(pattern, 'g') }))
 
   function bytes(input: Buffer): Buffer {

@@ -1,5 +1,5 @@
 import type { SecurityScheme } from '../../catalog/model.ts'
-import { KeyholeError, messageOf, NotSentError } from '../../common/errors.ts'
+import { errorMessage, KeyholeError, NotSentError } from '../../common/errors.ts'
 import type { ApiConfig } from '../../config/schema.ts'
 import { withoutParameter } from '../url.ts'
 import type { clientTokens } from './client-credentials.ts'
@@ -106,7 +106,7 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
       accessToken: (user, rejected) =>
         source.accessToken(user, rejected).catch((error: unknown) => {
           if (error instanceof KeyholeError) throw new NotSentError(error.code, error.message, error.hint)
-          throw new NotSentError('unavailable', mask().text(`No access token could be had: ${messageOf(error)}`))
+          throw new NotSentError('unavailable', mask().text(`No access token could be had: ${errorMessage(error)}`))
         }),
     }),
   }

@@ -24,7 +24,7 @@ const RECORD_SEPARATOR = '\x1e'
 /** Only used on text that starts in ASCII but is not valid UTF-8, so a declared Unicode encoding must be wrong. */
 const XML_ENCODING = /^<\?xml[^>]*encoding=["'](?!utf|ucs)([\w.-]+)/i
 
-function formatOf(type: string, body: Buffer): Format {
+function detectFormat(type: string, body: Buffer): Format {
   if (isJsonType(type)) return 'json'
   if (isJsonLinesType(type)) return 'lines'
   if (stripParameters(type) === 'text/event-stream') return 'events'
@@ -61,7 +61,7 @@ function holdsLines(body: Buffer, cut: boolean): boolean {
 
 function readBody({ status, headers, body, cut }: HttpResponse, mask: Mask): Pick<DecodedResponse, 'kind' | 'body'> {
   const type = headers['content-type'] ?? ''
-  let format = formatOf(type, body)
+  let format = detectFormat(type, body)
   const isStream = format === 'lines' || format === 'events' || (format === 'json' && cut)
   if (body.length === 0 && (!isStream || status !== 200)) return { kind: 'empty', body }
   if (format === 'bytes') return { kind: 'bytes', body: mask.bytes(body) }

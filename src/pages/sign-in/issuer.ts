@@ -2,9 +2,9 @@ import { randomBytes } from 'node:crypto'
 import * as oauth from 'oauth4webapi'
 import { type Attempt, authorizationUrl, OAUTH_TIMEOUT_MS, type OAuthClient, redeemCode } from '../../accounts/oauth.ts'
 import { SIGN_IN_SECONDS } from '../../accounts/types.ts'
-import { KeyholeError, messageOf } from '../../common/errors.ts'
+import { errorMessage, KeyholeError } from '../../common/errors.ts'
 import { discoverIssuer } from '../../net/auth/discovery.ts'
-import type { Reply, Visit } from '../visit.ts'
+import type { PageContext, Reply } from '../types.ts'
 import { type HttpAuth, startSession } from './session.ts'
 import { sameSecret } from './signing.ts'
 
@@ -14,20 +14,25 @@ const DISCOVERY_CACHE_MS = 5 * 60_000
 let discovered: { issuer: string; server: OAuthClient['server']; until: number } | undefined
 
 /** `forceLogin` makes the issuer ask for a login again, so that the person can switch accounts. */
-export async function leaveForIssuer(visit: Visit, auth: IssuerAuth, next: string, afresh: boolean): Promise<Reply> {
+export async function leaveForIssuer(
+  visit: PageContext,
+  auth: IssuerAuth,
+  next: string,
+  afresh: boolean,
+): Promise<Reply> {
   const until = Date.now() + SIGN_IN_SECONDS * 1000
   const claims = Buffer.from(`${until} ${randomBytes(12).toString('hex')} ${next}`).toString('base64url')
-  const attempt = attemptOf(visit, claims)
+  const attempt = deriveAttempt(visit, claims)
   const url = await authorizationUrl(await discoverClient(auth), attempt)
   url.searchParams.set('nonce', attempt.nonce)
   if (afresh) url.searchParams.set('prompt', 'login')
   return { redirect: url.href }
 }
 
-export async function returnFromIssuer(visit: Visit, auth: IssuerAuth): Promise<Reply> {
+export async function returnFromIssuer(visit: PageContext, auth: IssuerAuth): Promise<Reply> {
   const state = visit.fields.get('state')
   const claims = state?.split('.')[0] ?? ''
-  const attempt = attemptOf(visit, claims)
+  const attempt = deriveAttempt(visit, claims)
   const [until, , next = '/'] = Buffer.from(claims, 'base64url').toString().split(' ')
   if (!sameSecret(state, attempt.state) || Number(until) < Date.now()) {
     const message = 'This sign-in has expired, or was started in another browser.'
@@ -44,12 +49,12 @@ export async function returnFromIssuer(visit: Visit, auth: IssuerAuth): Promise<
     return await startSession(visit, user, auth.issuer, next)
   } catch (error) {
     if (error instanceof KeyholeError) throw error
-    throw new KeyholeError('api_error', `The issuer’s answer was refused: ${messageOf(error)}.`)
+    throw new KeyholeError('api_error', `The issuer’s answer was refused: ${errorMessage(error)}.`)
   }
 }
 
 /** Derives every value from the browser's id, so that an anonymous visitor cannot fill the store. */
-function attemptOf({ sign, baseUrl }: Visit, claims: string): Attempt & { nonce: string } {
+function deriveAttempt({ sign, baseUrl }: PageContext, claims: string): Attempt & { nonce: string } {
   return {
     state: `${claims}.${sign('state', claims)}`,
     verifier: sign('verifier', claims),
@@ -63,7 +68,7 @@ async function discoverClient({ issuer, clientId, clientSecret }: IssuerAuth): P
     const required = ['token_endpoint', 'authorization_endpoint'] as const
     const options = { timeoutMs: OAUTH_TIMEOUT_MS, redirect: 'manual' } as const
     const server = await discoverIssuer(issuer, required, options).catch((error: unknown) => {
-      const message = `The OpenID configuration of ${issuer} could not be read: ${messageOf(error)}.`
+      const message = `The OpenID configuration of ${issuer} could not be read: ${errorMessage(error)}.`
       throw new KeyholeError('network_error', message, 'Try again, and tell the operator if it lasts.')
     })
     discovered = { issuer, server, until: Date.now() + DISCOVERY_CACHE_MS }

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto'
 import { z } from 'zod'
 import type { Config } from '../../config/schema.ts'
 import { jsonBytes, readJson } from '../../store/json.ts'
-import type { Reply, Visit } from '../visit.ts'
-import { signerOf } from './signing.ts'
+import type { PageContext, Reply } from '../types.ts'
+import { loadSigner } from './signing.ts'
 
 export type HttpAuth = NonNullable<Config['http']['auth']>
 
@@ -14,28 +14,28 @@ const SESSION_SECONDS = 8 * 3600
  */
 const sessionSchema = z.object({ version: z.literal(1), user: z.string(), proof: z.string() })
 
-const keyOf = (browser: string): string => `pages/sessions/${browser}`
+const toStoreKey = (browser: string): string => `pages/sessions/${browser}`
 
 export const newBrowserId = (): string => randomBytes(32).toString('base64url')
 
-export async function sessionUser({ gateway, browser }: Visit, auth: HttpAuth): Promise<string | undefined> {
-  const session = await readJson(gateway.store, keyOf(browser), sessionSchema)
+export async function sessionUser({ gateway, browser }: PageContext, auth: HttpAuth): Promise<string | undefined> {
+  const session = await readJson(gateway.store, toStoreKey(browser), sessionSchema)
   if (!session) return undefined
-  const sign = await signerOf(gateway.store)
+  const sign = await loadSigner(gateway.store)
   const vouchers = [auth.issuer, ...auth.tokens.filter(({ user }) => user === session.user).map(({ token }) => token)]
   return vouchers.some((voucher) => voucher && sign('session', voucher) === session.proof) ? session.user : undefined
 }
 
 /** The browser gets a new id, which prevents session fixation. */
-export async function startSession(visit: Visit, user: string, voucher: string, next: string): Promise<Reply> {
+export async function startSession(visit: PageContext, user: string, voucher: string, next: string): Promise<Reply> {
   const { store } = visit.gateway
   const browser = newBrowserId()
-  const proof = (await signerOf(store))('session', voucher)
-  await store.set(keyOf(browser), jsonBytes({ version: 1, user, proof }), SESSION_SECONDS)
+  const proof = (await loadSigner(store))('session', voucher)
+  await store.set(toStoreKey(browser), jsonBytes({ version: 1, user, proof }), SESSION_SECONDS)
   await endSession(visit)
   return { redirect: visit.href(next), browser }
 }
 
-export async function endSession({ gateway, browser }: Visit): Promise<void> {
-  await gateway.store.delete(keyOf(browser))
+export async function endSession({ gateway, browser }: PageContext): Promise<void> {
+  await gateway.store.delete(toStoreKey(browser))
 }

@@ -1,5 +1,5 @@
 import { signInPage } from '../templates/sign-in.ts'
-import type { Page, Reply, Visit } from '../visit.ts'
+import type { Page, PageContext, Reply } from '../types.ts'
 import type { IssuerAuth } from './issuer.ts'
 import { endSession, type HttpAuth, startSession } from './session.ts'
 import { sameSecret } from './signing.ts'
@@ -10,7 +10,7 @@ export function safeNext(path: string | null): string {
 }
 
 /** Answers a visitor who is not signed in. If the issuer is the only way in, redirects straight to it. */
-export async function askToSignIn(visit: Visit, auth: HttpAuth, method: string): Promise<Reply> {
+export async function askToSignIn(visit: PageContext, auth: HttpAuth, method: string): Promise<Reply> {
   const next = safeNext(visit.path)
   // A form may not be redirected to another site.
   if (method === 'POST') return choices(visit, auth, next, 'Your session had ended, so nothing was done.')
@@ -18,7 +18,7 @@ export async function askToSignIn(visit: Visit, auth: HttpAuth, method: string):
   return (await import('./issuer.ts')).leaveForIssuer(visit, auth, next, false)
 }
 
-export async function signInStep(visit: Visit, auth: HttpAuth, method: string): Promise<Reply | undefined> {
+export async function signInStep(visit: PageContext, auth: HttpAuth, method: string): Promise<Reply | undefined> {
   const { fields } = visit
   const next = safeNext(fields.get('next'))
   switch (`${method} ${visit.path}`) {
@@ -41,7 +41,7 @@ export async function signInStep(visit: Visit, auth: HttpAuth, method: string): 
   }
 }
 
-function choices(visit: Visit, auth: HttpAuth, next: string, problem?: string): Page {
+function choices(visit: PageContext, auth: HttpAuth, next: string, problem?: string): Page {
   const query = new URLSearchParams({ next, ...(visit.fields.has('afresh') && { afresh: '1' }) })
   const issuer = hasIssuer(auth)
     ? { href: visit.href(`/sign-in/issuer?${query}`), host: new URL(auth.issuer).host }

@@ -6,11 +6,11 @@ const KEY = 'pages/signing-key/1'
 export type Signer = (...words: string[]) => string
 
 /** The key lives in the store, so that every replica accepts the signatures of the others. */
-export async function signerOf(store: Store): Promise<Signer> {
+export async function loadSigner(store: Store): Promise<Signer> {
   const key = await store.get(KEY)
   if (key) return (...words) => createHmac('sha256', key).update(JSON.stringify(words)).digest('base64url')
   await store.create(KEY, randomBytes(32))
-  return signerOf(store)
+  return loadSigner(store)
 }
 
 /** Compares in constant time. */

@@ -1,7 +1,7 @@
 import { counted } from '../../common/values.ts'
 import type { Pause } from '../../runs/types.ts'
 import { type Html, html, showText } from '../html.ts'
-import { accountPath, type Page, runPath, type Visit } from '../visit.ts'
+import { accountPath, type Page, type PageContext, runPath } from '../types.ts'
 import { form, timeAgo } from './parts.ts'
 
 export interface AccountState {
@@ -11,7 +11,7 @@ export interface AccountState {
   problem?: string
 }
 
-export function homePage(context: Visit, pauses: Pause[], accounts: AccountState[]): Page {
+export function homePage(context: PageContext, pauses: Pause[], accounts: AccountState[]): Page {
   const waiting = pauses.map(
     (pause) => html`<li class="row">
 <div>${showText(describePause(pause))}<div class="quiet small">${timeAgo(pause.since)}</div></div>
@@ -30,7 +30,7 @@ function describePause(pause: Pause): string {
   return `${first?.summary || first?.op}${others.length > 0 ? `, and ${counted(others.length, 'other request')}` : ''}`
 }
 
-function accountRow(context: Visit, { api, connected, problem }: AccountState): Html {
+function accountRow(context: PageContext, { api, connected, problem }: AccountState): Html {
   const connect = accountPath(api, 'connect')
   // Connect is a link, because a form's `form-action` would have to name every site the provider redirects through.
   const action = connected

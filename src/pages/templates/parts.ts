@@ -1,6 +1,6 @@
 import { counted } from '../../common/values.ts'
 import { type Html, html, showText } from '../html.ts'
-import type { Page, Visit } from '../visit.ts'
+import type { Page, PageContext } from '../types.ts'
 import { STYLE } from './style.ts'
 
 export const GO_BACK = 'You can close this page. If your agent is no longer waiting, tell it to go on.'
@@ -27,7 +27,7 @@ export function renderDocument({ title, main }: Page, { home, person }: { home?:
 }
 
 /** A form that posts to `path` with a CSRF token. */
-export function form(context: Visit, path: string, content: Html): Html {
+export function form(context: PageContext, path: string, content: Html): Html {
   return html`<form method="post" action="${context.href(path)}">
 <input type="hidden" name="csrf" value="${context.sign('csrf', path)}">${content}</form>`
 }

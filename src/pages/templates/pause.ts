@@ -2,13 +2,13 @@ import { isSuccess } from '../../common/success.ts'
 import { counted } from '../../common/values.ts'
 import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
 import { type Html, html, showText } from '../html.ts'
-import { type Page, runPath, type Visit } from '../visit.ts'
+import { type Page, type PageContext, runPath } from '../types.ts'
 import { form, timeAgo } from './parts.ts'
 
 /** Beyond either limit a box may scroll on a phone, so its heading says how much it holds. */
 const SHORT = { lines: 12, characters: 400 }
 
-export function approvalPage(context: Visit, pause: Pause & { kind: 'approval' }): Page {
+export function approvalPage(context: PageContext, pause: Pause & { kind: 'approval' }): Page {
   const { pending } = pause
   const one = pending.length === 1
   const title = `Approve ${one ? 'this request' : `these ${counted(pending.length, 'request')}`}?`
@@ -30,7 +30,7 @@ with any values, without asking again.</p>`
   return { title, main }
 }
 
-export function questionPage(context: Visit, pause: Pause & { kind: 'question' }): Page {
+export function questionPage(context: PageContext, pause: Pause & { kind: 'question' }): Page {
   const choices = pause.choices?.map(
     (text, index) => html`<button name="choice" value="${index}">${showText(text)}</button>`,
   )

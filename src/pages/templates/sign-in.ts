@@ -1,5 +1,5 @@
 import { type Html, html, showText } from '../html.ts'
-import type { Page, Visit } from '../visit.ts'
+import type { Page, PageContext } from '../types.ts'
 import { form } from './parts.ts'
 
 interface SignInChoices {
@@ -11,7 +11,7 @@ interface SignInChoices {
   problem?: string | undefined
 }
 
-export function signInPage(context: Visit, { next, issuer, tokens, problem }: SignInChoices): Page {
+export function signInPage(context: PageContext, { next, issuer, tokens, problem }: SignInChoices): Page {
   const tokenFields = html`<input type="hidden" name="next" value="${next}">
 <label>${issuer ? 'Or enter your' : 'Your'} access token<input type="password" name="token" required autocomplete="off"></label>
 <div class="actions"><button${!issuer && html` class="primary"`}>Sign in</button></div>`
@@ -25,7 +25,7 @@ ${!issuer && !tokens && html`<p class="bad">Nobody can sign in here until the op
   return { status: 401, title: 'Sign in', main, hasExternalForm: true }
 }
 
-export function signedInAs(context: Visit, user: string, next: string): Html {
+export function signedInAs(context: PageContext, user: string, next: string): Html {
   const content = html`<input type="hidden" name="next" value="${next}">${showText(user)}<button>Sign out</button>`
   return form(context, '/sign-out', content)
 }

@@ -2,7 +2,7 @@ import { isSuccess } from '../../common/success.ts'
 import { estimateTokens } from '../../common/tokens.ts'
 import { clip } from '../../common/values.ts'
 import type { ExecuteAnswer, PendingRequest, WriteReport } from '../types.ts'
-import { cutToTokens, surelyFits, tokensOf } from './cut.ts'
+import { countJsonTokens, cutToTokens, surelyFits } from './cut.ts'
 
 /** Stores a value for `results.get` and returns its id, or undefined if the store fails. */
 export type KeepResult = (json: string) => Promise<string | undefined>
@@ -19,7 +19,7 @@ const WEIGHTS: Record<Part, number> = { result: 6, pending: 6, error: 6, writes:
 function takeFitting<T>(items: T[], tokens: number): T[] {
   let left = tokens - 2
   const over = items.findIndex((item) => {
-    left -= tokensOf(item) + 1
+    left -= countJsonTokens(item) + 1
     return left < 0
   })
   return over < 0 ? items : items.slice(0, over)
@@ -27,7 +27,8 @@ function takeFitting<T>(items: T[], tokens: number): T[] {
 
 function clipToTokens(text: string, tokens: number): string {
   let clipped = clip(text, Math.max(Math.floor(tokens) * 5, 2))
-  while (clipped.length > 8 && tokensOf(clipped) > tokens) clipped = clip(clipped, Math.floor(clipped.length * 0.85))
+  while (clipped.length > 8 && countJsonTokens(clipped) > tokens)
+    clipped = clip(clipped, Math.floor(clipped.length * 0.85))
   return clipped
 }
 
@@ -35,7 +36,7 @@ function clipToTokens(text: string, tokens: number): string {
 function fitLogs(logs: string[], tokens: number): string[] {
   const lines = logs.map((line) => clipToTokens(line, tokens / Math.min(logs.length, 3) - 12))
   const first = takeFitting(lines, lines.length > 3 ? tokens / 2 : tokens)
-  const last = takeFitting(lines.slice(first.length).reverse(), tokens - tokensOf(first) - 12).reverse()
+  const last = takeFitting(lines.slice(first.length).reverse(), tokens - countJsonTokens(first) - 12).reverse()
   const left = logs.length - first.length - last.length
   return left > 0 ? [...first, `… ${left} more lines`, ...last] : [...first, ...last]
 }
@@ -65,9 +66,9 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
   if (surelyFits(whole, tokens)) return whole
   const needs = PARTS.filter((part) => whole[part] !== undefined).map((part) => {
     const fits = cutToTokens(whole[part], tokens) === whole[part]
-    return { part, need: fits ? tokensOf(whole[part]) : Infinity }
+    return { part, need: fits ? countJsonTokens(whole[part]) : Infinity }
   })
-  const frame = tokensOf({ ...whole, ...Object.fromEntries(needs.map(({ part }) => [part, 0])) })
+  const frame = countJsonTokens({ ...whole, ...Object.fromEntries(needs.map(({ part }) => [part, 0])) })
   if (needs.reduce((sum, { need }) => sum + need, frame) <= tokens) return whole
 
   const answer = { ...whole }
@@ -101,7 +102,7 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
         answer.error = { ...error, message: clipToTokens(error.message, room / 2 - 12), ...(hint && { hint }) }
       }
     }
-    left -= tokensOf(answer[part])
+    left -= countJsonTokens(answer[part])
     weight -= WEIGHTS[part]
   }
   return notes.length > 0 ? { ...answer, truncated: { ...(id && { id }), note: notes.join(' ') } } : answer

@@ -83,7 +83,7 @@ export function surelyFits(value: unknown, tokens: number): boolean {
   return measure(value, tokens) * 3 <= tokens
 }
 
-export function tokensOf(value: unknown): number {
+export function countJsonTokens(value: unknown): number {
   return estimateTokens(JSON.stringify(value) ?? '')
 }
 
@@ -94,7 +94,7 @@ export function tokensOf(value: unknown): number {
 export function cutToTokens(value: unknown, tokens: number): unknown {
   for (let room = tokens * 5; room >= 16; ) {
     const cut = fit(value, room, 0)
-    const cost = tokensOf(cut)
+    const cost = countJsonTokens(cut)
     if (cost <= tokens) return cut
     room = Math.min(room, measure(cut, Infinity)) * Math.min(0.97, tokens / cost)
   }

@@ -9,7 +9,7 @@ import { decodeRecords, parseStored, type RecordOf, runOutcome, toStored, verdic
 
 /** A pause's handle is its run's id and its number, such as `r123-2`. */
 export const toHandle = (id: string, pauseNumber: number): string => `${id}-${pauseNumber}`
-export const runOf = (handle: string): string => handle.replace(/-\d+$/, '')
+export const toRunId = (handle: string): string => handle.replace(/-\d+$/, '')
 
 /** One user's runs in the store. Every key includes the user's name, so other users' runs cannot be reached. */
 export class RunStore {

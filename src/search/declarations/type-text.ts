@@ -1,8 +1,8 @@
 import { isBinary } from '../../catalog/json-schema.ts'
 import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
 import { isOmitted, isRequired } from '../signature/fields.ts'
-import type { Direction } from '../signature/outline.ts'
 import { summarize } from '../signature/prose.ts'
+import type { Direction } from '../signature/simplify.ts'
 import { enumValues, escapeComment, literal, propertyKey } from '../signature/syntax.ts'
 
 export interface TypeScope {

@@ -1,7 +1,7 @@
 import { findPayloads } from './envelope.ts'
 import { CLUTTER_PRIORITY, type Field, listFields, TYPE_ANNOTATION } from './fields.ts'
-import type { SimpleType } from './outline.ts'
-import type { Position, PrintContext } from './sketch.ts'
+import type { SimpleType } from './simplify.ts'
+import type { Position, PrintContext } from './type-node.ts'
 
 /** A field with its priority in one particular signature. */
 export interface Candidate {

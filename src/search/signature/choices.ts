@@ -1,7 +1,7 @@
 import type { Schema } from '../../catalog/model.ts'
 import { requiredToSend } from '../../catalog/required.ts'
 import { clip } from '../../common/values.ts'
-import type { Schemas, SimpleType } from './outline.ts'
+import type { Schemas, SimpleType } from './simplify.ts'
 import { escapeComment, literal } from './syntax.ts'
 
 /** Finds the field that tells an alternative apart by having a single value, such as `type: 'card'`. */

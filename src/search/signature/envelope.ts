@@ -1,6 +1,6 @@
 import { isItemsNameWhenAlone, isMetadataName } from '../../catalog/envelope.ts'
 import type { Field } from './fields.ts'
-import { type Schemas, type SimpleType, simplify } from './outline.ts'
+import { type Schemas, type SimpleType, simplify } from './simplify.ts'
 
 const MAX_FIELDS = 16
 const IDENTITY = /^(?:id|sid|gid|uuid|name|title|text)$/

@@ -1,6 +1,6 @@
 import type { Schema } from '../../catalog/model.ts'
-import type { Direction } from './outline.ts'
 import { splitWords } from './prose.ts'
+import type { Direction } from './simplify.ts'
 
 export interface Field {
   name: string

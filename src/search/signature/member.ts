@@ -1,9 +1,9 @@
 import { clip } from '../../common/values.ts'
 import type { Candidate } from './candidates.ts'
 import { findNote, listFacts } from './notes.ts'
-import type { SimpleType } from './outline.ts'
-import type { PrintContext, TypeNode } from './sketch.ts'
+import type { SimpleType } from './simplify.ts'
 import { escapeComment, propertyKey } from './syntax.ts'
+import type { PrintContext, TypeNode } from './type-node.ts'
 
 const MAX_KEY_LENGTH = 200
 

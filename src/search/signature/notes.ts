@@ -4,10 +4,10 @@ import type { ParameterGroup } from '../../sources/types.ts'
 import type { DescribedApi } from '../types.ts'
 import type { Field } from './fields.ts'
 import { findListedValues } from './listed-values.ts'
-import type { Direction, SimpleType } from './outline.ts'
 import { clipWords, splitSentences, splitWords, summarize } from './prose.ts'
-import type { PrintContext } from './sketch.ts'
+import type { Direction, SimpleType } from './simplify.ts'
 import { literal } from './syntax.ts'
+import type { PrintContext } from './type-node.ts'
 
 const OBVIOUS_FORMATS = /^(?:u?int\d*|integer|number|float|double|string|boolean|binary|file|ur[il].*|email|google-.*)$/
 const UNIT =

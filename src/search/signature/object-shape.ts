@@ -2,9 +2,9 @@ import { type Candidate, REQUIRED_PRIORITY, rankFields } from './candidates.ts'
 import { describeChoices } from './choices.ts'
 import { CLUTTER_PRIORITY, isIdField, isOmitted } from './fields.ts'
 import { memberNode } from './member.ts'
-import { type SimpleType, simplify } from './outline.ts'
-import type { Position, PrintContext, PrintedType, TypeNode } from './sketch.ts'
+import { type SimpleType, simplify } from './simplify.ts'
 import { escapeComment } from './syntax.ts'
+import type { Position, PrintContext, PrintedType, TypeNode } from './type-node.ts'
 
 type BuildNode = (context: PrintContext, type: SimpleType, position: Position) => TypeNode
 

@@ -1,9 +1,9 @@
 import type { Schema } from '../../catalog/model.ts'
 import { clip } from '../../common/values.ts'
 import { objectNode } from './object-shape.ts'
-import { type SimpleType, simplify } from './outline.ts'
-import type { Position, PrintContext, TypeNode } from './sketch.ts'
+import { type SimpleType, simplify } from './simplify.ts'
 import { literal } from './syntax.ts'
+import type { Position, PrintContext, TypeNode } from './type-node.ts'
 
 const MAX_DEPTH = 12
 /** Union members are printed without asking the budget, so nested unions need a limit of their own. */

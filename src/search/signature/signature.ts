@@ -16,12 +16,12 @@ import type { Payload } from '../../sources/types.ts'
 import type { DescribedApi, Hit } from '../types.ts'
 import { createBudget } from './budget.ts'
 import { describeParameters } from './notes.ts'
-import { type Direction, simplify } from './outline.ts'
 import { splitWords } from './prose.ts'
 import { schemaNode, typeNode } from './shape.ts'
-import { type Emphasis, type PrintContext, type PrintHistory, ROOT, type TypeNode } from './sketch.ts'
+import { type Direction, simplify } from './simplify.ts'
 import { standardParameters } from './standard-parameters.ts'
 import { escapeComment } from './syntax.ts'
+import { type Emphasis, type PrintContext, type PrintHistory, ROOT, type TypeNode } from './type-node.ts'
 
 export interface PrintOptions {
   /** The target size. Required fields may exceed it, up to `maxTokens`. */

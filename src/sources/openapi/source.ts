@@ -1,4 +1,4 @@
-import { segmentsOf } from '../../config/pattern.ts'
+import { splitPath } from '../../config/pattern.ts'
 import type { Limits } from '../../config/schema.ts'
 import { credentialWarnings, describeCredentials } from '../../net/auth/report.ts'
 import { createSigner } from '../../net/auth/signer.ts'
@@ -15,9 +15,9 @@ import type { Api } from './request/api.ts'
 import type { OpenApiRequest } from './request/describe.ts'
 import { prepareLink } from './request/links.ts'
 import { chooseAccept, prepare } from './request/prepare.ts'
+import { createPresets } from './request/presets.ts'
 import { createRouteIndex } from './request/routes.ts'
 import { createServers } from './request/servers.ts'
-import { createPresets } from './request/supplied.ts'
 
 export interface OpenApiSourceOptions extends Pick<Api, 'name' | 'catalog' | 'config' | 'isDenied'> {
   limits: Limits
@@ -80,7 +80,7 @@ export function createOpenApiSource(options: OpenApiSourceOptions): Source<OpenA
     },
     paging: {
       isPaginated: (operation) =>
-        overrideFor(config, operation.method, segmentsOf(operation.path)) !== undefined ||
+        overrideFor(config, operation.method, splitPath(operation.path)) !== undefined ||
         comesInPages(catalog, operation),
       start: (call) => startWalk(api(), call),
       prepare: (cursor) => preparePage(api(), cursor as Walk),

@@ -13,9 +13,9 @@ export function diskBackend(root: string): Backend {
   const secretFile = path.join(root, 'secret')
   let stopSweeping: (() => Promise<void>) | undefined
 
-  const fileOf = (name: string): string => path.join(folders.records, name)
+  const toFilePath = (name: string): string => path.join(folders.records, name)
   const locked = <T>(name: string, work: (file: string) => Promise<T>): Promise<T> =>
-    withLock(path.join(folders.locks, name), () => work(fileOf(name)))
+    withLock(path.join(folders.locks, name), () => work(toFilePath(name)))
   const readSecret = async (): Promise<string | undefined> =>
     (await fs.readFile(secretFile, 'utf8').catch(unlessMissing))?.trim()
 
@@ -32,7 +32,7 @@ export function diskBackend(root: string): Backend {
       })
     },
     read: async (name) =>
-      (await withRecord(fileOf(name), 'r', (record) => (record.expired ? [] : record.entries()))) ?? [],
+      (await withRecord(toFilePath(name), 'r', (record) => (record.expired ? [] : record.entries()))) ?? [],
     put: (name, entry, seconds) =>
       locked(name, (file) => writeWhole(folders, file, encodeRecord([entry], expiryAfter(seconds)))),
     append: (name, length, entry, seconds) =>

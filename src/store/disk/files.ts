@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises'
 import path from 'node:path'
-import { newHolder } from '../holder.ts'
+import { createHolderId } from '../holder.ts'
 
 /** `records` is permanent. `locks` holds locks, leases and temporary files, which matter only while a gateway runs. */
 export interface Folders {
@@ -20,7 +20,7 @@ export async function makeFolders(root: string, { records, locks }: Folders): Pr
 
 /** After a crash at any point, `file` is the old one or the whole new one. */
 export async function writeWhole({ locks }: Folders, file: string, content: Buffer | string): Promise<void> {
-  const draft = path.join(locks, `new-${newHolder()}`)
+  const draft = path.join(locks, `new-${createHolderId()}`)
   try {
     await fs.writeFile(draft, content, { flag: 'wx', mode: 0o600, flush: true })
     await fs.rename(draft, file)

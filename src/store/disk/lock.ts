@@ -1,11 +1,11 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { systemCodeOf } from '../../common/errors.ts'
+import { errorCode } from '../../common/errors.ts'
 import { attempt } from '../attempt.ts'
-import { newHolder, RENEW_MS, SILENCE_MS, stateOf } from '../holder.ts'
+import { checkHolder, createHolderId, RENEW_MS, STALE_MS } from '../holder.ts'
 
-const WAIT_MS = SILENCE_MS + RENEW_MS
+const WAIT_MS = STALE_MS + RENEW_MS
 /** Renaming onto a folder that is in use fails with one of these. Windows uses EPERM. */
 const TAKEN = new Set(['ENOTEMPTY', 'EEXIST', 'EPERM'])
 
@@ -15,7 +15,7 @@ const TAKEN = new Set(['ENOTEMPTY', 'EEXIST', 'EPERM'])
  * Returns the function that unlocks, or undefined if someone else holds the lock.
  */
 export function tryLock(lock: string): (() => void) | undefined {
-  const holder = newHolder()
+  const holder = createHolderId()
   const ready = path.join(path.dirname(lock), `new-${holder}`)
   fs.mkdirSync(ready, { mode: 0o700 })
   try {
@@ -57,7 +57,7 @@ export function withLock<T>(lock: string, work: () => Promise<T>): Promise<T> {
 export function clearIfAbandoned(lock: string): boolean {
   for (const holder of attempt(() => fs.readdirSync(lock)) ?? []) {
     const mark = path.join(lock, holder)
-    if (!isAbandoned(holder, mark, SILENCE_MS)) return false
+    if (!isAbandoned(holder, mark, STALE_MS)) return false
     attempt(() => fs.unlinkSync(mark))
   }
   attempt(() => fs.rmdirSync(lock))
@@ -65,7 +65,7 @@ export function clearIfAbandoned(lock: string): boolean {
 }
 
 export function isAbandoned(holder: string, file: string, silenceMs: number): boolean {
-  const state = stateOf(holder)
+  const state = checkHolder(holder)
   if (state !== 'unknown') return state === 'dead'
   return Date.now() - (fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0) > silenceMs
 }
@@ -75,7 +75,7 @@ function moved(from: string, to: string): boolean {
     fs.renameSync(from, to)
     return true
   } catch (error) {
-    if (TAKEN.has(systemCodeOf(error) ?? '')) return false
+    if (TAKEN.has(errorCode(error) ?? '')) return false
     throw error
   }
 }

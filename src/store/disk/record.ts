@@ -1,7 +1,7 @@
 import fs, { type FileHandle } from 'node:fs/promises'
 import path from 'node:path'
 import { crc32 } from 'node:zlib'
-import { systemCodeOf } from '../../common/errors.ts'
+import { errorCode } from '../../common/errors.ts'
 import { damaged, newerFormat } from '../backend.ts'
 
 /**
@@ -29,7 +29,7 @@ export interface OpenRecord {
 }
 
 export function encodeRecord(entries: Buffer[], expires: number): Buffer {
-  const frames = entries.flatMap(frameOf)
+  const frames = entries.flatMap(toFrame)
   const end = frames.reduce((sum, part) => sum + part.length, HEAD_BYTES)
   return Buffer.concat([encodeHead({ expires, count: entries.length, end }), ...frames])
 }
@@ -55,7 +55,7 @@ export async function withRecord<T>(
         return entries
       },
       async append(entry, expires) {
-        const frame = Buffer.concat(frameOf(entry))
+        const frame = Buffer.concat(toFrame(entry))
         // The entry is on the disk before the head counts it, so a crash leaves the old log or the new.
         await writeAt(handle, head.end, frame)
         await writeAt(handle, 0, encodeHead({ expires, count: head.count + 1, end: head.end + frame.length }))
@@ -67,7 +67,7 @@ export async function withRecord<T>(
 }
 
 export function unlessMissing(error: unknown): undefined {
-  if (systemCodeOf(error) !== 'ENOENT') throw error
+  if (errorCode(error) !== 'ENOENT') throw error
 }
 
 function encodeHead({ expires, count, end }: Head): Buffer {
@@ -91,7 +91,7 @@ async function readHead(handle: FileHandle): Promise<Head | undefined> {
   return { expires: bytes.readDoubleBE(4), count: bytes.readUInt32BE(12), end: bytes.readDoubleBE(16) }
 }
 
-function frameOf(entry: Buffer): Buffer[] {
+function toFrame(entry: Buffer): Buffer[] {
   const length = Buffer.alloc(4)
   length.writeUInt32BE(entry.length)
   return [length, entry]

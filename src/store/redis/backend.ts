@@ -1,5 +1,5 @@
 import type { Backend } from '../backend.ts'
-import { newHolder, RENEW_MS, SILENCE_MS, stateOf } from '../holder.ts'
+import { checkHolder, createHolderId, RENEW_MS, STALE_MS } from '../holder.ts'
 import { type Argument, connectionTo } from './connection.ts'
 
 const RECORDS = 'keyhole:record:'
@@ -26,7 +26,7 @@ const REPLACE = `
 const HOLD = `
   local holder = redis.call('GET', KEYS[1])
   if holder and holder ~= ARGV[2] then return holder end
-  redis.call('SET', KEYS[1], ARGV[1], 'PX', ${SILENCE_MS})
+  redis.call('SET', KEYS[1], ARGV[1], 'PX', ${STALE_MS})
   return ARGV[1]`
 const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`
 
@@ -59,10 +59,10 @@ export function redisBackend(url: string): Backend {
       return [...names]
     },
     async lease(name) {
-      const me = newHolder()
+      const me = createHolderId()
       const takeFrom = async (holder: string): Promise<string> => String(await run(HOLD, LEASES + name, [me, holder]))
       let holder = await takeFrom(me)
-      if (holder !== me && stateOf(holder) === 'dead') holder = await takeFrom(holder)
+      if (holder !== me && checkHolder(holder) === 'dead') holder = await takeFrom(holder)
       if (holder !== me) return undefined
       const renewal = setInterval(() => takeFrom(me).catch(() => {}), RENEW_MS).unref()
       return {

@@ -1,5 +1,5 @@
 import { isIP } from 'node:net'
-import { messageOf } from '../../common/errors.ts'
+import { errorMessage } from '../../common/errors.ts'
 
 /** How long Redis may take to connect or answer, plus a millisecond for each 10 kB sent. */
 const ANSWER_MS = 3000
@@ -46,7 +46,7 @@ export function connectionTo(url: string): Connection {
           .send<T>(command)
           .then(resolve, (error: unknown) => {
             // After a failover the old primary still answers, and only a new connection finds the new one.
-            if (/\b(READONLY|MASTERDOWN)\b/.test(messageOf(error))) used.destroy()
+            if (/\b(READONLY|MASTERDOWN)\b/.test(errorMessage(error))) used.destroy()
             reject(error)
           })
           .finally(() => {

@@ -3,7 +3,7 @@ import { normalizeName } from '../../../catalog/envelope.ts'
 import type { Catalog, Operation, Schema } from '../../../catalog/model.ts'
 import { compilePattern } from '../../../config/pattern.ts'
 import type { ApiConfig } from '../../../config/schema.ts'
-import { allows, type Shape, shapeOf } from '../request/shapes.ts'
+import { allows, flattenSchemas, type Shape } from '../request/shapes.ts'
 import { isAboutPaging, leadsOn, PARAMETER } from './names.ts'
 
 /** A value of the request that moves through pages. */
@@ -47,7 +47,7 @@ const isWanted = (name: string): boolean => ANY_ROLE.test(normalizeName(name)) |
 
 function inputsOf(catalog: Catalog, operation: Operation): Input[] {
   const input = (name: string, place: Control['in'], schema: Schema, description = '', within?: string): Input => {
-    const shape = shapeOf(catalog, [schema])
+    const shape = flattenSchemas(catalog, [schema])
     const numeric = allows(shape, 'integer') || allows(shape, 'number')
     return {
       control: { name, in: place, numeric, ...(within && { within }) },
@@ -55,7 +55,7 @@ function inputsOf(catalog: Catalog, operation: Operation): Input[] {
       description: description || (shape[0]?.description ?? ''),
     }
   }
-  const membersOf = (schema: Schema | undefined): [string, Schema][] => fieldsIn(shapeOf(catalog, [schema]))
+  const membersOf = (schema: Schema | undefined): [string, Schema][] => fieldsIn(flattenSchemas(catalog, [schema]))
   const isGroup = (name: string): boolean => /^(page|paging|pagination|pageable|options)$/.test(normalizeName(name))
   const inputs: Input[] = []
   for (const { name, in: place, schema, description, style } of operation.parameters) {
@@ -127,7 +127,7 @@ function envelopesOf(
   schema: Schema | undefined,
   path: string[] = [],
 ): { path: string[]; shape: Shape }[] {
-  const shape = shapeOf(catalog, [schema])
+  const shape = flattenSchemas(catalog, [schema])
   const inner = path.length < 3 ? fieldsIn(shape).filter(([name]) => isAboutPaging([name, ''], [])) : []
   return [{ path, shape }, ...inner.flatMap(([name, field]) => envelopesOf(catalog, field, [...path, name]))]
 }
@@ -144,7 +144,7 @@ function announcesNext(catalog: Catalog, operation: Operation): boolean {
 function holdsList(catalog: Catalog, operation: Operation): boolean {
   const isList = (shape: Shape): boolean => allows(shape, 'array') || shape.some(({ items }) => items)
   return envelopesOf(catalog, responseSchema(operation)).some(
-    ({ shape }) => isList(shape) || fieldsIn(shape).some(([, field]) => isList(shapeOf(catalog, [field]))),
+    ({ shape }) => isList(shape) || fieldsIn(shape).some(([, field]) => isList(flattenSchemas(catalog, [field]))),
   )
 }
 
@@ -181,10 +181,12 @@ export function schemeOf(catalog: Catalog, operation: Operation | undefined): Sc
 
 /** The field of the response that leads on, if `mask` picks a list from the response's top level and leaves it out. */
 export function leadMissingFrom(mask: string, catalog: Catalog, operation: Operation): string | undefined {
-  const fields = fieldsIn(shapeOf(catalog, [responseSchema(operation)]))
+  const fields = fieldsIn(flattenSchemas(catalog, [responseSchema(operation)]))
   const picked = mask.split(/[^\w*]+/)
   const lead = fields.find(([name]) => leadsOn([name]))?.[0]
-  const picksList = fields.some(([name, field]) => picked.includes(name) && allows(shapeOf(catalog, [field]), 'array'))
+  const picksList = fields.some(
+    ([name, field]) => picked.includes(name) && allows(flattenSchemas(catalog, [field]), 'array'),
+  )
   return lead && picksList && !picked.includes(lead) ? lead : undefined
 }
 

@@ -1,7 +1,7 @@
 import { normalizeName } from '../../../catalog/envelope.ts'
 import { KeyholeError } from '../../../common/errors.ts'
 import { isRecord } from '../../../common/values.ts'
-import { segmentsOf } from '../../../config/pattern.ts'
+import { splitPath } from '../../../config/pattern.ts'
 import type { Call } from '../../types.ts'
 import { type Api, invalid } from '../request/api.ts'
 import type { OpenApiRequest } from '../request/describe.ts'
@@ -104,7 +104,7 @@ export function startWalk(api: Api, given: Call): Walk {
   let call: Call = { method: methodFor(api, given), path: given.path, options }
   const draft = prepare(api, { ...call, options: { ...options, validate: false } })
   const scheme = schemeOf(api.catalog, draft.operation)
-  const override = overrideFor(api.config, draft.method, segmentsOf(draft.path))
+  const override = overrideFor(api.config, draft.method, splitPath(draft.path))
   if (override) applyOverride(scheme, override, draft)
 
   const start: Walk['start'] = {}

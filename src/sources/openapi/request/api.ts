@@ -1,9 +1,9 @@
 import type { Catalog } from '../../../catalog/model.ts'
 import { KeyholeError } from '../../../common/errors.ts'
 import type { ApiConfig } from '../../../config/schema.ts'
+import type { Presets } from './presets.ts'
 import type { RouteIndex } from './routes.ts'
 import type { Servers } from './servers.ts'
-import type { Presets } from './supplied.ts'
 
 /** Everything about one API that is needed to prepare a request to it. */
 export interface Api {

@@ -5,7 +5,7 @@ import { nearest } from '../../../common/nearest.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import { type Api, invalid } from './api.ts'
 import { formatRoute, IF_SPEC_IS_WRONG, listed } from './checks.ts'
-import { allows, getProperty, shapeOf } from './shapes.ts'
+import { allows, flattenSchemas, getProperty } from './shapes.ts'
 import { isNested } from './styles.ts'
 
 const MAX_DEPTH = 8
@@ -84,7 +84,7 @@ function findMissing(api: Api, body: unknown, root: Schema, isDeep: boolean): Mi
 /** Catches `{ body: 'text' }`, an easy mistake when the body is an object with a field called `body`. */
 export function refuseStringBody({ catalog }: Api, operation: Operation, body: unknown, schema?: Schema): void {
   if (typeof body !== 'string') return
-  const flat = shapeOf(catalog, [schema])
+  const flat = flattenSchemas(catalog, [schema])
   const names = flat.flatMap(({ properties = {} }) => Object.keys(properties))
   if (names.length === 0 || allows(flat, 'string')) return
   const others = operation.body?.content.map(({ type }) => type).filter((type) => !isJsonType(type)) ?? []

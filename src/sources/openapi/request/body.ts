@@ -13,7 +13,7 @@ import { invalid } from './api.ts'
 import { asFile, type FileValue } from './files.ts'
 import { isFileSchema, writeForm, writeMultipart } from './forms.ts'
 import { writeJson } from './json.ts'
-import { flattenField, flattenItems, hasFormat, isOnlyText, shapeOf } from './shapes.ts'
+import { flattenField, flattenItems, flattenSchemas, hasFormat, isOnlyText } from './shapes.ts'
 import { isNested, toText } from './styles.ts'
 
 const JSON_TYPE = 'application/json'
@@ -32,7 +32,7 @@ const isStructured = (type: string): boolean => isJsonType(type) || isFormType(t
 /** Whether a field of the body is a file, in which case the body is sent as multipart. */
 function hasFile(catalog: Catalog, body: Record<string, unknown>, content: readonly Media[]): boolean {
   const multipart = content.find(({ type }) => isMultipartType(type))
-  const root = shapeOf(catalog, multipart ? [multipart.schema] : content.map(({ schema }) => schema))
+  const root = flattenSchemas(catalog, multipart ? [multipart.schema] : content.map(({ schema }) => schema))
   return Object.entries(body).some(([name, value]) => {
     const items: unknown[] = Array.isArray(value) ? value : [value]
     const files = items.flatMap((item) => asFile(item) ?? [])
@@ -84,7 +84,7 @@ export function chooseType(catalog: Catalog, operation: Operation | undefined, b
 /** Whether the body is a string that already holds a JSON object or array, and the spec does not want a string. */
 export function isRawJson(catalog: Catalog, body: unknown, { type, media }: Format): body is string {
   if (typeof body !== 'string' || !isJsonType(type) || !/^\s*[[{]/.test(body)) return false
-  const flat = shapeOf(catalog, [media?.schema])
+  const flat = flattenSchemas(catalog, [media?.schema])
   return (!isOnlyText(flat) || hasFormat(flat, 'binary')) && isJson(body)
 }
 
@@ -103,7 +103,7 @@ export function writeBody(catalog: Catalog, body: unknown, format: Format): Enco
   const file = asFile(body)
   if (file && (body instanceof Uint8Array || !isStructured(type))) return { type, body: file.data }
   if (isRawJson(catalog, body, format)) return { type, body }
-  const flat = shapeOf(catalog, [media?.schema])
+  const flat = flattenSchemas(catalog, [media?.schema])
   if (isJsonType(type)) return { type, body: writeJson(body, flat, catalog) }
   if (!isNested(body)) return { type, body: toText(body) }
   if (isFormType(type) && isRecord(body)) return { type, body: writeForm(catalog, body, media) }

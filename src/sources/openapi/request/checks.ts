@@ -2,7 +2,7 @@ import type { Operation, Parameter, Route } from '../../../catalog/model.ts'
 import { nearest } from '../../../common/nearest.ts'
 import { clip } from '../../../common/values.ts'
 import { type Api, invalid } from './api.ts'
-import { allows, flattenItems, getProperty, type Shape, shapeOf } from './shapes.ts'
+import { allows, flattenItems, flattenSchemas, getProperty, type Shape } from './shapes.ts'
 import { isAbsent, isNested, toText } from './styles.ts'
 
 const MAX_LISTED = 20
@@ -34,7 +34,7 @@ export function checkEnum({ catalog }: Api, operation: Operation, parameter: Par
   // Specs' enums for OData options and for Accept leave out most of the values that work.
   if (parameter.contentType || ODATA_OPTION.test(parameter.name) || /^(accept|content-type)$/i.test(parameter.name))
     return
-  const flat = shapeOf(catalog, [parameter.schema])
+  const flat = flattenSchemas(catalog, [parameter.schema])
   const allowed = getEnumValues([...flat.filter((schema) => !schema.items), ...flattenItems(catalog, flat)])
   if (!allowed) return
   for (const item of [value].flat()) {
@@ -66,7 +66,7 @@ export function isImpliedQuery({ catalog }: Api, operation: Operation, name: str
     // Specs write families of names as `filter[key]`, `filter[<key>]` or `tag.{name}`.
     const [, family] = /^(.+?)(?:[<{*]|(?<=\[)(?:key|name|field)\])/.exec(parameter.name) ?? []
     if (family) return name.startsWith(family)
-    const flat = shapeOf(catalog, [parameter.schema])
+    const flat = flattenSchemas(catalog, [parameter.schema])
     if (!allows(flat, 'object') || parameter.contentType) return false
     if (name.startsWith(`${parameter.name}.`)) return true
     const isSpread = parameter.style === 'form' && parameter.explode

@@ -1,6 +1,6 @@
 import type { Operation } from '../../../catalog/model.ts'
 import { isReadMethod } from '../../../common/methods.ts'
-import { templateSegmentsOf } from '../../../config/pattern.ts'
+import { splitTemplate } from '../../../config/pattern.ts'
 import type { HttpRequest } from '../../../net/types.ts'
 import type { PreparedRequest } from '../../types.ts'
 import type { Api } from './api.ts'
@@ -16,7 +16,7 @@ export interface OpenApiRequest extends PreparedRequest, HttpRequest {
 function groupByTemplate(segments: string[], operation: Operation): string[] | undefined {
   const spanning = operation.parameters.findLast(({ multiSegment }) => multiSegment)
   if (!spanning) return undefined
-  const template = templateSegmentsOf(operation.path)
+  const template = splitTemplate(operation.path)
   const at = template.findIndex((part) => part.includes('{') && part.includes(spanning.name))
   const length = segments.length - template.length + 1
   return at < 0 || length < 2 ? undefined : segments.toSpliced(at, length, segments.slice(at, at + length).join('/'))

@@ -4,7 +4,7 @@ import { percentDecode, percentEncode, tidyPath, tidyQuery } from '../../../net/
 import { type Api, invalid } from './api.ts'
 import { checkEnum } from './checks.ts'
 import type { Options } from './options.ts'
-import { allows, shapeOf } from './shapes.ts'
+import { allows, flattenSchemas } from './shapes.ts'
 import { isAbsent, pathText, toText } from './styles.ts'
 import { hasRootFolder, type Target } from './target.ts'
 import { PLACEHOLDER, parseName } from './templates.ts'
@@ -47,7 +47,7 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
     // The script may have its own name for a placeholder.
     const parameter = findParameter(values.find(([, written]) => written === `{${name}}`)?.[0] ?? name)
     const value = getValue(name, parameter)
-    const flat = shapeOf(api.catalog, [parameter?.schema])
+    const flat = flattenSchemas(api.catalog, [parameter?.schema])
     if (isRecord(value) && !parameter?.contentType && !allows(flat, 'object') && (validate || !parameter)) {
       throw invalid(`params.${name} is an object, where one value belongs.`, 'Pass one of its fields, such as its id.')
     }

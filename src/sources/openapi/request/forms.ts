@@ -6,7 +6,7 @@ import { listed } from './checks.ts'
 import { asFile, type FileValue } from './files.ts'
 import { writeJson } from './json.ts'
 import { checkSize, type Values } from './options.ts'
-import { allows, flattenField, flattenItems, hasFormat, isOnlyText, type Shape, shapeOf } from './shapes.ts'
+import { allows, flattenField, flattenItems, flattenSchemas, hasFormat, isOnlyText, type Shape } from './shapes.ts'
 import { isAbsent, isNested, queryPairs, toBracketPairs, toText } from './styles.ts'
 
 interface Field {
@@ -17,7 +17,7 @@ interface Field {
 }
 
 function toFields(catalog: Catalog, body: Values, media?: Media): Field[] {
-  const root = shapeOf(catalog, [media?.schema])
+  const root = flattenSchemas(catalog, [media?.schema])
   return Object.entries(checkSize('body', body)).flatMap(([name, value]) => {
     const encoding = (media?.encoding && Object.hasOwn(media.encoding, name) && media.encoding[name]) || {}
     return value === undefined ? [] : { name, value, schema: flattenField(catalog, root, name), encoding }

@@ -9,7 +9,7 @@ import { checkEnum, formatRoute, IF_SPEC_IS_WRONG, isImpliedQuery, listed, sugge
 import type { FilledPath } from './fill-path.ts'
 import { plainJson } from './json.ts'
 import type { Options } from './options.ts'
-import { allows, isOnlyText, shapeOf } from './shapes.ts'
+import { allows, flattenSchemas, isOnlyText } from './shapes.ts'
 import { cookiePairs, headerText, isAbsent, isNested, presentEntries, queryPairs, type Style } from './styles.ts'
 import { parsePathKey } from './templates.ts'
 
@@ -142,7 +142,7 @@ function addDefaults(api: Api, operation: Operation, args: Argument[], validate:
 function isGivenInParts({ catalog }: Api, { name, in: place, schema }: Parameter, args: Argument[]): boolean {
   if (place === 'header') return /^(accept|content-type|user-agent)$/i.test(name)
   const parts = args.filter((other) => other.place === place && !other.parameter)
-  return parts.some((part) => part.name.startsWith(`${name}[`) || allows(shapeOf(catalog, [schema]), 'object'))
+  return parts.some((part) => part.name.startsWith(`${name}[`) || allows(flattenSchemas(catalog, [schema]), 'object'))
 }
 
 function checkDeclared(api: Api, operation: Operation, { place, name, value, parameter }: Argument): void {
@@ -151,7 +151,7 @@ function checkDeclared(api: Api, operation: Operation, { place, name, value, par
   if (splitQuery(parsePathKey(operation.path).query).some((pair) => pairName(pair) === name)) return
   const others = operation.parameters.filter((other) => api.presets.classify(other) !== 'always')
   const elsewhere = others.find((other) => other.name === name)?.in
-  const body = shapeOf(api.catalog, [defaultRequestMedia(operation)?.schema])
+  const body = flattenSchemas(api.catalog, [defaultRequestMedia(operation)?.schema])
   const isField = body.some(({ properties = {} }) => Object.hasOwn(properties, name))
   const option = elsewhere === 'path' ? 'params' : elsewhere ? `${elsewhere}s` : isField && 'body'
   const names = others.filter((other) => other.in === 'query').map((other) => other.name)
@@ -166,7 +166,7 @@ function chooseStyle({ catalog }: Api, { place, name, value, parameter, isEncode
   if (!parameter)
     return { name, style: isRecord(value) && place === 'query' ? 'deepObject' : 'form', explode: place !== 'header' }
   if (!isNested(value) || parameter.contentType || parameter.style !== 'form') return parameter
-  if (parameter.name.endsWith('[]') || !isOnlyText(shapeOf(catalog, [parameter.schema]))) return parameter
+  if (parameter.name.endsWith('[]') || !isOnlyText(flattenSchemas(catalog, [parameter.schema]))) return parameter
   // If the spec wants a string, a plain list is joined with commas and anything deeper becomes JSON.
   return [value].flat().some(isRecord)
     ? { ...parameter, contentType: 'application/json' }

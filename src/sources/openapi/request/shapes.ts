@@ -5,7 +5,7 @@ const MAX_BRANCHES = 200
 /** A schema with its `anyOf` flattened: every resolved schema that may describe one value. */
 export type Shape = readonly Schema[]
 
-export function shapeOf(catalog: Catalog, schemas: readonly (Schema | undefined | false)[]): Shape {
+export function flattenSchemas(catalog: Catalog, schemas: readonly (Schema | undefined | false)[]): Shape {
   const flat: Schema[] = []
   const seen = new Set<unknown>()
   const queue = [...schemas]
@@ -25,12 +25,12 @@ export function getProperty({ properties }: Schema, name: string): Schema | unde
 
 export function flattenField(catalog: Catalog, flat: Shape, name: string): Shape {
   const fields = flat.map((schema) => getProperty(schema, name) ?? schema.additionalProperties)
-  return shapeOf(catalog, fields)
+  return flattenSchemas(catalog, fields)
 }
 
 export function flattenItems(catalog: Catalog, flat: Shape): Shape {
   const items = flat.map((schema) => schema.items)
-  return shapeOf(catalog, items)
+  return flattenSchemas(catalog, items)
 }
 
 export const allows = (flat: Shape, type: SchemaType): boolean => flat.some((schema) => schema.type?.includes(type))

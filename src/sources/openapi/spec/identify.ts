@@ -1,4 +1,4 @@
-import { type Node, nodeOf, textOf } from '../../../catalog/coerce.ts'
+import { asNode, asText, type Node } from '../../../catalog/coerce.ts'
 import { ConfigError } from '../../../common/errors.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 
@@ -6,17 +6,17 @@ const CONVERT = 'Convert it to OpenAPI first.'
 
 function otherKind(document: Node): string | undefined {
   const { info, collection, item, data, log, swaggerVersion } = document
-  if (nodeOf(info)._postman_id || Array.isArray(item) || Array.isArray(nodeOf(collection).item)) {
+  if (asNode(info)._postman_id || Array.isArray(item) || Array.isArray(asNode(collection).item)) {
     return `a Postman collection. ${CONVERT}`
   }
   if (document._postman_variable_scope) return 'a Postman environment.'
   if (document.__export_format) return `an Insomnia export. ${CONVERT}`
   if (document.asyncapi) return 'an AsyncAPI document, which describes messages rather than HTTP requests.'
   if (document.openrpc) return 'an OpenRPC document.'
-  if (swaggerVersion) return `Swagger ${clip(String(textOf(swaggerVersion)), 10)}. ${CONVERT}`
+  if (swaggerVersion) return `Swagger ${clip(String(asText(swaggerVersion)), 10)}. ${CONVERT}`
   if (document.discoveryVersion) return `a Google Discovery document. ${CONVERT}`
-  if (document.__schema || nodeOf(data).__schema) return 'a GraphQL schema.'
-  if (nodeOf(log).entries) return `a HAR recording. ${CONVERT}`
+  if (document.__schema || asNode(data).__schema) return 'a GraphQL schema.'
+  if (asNode(log).entries) return `a HAR recording. ${CONVERT}`
   if (document.baseUri) return `RAML. ${CONVERT}`
   if (document.overlay && document.actions)
     return 'an overlay. Name it under "overlay", beside the spec that it changes.'
@@ -30,7 +30,7 @@ function otherKind(document: Node): string | undefined {
 export function asSpec(document: unknown, name: string): Node {
   const refusal = (reason: string): ConfigError => new ConfigError(`${name} is not an OpenAPI spec: ${reason}`)
   if (!isRecord(document)) throw refusal(`it is ${Array.isArray(document) ? 'a list' : 'plain text'}, not an object.`)
-  if (isRecord(document.paths) || textOf(document.openapi ?? document.swagger)) return document
+  if (isRecord(document.paths) || asText(document.openapi ?? document.swagger)) return document
   const kind = otherKind(document)
   if (kind) throw refusal(`it is ${kind}`)
   const keys = JSON.stringify(Object.keys(document).slice(0, 8))

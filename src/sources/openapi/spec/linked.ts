@@ -1,5 +1,5 @@
 import type { Node } from '../../../catalog/coerce.ts'
-import { messageOf } from '../../../common/errors.ts'
+import { errorMessage } from '../../../common/errors.ts'
 import { isRecord } from '../../../common/values.ts'
 import { isUrl } from './locations.ts'
 import { type Documents, splitRef, visitNodes } from './references.ts'
@@ -64,7 +64,7 @@ export async function linkDocuments(root: Node, url: string, read: ReadLinked, w
       return { links: link(found.document, found.url) }
     } catch (error) {
       linked.set(address, undefined)
-      warnings.add(UNREAD, messageOf(error).replace(/\.$/, ''))
+      warnings.add(UNREAD, errorMessage(error).replace(/\.$/, ''))
       return { links: [] }
     }
   }

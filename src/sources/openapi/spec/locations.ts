@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { checkDocumentSize } from '../../../common/document.ts'
-import { ConfigError, messageOf, systemCodeOf } from '../../../common/errors.ts'
+import { ConfigError, errorCode, errorMessage } from '../../../common/errors.ts'
 
 /** A document from a URL. `url` is where redirects ended. */
 export interface Fetched {
@@ -20,7 +20,7 @@ export function shownLocation(location: string): string {
 }
 
 /** The stamp changes whenever the file does. `ctime` catches tools that preserve `mtime`, as npm does. */
-export function stampOf(file: string): string {
+export function readFileStamp(file: string): string {
   try {
     const { size, mtimeMs, ctimeMs } = fs.statSync(file)
     return `${size} ${mtimeMs} ${ctimeMs}`
@@ -39,8 +39,8 @@ export function readLocalFile(file: string): Uint8Array {
     return fs.readFileSync(file)
   } catch (error) {
     if (error instanceof ConfigError) throw error
-    if (systemCodeOf(error) === 'ENOENT') throw new ConfigError(`${file} does not exist.`)
-    throw new ConfigError(`${file} cannot be read (${systemCodeOf(error) ?? messageOf(error)}).`)
+    if (errorCode(error) === 'ENOENT') throw new ConfigError(`${file} does not exist.`)
+    throw new ConfigError(`${file} cannot be read (${errorCode(error) ?? errorMessage(error)}).`)
   }
 }
 

@@ -1,4 +1,4 @@
-import { flagOf, type Node, textOf } from '../../../catalog/coerce.ts'
+import { asBoolean, asText, type Node } from '../../../catalog/coerce.ts'
 import type { Parameter } from '../../../catalog/model.ts'
 import type { SpecContext } from './context.ts'
 
@@ -9,8 +9,8 @@ const SEGMENTED_PATTERN = /^\^?[a-z]+\\?\//i
 /** Whether the declaration of a path parameter says that its value may hold `/`. */
 export function isMarkedMultiSegment(source: Node, { references }: SpecContext): boolean {
   const schema = references.follow(source.schema) ?? source
-  if (SEGMENTED_PATTERN.test(textOf(schema.pattern) ?? '')) return true
-  return [source, schema].some((node) => Object.keys(node).some((key) => MARK.test(key) && flagOf(node[key])))
+  if (SEGMENTED_PATTERN.test(asText(schema.pattern) ?? '')) return true
+  return [source, schema].some((node) => Object.keys(node).some((key) => MARK.test(key) && asBoolean(node[key])))
 }
 
 /** Guesses whether an unmarked parameter may hold `/`, from its position, its description and the operationId. */

@@ -1,5 +1,5 @@
-import { type Node, nodeOf } from '../../../catalog/coerce.ts'
-import { keysOf } from '../../../catalog/json-pointer.ts'
+import { asNode, type Node } from '../../../catalog/coerce.ts'
+import { parsePointer } from '../../../catalog/json-pointer.ts'
 import { type FollowRef, readSchema } from '../../../catalog/json-schema.ts'
 import type { Schema } from '../../../catalog/model.ts'
 import { isRecord } from '../../../common/values.ts'
@@ -35,7 +35,7 @@ export function createSchemaReader(root: Node, references: References): SchemaRe
   for (const { written, source } of declared) register(written, source)
   // `Pet: { $ref: pet.yaml }` names that file's schema, rather than being a second name for it.
   for (const [name, source] of sources) {
-    const { $ref, ...beside } = nodeOf(source)
+    const { $ref, ...beside } = asNode(source)
     const target = typeof $ref === 'string' && Object.keys(beside).length === 0 ? references.target($ref) : undefined
     if (!isRecord(target) || names.has(target)) continue
     names.set(target, name)
@@ -69,8 +69,8 @@ export function createSchemaReader(root: Node, references: References): SchemaRe
 /** Names a schema after the last meaningful key of its reference, or else after its file. */
 function inventName(ref: string): string {
   const [address, fragment] = splitRef(ref)
-  const key = keysOf(fragment).findLast((key) => !STRUCTURAL_KEY.test(key))
-  const file = keysOf(address).at(-1) ?? ''
+  const key = parsePointer(fragment).findLast((key) => !STRUCTURAL_KEY.test(key))
+  const file = parsePointer(address).at(-1) ?? ''
   const name = key ?? file.replace(/\.\w+(\?.*)?$/, '')
   return /^(get|put|post|patch|delete|requestBody|parameters)$/.test(name) ? `${name} data` : name
 }

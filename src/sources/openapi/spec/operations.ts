@@ -1,9 +1,15 @@
 import type { OpenAPIV3 } from 'openapi-types'
-import { flagOf, type Loose, type Node, nodeOf, textOf, textsOf } from '../../../catalog/coerce.ts'
+import { asBoolean, asNode, asText, asTexts, type Loose, type Node } from '../../../catalog/coerce.ts'
 import type { Operation } from '../../../catalog/model.ts'
 import { HTTP_METHODS } from '../../../common/methods.ts'
 import { isRecord } from '../../../common/values.ts'
-import { readBodyParameters, readRequestBody, readResponse, readSwaggerResponse, successOf } from './bodies.ts'
+import {
+  findSuccessResponse,
+  readBodyParameters,
+  readRequestBody,
+  readResponse,
+  readSwaggerResponse,
+} from './bodies.ts'
 import type { SpecContext } from './context.ts'
 import { declaredParameters, fitToPath, readParameter } from './parameters.ts'
 import { readServers } from './servers.ts'
@@ -29,7 +35,7 @@ export function* declaredOperations({ root, references, warnings }: SpecContext)
     }
     const usual = Object.entries(item).filter(([key]) => HTTP_METHODS.includes(key.toUpperCase()))
     const seen = new Set<string>()
-    for (const [key, value] of usual.concat(Object.entries(nodeOf(item.additionalOperations)))) {
+    for (const [key, value] of usual.concat(Object.entries(asNode(item.additionalOperations)))) {
       const method = key.toUpperCase()
       const isUsable = (isRecord(value) || value === null) && /^[A-Z][A-Z\d_-]*$/.test(method) && !seen.has(method)
       seen.add(method)
@@ -50,29 +56,29 @@ function once<T>(read: (source: Node) => T): (source: Node) => T {
 }
 
 export function createOperationReader(reading: SpecContext): (declared: Declared, index: number) => Operation {
-  const parameterOf = once((source) => readParameter(source, reading))
-  const bodyOf = once((source) => readRequestBody(source, reading))
-  const responseOf = once((source) => readResponse(source, reading))
+  const getParameter = once((source) => readParameter(source, reading))
+  const getBody = once((source) => readRequestBody(source, reading))
+  const getResponse = once((source) => readResponse(source, reading))
   const { references } = reading
   return ({ method, path, item, source }, index) => {
     const declared = declaredParameters([item.parameters, source.parameters], `${method} ${path}`, reading)
-    const parameters = declared.map(parameterOf).filter((parameter) => parameter !== undefined)
+    const parameters = declared.map(getParameter).filter((parameter) => parameter !== undefined)
     const requestBody = references.follow(source.requestBody) ?? (source.requestBody ? {} : undefined)
-    const success = successOf(source, reading)
-    const operationId = textOf(source.operationId)
+    const success = findSuccessResponse(source, reading)
+    const operationId = asText(source.operationId)
     const operation: Operation = {
       index,
       method,
       path,
       write: false,
       operationId,
-      summary: textOf(source.summary) ?? (source.description ? undefined : textOf(item.summary)),
-      description: references.text(source.description) ?? (source.summary ? undefined : textOf(item.description)),
-      tags: textsOf(source.tags),
-      deprecated: flagOf(source.deprecated) || undefined,
+      summary: asText(source.summary) ?? (source.description ? undefined : asText(item.summary)),
+      description: references.text(source.description) ?? (source.summary ? undefined : asText(item.description)),
+      tags: asTexts(source.tags),
+      deprecated: asBoolean(source.deprecated) || undefined,
       parameters: fitToPath(parameters, { method, path, operationId }, reading),
-      body: requestBody ? bodyOf(requestBody) : readBodyParameters(declared, source, reading),
-      response: success?.schema ? readSwaggerResponse(success, source, reading) : success && responseOf(success),
+      body: requestBody ? getBody(requestBody) : readBodyParameters(declared, source, reading),
+      response: success?.schema ? readSwaggerResponse(success, source, reading) : success && getResponse(success),
       server: readServers(source.servers, reading)[0] ?? readServers(item.servers, reading)[0],
     }
     operation.write = isWrite(operation)

@@ -1,7 +1,7 @@
 import { exec } from 'jsonpath-rfc9535'
-import { flagOf, type Node, nodeOf, setOwn, textOf } from '../../../catalog/coerce.ts'
-import { childOf } from '../../../catalog/json-pointer.ts'
-import { ConfigError, messageOf } from '../../../common/errors.ts'
+import { asBoolean, asNode, asText, type Node, setOwn } from '../../../catalog/coerce.ts'
+import { getChild } from '../../../catalog/json-pointer.ts'
+import { ConfigError, errorMessage } from '../../../common/errors.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import type { Warnings } from './warnings.ts'
 
@@ -14,16 +14,16 @@ interface Match {
 
 /** Applies an OpenAPI Overlay (1.0 or 1.1) to `spec` in place, one action after another. */
 export function applyOverlay(spec: Node, overlay: unknown, name: string, warnings: Warnings): void {
-  const { actions } = nodeOf(overlay)
+  const { actions } = asNode(overlay)
   if (!Array.isArray(actions)) throw new ConfigError(`${name} is not an overlay: it has no list of "actions".`)
   for (const [at, written] of actions.entries()) {
     const where = `${name}, action ${at + 1}`
-    const action = nodeOf(written)
-    const target = textOf(action.target)
+    const action = asNode(written)
+    const target = asText(action.target)
     if (!target) throw new ConfigError(`${where} has no "target". Give it a JSONPath, such as $.paths['/pets'].get.`)
     const matches = select(spec, target, where)
     if (matches.length === 0) warnings.add('Overlay targets that match nothing', `${target} (${where})`)
-    if (flagOf(action.remove)) remove(matches, where)
+    if (asBoolean(action.remove)) remove(matches, where)
     else if (action.update !== undefined) for (const match of matches) update(match, action.update, where)
     else if (typeof action.copy === 'string') {
       const [source, ...others] = select(spec, action.copy, where)
@@ -39,11 +39,13 @@ function select(spec: Node, target: string, where: string): Match[] {
     exec(spec as Parameters<typeof exec>[0], target, (value, path) => {
       const keys = path.map((key) => (typeof key === 'string' ? unescapeKey(key) : String(key)))
       const key = keys.pop()
-      matches.push(key === undefined ? { value, key: '' } : { value, key, parent: keys.reduce<unknown>(childOf, spec) })
+      matches.push(
+        key === undefined ? { value, key: '' } : { value, key, parent: keys.reduce<unknown>(getChild, spec) },
+      )
     })
   } catch (error) {
     const hint = "A name with / or - in it goes in brackets and quotes, as in $.paths['/pets']."
-    throw new ConfigError(`${where}: ${clip(target, 200)} is not JSONPath (RFC 9535). ${messageOf(error)} ${hint}`)
+    throw new ConfigError(`${where}: ${clip(target, 200)} is not JSONPath (RFC 9535). ${errorMessage(error)} ${hint}`)
   }
   return matches
 }

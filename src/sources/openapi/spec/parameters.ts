@@ -1,4 +1,4 @@
-import { flagOf, listOf, type Node, nodeOf, textOf } from '../../../catalog/coerce.ts'
+import { asBoolean, asList, asNode, asText, type Node } from '../../../catalog/coerce.ts'
 import type { Encoding, Operation, Parameter, ParameterStyle, Schema } from '../../../catalog/model.ts'
 import { placeholdersIn, readPlaceholder } from '../../../catalog/placeholders.ts'
 import type { SpecContext } from './context.ts'
@@ -19,18 +19,18 @@ const COLLECTION_STYLES = new Map<unknown, ParameterStyle>([
 ])
 
 const isPlace = (place: string): place is Parameter['in'] => Object.hasOwn(STYLES, place)
-export const placeOf = (source: Node): string => textOf(source.in)?.toLowerCase() ?? ''
+export const readLocation = (source: Node): string => asText(source.in)?.toLowerCase() ?? ''
 
 /** Merges the path's parameters with the operation's, which override those of the same name and location. */
 export function declaredParameters(lists: unknown[], op: string, { references, warnings }: SpecContext): Node[] {
   const declared = new Map<string, Node>()
   for (const list of lists) {
-    const { $ref } = nodeOf(list)
-    for (const item of listOf(typeof $ref === 'string' ? references.target($ref) : list)) {
+    const { $ref } = asNode(list)
+    for (const item of asList(typeof $ref === 'string' ? references.target($ref) : list)) {
       const source = references.follow(item)
       if (!source) continue
-      const place = placeOf(source)
-      const name = place === 'body' || place === 'querystring' ? place : textOf(source.name)
+      const place = readLocation(source)
+      const name = place === 'body' || place === 'querystring' ? place : asText(source.name)
       if (name && (isPlace(place) || place === 'body' || place === 'formdata')) {
         declared.set(`${place} ${place === 'header' ? name.toLowerCase() : name}`, source)
       } else warnings.add('Parameters without a name or a valid "in" are ignored', op)
@@ -45,7 +45,7 @@ export function writtenStyle(source: Node, place: Parameter['in']): Pick<Encodin
   const style = source.style ?? COLLECTION_STYLES.get(source.collectionFormat) ?? (isOldList && STYLES[place][0])
   return {
     style: STYLES[place].find((allowed) => allowed === style),
-    explode: flagOf(source.explode) ?? (isOldList ? source.collectionFormat === 'multi' : undefined),
+    explode: asBoolean(source.explode) ?? (isOldList ? source.collectionFormat === 'multi' : undefined),
   }
 }
 
@@ -58,22 +58,22 @@ export function schemaOfParameter(source: Node, { schemas }: SpecContext): Schem
 
 /** Returns undefined for Swagger 2's `body` and `formData` parameters. */
 export function readParameter(source: Node, reading: SpecContext): Parameter | undefined {
-  const place = placeOf(source)
+  const place = readLocation(source)
   if (!isPlace(place)) return undefined
-  const [contentType, media] = (source.content ? Object.entries(nodeOf(source.content))[0] : undefined) ?? []
+  const [contentType, media] = (source.content ? Object.entries(asNode(source.content))[0] : undefined) ?? []
   const { style = STYLES[place][0], explode } = writtenStyle(source, place)
   const parameter: Parameter = {
-    name: textOf(source.name) ?? place,
+    name: asText(source.name) ?? place,
     in: place,
-    required: place === 'path' || flagOf(source.required) === true,
+    required: place === 'path' || asBoolean(source.required) === true,
     schema: schemaOfParameter(reading.references.follow(media) ?? source, reading),
     style,
     explode: explode ?? (style === 'form' || style === 'cookie' || style === 'deepObject'),
   }
-  const description = textOf(source.description)
+  const description = asText(source.description)
   if (description) parameter.description = description
-  if (flagOf(source.deprecated)) parameter.deprecated = true
-  if (flagOf(source.allowReserved)) parameter.allowReserved = true
+  if (asBoolean(source.deprecated)) parameter.deprecated = true
+  if (asBoolean(source.allowReserved)) parameter.allowReserved = true
   if (contentType) parameter.contentType = contentType
   if (place === 'path' && isMarkedMultiSegment(source, reading)) parameter.multiSegment = true
   return parameter

@@ -5,7 +5,15 @@ import { parseDocument } from '../../../common/document.ts'
 import { ConfigError } from '../../../common/errors.ts'
 import { asSpec } from './identify.ts'
 import { linkDocuments, withoutNewLocalRefs } from './linked.ts'
-import { type FetchDocument, type Fetched, isUrl, mayLink, readLocalFile, shownLocation, stampOf } from './locations.ts'
+import {
+  type FetchDocument,
+  type Fetched,
+  isUrl,
+  mayLink,
+  readFileStamp,
+  readLocalFile,
+  shownLocation,
+} from './locations.ts'
 import type { Documents } from './references.ts'
 import { collectWarnings, type Warnings } from './warnings.ts'
 
@@ -37,7 +45,7 @@ function createReader(files: ReadSpec['files'], fetch?: FetchDocument): Read {
       const { url, bytes } = await fetch(location)
       return { url, bytes, document: await parse(bytes, name) }
     }
-    files[location] = stampOf(location)
+    files[location] = readFileStamp(location)
     const bytes = readLocalFile(location)
     return { url: pathToFileURL(location).href, bytes, document: await parse(bytes, name) }
   }

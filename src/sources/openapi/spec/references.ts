@@ -1,5 +1,5 @@
-import { type Node, textOf } from '../../../catalog/coerce.ts'
-import { childOf, keysOf } from '../../../catalog/json-pointer.ts'
+import { asText, type Node } from '../../../catalog/coerce.ts'
+import { getChild, parsePointer } from '../../../catalog/json-pointer.ts'
 import { isRecord } from '../../../common/values.ts'
 import type { Warnings } from './warnings.ts'
 
@@ -34,13 +34,13 @@ export function createReferences({ root, linked }: Documents, warnings: Warnings
     const [address, fragment] = splitRef(ref)
     const document = address ? linked.get(address) : root
     let found = document
-    for (const key of keysOf(fragment)) {
-      const child = childOf(found, key)
+    for (const key of parsePointer(fragment)) {
+      const child = getChild(found, key)
       const via = child === undefined && isRecord(found) && hops < LONGEST_CHAIN ? found.$ref : undefined
-      found = typeof via === 'string' ? childOf(find(via, hops + 1), key) : child
+      found = typeof via === 'string' ? getChild(find(via, hops + 1), key) : child
     }
     if (found !== undefined) return found
-    if (!landmarks.has(document)) landmarks.set(document, landmarksOf(document))
+    if (!landmarks.has(document)) landmarks.set(document, collectAnchors(document))
     const landmark = landmarks.get(document)?.get(fragment)
     // Files split from a larger spec often still use `#/components/…` to mean the main document.
     return landmark ?? (address && document && fragment ? find(`#${fragment}`, hops) : undefined)
@@ -51,8 +51,8 @@ export function createReferences({ root, linked }: Documents, warnings: Warnings
     const found = find(ref, 0)
     targets.set(ref, found)
     const [address] = splitRef(ref)
-    const wasWarnedOf = linked.has(address) && linked.get(address) === undefined
-    if (found === undefined && !wasWarnedOf) warnings.add('References that lead nowhere accept any value', ref)
+    const alreadyWarned = linked.has(address) && linked.get(address) === undefined
+    if (found === undefined && !alreadyWarned) warnings.add('References that lead nowhere accept any value', ref)
     return found
   }
 
@@ -70,13 +70,13 @@ export function createReferences({ root, linked }: Documents, warnings: Warnings
   }
 
   const text = (value: unknown): string | undefined =>
-    textOf(isRecord(value) && typeof value.$ref === 'string' ? target(value.$ref) : value)
+    asText(isRecord(value) && typeof value.$ref === 'string' ? target(value.$ref) : value)
 
   return { target, text, follow: (value) => follow(value) }
 }
 
 /** Indexes the fragments that JSON Schema allows from anywhere: anchors, and the `$defs` of nested schemas. */
-function landmarksOf(document: unknown): Map<string, unknown> {
+function collectAnchors(document: unknown): Map<string, unknown> {
   const landmarks = new Map<string, unknown>()
   visitNodes(document, (node) => {
     const anchor = node.$anchor ?? node.$dynamicAnchor

@@ -1,4 +1,4 @@
-import { listOf, type Node, nodeOf, textOf } from '../../../catalog/coerce.ts'
+import { asList, asNode, asText, type Node } from '../../../catalog/coerce.ts'
 import type { SecurityScheme } from '../../../catalog/model.ts'
 import type { SpecContext } from './context.ts'
 import { absoluteUrl } from './servers.ts'
@@ -10,7 +10,7 @@ const SWAGGER_FLOWS = new Map([
 
 /** The keys of the schemes that a `security` list asks for. */
 export const requiredSchemes = (security: unknown): string[] =>
-  listOf(security).flatMap((requirement) => Object.keys(nodeOf(requirement)))
+  asList(security).flatMap((requirement) => Object.keys(asNode(requirement)))
 
 /** Returns one entry per scheme, or per flow of an OAuth scheme. The keys in `required` come first. */
 export function readSecuritySchemes(reading: SpecContext, required: string[], server?: string): SecurityScheme[] {
@@ -24,24 +24,24 @@ export function readSecuritySchemes(reading: SpecContext, required: string[], se
 }
 
 function readScheme(key: string, source: Node, base: string | undefined): SecurityScheme[] {
-  const type = textOf(source.type)?.toLowerCase()
-  const scheme = type === 'http' ? textOf(source.scheme)?.toLowerCase() : type
+  const type = asText(source.type)?.toLowerCase()
+  const scheme = type === 'http' ? asText(source.scheme)?.toLowerCase() : type
   if (scheme === 'bearer' || scheme === 'basic') return [{ key, type: scheme }]
   if (type === 'openidconnect') return [{ key, type: 'bearer' }]
-  const name = textOf(source.name)
-  const place = (['header', 'query', 'cookie'] as const).find((place) => place === textOf(source.in)?.toLowerCase())
+  const name = asText(source.name)
+  const place = (['header', 'query', 'cookie'] as const).find((place) => place === asText(source.in)?.toLowerCase())
   if (type === 'apikey' && name) return [{ key, type: 'apiKey', in: place ?? 'header', name }]
   if (type !== 'oauth2') return [{ key, type: 'other' }]
 
-  const oldFlow = textOf(source.flow)
-  const flows = oldFlow ? { [SWAGGER_FLOWS.get(oldFlow) ?? oldFlow]: source } : nodeOf(source.flows)
+  const oldFlow = asText(source.flow)
+  const flows = oldFlow ? { [SWAGGER_FLOWS.get(oldFlow) ?? oldFlow]: source } : asNode(source.flows)
   const resolve = (url: string | undefined): string | undefined => url && absoluteUrl(url, base)
   const schemes = Object.entries(flows)
     .filter(([flow]) => !flow.startsWith('x-'))
     .map(([flow, value]): SecurityScheme => {
-      const { tokenUrl, authorizationUrl, scopes } = nodeOf(value)
-      const urls = { tokenUrl: resolve(textOf(tokenUrl)), authorizationUrl: resolve(textOf(authorizationUrl)) }
-      return { key, type: 'oauth2', flow, ...urls, scopes: Object.keys(nodeOf(scopes)) }
+      const { tokenUrl, authorizationUrl, scopes } = asNode(value)
+      const urls = { tokenUrl: resolve(asText(tokenUrl)), authorizationUrl: resolve(asText(authorizationUrl)) }
+      return { key, type: 'oauth2', flow, ...urls, scopes: Object.keys(asNode(scopes)) }
     })
   return schemes.length > 0 ? schemes : [{ key, type: 'bearer' }]
 }

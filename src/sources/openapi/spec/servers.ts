@@ -1,4 +1,4 @@
-import { listOf, type Node, nodeOf, textOf, textsOf } from '../../../catalog/coerce.ts'
+import { asList, asNode, asText, asTexts, type Node } from '../../../catalog/coerce.ts'
 import type { SpecContext } from './context.ts'
 
 /** Resolves a URL against `base`, which is undefined for a spec from a file. */
@@ -18,13 +18,13 @@ function withScheme(written: string): string {
 }
 
 export function readServers(servers: unknown, { url, warnings }: SpecContext): string[] {
-  return listOf(servers).flatMap((server) => {
-    const written = textOf(nodeOf(server).url ?? server)
+  return asList(servers).flatMap((server) => {
+    const written = asText(asNode(server).url ?? server)
     if (!written) return []
-    const variables = nodeOf(nodeOf(server).variables)
+    const variables = asNode(asNode(server).variables)
     const filled = written.replace(/\{([^{}]+)\}/g, (placeholder, name: string) => {
-      const variable = nodeOf(variables[name])
-      const value = variable.default === '' ? '' : textOf(variable.default ?? listOf(variable.enum)[0])
+      const variable = asNode(variables[name])
+      const value = variable.default === '' ? '' : asText(variable.default ?? asList(variable.enum)[0])
       if (value === undefined) warnings.add('Server variables without a default need baseUrl to be set', written)
       return value ?? placeholder
     })
@@ -34,13 +34,13 @@ export function readServers(servers: unknown, { url, warnings }: SpecContext): s
 
 /** Converts Swagger 2's `schemes`, `host` and `basePath` to a list of servers, with HTTPS first. */
 function swaggerServers(root: Node, url: string | undefined): unknown[] {
-  const basePath = (textOf(root.basePath) ?? '').replace(/^\/*/, '/')
-  const templated = nodeOf(root['x-ms-parameterized-host'])
-  const host = textOf(root.host) ?? textOf(templated.hostTemplate)
+  const basePath = (asText(root.basePath) ?? '').replace(/^\/*/, '/')
+  const templated = asNode(root['x-ms-parameterized-host'])
+  const host = asText(root.host) ?? asText(templated.hostTemplate)
   if (!host) return url || basePath !== '/' ? [basePath] : []
   const address = `${host.replace(/\/+$/, '')}${basePath}`
   if (host.includes('://') || templated.useSchemePrefix === false) return [address]
-  const listed = textsOf(root.schemes).map((scheme) => scheme.toLowerCase())
+  const listed = asTexts(root.schemes).map((scheme) => scheme.toLowerCase())
   const schemes = ['https', 'http'].filter((scheme) => listed.includes(scheme))
   return schemes.length > 0 ? schemes.map((scheme) => `${scheme}://${address}`) : [`//${address}`]
 }

@@ -21,14 +21,14 @@ function changesState({ path, operationId = '', summary, description }: Describe
   // If one path serves many actions, as in `/?Action=DeleteUser`, the action's name is the only evidence.
   if (named && isVerb(action[0]) && action.length > 1) return true
 
-  const id = wordsOf(operationId.slice(-200))
-  const pathVerb = verbOf(action)
-  const verbs = [pathVerb, verbOf(id)].filter((verb) => verb !== undefined)
+  const id = splitWords(operationId.slice(-200))
+  const pathVerb = findVerb(action)
+  const verbs = [pathVerb, findVerb(id)].filter((verb) => verb !== undefined)
   const isTunnel = action.some((word) => TUNNELS.has(word))
   if (verbs.length === 0 && !isTunnel && !named) return false
 
   const prose = [summary, description].flatMap((text) => text?.slice(0, 200) ?? [])
-  const openers = prose.flatMap((text) => stemsOf(wordsOf(text.replace(LEAD_IN, ''))[0]))
+  const openers = prose.flatMap((text) => listStems(splitWords(text.replace(LEAD_IN, ''))[0]))
   if (isTunnel && (id[0] === 'connect' || openers.includes('connect'))) return true
   if (openers.some(isReadVerb) || prose.some((text) => /read-only|and reads/i.test(text))) return false
   const speaksOfChange = openers.some(isVerb)
@@ -36,12 +36,12 @@ function changesState({ path, operationId = '', summary, description }: Describe
   // `get` proves nothing here: generators put the method in front of every operationId.
   if ([id[0], id.at(-1)].some((word) => word !== 'get' && isReadVerb(word))) return false
 
-  const isReport = stemsOf(action.at(-1)).some((word) => REPORT_NOUNS.has(word))
+  const isReport = listStems(action.at(-1)).some((word) => REPORT_NOUNS.has(word))
   if (pathVerb && PLAIN_VERBS.has(pathVerb) && !isReport) return true
   return verbs.some((verb) => (NOUN_LIKE_VERBS.has(verb) ? openers.includes(verb) : speaksOfChange))
 }
 
-function wordsOf(text: string): string[] {
+function splitWords(text: string): string[] {
   return text
     .replace(/([a-z\d])([A-Z])/g, '$1 $2')
     .toLowerCase()
@@ -51,7 +51,7 @@ function wordsOf(text: string): string[] {
 }
 
 /** Returns the word and its possible stems without a plural or verb ending. */
-function stemsOf(word = ''): string[] {
+function listStems(word = ''): string[] {
   return [word, word.replace(/s$/, ''), word.replace(/es$/, ''), word.replace(/ies$/, 'y')]
 }
 
@@ -61,11 +61,11 @@ const isVerb = (word = ''): boolean => PLAIN_VERBS.has(word) || USUAL_VERBS.has(
 /** The words of the last literal part of a path, which is where an action is named. */
 function actionWords(path: string): string[] {
   const literal = path.slice(-200).replace(/\{[^}]*\}|\(.*\)|\.(json|xml|php|aspx?|do|cgi|html?|view)$/g, '')
-  const words = wordsOf(literal.split(/[/.:]/).findLast((part) => /[a-z]/i.test(part)) ?? '')
+  const words = splitWords(literal.split(/[/.:]/).findLast((part) => /[a-z]/i.test(part)) ?? '')
   return words[0] === 'batch' || words[0] === 'bulk' ? words.slice(1) : words
 }
 
 /** Returns the write verb that a name starts or ends with, unless the name also has a read verb. */
-function verbOf(words: string[]): string | undefined {
+function findVerb(words: string[]): string | undefined {
   return words.some(isReadVerb) ? undefined : [words[0], words.at(-1)].find(isVerb)
 }

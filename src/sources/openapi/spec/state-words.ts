@@ -1,30 +1,30 @@
-const setOf = (words: string): Set<string> => new Set(words.split(/\s+/))
+const toSet = (words: string): Set<string> => new Set(words.split(/\s+/))
 
 /** These are hardly ever nouns, so one in a path is enough to mark a write. */
-export const PLAIN_VERBS = setOf(`delete remove destroy erase purge revoke invalidate logout logoff signout unsubscribe
+export const PLAIN_VERBS = toSet(`delete remove destroy erase purge revoke invalidate logout logoff signout unsubscribe
   deactivate activate disable enable reboot restart shutdown poweroff terminate kill abort cancel reset regenerate
   rotate uninstall unregister deregister deprovision deauthorize disconnect detach unlink unassign unblock unlock
   unfollow unpublish undelete unarchive disassociate approve reject suspend exec portforward`)
 
 /** These also describe mere computations, so the summary or description must mention a change too. */
-export const USUAL_VERBS = setOf(`create add insert put set update modify rename move replace save send resend publish
+export const USUAL_VERBS = toSet(`create add insert put set update modify rename move replace save send resend publish
   submit start stop pause resume execute trigger attach associate assign register subscribe install deploy apply accept
   decline confirm invite kick unmute restore toggle increment decrement increase decrease renew allocate promote
   withdraw redeem provision rebuild resize configure untag`)
 
 /** These are just as often nouns or adjectives, so the summary or description must start with the same verb. */
-export const NOUN_LIKE_VERBS = setOf(`post change copy clone upload launch grant join leave ban block lock mute follow
+export const NOUN_LIKE_VERBS = toSet(`post change copy clone upload launch grant join leave ban block lock mute follow
   archive rollback failover clear flush empty open close push share mark refresh retry release purchase buy pay refund
   transfer vote import merge sync swap tag turn switch complete connect`)
 
-export const READ_VERBS = setOf(`get list read fetch retrieve return show view display describe find search query look
+export const READ_VERBS = toSet(`get list read fetch retrieve return show view display describe find search query look
   lookup check verify validate test count download export watch preview estimate calculate compute obtain provide give
   inspect browse determine report poll select simulate decode detect echo is has can`)
 
 /** A name that ends in one of these, such as `delete-status`, is about a change and does not make it. */
-export const REPORT_NOUNS = setOf(`status state history log info information detail result progress preview
+export const REPORT_NOUNS = toSet(`status state history log info information detail result progress preview
   eligibility option reason request list count setting policy job task operation summary report url link form schema
   fee cost price`)
 
 /** These mark a GET that opens a connection through which commands can be sent. */
-export const TUNNELS = setOf('exec attach portforward proxy')
+export const TUNNELS = toSet('exec attach portforward proxy')

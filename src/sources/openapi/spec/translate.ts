@@ -1,5 +1,5 @@
 import type { OpenAPIV3 } from 'openapi-types'
-import { type Loose, listOf, textOf } from '../../../catalog/coerce.ts'
+import { asList, asText, type Loose } from '../../../catalog/coerce.ts'
 import { encodeCatalog } from '../../../catalog/compiled.ts'
 import type { CatalogInfo, Operation } from '../../../catalog/model.ts'
 import type { SpecContext } from './context.ts'
@@ -17,7 +17,7 @@ export function translate(documents: Documents, url: string | undefined, warning
   const reading: SpecContext = { root, url, references, warnings, schemas: createSchemaReader(root, references) }
   const required = new Set(requiredSchemes(root.security))
 
-  const version = textOf(root.openapi ?? root.swagger) ?? 'none'
+  const version = asText(root.openapi ?? root.swagger) ?? 'none'
   if (!/^(2|3|2\.0.*|3\.[0-2](\D.*)?)$/.test(version)) {
     warnings.add('The version is not one of 2.0 to 3.2, so the spec is read as if it were', version)
   }
@@ -41,15 +41,15 @@ function readInfo(reading: SpecContext, requiredKeys: string[]): CatalogInfo {
   const info: Loose<OpenAPIV3.InfoObject> & { summary?: unknown } = references.follow(root.info) ?? {}
   const servers = readRootServers(reading)
   return {
-    title: textOf(info.title) ?? 'Untitled API',
-    description: references.text(info.description) ?? textOf(info.summary),
-    version: textOf(info.version),
+    title: asText(info.title) ?? 'Untitled API',
+    description: references.text(info.description) ?? asText(info.summary),
+    version: asText(info.version),
     servers,
     securitySchemes: readSecuritySchemes(reading, requiredKeys, servers[0]),
-    tags: listOf(root.tags).flatMap((tag) => {
+    tags: asList(root.tags).flatMap((tag) => {
       const { name = tag, description, summary } = references.follow(tag) ?? {}
-      const text = textOf(name)
-      return text ? { name: text, description: references.text(description) ?? textOf(summary) } : []
+      const text = asText(name)
+      return text ? { name: text, description: references.text(description) ?? asText(summary) } : []
     }),
     warnings: warnings.list(),
   }

@@ -2,7 +2,7 @@
 const BUILT_IN = ['Array', 'AsyncIterable', 'Date', 'Omit', 'Partial', 'Promise', 'Record', 'Uint8Array']
 const LONGEST = 80
 
-function identifierOf(text: string): string {
+function toIdentifier(text: string): string {
   const words = text.split(/[^\p{L}\p{Nd}]+/u).map((word) => word.charAt(0).toUpperCase() + word.slice(1))
   const name = words.join('').replace(/\P{ID_Continue}/gu, '')
   const short = [...name].slice(-LONGEST).join('')
@@ -13,7 +13,7 @@ function identifierOf(text: string): string {
 function candidatesFor(written: string): string[] {
   const parts = written.split('.')
   const isNamespaced = parts.length > 2 && parts.every((part) => /^\p{L}[\p{L}\d_-]*$/u.test(part))
-  return isNamespaced ? parts.map((_, at) => identifierOf(parts.slice(-1 - at).join('.'))) : [identifierOf(written)]
+  return isNamespaced ? parts.map((_, at) => toIdentifier(parts.slice(-1 - at).join('.'))) : [toIdentifier(written)]
 }
 
 /** Lower values are named first, so that the simplest of competing names gets the short identifier. */

@@ -1,7 +1,7 @@
 import SwaggerParser from '@apidevtools/swagger-parser'
 import type { OpenAPI } from 'openapi-types'
-import { listOf, nodeOf, textOf } from '../../../catalog/coerce.ts'
-import { childOf, keysOf } from '../../../catalog/json-pointer.ts'
+import { asList, asNode, asText } from '../../../catalog/coerce.ts'
+import { getChild, parsePointer } from '../../../catalog/json-pointer.ts'
 import { isRecord } from '../../../common/values.ts'
 import type { FetchDocument } from './locations.ts'
 import { readRoot, type SpecLocation } from './read-spec.ts'
@@ -17,9 +17,9 @@ function knownVersion(written: string): Record<string, string> | undefined {
 /** Lists where the spec's main document violates the OpenAPI schema. The result is only advisory. */
 export async function validateSpec(source: SpecLocation, fetch: FetchDocument): Promise<string[]> {
   const root = await readRoot(source, fetch)
-  const version = knownVersion(textOf(root.openapi ?? root.swagger) ?? '')
+  const version = knownVersion(asText(root.openapi ?? root.swagger) ?? '')
   if (!version) return []
-  const info = { ...nodeOf(root.info), version: textOf(nodeOf(root.info).version) ?? '' }
+  const info = { ...asNode(root.info), version: asText(asNode(root.info).version) ?? '' }
   // References are not inlined, because a schema that doubles at each level would never finish.
   const options = {
     resolve: { external: false },
@@ -29,22 +29,22 @@ export async function validateSpec(source: SpecLocation, fetch: FetchDocument): 
   const spec = { paths: {}, ...root, ...version, info } as OpenAPI.Document
   const faults = await SwaggerParser.validate(spec, options).then(
     () => [],
-    (error) => listOf(nodeOf(error).details).filter(isRecord),
+    (error) => asList(asNode(error).details).filter(isRecord),
   )
   const warnings = collectWarnings()
   // The validator repeats each error for every ancestor and every alternative, so only the first is kept.
   const explained = new Set<string>()
   for (const { instancePath, message, params } of faults) {
     const place = String(instancePath)
-    if (explained.has(place) || nodeOf(params).missingProperty === '$ref') continue
+    if (explained.has(place) || asNode(params).missingProperty === '$ref') continue
     for (let end = place.length; end >= 0; end = end > 0 ? place.lastIndexOf('/', end - 1) : -1) {
       explained.add(place.slice(0, end))
     }
-    const extra = textOf(nodeOf(params).additionalProperty ?? nodeOf(params).unevaluatedProperty)
+    const extra = asText(asNode(params).additionalProperty ?? asNode(params).unevaluatedProperty)
     // Tools that split specs into files allow a `$ref` anywhere, and so does the catalog.
-    if (childOf(keysOf(place).reduce(childOf, root), '$ref')) continue
+    if (getChild(parsePointer(place).reduce(getChild, root), '$ref')) continue
     const fault = extra ? `has the unknown key "${extra}"` : message
-    const location = keysOf(place).join('.') || 'the top level'
+    const location = parsePointer(place).join('.') || 'the top level'
     warnings.add('The spec breaks the OpenAPI standard, and is used all the same', `${location} ${fault}`)
   }
   return warnings.list()

@@ -5,11 +5,11 @@ import {
   inputRequired,
   inputResponse,
 } from '@modelcontextprotocol/server'
-import { type Failure, KeyholeError, messageOf } from '../../common/errors.ts'
+import { errorMessage, type Failure, KeyholeError } from '../../common/errors.ts'
 import { DECISIONS, type ExecuteInput, type RunOutcome } from '../../runs/types.ts'
-import type { CallContext } from '../exchange.ts'
-import { type Elicitation, loadState, saveState } from './asked.ts'
+import type { CallContext } from '../call-context.ts'
 import { buildElicitation } from './forms.ts'
+import { type Elicitation, loadState, saveState } from './state.ts'
 
 /** A 2026 client gives up after ten rounds, and the agent would then never learn of the run. */
 const MAX_ROUNDS = 8
@@ -67,7 +67,7 @@ async function askLegacy(call: CallContext, form: ElicitRequestParams): Promise<
     )
   } catch (error) {
     request.signal.throwIfAborted()
-    gateway.log('warn', 'The client did not answer an elicitation', { error: messageOf(error) })
+    gateway.log('warn', 'The client did not answer an elicitation', { error: errorMessage(error) })
     return undefined
   } finally {
     clearInterval(reminder)
@@ -98,7 +98,7 @@ async function withPageUrl({ urlFor, options, gateway }: CallContext, outcome: R
     return { ...outcome, answer: answer.error ? { ...answer, error: { ...answer.error, url } } : { ...answer, url } }
   } catch (error) {
     // The agent still needs the run's id, so that the user can decide with `keyhole approve`.
-    gateway.log('error', 'The approval page is not available', { error: messageOf(error) })
+    gateway.log('error', 'The approval page is not available', { error: errorMessage(error) })
     return outcome
   }
 }

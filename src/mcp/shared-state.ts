@@ -4,7 +4,7 @@ import type { OpenGateway } from '../gateway/types.ts'
 import type { Pause } from '../runs/types.ts'
 
 /** The state that all MCP servers of one transport share. Over HTTP, a server may last for only one request. */
-export interface Front {
+export interface SharedState {
   gateway: OpenGateway
   /** Returns the URL of the page on which the user can settle a pause. */
   urlFor(pause: Pause, caller: Caller): Promise<string>
@@ -17,6 +17,6 @@ export function toAuthInfo({ user, scopes }: Caller): AuthInfo {
   return { token: '', clientId: user, scopes: [...scopes] }
 }
 
-export function callerOf(authInfo: AuthInfo | undefined): Caller {
+export function toCaller(authInfo: AuthInfo | undefined): Caller {
   return authInfo ? { user: authInfo.clientId, scopes: authInfo.scopes } : LOCAL_CALLER
 }

@@ -2,7 +2,7 @@ import type { OpenGateway } from '../gateway/types.ts'
 import type { Html } from './html.ts'
 
 /** One request for a page. Paths are relative to the base URL. */
-export interface Visit {
+export interface PageContext {
   gateway: OpenGateway
   /** Without a trailing slash. */
   baseUrl: string
@@ -17,7 +17,7 @@ export interface Visit {
   href(path: string): string
 }
 
-export type UserContext = Visit & { user: string }
+export type UserContext = PageContext & { user: string }
 
 export interface Page {
   status?: number

@@ -5,7 +5,7 @@ import { isLoopback } from '../common/loopback.ts'
 import type { Html } from './html.ts'
 import { renderDocument } from './templates/parts.ts'
 import { STYLE } from './templates/style.ts'
-import type { Reply } from './visit.ts'
+import type { Reply } from './types.ts'
 
 const MAX_FORM_BYTES = 64 * 1024
 const STYLE_HASH = createHash('sha256').update(STYLE.source).digest('base64')

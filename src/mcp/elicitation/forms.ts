@@ -1,7 +1,7 @@
 import type { ElicitRequestFormParams, ElicitRequestParams } from '@modelcontextprotocol/server'
 import { DECISIONS, type Pause } from '../../runs/types.ts'
-import type { CallContext } from '../exchange.ts'
-import { approvalText, toOneLine } from './approval-text.ts'
+import type { CallContext } from '../call-context.ts'
+import { buildApprovalText, toOneLine } from './approval-text.ts'
 
 type Fields = ElicitRequestFormParams['requestedSchema']['properties']
 
@@ -29,7 +29,7 @@ export async function buildElicitation(call: CallContext, pause: Pause): Promise
     return { mode: 'url', message, url: await pageUrl(), elicitationId: pause.run }
   }
   if (!canElicit.form) return undefined
-  if (pause.kind === 'approval') return form(await approvalText(pause, pageUrl), DECISION_FIELDS)
+  if (pause.kind === 'approval') return form(await buildApprovalText(pause, pageUrl), DECISION_FIELDS)
   // The prefix keeps a script from passing its question off as Keyhole's own.
   const message = `The script asks: ${pause.message.split(/\r?\n/).map(toOneLine).join('\n  ')}`
   const { choices } = pause

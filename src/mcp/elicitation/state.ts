@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto'
 import { KeyholeError } from '../../common/errors.ts'
 import type { Pause } from '../../runs/types.ts'
-import type { CallContext } from '../exchange.ts'
+import type { CallContext } from '../call-context.ts'
 
 /** The pause that a form was shown for. `round` counts the forms that this tool call has shown so far. */
 export interface Elicitation extends Pick<Pause, 'run' | 'kind'> {

@@ -49,7 +49,7 @@ function fitBlocks(room: number, blocks: string[][]): { lines: string[]; whole: 
 }
 
 /** Builds the text that the user reads before deciding. If it is incomplete, it says so first and links to the page. */
-export async function approvalText(
+export async function buildApprovalText(
   { pending, writes }: Extract<Pause, { kind: 'approval' }>,
   pageUrl: () => Promise<string>,
 ): Promise<string> {

@@ -1,5 +1,5 @@
 import type { Budget } from './budget.ts'
-import type { Direction, Schemas } from './outline.ts'
+import type { Direction, Schemas } from './simplify.ts'
 
 /** A type that starts as little more than its name, and grows as far as the budget allows. */
 export interface TypeNode {

@@ -2,13 +2,13 @@ import { CLIENT_CAPABILITIES_META_KEY, type McpServer, type ServerContext } from
 import type { Caller } from '../common/caller.ts'
 import { isRecord } from '../common/values.ts'
 import type { CallOptions } from '../gateway/types.ts'
-import { callerOf, type Front } from './front.ts'
+import { type SharedState, toCaller } from './shared-state.ts'
 
 /** `legacy` is the 2025 revisions of the protocol; `modern` is 2026-07-28. */
 export type Era = 'legacy' | 'modern'
 
 /** The context of one tool call, in the same form for every protocol era and transport. */
-export interface CallContext extends Front {
+export interface CallContext extends SharedState {
   era: Era
   request: ServerContext['mcpReq']
   options: CallOptions & { caller: Caller; signal: AbortSignal }
@@ -49,14 +49,19 @@ function createProgressReporter({ _meta, notify }: ServerContext['mcpReq']): Cal
   }
 }
 
-export function createCallContext(shared: Front, era: Era, { server }: McpServer, context: ServerContext): CallContext {
+export function createCallContext(
+  shared: SharedState,
+  era: Era,
+  { server }: McpServer,
+  context: ServerContext,
+): CallContext {
   const request = context.mcpReq
   const envelope: Record<string, unknown> = { ...request.envelope }
   const capabilities = era === 'modern' ? envelope[CLIENT_CAPABILITIES_META_KEY] : server.getClientCapabilities()
   const canElicit = readElicitationModes(capabilities)
   const sendProgress = createProgressReporter(request)
   const options: CallContext['options'] = {
-    caller: callerOf(context.http?.authInfo),
+    caller: toCaller(context.http?.authInfo),
     signal: request.signal,
     canAsk: canElicit.form,
     reportPause: canElicit.form,
