@@ -1,11 +1,18 @@
 import os from 'node:os'
 import { defineConfig } from 'vitest/config'
 
-// The built product is loaded by Node itself, as it is for users.
-const shared = { testTimeout: 60_000, hookTimeout: 60_000, server: { deps: { external: [/\/dist\//] } } }
+const shared = {
+  // These limits only end a test that hangs, so they leave room for a busy machine.
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  expect: { poll: { timeout: 45_000 } },
+  // The built product is loaded by Node itself, as it is for users.
+  server: { deps: { external: [/\/dist\//] } },
+}
 
 export default defineConfig({
   test: {
+    globalSetup: 'test/support/build.ts',
     // Most tests wait on other processes, so even two cores keep three busy.
     maxWorkers: Math.max(3, os.availableParallelism() - 1),
     projects: [

@@ -20,7 +20,7 @@ test('a write is in the file when the call returns, in order, and reads follow s
     [false, true].map((write) => ({ v: 1, time: expect.stringMatching(/^\d{4}-.*Z$/), ...request(write) })),
   )
   log.write(request(false))
-  await expect.poll(() => linesOf(file), { timeout: 20_000 }).toHaveLength(3)
+  await expect.poll(() => linesOf(file)).toHaveLength(3)
   log.write(request(false))
   log.close()
   expect(linesOf(file)).toHaveLength(4)

@@ -70,7 +70,7 @@ test('an issuer that is down is not a reason to sign in again, and a new key is 
   state.down = false
   expect((await list(url, token)).status).toBe(200)
   const rotated = await (await signer('two'))()
-  await expect.poll(async () => (await list(url, rotated)).status, { timeout: 10_000 }).toBe(200)
+  await expect.poll(async () => (await list(url, rotated)).status).toBe(200)
 })
 
 test('a reload keeps the issuer’s keys, and follows a change of audience', async () => {
@@ -94,7 +94,7 @@ test('keys without an id can rotate too, and stand side by side', async () => {
   const oldKeys = state.keys
   const rotated = await (await signer(undefined))()
   state.keys = [...oldKeys, ...state.keys]
-  await expect.poll(async () => (await list(url, rotated)).status, { timeout: 10_000 }).toBe(200)
+  await expect.poll(async () => (await list(url, rotated)).status).toBe(200)
   expect((await list(url, old)).status).toBe(200)
   expect((await list(url, await (await signer(undefined, { published: false }))())).status).toBe(401)
 })

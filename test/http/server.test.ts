@@ -4,19 +4,14 @@ import http from 'node:http'
 import { expect, test } from 'vitest'
 import { connect, FIRST, post, SECOND, serve, site, spawnServer, USERS } from '../support/mcp.ts'
 import { keyhole, scratch, specWith } from '../support/scene.ts'
+import { createDeferred } from '../support/time.ts'
 
-const PATIENT = { timeout: 20_000 }
 const LIST = { method: 'tools/list' }
 const INITIALIZE = {
   method: 'initialize',
   params: { protocolVersion: '2025-06-18', capabilities: {}, clientInfo: { name: 'test', version: '1' } },
 }
 const bearer = (token) => ({ authorization: `Bearer ${token}` })
-
-function deferred() {
-  let resolve = () => {}
-  return { promise: new Promise((settle) => (resolve = settle)), resolve }
-}
 
 /** `fetch` would not send another Host, or a body of unknown length. */
 async function statusOf(
@@ -88,13 +83,13 @@ test('the metrics count what happened, and name no user or path', async () => {
 })
 
 test('SIGTERM lets calls finish, and withdraws open forms', async () => {
-  const { promise: held, resolve: release } = deferred()
+  const { promise: held, resolve: release } = createDeferred()
   const scene = await site({ reply: () => held })
   const server = await spawnServer(scene)
   const reader = await connect(server)
   const writer = await connect(server, { era: '2025', elicit: () => new Promise(() => {}) })
   const [reading, writing] = [reader.execute('shop.get("/things")'), writer.execute('shop.delete("/things/1")')]
-  await expect.poll(() => scene.upstream.requests.length + writer.questions.length, PATIENT).toBe(2)
+  await expect.poll(() => scene.upstream.requests.length + writer.questions.length).toBe(2)
 
   server.child.kill('SIGTERM')
   expect(await writing).toMatchObject({ status: 'needs_approval', run: expect.any(String) })
@@ -105,7 +100,7 @@ test('SIGTERM lets calls finish, and withdraws open forms', async () => {
 })
 
 test('a change is picked up without dropping a run, and a bad one is not', async () => {
-  const { promise: held, resolve: release } = deferred()
+  const { promise: held, resolve: release } = createDeferred()
   const files = scratch()
   const recipe = (value) => `export const description = 'A number'\nexport default () => ${value}`
   files.write('recipes/number.js', recipe(1))
@@ -116,31 +111,31 @@ test('a change is picked up without dropping a run, and a bad one is not', async
   let announced = 0
   client.setNotificationHandler('notifications/tools/list_changed', () => announced++)
   const running = execute('shop.get("/things")')
-  await expect.poll(() => scene.upstream.requests.length, PATIENT).toBe(1)
+  await expect.poll(() => scene.upstream.requests.length).toBe(1)
 
   files.write('recipes/number.js', recipe(2))
   files.write('spec.json', specWith({ 'GET /things': {}, 'GET /invoices': { summary: 'List invoices' } }))
   files.write('keyhole.json', { ...settings, http: { auth: { tokens: USERS.tokens.slice(0, 1) } } })
-  await expect.poll(async () => (await post(server.url, LIST, bearer(SECOND))).status, PATIENT).toBe(401)
-  await expect.poll(() => announced, PATIENT).toBeGreaterThan(0)
+  await expect.poll(async () => (await post(server.url, LIST, bearer(SECOND))).status).toBe(401)
+  await expect.poll(() => announced).toBeGreaterThan(0)
   release({ json: 'kept' })
   expect((await running).result).toBe('kept')
 
   files.write('recipes/number.js', recipe('('))
-  await expect.poll(server.stderr, PATIENT).toMatch(/still serves.*number\.js/)
+  await expect.poll(server.stderr).toMatch(/still serves.*number\.js/)
   expect((await execute('recipes.number()')).result).toBe(2)
   files.write('recipes/number.js', recipe(2))
   files.write('keyhole.json', { ...settings, http: {} })
-  await expect.poll(server.stderr, PATIENT).toContain('takes a restart')
+  await expect.poll(server.stderr).toContain('takes a restart')
   expect((await post(server.url, LIST)).status).toBe(401)
   files.write('keyhole.json', settings)
   files.write('spec.json', '{ "openapi": ')
-  await expect.poll(server.stderr, PATIENT).toMatch(/still serves.*spec\.json/)
+  await expect.poll(server.stderr).toMatch(/still serves.*spec\.json/)
   expect((await search('list invoices')).hits[0].op).toBe('GET /invoices')
   const failures = () => server.stderr().match(/still serves/g).length
   const before = failures()
   server.child.kill('SIGHUP')
-  await expect.poll(failures, PATIENT).toBe(before + 1)
+  await expect.poll(failures).toBe(before + 1)
 })
 
 test('a broken draft does not keep another recipe from being removed', async () => {
@@ -151,5 +146,5 @@ test('a broken draft does not keep another recipe from being removed', async () 
   expect(await names()).toEqual(['a'])
   files.write('recipes/draft.js', 'export default (')
   fs.rmSync(file)
-  await expect.poll(names, { ...PATIENT, interval: 300 }).toEqual([])
+  await expect.poll(names, { interval: 300 }).toEqual([])
 })

@@ -1,14 +1,15 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { once } from 'node:events'
 import { expect, test } from 'vitest'
 import { connect, deciding, serve, site } from '../support/mcp.ts'
+import { createDeferred } from '../support/time.ts'
 
 const WAYS = ['stdio', 'http'].flatMap((transport) => ['1.x', '2026'].map((era) => [era, transport]))
 
-test.each(WAYS)('a %s client over %s searches, aggregates, approves, answers and cancels', async (era, transport) => {
+test.each(WAYS)('a %s client over %s searches, aggregates, approves and answers', async (era, transport) => {
   const scene = await site({ reply: () => ({ json: [{ price: 2 }, { price: 3 }] }) })
   const elicit = ({ requestedSchema }) =>
     requestedSchema.properties.decision ? deciding('approve')() : { action: 'accept', content: { answer: '7' } }
-  const { client, search, execute, questions } = await connect(transport === 'http' ? await serve(scene) : scene, {
+  const { client, search, questions } = await connect(transport === 'http' ? await serve(scene) : scene, {
     era,
     elicit,
   })
@@ -22,15 +23,22 @@ test.each(WAYS)('a %s client over %s searches, aggregates, approves, answers and
   expect(structuredContent).toMatchObject({ status: 'ok', result: 15, calls: 4 })
   expect(JSON.parse(content[0].text)).toEqual(structuredContent)
   expect([questions.length, scene.upstream.lines().slice(3)]).toEqual([2, ['DELETE /things/7']])
+})
 
-  const { requests } = scene.upstream
+test.each(WAYS)('a %s client over %s cancels a run', async (era, transport) => {
+  const arrival = createDeferred()
+  const reply = (_request, response) => arrival.resolve(response)
+  const scene = await site({ reply, config: { limits: { runsPerUser: 1, requestSeconds: 600 } } })
+  const { execute } = await connect(transport === 'http' ? await serve(scene) : scene, { era })
   const cancel = new AbortController()
-  const endless = execute('for (;;) { await shop.get("/things"); await sleep(10) }', { signal: cancel.signal })
-  await expect.poll(() => requests.length, { timeout: 20_000 }).toBeGreaterThan(4)
+  const endless = execute('for (;;) await shop.get("/things").catch(() => {})', { signal: cancel.signal })
+  const dropped = once(await arrival.promise, 'close')
   cancel.abort()
   await expect(endless).rejects.toThrow()
-  const sentInAWhile = async () => -requests.length + (await sleep(100).then(() => requests.length))
-  await expect.poll(sentInAWhile, { timeout: 3000 }).toBe(0)
+  await dropped
+  // The user may have one run at a time, so another is served only once the first has ended.
+  await expect.poll(() => execute('1')).toMatchObject({ result: 1 })
+  expect(scene.upstream.lines()).toEqual(['GET /things'])
 })
 
 test('a long run reports progress in both eras', async () => {

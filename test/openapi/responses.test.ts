@@ -1,7 +1,9 @@
+import { once } from 'node:events'
 import zlib from 'node:zlib'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { shop } from '../support/gateway.ts'
 import { upstream } from '../support/scene.ts'
+import { createDeferred } from '../support/time.ts'
 
 const operations = { 'GET /{name}': {}, 'POST /{name}': {}, 'PUT /{name}': {} }
 const typed = (type, body, headers = {}) => ({ headers: { 'content-type': type, ...headers }, body })
@@ -16,6 +18,19 @@ function byName(replies) {
     const reply = Array.isArray(own) ? (own.length > 1 ? own.shift() : own[0]) : own
     return typeof reply === 'function' ? reply(request, response) : reply
   }
+}
+
+/** Reads each of `{ NAME: [reply, expected] }` for at most `seconds`. */
+async function expectResults(cases, seconds) {
+  const api = await shop({
+    operations,
+    reply: byName(Object.fromEntries(Object.entries(cases).map(([name, [reply]]) => [name, reply]))),
+  })
+  const names = Object.keys(cases)
+  const results = await api.result(
+    `Promise.all(${JSON.stringify(names)}.map((name) => shop.get('/' + name, { seconds: ${seconds} })))`,
+  )
+  for (const [at, name] of names.entries()) expect.soft(results[at], name).toEqual(cases[name][1])
 }
 
 test('a response arrives in the form that its type calls for', async () => {
@@ -45,19 +60,17 @@ test('a response arrives in the form that its type calls for', async () => {
       typed('text/event-stream', ': hi\n\nevent: add\nid: 1\ndata: {"a":\ndata: 1}\n\ndata: [DONE]\n\n'),
       [{ event: 'add', id: '1', data: { a: 1 } }, { data: '[DONE]' }],
     ],
+  }
+  await expectResults(cases, 600)
+})
+
+test('a response that never ends gives what arrived within `seconds`', async () => {
+  const cases = {
     openEvents: [neverEnding('text/event-stream', 'data: 1\n\ndata: 2'), [{ data: 1 }]],
     openWatch: [neverEnding('application/json', '{"a":1}\n{"a"'), [{ a: 1 }]],
     openLog: [neverEnding('text/plain', 'so far'), 'so far'],
   }
-  const api = await shop({
-    operations,
-    reply: byName(Object.fromEntries(Object.entries(cases).map(([name, [reply]]) => [name, reply]))),
-  })
-  const names = Object.keys(cases)
-  const results = await api.result(
-    `Promise.all(${JSON.stringify(names)}.map((name) => shop.get('/' + name, { seconds: 0.3 })))`,
-  )
-  for (const [at, name] of names.entries()) expect.soft(results[at], name).toEqual(cases[name][1])
+  await expectResults(cases, 0.3)
 })
 
 test('only what is safe to repeat is repeated', async () => {
@@ -70,37 +83,48 @@ test('only what is safe to repeat is repeated', async () => {
     tomorrow: { status: 429, headers: { 'retry-after': '86400' }, json: {} },
     busy: { status: 503, headers: { 'retry-after': '0' }, json: {} },
     dropped: drop,
-    silent: () => {},
     huge: typed('text/plain', 'x'.repeat(2 ** 20 + 1)),
   }
   const api = await shop({
     operations,
     reply: byName(replies),
-    config: { limits: { requestSeconds: 1, responseMb: 1 } },
+    config: { limits: { responseMb: 1 } },
   })
   const outcomes = await api.result(`const told = (call) => call.catch((error) => error.status ?? error.code)
     const first = await Promise.all([shop.get('/flaky'), shop.post('/limited'), shop.get('/tomorrow'), shop.put('/busy'),
-      shop.put('/dropped'), shop.post('/silent'), shop.get('/huge')].map(told))
+      shop.put('/dropped'), shop.get('/huge')].map(told))
     return [...first, await told(shop.get('/wall'))]`)
-  expect(outcomes).toEqual(['read', 'written', 429, 503, 'network_error', 'network_error', 'limit_exceeded', 429])
+  expect(outcomes).toEqual(['read', 'written', 429, 503, 'network_error', 'limit_exceeded', 429])
   const tries = Object.keys(replies).map((name) => api.requests.filter(({ url }) => url === `/${name}`).length)
-  expect(tries).toEqual([3, 2, 6, 1, 1, 1, 1, 1])
+  expect(tries).toEqual([3, 2, 6, 1, 1, 1, 1])
 })
 
-test('a rate limit holds back every run, and a write that never left is not reported', async () => {
-  const order = []
-  let second: Promise<unknown>
-  const reply = ({ url }, response) => {
-    order.push(url)
-    if (order.length > 1) return { json: performance.now() }
-    response.writeHead(429, { 'retry-after': '1' }).end()
-    second = api.result('await sleep(200); return shop.get("/second")')
-  }
-  const api = await shop({ operations, reply })
-  const began = performance.now()
-  await api.result('shop.get("/first")')
-  expect((await second) - began).toBeGreaterThan(990)
+test('a write that is not answered in time fails, and is not repeated', async () => {
+  // The time limit passes only once the request has arrived, however long that takes.
+  const reply = () => void vi.advanceTimersByTime(30_000)
+  const api = await shop({ operations, reply, config: { limits: { requestSeconds: 30 } } })
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'], shouldAdvanceTime: true })
+  onTestFinished(() => vi.useRealTimers())
+  expect(await api.result('shop.post("/silent").catch((error) => error.code)')).toBe('network_error')
+  expect(api.lines()).toEqual(['POST /silent'])
+})
 
+test('a rate limit holds back every run', async () => {
+  const arrival = createDeferred()
+  const reply = (_request, response) =>
+    api.requests.length > 1 ? { json: performance.now() } : arrival.resolve(response.socket)
+  const api = await shop({ operations, reply })
+  const first = api.result('shop.get("/first")')
+  const socket = await arrival.promise
+  const refusedAt = performance.now()
+  // Written to the socket, so that it is the gateway that closes the connection, once it has read the refusal.
+  socket.write('HTTP/1.1 429 Too Many Requests\r\nretry-after: 1\r\nconnection: close\r\ncontent-length: 0\r\n\r\n')
+  await once(socket, 'close')
+  const arrivals = await Promise.all([first, api.result('shop.get("/second")')])
+  expect(Math.min(...arrivals) - refusedAt).toBeGreaterThan(990)
+})
+
+test('a write that never left is not reported', async () => {
   const gone = await upstream()
   const closed = await shop({ operations, api: { baseUrl: gone.url.replace('http:', 'https:') } })
   const answer = await closed.gateway.execute({ code: 'shop.post("/x")' })

@@ -6,6 +6,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { createGateway } from '../../dist/src/index.js'
 import { shop } from '../support/gateway.ts'
 import { keyhole, upstream } from '../support/scene.ts'
+import { advanceClocks, createDeferred } from '../support/time.ts'
 
 const json = { requestBody: { content: { 'application/json': {} } } }
 const operations = {
@@ -18,38 +19,61 @@ const operations = {
 const confirming = (options = {}) =>
   shop({ operations, ...options, config: { writes: 'confirm', approver: 'agent', ...options.config } })
 
-test('only a person can approve, and only the pause that they saw', async () => {
-  const config = { approver: 'user', limits: { waitSeconds: 2 } }
-  const { gateway, lines } = await confirming({ config, api: { auth: { type: 'bearer', token: 'made-up-token' } } })
-  const now = { reportPause: true }
-  let first = await gateway.execute({
-    code: 'await shop.post("/things", { body: { n: 1 } }); await shop.delete("/things/1")',
-  })
-  while (first.status === 'running') first = await gateway.execute({ resume: first.run })
-  expect((await gateway.execute({ resume: first.run, decision: 'approve' }, now)).status).toBe('needs_approval')
+const TWO_WRITES = 'await shop.post("/things", { body: { n: 1 } }); await shop.delete("/things/1")'
+
+/** A run that is paused before the first of two writes, which only a person may approve. */
+async function pauseForPerson(api) {
+  const scene = await confirming({ config: { approver: 'user' }, api })
+  const { run } = await scene.gateway.execute({ code: TWO_WRITES })
+  return { ...scene, run }
+}
+
+test('an agent cannot approve in place of a person', async () => {
+  const { gateway, run, lines } = await pauseForPerson()
+  const answer = await gateway.execute({ resume: run, decision: 'approve' }, { reportPause: true })
+  expect(answer.status).toBe('needs_approval')
+  expect(lines()).toEqual([])
+})
+
+test('a person is shown the request without its credentials', async () => {
+  const { gateway } = await pauseForPerson({ auth: { type: 'bearer', token: 'made-up-token' } })
   const [pause] = await gateway.pauses.list('local')
   expect(pause.pending).toMatchObject([{ summary: 'Make a thing', body: { n: 1 } }])
   expect(JSON.stringify(pause)).not.toContain('made-up-token')
+})
 
-  expect(await gateway.pauses.decide('other', first.run, 'approve', 'test')).toBe(false)
-  expect(await gateway.pauses.decide('local', first.run, 'approve', 'test')).toBe(true)
-  const second = await gateway.execute({ resume: first.run })
+test('a person can approve only their own run, and only the pause that they saw', async () => {
+  const { gateway, run, lines } = await pauseForPerson()
+  expect(await gateway.pauses.decide('other', run, 'approve', 'test')).toBe(false)
+  expect(await gateway.pauses.decide('local', run, 'approve', 'test')).toBe(true)
+  const second = await gateway.execute({ resume: run })
   expect(second).toMatchObject({ pending: [{ method: 'DELETE' }], writes: [{ method: 'POST', status: 200 }] })
-  expect(await gateway.pauses.decide('local', first.run, 'approve', 'test')).toBe(false)
-  expect(await gateway.execute({ resume: first.run })).toEqual(second)
+  expect(await gateway.pauses.decide('local', run, 'approve', 'test')).toBe(false)
+  expect(await gateway.execute({ resume: run })).toEqual(second)
+  expect(lines()).toEqual(['POST /things'])
+})
 
+test('an agent can decline in place of a person, and the run stays declined', async () => {
+  const { gateway, run, lines } = await pauseForPerson()
+  await gateway.pauses.decide('local', run, 'approve', 'test')
+  const second = await gateway.execute({ resume: run })
   const declined = await gateway.execute({ resume: second.run, decision: 'decline' })
   expect(declined.error.code).toBe('declined')
   expect(await gateway.execute({ resume: second.run })).toEqual(declined)
   expect(lines()).toEqual(['POST /things'])
 })
 
-test('a run is unknown to other users, and to its own once it has expired', async () => {
-  const { gateway } = await confirming({ config: { limits: { keepSeconds: 1 } } })
+test('a run is unknown to other users', async () => {
+  const { gateway } = await confirming()
   const { run } = await gateway.execute({ code: 'shop.delete("/things/1")' })
   const other = await gateway.execute({ resume: run, decision: 'approve' }, { caller: { user: 'other', scopes: [] } })
   expect(other.error.code).toBe('unknown_run')
-  await sleep(1100)
+})
+
+test('a run is unknown once it has expired', async () => {
+  const { gateway } = await confirming({ config: { limits: { keepSeconds: 600 } } })
+  const { run } = await gateway.execute({ code: 'shop.delete("/things/1")' })
+  advanceClocks(601)
   expect((await gateway.execute({ resume: run, decision: 'approve' })).error.code).toBe('unknown_run')
 })
 
@@ -78,11 +102,11 @@ test.each(['approve', 'approve_similar'])('%s does not cover a request to anothe
 })
 
 test('time spent waiting for a person is not run time', async () => {
-  const { gateway } = await confirming({ config: { limits: { runSeconds: 3 } } })
+  const { gateway } = await confirming({ config: { limits: { runSeconds: 300 } } })
   const { run } = await gateway.execute({
-    code: 'Promise.race([shop.delete("/things/1"), sleep(2900).then(() => "late")])',
+    code: 'Promise.race([shop.delete("/things/1"), sleep(290_000).then(() => "late")])',
   })
-  await sleep(3100)
+  advanceClocks(310)
   expect((await gateway.execute({ resume: run, decision: 'approve' })).result).toEqual({})
 })
 
@@ -108,15 +132,20 @@ test('choices that ask cannot use are refused, not dropped', async () => {
 })
 
 test('the handle of a running answer can decline a later pause, and never approve it', async () => {
-  const { gateway, files, lines } = await confirming({ config: { limits: { waitSeconds: 0.05 } } })
-  const { run } = await gateway.execute({ code: 'await sleep(200); await shop.delete("/things/1")' })
-  await expect.poll(() => gateway.pauses.list('local'), { timeout: 20_000 }).toHaveLength(1)
-  expect((await gateway.execute({ resume: run, decision: 'approve' })).status).toBe('needs_approval')
+  const read = createDeferred()
+  const config = { limits: { waitSeconds: 0.05 } }
+  const { gateway, files, lines } = await confirming({ config, reply: () => read.promise })
+  const { run } = await gateway.execute({ code: 'await shop.get("/things"); await shop.delete("/things/1")' })
+  read.resolve({ json: {} })
+  await expect.poll(() => gateway.pauses.list('local')).toHaveLength(1)
+  await expect
+    .poll(() => gateway.execute({ resume: run, decision: 'approve' }))
+    .toMatchObject({ status: 'needs_approval' })
   const { status, stderr } = await keyhole(files, ['approve', run, '--yes'])
   expect([status, stderr]).toEqual([1, expect.stringContaining(`keyhole approve ${run}-1`)])
   const declining = async () => (await gateway.execute({ resume: run, decision: 'decline' })).error?.code
-  await expect.poll(declining, { timeout: 20_000 }).toBe('declined')
-  expect(lines()).toEqual([])
+  await expect.poll(declining).toBe('declined')
+  expect(lines()).toEqual(['GET /things'])
 })
 
 test('a rule may be percent-encoded', async () => {
@@ -171,17 +200,20 @@ test('a request too large for the answer is still listed, and said to be cut', a
   expect(await gateway.execute({ code })).toMatchObject({ pending: [{ op: 'POST /things' }], truncated: {} })
 })
 
-test('reads touch no store, and a write that cannot be recorded is not sent', async () => {
-  const { result, failure, files, lines } = await shop({ operations })
-  const store = path.join(files.home, 'store')
+test('reads touch no store', async () => {
+  const { result, files } = await shop({ operations })
   await result('shop.get("/things")')
-  expect(fs.existsSync(store)).toBe(false)
-  fs.writeFileSync(store, 'in the way')
+  expect(fs.existsSync(path.join(files.home, 'store'))).toBe(false)
+})
+
+test('a write that cannot be recorded is not sent', async () => {
+  const { failure, files, lines } = await shop({ operations })
+  files.write('home/store', 'in the way')
   expect(await failure('shop.delete("/things/1")')).toMatchObject({
     code: 'unavailable',
     message: expect.stringMatching(/not sent/),
   })
-  expect(lines()).toEqual(['GET /things'])
+  expect(lines()).toEqual([])
 })
 
 const STEPS = [

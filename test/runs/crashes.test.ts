@@ -5,7 +5,6 @@ import { connect, site } from '../support/mcp.ts'
 import { isRunning, kill, workersOf } from '../support/processes.ts'
 
 const era = '2025'
-const patiently = { timeout: 30_000 }
 
 test('a write in flight at a crash is reported as unknown, is in the audit log, and is never sent again', async () => {
   const reply = ({ url }) => (url === '/things/2' ? void kill(first.client.transport.pid) : { json: url })
@@ -44,14 +43,14 @@ test('a long run answers running, and goes on after its worker and then its gate
     'await shop.post("/things"); while (!(await shop.get("/things"))) await sleep(50); "done"',
   )
   expect(status).toBe('running')
-  await expect.poll(() => shop.upstream.requests.length, patiently).toBeGreaterThan(2)
+  await expect.poll(() => shop.upstream.requests.length).toBeGreaterThan(2)
   expect(workersOf(first.client.transport.pid).map(kill)).toEqual([true])
   const sent = shop.upstream.requests.length
-  await expect.poll(() => shop.upstream.requests.length, patiently).toBeGreaterThan(sent + 1)
+  await expect.poll(() => shop.upstream.requests.length).toBeGreaterThan(sent + 1)
   kill(first.client.transport.pid)
   isDone = true
   const second = await connect(shop, { era })
-  await expect.poll(() => second.resume(run), patiently).toMatchObject({ result: 'done', writes: [{ status: 200 }] })
+  await expect.poll(() => second.resume(run)).toMatchObject({ result: 'done', writes: [{ status: 200 }] })
   expect(shop.upstream.lines().filter((line) => line.startsWith('POST'))).toHaveLength(1)
 })
 
@@ -59,10 +58,10 @@ test('a worker has no environment, and does not outlive a killed gateway even wh
   const shop = await site({ config: { limits: { cpuSeconds: 60 } } })
   const gateway = await connect(shop, { era })
   gateway.execute('await shop.get("/things"); for (;;) {}').catch(() => {})
-  await expect.poll(() => shop.upstream.requests.length, patiently).toBe(1)
+  await expect.poll(() => shop.upstream.requests.length).toBe(1)
   const [worker] = workersOf(gateway.client.transport.pid)
   if (process.platform === 'linux')
     expect(fs.readFileSync(`/proc/${worker}/environ`, 'utf8')).not.toMatch(/PATH|KEYHOLE/)
   kill(gateway.client.transport.pid)
-  await expect.poll(() => isRunning(worker), patiently).toBe(false)
+  await expect.poll(() => isRunning(worker)).toBe(false)
 })

@@ -58,11 +58,15 @@ test('a failure on a later page says which walk it ended', async () => {
   expect((await failure('shop.paginate("/things")')).hint).toMatch(/next page of \/things, after 2 items/)
 })
 
-test('work that was not awaited is finished, and its failure is the run’s', async () => {
-  const { gateway, failure, lines } = await shop({ operations, reply })
+test('work that was not awaited is finished', async () => {
+  const { gateway, lines } = await shop({ operations, reply })
   const code = '[1, 2].forEach(async (id) => { await sleep(10); await shop.delete(`/orders/${id}`) }); return "sent"'
   expect(await gateway.execute({ code })).toMatchObject({ result: 'sent', writes: [{ status: 200 }, { status: 200 }] })
   expect(lines().sort()).toEqual(['DELETE /orders/1', 'DELETE /orders/2'])
+})
+
+test('the failure of work that was not awaited is the run’s', async () => {
+  const { failure } = await shop({ operations, reply })
   expect(await failure('shop.get("/orders/404"); return 1')).toMatchObject({ code: 'api_error', line: 1 })
   expect((await failure('(async () => { await shop.get("/orders/404") })(); return 1')).message).toMatch(
     /never awaited.*No such/,
@@ -70,9 +74,10 @@ test('work that was not awaited is finished, and its failure is the run’s', as
 })
 
 test('a call that fails before it is awaited can still be caught', async () => {
-  const { gateway } = await shop({ operations, reply })
-  const code = 'const late = shop.get("/orders/404"); await sleep(100); return late.catch((e) => e.status)'
-  expect(await gateway.execute({ code })).toEqual({ status: 'ok', result: 404, calls: 1 })
+  // With one call at a time, the first has failed by the time the second is answered.
+  const { gateway } = await shop({ operations, reply, config: { limits: { concurrency: 1 } } })
+  const code = 'const late = shop.get("/orders/404"); await shop.get("/orders"); return late.catch((e) => e.status)'
+  expect(await gateway.execute({ code })).toEqual({ status: 'ok', result: 404, calls: 2 })
 })
 
 test('a timer that is left behind is dropped, and said to be', async () => {

@@ -72,7 +72,7 @@ test('a long run that only reads still finishes where the store was never there'
   files.write('home/store', 'in the way')
   const { run } = await gateway.execute({ code: 'shop.get("/things")' })
   release({ json: 'read' })
-  await expect.poll(() => gateway.execute({ resume: run }), { timeout: 20_000 }).toMatchObject({ result: 'read' })
+  await expect.poll(() => gateway.execute({ resume: run })).toMatchObject({ result: 'read' })
 })
 
 test('a gateway that lacks the run’s API refuses it, and keeps it for one that has it', async () => {

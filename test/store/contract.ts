@@ -73,21 +73,34 @@ export function storeContract(place) {
     expect(await winners((store) => store.lease('k'))).toBe(1)
   })
 
-  test('what has expired is absent, and an append renews the whole log', async () => {
+  test('what has expired is absent', async () => {
     const store = open(await place())
-    await store.set('v/renewed', bytes('x'), 1)
-    await store.set('v/renewed', bytes('y'))
-    await store.append('renewed', 0, bytes('a'), 1)
-    await store.append('renewed', 1, bytes('b'), 60)
     await store.append('gone', 0, bytes('a'), 0.05)
-    await store.set('v/gone', bytes('x'), 1)
-    await vi.waitFor(async () => expect(await store.get('v/gone')).toBeUndefined(), 10_000)
-    expect(await store.keys('v/')).toEqual(['v/renewed'])
-    expect(texts(await store.readLog('renewed'))).toEqual(['a', 'b'])
+    await store.set('v/gone', bytes('x'), 0.05)
+    await expect.poll(() => store.get('v/gone')).toBeUndefined()
+    expect(await store.keys('v/')).toEqual([])
     expect(await store.readLog('gone')).toEqual([])
     expect(await store.delete('v/gone')).toBe(false)
     expect(await store.append('gone', 1, bytes('b'), 60)).toBe(false)
     expect(await store.create('v/gone', bytes('again'))).toBe(true)
+  })
+
+  test('a write replaces the expiry of a value, and of a whole log', async () => {
+    const store = open(await place())
+    await store.set('v/renewed', bytes('x'), 1)
+    await store.set('v/renewed', bytes('y'))
+    // On a busy machine the log may expire between the two appends, and is then begun again.
+    async function renewLog() {
+      await store.append('renewed', 0, bytes('a'), 1)
+      await store.append('renewed', 1, bytes('b'), 600)
+      return texts(await store.readLog('renewed'))
+    }
+    await expect.poll(renewLog).toEqual(['a', 'b'])
+    // This is written last, so once it has expired, the first expiry of the others has passed too.
+    await store.set('v/last', bytes('x'), 1)
+    await expect.poll(() => store.get('v/last')).toBeUndefined()
+    expect(await store.keys('v/')).toEqual(['v/renewed'])
+    expect(texts(await store.readLog('renewed'))).toEqual(['a', 'b'])
   })
 
   test('a lease is free after release, after close, and at once when its holder dies', async () => {
@@ -111,6 +124,7 @@ export function storeContract(place) {
     for (let round = 0; round < 3; round++) {
       const writers = [0, 1, 2].map(async (index) => {
         const writer = await peer(config, 'append')
+        // The delay only varies where the kill lands. Every writer has already confirmed an append.
         await sleep(40 + 17 * index + 29 * round)
         confirmed.push(...(await writer.kill()))
       })

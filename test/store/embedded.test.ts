@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { ROOT, SYSTEM_NODE, scratch } from '../support/scene.ts'
+import { advanceClocks } from '../support/time.ts'
 import { bytes, open, peer, storeContract, texts } from './contract.ts'
 
 function folder() {
@@ -22,10 +22,14 @@ describe('the contract', () => {
   })
 })
 
-test('touches the disk only when used, and then shows neither keys nor values to anyone', async () => {
+test('touches the disk only when used', async () => {
   const { root } = folder()
   await open({}).close()
   expect(fs.existsSync(root)).toBe(false)
+})
+
+test('shows neither keys nor values to anyone', async () => {
+  const { root } = folder()
   fs.mkdirSync(root, { recursive: true, mode: 0o755 })
   const store = open({})
   await store.set('private/key', bytes('private value'))
@@ -59,8 +63,8 @@ test('the sweep removes what has expired, and leaves a newer format alone', asyn
   await first.set('newer', bytes('x'))
   const [newer] = records('value')
   fs.writeFileSync(newer, fs.readFileSync(newer).fill(2, 3, 4))
-  await first.set('expired', bytes('x'), 0.01)
-  await sleep(20)
+  await first.set('expired', bytes('x'), 600)
+  advanceClocks(601)
   const store = open({})
   for (const attempt of [
     () => store.get('newer'),
@@ -69,7 +73,7 @@ test('the sweep removes what has expired, and leaves a newer format alone', asyn
   ]) {
     await expect(attempt()).rejects.toThrow(/format 2, written by a newer Keyhole/)
   }
-  await vi.waitFor(() => expect(records('value')).toEqual([newer]), 10_000)
+  await expect.poll(() => records('value')).toEqual([newer])
 })
 
 test('a write that does not fit is refused, and what was there stays', async () => {

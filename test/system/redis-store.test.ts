@@ -1,11 +1,11 @@
 import { execFileSync } from 'node:child_process'
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { bytes, open, storeContract } from '../store/contract.ts'
 import { startRedis } from '../support/redis.ts'
 
 const configFor = ({ url }) => ({ store: url, secret: ['test secret'] })
 const command = ({ port }, ...words) => String(execFileSync('redis-cli', ['-p', String(port), ...words]))
-const recovered = (store) => vi.waitFor(async () => expect(String(await store.get('k'))).toBe('x'), 20_000)
+const recovered = async (store) => await expect.poll(async () => String(await store.get('k'))).toBe('x')
 
 describe('the contract', () => storeContract(async () => configFor(await startRedis())))
 
@@ -74,7 +74,5 @@ test('lets go of a primary that has become a replica, so that the next call find
   command(demoted, 'replicaof', '127.0.0.1', String(promoted.port))
   await expect(store.set('k', bytes('y'))).rejects.toMatchObject({ code: 'unavailable' })
   // The one that is left is redis-cli itself.
-  await vi.waitFor(() =>
-    expect(command(demoted, 'client', 'list', 'type', 'normal').trim().split('\n')).toHaveLength(1),
-  )
+  await expect.poll(() => command(demoted, 'client', 'list', 'type', 'normal').trim().split('\n')).toHaveLength(1)
 })

@@ -1,7 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { approving, connect, deciding, FIRST, postExecute, site, spawnServer, USERS } from '../support/mcp.ts'
 import { startRedis } from '../support/redis.ts'
 import { keyhole } from '../support/scene.ts'
+import { createDeferred } from '../support/time.ts'
 
 const DELETE_TWO = 'await shop.get("/things"); await shop.delete("/things/1"); await shop.delete("/things/2"); "done"'
 const EACH_ONCE = ['GET /things', 'DELETE /things/1', 'DELETE /things/2']
@@ -86,28 +88,41 @@ test('while Redis is down, search and reads work and writes are refused, until i
   expect((await fetch(`${replicas[0].origin}/healthz`)).status).toBe(200)
 
   await redis.start()
-  await expect.poll(async () => (await execute('shop.delete("/things/3")')).status, { timeout: 20_000 }).toBe('ok')
+  await expect.poll(async () => (await execute('shop.delete("/things/3")')).status).toBe('ok')
   expect(upstream.lines()).toEqual(['DELETE /things/1', 'GET /things', 'DELETE /things/3'])
 })
 
-test('a replica that stalls past its lease neither repeats a write nor replaces the true ending', async () => {
-  const { replicas, upstream } = await cluster({ writes: 'allow', limits: { waitSeconds: 1, runSeconds: 12 } })
+/** Stops one replica between two writes until the other has finished the run, and for at least `stallSeconds`. */
+async function expectStallToBeHarmless({ runSeconds, stallSeconds }) {
+  const read = createDeferred()
+  const reply = ({ method }) => (method === 'GET' ? read.promise : { json: {} })
+  const { replicas, upstream } = await cluster({ writes: 'allow', limits: { waitSeconds: 1, runSeconds } }, reply)
   const [a, b] = await Promise.all(replicas.map((replica) => connect(replica, { token: FIRST })))
   const { run } = await a.execute(
-    'await shop.delete("/things/1").catch(() => {}); await sleep(3000); await shop.delete("/things/2"); "done"',
+    'await shop.delete("/things/1").catch(() => {}); await shop.get("/things"); await shop.delete("/things/2"); "done"',
   )
-  await expect.poll(() => upstream.lines(), { timeout: 10_000 }).toHaveLength(1)
+  await expect.poll(() => upstream.lines()).toContain('GET /things')
   replicas[0].child.kill('SIGSTOP')
-  await expect.poll(() => b.resume(run), { timeout: 40_000 }).toMatchObject({ result: 'done' })
-  const ending = await b.resume(run).finally(() => replicas[0].child.kill('SIGCONT'))
-  await expect.poll(() => a.resume(run), { timeout: 10_000 }).toEqual(ending)
+  const stall = sleep(stallSeconds * 1000)
+  read.resolve({ json: {} })
+  await expect.poll(() => b.resume(run)).toMatchObject({ result: 'done' })
+  const ending = await b.resume(run)
+  await stall
+  replicas[0].child.kill('SIGCONT')
+  await expect.poll(() => a.resume(run)).toEqual(ending)
   expect(await b.resume(run)).toEqual(ending)
-  expect(upstream.lines()).toEqual(['DELETE /things/1', 'DELETE /things/2'])
-})
+  expect(upstream.lines().filter((line) => line !== 'GET /things')).toEqual(['DELETE /things/1', 'DELETE /things/2'])
+}
+
+test('a replica that stalls past its lease does not repeat a write', () =>
+  expectStallToBeHarmless({ runSeconds: 300, stallSeconds: 0 }))
+
+test('a replica that stalls past the run’s time limit does not replace the true ending', () =>
+  expectStallToBeHarmless({ runSeconds: 20, stallSeconds: 20 }))
 
 /** Resumes a run until it has an answer that does not ask for another resume. */
 async function finalAnswer(client, run) {
-  await expect.poll(async () => (await client.resume(run)).run, { timeout: 30_000 }).toBeUndefined()
+  await expect.poll(async () => (await client.resume(run)).run).toBeUndefined()
   return client.resume(run)
 }
 
@@ -138,7 +153,7 @@ test('SIGTERM answers a call whose write outlasts the drain', async () => {
   const scene = await site({ reply: () => undefined, config: { writes: 'allow' } })
   const server = await spawnServer(scene, {}, ['--drain-seconds', '1'])
   const answer = (await connect(server)).execute('shop.delete("/things/1")')
-  await expect.poll(() => scene.upstream.lines(), { timeout: 20_000 }).toHaveLength(1)
+  await expect.poll(() => scene.upstream.lines()).toHaveLength(1)
   server.child.kill('SIGTERM')
   const { run } = await answer
   expect(await server.exit).toEqual([0, null])

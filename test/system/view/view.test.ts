@@ -4,7 +4,7 @@ import { savedViewHtml } from '../../../dist/src/pages/run-view.js'
 import { scratch } from '../../support/scene.ts'
 import { hostedView, watchedPage } from './show.ts'
 
-const eventually = (read) => expect.poll(read, { timeout: 20_000 })
+const eventually = (read) => expect.poll(read)
 const range = (length, make) => Array.from({ length }, (_, index) => make(index))
 const request = (index, rest) => ({
   api: 'shop',
