@@ -1,7 +1,7 @@
 import uPlot from 'uplot'
-import { clip, counted } from '../src/common/values.ts'
+import { clip, formatCount } from '../src/common/values.ts'
 import { type Chart, chartData } from './chart-data.ts'
-import { folded, h, note } from './dom.ts'
+import { createDetails, h, note } from './dom.ts'
 import { formatNumber } from './format.ts'
 import { type Paint, plotOptions } from './plot.ts'
 import { rowsView } from './value.ts'
@@ -13,7 +13,7 @@ const COLOURS = 8
 /** Renders a chart whose legend shows the values of the point selected by the pointer or the arrow keys. */
 export function chartView(name: string, chart: Chart): HTMLElement {
   const data = chartData(chart)
-  const rows = folded([`Data, ${counted(chart.rows.length, 'row')}`], () => rowsView(name, chart.rows))
+  const rows = createDetails([`Data, ${formatCount(chart.rows.length, 'row')}`], () => rowsView(name, chart.rows))
   if (chart.rows.length === 0) return note('No rows to draw.')
   if (!data.series.some((values) => values.some((value) => value !== null))) {
     const reason = `Nothing to draw: no row has both ${chart.x} and a number in ${chart.y.join(' or ')}.`

@@ -19,7 +19,7 @@ export function button(label: Child, onClick: () => void, attributes: Record<str
 }
 
 /** Creates a `<details>` element whose content is built when it is first opened. */
-export function folded(summary: Child[], content: () => Node, open = false): HTMLDetailsElement {
+export function createDetails(summary: Child[], content: () => Node, open = false): HTMLDetailsElement {
   const details = h('details', {}, h('summary', {}, ...summary), open && content())
   details.open = open
   if (!open) details.addEventListener('toggle', () => details.append(content()), { once: true })

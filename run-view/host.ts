@@ -9,7 +9,7 @@ type ToolResult = Parameters<NonNullable<App['ontoolresult']>>[0]
 
 const STATUSES: unknown[] = ['ok', 'error', 'needs_approval', 'running']
 
-function parsed(text: string): unknown {
+function tryParseJson(text: string): unknown {
   try {
     return JSON.parse(text)
   } catch {
@@ -20,7 +20,7 @@ function parsed(text: string): unknown {
 /** With `structuredOutput: false`, the answer is only in the text. Any other text is an error from the host or SDK. */
 function readRun({ structuredContent, content, _meta }: ToolResult): ShownRun {
   const text = content.find((block) => block.type === 'text')?.text ?? 'The tool gave no answer.'
-  const answer: unknown = structuredContent ?? parsed(text)
+  const answer: unknown = structuredContent ?? tryParseJson(text)
   const isAnswer = (value: unknown): value is ExecuteAnswer => isRecord(value) && STATUSES.includes(value.status)
   return {
     answer: isAnswer(answer) ? answer : { status: 'error', error: { code: 'invalid_request', message: text } },

@@ -1,6 +1,6 @@
 import { isSuccess } from '../src/common/success.ts'
 import type { PendingRequest, TimelineEntry, WriteReport } from '../src/runs/types.ts'
-import { folded, h } from './dom.ts'
+import { createDetails, h } from './dom.ts'
 import { duration } from './format.ts'
 import { type Column, table } from './table.ts'
 import { valueView } from './value.ts'
@@ -70,8 +70,8 @@ export function writesView(writes: (PendingRequest | WriteReport)[]): HTMLElemen
         h('span', { class: 'url' }, write.url),
         'status' in write && statusBadge(write.status),
       ),
-      headers && Object.keys(headers).length > 0 && folded(['Headers'], () => valueView('Headers', headers)),
-      body !== undefined && folded(['Body'], () => valueView('Body', body), writes.length === 1),
+      headers && Object.keys(headers).length > 0 && createDetails(['Headers'], () => valueView('Headers', headers)),
+      body !== undefined && createDetails(['Body'], () => valueView('Body', body), writes.length === 1),
     )
   })
   return h('ul', { class: 'writes', tabindex: '0' }, ...items)

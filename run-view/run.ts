@@ -1,9 +1,9 @@
 import { errorMessage, type Failure } from '../src/common/errors.ts'
-import { counted } from '../src/common/values.ts'
+import { formatCount } from '../src/common/values.ts'
 import type { ShownRun } from '../src/pages/run-view-data.ts'
 import type { Display, ExecuteAnswer } from '../src/runs/types.ts'
 import { chartView } from './chart.ts'
-import { type Child, folded, h, note, preformatted } from './dom.ts'
+import { type Child, createDetails, h, note, preformatted } from './dom.ts'
 import { duration, formatNumber } from './format.ts'
 import { measureDuration, timelineView, writesView } from './requests.ts'
 import { rowsView, valueView } from './value.ts'
@@ -34,7 +34,7 @@ function section(title: string, content: () => Child): HTMLElement {
 
 function foldedSection(title: string, count: number, content: () => Node, open: boolean): Child {
   const heading = h('h2', {}, title, h('span', { class: 'count' }, formatNumber(count)))
-  return count > 0 && h('section', {}, folded([heading], content, open))
+  return count > 0 && h('section', {}, createDetails([heading], content, open))
 }
 
 function link(url: string | undefined, label: string): Child {
@@ -86,9 +86,9 @@ export function runView({ answer, view }: ShownRun): Node[] {
   const hasResult = status === 'ok' && ((answer.result ?? null) !== null || displays.length === 0)
   const parts: Child[] = [
     headerView(status, [
-      calls > 0 && counted(calls, 'request'),
+      calls > 0 && formatCount(calls, 'request'),
       writes.length > 0 &&
-        (rehearsed ? `dry run, ${counted(writes.length, 'write')} not sent` : counted(writes.length, 'write')),
+        (rehearsed ? `dry run, ${formatCount(writes.length, 'write')} not sent` : formatCount(writes.length, 'write')),
       requests.length > 0 && duration(measureDuration(requests)),
     ]),
     error && failureView(error),

@@ -1,5 +1,5 @@
-import { clip, counted } from '../src/common/values.ts'
-import { button, type Child, folded, h, preformatted } from './dom.ts'
+import { clip, formatCount } from '../src/common/values.ts'
+import { button, type Child, createDetails, h, preformatted } from './dom.ts'
 import { formatNumber, formatValue, toNumber } from './format.ts'
 
 export interface Column<Row> {
@@ -17,7 +17,7 @@ function plainCell(value: unknown): Child {
   const text = formatValue(value)
   if (text.length <= CELL_CHARACTERS) return text
   const whole = (): Node => preformatted(typeof value === 'string' ? value : JSON.stringify(value, null, 2))
-  return folded([clip(text, CELL_CHARACTERS / 2)], whole)
+  return createDetails([clip(text, CELL_CHARACTERS / 2)], whole)
 }
 
 function renderCell<Row>(row: Row, column: Column<Row>): HTMLElement {
@@ -27,7 +27,7 @@ function renderCell<Row>(row: Row, column: Column<Row>): HTMLElement {
 }
 
 /** Numbers come before text, and empty cells last in either direction. */
-function sortedBy<Row>(rows: Row[], column: Column<Row>, direction: 1 | -1): Row[] {
+function sortRows<Row>(rows: Row[], column: Column<Row>, direction: 1 | -1): Row[] {
   const keyed = rows.map((row) => ({ row, text: formatValue(column.value(row)), number: toNumber(column.value(row)) }))
   keyed.sort((a, b) => {
     if (!a.text || !b.text) return Number(!a.text) - Number(!b.text)
@@ -56,7 +56,7 @@ export function table<Row>(name: string, columns: Column<Row>[], rows: Row[], pa
     const shown = matching.slice(first, first + pageRows)
     body.replaceChildren(...shown.map((row) => h('tr', {}, ...columns.map((column) => renderCell(row, column)))))
     const range = `${formatNumber(first + 1)}–${formatNumber(first + shown.length)}`
-    const total = counted(matching.length, filter.value ? 'matching row' : 'row')
+    const total = formatCount(matching.length, filter.value ? 'matching row' : 'row')
     position.textContent = shown.length > 0 ? `${range} of ${total}` : 'No rows match'
     // A button that is really disabled would drop the keyboard's focus.
     previous.ariaDisabled = String(page === 0)
@@ -76,7 +76,7 @@ export function table<Row>(name: string, columns: Column<Row>[], rows: Row[], pa
     function sort(): void {
       const order = header.ariaSort === null ? 'ascending' : header.ariaSort === 'ascending' ? 'descending' : null
       for (const other of headers) other.ariaSort = other === header ? order : null
-      ordered = order ? sortedBy(rows, column, order === 'ascending' ? 1 : -1) : rows
+      ordered = order ? sortRows(rows, column, order === 'ascending' ? 1 : -1) : rows
       refilter()
     }
     return header

@@ -1,4 +1,4 @@
-import { counted, isRecord } from '../src/common/values.ts'
+import { formatCount, isRecord } from '../src/common/values.ts'
 import { h, note, preformatted } from './dom.ts'
 import { formatValue, getField, toNumber } from './format.ts'
 import { type Column, table } from './table.ts'
@@ -15,14 +15,14 @@ export function rowsView(name: string, rows: unknown[]): HTMLElement {
   for (const row of rows) if (isRow(row)) for (const key of Object.keys(row)) keys.add(key)
   const columns: Column<unknown>[] = [...keys].map((key) => ({ label: key, value: (row) => getField(row, key) }))
   if (!rows.every(isRow)) columns.unshift({ label: 'value', value: (row) => (isRow(row) ? undefined : row) })
-  if (columns.length === 0) return note(rows.length === 0 ? 'No rows.' : `${counted(rows.length, 'empty row')}.`)
+  if (columns.length === 0) return note(rows.length === 0 ? 'No rows.' : `${formatCount(rows.length, 'empty row')}.`)
 
   const shown = columns.slice(0, MOST_COLUMNS).map((column) => {
     const numeric = rows.every((row) => (column.value(row) ?? null) === null || toNumber(column.value(row)) !== null)
     return numeric ? { ...column, class: 'number' } : column
   })
   const left = columns.length - shown.length
-  return h('div', {}, table(name, shown, rows), left > 0 && note(`Not shown: ${counted(left, 'more column')}.`))
+  return h('div', {}, table(name, shown, rows), left > 0 && note(`Not shown: ${formatCount(left, 'more column')}.`))
 }
 
 /** Renders a value by its shape: an array as a table, an object as its fields, and deep nesting as JSON. */

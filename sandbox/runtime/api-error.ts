@@ -33,7 +33,7 @@ function quote(body: unknown): string {
   return `: ${text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text}`
 }
 
-function hintFor({ status, op, headers }: ResponseOutcome<unknown>): string | undefined {
+function chooseHint({ status, op, headers }: ResponseOutcome<unknown>): string | undefined {
   const wait = headers['retry-after']?.slice(0, 40)
   if (wait && (status === 403 || status === 429 || status === 503))
     return `The API asks for a wait (Retry-After: ${wait}). Tell the user, or try again then with fewer calls.`
@@ -55,7 +55,7 @@ export class ApiError extends CallError {
   constructor(response: ResponseOutcome<unknown>, body: unknown) {
     const verdict = isErrorStatus(response.status) ? response.status : `${response.status} with a failure in the body`
     const said = quote(body) || quote(response.headers['www-authenticate'] ?? null)
-    super('api_error', `${response.request} answered ${verdict}${said}`, hintFor(response))
+    super('api_error', `${response.request} answered ${verdict}${said}`, chooseHint(response))
     this.status = response.status
     this.headers = response.headers
     this.body = body

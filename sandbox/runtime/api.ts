@@ -9,7 +9,10 @@ const METHODS = SHORTHAND_METHODS.map((method) => method.toLowerCase())
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
-function checked(usage: string, [path, options, extra]: unknown[]): { path: string; options: Record<string, unknown> } {
+function parseArguments(
+  usage: string,
+  [path, options, extra]: unknown[],
+): { path: string; options: Record<string, unknown> } {
   const text = path instanceof URL ? path.href : path
   if (typeof text !== 'string') {
     throw new CallError('invalid_request', `The path must be a string, not ${typeof text}`, `Call ${usage}.`)
@@ -25,7 +28,7 @@ export function createApi(api: string): Record<string, unknown> {
   const formatUsage = (name: string): string => `${api}.${name}('/path', { params, query, body })`
 
   async function call(name: string, args: unknown[]): Promise<unknown> {
-    const request = { api, method: name.toUpperCase(), ...checked(formatUsage(name), args) }
+    const request = { api, method: name.toUpperCase(), ...parseArguments(formatUsage(name), args) }
     const site = new Error()
     const { response } = await receive({ kind: 'request', ...request }, site)
     const body = acceptBody(response, site)
@@ -36,7 +39,7 @@ export function createApi(api: string): Record<string, unknown> {
   async function request([input, extra]: unknown[]): Promise<unknown> {
     const { method = 'GET', path, ...options } = isObject(input) ? input : ({} as Record<string, unknown>)
     const usage = `${api}.request({ method, path, params, query, body })`
-    const target = { api, method: String(method).toUpperCase(), ...checked(usage, [path, options, extra]) }
+    const target = { api, method: String(method).toUpperCase(), ...parseArguments(usage, [path, options, extra]) }
     const site = new Error()
     const { response } = await receive({ kind: 'request', ...target }, site)
     const body = acceptBody(response, site, true)
@@ -47,6 +50,7 @@ export function createApi(api: string): Record<string, unknown> {
   return {
     ...Object.fromEntries(METHODS.map((name) => [name, (...args: unknown[]) => track(call(name, args))])),
     request: (...args: unknown[]) => track(request(args)),
-    paginate: (...args: unknown[]) => paginate({ kind: 'firstPage', api, ...checked(formatUsage('paginate'), args) }),
+    paginate: (...args: unknown[]) =>
+      paginate({ kind: 'firstPage', api, ...parseArguments(formatUsage('paginate'), args) }),
   }
 }

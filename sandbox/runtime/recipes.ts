@@ -15,20 +15,20 @@ const loaded = new Map<string, Exports>()
  * Converts the input to JSON values and bytes, so that the recipe gets exactly what the gateway checked. A value that
  * cannot be sent is left as it is, and rejected when the call is encoded.
  */
-function plain(value: unknown, parents: unknown[] = []): unknown {
+function toPlainValue(value: unknown, parents: unknown[] = []): unknown {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value)
   if (typeof value !== 'object' || value === null) return value
   if (asBytes(value) || isThenable(value) || parents.includes(value)) return value
   const form = toJsonValue('toJSON' in value && typeof value.toJSON === 'function' ? value.toJSON() : value)
   if (typeof form !== 'object' || form === null) return form ?? value
   const within = [...parents, value]
-  if (Array.isArray(form)) return form.map((item) => plain(item, within))
-  return Object.fromEntries(Object.entries(form).map(([key, item]) => [key, plain(item, within)]))
+  if (Array.isArray(form)) return form.map((item) => toPlainValue(item, within))
+  return Object.fromEntries(Object.entries(form).map(([key, item]) => [key, toPlainValue(item, within)]))
 }
 
 /** The gateway checks the input and answers with the code, so that the code is recorded in the journal. */
 async function runRecipe(name: string, given: unknown): Promise<unknown> {
-  const input = plain(given)
+  const input = toPlainValue(given)
   const code = (await fetchValue({ kind: 'recipe', name, input })) as string
   let exports = loaded.get(code)
   if (!exports) {

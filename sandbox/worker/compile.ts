@@ -1,5 +1,5 @@
 import type { ExportDefaultDeclaration } from 'acorn'
-import { isUsedAtTopLevel, standingAlone, type TopLevel } from './entry.ts'
+import { findUncalledEntry, isUsedAtTopLevel, type TopLevel } from './entry.ts'
 import { parseJavaScript, parseScript, ScriptSyntaxError } from './parse.ts'
 
 interface Edit {
@@ -75,7 +75,7 @@ export function compileScript(sent: string): string {
       if (node.declaration) statements.push(node.declaration)
     } else statements.push(node)
   }
-  if (!entry) entry = standingAlone(statements, code)
+  if (!entry) entry = findUncalledEntry(statements, code)
   else if (isUsedAtTopLevel(entry, statements)) entry = undefined
   edits.push(...(entry ? [insert(code.length, `\n;return ${entry}`)] : returnLast(statements, code)))
 

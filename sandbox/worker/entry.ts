@@ -19,11 +19,11 @@ function listNodes(root: AnyNode, inFunctions: boolean): AnyNode[] {
   return nodes
 }
 
-function namesIn(root: AnyNode, inFunctions: boolean): Set<string> {
+function collectNames(root: AnyNode, inFunctions: boolean): Set<string> {
   return new Set(listNodes(root, inFunctions).flatMap((node) => (node.type === 'Identifier' ? [node.name] : [])))
 }
 
-function functionDeclaredBy(node: TopLevel): { name: string; parameters: number } | undefined {
+function findDeclaredFunction(node: TopLevel): { name: string; parameters: number } | undefined {
   if (node.type === 'FunctionDeclaration') return { name: node.id.name, parameters: node.params.length }
   if (node.type !== 'VariableDeclaration' || node.declarations.length !== 1) return undefined
   const { id, init } = node.declarations[0] ?? {}
@@ -31,7 +31,7 @@ function functionDeclaredBy(node: TopLevel): { name: string; parameters: number 
   return isFunction && id?.type === 'Identifier' ? { name: id.name, parameters: init.params.length } : undefined
 }
 
-function onlyDeclares(node: TopLevel, code: string): boolean {
+function isDeclarationOnly(node: TopLevel, code: string): boolean {
   if (node.type === 'ExpressionStatement') return Boolean(node.directive) || ENUM.test(code.slice(node.start, node.end))
   if (node.type === 'EmptyStatement') return true
   return node.type.endsWith('Declaration') && !listNodes(node, false).some(({ type }) => type === 'AwaitExpression')
@@ -39,21 +39,23 @@ function onlyDeclares(node: TopLevel, code: string): boolean {
 
 /** Whether the script itself uses this function, which must then not be called a second time. */
 export function isUsedAtTopLevel(name: string, statements: TopLevel[]): boolean {
-  return statements.some((node) => functionDeclaredBy(node)?.name !== name && namesIn(node, false).has(name))
+  return statements.some((node) => findDeclaredFunction(node)?.name !== name && collectNames(node, false).has(name))
 }
 
 /**
  * Finds the function that a script declares and expects to be called: an unused `main` or `run` at its end, or the one
  * unused function of a script that does nothing else. Other unused functions are not called, since they may write.
  */
-export function standingAlone(statements: TopLevel[], code: string): string | undefined {
-  const declared = statements.map(functionDeclaredBy)
+export function findUncalledEntry(statements: TopLevel[], code: string): string | undefined {
+  const declared = statements.map(findDeclaredFunction)
   if (!declared.some(Boolean)) return undefined
   const users = new Map<string, number>()
-  for (const node of statements) for (const name of namesIn(node, true)) users.set(name, (users.get(name) ?? 0) + 1)
+  for (const node of statements)
+    for (const name of collectNames(node, true)) users.set(name, (users.get(name) ?? 0) + 1)
   const unused = declared.filter((found) => found && users.get(found.name) === 1)
   const usual = unused.find((found) => found && USUAL_ENTRY.test(found.name))
-  if (!statements.every((node) => onlyDeclares(node, code))) return usual === declared.at(-1) ? usual?.name : undefined
+  if (!statements.every((node) => isDeclarationOnly(node, code)))
+    return usual === declared.at(-1) ? usual?.name : undefined
   const [only] = unused
   return (
     usual?.name ?? (unused.length === 1 && (only?.parameters === 0 || statements.length === 1) ? only?.name : undefined)

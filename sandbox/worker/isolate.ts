@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import type ivm from 'isolated-vm'
 import type { Runtime } from '../protocol.ts'
-import { nativesFor } from './natives.ts'
+import { createNatives } from './natives.ts'
 
 type Entry = (...args: unknown[]) => unknown
 
@@ -39,7 +39,7 @@ async function createSandbox(memoryLimit: number): Promise<Sandbox> {
   ])
   cachedData ??= (script as ivm.Script & ivm.CachedDataResult).cachedData
   const logs: string[] = []
-  const callNative = nativesFor((line) => logs.push(line))
+  const callNative = createNatives((line) => logs.push(line))
   const natives = new Callback((name: string, ...args: unknown[]) => {
     const began = performance.now()
     try {

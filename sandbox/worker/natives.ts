@@ -24,7 +24,7 @@ const PURE: Omit<Natives, 'log'> = {
 const isPlain = (value: unknown): boolean => typeof value !== 'object' || value instanceof Uint8Array
 
 /** Creates the only function of the worker that an isolate can call. */
-export function nativesFor(log: Natives['log']): (name: string, ...args: unknown[]) => unknown {
+export function createNatives(log: Natives['log']): (name: string, ...args: unknown[]) => unknown {
   const natives = new Map<string, (...args: never[]) => unknown>(Object.entries({ ...PURE, log }))
   return (name, ...args) => {
     try {

@@ -8,7 +8,7 @@ const STUCK_AFTER_MS = 1500
 const COPY = { arguments: { copy: true } } as const
 
 /** Copies the body, because it is a view into the channel's buffer, which would otherwise enter the isolate whole. */
-function forIsolate(event: ScriptEvent, body: Uint8Array): ScriptEvent<string | Uint8Array> {
+function copyForIsolate(event: ScriptEvent, body: Uint8Array): ScriptEvent<string | Uint8Array> {
   if (event.outcome.kind !== 'response') return event
   const { bodyKind } = event.outcome
   const own =
@@ -82,7 +82,7 @@ export class Script {
     const sandbox = this.#sandbox
     if (!sandbox || this.#endedAt !== undefined) return
     if (sandbox.isolate.isDisposed) return this.#fail(this.#outOfMemory())
-    await this.#turn(sandbox, sandbox.runtime.deliver.apply(undefined, [forIsolate(event, body)], COPY))
+    await this.#turn(sandbox, sandbox.runtime.deliver.apply(undefined, [copyForIsolate(event, body)], COPY))
   }
 
   /**

@@ -4,7 +4,7 @@ import type { Audit } from '../audit/events.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { jsonBytes, readJson } from '../store/json.ts'
 import type { Store } from '../store/types.ts'
-import { grantFrom, isLive } from './grant.ts'
+import { isLive, readGrant } from './grant.ts'
 import { type AccountApi, createOAuthClient } from './provider.ts'
 import { type Account, tokenSource } from './refresh.ts'
 import { type Accounts, SIGN_IN_SECONDS } from './types.ts'
@@ -77,7 +77,7 @@ export function createAccounts({ apis, store, audit }: AccountsOptions): Account
       const { redeemCode } = await import('./oauth.ts')
       // A spec names no issuer to compare this with.
       query.delete('iss')
-      await vault.save(account.key, await grantFrom(await redeemCode(account.provider, { ...attempt, state }, query)))
+      await vault.save(account.key, await readGrant(await redeemCode(account.provider, { ...attempt, state }, query)))
       audit({ event: 'account', user, api, action: 'connected' })
       return api
     },

@@ -23,7 +23,7 @@ const tokenResponse = z.object({
 const EARLY_MS = 60_000
 
 /** A provider that does not rotate refresh tokens sends none with a refresh, so the `previous` one is kept. */
-export async function grantFrom(response: Response, previous?: Grant): Promise<Grant> {
+export async function readGrant(response: Response, previous?: Grant): Promise<Grant> {
   const { data } = tokenResponse.safeParse(await response.json())
   if (!data) {
     const message = "The sign-in provider's answer holds no access token."

@@ -52,7 +52,7 @@ export async function redeemCode(client: OAuthClient, attempt: Attempt, query: U
   const self = { client_id: client.clientId }
   if (query.has('error')) {
     const code = query.get('error') === 'access_denied' ? 'declined' : 'api_error'
-    throw new KeyholeError(code, `The provider ended the sign-in with ${complaintIn(Object.fromEntries(query))}.`)
+    throw new KeyholeError(code, `The provider ended the sign-in with ${readOAuthError(Object.fromEntries(query))}.`)
   }
   if (!query.get('code')) throw new KeyholeError('api_error', 'The provider sent no authorization code.')
   const checked = oauth.validateAuthResponse(server, self, query, state)
@@ -89,7 +89,7 @@ async function askForTokens(client: OAuthClient, send: SendGrant): Promise<Respo
     }
     const error = complaint.safeParse(fields).data?.error
     if (ok && !error) return Response.json(fields)
-    const refusal = complaintIn(fields) ?? `status ${status}`
+    const refusal = readOAuthError(fields) ?? `status ${status}`
     if (DEAD_GRANT.test(error ?? '')) throw new DeadGrantError('api_error', `${host} refused the sign-in: ${refusal}.`)
     refusals.add(clientSecret ? refusal.replaceAll(clientSecret, '***') : refusal)
   }
@@ -97,7 +97,7 @@ async function askForTokens(client: OAuthClient, send: SendGrant): Promise<Respo
   throw new KeyholeError('api_error', message, 'The operator should check clientId, clientSecret and the token URL.')
 }
 
-function complaintIn(fields: unknown): string | undefined {
+function readOAuthError(fields: unknown): string | undefined {
   const { data } = complaint.safeParse(fields)
   return data && clip(data.error_description ? `${data.error} (${data.error_description})` : data.error, 300)
 }

@@ -1,4 +1,4 @@
-import { type Grant, grantFrom, isLive, needsRefresh } from './grant.ts'
+import { type Grant, isLive, needsRefresh, readGrant } from './grant.ts'
 import type { OAuthClient } from './oauth.ts'
 import type { Vault } from './vault.ts'
 
@@ -50,7 +50,7 @@ async function refresh(provider: OAuthClient, grant: Grant): Promise<Grant | und
   if (!grant.refreshToken) return undefined
   const { DeadGrantError, redeemRefreshToken } = await import('./oauth.ts')
   try {
-    return await grantFrom(await redeemRefreshToken(provider, grant.refreshToken), grant)
+    return await readGrant(await redeemRefreshToken(provider, grant.refreshToken), grant)
   } catch (error) {
     if (error instanceof DeadGrantError) return undefined
     throw error

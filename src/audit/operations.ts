@@ -21,7 +21,7 @@ export function nameOperation({ op, method, url }: LineOf<'request'>): string {
   return op ?? `${method} ${url.replace(/^\w+:\/\/[^/]*|\?.*/gs, '')} (not in the spec)`
 }
 
-export function operationCounter(): { request(line: LineOf<'request'>): void; summary(): OperationSummary } {
+export function createOperationCounter(): { request(line: LineOf<'request'>): void; summary(): OperationSummary } {
   const operations = new Map<string, Named & { sent: number; ms: number; bytes: number; failed: Tally }>()
   return {
     request(line) {

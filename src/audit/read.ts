@@ -67,7 +67,7 @@ async function openIfThere(file: string): Promise<{ file: string; handle: fs.Fil
   }
 }
 
-/** Streams a log and its rotated files to `onLine`, oldest first. Warns of the lines that it skips. */
+/** Streams a log and its rotated files to `take`, oldest first. Warns of the lines that it skips. */
 export async function readAuditLog(
   log: string,
   take: (line: AuditLine) => void,

@@ -13,7 +13,7 @@ const FOLLOW_UP_MS = 10 * 60_000
 const ANY_OPERATION = '*'
 
 /** Follows each search to the requests that the same user made soon after it. */
-export function searchCounter(): {
+export function createSearchCounter(): {
   search(line: LineOf<'search'>): void
   request(line: LineOf<'request'>): void
   summary(): SearchSummary

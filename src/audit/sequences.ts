@@ -16,7 +16,7 @@ function listSubsequences(steps: string[]): string[][] {
 }
 
 /** Finds the operations that successful scripts keep calling in the same order. A loop counts as one pass. */
-export function sequenceCounter(): {
+export function createSequenceCounter(): {
   start(line: LineOf<'run'>): void
   step(run: string, step: string): void
   end(line: LineOf<'end'>): void

@@ -1,8 +1,8 @@
 import { isSuccess } from '../common/success.ts'
-import { nameOperation, type OperationSummary, operationCounter, wasSent } from './operations.ts'
+import { createOperationCounter, nameOperation, type OperationSummary, wasSent } from './operations.ts'
 import { type AuditLine, type LineOf, readAuditLog } from './read.ts'
-import { type SearchSummary, searchCounter } from './searches.ts'
-import { type Sequence, sequenceCounter } from './sequences.ts'
+import { createSearchCounter, type SearchSummary } from './searches.ts'
+import { createSequenceCounter, type Sequence } from './sequences.ts'
 import { count, ranked, sumCounts, type Tally } from './tally.ts'
 
 /** What `keyhole report --json` prints. Lists are complete, with the most frequent first. */
@@ -28,9 +28,9 @@ const writeKey = ({ run, method, url }: LineOf<'sending' | 'request'>): string =
 
 /** Sums up a log and its rotated files in one pass. */
 export async function summarize(file: string): Promise<AuditSummary> {
-  const operations = operationCounter()
-  const searches = searchCounter()
-  const sequences = sequenceCounter()
+  const operations = createOperationCounter()
+  const searches = createSearchCounter()
+  const sequences = createSequenceCounter()
   const users = new Set<string>()
   const decisions: Tally = new Map()
   const errors: Tally = new Map()

@@ -9,6 +9,6 @@ export function readPlaceholder(written: string): { name: string; multiSegment: 
 }
 
 /** Returns the text inside each pair of braces in a path. The fragment is skipped, because it is never sent. */
-export function placeholdersIn(path: string): string[] {
+export function listPlaceholders(path: string): string[] {
   return Array.from(path.replace(/#.*/s, '').matchAll(/\{([^{}]+)\}/g), ([, written = '']) => written)
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { LOCAL_CALLER } from '../common/caller.ts'
-import { counted } from '../common/values.ts'
+import { formatCount } from '../common/values.ts'
 import type { CallOptions, OpenGateway } from '../gateway/types.ts'
 import type { ExecuteInput, Pause, RunOutcome } from '../runs/types.ts'
 import { askAndRecord, recordDecision } from './decide.ts'
@@ -52,7 +52,8 @@ export async function runInteractively(
     signal,
     reportPause: true,
     canAsk: prompt !== undefined,
-    onProgress: ({ calls, seconds }) => showProgress(`Running: ${counted(calls, 'call')} in ${Math.round(seconds)} s`),
+    onProgress: ({ calls, seconds }) =>
+      showProgress(`Running: ${formatCount(calls, 'call')} in ${Math.round(seconds)} s`),
   }
   for (let input = start; ; ) {
     showProgress('Running')

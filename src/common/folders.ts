@@ -7,7 +7,7 @@ const USUAL_BASES = {
 } as const
 
 /** Returns the folder for data that can be rebuilt (`cache`) or that must last (`store`). */
-export function folderFor(kind: keyof typeof USUAL_BASES): string {
+export function getFolder(kind: keyof typeof USUAL_BASES): string {
   const { env, platform } = process
   if (env.KEYHOLE_HOME) return path.resolve(env.KEYHOLE_HOME, kind)
   if (platform === 'win32' && env.LOCALAPPDATA) return path.join(env.LOCALAPPDATA, 'keyhole', kind)
@@ -18,5 +18,5 @@ export function folderFor(kind: keyof typeof USUAL_BASES): string {
 
 /** Unless the configuration names a file, the audit log goes beside the store. */
 export function defaultAuditFile(): string {
-  return path.join(path.dirname(folderFor('store')), 'audit.jsonl')
+  return path.join(path.dirname(getFolder('store')), 'audit.jsonl')
 }

@@ -1,6 +1,6 @@
 import type { z } from 'zod'
 import { nearest } from '../common/nearest.ts'
-import { adviceOn, keysAt, meantKey } from './known-keys.ts'
+import { findIntendedKey, keysAt, suggestFix } from './known-keys.ts'
 import { type KeyPath, keyName, type Problem } from './problem.ts'
 
 type Issue = z.core.$ZodIssue
@@ -35,7 +35,7 @@ function wrongKind(expected: string, path: KeyPath, given: unknown): string {
     : `must be ${wanted}.`
 }
 
-function messageFor(issue: Issue, given: unknown): string {
+function explainIssue(issue: Issue, given: unknown): string {
   if (issue.code === 'invalid_value') return oneOf(issue.values, given)
   if (issue.code === 'invalid_union' && 'options' in issue && issue.options) return oneOf(issue.options, given)
   if (given === undefined) return 'is required.'
@@ -55,8 +55,8 @@ export function explain(issues: readonly Issue[], input: unknown, variables: Map
     if (issue.code !== 'unrecognized_keys') continue
     const known = keysAt(issue.path, valueAt(input, [...issue.path, 'type']))
     for (const key of issue.keys) {
-      misspelt.add(keyName([...issue.path, meantKey(key, known) ?? key]))
-      const advice = adviceOn(key, issue.path, known)
+      misspelt.add(keyName([...issue.path, findIntendedKey(key, known) ?? key]))
+      const advice = suggestFix(key, issue.path, known)
       unknownKeys.push({ path: [...issue.path, key], message: `is not a known key. ${advice}` })
     }
   }
@@ -66,7 +66,7 @@ export function explain(issues: readonly Issue[], input: unknown, variables: Map
     if (issue.code === 'unrecognized_keys' || (given === undefined && misspelt.has(name))) return []
     const sources = variables.get(name)
     const origin = sources ? ` Its value comes from the environment: ${sources.join(', ')}.` : ''
-    return [{ path: issue.path, message: messageFor(issue, given) + origin }]
+    return [{ path: issue.path, message: explainIssue(issue, given) + origin }]
   })
   return [...unknownKeys, ...others]
 }

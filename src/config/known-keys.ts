@@ -65,15 +65,15 @@ export function keysAt(path: KeyPath, type?: unknown): string[] {
   return (here.find((section) => section.type === type) ?? here[0])?.keys ?? []
 }
 
-export function meantKey(key: string, known: string[]): string | undefined {
+export function findIntendedKey(key: string, known: string[]): string | undefined {
   const synonym = ALSO_KNOWN_AS.get(key.toLowerCase().replace(/[-_]/g, ''))
   return synonym && known.includes(synonym) ? synonym : nearest(key, known)
 }
 
 /** Suggests a fix for an unknown `key` in the mapping at `path`, which allows the keys in `known`. */
-export function adviceOn(key: string, path: KeyPath, known: string[]): string {
+export function suggestFix(key: string, path: KeyPath, known: string[]): string {
   const others = allSections().filter(({ place }) => place !== formatPlace(path))
-  const near = meantKey(key, known)
+  const near = findIntendedKey(key, known)
   const farKeys = others.flatMap(({ keys }) => keys)
   const far = nearest(key, farKeys)
   const isCloser = far && (!near || (far === key && editDistance(key, near) > 1 && !ALSO_KNOWN_AS.has(key)))

@@ -25,7 +25,7 @@ function findProblem(name: string): string | undefined {
 }
 
 /** Converts `text` to the closest valid API name. */
-export function apiNameFrom(text: string): string {
+export function toApiName(text: string): string {
   const [first = 'api', ...rest] = text.match(/(?:\p{ID_Start}|\p{Nd})+/gu) ?? []
   const name = first + rest.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('')
   if (/^\p{Nd}/u.test(name)) return `api${name}`
@@ -33,7 +33,7 @@ export function apiNameFrom(text: string): string {
 }
 
 /** Returns why scripts cannot use `name` for an API, or undefined if they can. */
-export function nameProblem(name: string): string | undefined {
+export function findNameProblem(name: string): string | undefined {
   const fault = findProblem(name)
-  return fault && `cannot be the API's global in scripts: the name ${fault}. Try "${apiNameFrom(name)}".`
+  return fault && `cannot be the API's global in scripts: the name ${fault}. Try "${toApiName(name)}".`
 }

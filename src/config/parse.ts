@@ -1,14 +1,14 @@
 import { expand } from './expand.ts'
 import { explain } from './explain.ts'
 import { resolveLocation, resolvePath } from './locations.ts'
-import { nameProblem } from './names.ts'
+import { findNameProblem } from './names.ts'
 import { type Problem, refuse } from './problem.ts'
 import { type Config, configSchema } from './schema.ts'
 
 /** Finds the mistakes that the schema cannot see, such as keys that are valid alone but not together. */
 function* conflicts({ apis, store, secret, http: { auth } }: Config): Generator<Problem> {
   for (const name of Object.keys(apis)) {
-    const message = nameProblem(name)
+    const message = findNameProblem(name)
     if (message) yield { path: ['apis', name], message }
   }
   if (store && !secret) {

@@ -44,7 +44,7 @@ const segmentMayMatch = (pattern: string, segment: string): boolean =>
   segment.includes('{') || segmentMatches(pattern, segment)
 
 /** Keeps `%2F`, which is how rules see a slash within a segment, and `%2A`, which must not become a wildcard. */
-function decoded(part: string): string {
+function decodeSegment(part: string): string {
   try {
     return decodeURIComponent(part.replace(/%(2f|2a)/g, '%25$1')).toLowerCase()
   } catch {
@@ -60,7 +60,7 @@ export function compilePattern(match: string): RequestPattern {
   const [, verb = '', path = ''] = /^(\S+) +(.*)$/.exec(match.trim()) ?? []
   const wanted = verb.toUpperCase()
   const parts = splitPath(path.toLowerCase()).map((part) => part.replace(/\{[^}]*\}/g, '*'))
-  const spellings = path.includes('%') ? [parts, parts.map(decoded)] : [parts]
+  const spellings = path.includes('%') ? [parts, parts.map(decodeSegment)] : [parts]
   return (method, segments, someValues) =>
     (wanted === '*' || wanted === method) &&
     spellings.some((spelling) => globMatches(spelling, segments, '**', someValues ? segmentMayMatch : segmentMatches))

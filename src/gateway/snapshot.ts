@@ -74,7 +74,7 @@ export function createSnapshot(
   }
 }
 
-/** `serving` is undefined if the gateway closes before its first load has succeeded. */
+/** `snapshot` is undefined if the gateway closes before its first load has succeeded. */
 export async function closeSources(snapshot: GatewaySnapshot | undefined): Promise<void> {
   await Promise.all(snapshot?.apis.map(({ source }) => source.close?.()) ?? [])
 }

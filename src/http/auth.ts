@@ -24,15 +24,15 @@ const digest = (token: string): Buffer => createHash('sha256').update(token).dig
 
 type Verify = (token: string) => Promise<Verdict>
 
-function lazyJwtVerifier(issuer: string, audience: string, log: Log): Verify {
+function createLazyJwtVerifier(issuer: string, audience: string, log: Log): Verify {
   let loaded: Promise<Verify> | undefined
   return async (token) => {
-    loaded ??= import('./jwt.ts').then(({ jwtVerifier }) => jwtVerifier(issuer, audience, log))
+    loaded ??= import('./jwt.ts').then(({ createJwtVerifier: jwtVerifier }) => jwtVerifier(issuer, audience, log))
     return (await loaded)(token)
   }
 }
 
-function verifierFor(tokens: Auth['tokens'], verifyJwt: Verify | undefined): Verify {
+function createVerifier(tokens: Auth['tokens'], verifyJwt: Verify | undefined): Verify {
   const holders = tokens.map(({ token, user, scopes }) => ({ digest: digest(token), caller: { user, scopes } }))
   return async (token) => {
     const given = digest(token)
@@ -48,7 +48,7 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
   const resource = `${publicUrl}/mcp`
   let current: { auth: Auth; verify: Verify; verifyJwt: Verify | undefined } | undefined
 
-  function inForce(): NonNullable<typeof current> {
+  function getCurrent(): NonNullable<typeof current> {
     const { auth } = gateway.config.http
     if (!auth) throw new Error('http.auth was removed while serving, which takes a restart')
     if (current?.auth === auth) return current
@@ -56,9 +56,9 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
     // Keep the verifier across a reload: it caches the issuer's keys, and the issuer may be down.
     let verifyJwt = current?.verifyJwt
     if (current?.auth.issuer !== issuer || current?.auth.audience !== audience) {
-      verifyJwt = issuer ? lazyJwtVerifier(issuer, audience ?? resource, gateway.log) : undefined
+      verifyJwt = issuer ? createLazyJwtVerifier(issuer, audience ?? resource, gateway.log) : undefined
     }
-    current = { auth, verifyJwt, verify: verifierFor(tokens, verifyJwt) }
+    current = { auth, verifyJwt, verify: createVerifier(tokens, verifyJwt) }
     return current
   }
 
@@ -74,7 +74,7 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
 
   return {
     async authenticate(authorization) {
-      const { auth, verify } = inForce()
+      const { auth, verify } = getCurrent()
       const token = /^Bearer +(.+)$/i.exec(authorization ?? '')?.[1]
       if (!token) throw challenge(401, 'Send a token in the header Authorization: Bearer TOKEN')
       const verdict = await verify(token).catch((error: unknown) => {
@@ -94,7 +94,7 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
     },
 
     metadata() {
-      const { issuer, requiredScopes } = inForce().auth
+      const { issuer, requiredScopes } = getCurrent().auth
       const ruleScopes = Object.values(gateway.config.apis).flatMap(({ rules }) => rules.flatMap((r) => r.scope ?? []))
       const scopes = [...new Set([...requiredScopes, ...ruleScopes])]
       return {

@@ -35,7 +35,7 @@ function readScopes({ scope, scp }: JWTPayload): string[] {
   return [scope, scp].flat().flatMap((claim) => (typeof claim === 'string' ? claim.split(' ').filter(Boolean) : []))
 }
 
-function problemWith(error: unknown, issuer: string, audience: string): string {
+function explainRejection(error: unknown, issuer: string, audience: string): string {
   if (error instanceof errors.JWTExpired) return 'The token has expired'
   if (error instanceof errors.JWTClaimValidationFailed) {
     if (error.claim === 'aud') return `The token was not issued for ${audience}`
@@ -50,7 +50,12 @@ function problemWith(error: unknown, issuer: string, audience: string): string {
 }
 
 /** Without a `kid`, jose neither picks among several keys nor notices that the only one has been replaced. */
-async function verified(token: string, keys: KeySet, checks: JWTVerifyOptions, isFresh = false): Promise<JWTPayload> {
+async function verifyWithKeys(
+  token: string,
+  keys: KeySet,
+  checks: JWTVerifyOptions,
+  isFresh = false,
+): Promise<JWTPayload> {
   try {
     return (await jwtVerify(token, keys, checks)).payload
   } catch (error) {
@@ -65,12 +70,12 @@ async function verified(token: string, keys: KeySet, checks: JWTVerifyOptions, i
     }
     if (isFresh || keys.coolingDown || decodeProtectedHeader(token).kid) throw error
     await keys.reload()
-    return verified(token, keys, checks, true)
+    return verifyWithKeys(token, keys, checks, true)
   }
 }
 
 /** Verifies access tokens against the issuer's published keys, which rules out symmetric algorithms. */
-export function jwtVerifier(configured: string, audience: string, log: Log): (token: string) => Promise<Verdict> {
+export function createJwtVerifier(configured: string, audience: string, log: Log): (token: string) => Promise<Verdict> {
   let discovery: ReturnType<typeof discoverKeys> | undefined
   return async (token) => {
     discovery ??= discoverKeys(configured, log).catch((error: unknown) => {
@@ -80,11 +85,11 @@ export function jwtVerifier(configured: string, audience: string, log: Log): (to
     const { issuer, keys } = await discovery
     try {
       const checks = { issuer, audience, requiredClaims: ['exp'], clockTolerance: CLOCK_SKEW_SECONDS }
-      const payload = await verified(token, keys, checks)
+      const payload = await verifyWithKeys(token, keys, checks)
       if (typeof payload.sub !== 'string' || !payload.sub) return { problem: 'The token has no valid sub' }
       return { caller: { user: payload.sub, scopes: readScopes(payload) } }
     } catch (error) {
-      return { problem: problemWith(error, issuer, audience) }
+      return { problem: explainRejection(error, issuer, audience) }
     }
   }
 }

@@ -1,6 +1,6 @@
 import type { AuditEvent } from '../audit/events.ts'
 import type { OpenGateway } from '../gateway/types.ts'
-import { counter, reading, timing } from './prometheus.ts'
+import { createCounter, createGauge, createHistogram } from './prometheus.ts'
 
 export interface Metrics {
   countResponse(status: number): void
@@ -19,25 +19,25 @@ function cpuSeconds(): number {
 /** Labels come from the configuration or from fixed lists, never from a caller: no users, paths or queries. */
 export function createMetrics(gateway: OpenGateway, sessionCount: () => number): Metrics {
   const events = {
-    responses: counter('keyhole_http_responses_total', 'Responses at /mcp, by HTTP status'),
-    searches: counter('keyhole_searches_total', 'Searches, by whether nothing matched well'),
-    searchTime: timing('keyhole_search_seconds', 'Time that a search took'),
-    runs: counter('keyhole_runs_total', 'Runs that ended, by outcome: ok or the error code'),
-    runTime: timing('keyhole_run_seconds', 'Time from the start of a run to its end'),
-    refusals: counter('keyhole_refusals_total', 'Runs that were not started, for lack of room'),
-    decisions: counter('keyhole_decisions_total', 'Decisions on pending writes'),
-    requests: counter('keyhole_upstream_requests_total', 'Requests to the APIs'),
-    requestTime: timing('keyhole_upstream_seconds', 'Time that an API took to answer'),
-    fetched: counter('keyhole_fetched_bytes_total', 'Bytes that scripts read from the APIs'),
-    returned: counter('keyhole_returned_bytes_total', 'Bytes that scripts returned to agents'),
+    responses: createCounter('keyhole_http_responses_total', 'Responses at /mcp, by HTTP status'),
+    searches: createCounter('keyhole_searches_total', 'Searches, by whether nothing matched well'),
+    searchTime: createHistogram('keyhole_search_seconds', 'Time that a search took'),
+    runs: createCounter('keyhole_runs_total', 'Runs that ended, by outcome: ok or the error code'),
+    runTime: createHistogram('keyhole_run_seconds', 'Time from the start of a run to its end'),
+    refusals: createCounter('keyhole_refusals_total', 'Runs that were not started, for lack of room'),
+    decisions: createCounter('keyhole_decisions_total', 'Decisions on pending writes'),
+    requests: createCounter('keyhole_upstream_requests_total', 'Requests to the APIs'),
+    requestTime: createHistogram('keyhole_upstream_seconds', 'Time that an API took to answer'),
+    fetched: createCounter('keyhole_fetched_bytes_total', 'Bytes that scripts read from the APIs'),
+    returned: createCounter('keyhole_returned_bytes_total', 'Bytes that scripts returned to agents'),
   }
   const readings = [
-    reading('keyhole_runs_running', 'Runs in a worker now', () => gateway.stats().running),
-    reading('keyhole_runs_queued', 'Runs that wait for a worker', () => gateway.stats().queued),
-    reading('keyhole_workers', 'Worker processes', () => gateway.stats().workers),
-    reading('keyhole_sessions', 'Sessions of 2025 clients', sessionCount),
-    reading('process_resident_memory_bytes', 'Memory of the gateway, without its workers', process.memoryUsage.rss),
-    reading('process_cpu_seconds_total', 'CPU time of the gateway, without its workers', cpuSeconds),
+    createGauge('keyhole_runs_running', 'Runs in a worker now', () => gateway.stats().running),
+    createGauge('keyhole_runs_queued', 'Runs that wait for a worker', () => gateway.stats().queued),
+    createGauge('keyhole_workers', 'Worker processes', () => gateway.stats().workers),
+    createGauge('keyhole_sessions', 'Sessions of 2025 clients', sessionCount),
+    createGauge('process_resident_memory_bytes', 'Memory of the gateway, without its workers', process.memoryUsage.rss),
+    createGauge('process_cpu_seconds_total', 'CPU time of the gateway, without its workers', cpuSeconds),
   ]
   for (const unlabelled of [events.refusals, events.fetched, events.returned]) unlabelled.add({}, 0)
 

@@ -16,11 +16,11 @@ const heading = (name: string, type: string, help: string): string[] => [
 ]
 
 /** A value that is read at each scrape. */
-export function reading(name: string, help: string, read: () => number): Metric {
+export function createGauge(name: string, help: string, read: () => number): Metric {
   return { lines: () => [...heading(name, name.endsWith('_total') ? 'counter' : 'gauge', help), `${name} ${read()}`] }
 }
 
-export function counter(name: string, help: string): Metric & { add(labels: Labels, amount?: number): void } {
+export function createCounter(name: string, help: string): Metric & { add(labels: Labels, amount?: number): void } {
   const totals = new Map<string, number>()
   return {
     add(labels, amount = 1) {
@@ -31,7 +31,7 @@ export function counter(name: string, help: string): Metric & { add(labels: Labe
   }
 }
 
-export function timing(name: string, help: string): Metric & { add(labels: Labels, ms: number): void } {
+export function createHistogram(name: string, help: string): Metric & { add(labels: Labels, ms: number): void } {
   const all = new Map<string, { buckets: number[]; sum: number; count: number }>()
   return {
     add(labels, ms) {

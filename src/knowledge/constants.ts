@@ -18,12 +18,12 @@ export function findConstants(program: Program): Map<string, AnyNode> {
   return constants
 }
 
-/** Evaluates an expression made of literals and top-level constants. Throws `RecipeError` for any other. */
+/** Evaluates an expression made of literals and top-level constants. Throws `RecipeFault` for any other. */
 export function constantValue(expression: AnyNode, constants: Map<string, AnyNode>): unknown {
   const resolving = new Set<string>()
   let steps = 0
 
-  function named(name: string, node: AnyNode): unknown {
+  function evaluateConstant(name: string, node: AnyNode): unknown {
     if (name === 'undefined') return undefined
     const init = constants.get(name)
     if (!init) throw new RecipeFault(`\`${name}\` is not a top-level const of this file`, node)
@@ -54,7 +54,7 @@ export function constantValue(expression: AnyNode, constants: Map<string, AnyNod
         if (!node.regex && !node.bigint) return node.value
         throw new RecipeFault(`${node.raw} is not JSON`, node)
       case 'Identifier':
-        return named(node.name, node)
+        return evaluateConstant(node.name, node)
       case 'TemplateLiteral':
         return node.quasis
           .map(({ value }, index) => `${value.cooked}${node.expressions[index] ? read(node.expressions[index]) : ''}`)

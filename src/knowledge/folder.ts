@@ -23,7 +23,7 @@ const KINDS = {
   guides: { extension: /\.(md|markdown)$/i, maxMb: 4 },
 }
 
-async function namesIn(folder: string, kind: string): Promise<string[]> {
+async function listNames(folder: string, kind: string): Promise<string[]> {
   try {
     return (await fs.readdir(folder)).filter((name) => !name.startsWith('.') && name !== 'node_modules').sort()
   } catch (error) {
@@ -49,7 +49,7 @@ export async function readFolder(folder: string | undefined, kind: keyof typeof 
   const sources = new Map<string, SourceFile>()
   const files = [folder]
   const warnings: string[] = []
-  for (const entry of await namesIn(folder, kind)) {
+  for (const entry of await listNames(folder, kind)) {
     const file = path.join(folder, entry)
     if (!extension.test(entry)) {
       const nested = await fs.readdir(file).catch(() => [])

@@ -7,7 +7,7 @@ const SECTION_CHARACTERS = 1600
 /** Matches YAML between `---` or TOML between `+++`. It must start with a key, unlike text between two rules. */
 const FRONT_MATTER = /^\s*(---|\+\+\+)[ \t]*\n((?:#.*\n)*[\w"'-]+ *[:=][\s\S]*?\n)??(?:\1|\.\.\.)[ \t]*(?:\n|$)/
 
-function titleIn(frontMatter: string): string | undefined {
+function readTitle(frontMatter: string): string | undefined {
   const title = /^title *[:=](.*)$/m.exec(frontMatter)?.[1]?.trim()
   return title?.replace(/^(["'])(.*)\1$/, '$2').replace(/^[>|][+-]?$/, '')
 }
@@ -40,7 +40,7 @@ export function parseGuide(name: string, source: string): Guide {
   const markdown = source.slice(frontMatter.length).replace(/^\n+/, '')
   const blocks = parseBlocks(markdown)
   const titleBlock = blocks.find((block) => block.kind === 'heading' && block.level === 1)
-  const title = titleIn(fields) || titleBlock?.text || name
+  const title = readTitle(fields) || titleBlock?.text || name
 
   let trail: { level: number; text: string }[] = []
   const parts = [{ heading: title, pieces: [] as string[] }]

@@ -47,7 +47,7 @@ function outline({ properties, required }: Record<string, unknown>): string | un
 const guard = { context: vm.createContext(), script: new vm.Script('work()') }
 
 /** A `pattern` or `uniqueItems` can take very long on a script's input, and only `vm` can interrupt it. */
-function briefly<T>(work: () => T): T {
+function runWithTimeout<T>(work: () => T): T {
   guard.context.work = work
   try {
     return guard.script.runInContext(guard.context, { timeout: CHECK_MS })
@@ -61,7 +61,7 @@ const explainer = new Ajv({ strict: false, allErrors: true, verbose: true, addUs
 addFormats(explainer)
 
 /** Compiles a recipe's `input` into its `checkInput`. Throws if it is not a valid JSON Schema. */
-export function inputChecker(name: string, schema: Record<string, unknown>): (input: unknown) => void {
+export function compileInputCheck(name: string, schema: Record<string, unknown>): (input: unknown) => void {
   if (schema.$async) throw new Error('$async is not supported')
   const explain = explainer.compile({ ...schema, $schema: DRAFT_7 })
   const validate = new AjvJsonSchemaValidator().getValidator(schema)
@@ -77,7 +77,7 @@ export function inputChecker(name: string, schema: Record<string, unknown>): (in
   return (input) => {
     let faults: string[]
     try {
-      faults = briefly(() => findProblems(input === undefined && schema.type === 'object' ? {} : input))
+      faults = runWithTimeout(() => findProblems(input === undefined && schema.type === 'object' ? {} : input))
     } catch (error) {
       const slow = errorCode(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' || !(error instanceof Error)
       faults = [slow ? `checking it took more than ${CHECK_MS} ms` : 'it is nested too deeply']

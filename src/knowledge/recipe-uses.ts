@@ -1,7 +1,7 @@
 import { type AnyNode, type CallExpression, parse } from 'acorn'
 import { SHORTHAND_METHODS } from '../common/methods.ts'
 import { constantValue, findConstants } from './constants.ts'
-import { keyName, nodesOf } from './syntax.ts'
+import { keyName, walkNodes } from './syntax.ts'
 
 type Target =
   | { kind: 'operation'; api: string; method: string; path: string }
@@ -18,7 +18,7 @@ function declaredNames(nodes: AnyNode[]): string[] {
     return 'params' in node ? node.params : []
   })
   return patterns.flatMap((pattern) =>
-    [...nodesOf(pattern)].flatMap((node) => (node.type === 'Identifier' ? node.name : [])),
+    [...walkNodes(pattern)].flatMap((node) => (node.type === 'Identifier' ? node.name : [])),
   )
 }
 
@@ -31,7 +31,7 @@ function field(object: AnyNode | undefined, name: string): AnyNode | undefined {
 /** Finds the operations, recipes and imports that a recipe uses, without running it. */
 export function findUses(code: string, apis: string[]): (Target & { line: number | undefined })[] {
   const program = parse(code, { ecmaVersion: 'latest', locations: true })
-  const nodes = [...nodesOf(program)]
+  const nodes = [...walkNodes(program)]
   const declared = declaredNames(nodes)
   // A constant that is shadowed in an inner scope may mean something else there.
   const constants = new Map(

@@ -5,7 +5,7 @@ import { errorMessage } from '../common/errors.ts'
 import { isRecord } from '../common/values.ts'
 import { constantValue, findConstants } from './constants.ts'
 import type { SourceFile } from './folder.ts'
-import { inputChecker } from './recipe-input.ts'
+import { compileInputCheck } from './recipe-input.ts'
 import { keyName, RecipeFault } from './syntax.ts'
 import type { Recipe } from './types.ts'
 
@@ -93,7 +93,7 @@ function build({ name, file, text }: SourceFile, warn: (fault: unknown, outcome:
   if (!isRecord(written)) throw new RecipeFault('`input` must be a JSON Schema object', exported.get('input'))
   const inputSchema = written.properties ? { type: 'object', ...written } : written
   try {
-    const checkInput = inputChecker(name, inputSchema)
+    const checkInput = compileInputCheck(name, inputSchema)
     if (Object.keys(inputSchema).length > 0 && !SHAPING_KEYWORDS.some((keyword) => keyword in inputSchema)) {
       const expected = "expected `input` to be a JSON Schema, like { type: 'object', properties: { … } }"
       warn(new RecipeFault(expected, exported.get('input')), 'any input is accepted')

@@ -13,7 +13,7 @@ export class RecipeFault extends Error {
 const isNode = (value: unknown): value is AnyNode => isRecord(value) && typeof value.type === 'string'
 
 /** Yields `root` and every node below it. */
-export function* nodesOf(root: AnyNode): Generator<AnyNode> {
+export function* walkNodes(root: AnyNode): Generator<AnyNode> {
   const waiting = [root]
   for (let node = waiting.pop(); node; node = waiting.pop()) {
     yield node

@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { crc32 } from 'node:zlib'
-import { folderFor } from '../common/folders.ts'
+import { getFolder } from '../common/folders.ts'
 
 /**
  * A cache file is this marker, which includes the format's version, followed by sections. Each starts with its length
@@ -17,7 +17,7 @@ export const digest = (data: string | Uint8Array): string =>
   createHash('sha256').update(data).digest('hex').slice(0, 32)
 
 export const cacheFile = (key: unknown, extension: string): string =>
-  path.join(folderFor('cache'), `${digest(JSON.stringify(key))}.${extension}`)
+  path.join(getFolder('cache'), `${digest(JSON.stringify(key))}.${extension}`)
 
 /** Reads the sections whose indexes are `wanted`. Returns undefined if the file is missing or one is damaged. */
 export function readSections(file: string, wanted: number[]): Uint8Array[] | undefined {
@@ -89,7 +89,7 @@ export function discard(file: string): void {
 
 /** Removes files that have not been read for a month, and temporary files left by a crash. */
 export function pruneCache(): void {
-  const folder = folderFor('cache')
+  const folder = getFolder('cache')
   try {
     for (const name of fs.readdirSync(folder).filter((name) => OWN_FILE.test(name))) {
       const file = path.join(folder, name)

@@ -1,7 +1,7 @@
 import type { ApiConfig } from '../config/schema.ts'
-import { createSigner, type Signer, unsigned } from '../net/auth/signer.ts'
+import { createSigner, type Signer, withDefaultHeaders } from '../net/auth/signer.ts'
 import { explainFailure, TransportError } from '../net/errors.ts'
-import { guardStep, redirectTarget, wireUrl } from '../net/redirects.ts'
+import { checkRedirect, redirectTarget, wireUrl } from '../net/redirects.ts'
 import { sendOnce } from '../net/request.ts'
 import type { HttpResponse } from '../net/types.ts'
 
@@ -25,7 +25,7 @@ export function createSpecFetcher(api: ApiConfig): SpecFetcher {
   async function get(url: URL, headers: Record<string, string>, publicOnly: boolean): Promise<HttpResponse> {
     signer ??= createSigner({ config: api, schemes: [], baseUrl: api.baseUrl, requestSeconds: LIMITS.requestSeconds })
     const signed = wantsCredentials && url.origin === trustedOrigin
-    const plain = { url: wireUrl(url), headers: unsigned({ accept: ACCEPT, ...headers }) }
+    const plain = { url: wireUrl(url), headers: withDefaultHeaders({ accept: ACCEPT, ...headers }) }
     // The token URL may be known only to the spec that is being fetched.
     const token = signed ? await signer.accessToken?.('').catch(() => undefined) : undefined
     let response: HttpResponse
@@ -43,13 +43,13 @@ export function createSpecFetcher(api: ApiConfig): SpecFetcher {
 
   return async (address, headers = {}) => {
     let url = new URL(address)
-    let publicOnly = specUrl !== undefined && url.origin !== trustedOrigin && (await guardStep(specUrl, url, false))
+    let publicOnly = specUrl !== undefined && url.origin !== trustedOrigin && (await checkRedirect(specUrl, url, false))
     for (let hops = 0; ; hops++) {
       const response = await get(url, headers, publicOnly)
       const target = redirectTarget(response, url.href, hops)
       if (!target) return { status: response.status, url: wireUrl(url), headers: response.headers, body: response.body }
       const next = new URL(signer?.mask().text(wireUrl(target)) ?? target)
-      publicOnly = await guardStep(url, next, publicOnly)
+      publicOnly = await checkRedirect(url, next, publicOnly)
       url = next
     }
   }

@@ -51,9 +51,9 @@ export async function loadApis(config: Config, { onLoading }: LoadOptions = {}):
 /** Returns each spec's violations of the OpenAPI standard, by API name. Only `check` does this, as it is slow. */
 export async function validateApis(config: Config): Promise<Map<string, string[]>> {
   if (Object.keys(config.apis).length > MAX_VALIDATED) return new Map()
-  const { runInCompiler: inCompiler } = await import('./compile-pool.ts')
+  const { runInCompiler } = await import('./compile-pool.ts')
   const findings = await mapApis(Object.entries(config.apis), async (name, api) => {
-    const warnings = await inCompiler('validate', api, createDownloads(api).fetch).catch(() => [])
+    const warnings = await runInCompiler('validate', api, createDownloads(api).fetch).catch(() => [])
     return [name, warnings] as const
   })
   return new Map(findings)

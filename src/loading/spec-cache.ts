@@ -37,7 +37,7 @@ function getCodeDigest(): string {
 
 const entryFile = ({ spec, overlay }: SpecLocation): string => cacheFile([spec, overlay], 'catalog')
 
-function indexReader(file: string, header: Uint8Array): CacheEntry['index'] {
+function createIndexReader(file: string, header: Uint8Array): CacheEntry['index'] {
   return () => {
     const [savedHeader, index] = readSections(file, [0, 2]) ?? []
     if (!savedHeader) discard(file)
@@ -51,14 +51,14 @@ export function readEntry(source: SpecLocation): CacheEntry | undefined {
   const [header, catalog] = readSections(file, [0, 1]) ?? []
   if (!header || !catalog) return undefined
   const { code, stamps } = parseSection<{ code: string; stamps: Stamps }>(header)
-  return code === getCodeDigest() ? { stamps, catalog, index: indexReader(file, header) } : undefined
+  return code === getCodeDigest() ? { stamps, catalog, index: createIndexReader(file, header) } : undefined
 }
 
 export function writeEntry(source: SpecLocation, stamps: Stamps, { catalog, index }: Compiled): CacheEntry {
   const file = entryFile(source)
   const header = jsonSection({ code: getCodeDigest(), stamps })
   const isSaved = writeSections(file, [header, catalog, index])
-  return { stamps, catalog, index: isSaved ? indexReader(file, header) : keepInMemory(index) }
+  return { stamps, catalog, index: isSaved ? createIndexReader(file, header) : keepInMemory(index) }
 }
 
 /** This is a separate function so that only an entry that could not be saved keeps its index in memory. */

@@ -1,8 +1,8 @@
 import { KeyholeError, NotSentError } from '../common/errors.ts'
 import type { Limits } from '../config/schema.ts'
-import { type Signer, unsigned } from './auth/signer.ts'
+import { type Signer, withDefaultHeaders } from './auth/signer.ts'
 import { explainFailure, TransportError } from './errors.ts'
-import { guardStep, redirectTarget, wireUrl } from './redirects.ts'
+import { checkRedirect, redirectTarget, wireUrl } from './redirects.ts'
 import { sendOnce } from './request.ts'
 import { type DecodedResponse, readResponse } from './response/read.ts'
 import { createPace } from './retries.ts'
@@ -37,7 +37,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
   const pace = createPace(limits.runSeconds)
 
   function address(request: HttpRequest, { abroad, tokens, trace }: Journey): HttpRequest {
-    if (abroad) return { ...request, headers: unsigned(request.headers) }
+    if (abroad) return { ...request, headers: withDefaultHeaders(request.headers) }
     const { url, headers } = signer.sign(request, tokens[0])
     if (trace && /^[\da-f]{2}(-[\da-f]+){3}$/.test(trace.traceparent)) {
       headers.traceparent = trace.traceparent
@@ -97,7 +97,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
     const headers = Object.entries(from.headers).filter(
       ([name]) => (!journey.abroad || HEADERS_FOR_ANYONE.test(name)) && (keepsBody || name !== 'content-type'),
     )
-    const publicOnly = await guardStep(new URL(from.url), target, from.publicOnly ?? false)
+    const publicOnly = await checkRedirect(new URL(from.url), target, from.publicOnly ?? false)
     return { method, url, headers: Object.fromEntries(headers), body, seconds: from.seconds, publicOnly }
   }
 

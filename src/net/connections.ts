@@ -9,18 +9,18 @@ const dispatchers = new Map<boolean, Dispatcher>()
 const loadUndici = (): Promise<Undici> => (loading ??= import('undici'))
 
 /** Like curl, reads a bare `host:port` as an HTTP proxy. */
-function proxyIn(variable: string): string | undefined {
+function readProxy(variable: string): string | undefined {
   const proxy = process.env[variable.toLowerCase()] || process.env[variable]
   return proxy && !proxy.includes('://') ? `http://${proxy}` : proxy
 }
 
 /** Returns the shared connection pool. With `publicOnly`, a name that resolves to a private address fails. */
-export async function dispatcherFor(publicOnly: boolean): Promise<Dispatcher> {
+export async function getDispatcher(publicOnly: boolean): Promise<Dispatcher> {
   const { Agent, EnvHttpProxyAgent } = await loadUndici()
   let dispatcher = dispatchers.get(publicOnly)
   if (!dispatcher) {
     const options = publicOnly ? { connect: { lookup: publicLookup } } : {}
-    const [httpProxy, httpsProxy] = [proxyIn('HTTP_PROXY'), proxyIn('HTTPS_PROXY')]
+    const [httpProxy, httpsProxy] = [readProxy('HTTP_PROXY'), readProxy('HTTPS_PROXY')]
     // Many proxies refuse a tunnel to any port but 443, so plain HTTP is forwarded instead.
     dispatcher =
       httpProxy || httpsProxy
@@ -39,7 +39,7 @@ export function warmConnections(): void {
 
 /** A `fetch` that uses the shared connections, and so the same proxy. */
 export async function outboundFetch(url: string | URL, init?: RequestInit): Promise<Response> {
-  const [undici, dispatcher] = await Promise.all([loadUndici(), dispatcherFor(false)])
+  const [undici, dispatcher] = await Promise.all([loadUndici(), getDispatcher(false)])
   // undici's own types and Node's copy of them describe the same objects.
   const options = { ...init, dispatcher } as Parameters<Undici['fetch']>[1]
   return (await undici.fetch(url, options)) as unknown as Response

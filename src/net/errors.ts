@@ -27,7 +27,7 @@ export class TransportError extends Error {
   }
 }
 
-function hintFor({ code, sent, cause }: TransportError, write: boolean): string {
+function chooseHint({ code, sent, cause }: TransportError, write: boolean): string {
   if (sent && write) return 'The write may have taken effect. Read the current state before sending it again.'
   if (cause === TOO_SLOW && sent) return 'Ask for less at a time. To read a stream for a while, pass { seconds }.'
   if (CERTIFICATE.test(code)) return 'For a private certificate authority, the operator sets NODE_EXTRA_CA_CERTS.'
@@ -45,10 +45,10 @@ export function explainFailure(
   const Failure = error.sent ? KeyholeError : NotSentError
   if (error.cause === TOO_LARGE) {
     const message = `The response to ${what} is larger than ${limits.responseMb} MB (limits.responseMb).`
-    const hint = write ? hintFor(error, write) : 'Ask for less: filter, choose fields, or use paginate.'
+    const hint = write ? chooseHint(error, write) : 'Ask for less: filter, choose fields, or use paginate.'
     return new Failure('limit_exceeded', mask(message), hint)
   }
   if (error.code === PRIVATE_ADDRESS) return new Failure('denied', mask(`${what} was refused: ${error.message}.`))
   const reason = error.cause === TOO_SLOW ? `${error.message} (${limits.requestSeconds} s)` : error.message
-  return new Failure('network_error', mask(`${what} failed: ${reason}.`), hintFor(error, write))
+  return new Failure('network_error', mask(`${what} failed: ${reason}.`), chooseHint(error, write))
 }

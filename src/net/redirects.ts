@@ -29,7 +29,7 @@ const isPrivateHost = (addresses: string[]): boolean => addresses.length > 0 && 
  * Refuses a redirect from a public host to a private one. Returns whether this and all later connections
  * must be to a public address.
  */
-export async function guardStep(from: URL, to: URL, publicOnly: boolean): Promise<boolean> {
+export async function checkRedirect(from: URL, to: URL, publicOnly: boolean): Promise<boolean> {
   if (from.origin === to.origin) return publicOnly
   const targets = await resolveAddresses(to)
   const isPrivate = targets.some(isPrivateAddress)

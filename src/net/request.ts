@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import type { Dispatcher } from 'undici'
 import { timerDelay } from '../common/values.ts'
-import { dispatcherFor } from './connections.ts'
+import { getDispatcher } from './connections.ts'
 import { decompress } from './decompress.ts'
 import { TOO_LARGE, TOO_SLOW, TransportError } from './errors.ts'
 import type { HttpRequest, HttpResponse, RequestLimits } from './types.ts'
@@ -14,7 +14,7 @@ export async function sendOnce(
   limits: RequestLimits,
   signal?: AbortSignal,
 ): Promise<HttpResponse> {
-  const dispatcher = await dispatcherFor(request.publicOnly ?? false).catch((error: unknown) => {
+  const dispatcher = await getDispatcher(request.publicOnly ?? false).catch((error: unknown) => {
     throw new TransportError(error, false)
   })
   const maxBytes = Math.floor(limits.responseMb * 2 ** 20)
@@ -74,7 +74,7 @@ function dispatch(
         },
         onResponseStart(_controller, status, received) {
           if (status < 200 || settled) return
-          head = { status, headers: joined(received) }
+          head = { status, headers: joinHeaders(received) }
           // These have no body, but may state the length that one would have, which undici would wait for.
           if ((status === 304 || status === 204) && Number(head.headers['content-length']) > 0) return finish(true)
           if (seconds === undefined) return
@@ -93,7 +93,7 @@ function dispatch(
   })
 }
 
-function joined(received: Record<string, string | string[] | undefined>): Record<string, string> {
+function joinHeaders(received: Record<string, string | string[] | undefined>): Record<string, string> {
   const headers: Record<string, string> = {}
   for (const name in received) {
     const value = received[name] ?? ''

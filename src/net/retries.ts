@@ -22,7 +22,7 @@ function isRateLimit(response: HttpResponse): boolean {
 }
 
 /** Returns the delay that a response asks for, in milliseconds. */
-function waitAskedBy(response: HttpResponse): number | undefined {
+function readRetryDelay(response: HttpResponse): number | undefined {
   const { headers } = response
   const isSpent = isRateLimit(response) && !Number(limitHeader(response, 'remaining'))
   const reset = isSpent ? limitHeader(response, 'reset') : undefined
@@ -85,7 +85,7 @@ export function createPace(runSeconds: number): Pace {
         successes++
         return undefined
       }
-      const asked = waitAskedBy(response) ?? 0
+      const asked = readRetryDelay(response) ?? 0
       if (asked > longestWait) return undefined
       if (isRateLimit(response)) return afterRateLimit(asked)
       const wait = !write && PASSING_STATUSES.has(response.status) ? afterFault() : undefined

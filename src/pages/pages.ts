@@ -7,7 +7,7 @@ import type { Pause } from '../runs/types.ts'
 import type { Html } from './html.ts'
 import { isFromAnotherSite, isOwnHost, readBrowserId, readForm, send, setBrowserId } from './http.ts'
 import { ALL_ROUTES, LINKED_ROUTES } from './routes.ts'
-import { newBrowserId, sessionUser } from './sign-in/session.ts'
+import { newBrowserId, readSessionUser } from './sign-in/session.ts'
 import { askToSignIn, safeNext, signInStep } from './sign-in/sign-in.ts'
 import { loadSigner, sameSecret } from './sign-in/signing.ts'
 import { notice } from './templates/parts.ts'
@@ -65,7 +65,7 @@ export function createPages(gateway: OpenGateway, publicUrl: string, options: Pa
       if (!route) return (auth && (await signInStep(context, auth, method))) || notice(404, 'No such page')
       const name = percentDecoded(route.path.exec(path)?.[1] ?? '')
       if (!auth) return route.serve({ ...context, user: LOCAL_CALLER.user }, name)
-      const user = await sessionUser(context, auth)
+      const user = await readSessionUser(context, auth)
       if (user === undefined) return askToSignIn(context, auth, method)
       person = signedInAs(context, user, safeNext(path))
       return route.serve({ ...context, user }, name)

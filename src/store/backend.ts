@@ -33,7 +33,7 @@ export function newerFormat(version: number): KeyholeError {
   )
 }
 
-export function damaged(name: string): KeyholeError {
+export function createDamagedError(name: string): KeyholeError {
   return new KeyholeError(
     'unavailable',
     `The store's record ${name} is damaged or was tampered with. It was left as it is.`,

@@ -1,6 +1,6 @@
 import { createCipheriv, createDecipheriv, randomBytes, scrypt } from 'node:crypto'
 import { KeyholeError } from '../common/errors.ts'
-import { damaged, newerFormat } from './backend.ts'
+import { createDamagedError, newerFormat } from './backend.ts'
 
 /** A sealed entry: version (1 byte), secret's id (8), nonce (12), AES-256-GCM ciphertext, tag (16). */
 const VERSION = 1
@@ -48,7 +48,7 @@ export function unseal(secrets: Secrets, slot: Slot, sealed: Buffer): Buffer {
   try {
     decipher.final()
   } catch {
-    throw damaged(slot.name)
+    throw createDamagedError(slot.name)
   }
   return plain
 }
@@ -57,7 +57,7 @@ export function unseal(secrets: Secrets, slot: Slot, sealed: Buffer): Buffer {
 export function findSecret(secrets: readonly SecretKeys[], name: string, sealed: Buffer): SecretKeys {
   const version = sealed[0] ?? 0
   if (version > VERSION) throw newerFormat(version)
-  if (version < VERSION || sealed.length < DATA_AT + TAG_BYTES) throw damaged(name)
+  if (version < VERSION || sealed.length < DATA_AT + TAG_BYTES) throw createDamagedError(name)
   const found = secrets.find(({ id }) => id.equals(sealed.subarray(1, NONCE_AT)))
   if (found) return found
   throw new KeyholeError(

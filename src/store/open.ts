@@ -1,12 +1,12 @@
 import { errorMessage } from '../common/errors.ts'
-import { folderFor } from '../common/folders.ts'
+import { getFolder } from '../common/folders.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import { type Backend, unavailable } from './backend.ts'
 import { findSecret, seal, unseal } from './cipher.ts'
-import { diskBackend } from './disk/backend.ts'
+import { createDiskBackend } from './disk/backend.ts'
 import { checkKeyring, createKeyringLoader, type Keyring, namePrefix, toRecordName } from './keyring.ts'
-import { redisBackend } from './redis/backend.ts'
+import { createRedisBackend } from './redis/backend.ts'
 import { reseal } from './rotation.ts'
 import type { Lease, Store } from './types.ts'
 
@@ -15,7 +15,7 @@ const RESEAL_MS = 10 * 60_000
 
 /** Touches nothing until its first use, unless `secret` lists older secrets: then it starts to re-encrypt at once. */
 export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): Store {
-  const backend: Backend = config.store ? redisBackend(config.store) : diskBackend(folderFor('store'))
+  const backend: Backend = config.store ? createRedisBackend(config.store) : createDiskBackend(getFolder('store'))
   const keyring = createKeyringLoader(backend, config.secret ?? [])
   const working = new Set<Promise<unknown>>()
   const leases = new Set<Lease>()

@@ -4,7 +4,7 @@ import fc from 'fast-check'
 import { afterEach, expect, test, vi } from 'vitest'
 import { escapeVariables } from '../../dist/src/config/expand.js'
 import { readConfigFile } from '../../dist/src/config/file.js'
-import { apiNameFrom } from '../../dist/src/config/names.js'
+import { toApiName } from '../../dist/src/config/names.js'
 import { parseConfig } from '../../dist/src/config/parse.js'
 import { scratch } from '../support/scene.ts'
 
@@ -99,7 +99,7 @@ test('no message holds a value', () => {
 test('a suggested name is always usable', () => {
   const text = fc.oneof(fc.string({ unit: 'grapheme' }), fc.constantFrom('class', 'URL', '1st', 'constructor', 'ⸯ'))
   const usable = (name) => name in parseConfig({ apis: { [name]: { spec: 's' } } }).apis
-  fc.assert(fc.property(text.map(apiNameFrom), usable), { seed: 1 })
+  fc.assert(fc.property(text.map(toApiName), usable), { seed: 1 })
 })
 
 test('keys that YAML left empty take their defaults', async () => {

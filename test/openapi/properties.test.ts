@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { isPrivateAddress } from '../../src/net/addresses.ts'
 import { createMask } from '../../src/net/auth/masking.ts'
-import { guardStep } from '../../src/net/redirects.ts'
+import { checkRedirect } from '../../src/net/redirects.ts'
 import { quoteBigIntegers } from '../../src/net/response/big-integers.ts'
 import { outlineOf } from '../../src/sources/openapi/paging/scan-json.ts'
 import { plainJson } from '../../src/sources/openapi/request/json.ts'
@@ -147,9 +147,9 @@ test('addresses are told apart without connecting to any', async () => {
   expect([inside.filter(isPrivateAddress), outside.filter(isPrivateAddress)]).toEqual([inside, []])
 
   const [near, far] = [new URL('http://127.0.0.1:1'), new URL('http://203.0.113.7')]
-  await expect(guardStep(far, near, false)).rejects.toMatchObject({ code: 'denied' })
-  await expect(guardStep(new URL('http://127.0.0.1:2'), near, true)).rejects.toMatchObject({ code: 'denied' })
-  expect([await guardStep(near, far, false), await guardStep(near, new URL('http://[::1]:2'), false)]).toEqual([
+  await expect(checkRedirect(far, near, false)).rejects.toMatchObject({ code: 'denied' })
+  await expect(checkRedirect(new URL('http://127.0.0.1:2'), near, true)).rejects.toMatchObject({ code: 'denied' })
+  expect([await checkRedirect(near, far, false), await checkRedirect(near, new URL('http://[::1]:2'), false)]).toEqual([
     true,
     false,
   ])

@@ -12,7 +12,8 @@ const run = promisify(execFile)
 const DEMO_SPEC = path.join(ROOT, 'specs/demo.yaml')
 const read = (page) => fs.readFileSync(path.join(ROOT, page), 'utf8')
 const docs = fs.readdirSync(path.join(ROOT, 'docs')).filter((name) => name.endsWith('.md'))
-const pages = ['README.md', 'specs/README.md', ...docs.map((name) => `docs/${name}`)]
+const rootPages = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', 'AGENTS.md']
+const pages = [...rootPages, 'specs/README.md', ...docs.map((name) => `docs/${name}`)]
 
 /** The walk through docs/curating.md builds on its own files, so it has a test of its own. */
 function examples(language) {

@@ -1,6 +1,6 @@
 import { LOCAL_CALLER } from '../../common/caller.ts'
 import { ConfigError, KeyholeError } from '../../common/errors.ts'
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import type { Pauses } from '../../gateway/types.ts'
 import { toRunId } from '../../runs/journal/run-store.ts'
 import type { Decision, Pause } from '../../runs/types.ts'
@@ -28,7 +28,7 @@ const OUTCOMES: Record<Verdict, string> = {
 
 function formatAge(since: number): string {
   const seconds = Math.max(0, Math.round((Date.now() - since) / 1000))
-  return `${seconds < 120 ? counted(seconds, 'second') : counted(Math.round(seconds / 60), 'minute')} ago`
+  return `${seconds < 120 ? formatCount(seconds, 'second') : formatCount(Math.round(seconds / 60), 'minute')} ago`
 }
 
 function printWaiting(waiting: Pause[]): void {

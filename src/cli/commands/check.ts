@@ -1,4 +1,4 @@
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import type { ApiReport, CheckReport } from '../../gateway/types.ts'
 import type { Flags } from '../flags.ts'
 import { formatField, type Line, print, printJson, styled } from '../terminal/output.ts'
@@ -31,7 +31,7 @@ function formatReport({ apis, recipes, guides, warnings }: CheckReport): Line[] 
     ...formatWarnings(warnings),
   ]
   const total = apis.reduce((sum, api) => sum + api.warnings.length, warnings.length)
-  const verdict = `${counted(apis.length, 'API')} loaded, with ${total > 0 ? counted(total, 'warning') : 'no warnings'}.`
+  const verdict = `${formatCount(apis.length, 'API')} loaded, with ${total > 0 ? formatCount(total, 'warning') : 'no warnings'}.`
   return [
     ...apis.flatMap(formatApi),
     ...(shared.length > 0 ? [styled('bold', 'Gateway'), ...shared, ''] : []),

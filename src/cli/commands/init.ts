@@ -1,10 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { ConfigError, errorMessage } from '../../common/errors.ts'
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import { DEFAULT_CONFIG_FILE, findConfigFile } from '../../config/file.ts'
 import { isHttpUrl } from '../../config/locations.ts'
-import { apiNameFrom } from '../../config/names.ts'
+import { toApiName } from '../../config/names.ts'
 import { parseConfig } from '../../config/parse.ts'
 import type { ApiConfig } from '../../config/schema.ts'
 import { loadApis } from '../../loading/load-apis.ts'
@@ -20,7 +20,7 @@ const FILLER_WORD = /^(the|an?|my|demo|sample|swagger|openapi|odata|service|for|
 function nameFromTitle(title: string): string {
   const withoutAccents = title.normalize('NFKD').replace(/\p{M}/gu, '')
   const words = withoutAccents.toLowerCase().match(/[a-z\d]{2,24}/g) ?? []
-  return apiNameFrom(words.find((word) => !FILLER_WORD.test(word)) ?? DEFAULT_API_NAME)
+  return toApiName(words.find((word) => !FILLER_WORD.test(word)) ?? DEFAULT_API_NAME)
 }
 
 function relativeLocation(folder: string, spec: string): string {
@@ -73,7 +73,7 @@ export async function init(args: string[], flags: Flags): Promise<number> {
   ]
   print([
     styled('green', `Wrote ${file}`),
-    `${info.title} has ${counted(size, 'operation')}. Scripts call it as \`${name}\`.`,
+    `${info.title} has ${formatCount(size, 'operation')}. Scripts call it as \`${name}\`.`,
     '',
     ...steps.map((step, index) => `${index + 1}. ${step}`),
     ...stdioSnippets(file, variables),

@@ -1,6 +1,6 @@
 import { type AuditSummary, summarize } from '../../audit/summary.ts'
 import { defaultAuditFile } from '../../common/folders.ts'
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import type { Flags } from '../flags.ts'
 import { tableLines } from '../format/table.ts'
 import { configWithoutApis } from '../settings.ts'
@@ -30,7 +30,7 @@ function formatTotals({ users, searches, runs, requests, decisions, bytes }: Aud
     users: String(users),
     searches: String(searches.total),
     runs: `${runs.total} (${runs.ok} ok, ${runs.failed} failed${unfinished > 0 ? `, ${unfinished} unfinished` : ''})`,
-    requests: `${requests.total} (${counted(requests.writes, 'write')}${unknown})`,
+    requests: `${requests.total} (${formatCount(requests.writes, 'write')}${unknown})`,
     decisions: formatCounts(decisions),
     data: `${formatSize(bytes.fetched)} fetched, ${formatSize(bytes.returned)} returned${share}`,
   }
@@ -80,7 +80,7 @@ function formatReport(summary: AuditSummary, auditFile: string): Line[] {
   const rotated = files.filter((file) => file !== auditFile).length
   return [
     styled('bold', `${formatTime(period.from)} to ${formatTime(period.to)} UTC`),
-    styled('dim', rotated > 0 ? `${auditFile} and ${counted(rotated, 'rotated file')}` : auditFile),
+    styled('dim', rotated > 0 ? `${auditFile} and ${formatCount(rotated, 'rotated file')}` : auditFile),
     ...warnings,
     '',
     ...formatTotals(summary),

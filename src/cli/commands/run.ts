@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers'
 import { LOCAL_CALLER } from '../../common/caller.ts'
 import { decodeText } from '../../common/decode.ts'
 import { ConfigError, errorMessage } from '../../common/errors.ts'
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import { checkEncoding, readNamedFile } from '../../config/file.ts'
 import type { Gateway } from '../../gateway/types.ts'
 import type { ExecuteAnswer, Pause, RunOutcome } from '../../runs/types.ts'
@@ -65,7 +65,7 @@ function printOutcome({ answer, pause, view }: RunOutcome, code: string | undefi
   // A pause's hints are left out: they tell an agent how to resume, and a user resumes differently.
   if (answer.status === 'ok' && answer.hint) printStderr([styled('yellow', answer.hint)])
   if (error && !pause) printStderr(formatFailure(error, code))
-  else if (calls > 0 && process.stderr.isTTY) printStderr([styled('dim', counted(calls, 'API call'))])
+  else if (calls > 0 && process.stderr.isTTY) printStderr([styled('dim', formatCount(calls, 'API call'))])
 }
 
 async function saveView(file: string, { answer, view }: RunOutcome): Promise<void> {

@@ -1,4 +1,4 @@
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import type { Pause, PendingRequest } from '../../runs/types.ts'
 import { type Line, styled } from '../terminal/output.ts'
 import { splitLines } from '../terminal/text.ts'
@@ -26,7 +26,7 @@ export function formatPause(pause: Pause): Line[] {
     const choices = (pause.choices ?? []).map((choice, index) => `  ${index + 1}. ${choice}`)
     return [...written, styled('yellow', 'The script asks:'), ...quote(splitLines(pause.message)), ...choices]
   }
-  const heading = styled('yellow', `The script wants to send ${counted(pause.pending.length, 'request')}:`)
+  const heading = styled('yellow', `The script wants to send ${formatCount(pause.pending.length, 'request')}:`)
   return [...written, heading, ...pause.pending.flatMap(formatRequest), '']
 }
 

@@ -1,4 +1,4 @@
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import type { ApiOverview, Hit, SearchAnswer } from '../../search/types.ts'
 import { formatField, type Line, styled, textWidth } from '../terminal/output.ts'
 import { wrap } from '../terminal/text.ts'
@@ -30,7 +30,7 @@ function formatHit(hit: Hit): Line[] {
 function formatOverview({ name, title, description, operations, groups }: ApiOverview): Line[] {
   const counts = Object.entries(groups).map(([group, count]) => `${group} (${count})`)
   return [
-    [styled('bold', name), `  ${title}, ${counted(operations, 'operation')}`],
+    [styled('bold', name), `  ${title}, ${formatCount(operations, 'operation')}`],
     ...indent(description),
     ...field('groups', counts.join(', ')),
   ]

@@ -33,7 +33,7 @@ async function recordReply({ gateway, options }: CallContext, { run, kind }: Eli
 }
 
 /** Tells the agent to resume. If told to "retry", it would resend the code and so repeat the earlier writes. */
-function stillWaiting(run: string, { code, message }: Failure): RunOutcome {
+function reportStillWaiting(run: string, { code, message }: Failure): RunOutcome {
   const hint = 'The run is not lost. In a few seconds, call execute with { resume: run }; do not resend the code.'
   return { answer: { status: 'error', error: { code, message, hint }, run } }
 }
@@ -42,14 +42,14 @@ async function resumeRun(call: CallContext, shown: Elicitation, reply: Reply | u
   try {
     if (reply) await recordReply(call, shown, reply)
   } catch (error) {
-    if (error instanceof KeyholeError) return stillWaiting(shown.run, error)
+    if (error instanceof KeyholeError) return reportStillWaiting(shown.run, error)
     throw error
   }
   // Accepting a URL only opens it, so the run must still wait for the sign-in itself.
   const signingIn = shown.kind === 'sign-in' && reply?.action === 'accept'
   const outcome = await call.gateway.run({ resume: shown.run }, { ...call.options, reportPause: !signingIn })
   const { error, calls, writes } = outcome.answer
-  return error?.code === 'unavailable' && !calls && !writes ? stillWaiting(shown.run, error) : outcome
+  return error?.code === 'unavailable' && !calls && !writes ? reportStillWaiting(shown.run, error) : outcome
 }
 
 /** Asks a 2025 client while the call stays open. The SDK can do this too, but it reports failures as plain text. */

@@ -14,7 +14,11 @@ type Client = Extract<AuthConfig, { type: 'clientCredentials' }>
 const RENEW_EARLY_SECONDS = 60
 
 /** All users and runs share one token, and concurrent requests share one fetch of it. */
-export function clientTokens(client: Client, tokenUrl: string | undefined, requestSeconds: number): TokenProvider {
+export function createClientTokens(
+  client: Client,
+  tokenUrl: string | undefined,
+  requestSeconds: number,
+): TokenProvider {
   const { clientId, clientSecret, scopes = [] } = client
   const mask = createMask([clientSecret, clientBasicToken(clientId, clientSecret)]).text
   const limits = { requestSeconds, responseMb: 1 }

@@ -38,7 +38,7 @@ function buildEscapePattern(character: string): string {
 }
 
 /** Escaping leaves letters and digits alone, so their longest run is in every escaped form. */
-function spelled(text: string, write: (character: string) => string = buildEscapePattern): Spelling {
+function createSpelling(text: string, write: (character: string) => string = buildEscapePattern): Spelling {
   const anchor = text.split(/[^A-Za-z0-9]+/).reduce((longest, run) => (run.length > longest.length ? run : longest))
   return { anchor, pattern: [...text].map(write).join('') }
 }
@@ -50,19 +50,19 @@ function base64Spellings(bytes: Buffer): Spelling[] {
   return [0, 1, 2].map((offset) => {
     const encoded = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64')
     const own = encoded.slice(Math.ceil((offset * 8) / 6), Math.floor(((offset + bytes.length) * 8) / 6))
-    return spelled(own, eitherAlphabet)
+    return createSpelling(own, eitherAlphabet)
   })
 }
 
 function listSpellings(secret: string): Spelling[] {
   if (secret.length < SHORTEST) return []
-  const plain = spelled(secret)
+  const plain = createSpelling(secret)
   if (secret.length < SHORTEST_ANYWHERE) {
     return [{ ...plain, pattern: `(?<![A-Za-z0-9])${plain.pattern}(?![A-Za-z0-9])` }]
   }
   const bytes = Buffer.from(secret)
   const digits = bytes.toString('hex')
-  const hexSpellings = [...new Set([digits, digits.toUpperCase()])].map((text) => spelled(text))
+  const hexSpellings = [...new Set([digits, digits.toUpperCase()])].map((text) => createSpelling(text))
   return [plain, ...base64Spellings(bytes), ...hexSpellings]
 }
 

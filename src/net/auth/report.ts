@@ -1,6 +1,6 @@
 import type { SecurityScheme } from '../../catalog/model.ts'
 import type { ApiConfig } from '../../config/schema.ts'
-import { hasHeader, isSecretHeader, keySchemeFor, slotFor, tokenUrlFor } from './settings.ts'
+import { findKeyScheme, findSlot, findTokenUrl, hasHeader, isSecretHeader } from './settings.ts'
 
 const IN_WORDS = {
   bearer: 'bearer token',
@@ -17,7 +17,7 @@ function secretHeaders({ headers }: ApiConfig, schemes: readonly SecurityScheme[
 /** Describes the credentials without their values. */
 export function describeCredentials(config: ApiConfig, schemes: readonly SecurityScheme[]): string {
   const { auth } = config
-  const slot = auth?.type === 'apiKey' ? slotFor(config, schemes) : undefined
+  const slot = auth?.type === 'apiKey' ? findSlot(config, schemes) : undefined
   const parts = [
     ...(auth ? [`${IN_WORDS[auth.type]}${slot ? ` in ${slot.in} ${slot.name}` : ''}`] : []),
     ...secretHeaders(config, schemes).map((name) => `header ${name}`),
@@ -25,7 +25,7 @@ export function describeCredentials(config: ApiConfig, schemes: readonly Securit
   return parts.join(', ') || 'none'
 }
 
-function authFor(scheme: SecurityScheme): string | undefined {
+function suggestAuth(scheme: SecurityScheme): string | undefined {
   if (scheme.type === 'other') return undefined
   if (scheme.type === 'apiKey' && /bearer/i.test(scheme.key)) return '{ type: bearer, token }'
   if (scheme.type === 'apiKey') return `{ type: apiKey, value } (sent in ${scheme.in} ${scheme.name})`
@@ -44,19 +44,19 @@ function takesAuthorization(scheme: SecurityScheme, basic: boolean): boolean {
 /** Warns if the credentials are missing or do not match the spec's security schemes. */
 export function credentialWarnings(config: ApiConfig, schemes: readonly SecurityScheme[], base?: string): string[] {
   const { auth } = config
-  const choices = [...new Set(schemes.flatMap((scheme) => authFor(scheme)?.split(' or ') ?? []))].join(' or ')
+  const choices = [...new Set(schemes.flatMap((scheme) => suggestAuth(scheme)?.split(' or ') ?? []))].join(' or ')
   if (!auth) {
     if (schemes.length === 0 || secretHeaders(config, schemes).length > 0) return []
     const setting = choices ? `\`auth\` to ${choices}` : '`headers`'
     return [`The spec asks for credentials, and none are configured. Set ${setting}.`]
   }
   const warnings: string[] = []
-  const slot = slotFor(config, schemes)
+  const slot = findSlot(config, schemes)
   if (slot?.in === 'header' && hasHeader(config, slot.name)) {
     warnings.push(`Both \`auth\` and \`headers\` set ${slot.name}; \`auth\` is used.`)
   }
   if (auth.type === 'apiKey') {
-    if (!auth.name && !keySchemeFor(config, schemes)) {
+    if (!auth.name && !findKeyScheme(config, schemes)) {
       warnings.push(
         `The spec does not say where an API key goes, so it goes in ${slot?.in} ${slot?.name}. Set \`auth.in\` and \`auth.name\`.`,
       )
@@ -64,7 +64,7 @@ export function credentialWarnings(config: ApiConfig, schemes: readonly Security
   } else if (choices && !schemes.some((scheme) => takesAuthorization(scheme, auth.type === 'basic'))) {
     warnings.push(`\`auth.type\` is ${auth.type}, but the spec asks for ${choices}.`)
   }
-  if (auth.type === 'clientCredentials' && !tokenUrlFor(auth, schemes, base)) {
+  if (auth.type === 'clientCredentials' && !findTokenUrl(auth, schemes, base)) {
     warnings.push('The spec names no token URL. Set `auth.tokenUrl`.')
   }
   return warnings

@@ -16,7 +16,7 @@ const PUBLIC_NAME =
 export const hasHeader = (config: ApiConfig, name: string): boolean =>
   Object.keys(config.headers).some((header) => header.toLowerCase() === name.toLowerCase())
 
-export function keySchemeFor(config: ApiConfig, schemes: readonly SecurityScheme[]): Slot | undefined {
+export function findKeyScheme(config: ApiConfig, schemes: readonly SecurityScheme[]): Slot | undefined {
   const { auth } = config
   if (auth?.type !== 'apiKey') return undefined
   const fitting = schemes
@@ -28,15 +28,15 @@ export function keySchemeFor(config: ApiConfig, schemes: readonly SecurityScheme
   return fitting.find(({ name }) => !hasHeader(config, name)) ?? fitting[0]
 }
 
-export function slotFor(config: ApiConfig, schemes: readonly SecurityScheme[]): Slot | undefined {
+export function findSlot(config: ApiConfig, schemes: readonly SecurityScheme[]): Slot | undefined {
   const { auth } = config
   if (auth?.type !== 'apiKey') return auth && { in: 'header', name: 'Authorization' }
-  const scheme = keySchemeFor(config, schemes)
+  const scheme = findKeyScheme(config, schemes)
   const place = auth.in ?? scheme?.in ?? 'header'
   return { in: place, name: auth.name ?? scheme?.name ?? (place === 'header' ? USUAL_KEY_HEADER : 'api_key') }
 }
 
-export function tokenUrlFor(auth: AuthConfig, schemes: readonly SecurityScheme[], base?: string): string | undefined {
+export function findTokenUrl(auth: AuthConfig, schemes: readonly SecurityScheme[], base?: string): string | undefined {
   const flows = schemes.filter((scheme) => scheme.type === 'oauth2').filter(({ tokenUrl }) => tokenUrl)
   const scheme = flows.find(({ flow }) => flow === auth.type) ?? flows[0]
   const url = ('tokenUrl' in auth && auth.tokenUrl) || scheme?.tokenUrl
@@ -62,7 +62,7 @@ function basicSecrets(username: string, password: string): string[] {
 }
 
 /** Finds KEY in `token="KEY"`, `id:KEY` or the latter in base64, because an API may echo the key alone. */
-function keysWithin(value: string): string[] {
+function extractKeys(value: string): string[] {
   const named = [...value.matchAll(/([\w-]+)="?([^\s",;]+)/g)].filter(([, name = '']) => SECRET_NAME.test(name))
   const pairs = [value, Buffer.from(value, 'base64').toString()].map(
     (text) => /^[!-9;-~]+:(?=.*\d|.{16})([!-~]+)$/.exec(text)?.[1],
@@ -73,13 +73,13 @@ function keysWithin(value: string): string[] {
 }
 
 /** Returns the secret parts of a header: what follows a scheme such as `Bearer`, or each cookie's value. */
-function secretsIn(value: string, name = ''): string[] {
+function extractSecrets(value: string, name = ''): string[] {
   if (name.toLowerCase() === 'cookie') {
     const values = value.split(';').map((pair) => pair.slice(pair.indexOf('=') + 1).trim())
     return [value, ...values.filter((part) => part.length >= 8)]
   }
   const [, scheme = '', token = value.trim()] = /^([A-Za-z-]+) +(\S+)$/.exec(value.trim()) ?? []
-  if (scheme.toLowerCase() !== 'basic') return [token, ...keysWithin(token)]
+  if (scheme.toLowerCase() !== 'basic') return [token, ...extractKeys(token)]
   const [username = '', ...password] = Buffer.from(token, 'base64').toString().split(':')
   return [token, ...basicSecrets(username, password.join(':'))]
 }
@@ -97,12 +97,12 @@ export function configuredSecrets(config: ApiConfig, schemes: readonly SecurityS
   const { auth, headers, defaults } = config
   const credential = fixedCredential(auth)
   return [
-    ...(credential ? secretsIn(credential) : []),
+    ...(credential ? extractSecrets(credential) : []),
     ...(auth && 'clientId' in auth && auth.clientSecret
       ? [auth.clientSecret, basicToken(auth.clientId, auth.clientSecret)]
       : []),
     ...Object.entries(headers).flatMap(([name, value]) =>
-      isSecretHeader(name, value, schemes) ? secretsIn(value, name) : [],
+      isSecretHeader(name, value, schemes) ? extractSecrets(value, name) : [],
     ),
     ...Object.entries(defaults).flatMap(([name, value]) => (isCredentialName(name) ? [String(value)] : [])),
   ]

@@ -2,9 +2,9 @@ import type { SecurityScheme } from '../../catalog/model.ts'
 import { errorMessage, KeyholeError, NotSentError } from '../../common/errors.ts'
 import type { ApiConfig } from '../../config/schema.ts'
 import { withoutParameter } from '../url.ts'
-import type { clientTokens } from './client-credentials.ts'
+import type { createClientTokens } from './client-credentials.ts'
 import { createMask, MASKED, type Mask, maskValues } from './masking.ts'
-import { configuredSecrets, fixedCredential, isSecretHeader, slotFor, tokenUrlFor } from './settings.ts'
+import { configuredSecrets, findSlot, findTokenUrl, fixedCredential, isSecretHeader } from './settings.ts'
 import type { TokenProvider } from './types.ts'
 
 const OWN_HEADERS = { 'user-agent': 'keyhole', 'accept-encoding': 'gzip, deflate, br' }
@@ -35,14 +35,17 @@ export interface SignerOptions {
 }
 
 /** Returns the headers for a request that must carry no credentials or configured headers. */
-export const unsigned = (headers: Record<string, string>): Record<string, string> => ({ ...OWN_HEADERS, ...headers })
+export const withDefaultHeaders = (headers: Record<string, string>): Record<string, string> => ({
+  ...OWN_HEADERS,
+  ...headers,
+})
 
 /** Loads the OAuth library at the first request, so that other kinds of credentials never pay for it. */
-function lazyClientTokens(...args: Parameters<typeof clientTokens>): TokenProvider {
+function createLazyClientTokens(...args: Parameters<typeof createClientTokens>): TokenProvider {
   let provider: Promise<TokenProvider> | undefined
   return {
     async accessToken(user, rejected) {
-      provider ??= import('./client-credentials.ts').then((module) => module.clientTokens(...args))
+      provider ??= import('./client-credentials.ts').then((module) => module.createClientTokens(...args))
       return (await provider).accessToken(user, rejected)
     },
   }
@@ -50,7 +53,7 @@ function lazyClientTokens(...args: Parameters<typeof clientTokens>): TokenProvid
 
 export function createSigner({ config, schemes, baseUrl, requestSeconds, userTokens }: SignerOptions): Signer {
   const { auth } = config
-  const slot = slotFor(config, schemes)
+  const slot = findSlot(config, schemes)
   const fixed = fixedCredential(auth)
   const secrets = configuredSecrets(config, schemes)
   const configured = Object.fromEntries(
@@ -58,7 +61,7 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
   )
   const source =
     auth?.type === 'clientCredentials'
-      ? lazyClientTokens(auth, tokenUrlFor(auth, schemes, baseUrl), requestSeconds)
+      ? createLazyClientTokens(auth, findTokenUrl(auth, schemes, baseUrl), requestSeconds)
       : auth?.type === 'authorizationCode' && userTokens
   const masks = new Map<string, Mask>()
 
@@ -101,7 +104,7 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
     mask,
     show,
     sign: ({ url, headers }, token) =>
-      place({ url, headers: unsigned(headers) }, configured, token === undefined ? fixed : `Bearer ${token}`),
+      place({ url, headers: withDefaultHeaders(headers) }, configured, token === undefined ? fixed : `Bearer ${token}`),
     ...(source && {
       accessToken: (user, rejected) =>
         source.accessToken(user, rejected).catch((error: unknown) => {

@@ -6,7 +6,7 @@ const MINUS = 0x2d
 const BEFORE_A_VALUE = [...Buffer.from(':[,'), undefined]
 const AFTER_A_VALUE = [...Buffer.from(',]}'), undefined]
 
-function neighbour(json: Buffer, from: number, step: 1 | -1): number | undefined {
+function findAdjacentByte(json: Buffer, from: number, step: 1 | -1): number | undefined {
   let at = from
   while (isSpace(json[at])) at += step
   return json[at]
@@ -25,7 +25,10 @@ function candidates(json: Buffer): [number, number][] {
     const digits = at - start
     if (digits < stride || (digits === stride && json.toString('latin1', start, at) <= LARGEST_SAFE)) continue
     if (json[start - 1] === MINUS) start--
-    if (BEFORE_A_VALUE.includes(neighbour(json, start - 1, -1)) && AFTER_A_VALUE.includes(neighbour(json, at, 1))) {
+    if (
+      BEFORE_A_VALUE.includes(findAdjacentByte(json, start - 1, -1)) &&
+      AFTER_A_VALUE.includes(findAdjacentByte(json, at, 1))
+    ) {
       found.push([start, at])
     }
   }

@@ -14,22 +14,22 @@ const DISCOVERY_CACHE_MS = 5 * 60_000
 let discovered: { issuer: string; server: OAuthClient['server']; until: number } | undefined
 
 /** `forceLogin` makes the issuer ask for a login again, so that the person can switch accounts. */
-export async function leaveForIssuer(
+export async function redirectToIssuer(
   visit: PageContext,
   auth: IssuerAuth,
   next: string,
-  afresh: boolean,
+  forceLogin: boolean,
 ): Promise<Reply> {
   const until = Date.now() + SIGN_IN_SECONDS * 1000
   const claims = Buffer.from(`${until} ${randomBytes(12).toString('hex')} ${next}`).toString('base64url')
   const attempt = deriveAttempt(visit, claims)
   const url = await authorizationUrl(await discoverClient(auth), attempt)
   url.searchParams.set('nonce', attempt.nonce)
-  if (afresh) url.searchParams.set('prompt', 'login')
+  if (forceLogin) url.searchParams.set('prompt', 'login')
   return { redirect: url.href }
 }
 
-export async function returnFromIssuer(visit: PageContext, auth: IssuerAuth): Promise<Reply> {
+export async function handleIssuerCallback(visit: PageContext, auth: IssuerAuth): Promise<Reply> {
   const state = visit.fields.get('state')
   const claims = state?.split('.')[0] ?? ''
   const attempt = deriveAttempt(visit, claims)

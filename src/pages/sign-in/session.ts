@@ -18,7 +18,7 @@ const toStoreKey = (browser: string): string => `pages/sessions/${browser}`
 
 export const newBrowserId = (): string => randomBytes(32).toString('base64url')
 
-export async function sessionUser({ gateway, browser }: PageContext, auth: HttpAuth): Promise<string | undefined> {
+export async function readSessionUser({ gateway, browser }: PageContext, auth: HttpAuth): Promise<string | undefined> {
   const session = await readJson(gateway.store, toStoreKey(browser), sessionSchema)
   if (!session) return undefined
   const sign = await loadSigner(gateway.store)

@@ -15,7 +15,7 @@ export async function askToSignIn(visit: PageContext, auth: HttpAuth, method: st
   // A form may not be redirected to another site.
   if (method === 'POST') return choices(visit, auth, next, 'Your session had ended, so nothing was done.')
   if (!hasIssuer(auth) || auth.tokens.length > 0) return choices(visit, auth, next)
-  return (await import('./issuer.ts')).leaveForIssuer(visit, auth, next, false)
+  return (await import('./issuer.ts')).redirectToIssuer(visit, auth, next, false)
 }
 
 export async function signInStep(visit: PageContext, auth: HttpAuth, method: string): Promise<Reply | undefined> {
@@ -35,9 +35,9 @@ export async function signInStep(visit: PageContext, auth: HttpAuth, method: str
       return { redirect: visit.href(`/sign-in?${new URLSearchParams({ next, afresh: '1' })}`) }
     case 'GET /sign-in/issuer':
       if (!hasIssuer(auth)) return undefined
-      return (await import('./issuer.ts')).leaveForIssuer(visit, auth, next, fields.has('afresh'))
+      return (await import('./issuer.ts')).redirectToIssuer(visit, auth, next, fields.has('afresh'))
     case 'GET /sign-in/callback':
-      return hasIssuer(auth) ? (await import('./issuer.ts')).returnFromIssuer(visit, auth) : undefined
+      return hasIssuer(auth) ? (await import('./issuer.ts')).handleIssuerCallback(visit, auth) : undefined
   }
 }
 

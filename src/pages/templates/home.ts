@@ -1,4 +1,4 @@
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import type { Pause } from '../../runs/types.ts'
 import { type Html, html, showText } from '../html.ts'
 import { accountPath, type Page, type PageContext, runPath } from '../types.ts'
@@ -27,7 +27,7 @@ function describePause(pause: Pause): string {
   if (pause.kind === 'question') return 'A script has a question'
   if (pause.kind === 'sign-in') return `Sign in to ${pause.api}`
   const [first, ...others] = pause.pending
-  return `${first?.summary || first?.op}${others.length > 0 ? `, and ${counted(others.length, 'other request')}` : ''}`
+  return `${first?.summary || first?.op}${others.length > 0 ? `, and ${formatCount(others.length, 'other request')}` : ''}`
 }
 
 function accountRow(context: PageContext, { api, connected, problem }: AccountState): Html {

@@ -1,4 +1,4 @@
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import { type Html, html, showText } from '../html.ts'
 import type { Page, PageContext } from '../types.ts'
 import { STYLE } from './style.ts'
@@ -41,5 +41,5 @@ export function notice(status: number, title: string, ...lines: (string | undefi
 export function timeAgo(since: number): string {
   const minutes = Math.floor((Date.now() - since) / 60_000)
   if (minutes < 1) return 'just now'
-  return `${minutes < 120 ? counted(minutes, 'minute') : counted(Math.floor(minutes / 60), 'hour')} ago`
+  return `${minutes < 120 ? formatCount(minutes, 'minute') : formatCount(Math.floor(minutes / 60), 'hour')} ago`
 }

@@ -1,5 +1,5 @@
 import { isSuccess } from '../../common/success.ts'
-import { counted } from '../../common/values.ts'
+import { formatCount } from '../../common/values.ts'
 import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
 import { type Html, html, showText } from '../html.ts'
 import { type Page, type PageContext, runPath } from '../types.ts'
@@ -11,7 +11,7 @@ const SHORT = { lines: 12, characters: 400 }
 export function approvalPage(context: PageContext, pause: Pause & { kind: 'approval' }): Page {
   const { pending } = pause
   const one = pending.length === 1
-  const title = `Approve ${one ? 'this request' : `these ${counted(pending.length, 'request')}`}?`
+  const title = `Approve ${one ? 'this request' : `these ${formatCount(pending.length, 'request')}`}?`
   const operations = [...new Map(pending.map((request) => [`${request.api} ${request.op}`, request])).values()]
   const buttons = html`<div class="actions">
 <button name="decision" value="approve" class="primary">${one ? 'Approve' : 'Approve all'}</button>
@@ -74,7 +74,7 @@ function sentWrites(writes: WriteReport[]): Html | false {
     return html`<li class="row">${requestLine(method, url)}<span class="small ${tone}">${status}</span></li>`
   })
   if (!rows.length) return false
-  return html`<h2>This run has already sent ${counted(rows.length, 'write')}</h2><ul class="card">${rows}</ul>`
+  return html`<h2>This run has already sent ${formatCount(rows.length, 'write')}</h2><ul class="card">${rows}</ul>`
 }
 
 /** The path stays on one line if it fits, because it is what the person has to judge. */
@@ -91,10 +91,10 @@ function formatHeaders({ headers = {} }: PendingRequest): string {
 
 function box(name: string, text: string): Html {
   const long = text.length > SHORT.characters || text.split('\n').length > SHORT.lines
-  const size = long && ` (${formatLineCount(text)}, ${counted(text.length, 'character')})`
+  const size = long && ` (${formatLineCount(text)}, ${formatCount(text.length, 'character')})`
   return html`<h3>${name}${size}</h3><pre${long && html` tabindex="0"`}>${showText(text)}</pre>`
 }
 
 function formatLineCount(text: string): string {
-  return counted(text.split('\n').length, 'line')
+  return formatCount(text.split('\n').length, 'line')
 }

@@ -2,7 +2,7 @@ import { isSuccess } from '../../common/success.ts'
 import { estimateTokens } from '../../common/tokens.ts'
 import { clip } from '../../common/values.ts'
 import type { ExecuteAnswer, PendingRequest, WriteReport } from '../types.ts'
-import { countJsonTokens, cutToTokens, surelyFits } from './cut.ts'
+import { countJsonTokens, cutToTokens, isSurelyWithin } from './cut.ts'
 
 /** Stores a value for `results.get` and returns its id, or undefined if the store fails. */
 export type KeepResult = (json: string) => Promise<string | undefined>
@@ -63,7 +63,7 @@ const describeKept = (id: string | undefined): string =>
 
 /** Cuts an answer down to `tokens`. Every cut is marked, and a cut result or list of writes is stored in full. */
 export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: KeepResult): Promise<ExecuteAnswer> {
-  if (surelyFits(whole, tokens)) return whole
+  if (isSurelyWithin(whole, tokens)) return whole
   const needs = PARTS.filter((part) => whole[part] !== undefined).map((part) => {
     const fits = cutToTokens(whole[part], tokens) === whole[part]
     return { part, need: fits ? countJsonTokens(whole[part]) : Infinity }

@@ -79,7 +79,7 @@ function fit(value: unknown, room: number, depth: number): unknown {
 }
 
 /** A cheap check, which relies on a character being at most three bytes, and a byte at most one token. */
-export function surelyFits(value: unknown, tokens: number): boolean {
+export function isSurelyWithin(value: unknown, tokens: number): boolean {
   return measure(value, tokens) * 3 <= tokens
 }
 

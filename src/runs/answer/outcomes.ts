@@ -13,7 +13,7 @@ function getProgress(journal: Journal, logs: string[]): Pick<ExecuteAnswer, 'cal
   return { ...(calls > 0 && { calls }), ...(logs.length > 0 && { logs }), ...(writes.length > 0 && { writes }) }
 }
 
-function writesWarning(writes: WriteReport[], failed: boolean): string | undefined {
+function warnOfWrites(writes: WriteReport[], failed: boolean): string | undefined {
   if (writes.some(({ status }) => status === 'unknown')) {
     return 'A write with status "unknown" may have taken effect: read it back before sending it again.'
   }
@@ -35,7 +35,7 @@ export function endOutcome(journal: Journal, transcript: Transcript, failure?: F
   const { logs, displays, returned } = transcript
   const { code } = journal.start.script
   const progress = getProgress(journal, logs)
-  const warning = writesWarning(journal.writes, failure !== undefined)
+  const warning = warnOfWrites(journal.writes, failure !== undefined)
   const view = { displays, requests: journal.timeline }
   const error = failure && { ...failure, ...joinHints(failure.hint, warning) }
   if (error) return { answer: { status: 'error', error, ...progress }, view }

@@ -1,4 +1,4 @@
-import { placeholdersIn, readPlaceholder } from '../../catalog/placeholders.ts'
+import { listPlaceholders, readPlaceholder } from '../../catalog/placeholders.ts'
 import { isGenericVerb } from './verbs.ts'
 import { hashOf, isPlural, splitWords, termOf, termsOf } from './words.ts'
 
@@ -23,7 +23,7 @@ export const withoutQuery = (path: string): string => path.replace(/[?#].*/s, ''
 export const splitPath = (path: string): string[] => withoutQuery(path).split('/').filter(Boolean)
 
 export const placeholdersOf = (path: string): string[] =>
-  placeholdersIn(path).map((written) => readPlaceholder(written).name)
+  listPlaceholders(path).map((written) => readPlaceholder(written).name)
 
 export const anchorOf = (segment: string): number => hashOf(segment.toLowerCase())
 

@@ -4,11 +4,11 @@ import path from 'node:path'
 import type { Backend } from '../backend.ts'
 import { type Folders, makeFolders, syncFolder, writeWhole } from './files.ts'
 import { tryLock, withLock } from './lock.ts'
-import { encodeRecord, unlessMissing, withRecord } from './record.ts'
+import { encodeRecord, ignoreMissing, withRecord } from './record.ts'
 import { startSweeping } from './sweep.ts'
 
 /** Keeps each record in a file. Any number of processes can share the folder. */
-export function diskBackend(root: string): Backend {
+export function createDiskBackend(root: string): Backend {
   const folders: Folders = { records: path.join(root, 'records'), locks: path.join(root, 'locks') }
   const secretFile = path.join(root, 'secret')
   let stopSweeping: (() => Promise<void>) | undefined
@@ -17,7 +17,7 @@ export function diskBackend(root: string): Backend {
   const locked = <T>(name: string, work: (file: string) => Promise<T>): Promise<T> =>
     withLock(path.join(folders.locks, name), () => work(toFilePath(name)))
   const readSecret = async (): Promise<string | undefined> =>
-    (await fs.readFile(secretFile, 'utf8').catch(unlessMissing))?.trim()
+    (await fs.readFile(secretFile, 'utf8').catch(ignoreMissing))?.trim()
 
   return {
     place: root,
@@ -34,17 +34,17 @@ export function diskBackend(root: string): Backend {
     read: async (name) =>
       (await withRecord(toFilePath(name), 'r', (record) => (record.expired ? [] : record.entries()))) ?? [],
     put: (name, entry, seconds) =>
-      locked(name, (file) => writeWhole(folders, file, encodeRecord([entry], expiryAfter(seconds)))),
+      locked(name, (file) => writeWhole(folders, file, encodeRecord([entry], computeExpiry(seconds)))),
     append: (name, length, entry, seconds) =>
       locked(name, async (file) => {
         const added = await withRecord(file, 'r+', async (record) => {
           if (record.expired) return undefined
           if (record.head.count !== length) return false
-          await record.append(entry, expiryAfter(seconds))
+          await record.append(entry, computeExpiry(seconds))
           return true
         })
         if (added !== undefined) return added
-        if (length === 0) await writeWhole(folders, file, encodeRecord([entry], expiryAfter(seconds)))
+        if (length === 0) await writeWhole(folders, file, encodeRecord([entry], computeExpiry(seconds)))
         return length === 0
       }),
     replace: (name, before, after) =>
@@ -72,6 +72,6 @@ export function diskBackend(root: string): Backend {
   }
 }
 
-function expiryAfter(seconds: number | undefined): number {
+function computeExpiry(seconds: number | undefined): number {
   return Date.now() + (seconds ?? Number.POSITIVE_INFINITY) * 1000
 }

@@ -20,7 +20,7 @@ export function tryLock(lock: string): (() => void) | undefined {
   fs.mkdirSync(ready, { mode: 0o700 })
   try {
     fs.writeFileSync(path.join(ready, holder), '', { mode: 0o600 })
-    if (!moved(ready, lock) && !(clearIfAbandoned(lock) && moved(ready, lock))) return undefined
+    if (!tryRename(ready, lock) && !(clearIfAbandoned(lock) && tryRename(ready, lock))) return undefined
   } finally {
     if (fs.existsSync(ready)) fs.rmSync(ready, { recursive: true, force: true })
   }
@@ -70,7 +70,7 @@ export function isAbandoned(holder: string, file: string, silenceMs: number): bo
   return Date.now() - (fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0) > silenceMs
 }
 
-function moved(from: string, to: string): boolean {
+function tryRename(from: string, to: string): boolean {
   try {
     fs.renameSync(from, to)
     return true

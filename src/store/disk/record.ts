@@ -2,7 +2,7 @@ import fs, { type FileHandle } from 'node:fs/promises'
 import path from 'node:path'
 import { crc32 } from 'node:zlib'
 import { errorCode } from '../../common/errors.ts'
-import { damaged, newerFormat } from '../backend.ts'
+import { createDamagedError, newerFormat } from '../backend.ts'
 
 /**
  * A record's file: `KHS`, version (1 byte), expiry (float64), count (uint32), end (float64), CRC-32 of all that,
@@ -40,18 +40,18 @@ export async function withRecord<T>(
   flags: 'r' | 'r+',
   work: (record: OpenRecord) => T | Promise<T>,
 ): Promise<T | undefined> {
-  const handle = await fs.open(file, flags).catch(unlessMissing)
+  const handle = await fs.open(file, flags).catch(ignoreMissing)
   if (!handle) return undefined
   try {
     // Readers take no lock, so the first read may see a half-written head.
     const head = (await readHead(handle)) ?? (await readHead(handle))
-    if (!head) throw damaged(path.basename(file))
+    if (!head) throw createDamagedError(path.basename(file))
     return await work({
       head,
       expired: head.expires <= Date.now(),
       async entries() {
         const entries = splitFrames(await readAt(handle, HEAD_BYTES, head.end - HEAD_BYTES))
-        if (entries.length !== head.count) throw damaged(path.basename(file))
+        if (entries.length !== head.count) throw createDamagedError(path.basename(file))
         return entries
       },
       async append(entry, expires) {
@@ -66,7 +66,7 @@ export async function withRecord<T>(
   }
 }
 
-export function unlessMissing(error: unknown): undefined {
+export function ignoreMissing(error: unknown): undefined {
   if (errorCode(error) !== 'ENOENT') throw error
 }
 

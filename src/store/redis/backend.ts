@@ -1,6 +1,6 @@
 import type { Backend } from '../backend.ts'
 import { checkHolder, createHolderId, RENEW_MS, STALE_MS } from '../holder.ts'
-import { type Argument, connectionTo } from './connection.ts'
+import { type Argument, createConnection } from './connection.ts'
 
 const RECORDS = 'keyhole:record:'
 const LEASES = 'keyhole:'
@@ -31,8 +31,8 @@ const HOLD = `
 const RELEASE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`
 
 /** Keeps each record in a Redis list. */
-export function redisBackend(url: string): Backend {
-  const redis = connectionTo(url)
+export function createRedisBackend(url: string): Backend {
+  const redis = createConnection(url)
   const run = <T>(script: string, key: string, args: Argument[]): Promise<T> =>
     redis.send<T>('EVAL', script, '1', key, ...args)
 

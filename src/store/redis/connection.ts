@@ -21,7 +21,7 @@ interface Link {
 }
 
 /** Connects when a command needs it. Nothing is queued or repeated: a command fails, and the next one connects anew. */
-export function connectionTo(url: string): Connection {
+export function createConnection(url: string): Connection {
   let link: Link | undefined
   let restUntil = 0
 

@@ -3,7 +3,7 @@ import { isItemsNameWhenAlone, isMetadataName, isUsualItemsName, normalizeName }
 import { clip, isRecord } from '../../../common/values.ts'
 import { OPEN_OBJECT, skipSpace } from '../../../net/response/bytes.ts'
 import { invalid } from '../request/api.ts'
-import { listed } from '../request/checks.ts'
+import { formatNames } from '../request/checks.ts'
 import { isAboutPaging } from './names.ts'
 import type { Field, List, Outline } from './scan-json.ts'
 import { isFilled } from './signals.ts'
@@ -63,7 +63,7 @@ function detect(lists: readonly List[], requestPath: string): List | undefined {
   if (left.length < 2 || left.every(({ length }) => length === 0)) return left[0]
   const names = left.map(dotted)
   throw invalid(
-    `The response has several arrays: ${listed(names)}.`,
+    `The response has several arrays: ${formatNames(names)}.`,
     `Choose one, as in paginate(path, { items: '${names[0]}' }).`,
   )
 }
@@ -90,9 +90,9 @@ export function findItems({ lists, fields }: Outline, walk: Walk): List | undefi
   if (isNull || (others.length === 0 && !holdsMore && (isPaged || fields.length === 0))) return undefined
   const keys = [...new Set([...lists, ...fields].map(({ path }) => path[0] ?? ''))]
   throw invalid(
-    `The response has no array${wanted === undefined ? '' : ` at "${clip(wanted, 60)}"`} to page through. It has: ${listed(keys)}.`,
+    `The response has no array${wanted === undefined ? '' : ` at "${clip(wanted, 60)}"`} to page through. It has: ${formatNames(keys)}.`,
     others.length > 0
-      ? `Its arrays are ${listed(others.map(dotted))}: choose one with { items }.`
+      ? `Its arrays are ${formatNames(others.map(dotted))}: choose one with { items }.`
       : 'Use get for this operation.',
   )
 }

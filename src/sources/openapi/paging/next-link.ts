@@ -2,7 +2,7 @@ import { normalizeName } from '../../../catalog/envelope.ts'
 import { pairName, pairValue, percentDecode, splitAt, splitQuery, withPairs } from '../../../net/url.ts'
 import type { Api } from '../request/api.ts'
 import { pathBelow } from '../request/links.ts'
-import { segmentsIn } from '../request/templates.ts'
+import { splitSegments } from '../request/templates.ts'
 import { PARAMETER } from './names.ts'
 import type { Walk } from './walk.ts'
 
@@ -14,7 +14,7 @@ function onOwnOrigin(api: Api, walk: Walk, link: string): string | undefined {
   if (origin === current.origin) {
     // A path from the root may mean the root of the API, which the spec can confirm.
     const isFromBase = base && link.startsWith('/') && pathBelow(base, pathname) === undefined
-    const segments = segmentsIn(pathname).map(percentDecode)
+    const segments = splitSegments(pathname).map(percentDecode)
     return (isFromBase && api.routes.find({ method: 'GET', segments }) ? base : origin) + pathname + search
   }
   // Behind a proxy, an API names its public server, or forgets that it is reached over TLS.

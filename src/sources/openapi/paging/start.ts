@@ -5,7 +5,7 @@ import { splitPath } from '../../../config/pattern.ts'
 import type { Call } from '../../types.ts'
 import { type Api, invalid } from '../request/api.ts'
 import type { OpenApiRequest } from '../request/describe.ts'
-import { shown } from '../request/files.ts'
+import { toReadable } from '../request/files.ts'
 import { prepare } from '../request/prepare.ts'
 import { isAbsent } from '../request/styles.ts'
 import { findTarget } from '../request/target.ts'
@@ -136,7 +136,7 @@ export function startWalk(api: Api, given: Call): Walk {
   if (lead) call = withValue(call, FIELD_MASK, `${lead},${mask}`)
   if (draft.operation?.body?.required && draft.method !== 'GET') call.options.body ??= {}
   // The journal keeps JSON, in which a BigInt is its digits.
-  call = { ...call, options: recordOr(shown(call.options)) }
+  call = { ...call, options: recordOr(toReadable(call.options)) }
   const { url, path } = prepare(api, call)
   return { version: 1, call, url, path, scheme, override, start, chosen: items ?? undefined, pages: 0, count: 0 }
 }

@@ -4,7 +4,7 @@ import { isJsonType } from '../../../common/media-types.ts'
 import { nearest } from '../../../common/nearest.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import { type Api, invalid } from './api.ts'
-import { formatRoute, IF_SPEC_IS_WRONG, listed } from './checks.ts'
+import { formatNames, formatRoute, IF_SPEC_IS_WRONG } from './checks.ts'
 import { allows, flattenSchemas, getProperty } from './shapes.ts'
 import { isNested } from './styles.ts'
 
@@ -90,7 +90,7 @@ export function refuseStringBody({ catalog }: Api, operation: Operation, body: u
   const others = operation.body?.content.map(({ type }) => type).filter((type) => !isJsonType(type)) ?? []
   throw invalid(
     `${formatRoute(operation)} takes an object for its body, not a string.`,
-    `Pass { body: { … } }, with any of: ${listed(names)}.${others.length > 0 ? ` For text, set contentType: '${others[0]}'.` : ''}`,
+    `Pass { body: { … } }, with any of: ${formatNames(names)}.${others.length > 0 ? ` For text, set contentType: '${others[0]}'.` : ''}`,
   )
 }
 
@@ -102,7 +102,7 @@ export function checkBody(api: Api, operation: Operation, body: unknown, schema:
   const typo = missing.find(({ misspelt }) => misspelt)
   const names = missing.map(({ path, instead = [] }) => [...new Set([path, ...instead])].slice(0, 3).join(' or '))
   throw invalid(
-    `${formatRoute(operation)} needs ${listed(names)}.`,
+    `${formatRoute(operation)} needs ${formatNames(names)}.`,
     typo ? `Did you mean "${typo.path.split('.').at(-1)}" for "${clip(typo.misspelt ?? '', 60)}"?` : IF_SPEC_IS_WRONG,
   )
 }

@@ -13,14 +13,14 @@ export const IF_SPEC_IS_WRONG = 'If the spec is wrong, pass validate: false.'
 
 export const formatRoute = ({ method, path }: Route): string => `${method} ${path}`
 
-export function listed(names: readonly string[]): string {
+export function formatNames(names: readonly string[]): string {
   const shown = names.slice(0, MAX_LISTED).map((name) => clip(name, 60))
   return shown.join(', ') + (names.length > MAX_LISTED ? `, … (${names.length} in all)` : '')
 }
 
 export function suggestName(name: string, names: readonly string[]): string {
   const near = nearest(name, names)
-  return near ? `Did you mean "${near}"?` : names.length > 0 ? `It takes: ${listed(names)}.` : 'It takes none.'
+  return near ? `Did you mean "${near}"?` : names.length > 0 ? `It takes: ${formatNames(names)}.` : 'It takes none.'
 }
 
 /** Returns the allowed values if every branch of the schema is an enum. */
@@ -46,7 +46,7 @@ export function checkEnum({ catalog }: Api, operation: Operation, parameter: Par
     if (allowed.includes(text) || isNumeral || isList(/[,|]/) || isList(/[,| ]+/)) continue
     const near = nearest(text, allowed)
     throw invalid(
-      `"${clip(text, 100)}" is not a value of "${parameter.name}" in ${formatRoute(operation)}. It takes: ${listed(allowed)}.`,
+      `"${clip(text, 100)}" is not a value of "${parameter.name}" in ${formatRoute(operation)}. It takes: ${formatNames(allowed)}.`,
       near ? `Did you mean "${near}"?` : IF_SPEC_IS_WRONG,
     )
   }

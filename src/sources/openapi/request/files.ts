@@ -21,12 +21,12 @@ export function asFile(value: unknown): FileValue | undefined {
 }
 
 /** Converts a body to JSON values that a person can read. Bytes become text such as "(12 bytes)". */
-export function shown(value: unknown): unknown {
+export function toReadable(value: unknown): unknown {
   if (value instanceof Uint8Array) return `(${value.length} bytes)`
   if (typeof value === 'bigint') return String(value)
-  if (Array.isArray(value)) return value.map(shown)
+  if (Array.isArray(value)) return value.map(toReadable)
   if (!isRecord(value)) return value
   return Object.fromEntries(
-    Object.entries(value).flatMap(([name, field]) => (field === undefined ? [] : [[name, shown(field)]])),
+    Object.entries(value).flatMap(([name, field]) => (field === undefined ? [] : [[name, toReadable(field)]])),
   )
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import type { Catalog, Encoding, Media } from '../../../catalog/model.ts'
 import { isRecord } from '../../../common/values.ts'
 import { invalid } from './api.ts'
-import { listed } from './checks.ts'
+import { formatNames } from './checks.ts'
 import { asFile, type FileValue } from './files.ts'
 import { writeJson } from './json.ts'
 import { checkSize, type Values } from './options.ts'
@@ -49,7 +49,7 @@ function coerceFile({ name, value, schema, encoding }: Field): FileValue | undef
   if (!isRecord(value) || allows(schema, 'object') || encoding.contentType?.includes('json')) return undefined
   if (typeof value.data === 'string' && Object.keys(value).length === 1) return { data: value.data }
   throw invalid(
-    `body.${name} must be a file, and has ${listed(Object.keys(value)) || 'nothing'}.`,
+    `body.${name} must be a file, and has ${formatNames(Object.keys(value)) || 'nothing'}.`,
     'A file is a Uint8Array, a string, or { filename, contentType, data }.',
   )
 }

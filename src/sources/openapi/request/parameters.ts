@@ -5,7 +5,7 @@ import { clip, isRecord } from '../../../common/values.ts'
 import { MASKED } from '../../../net/auth/masking.ts'
 import { pairName, pairValue, percentEncode, splitAt, splitQuery, tidyQuery } from '../../../net/url.ts'
 import { type Api, invalid } from './api.ts'
-import { checkEnum, formatRoute, IF_SPEC_IS_WRONG, isImpliedQuery, listed, suggestName } from './checks.ts'
+import { checkEnum, formatNames, formatRoute, IF_SPEC_IS_WRONG, isImpliedQuery, suggestName } from './checks.ts'
 import type { FilledPath } from './fill-path.ts'
 import { plainJson } from './json.ts'
 import type { Options } from './options.ts'
@@ -136,7 +136,7 @@ function addDefaults(api: Api, operation: Operation, args: Argument[], validate:
     else if (!kind && !isGivenInParts(api, parameter, args)) missing.push(`${OPTION_FOR[place]}.${name}`)
   }
   if (validate && missing.length > 0)
-    throw invalid(`${formatRoute(operation)} needs ${listed(missing)}.`, IF_SPEC_IS_WRONG)
+    throw invalid(`${formatRoute(operation)} needs ${formatNames(missing)}.`, IF_SPEC_IS_WRONG)
 }
 
 function isGivenInParts({ catalog }: Api, { name, in: place, schema }: Parameter, args: Argument[]): boolean {

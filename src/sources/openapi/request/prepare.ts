@@ -9,13 +9,13 @@ import { chooseType, isRawJson, writeBody } from './body.ts'
 import { checkBody, refuseStringBody } from './body-checks.ts'
 import { formatRoute, IF_SPEC_IS_WRONG } from './checks.ts'
 import { describeRequest, type OpenApiRequest } from './describe.ts'
-import { shown } from './files.ts'
+import { toReadable } from './files.ts'
 import { fillPath } from './fill-path.ts'
 import { MAX_SEGMENTS } from './links.ts'
 import { isMediaType, MAX_URL_LENGTH, type Options, readOptions } from './options.ts'
 import { writeParameters } from './parameters.ts'
 import { findTarget, type Target } from './target.ts'
-import { decodeSegments, PLACEHOLDER, parsePathKey, segmentsIn } from './templates.ts'
+import { decodeSegments, PLACEHOLDER, parsePathKey, splitSegments } from './templates.ts'
 
 export function chooseAccept(operation: Operation | undefined): string {
   const types = operation?.response?.content.map(({ type }) => type).filter(isMediaType) ?? []
@@ -63,13 +63,13 @@ function addBody(api: Api, request: OpenApiRequest, operation: Operation | undef
     )
   headers['content-type'] = written.type
   request.body = written.body
-  request.shownBody = shown(body)
+  request.shownBody = toReadable(body)
 }
 
 /** Filling a template may produce the path of another operation: a deeper one, or a GET that changes state. */
 function findActualOperation(api: Api, method: string, target: Target, segments: string[]): Operation | undefined {
   const named = target.operation
-  const isDeeper = segments.length > segmentsIn(target.path).length
+  const isDeeper = segments.length > splitSegments(target.path).length
   if (named && !isDeeper && (named.write || method !== 'GET')) return named
   const reached = api.routes.find({ method, segments })?.operation
   if (!reached || !named) return reached ?? named

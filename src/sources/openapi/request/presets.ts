@@ -1,6 +1,6 @@
 import type { Parameter, SecurityScheme } from '../../../catalog/model.ts'
 import type { ApiConfig } from '../../../config/schema.ts'
-import { isCredentialName, type Slot, slotFor } from '../../../net/auth/settings.ts'
+import { findSlot, isCredentialName, type Slot } from '../../../net/auth/settings.ts'
 
 const RESERVED_HEADER = new RegExp(
   [
@@ -32,7 +32,7 @@ export interface Presets {
 const headerKey = (name: string): string => name.toLowerCase().replaceAll('_', '-')
 
 export function createPresets(config: ApiConfig, schemes: readonly SecurityScheme[]): Presets {
-  const slot = slotFor(config, schemes)
+  const slot = findSlot(config, schemes)
   const taken = new Set(slot ? [`${slot.in} ${headerKey(slot.name)}`] : [])
   for (const [name, value] of Object.entries(config.headers)) {
     taken.add(`header ${headerKey(name)}`)

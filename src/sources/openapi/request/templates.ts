@@ -16,7 +16,7 @@ export function parsePathKey(key: string): { path: string; query: string; fragme
 }
 
 /** Splits a path into segments, without the empty one after a trailing slash. */
-export function segmentsIn(path: string): string[] {
+export function splitSegments(path: string): string[] {
   // A placeholder such as `{name=shelves/*}` is one segment.
   const plain = /[=:]/.test(path)
     ? path.replace(/\{[^{}]*\}/g, (text) =>
@@ -28,8 +28,8 @@ export function segmentsIn(path: string): string[] {
   return segments
 }
 
-export const decodeSegments = (path: string): string[] => segmentsIn(path).map(percentDecode)
-export const splitPathKey = (key: string): string[] => segmentsIn(parsePathKey(key).path)
+export const decodeSegments = (path: string): string[] => splitSegments(path).map(percentDecode)
+export const splitPathKey = (key: string): string[] => splitSegments(parsePathKey(key).path)
 
 /** An OData action or function is the same with or without its namespace and empty parentheses. */
 export function shortName(segment: string): string {

@@ -1,7 +1,7 @@
 import { asBoolean, asNode, asText, asTexts, type Node, setOwn } from '../../../catalog/coerce.ts'
 import type { Encoding, Media, Operation, Schema } from '../../../catalog/model.ts'
 import type { SpecContext } from './context.ts'
-import { readLocation, schemaOfParameter, writtenStyle } from './parameters.ts'
+import { readLocation, readParameterSchema, writtenStyle } from './parameters.ts'
 
 const JSON_TYPE = 'application/json'
 const FORM = 'application/x-www-form-urlencoded'
@@ -38,7 +38,7 @@ export function readRequestBody(source: Node, reading: SpecContext): Operation['
 export function readBodyParameters(declared: Node[], operation: Node, reading: SpecContext): Operation['body'] {
   const whole = declared.find((source) => readLocation(source) === 'body')
   if (whole) {
-    const schema = schemaOfParameter(whole, reading)
+    const schema = readParameterSchema(whole, reading)
     const content = listedTypes('consumes', operation, reading).map((type) => ({ type, schema }))
     return { required: asBoolean(whole.required) === true, description: asText(whole.description), content }
   }
@@ -49,7 +49,7 @@ export function readBodyParameters(declared: Node[], operation: Node, reading: S
   const required: string[] = []
   for (const field of fields) {
     const name = asText(field.name) ?? ''
-    setOwn(properties, name, { description: asText(field.description), ...schemaOfParameter(field, reading) })
+    setOwn(properties, name, { description: asText(field.description), ...readParameterSchema(field, reading) })
     if (field.type === 'array') setOwn(encoding, name, writtenStyle(field, 'query'))
     if (asBoolean(field.required)) required.push(name)
   }

@@ -42,7 +42,7 @@ export function createSchemaReader(root: Node, references: References): SchemaRe
     sources.set(name, target)
   }
 
-  function standIn(ref: string): Schema {
+  function createPlaceholder(ref: string): Schema {
     const target = references.target(ref)
     if (!isRecord(target)) return {}
     const name = names.get(target)
@@ -53,7 +53,7 @@ export function createSchemaReader(root: Node, references: References): SchemaRe
   }
 
   const follow: FollowRef = (ref) => {
-    const schema = byRef.get(ref) ?? standIn(ref)
+    const schema = byRef.get(ref) ?? createPlaceholder(ref)
     byRef.set(ref, schema)
     return schema
   }

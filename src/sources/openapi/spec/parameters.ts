@@ -1,6 +1,6 @@
 import { asBoolean, asList, asNode, asText, type Node } from '../../../catalog/coerce.ts'
 import type { Encoding, Operation, Parameter, ParameterStyle, Schema } from '../../../catalog/model.ts'
-import { placeholdersIn, readPlaceholder } from '../../../catalog/placeholders.ts'
+import { listPlaceholders, readPlaceholder } from '../../../catalog/placeholders.ts'
 import type { SpecContext } from './context.ts'
 import { isMarkedMultiSegment, readsAsMultiSegment } from './multi-segment.ts'
 
@@ -50,7 +50,7 @@ export function writtenStyle(source: Node, place: Parameter['in']): Pick<Encodin
 }
 
 /** Swagger 2 has no `schema` here: it puts the schema's keywords on the parameter itself. */
-export function schemaOfParameter(source: Node, { schemas }: SpecContext): Schema {
+export function readParameterSchema(source: Node, { schemas }: SpecContext): Schema {
   if (source.schema) return schemas.read(source.schema)
   const { description: _description, required: _required, deprecated: _deprecated, ...keywords } = source
   return schemas.read(keywords)
@@ -66,7 +66,7 @@ export function readParameter(source: Node, reading: SpecContext): Parameter | u
     name: asText(source.name) ?? place,
     in: place,
     required: place === 'path' || asBoolean(source.required) === true,
-    schema: schemaOfParameter(reading.references.follow(media) ?? source, reading),
+    schema: readParameterSchema(reading.references.follow(media) ?? source, reading),
     style,
     explode: explode ?? (style === 'form' || style === 'cookie' || style === 'deepObject'),
   }
@@ -88,7 +88,7 @@ export function fitToPath(
   const op = `${method} ${path}`
   const unused = new Set(declared.filter((parameter) => parameter.in === 'path'))
   const fitted = new Map<string, Parameter>()
-  for (const written of placeholdersIn(path)) {
+  for (const written of listPlaceholders(path)) {
     const placeholder = readPlaceholder(written)
     const { name } = placeholder
     if (fitted.has(name)) continue
@@ -97,7 +97,7 @@ export function fitToPath(
       [...unused].find((parameter) => parameter.name.toLowerCase() === name.toLowerCase())
     if (match) unused.delete(match)
     else warnings.add('Placeholders that no parameter declares are taken as text', `{${written}} in ${op}`)
-    const parameter = match ?? undeclared(name)
+    const parameter = match ?? createPathParameter(name)
     const multiSegment = placeholder.multiSegment || readsAsMultiSegment(parameter, path, operationId)
     const fits = parameter.name === name && !multiSegment
     fitted.set(name, fits ? parameter : { ...parameter, name, ...(multiSegment && { multiSegment }) })
@@ -106,6 +106,6 @@ export function fitToPath(
   return [...fitted.values(), ...declared.filter((parameter) => parameter.in !== 'path')]
 }
 
-function undeclared(name: string): Parameter {
+function createPathParameter(name: string): Parameter {
   return { name, in: 'path', required: true, schema: { type: ['string'] }, style: 'simple', explode: false }
 }

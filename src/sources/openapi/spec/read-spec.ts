@@ -51,7 +51,11 @@ function createReader(files: ReadSpec['files'], fetch?: FetchDocument): Read {
   }
 }
 
-async function overlaid(source: SpecLocation, read: Read, warnings: Warnings): Promise<Fetched & { root: Node }> {
+async function readWithOverlays(
+  source: SpecLocation,
+  read: Read,
+  warnings: Warnings,
+): Promise<Fetched & { root: Node }> {
   const { url, bytes, document } = await read(source.spec)
   const spec = asSpec(document, shownLocation(source.spec))
   if (isOtherCodePage(bytes)) {
@@ -72,14 +76,14 @@ async function overlaid(source: SpecLocation, read: Read, warnings: Warnings): P
 
 /** Reads the spec's main document and applies its overlays. */
 export async function readRoot(source: SpecLocation, fetch: FetchDocument): Promise<Node> {
-  return (await overlaid(source, createReader({}, fetch), collectWarnings())).root
+  return (await readWithOverlays(source, createReader({}, fetch), collectWarnings())).root
 }
 
 /** Reads the spec, applies its overlays, and reads the documents that it refers to. */
 export async function readSpec(source: SpecLocation, warnings: Warnings, fetch?: FetchDocument): Promise<ReadSpec> {
   const files: ReadSpec['files'] = {}
   const read = createReader(files, fetch)
-  const { url, bytes, root } = await overlaid(source, read, warnings)
+  const { url, bytes, root } = await readWithOverlays(source, read, warnings)
   const readLinked: Read = async (address) => {
     if (isUrl(address)) return read(address)
     if (address.startsWith('file:///')) return read(fileURLToPath(address))

@@ -10,7 +10,7 @@ function toIdentifier(text: string): string {
 }
 
 /** Lists the shortest first: `com.example.billing.invoice` gives `Invoice`, then `BillingInvoice`, and so on. */
-function candidatesFor(written: string): string[] {
+function listCandidates(written: string): string[] {
   const parts = written.split('.')
   const isNamespaced = parts.length > 2 && parts.every((part) => /^\p{L}[\p{L}\d_-]*$/u.test(part))
   return isNamespaced ? parts.map((_, at) => toIdentifier(parts.slice(-1 - at).join('.'))) : [toIdentifier(written)]
@@ -24,7 +24,7 @@ export const namePrecedence = (written: string): number =>
 export function createNamer(): (written: string) => string {
   const uses = new Map(BUILT_IN.map((name) => [name, 1]))
   return (written) => {
-    const candidates = /^[A-Z]\w*$/.test(written) ? [written] : candidatesFor(written)
+    const candidates = /^[A-Z]\w*$/.test(written) ? [written] : listCandidates(written)
     const base = candidates.find((candidate) => !uses.has(candidate)) ?? candidates.at(-1) ?? 'Type'
     let name = base
     while (uses.has(name)) {
