@@ -70,14 +70,14 @@ export function forget(id: number): boolean {
   return waiting.delete(id)
 }
 
-export function arrive(id: number, outcome: Arrived): void {
+export function deliverOutcome(id: number, outcome: Arrived): void {
   const onOutcome = waiting.get(id)
   waiting.delete(id)
   onOutcome?.(outcome)
 }
 
 /** Makes a call and waits for its outcome. A failure is thrown with the stack of `site`. */
-export function exchange(call: HostCall, site: Error): Promise<{ id: number; outcome: Arrived }> {
+export function callHost(call: HostCall, site: Error): Promise<{ id: number; outcome: Arrived }> {
   return new Promise((resolve, reject) => {
     const id = send(call, (outcome) => {
       if (outcome.kind !== 'error') return resolve({ id, outcome })
@@ -88,6 +88,6 @@ export function exchange(call: HostCall, site: Error): Promise<{ id: number; out
 }
 
 export async function fetchValue(call: HostCall): Promise<unknown> {
-  const { outcome } = await exchange(call, new Error())
+  const { outcome } = await callHost(call, new Error())
   return outcome.kind === 'value' ? JSON.parse(outcome.json) : undefined
 }

@@ -1,5 +1,5 @@
 import type { Runtime, RuntimeTurn, ScriptFailure } from '../protocol.ts'
-import { arrive, checkSize, endTurn, limitValues, turn } from './calls.ts'
+import { checkSize, deliverOutcome, endTurn, limitValues, turn } from './calls.ts'
 import { advanceClock } from './clock.ts'
 import { flushLogs } from './console.ts'
 import { toScriptFailure } from './errors.ts'
@@ -58,7 +58,7 @@ export function boot(callNative: CallNative): Runtime {
     },
     deliver({ call, now, outcome }) {
       advanceClock(now)
-      arrive(call, outcome)
+      deliverOutcome(call, outcome)
     },
     takeTurn,
   }

@@ -1,7 +1,7 @@
 import { isErrorStatus } from '../../src/common/success.ts'
 import type { HostCall } from '../protocol.ts'
 import { ApiError } from './api-error.ts'
-import { exchange } from './calls.ts'
+import { callHost } from './calls.ts'
 import { CallError } from './errors.ts'
 import { acceptBody, type Received, receive, remember } from './responses.ts'
 import { describeShape } from './shape.ts'
@@ -52,7 +52,7 @@ async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]
     if (ahead) {
       // A failure matters only if the script asks for that page. The timer ends the turn, which sends the call.
       ahead.catch(() => {})
-      await exchange({ kind: 'timer', ms: 0 }, site)
+      await callHost({ kind: 'timer', ms: 0 }, site)
     }
     const items = itemsIn(received, first, given, site).slice(0, wanted - given)
     if (items.length > 0) remember(`paginate of ${request}`, items)

@@ -1,7 +1,7 @@
 import { isErrorStatus, isFailureInBody } from '../../src/common/success.ts'
 import type { Clues, HostCall, ResponseOutcome } from '../protocol.ts'
 import { ApiError } from './api-error.ts'
-import { exchange } from './calls.ts'
+import { callHost } from './calls.ts'
 import { describeShape } from './shape.ts'
 
 type Response = ResponseOutcome<string | Uint8Array>
@@ -40,7 +40,7 @@ function parseBody({ bodyKind, body }: Response): unknown {
 export async function receive(call: HostCall, site: Error): Promise<Received> {
   openRequests++
   try {
-    const { id, outcome } = await exchange(call, site)
+    const { id, outcome } = await callHost(call, site)
     return { id, response: outcome as Response }
   } finally {
     openRequests--

@@ -27,7 +27,7 @@ function send(message: FromWorker): void {
 let lastLook = { cpuMs: 0, at: 0 }
 
 /** Divides the CPU time since the last sample among the busy scripts. None can use more than one core. */
-function takeShare(): number {
+function sampleCpuPerScript(): number {
   const { user, system } = process.cpuUsage()
   const [before, now] = [lastLook, { cpuMs: (user + system) / 1000, at: performance.now() }]
   lastLook = now
@@ -36,7 +36,7 @@ function takeShare(): number {
 }
 
 function watch(): void {
-  const shareMs = takeShare()
+  const shareMs = sampleCpuPerScript()
   for (const [run, script] of scripts) {
     script.watch(shareMs)
     if (!script.needsWatching) scripts.delete(run)
@@ -55,7 +55,7 @@ function receive(message: ToWorker, bytes: Uint8Array): void {
     case 'start': {
       const script = new Script(message.run, message.limits, send)
       scripts.set(message.run, script)
-      if (!watcher) takeShare()
+      if (!watcher) sampleCpuPerScript()
       watcher ??= setInterval(watch, WATCH_EVERY_MS)
       void script.start(message.script)
       break

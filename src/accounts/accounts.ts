@@ -6,7 +6,7 @@ import { jsonBytes, readJson } from '../store/json.ts'
 import type { Store } from '../store/types.ts'
 import { isLive, readGrant } from './grant.ts'
 import { type AccountApi, createOAuthClient } from './provider.ts'
-import { type Account, tokenSource } from './refresh.ts'
+import { type Account, createTokenGetter } from './refresh.ts'
 import { type Accounts, SIGN_IN_SECONDS } from './types.ts'
 import { createVault } from './vault.ts'
 
@@ -28,7 +28,7 @@ const attemptKey = (user: string, state: string): string => `sign-ins/${JSON.str
 
 export function createAccounts({ apis, store, audit }: AccountsOptions): Accounts {
   const vault = createVault(store)
-  const liveToken = tokenSource(vault)
+  const liveToken = createTokenGetter(vault)
 
   function getAccount(user: string, api: string): Account {
     const provider = createOAuthClient(

@@ -13,7 +13,7 @@ export interface Account {
 }
 
 /** The getter returns a valid token, or undefined if the user must sign in. Concurrent calls share one refresh. */
-export function tokenSource(vault: Vault): (account: Account, rejected?: string) => Promise<string | undefined> {
+export function createTokenGetter(vault: Vault): (account: Account, rejected?: string) => Promise<string | undefined> {
   const refreshing = new Map<string, Promise<Grant | undefined>>()
 
   function refreshOnce(account: Account, stale: Grant): Promise<Grant | undefined> {

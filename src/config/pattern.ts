@@ -1,5 +1,5 @@
 /**
- * Tests a method and the decoded segments of a path below the base URL. With `isTemplate`, the segments may hold
+ * Tests a method and the decoded segments of a path below the base URL. With `someValues`, the segments may hold
  * placeholders such as `{id}`, and the test is whether any values for them could match.
  */
 export type RequestPattern = (method: string, segments: readonly string[], someValues?: boolean) => boolean

@@ -25,7 +25,7 @@ function patternWarnings(catalog: Catalog, { rules, paging, unlisted }: ApiConfi
   return [...unmatched('rule', rules), ...unmatched('paging entry', paging)]
 }
 
-function defaultWarnings(catalog: Catalog, { defaults }: ApiConfig): string[] {
+function warnOfUnusedDefaults(catalog: Catalog, { defaults }: ApiConfig): string[] {
   let unused = Object.keys(defaults)
   const declared = new Set<string>()
   // Decoding operations is slow, so this stops as soon as every default is matched.
@@ -70,7 +70,7 @@ export async function checkGateway(snapshot: GatewaySnapshot, store: Store): Pro
       warnings: [
         ...source.warnings,
         ...patternWarnings(catalog, config.apis[name] as ApiConfig),
-        ...defaultWarnings(catalog, config.apis[name] as ApiConfig),
+        ...warnOfUnusedDefaults(catalog, config.apis[name] as ApiConfig),
         ...catalog.info.warnings,
         ...(invalid.get(name) ?? []),
       ],

@@ -4,8 +4,8 @@ import { errorMessage } from '../common/errors.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import type { OpenGateway } from '../gateway/types.ts'
-import type { Verdict } from './jwt.ts'
-import { busy, Refusal } from './respond.ts'
+import type { TokenCheck } from './jwt.ts'
+import { createBusyRefusal, Refusal } from './respond.ts'
 
 export const METADATA_PATH = '/.well-known/oauth-protected-resource'
 const JWT_SHAPE = /^[\w-]+\.[\w-]+\.[\w-]*$/
@@ -22,7 +22,7 @@ export interface Guard {
 
 const digest = (token: string): Buffer => createHash('sha256').update(token).digest()
 
-type Verify = (token: string) => Promise<Verdict>
+type Verify = (token: string) => Promise<TokenCheck>
 
 function createLazyJwtVerifier(issuer: string, audience: string, log: Log): Verify {
   let loaded: Promise<Verify> | undefined
@@ -80,7 +80,7 @@ export function createGuard(gateway: OpenGateway, publicUrl: string): Guard {
       const verdict = await verify(token).catch((error: unknown) => {
         // A 401 would send every client to sign in again while the issuer is down.
         gateway.log('error', "The issuer's keys could not be read", { issuer: auth.issuer, error: errorMessage(error) })
-        throw busy('Tokens cannot be checked at the moment.', 5)
+        throw createBusyRefusal('Tokens cannot be checked at the moment.', 5)
       })
       if ('problem' in verdict) {
         throw challenge(401, verdict.problem, { error: 'invalid_token', error_description: verdict.problem })

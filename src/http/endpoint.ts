@@ -12,7 +12,7 @@ import { isRecord } from '../common/values.ts'
 import { onReload } from '../gateway/watch.ts'
 import { createServer } from '../mcp/server.ts'
 import { type SharedState, toAuthInfo, toCaller } from '../mcp/shared-state.ts'
-import { busy, Refusal } from './respond.ts'
+import { createBusyRefusal, Refusal } from './respond.ts'
 import { createSessions } from './sessions.ts'
 
 /** These limit the streams that listen for notifications. */
@@ -71,7 +71,8 @@ export function createEndpoint(front: SharedState): Endpoint {
   const streams = new Map<ServerResponse, string>()
   function admitStream(response: ServerResponse, { user }: Caller): void {
     const own = [...streams.values()].filter((owner) => owner === user).length
-    if (gateway.config.http.auth && own >= MOST_STREAMS_PER_USER) throw busy('You have too many streams open.', 5)
+    if (gateway.config.http.auth && own >= MOST_STREAMS_PER_USER)
+      throw createBusyRefusal('You have too many streams open.', 5)
     streams.set(response, user)
     response.once('close', () => streams.delete(response))
   }

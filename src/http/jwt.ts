@@ -18,7 +18,7 @@ const KEY_COOLDOWN_MS = 1000
 const CLOCK_SKEW_SECONDS = 5
 
 /** `problem` is safe to send to the client. Failures of the issuer or the gateway are thrown instead. */
-export type Verdict = { caller: Caller } | { problem: string }
+export type TokenCheck = { caller: Caller } | { problem: string }
 
 type KeySet = ReturnType<typeof createRemoteJWKSet>
 
@@ -75,7 +75,11 @@ async function verifyWithKeys(
 }
 
 /** Verifies access tokens against the issuer's published keys, which rules out symmetric algorithms. */
-export function createJwtVerifier(configured: string, audience: string, log: Log): (token: string) => Promise<Verdict> {
+export function createJwtVerifier(
+  configured: string,
+  audience: string,
+  log: Log,
+): (token: string) => Promise<TokenCheck> {
   let discovery: ReturnType<typeof discoverKeys> | undefined
   return async (token) => {
     discovery ??= discoverKeys(configured, log).catch((error: unknown) => {

@@ -24,6 +24,6 @@ export class Refusal extends Error {
   }
 }
 
-export function busy(reason: string, seconds: number): Refusal {
+export function createBusyRefusal(reason: string, seconds: number): Refusal {
   return new Refusal(503, `${reason} Try again in ${seconds} s.`, { headers: { 'retry-after': String(seconds) } })
 }

@@ -8,7 +8,7 @@ import type { Address } from './address.ts'
 import { createGuard, METADATA_PATH } from './auth.ts'
 import { createEndpoint, type Endpoint } from './endpoint.ts'
 import { createMetrics } from './metrics.ts'
-import { busy, Refusal, sendJson } from './respond.ts'
+import { createBusyRefusal, Refusal, sendJson } from './respond.ts'
 
 export interface Routes extends Pick<Endpoint, 'calls' | 'close'> {
   /** Answers every request, and never rejects. */
@@ -36,7 +36,7 @@ export function createRoutes(gateway: OpenGateway, address: Address, closing: Ab
   async function serveMcp(request: IncomingMessage, response: ServerResponse): Promise<void> {
     response.once('close', () => metrics.countResponse(response.statusCode))
     if (!hostAllowed(request, response) || !originAllowed(request, response)) return
-    if (closing.aborted) throw busy('This replica is shutting down.', 1)
+    if (closing.aborted) throw createBusyRefusal('This replica is shutting down.', 1)
     const caller = guard ? await guard.authenticate(request.headers.authorization) : LOCAL_CALLER
     await endpoint.serve(request, response, caller)
     if (!warm && !closing.aborted) gateway.warmUp()

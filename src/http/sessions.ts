@@ -5,7 +5,7 @@ import { isSpecType, type McpServer } from '@modelcontextprotocol/server'
 import type { Caller } from '../common/caller.ts'
 import { announceChange, createServer } from '../mcp/server.ts'
 import type { SharedState } from '../mcp/shared-state.ts'
-import { busy, Refusal } from './respond.ts'
+import { createBusyRefusal, Refusal } from './respond.ts'
 
 const MOST_SESSIONS = 5000
 const MOST_PER_USER = 1000
@@ -46,7 +46,7 @@ export function createSessions(front: SharedState): Sessions {
     const own = all.filter((session) => session.user === user)
     if (own.length < MOST_PER_USER && all.length < MOST_SESSIONS) return
     const idle = (own.length < MOST_PER_USER ? all : own).find(({ open }) => open === 0)
-    if (!idle) throw busy('Too many sessions are open.', 10)
+    if (!idle) throw createBusyRefusal('Too many sessions are open.', 10)
     void idle.server.close()
   }
 

@@ -2,19 +2,25 @@ import { Lexer, Marked, type Token } from 'marked'
 
 export type Block = { kind: 'heading'; level: number; text: string } | { kind: 'paragraph' | 'code'; text: string }
 
-/** The indent or list marker before a code fence. The lexer does not get it, so it also finds code inside lists. */
-const FENCE_PREFIX = /^[ \t]*(?:(?:[-*+]|\d+[.)]) +)?(?=```|~~~)/gm
+/** Fenced code with the indent or list marker before its fences. Without those, the lexer also finds code in lists. */
+const FENCED_CODE =
+  /^[ \t]*(?:(?:[-*+]|\d+[.)]) +)?((`{3,}(?!.*`)|~{3,}).*\n[\s\S]*?)(?:^[ \t]*(\2[`~]*[ \t]*$)|(?![\s\S]))/gm
+/** Editors sometimes put a no-break or ideographic space after a heading's hashes. */
+const HEADING_MARK = /^( {0,3}#{1,6})[^\S\n]/gm
+const LIST_OR_TABLE_LINE = /^(?: {4}|\s*(?:[-*+>|]|\d+[.)])\s)/
 
 // A tokenizer that returns undefined is off, so its text becomes a paragraph; false means "use marked's own".
 // Lists and quotes are off because marked needs quadratic time for some of them. Of HTML, only comments are read.
 const off = (): undefined => undefined
-const html = (source: string): false | undefined => (/^<!--(?!.*-->.*\S)/.test(source) ? false : undefined)
+const html = (source: string): false | undefined =>
+  /^<!--(.*-->\s*?(\n|$)|(?!.*-->))/.test(source) ? false : undefined
 const { defaults } = new Marked({ gfm: false, tokenizer: { list: off, blockquote: off, code: off, def: off, html } })
 
 function toBlock(token: Token, lines: string[]): Block | undefined {
   if (token.type === 'code') return { kind: 'code', text: lines.join('\n').trimEnd() }
-  if (token.type === 'heading' && lines.length <= 2) return { kind: 'heading', level: token.depth, text: token.text }
-  // Dashes under several lines of text, such as a table, are meant as a rule and do not make a heading.
+  // Dashes under several lines, a list or a table are meant as a horizontal rule, and do not make a heading.
+  if (token.type === 'heading' && lines.length <= 2 && !LIST_OR_TABLE_LINE.test(lines[0] ?? ''))
+    return { kind: 'heading', level: token.depth, text: token.text }
   const text = lines.map((line) => line.trimEnd()).filter((line) => !/^ {0,3}(=*|-+)$/.test(line))
   return token.type === 'html' || text.length === 0 ? undefined : { kind: 'paragraph', text: text.join('\n') }
 }
@@ -25,7 +31,8 @@ export function parseBlocks(markdown: string): Block[] {
   const blocks: Block[] = []
   let line = 0
   let paragraph: Block | undefined
-  for (const token of new Lexer(defaults).blockTokens(markdown.replace(FENCE_PREFIX, ''))) {
+  const normalized = markdown.replace(FENCED_CODE, '$1$3').replace(HEADING_MARK, '$1 ')
+  for (const token of new Lexer(defaults).blockTokens(normalized)) {
     const source = lines.slice(line, line + token.raw.trimEnd().split('\n').length)
     const block = token.type === 'space' ? undefined : toBlock(token, source)
     // The lexer starts a new token at each list item, but the items belong together.

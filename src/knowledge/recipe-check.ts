@@ -1,10 +1,14 @@
 import type { Recipe } from './types.ts'
 
 /** Returns why a call would fail, or undefined. Unknown parts of the path are written as `{x}`. */
-export type ProblemWith = (api: string, method: string, path: string) => string | undefined
+export type FindCallProblem = (api: string, method: string, path: string) => string | undefined
 
 /** Warns of what will fail at run time: operations that a spec lacks, recipes that do not exist, and imports. */
-export async function recipeWarnings(recipes: Recipe[], apis: string[], problemWith: ProblemWith): Promise<string[]> {
+export async function recipeWarnings(
+  recipes: Recipe[],
+  apis: string[],
+  problemWith: FindCallProblem,
+): Promise<string[]> {
   if (recipes.length === 0) return []
   const { findUses: usesOf } = await import('./recipe-uses.ts')
   // The sandbox also offers `order-status` as `orderStatus`.

@@ -3,7 +3,7 @@ import { Ajv, AjvJsonSchemaValidator, addFormats } from '@modelcontextprotocol/s
 import { errorCode, KeyholeError } from '../common/errors.ts'
 import { nearest } from '../common/nearest.ts'
 import { clip, isRecord } from '../common/values.ts'
-import { recipeAccess } from './recipe-name.ts'
+import { formatRecipeReference } from './recipe-name.ts'
 
 type Fault = NonNullable<InstanceType<typeof Ajv>['errors']>[number]
 
@@ -65,7 +65,7 @@ export function compileInputCheck(name: string, schema: Record<string, unknown>)
   if (schema.$async) throw new Error('$async is not supported')
   const explain = explainer.compile({ ...schema, $schema: DRAFT_7 })
   const validate = new AjvJsonSchemaValidator().getValidator(schema)
-  const call = `${recipeAccess(name)}(${outline(schema) ?? 'input'})`
+  const call = `${formatRecipeReference(name)}(${outline(schema) ?? 'input'})`
 
   function findProblems(input: unknown): string[] {
     const { valid, errorMessage } = validate(input)

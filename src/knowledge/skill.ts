@@ -1,6 +1,6 @@
 import { clip } from '../common/values.ts'
 import type { Config } from '../config/schema.ts'
-import { recipeAccess } from './recipe-name.ts'
+import { formatRecipeReference } from './recipe-name.ts'
 import type { Guide, Knowledge } from './types.ts'
 
 interface ApiSummary {
@@ -60,7 +60,7 @@ function apiItem({ name, title, description, operations, groups }: ApiSummary): 
     .join(' ')
 }
 
-function writesAdvice({ writes, approver }: Config): string {
+function describeWritePolicy({ writes, approver }: Config): string {
   if (writes === 'deny') return 'Writes are refused, unless a rule allows them. `search` shows only what you may call.'
   const resume =
     approver === 'agent'
@@ -99,14 +99,16 @@ A status of 400 or more throws, with \`status\` and \`body\` on the error. An an
 
 /** Renders the body of `SKILL.md`. Its size is bounded, however many APIs, recipes and guides there are. */
 export function usageGuide(config: Config, apis: ApiSummary[], { recipes, guides }: Knowledge): string {
-  const recipeItems = recipes.map(({ name, description }) => `\`${recipeAccess(name)}\`: ${oneLine(description, 200)}`)
+  const recipeItems = recipes.map(
+    ({ name, description }) => `\`${formatRecipeReference(name)}\`: ${oneLine(description, 200)}`,
+  )
   const guideItems = [...guideFiles(guides)].map(
     ([file, { title }]) => `[${oneLine(title, 100).replace(/[[\]\\]/g, '\\$&')}](${file})`,
   )
   const parts = [
     HOW_TO,
     '## Writes',
-    writesAdvice(config),
+    describeWritePolicy(config),
     ...section('APIs', 'Each is a global in scripts.', apis.map(apiItem), Object.keys(config.apis).length),
     ...section('Recipes', 'Prefer one where it fits. Search for its name to see its input.', recipeItems),
     ...section('Guides', "The API's owners wrote these. Read the one on your topic first.", guideItems, guides.length),

@@ -47,7 +47,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
   }
 
   /** Repeats a request while that is safe and may help. */
-  async function persist(request: HttpRequest, journey: Journey): Promise<HttpResponse> {
+  async function sendWithRetries(request: HttpRequest, journey: Journey): Promise<HttpResponse> {
     const { user, write, signal, tokens } = journey
     const retries = pace.retries()
     let refusal: HttpResponse | undefined
@@ -106,7 +106,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
     let request: HttpRequest = prepared
     for (let hops = 0; ; hops++) {
       try {
-        const response = await persist(request, journey)
+        const response = await sendWithRetries(request, journey)
         const target = options.write ? undefined : redirectTarget(response, request.url, hops)
         if (!target) return readResponse(response, signer.mask(journey.tokens))
         request = await redirect(request, response.status, target, new URL(prepared.url).origin, journey)

@@ -8,7 +8,7 @@ import type { Html } from './html.ts'
 import { isFromAnotherSite, isOwnHost, readBrowserId, readForm, send, setBrowserId } from './http.ts'
 import { ALL_ROUTES, LINKED_ROUTES } from './routes.ts'
 import { newBrowserId, readSessionUser } from './sign-in/session.ts'
-import { askToSignIn, safeNext, signInStep } from './sign-in/sign-in.ts'
+import { askToSignIn, sanitizeReturnPath, signInStep } from './sign-in/sign-in.ts'
 import { loadSigner, sameSecret } from './sign-in/signing.ts'
 import { notice } from './templates/parts.ts'
 import { signedInAs } from './templates/sign-in.ts'
@@ -67,7 +67,7 @@ export function createPages(gateway: OpenGateway, publicUrl: string, options: Pa
       if (!auth) return route.serve({ ...context, user: LOCAL_CALLER.user }, name)
       const user = await readSessionUser(context, auth)
       if (user === undefined) return askToSignIn(context, auth, method)
-      person = signedInAs(context, user, safeNext(path))
+      person = signedInAs(context, user, sanitizeReturnPath(path))
       return route.serve({ ...context, user }, name)
     }
 

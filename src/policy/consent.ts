@@ -5,6 +5,7 @@ import type { PreparedRequest } from '../sources/types.ts'
 export interface Binding {
   call: number
   digest?: string
+  /** The API, server and operation together. Requests with the same value count as similar. */
   op?: string
 }
 

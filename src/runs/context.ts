@@ -56,7 +56,7 @@ export interface Settled {
   nextPage?: NextPage
 }
 
-/** A call that waits for a person. A `blocked` call cannot be made now, and is retried when the run resumes. */
+/** A call that must wait: for a person or, if `blocked`, for the store or an API. It is retried when the run resumes. */
 export type Held = { binding: Binding } & (
   | { kind: 'approval'; request: PendingRequest }
   | { kind: 'question'; message: string; choices?: string[] }

@@ -18,7 +18,7 @@ function deniedError(label: string, { rule }: Ruling): KeyholeError {
   return new KeyholeError('denied', `${label} is denied by ${reason}`, 'Do not work around it. Tell the user.')
 }
 
-function settle({ source, request }: RunRequest, response: SourceResponse, cursor: PageCursor | undefined): Settled {
+function toSettled({ source, request }: RunRequest, response: SourceResponse, cursor: PageCursor | undefined): Settled {
   const outcome = toOutcome(request, response)
   const page = cursor && source.paging?.read(cursor, response)
   if (!page) return { outcome }
@@ -112,7 +112,7 @@ export class Dispatcher {
       perform: async (signals) => {
         try {
           await source.authorize(context.caller.user)
-          return settle(runRequest, await sendRequest(runRequest, signals), cursor)
+          return toSettled(runRequest, await sendRequest(runRequest, signals), cursor)
         } catch (error) {
           return this.#holdOrThrow(runRequest, error)
         }
@@ -131,7 +131,7 @@ export class Dispatcher {
   }
 
   #holdOrThrow({ call, request }: RunRequest, error: unknown): Held {
-    if (error instanceof UnrecordedWrite) return this.#block(call, error)
+    if (error instanceof UnrecordedWrite) return this.#blockOrThrow(call, error)
     // The user must also sign in if the API has just rejected a token that cannot be renewed.
     if (error instanceof KeyholeError && error.code === 'auth_required' && !this.#context.journal.getWrite(call))
       return { kind: 'sign-in', api: request.api, binding: { call } }
@@ -141,13 +141,13 @@ export class Dispatcher {
   #blockUnknownApi(call: number, api: string): Held {
     const message = `The run calls the API ${api}, which is not in this gateway's configuration`
     const hint = `It needs a gateway that serves ${api}. If that API is gone for good, tell the user.`
-    return this.#block(call, new KeyholeError('unknown_operation', message, hint))
+    return this.#blockOrThrow(call, new KeyholeError('unknown_operation', message, hint))
   }
 
   /** A resumable run keeps the call open, because an agent that is told of a failure would make the call again. */
-  #block(call: number, cause: KeyholeError): Held {
+  #blockOrThrow(call: number, cause: KeyholeError): Held {
     const { published, journal } = this.#context
-    if (!published || !journal.complete) throw cause
+    if (!published || !journal.hasAllEvents) throw cause
     return { kind: 'blocked', failure: cause.toFailure(), binding: { call } }
   }
 

@@ -1,7 +1,7 @@
 import { type Failure, KeyholeError } from '../common/errors.ts'
 import type { Lease } from '../store/types.ts'
 import { fitAnswer } from './answer/budget.ts'
-import { endOutcome, keptOutcome, pauseOutcome, runningOutcome } from './answer/outcomes.ts'
+import { endOutcome, pauseOutcome, resumableErrorOutcome, runningOutcome } from './answer/outcomes.ts'
 import type { Held, RunContext } from './context.ts'
 import { EventLoop, type Stop, Suspended } from './event-loop.ts'
 import { toFailure } from './failures.ts'
@@ -127,6 +127,7 @@ export class DurableRun {
         return canWait ? this.#keep(failure) : this.#end(failure)
       }
     }
+    // The run was suspended or superseded, so another gateway will finish it.
     return runningOutcome(id, journal.calls)
   }
 
@@ -134,7 +135,7 @@ export class DurableRun {
   async #keep(failure: Failure): Promise<RunOutcome> {
     const { id, journal } = this.context
     await this.#storeOrRetry(() => this.#persist()).catch(() => {})
-    return this.#fit(keptOutcome(id, failure, journal))
+    return this.#fit(resumableErrorOutcome(id, failure, journal))
   }
 
   /** If `store` fails, this throws and keeps retrying in the background. */
@@ -149,7 +150,7 @@ export class DurableRun {
   async #pause(asked: Held[]): Promise<RunOutcome> {
     const { id, journal, runStore, services } = this.context
     const { config } = services.snapshot()
-    if (!journal.complete) {
+    if (!journal.hasAllEvents) {
       const message = `The run has to wait for the user, but has read more than the ${config.limits.journalMb} MB that can be kept`
       const hint = 'Read in one script and return what matters; write in a second.'
       throw new KeyholeError('limit_exceeded', message, hint)
@@ -166,22 +167,24 @@ export class DurableRun {
   async #end(failure?: Failure): Promise<RunOutcome> {
     const { id, journal, runStore, services, published } = this.context
     const outcome = await this.#fit(endOutcome(journal, this.#loop.transcript, failure))
-    const isReplayable = published && journal.mayBeStored
-    if (!isReplayable) this.#auditEnd(outcome)
+    const othersMayResume = published && journal.mayBeStored
+    if (!othersMayResume) this.#auditEnd(outcome)
     try {
       await this.#storeOrRetry(async () => {
         // A gateway that stalled past its lease must not overwrite the true ending with its stale one.
-        if (isReplayable) await journal.saveEnd()
+        if (othersMayResume) await journal.saveEnd()
         if (published) await runStore.write('ended', id, outcome)
-        if (isReplayable) this.#auditEnd(outcome)
+        if (othersMayResume) this.#auditEnd(outcome)
         await journal.discard(() => runStore.deleteJournal(id))
       })
     } catch (error) {
       if (error instanceof Superseded) return runningOutcome(id, journal.calls)
-      if (!isReplayable || (!outcome.answer.error && journal.writes.length === 0)) return outcome
+      // A replay of a successful run that only read could change nothing, so its answer need not wait for the store.
+      const isHarmlessToReplay = !outcome.answer.error && journal.writes.length === 0
+      if (!othersMayResume || isHarmlessToReplay) return outcome
       const cause = toFailure(error, services.log)
       const message = `The run's answer is held back until it can be recorded. ${cause.message}`
-      return this.#fit(keptOutcome(id, { ...cause, message }, journal))
+      return this.#fit(resumableErrorOutcome(id, { ...cause, message }, journal))
     }
     return outcome
   }

@@ -105,11 +105,12 @@ export class EventLoop {
   /** Replays the journal into a new isolate, and only then acts on the calls that are still open. */
   async #replay(): Promise<void> {
     const { journal } = this.#context
-    if (!journal.complete) {
+    if (!journal.hasAllEvents) {
       const message = 'The gateway stopped during this run, which had read too much to be picked up again'
       throw new KeyholeError('unavailable', message, 'Run a new script for what is left to do.')
     }
     const open = new Map<number, PendingCall>()
+    // The first turn has no event, so a new run starts here too.
     for (const event of [undefined, ...journal.events]) {
       const turn = await this.#isolate.next(event)
       this.transcript.addTurn(turn)
@@ -135,8 +136,9 @@ export class EventLoop {
       const event = this.#inbox.shift()
       if (event) {
         this.#applyTurn(await this.#isolate.next(event), event.call)
-        if (this.elapsed < this.#lingerUntil || this.#tasks.writing || this.#inbox.length > 0) continue
-        if (this.transcript.failure) continue
+        // Past the deadline for un-awaited work, check whether to stop even though that work keeps making events.
+        const mayGoOn = this.elapsed < this.#lingerUntil || this.#tasks.writing || this.#inbox.length > 0
+        if (mayGoOn || this.transcript.failure) continue
       }
       if (this.#undispatched.length > 0 || this.#interruption) continue
       const stop = this.#stopIfIdle()

@@ -81,7 +81,7 @@ async function sendWrite(runRequest: RunRequest, signals: TaskSignals): Promise<
     await journal.save()
     signals.halted.throwIfAborted()
   } catch (error) {
-    journal.add({ type: 'write', call })
+    journal.retractWrite(call)
     if (!(error instanceof KeyholeError) || signals.halted.aborted) throw error
     const message = `${formatRequest(request)} was not sent, because it could not be recorded first. ${error.message}`
     throw new UnrecordedWrite('unavailable', message, error.hint)
@@ -92,7 +92,7 @@ async function sendWrite(runRequest: RunRequest, signals: TaskSignals): Promise<
     journal.add({ type: 'write', call, report: { ...target, status: response.status } })
     return response
   } catch (error) {
-    if (error instanceof NotSentError) journal.add({ type: 'write', call })
+    if (error instanceof NotSentError) journal.retractWrite(call)
     throw error
   }
 }

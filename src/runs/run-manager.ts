@@ -4,7 +4,7 @@ import { KeyholeError } from '../common/errors.ts'
 import { clip, timerDelay } from '../common/values.ts'
 import type { Lease } from '../store/types.ts'
 import { Admission } from './admission.ts'
-import { keptOutcome, runningOutcome } from './answer/outcomes.ts'
+import { resumableErrorOutcome, runningOutcome } from './answer/outcomes.ts'
 import type { ExecuteCall, RunServices } from './context.ts'
 import { DurableRun } from './durable-run.ts'
 import { toFailure } from './failures.ts'
@@ -48,7 +48,7 @@ export class RunManager {
     } catch (error) {
       const failure = toFailure(error, this.#services.log)
       if (!input.resume || failure.code !== 'unavailable') return { answer: { status: 'error', error: failure } }
-      return keptOutcome(clip(input.resume, 60), failure)
+      return resumableErrorOutcome(clip(input.resume, 60), failure)
     }
   }
 

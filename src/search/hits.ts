@@ -1,7 +1,7 @@
 import type { Operation, Route } from '../catalog/model.ts'
 import { estimateTokens } from '../common/tokens.ts'
 import { clip } from '../common/values.ts'
-import { recipeAccess } from '../knowledge/recipe-name.ts'
+import { formatRecipeReference } from '../knowledge/recipe-name.ts'
 import type { Guide, GuideSection, Recipe } from '../knowledge/types.ts'
 import { clipWords, plainText, splitSentences, summarize } from './signature/prose.ts'
 import { type PrintOptions, printInput, printSignature } from './signature/signature.ts'
@@ -64,7 +64,7 @@ export function recipeEntry({ name, description, input }: Recipe): Entry {
     line: { recipe: name, ...(summary && { summary }) },
     details: (options) => ({
       ...(summary.endsWith('…') && { description: summarize(description, options.tokens) }),
-      call: `await ${recipeAccess(name)}(args)`,
+      call: `await ${formatRecipeReference(name)}(args)`,
       args: printInput(input, options),
     }),
   }

@@ -19,7 +19,7 @@ export function findTypes(apis: DescribedApi[], query: string, access: Access): 
 }
 
 /** Answers with the type's hit and its definition, within `tokens`. */
-export function typeAnswer({ api, name }: NamedType, tokens: number): SearchAnswer {
+export function buildTypeAnswer({ api, name }: NamedType, tokens: number): SearchAnswer {
   const description = summarize(api.catalog.schema(name)?.description, 300)
   const hits = [{ api: api.name, type: name, ...(description && { description }) }]
   for (let room = tokens - jsonTokens(hits) - 20; room > 20; room *= 0.8) {

@@ -4,7 +4,7 @@ import type { Knowledge } from '../knowledge/types.ts'
 import { DEFAULT_TOKENS, FULL_TOKENS, fullDetail, layOut } from './answer.ts'
 import { type Entry, formatOp, guideEntry, operationEntry, recipeEntry } from './hits.ts'
 import { getApi, parseInput, type SearchRequest } from './input.ts'
-import { findTypes, typeAnswer } from './named-types.ts'
+import { buildTypeAnswer, findTypes } from './named-types.ts'
 import { buildOverview } from './overview.ts'
 import { createRanker } from './ranking/ranker.ts'
 import { allocateShares, SHARES } from './shares.ts'
@@ -46,7 +46,7 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
     if (type) {
       const others = sameName.slice(0, 5).map((other) => other.api.name)
       const hint = others.length ? { hint: `Set api for the type of this name in ${others.join(', ')}.` } : {}
-      const found = { ...typeAnswer(type, tokens * (mayBeWord ? 0.6 : 0.93)), ...hint }
+      const found = { ...buildTypeAnswer(type, tokens * (mayBeWord ? 0.6 : 0.93)), ...hint }
       const layout = { tokens, shares: detail === 'brief' ? [] : SHARES.weak, full: false }
       return layOut(mayBeWord ? entries.slice(0, limit - 1) : [], layout, queryWords, found)
     }
@@ -82,7 +82,7 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
       }
       const [type] = findTypes(apis, query, access)
       if (type) {
-        const { hits, types } = typeAnswer(type, DESCRIBE_TOKENS)
+        const { hits, types } = buildTypeAnswer(type, DESCRIBE_TOKENS)
         return { ...hits[0], types }
       }
       const near = hits.flatMap((hit) => (hit.kind === 'operation' ? [formatOp(hit.route)] : []))

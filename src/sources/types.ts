@@ -39,7 +39,7 @@ export interface Call {
   options: Record<string, unknown>
 }
 
-/** What every kind of source says about a request. It holds no credentials, and the same call always gives the same. */
+/** What every kind of source says about a request. It holds no credentials, and the same call always gives the same request. */
 export interface PreparedRequest {
   api: string
   method: string
@@ -51,7 +51,7 @@ export interface PreparedRequest {
   summary?: string
   /** Whether the request changes state. A `read` rule can overrule this. */
   write: boolean
-  /** The API itself gave this address, as a next link or a redirect, so `unlisted` does not apply to it. */
+  /** The API itself gave this address, as a next link or a redirect, so the `unlisted` setting does not apply. */
   linked?: boolean
   /** The path with one segment for each of the template's. Only present if a value in it contains slashes. */
   templateSegments?: readonly string[]

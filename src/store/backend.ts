@@ -25,7 +25,7 @@ export interface Backend {
   close(): Promise<void>
 }
 
-export function newerFormat(version: number): KeyholeError {
+export function createNewerFormatError(version: number): KeyholeError {
   return new KeyholeError(
     'unavailable',
     `The store holds data in format ${version}, written by a newer Keyhole. It was left as it is.`,

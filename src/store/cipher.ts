@@ -1,6 +1,6 @@
 import { createCipheriv, createDecipheriv, randomBytes, scrypt } from 'node:crypto'
 import { KeyholeError } from '../common/errors.ts'
-import { createDamagedError, newerFormat } from './backend.ts'
+import { createDamagedError, createNewerFormatError } from './backend.ts'
 
 /** A sealed entry: version (1 byte), secret's id (8), nonce (12), AES-256-GCM ciphertext, tag (16). */
 const VERSION = 1
@@ -56,7 +56,7 @@ export function unseal(secrets: Secrets, slot: Slot, sealed: Buffer): Buffer {
 /** Returns the secret that sealed an entry. Throws if this gateway could not decrypt it. */
 export function findSecret(secrets: readonly SecretKeys[], name: string, sealed: Buffer): SecretKeys {
   const version = sealed[0] ?? 0
-  if (version > VERSION) throw newerFormat(version)
+  if (version > VERSION) throw createNewerFormatError(version)
   if (version < VERSION || sealed.length < DATA_AT + TAG_BYTES) throw createDamagedError(name)
   const found = secrets.find(({ id }) => id.equals(sealed.subarray(1, NONCE_AT)))
   if (found) return found

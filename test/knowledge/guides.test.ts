@@ -105,3 +105,12 @@ test('reads guides however they were saved, and warns of those that it cannot us
     /^guides: .*gone does not exist$/,
   )
 })
+
+test.each([
+  ['two comments on one line are left out', '<!-- one --> <!-- two -->\nText', [['g', 'Text']]],
+  ['a no-break space may follow the hashes of a heading', '##\u00a0Units\nCents', [['Units', 'Cents']]],
+  ['a list item in code does not close it', '```\n- ```\n# a\n```', [['g', '```\n- ```\n# a\n```']]],
+  ['a table row above a rule is no heading', '| a | 1 |\n---', [['g', '| a | 1 |']]],
+])('%s', (_, markdown, expected) => {
+  expect(parseGuide('g', markdown).sections.map(({ heading, text }) => [heading, text])).toEqual(expected)
+})

@@ -24,7 +24,7 @@ function waitForStop(): Promise<void> {
 }
 
 /** Warms the gateway up once the specs load, and then stays pending. Rejects if they fail to load. */
-async function loadFailure(gateway: OpenGateway, onReady?: () => void): Promise<never> {
+async function watchForLoadFailure(gateway: OpenGateway, onReady?: () => void): Promise<never> {
   await gateway.ready
   gateway.warmUp()
   onReady?.()
@@ -41,7 +41,7 @@ async function runStdio(gateway: OpenGateway, source: ConfigSource): Promise<voi
   if (process.stdin.isTTY)
     printStderr(['Keyhole is waiting for an MCP client on stdin. To serve at an address, add --http PORT.'])
   const stopWatching = watchForChanges(gateway, source)
-  await Promise.race([serveClient(), waitForStop(), loadFailure(gateway)]).finally(stopWatching)
+  await Promise.race([serveClient(), waitForStop(), watchForLoadFailure(gateway)]).finally(stopWatching)
 }
 
 async function runHttp(
@@ -55,7 +55,7 @@ async function runHttp(
   const server = await serveOverHttp(gateway, address)
   const stopWatching = watchForChanges(gateway, { ...source, onHangUp: true })
   const announce = (): void => print([`Keyhole is serving MCP at ${server.url}`])
-  await Promise.race([stopped, loadFailure(gateway, announce)]).finally(stopWatching)
+  await Promise.race([stopped, watchForLoadFailure(gateway, announce)]).finally(stopWatching)
   // A write in flight can keep its run alive past the drain period.
   const drained = Promise.all([gateway.close({ drainSeconds }), sleep(drainSeconds * 1000, undefined, { ref: false })])
   await server.close(drained)

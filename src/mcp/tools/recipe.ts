@@ -2,7 +2,7 @@ import type { Tool } from '@modelcontextprotocol/server'
 import type { Schema } from '../../catalog/model.ts'
 import type { Config } from '../../config/schema.ts'
 import { coerceScalar, isOmitted, unknownArgument } from '../../gateway/arguments.ts'
-import { recipeAccess } from '../../knowledge/recipe-name.ts'
+import { formatRecipeReference } from '../../knowledge/recipe-name.ts'
 import type { Recipe } from '../../knowledge/types.ts'
 import { runOutput } from './execute.ts'
 
@@ -29,7 +29,7 @@ function readInput({ name, input, inputSchema }: Recipe, args: Record<string, un
   const known = [...new Set(fields.map(([key]) => key))]
   const { properties, additionalProperties, patternProperties } = inputSchema
   const takesAnyName = additionalProperties || patternProperties || (!properties && known.length === 0)
-  const dryRunAdvice = `For a dry run, call execute with { code: "${recipeAccess(name)}({ … })", dryRun: true }.`
+  const dryRunAdvice = `For a dry run, call execute with { code: "${formatRecipeReference(name)}({ … })", dryRun: true }.`
   const entries = Object.entries(args).flatMap(([key, value]) => {
     const parts = fields.flatMap(([field, schema]) => (field === key ? flattenSchema(schema) : []))
     const isAllowedValue = parts.some((part) => (value === null && part.nullable) || part.enum?.includes(value))
@@ -45,5 +45,5 @@ function readInput({ name, input, inputSchema }: Recipe, args: Record<string, un
 /** The input goes through `JSON.parse`, because in an object literal a `__proto__` key would set the prototype. */
 export function recipeScript(recipe: Recipe, args: Record<string, unknown>): string {
   const json = JSON.stringify(readInput(recipe, args))
-  return `return ${recipeAccess(recipe.name)}(JSON.parse(${JSON.stringify(json)}))`
+  return `return ${formatRecipeReference(recipe.name)}(JSON.parse(${JSON.stringify(json)}))`
 }

@@ -10,7 +10,7 @@ import type { TokenProvider } from './types.ts'
 const OWN_HEADERS = { 'user-agent': 'keyhole', 'accept-encoding': 'gzip, deflate, br' }
 const MASKS_KEPT = 256
 
-interface Addressed {
+interface UrlAndHeaders {
   url: string
   headers: Record<string, string>
 }
@@ -19,9 +19,9 @@ interface Addressed {
 export interface Signer {
   /** Present if the credential is an OAuth access token. It throws `NotSentError`. */
   accessToken?: TokenProvider['accessToken']
-  sign(request: Addressed, token?: string): Addressed
+  sign(request: UrlAndHeaders, token?: string): UrlAndHeaders
   /** Returns the request as it will be signed, with secrets masked. */
-  show(request: Addressed): Addressed
+  show(request: UrlAndHeaders): UrlAndHeaders
   /** Hides the configured secrets and these access tokens. */
   mask(tokens?: readonly string[]): Mask
 }
@@ -73,7 +73,7 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
     return known
   }
 
-  function place(request: Addressed, extra: Record<string, string>, credential: string | undefined): Addressed {
+  function place(request: UrlAndHeaders, extra: Record<string, string>, credential: string | undefined): UrlAndHeaders {
     let { url } = request
     const headers = { ...request.headers, ...extra }
     const { cookie, 'content-type': type } = request.headers
@@ -92,7 +92,7 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
     return { url, headers }
   }
 
-  function show(request: Addressed): Addressed {
+  function show(request: UrlAndHeaders): UrlAndHeaders {
     const extra = { ...configured }
     for (const [name, value] of Object.entries(extra)) if (isSecretHeader(name, value, schemes)) extra[name] = MASKED
     const prefix = auth?.type === 'apiKey' ? '' : auth?.type === 'basic' ? 'Basic ' : 'Bearer '

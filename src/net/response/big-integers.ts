@@ -13,7 +13,7 @@ function findAdjacentByte(json: Buffer, from: number, step: 1 | -1): number | un
 }
 
 /** Returns the start and end of each unsafe integer that looks like a JSON value. It may still be inside a string. */
-function candidates(json: Buffer): [number, number][] {
+function findLongNumbers(json: Buffer): [number, number][] {
   const found: [number, number][] = []
   const stride = LARGEST_SAFE.length
   // An unsafe integer has at least 16 digits, so checking every 16th byte finds them all.
@@ -41,7 +41,7 @@ export function quoteBigIntegers(json: Buffer): Buffer {
   let copied = 0
   let at = 0
   let inString = false
-  for (const [start, end] of candidates(json)) {
+  for (const [start, end] of findLongNumbers(json)) {
     for (; at < start; at++) {
       if (json[at] === QUOTE) inString = !inString
       else if (json[at] === BACKSLASH) at++

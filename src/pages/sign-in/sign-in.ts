@@ -5,13 +5,13 @@ import { endSession, type HttpAuth, startSession } from './session.ts'
 import { sameSecret } from './signing.ts'
 
 /** Limits the target after sign-in to our own pages, to prevent an open redirect. */
-export function safeNext(path: string | null): string {
+export function sanitizeReturnPath(path: string | null): string {
   return path && /^\/runs\/[\w%.~-]+$/.test(path) ? path : '/'
 }
 
 /** Answers a visitor who is not signed in. If the issuer is the only way in, redirects straight to it. */
 export async function askToSignIn(visit: PageContext, auth: HttpAuth, method: string): Promise<Reply> {
-  const next = safeNext(visit.path)
+  const next = sanitizeReturnPath(visit.path)
   // A form may not be redirected to another site.
   if (method === 'POST') return choices(visit, auth, next, 'Your session had ended, so nothing was done.')
   if (!hasIssuer(auth) || auth.tokens.length > 0) return choices(visit, auth, next)
@@ -20,7 +20,7 @@ export async function askToSignIn(visit: PageContext, auth: HttpAuth, method: st
 
 export async function signInStep(visit: PageContext, auth: HttpAuth, method: string): Promise<Reply | undefined> {
   const { fields } = visit
-  const next = safeNext(fields.get('next'))
+  const next = sanitizeReturnPath(fields.get('next'))
   switch (`${method} ${visit.path}`) {
     case 'GET /sign-in':
       return choices(visit, auth, next)

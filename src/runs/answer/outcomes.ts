@@ -86,7 +86,7 @@ export function runningOutcome(run: string, calls = 0): RunOutcome {
 }
 
 /** Reports a run that cannot continue yet. A resume makes the remaining calls, so its script must not be resent. */
-export function keptOutcome(run: string, failure: Failure, journal?: Journal): RunOutcome {
+export function resumableErrorOutcome(run: string, failure: Failure, journal?: Journal): RunOutcome {
   const kept = 'The run is kept: call execute with { resume: run }, and do not send its script or its writes again.'
   const error = { ...failure, ...joinHints(failure.hint, kept) }
   return { answer: { status: 'error', error, run, ...(journal && getProgress(journal, [])) } }

@@ -29,7 +29,7 @@ export class Journal implements History {
   events: RecordOf<'event'>[] = []
   readonly timeline: TimelineEntry[] = []
   readonly pauses: { bindings: Binding[]; until: number; verdict?: Verdict }[] = []
-  complete = true
+  hasAllEvents = true
   /** The run's elapsed time at the last record, in milliseconds, not counting pauses. */
   elapsed = 0
   fetchedBytes = 0
@@ -85,13 +85,18 @@ export class Journal implements History {
   }
 
   add(record: JournalRecord): void {
-    if (!this.complete && (record.type === 'event' || record.type === 'turn')) return
+    if (!this.hasAllEvents && (record.type === 'event' || record.type === 'turn')) return
     this.#apply(record)
     this.#unsaved.push(record)
-    if (this.complete && this.#bytes > this.#maxBytes) {
+    if (this.hasAllEvents && this.#bytes > this.#maxBytes) {
       this.#unsaved = this.#unsaved.filter(({ type }) => type !== 'event' && type !== 'turn')
       this.add({ type: 'dropped' })
     }
+  }
+
+  /** Records that a write was never sent after all. */
+  retractWrite(call: number): void {
+    this.add({ type: 'write', call })
   }
 
   confirmTurn(position: number, digest: string): boolean {
@@ -164,7 +169,7 @@ export class Journal implements History {
         Object.assign(this.pauses.at(-1) ?? {}, { verdict: record.verdict })
         break
       case 'dropped':
-        this.complete = false
+        this.hasAllEvents = false
         this.events = []
         this.#turns = []
         break

@@ -7,7 +7,7 @@ import { type Worker, WorkerLost } from './worker.ts'
 /** The part of the journal that is needed to replay a script. */
 export interface History {
   /** False once the events have outgrown their limit and been dropped. */
-  readonly complete: boolean
+  readonly hasAllEvents: boolean
   readonly events: readonly ScriptEvent[]
   /** Records the digest of a turn, or checks it against the record. */
   confirmTurn(position: number, digest: string): boolean
@@ -82,7 +82,7 @@ export class IsolateHandle {
 
   async #advance(worker: Worker, event: ScriptEvent | undefined): Promise<Turn> {
     if (worker !== this.#worker) {
-      if (this.#turns > 0 && !this.#history.complete) {
+      if (this.#turns > 0 && !this.#history.hasAllEvents) {
         const message = 'The sandbox was lost, and this run had read too much to be rebuilt'
         throw new KeyholeError('unavailable', message, 'Run it again.')
       }

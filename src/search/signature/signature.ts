@@ -33,9 +33,9 @@ export interface PrintOptions {
 }
 
 type Signature = Pick<Hit, 'args' | 'returns'>
-type Source = Pick<PrintContext, 'api' | 'schemas' | 'nameWords' | 'emphasis'>
+type SignatureInput = Pick<PrintContext, 'api' | 'schemas' | 'nameWords' | 'emphasis'>
 
-function createContext(source: Source, direction: Direction, options: PrintOptions): PrintContext {
+function createContext(source: SignatureInput, direction: Direction, options: PrintOptions): PrintContext {
   const { tokens, maxTokens, full, queryWords, history } = options
   const budget = createBudget(tokens, maxTokens, full ? 0.02 : 0.1)
   const { api, schemas, nameWords, emphasis } = source
@@ -115,7 +115,7 @@ export function printNamedType(api: DescribedApi, name: string, options: PrintOp
 /** Prints a recipe's input schema, which has no references to a catalog. */
 export function printInput(input: Schema, options: PrintOptions): string {
   const schemas = { resolve: (schema: Schema) => flatten(schema, () => undefined) }
-  const source: Source = { api: '', schemas, nameWords: new Set(), emphasis: new Map() }
+  const source: SignatureInput = { api: '', schemas, nameWords: new Set(), emphasis: new Map() }
   const context = createContext(source, 'request', { ...options, full: true })
   const text = growAndPrint(context, schemaNode(context, input, { ...ROOT, isParams: true }))
   return text === 'object' || text === 'unknown' ? '{}' : text

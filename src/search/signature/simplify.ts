@@ -25,7 +25,7 @@ const MAX_MEMBERS = 64
 /** A union of more objects than this is easier to read as one merged object. */
 const MAX_SEPARATE_OBJECTS = 3
 
-interface Walk {
+interface SimplifyState {
   depth: number
   /** How many more schemas may be visited. Nested unions can double in size at each level. */
   left: { count: number }
@@ -44,7 +44,7 @@ export function simplify(schemas: Schemas, source: Schema, keepApart = false): S
   return found
 }
 
-function simplifyLevel(schemas: Schemas, source: Schema, walk: Walk): SimpleType {
+function simplifyLevel(schemas: Schemas, source: Schema, walk: SimplifyState): SimpleType {
   const schema = source.$ref || source.allOf ? schemas.resolve(source) : source
   const name = findName(source)
   const nullable = Boolean(schema.nullable || source.nullable)
@@ -94,7 +94,7 @@ const isVague = (member: SimpleType): boolean =>
   (member.kind === 'enum' && member.values.length === 1 && member.values[0] === '')
 
 /** Flattens nested unions, drops duplicate and vague members, and merges members of the same kind. */
-function simplifyUnion(schemas: Schemas, base: Base, walk: Walk): SimpleType | undefined {
+function simplifyUnion(schemas: Schemas, base: Base, walk: SimplifyState): SimpleType | undefined {
   const { schema } = base
   const all = (schema.anyOf ?? []).slice(0, MAX_MEMBERS).flatMap((source) => {
     if (walk.left.count-- <= 0) return []

@@ -2,7 +2,7 @@ import fs, { type FileHandle } from 'node:fs/promises'
 import path from 'node:path'
 import { crc32 } from 'node:zlib'
 import { errorCode } from '../../common/errors.ts'
-import { createDamagedError, newerFormat } from '../backend.ts'
+import { createDamagedError, createNewerFormatError } from '../backend.ts'
 
 /**
  * A record's file: `KHS`, version (1 byte), expiry (float64), count (uint32), end (float64), CRC-32 of all that,
@@ -85,7 +85,7 @@ async function readHead(handle: FileHandle): Promise<Head | undefined> {
   const bytes = await readAt(handle, 0, HEAD_BYTES)
   if (bytes.toString('latin1', 0, 3) !== MAGIC) return undefined
   const version = bytes[3] ?? 0
-  if (version > VERSION) throw newerFormat(version)
+  if (version > VERSION) throw createNewerFormatError(version)
   if (bytes.length < HEAD_BYTES) return undefined
   if (bytes.readUInt32BE(CHECKED_BYTES) !== crc32(bytes.subarray(0, CHECKED_BYTES))) return undefined
   return { expires: bytes.readDoubleBE(4), count: bytes.readUInt32BE(12), end: bytes.readDoubleBE(16) }

@@ -23,7 +23,7 @@ function groupByTemplate(segments: string[], operation: Operation): string[] | u
 }
 
 /** Adds what policy and runs need to know about a request. `segments` is its decoded path below the base URL. */
-export function describeRequest(
+export function toPreparedRequest(
   api: Api,
   request: HttpRequest & Pick<OpenApiRequest, 'operation' | 'linked' | 'shownBody'>,
   segments: readonly string[],

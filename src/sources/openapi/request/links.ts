@@ -1,6 +1,6 @@
 import { percentDecode, splitQuery, tidyPath, withoutParameter, withPairs } from '../../../net/url.ts'
 import { type Api, invalid } from './api.ts'
-import { describeRequest, type OpenApiRequest } from './describe.ts'
+import { type OpenApiRequest, toPreparedRequest } from './describe.ts'
 import { decodeSegments } from './templates.ts'
 
 export const MAX_SEGMENTS = 100
@@ -46,5 +46,5 @@ export function prepareLink(
   const url = withPairs(link.origin + sent, pairs)
   const { slot } = api.presets
   const withoutKey = slot?.in === 'query' ? withoutParameter(url, slot.name) : url
-  return describeRequest(api, { ...request, operation, linked: true, url: withoutKey }, segments)
+  return toPreparedRequest(api, { ...request, operation, linked: true, url: withoutKey }, segments)
 }

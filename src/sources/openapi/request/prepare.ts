@@ -8,7 +8,7 @@ import { type Api, invalid } from './api.ts'
 import { chooseType, isRawJson, writeBody } from './body.ts'
 import { checkBody, refuseStringBody } from './body-checks.ts'
 import { formatRoute, IF_SPEC_IS_WRONG } from './checks.ts'
-import { describeRequest, type OpenApiRequest } from './describe.ts'
+import { type OpenApiRequest, toPreparedRequest } from './describe.ts'
 import { toReadable } from './files.ts'
 import { fillPath } from './fill-path.ts'
 import { MAX_SEGMENTS } from './links.ts'
@@ -106,7 +106,7 @@ function build(api: Api, call: Call): OpenApiRequest {
   }
   const operation = filled.used.size > 0 ? findActualOperation(api, method, target, segments) : target.operation
   headers.accept ??= chooseAccept(target.operation)
-  const request = describeRequest(api, { operation, method, url, headers, seconds: options.seconds }, segments)
+  const request = toPreparedRequest(api, { operation, method, url, headers, seconds: options.seconds }, segments)
   addBody(api, request, target.operation, options)
   return request
 }

@@ -1,7 +1,7 @@
 import { openCatalog } from '../../../catalog/compiled.ts'
 import type { Catalog } from '../../../catalog/model.ts'
 import type { FetchDocument } from './locations.ts'
-import { type ReadSpec, readSpec, type SpecLocation } from './read-spec.ts'
+import { type LoadedSpec, readSpec, type SpecLocation } from './read-spec.ts'
 import { translate } from './translate.ts'
 import { collectWarnings } from './warnings.ts'
 
@@ -9,7 +9,7 @@ import { collectWarnings } from './warnings.ts'
 export async function compileSpec(
   source: SpecLocation,
   fetch?: FetchDocument,
-): Promise<{ catalog: Uint8Array; files: ReadSpec['files'] }> {
+): Promise<{ catalog: Uint8Array; files: LoadedSpec['files'] }> {
   const warnings = collectWarnings()
   const spec = await readSpec(source, warnings, fetch)
   return { catalog: translate(spec, spec.url, warnings), files: spec.files }

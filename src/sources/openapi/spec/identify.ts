@@ -4,7 +4,7 @@ import { clip, isRecord } from '../../../common/values.ts'
 
 const CONVERT = 'Convert it to OpenAPI first.'
 
-function otherKind(document: Node): string | undefined {
+function describeOtherDocument(document: Node): string | undefined {
   const { info, collection, item, data, log, swaggerVersion } = document
   if (asNode(info)._postman_id || Array.isArray(item) || Array.isArray(asNode(collection).item)) {
     return `a Postman collection. ${CONVERT}`
@@ -31,7 +31,7 @@ export function asSpec(document: unknown, name: string): Node {
   const refusal = (reason: string): ConfigError => new ConfigError(`${name} is not an OpenAPI spec: ${reason}`)
   if (!isRecord(document)) throw refusal(`it is ${Array.isArray(document) ? 'a list' : 'plain text'}, not an object.`)
   if (isRecord(document.paths) || asText(document.openapi ?? document.swagger)) return document
-  const kind = otherKind(document)
+  const kind = describeOtherDocument(document)
   if (kind) throw refusal(`it is ${kind}`)
   const keys = JSON.stringify(Object.keys(document).slice(0, 8))
   throw refusal(`it has no "openapi", "swagger" or "paths". Its keys are ${clip(keys, 200)}.`)

@@ -23,7 +23,7 @@ export interface SpecLocation {
   overlay: string[]
 }
 
-export interface ReadSpec extends Documents {
+export interface LoadedSpec extends Documents {
   /** Where the spec was fetched from, if not from a file. */
   url: string | undefined
   /** Every local file that was read or found missing, with its stamp from just before the read. */
@@ -37,7 +37,7 @@ const parse = async (bytes: Uint8Array, name: string): Promise<unknown> =>
   /\.(md|markdown)$/i.test(name) ? decodeText(bytes) : parseDocument(bytes, name)
 
 /** Without `fetch`, no URL is read. */
-function createReader(files: ReadSpec['files'], fetch?: FetchDocument): Read {
+function createReader(files: LoadedSpec['files'], fetch?: FetchDocument): Read {
   return async (location) => {
     const name = shownLocation(location)
     if (isUrl(location)) {
@@ -80,8 +80,8 @@ export async function readRoot(source: SpecLocation, fetch: FetchDocument): Prom
 }
 
 /** Reads the spec, applies its overlays, and reads the documents that it refers to. */
-export async function readSpec(source: SpecLocation, warnings: Warnings, fetch?: FetchDocument): Promise<ReadSpec> {
-  const files: ReadSpec['files'] = {}
+export async function readSpec(source: SpecLocation, warnings: Warnings, fetch?: FetchDocument): Promise<LoadedSpec> {
+  const files: LoadedSpec['files'] = {}
   const read = createReader(files, fetch)
   const { url, bytes, root } = await readWithOverlays(source, read, warnings)
   const readLinked: Read = async (address) => {
