@@ -37,8 +37,13 @@ export interface ResponseOutcome<Body = Uint8Array> {
   headers: Record<string, string>
   bodyKind: 'json' | 'text' | 'bytes' | 'empty'
   body: Body
-  /** `items` is the path to the page's array, and is absent if the page adds no items. */
-  page?: { items?: string[]; more: boolean }
+  page?: {
+    /** The path to the page's array. Absent if the page adds no items. */
+    items?: string[]
+    /** The indexes of items that an earlier page already had. */
+    omit?: number[]
+    more: boolean
+  }
 }
 
 export type Outcome<Body = Uint8Array> =

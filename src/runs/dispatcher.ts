@@ -20,11 +20,11 @@ function deniedError(label: string, { rule }: Ruling): KeyholeError {
 
 function toSettled({ source, request }: RunRequest, response: SourceResponse, cursor: PageCursor | undefined): Settled {
   const outcome = toOutcome(request, response)
-  const page = cursor && source.paging?.read(cursor, response)
+  const page = cursor && source.paging?.read(cursor, response, [])
   if (!page) return { outcome }
-  const { items, empty, next, stuck } = page
+  const { items, next, stuck } = page
   const nextPage = stuck ? { stuck: stuck.toFailure() } : next && { cursor: next }
-  return { outcome: { ...outcome, page: { items: empty ? undefined : items, more: nextPage !== undefined } }, nextPage }
+  return { outcome: { ...outcome, page: { items, more: nextPage !== undefined } }, nextPage }
 }
 
 /**
@@ -94,7 +94,8 @@ export class Dispatcher {
       throw new KeyholeError('limit_exceeded', `A run may make ${config.limits.calls} API calls`, hint)
     }
     const ruling = policy.judge(request, context.caller)
-    const runRequest = { call: id, source, request, write: ruling.write, context, elapsed: this.#elapsed }
+    const wantsJson = cursor !== undefined
+    const runRequest = { call: id, source, request, write: ruling.write, wantsJson, context, elapsed: this.#elapsed }
     const declined = this.#consent.getVerdict(id)?.decision === 'decline'
     if (ruling.action === 'deny' || declined) {
       logRequest(runRequest, 'refused')

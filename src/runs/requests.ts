@@ -15,6 +15,7 @@ export interface RunRequest {
   source: Source
   request: PreparedRequest
   write: boolean
+  wantsJson: boolean
   context: RunContext
   /** Returns the run's elapsed time in milliseconds. */
   elapsed(): number
@@ -51,7 +52,7 @@ export function logRequest(
 }
 
 async function send(runRequest: RunRequest, signal: AbortSignal): Promise<SourceResponse> {
-  const { source, request, write, context } = runRequest
+  const { source, request, write, wantsJson, context } = runRequest
   const { caller, services, trace } = context
   const checkRedirect = (next: PreparedRequest): void => {
     const ruling = services.snapshot().policy.judge(next, caller)
@@ -62,7 +63,7 @@ async function send(runRequest: RunRequest, signal: AbortSignal): Promise<Source
   }
   const start = runRequest.elapsed()
   try {
-    const response = await source.send(request, { user: caller.user, write, signal, trace, checkRedirect })
+    const response = await source.send(request, { user: caller.user, write, wantsJson, signal, trace, checkRedirect })
     logRequest(runRequest, response.status, start, response)
     return response
   } catch (error) {

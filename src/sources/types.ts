@@ -73,6 +73,8 @@ export interface SendOptions {
   user: string
   /** A write follows no redirect, and is retried only if the API refused it without acting on it. */
   write: boolean
+  /** The caller needs JSON, as `paginate` does, so JSON under another media type is decoded as JSON. */
+  wantsJson?: boolean
   signal: AbortSignal
   /** W3C trace context to pass on. */
   trace?: { traceparent: string; tracestate?: string }
@@ -94,19 +96,26 @@ export interface Paging<Request extends PreparedRequest = PreparedRequest> {
   /** The cursor of the first page. `call.options` may also hold `max` and `items`. */
   start(call: Call): PageCursor
   prepare(cursor: PageCursor): Request
-  /** Reads the response to `prepare(cursor)`. Returns nothing if that response is a failure. */
-  read(cursor: PageCursor, response: SourceResponse): PageResult | undefined
+  /**
+   * Reads the response to `prepare(cursor)`. Returns nothing if that response is a failure. `earlier` holds this list's
+   * cursors so far. It is the same array for every page, and stops growing at a size limit.
+   */
+  read(cursor: PageCursor, response: SourceResponse, earlier: readonly PageCursor[]): PageResult | undefined
+  /** Adjusts a cursor after the run has written to the API, which may have moved items from one page to another. */
+  afterWrite?(cursor: PageCursor): PageCursor
 }
 
 export interface PageResult {
-  /** The keys that lead from the body to the array of items. Empty if the body is the array. */
-  items: string[]
-  /** Take no items from this page, because it has no array or repeats the previous page. */
-  empty?: boolean
+  /** The keys that lead from the body to its items: none if the body is the array. Absent if it gives no items. */
+  items?: string[]
+  /** The indexes of items that an earlier page already had. */
+  omit?: number[]
   /** Absent on the last page. */
   next?: PageCursor
   /** The list goes on, but the rest cannot be reached. Thrown if the script asks for more than this page. */
   stuck?: KeyholeError
+  /** A reason to doubt that the list is whole, for the answer's hint. */
+  warning?: string
 }
 
 /** How a script calls each operation, as schemas. Search and `keyhole types` print them as TypeScript. */

@@ -37,7 +37,7 @@ export function endOutcome(journal: Journal, transcript: Transcript, failure?: F
   const progress = getProgress(journal, logs)
   const warning = warnOfWrites(journal.writes, failure !== undefined)
   const view = { displays, requests: journal.timeline }
-  const error = failure && { ...failure, ...joinHints(failure.hint, warning) }
+  const error = failure && { ...failure, ...joinHints(failure.hint, ...journal.warnings, warning) }
   if (error) return { answer: { status: 'error', error, ...progress }, view }
 
   // A script that logs or writes often returns nothing on purpose.
@@ -49,7 +49,7 @@ export function endOutcome(journal: Journal, transcript: Transcript, failure?: F
     transcript.unfinished > 0 &&
     `The script returned with ${transcript.unfinished} calls or timers never awaited, and they were dropped. If their work matters, await it: forEach does not wait.`
   const empty = !returned?.blank && !unfinished && returned?.clues && emptyHint(code, returned.clues)
-  const hint = joinHints(shape && `${problem} ${shape}`, empty, unfinished, warning)
+  const hint = joinHints(...journal.warnings, shape && `${problem} ${shape}`, empty, unfinished, warning)
   return {
     answer: { status: 'ok', result: parseBounded(returned?.json ?? 'null', 'The result'), ...progress, ...hint },
     view,

@@ -14,10 +14,12 @@ export interface StoredLog {
 }
 
 const EVENT_OVERHEAD = 400
+const MAX_WARNINGS = 5
 
-function measureEvent({ outcome }: RecordOf<'event'>): number {
+function measureEvent({ outcome, nextPage }: RecordOf<'event'>): number {
   if (outcome.kind === 'error') return EVENT_OVERHEAD
-  return EVENT_OVERHEAD + (outcome.kind === 'response' ? outcome.body.length : outcome.json.length)
+  const cursorBytes = nextPage ? JSON.stringify(nextPage).length : 0
+  return EVENT_OVERHEAD + cursorBytes + (outcome.kind === 'response' ? outcome.body.length : outcome.json.length)
 }
 
 /**
@@ -28,6 +30,7 @@ export class Journal implements History {
   readonly start: RecordOf<'start'>
   events: RecordOf<'event'>[] = []
   readonly timeline: TimelineEntry[] = []
+  readonly warnings: string[] = []
   readonly pauses: { bindings: Binding[]; until: number; verdict?: Verdict }[] = []
   hasAllEvents = true
   /** The run's elapsed time at the last record, in milliseconds, not counting pauses. */
@@ -94,6 +97,11 @@ export class Journal implements History {
     }
   }
 
+  /** Records a reason to doubt the result, unless it is known already or the hint would grow too long. */
+  warn(text: string): void {
+    if (this.warnings.length < MAX_WARNINGS && !this.warnings.includes(text)) this.add({ type: 'warning', text })
+  }
+
   /** Records that a write was never sent after all. */
   retractWrite(call: number): void {
     this.add({ type: 'write', call })
@@ -158,6 +166,9 @@ export class Journal implements History {
       case 'write':
         if (record.report) this.#writes.set(record.call, record.report)
         else this.#writes.delete(record.call)
+        break
+      case 'warning':
+        this.warnings.push(record.text)
         break
       case 'pause':
         // A pause that was never decided is replaced by the new one.

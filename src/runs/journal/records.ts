@@ -5,9 +5,13 @@ import { display } from '../answer/displays.ts'
 import type { Pause, RunOutcome } from '../types.ts'
 
 /** Raise this only with a reader for every earlier version, because paused runs outlive an upgrade. */
-const RUN_FORMAT = 1
+const RUN_FORMAT = 2
+/** Version 2 only added fields and records, so the same schemas read version 1. */
+const READABLE_FORMATS = [1, RUN_FORMAT]
 
 const failure = z.object({ code: z.string(), message: z.string(), hint: z.string().optional() })
+
+const page = z.object({ items: z.array(z.string()).optional(), omit: z.array(z.int()).optional(), more: z.boolean() })
 
 const outcome = z.discriminatedUnion('kind', [
   z.object({
@@ -18,7 +22,7 @@ const outcome = z.discriminatedUnion('kind', [
     headers: z.record(z.string(), z.string()),
     bodyKind: z.enum(['json', 'text', 'bytes', 'empty']),
     body: z.custom<Uint8Array>((value) => value instanceof Uint8Array),
-    page: z.object({ items: z.array(z.string()).optional(), more: z.boolean() }).optional(),
+    page: page.optional(),
   }),
   z.object({ kind: z.literal('value'), json: z.string() }),
   z.object({ kind: z.literal('error'), failure }),
@@ -48,7 +52,16 @@ export const verdict = z.object({
 const binding = z.object({ call: z.int(), digest: z.string().optional(), op: z.string().optional() })
 
 /** What the gateway needs to fetch the page after a response, or why it cannot. */
-const nextPage = z.union([z.object({ cursor: z.record(z.string(), z.unknown()) }), z.object({ stuck: failure })])
+const nextPage = z.union([
+  z.object({
+    cursor: z.record(z.string(), z.unknown()),
+    /** The call that fetched the list's first page. */
+    list: z.int().optional(),
+    /** How many requests the run had made when this page was read. */
+    requests: z.int().optional(),
+  }),
+  z.object({ stuck: failure }),
+])
 
 const record = z.discriminatedUnion('type', [
   z.object({
@@ -74,6 +87,8 @@ const record = z.discriminatedUnion('type', [
   z.object({ type: z.literal('request'), entry: timelineEntry, bytes: z.number() }),
   /** Added as `unknown` before sending, then again with the status, or without a report if it was never sent. */
   z.object({ type: z.literal('write'), call: z.int(), report: writeReport.optional() }),
+  /** A reason to doubt the run's result. It becomes part of the answer's hint. */
+  z.object({ type: z.literal('warning'), text: z.string() }),
   z.object({ type: z.literal('pause'), elapsed: z.number(), until: z.number(), bindings: z.array(binding) }),
   z.object({ type: z.literal('verdict'), verdict }),
   z.object({ type: z.literal('dropped') }),
@@ -127,7 +142,7 @@ export type NextPage = z.infer<typeof nextPage>
 
 /** Parses any value that runs keep in the store. Each is JSON, with the format version in `v`. */
 export function parseStored<T>(schema: z.ZodType<T>, json: unknown): T {
-  const { data } = z.object({ v: z.literal(RUN_FORMAT), data: schema }).safeParse(json)
+  const { data } = z.object({ v: z.literal(READABLE_FORMATS), data: schema }).safeParse(json)
   if (data) return data.data
   const hint = 'Tell the user to resume it with the Keyhole release that started it, or a later one.'
   throw new KeyholeError('unavailable', 'This run is stored in a format that this release does not know', hint)

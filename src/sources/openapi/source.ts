@@ -1,4 +1,3 @@
-import { splitPath } from '../../config/pattern.ts'
 import type { Limits } from '../../config/schema.ts'
 import { credentialWarnings, describeCredentials } from '../../net/auth/report.ts'
 import { createSigner } from '../../net/auth/signer.ts'
@@ -7,10 +6,7 @@ import { createHttpClient } from '../../net/client.ts'
 import type { Source } from '../types.ts'
 import { parameterGroups, requestPayload, responsePayload } from './call-signature.ts'
 import { failsInBody } from './failure.ts'
-import { preparePage, readPage } from './paging/pages.ts'
-import { comesInPages, overrideFor } from './paging/scheme.ts'
-import { startWalk } from './paging/start.ts'
-import type { Walk } from './paging/walk.ts'
+import { createPaging } from './paging/paging.ts'
 import type { Api } from './request/api.ts'
 import type { OpenApiRequest } from './request/describe.ts'
 import { prepareLink } from './request/links.ts'
@@ -78,14 +74,7 @@ export function createOpenApiSource(options: OpenApiSourceOptions): Source<OpenA
       requestBody: (operation) => requestPayload(api(), operation),
       responseBody: responsePayload,
     },
-    paging: {
-      isPaginated: (operation) =>
-        overrideFor(config, operation.method, splitPath(operation.path)) !== undefined ||
-        comesInPages(catalog, operation),
-      start: (call) => startWalk(api(), call),
-      prepare: (cursor) => preparePage(api(), cursor as Walk),
-      read: (cursor, response) => readPage(api(), cursor as Walk, response),
-    },
+    paging: createPaging(api),
     prepare: (call) => prepare(api(), call),
     show({ url, headers, operation }) {
       const { accept, ...rest } = headers

@@ -71,14 +71,12 @@ function stuckError({ call, path }: Walk, count: number, reason: string): Keyhol
 
 export function readPage(api: Api, walk: Walk, response: SourceResponse): PageResult | undefined {
   // For a page number past the end, some APIs answer 404.
-  if (isErrorStatus(response.status))
-    return response.status === 404 && walk.mayBeOver ? { items: [], empty: true } : undefined
+  if (isErrorStatus(response.status)) return response.status === 404 && walk.mayBeOver ? {} : undefined
   const outline = outlineOfPage(response)
   // The script is thrown the API's own error.
-  if (outline.fields.some((field) => field.value === false && /^(ok|success)$/.test(dotted(field))))
-    return { items: [], empty: true }
+  if (outline.fields.some((field) => field.value === false && /^(ok|success)$/.test(dotted(field)))) return {}
   const trouble = troubleIn(outline, response.status, walk)
-  if (trouble) return { items: [], empty: true, stuck: stuckError(walk, walk.count, trouble) }
+  if (trouble) return { stuck: stuckError(walk, walk.count, trouble) }
   const list = findItems(outline, walk)
   const items = list?.path ?? walk.items ?? []
   const fingerprint = list?.length ? fingerprintOf(list) : undefined
@@ -88,15 +86,14 @@ export function readPage(api: Api, walk: Walk, response: SourceResponse): PageRe
   const length = list?.length ?? 0
   const count = walk.count + (isRepeat ? 0 : length)
   const page = { outline, headers: response.headers, list, count, signals: signalsOf(outline, response.headers, items) }
-  const reading = { items, empty: isRepeat || !list }
+  const reading = isRepeat || !list ? {} : { items }
   const stuck = (reason: string): PageResult => ({
-    items,
-    empty: isSame || !list,
+    items: isSame || !list ? undefined : items,
     stuck: stuckError(walk, isSame ? walk.count : count, reason),
   })
 
   if (list && !isRepeat && overlaps(walk, list))
-    return { items, empty: true, stuck: stuckError(walk, walk.count, 'the next page overlaps the one before') }
+    return { stuck: stuckError(walk, walk.count, 'the next page overlaps the one before') }
 
   let step = isRepeat ? afterRepeat(walk, page, length) : nextStep(walk, page)
   if (step === 'end') return page.signals.isPartial ? stuck('the response says that it is incomplete') : reading
