@@ -43,6 +43,8 @@ export interface Call {
 export interface PreparedRequest {
   api: string
   method: string
+  /** The method that the request asks the server to use instead, as `_method` does. Rules judge both. */
+  overrideMethod?: string
   url: string
   /** The decoded path below the base URL, which rules are matched against. A slash inside a segment stays `%2F`. */
   path: string
