@@ -15,8 +15,8 @@ type FirstPage = Extract<HostCall, { kind: 'firstPage' }>
  */
 const READ_AHEAD = { fromPage: 4, characters: 256 * 1024 }
 
-function itemsIn({ response }: Received, first: FirstPage, given: number, site: Error): unknown[] {
-  // The gateway treated this error response as the end of the list.
+function takeItems({ response }: Received, first: FirstPage, given: number, site: Error): unknown[] {
+  // The gateway has read this error as a position that does not exist.
   if (isErrorStatus(response.status) && response.page) return []
   let body: unknown
   try {
@@ -24,18 +24,19 @@ function itemsIn({ response }: Received, first: FirstPage, given: number, site: 
   } catch (error) {
     // The request is one that the script never wrote, so the usual hints would mislead.
     if (given > 0 && error instanceof ApiError) {
-      error.hint = `This was the next page of ${first.path}, after ${given} items. Pass { max: ${given} } to settle for those.`
+      error.hint = `This was the next page of ${first.path}, after ${given} items. Try again, or narrow the query. { max: ${given} } gives only this part of the list: if you use it, tell the user that the answer is partial.`
     }
     throw error
   }
   const items =
     response.page?.items?.reduce((value, key) => (value as Record<string, unknown> | null)?.[key], body) ?? []
-  if (Array.isArray(items)) return items
+  const omit = new Set(response.page?.omit)
+  if (Array.isArray(items)) return omit.size > 0 ? items.filter((_, index) => !omit.has(index)) : items
   const message = `${response.request} gave no list but ${describeShape(body)}`
   throw new CallError('invalid_request', message, 'Name the array with items: "field", or use get.').from(site)
 }
 
-async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]> {
+async function* fetchPages(first: FirstPage, site: Error): AsyncGenerator<unknown[]> {
   const { max = Infinity } = first.options
   if (typeof max !== 'number' || !(max >= 0)) {
     throw new CallError('invalid_request', `max must be a number of items, not ${String(max)}`).from(site)
@@ -54,7 +55,7 @@ async function* pagesOf(first: FirstPage, site: Error): AsyncGenerator<unknown[]
       ahead.catch(() => {})
       await callHost({ kind: 'timer', ms: 0 }, site)
     }
-    const items = itemsIn(received, first, given, site).slice(0, wanted - given)
+    const items = takeItems(received, first, given, site).slice(0, wanted - given)
     if (items.length > 0) remember(`paginate of ${request}`, items)
     given += items.length
     yield items
@@ -100,7 +101,7 @@ export function paginate(first: FirstPage): PromiseLike<unknown[]> & AsyncIterab
   const markAwaited = expectAwait(site)
   const pages = (): AsyncGenerator<unknown[]> => {
     markAwaited()
-    return pagesOf(first, site)
+    return fetchPages(first, site)
   }
   let all: Promise<unknown[]> | undefined
   const whole = (): Promise<unknown[]> => (all ??= track(collect(pages())))

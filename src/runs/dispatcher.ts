@@ -2,10 +2,10 @@ import type { HostCall } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { Consent, createBinding } from '../policy/consent.ts'
 import type { Ruling } from '../policy/policy.ts'
-import type { PageCursor, SourceResponse } from '../sources/types.ts'
 import { cutToTokens } from './answer/cut.ts'
 import { type Held, type RunContext, type Settled, settleWith, type Task } from './context.ts'
 import type { NextPage } from './journal/records.ts'
+import { Lists } from './lists.ts'
 import { createLookupTask } from './lookups.ts'
 import { formatRequest, logRequest, type RunRequest, sendRequest, toOutcome, UnrecordedWrite } from './requests.ts'
 
@@ -18,15 +18,6 @@ function deniedError(label: string, { rule }: Ruling): KeyholeError {
   return new KeyholeError('denied', `${label} is denied by ${reason}`, 'Do not work around it. Tell the user.')
 }
 
-function toSettled({ source, request }: RunRequest, response: SourceResponse, cursor: PageCursor | undefined): Settled {
-  const outcome = toOutcome(request, response)
-  const page = cursor && source.paging?.read(cursor, response, [])
-  if (!page) return { outcome }
-  const { items, next, stuck } = page
-  const nextPage = stuck ? { stuck: stuck.toFailure() } : next && { cursor: next }
-  return { outcome: { ...outcome, page: { items, more: nextPage !== undefined } }, nextPage }
-}
-
 /**
  * Decides what happens to each call that a script makes, by applying the limits, the policy and the user's approvals.
  * It answers the call at once, holds it for a person, or returns a task for `EventLoop` to schedule.
@@ -35,8 +26,7 @@ export class Dispatcher {
   readonly #context: RunContext
   readonly #elapsed: () => number
   readonly #consent: Consent
-  /** Keyed by the call that fetched the previous page. A script has only that id, so it cannot forge a next link. */
-  readonly #nextPages = new Map<number, NextPage>()
+  readonly #lists: Lists
   #requests: number
   #lookups = 0
 
@@ -44,11 +34,12 @@ export class Dispatcher {
     this.#context = context
     this.#elapsed = elapsed
     this.#consent = new Consent(context.journal.pauses)
+    this.#lists = new Lists(context.journal)
     this.#requests = context.journal.timeline.length
   }
 
   setNextPage(call: number, nextPage: NextPage | undefined): void {
-    if (nextPage) this.#nextPages.set(call, nextPage)
+    if (nextPage) this.#lists.setNextPage(call, nextPage)
   }
 
   /** An error thrown here is passed on to the script. */
@@ -83,10 +74,8 @@ export class Dispatcher {
     const { sources, policy, config } = context.services.snapshot()
     const source = sources.get(call.api)
     if (!source) return this.#blockUnknownApi(id, call.api)
-    const nextPage = call.kind === 'nextPage' ? this.#nextPages.get(call.after) : undefined
-    if (nextPage && 'stuck' in nextPage) return { outcome: { kind: 'error', failure: nextPage.stuck } }
-    const cursor = call.kind === 'firstPage' ? source.paging?.start({ ...call, method: 'GET' }) : nextPage?.cursor
-    const request = call.kind === 'request' ? source.prepare(call) : cursor && source.paging?.prepare(cursor)
+    const page = call.kind === 'request' ? undefined : this.#lists.findPage(id, call, source)
+    const request = call.kind === 'request' ? source.prepare(call) : page && source.paging?.prepare(page.cursor)
     if (!request) throw new KeyholeError('invalid_request', 'There is no next page')
 
     if (++this.#requests > config.limits.calls) {
@@ -94,7 +83,7 @@ export class Dispatcher {
       throw new KeyholeError('limit_exceeded', `A run may make ${config.limits.calls} API calls`, hint)
     }
     const ruling = policy.judge(request, context.caller)
-    const wantsJson = cursor !== undefined
+    const wantsJson = page !== undefined
     const runRequest = { call: id, source, request, write: ruling.write, wantsJson, context, elapsed: this.#elapsed }
     const declined = this.#consent.getVerdict(id)?.decision === 'decline'
     if (ruling.action === 'deny' || declined) {
@@ -113,7 +102,10 @@ export class Dispatcher {
       perform: async (signals) => {
         try {
           await source.authorize(context.caller.user)
-          return toSettled(runRequest, await sendRequest(runRequest, signals), cursor)
+          const response = await sendRequest(runRequest, signals)
+          return page
+            ? this.#lists.readPage(page, source, request, response)
+            : { outcome: toOutcome(request, response) }
         } catch (error) {
           return this.#holdOrThrow(runRequest, error)
         }

@@ -1,121 +1,113 @@
-import { createHash } from 'node:crypto'
 import { isItemsNameWhenAlone, isMetadataName, isUsualItemsName, normalizeName } from '../../../catalog/envelope.ts'
-import { clip, isRecord } from '../../../common/values.ts'
-import { OPEN_OBJECT, skipSpace } from '../../../net/response/bytes.ts'
+import { clip } from '../../../common/values.ts'
+import { OPEN_OBJECT } from '../../../net/response/bytes.ts'
 import { invalid } from '../request/api.ts'
 import { formatNames } from '../request/checks.ts'
-import { isAboutPaging } from './names.ts'
-import type { Field, List, Outline } from './scan-json.ts'
-import { isFilled } from './signals.ts'
-import type { Walk } from './walk.ts'
+import { getLastName, isAboutPaging } from './names.ts'
+import { type Field, formatPath, getItem, type List, type Outline } from './scan-json.ts'
 
-const FIELDS_OF_A_MAP = 10
+/** An object with this many nested fields is taken to be a map of items, and not an envelope. */
+const MIN_MAP_FIELDS = 10
 
-export const dotted = ({ path }: { path: readonly string[] }): string => path.join('.')
+/** What an API says when it is asked for a page past the end. */
+export const PAST_THE_END =
+  /invalid page|page.{0,30}(out of range|not exist)|no (more|further) |no (results|records|items|data)\b/i
 
-const nameOf = ({ path }: List): string => normalizeName(path.at(-1) ?? '')
+/** What is known of where a response has its items. */
+export interface ItemsHint {
+  /** The dotted path that earlier pages, the script or the configuration gave. */
+  wanted?: string
+  /** The last segment of the request's path, normalized. APIs often name the array after it. */
+  resource: string
+  isFirstPage: boolean
+  /** The operation has some way of paging, so a response without an array may be an empty page. */
+  isPaged: boolean
+}
 
-const holdsRelations = ({ first }: List): boolean =>
-  /"rel(ation)?"\s*:\s*"(self|next|prev|first|last)/.test(first.toString())
-
-const isAside = (list: List): boolean =>
-  list.path.some((key) => isMetadataName(key)) || (nameOf(list).endsWith('links') && holdsRelations(list))
-
-const mayBeItems = (list: List): boolean =>
-  list.path.length === 1 && isItemsNameWhenAlone(nameOf(list)) && !holdsRelations(list)
-
-const resourceOf = (requestPath: string): string =>
+export const getResourceName = (requestPath: string): string =>
   normalizeName(
     requestPath
-      .replace(/\.json$/, '')
+      .replace(/\.json$|\/$/, '')
       .split('/')
       .at(-1) ?? '',
   )
 
-/** Why a 2xx without items is no empty page. */
-export function troubleIn({ fields, lists }: Outline, status: number, walk: Walk): string | undefined {
-  const wanted = [walk.items?.join('.'), walk.chosen, walk.override?.items, resourceOf(walk.path)]
+const holdsLinks = (list: List): boolean =>
+  /"rel(ation)?"\s*:\s*"(self|next|prev|first|last)/.test(getItem(list, 0).toString())
+
+const isMetadata = (list: List): boolean =>
+  list.path.some((key) => isMetadataName(key)) || (getLastName(list).endsWith('links') && holdsLinks(list))
+
+const isItemsIfAlone = (list: List): boolean =>
+  list.path.length === 1 && isItemsNameWhenAlone(getLastName(list)) && !holdsLinks(list)
+
+/** Explains why a successful response without items is not an empty page. */
+export function findProblem({ fields, lists }: Outline, status: number, hint: ItemsHint): string | undefined {
   const isError = ({ path: [key = ''] }: List | Field): boolean => /^errors?$/i.test(key)
-  const others = lists.filter((list) => !isError(list) || wanted.includes(dotted(list)))
+  const others = lists.filter((list) => !isError(list) || [hint.wanted, hint.resource].includes(formatPath(list)))
   if (others.some(({ length }) => length > 0)) return undefined
   if (status === 202) return 'the API answered 202, so the list is not ready; try again in a moment'
-  const saysSo = (field: Field): boolean =>
-    isError(field) ? isFilled(field) : dotted(field) === 'status' && /^(error|fail)/i.test(String(field.value))
-  const inFields = others.length === 0 && fields.some(saysSo)
-  const said = inFields
-    ? fields.map((field) => `${dotted(field)}: ${field.value}`).join(', ')
-    : lists.find(({ length }) => length > 0)?.first.toString()
+  const reportsError = (field: Field): boolean => {
+    const [name, text] = [formatPath(field), String(field.value)]
+    if (!field.value || PAST_THE_END.test(text)) return false
+    if (name === 'status') return /^(error|fail)/i.test(text)
+    // Earlier pages had an array, so a message in its place is no empty page.
+    return (
+      isError(field) || (!hint.isFirstPage && /^(message|msg|detail|note)$/i.test(name) && !/^(ok|success)/i.test(text))
+    )
+  }
+  const errorList = lists.find(({ length }) => length > 0)
+  const said =
+    others.length === 0 && fields.some(reportsError)
+      ? fields.map((field) => `${formatPath(field)}: ${field.value}`).join(', ')
+      : errorList && getItem(errorList, 0).toString()
   return said && `the API answered with an error, ${clip(said, 300)}`
 }
 
-function detect(lists: readonly List[], requestPath: string): List | undefined {
-  const resource = resourceOf(requestPath)
-  let left = lists.filter((list) => nameOf(list) === resource || !isAside(list))
-  if (left.length === 0 && lists.length === 1) left = lists.filter(mayBeItems)
+function detectItems(lists: readonly List[], resource: string): List | undefined {
+  let left = lists.filter((list) => getLastName(list) === resource || !isMetadata(list))
+  if (left.length === 0 && lists.length === 1) left = lists.filter(isItemsIfAlone)
   const clues: ((list: List) => boolean)[] = [
-    (list) => isAboutPaging(list.path, []) && (isUsualItemsName(nameOf(list)) || nameOf(list) === resource),
+    (list) => isAboutPaging(list.path, []) && (isUsualItemsName(getLastName(list)) || getLastName(list) === resource),
     (list) => list.length > 0,
-    (list) => list.first[skipSpace(list.first, 0)] === OPEN_OBJECT,
+    (list) => getItem(list, 0)[0] === OPEN_OBJECT,
     (list) => list.path.length === 1,
-    (list) => nameOf(list) === resource,
+    (list) => getLastName(list) === resource,
   ]
   for (const clue of clues) if (left.some(clue)) left = left.filter(clue)
   if (left.length < 2 || left.every(({ length }) => length === 0)) return left[0]
-  const names = left.map(dotted)
+  const names = left.map(formatPath)
   throw invalid(
     `The response has several arrays: ${formatNames(names)}.`,
     `Choose one, as in paginate(path, { items: '${names[0]}' }).`,
   )
 }
 
-/** The array that holds a page's items. Nothing where the page has none, as many APIs leave an empty one out. */
-export function findItems({ lists, fields }: Outline, walk: Walk): List | undefined {
+/** Finds the array that holds a page's items. Returns undefined for an empty page that leaves its array out. */
+export function findItems({ lists, fields }: Outline, hint: ItemsHint): List | undefined {
   if (lists[0]?.path.length === 0) return lists[0]
-  const chosen = walk.chosen ?? walk.override?.items
-  const wanted = walk.items?.join('.') ?? chosen
-  const found = wanted === undefined ? detect(lists, walk.path) : lists.find((list) => dotted(list) === wanted)
+  // Some APIs give a bare array until they are asked for a page, and an envelope from then on.
+  const wanted = hint.wanted || undefined
+  const found =
+    wanted === undefined ? detectItems(lists, hint.resource) : lists.find((list) => formatPath(list) === wanted)
   if (found) return found
-  const others = lists.filter((list) => list.length > 0 && (!isAside(list) || (walk.pages === 0 && mayBeItems(list))))
-  const { controls, announcesNext } = walk.scheme
-  const isPaged = walk.pages > 0 || announcesNext || walk.override || Object.keys(controls).length > 0
-  const isNull = fields.some(
-    (field) => field.value === null && (dotted(field) === wanted || isUsualItemsName(dotted(field))),
+  const others = lists.filter(
+    (list) => list.length > 0 && (!isMetadata(list) || (hint.isFirstPage && isItemsIfAlone(list))),
   )
-  // Fields that hold a map of items are not an empty page.
+  const isNull = fields.some(
+    (field) => field.value === null && (formatPath(field) === wanted || isUsualItemsName(formatPath(field))),
+  )
   const nested = fields.filter(({ path }) => !isAboutPaging(path, []))
-  const holdsMore =
+  const holdsMap =
     wanted === undefined
-      ? nested.length >= FIELDS_OF_A_MAP || nested.some(({ path }) => path.length > 2)
+      ? nested.length >= MIN_MAP_FIELDS || nested.some(({ path }) => path.length > 2)
       : nested.some(({ path }) => path[0] === wanted)
-  if (isNull || (others.length === 0 && !holdsMore && (isPaged || fields.length === 0))) return undefined
+  if (isNull || (others.length === 0 && !holdsMap && (hint.isPaged || fields.length === 0))) return undefined
   const keys = [...new Set([...lists, ...fields].map(({ path }) => path[0] ?? ''))]
   throw invalid(
     `The response has no array${wanted === undefined ? '' : ` at "${clip(wanted, 60)}"`} to page through. It has: ${formatNames(keys)}.`,
     others.length > 0
-      ? `Its arrays are ${formatNames(others.map(dotted))}: choose one with { items }.`
+      ? `Its arrays are ${formatNames(others.map(formatPath))}: choose one with { items }.`
       : 'Use get for this operation.',
   )
-}
-
-/** An item's own id, or that of the one thing it wraps (a membership, say, and its user). */
-export function idOf(json: Buffer): string | undefined {
-  const scalar = (value: unknown): string | undefined =>
-    typeof value === 'string' || typeof value === 'number' ? String(value) : undefined
-  let item: unknown
-  try {
-    item = JSON.parse(json.toString())
-  } catch {
-    return undefined
-  }
-  if (!isRecord(item)) return scalar(item)
-  const wrapped = Object.values(item).flatMap((value) => (isRecord(value) && scalar(value.id)) || [])
-  return (
-    scalar(item.id ?? item.Id ?? item.ID ?? item._id ?? item.gid ?? item.uuid ?? item.sid) ??
-    (wrapped.length === 1 ? wrapped[0] : undefined)
-  )
-}
-
-/** The same for two pages with the same items at both ends. */
-export function fingerprintOf({ length, first, last }: List): string {
-  return createHash('sha1').update(`${length} `).update(first).update(last).digest('base64')
 }

@@ -1,48 +1,64 @@
 import { normalizeName } from '../../../catalog/envelope.ts'
 import { pairName, pairValue, percentDecode, splitAt, splitQuery, withPairs } from '../../../net/url.ts'
-import type { Api } from '../request/api.ts'
 import { pathBelow } from '../request/links.ts'
 import { splitSegments } from '../request/templates.ts'
+import type { ListCall } from './list-call.ts'
 import { PARAMETER } from './names.ts'
-import type { Walk } from './walk.ts'
 
-function onOwnOrigin(api: Api, walk: Walk, link: string): string | undefined {
-  const current = new URL(walk.step?.mode === 'link' ? walk.step.url : walk.url)
-  if (!URL.canParse(link, current.href)) return undefined
-  const { origin, hostname, port, protocol, pathname, search } = new URL(link, current)
-  const { base, roots } = api.servers
-  if (origin === current.origin) {
-    // A path from the root may mean the root of the API, which the spec can confirm.
-    const isFromBase = base && link.startsWith('/') && pathBelow(base, pathname) === undefined
-    const segments = splitSegments(pathname).map(percentDecode)
-    return (isFromBase && api.routes.find({ method: 'GET', segments }) ? base : origin) + pathname + search
-  }
-  // Behind a proxy, an API names its public server, or forgets that it is reached over TLS.
-  if (hostname === current.hostname && protocol === 'http:' && !port && !current.port)
-    return current.origin + pathname + search
-  const below = roots.map((root) => new URL(root).origin === origin && pathBelow(root, pathname)).find(Boolean)
-  return base && below ? base + below + search : undefined
+const POSITIONS = [PARAMETER.page, PARAMETER.offset, PARAMETER.cursor, PARAMETER.after, PARAMETER.before]
+const COUNTERS = [PARAMETER.page, PARAMETER.offset, PARAMETER.size]
+
+/** Moves a link to the address of the first page, if its path has the operation's own path in it. */
+function moveToOperation({ first }: ListCall, { pathname, search }: URL): string | undefined {
+  const own = splitSegments(first.path)
+  const segments = splitSegments(pathname)
+  const start = segments.findLastIndex((_, from) =>
+    own.every((name, at) => percentDecode(segments[from + at] ?? '') === name),
+  )
+  if (own.length === 0 || start < 0) return undefined
+  const [address] = splitAt(first.url, '?')
+  const rest = segments.slice(start + own.length)
+  return (rest.length > 0 ? [address.replace(/\/$/, ''), ...rest].join('/') : address) + search
 }
 
-const POSITIONS = [PARAMETER.page, PARAMETER.offset, PARAMETER.token, PARAMETER.after, PARAMETER.before]
+/** Behind a proxy, an API's links may name another server, lack a prefix, or forget that it is reached over TLS. */
+function moveToOwnServer(list: ListCall, link: string, current: URL): string | undefined {
+  const url = new URL(link, current)
+  const { origin, hostname, port, protocol, pathname, search } = url
+  const { base, roots } = list.api.servers
+  const isSameHost =
+    origin === current.origin || (hostname === current.hostname && protocol === 'http:' && !port && !current.port)
+  if (!isSameHost) {
+    const below = roots.map((root) => new URL(root).origin === origin && pathBelow(root, pathname)).find(Boolean)
+    return base && below ? base + below + search : moveToOperation(list, url)
+  }
+  const unchanged = current.origin + pathname + search
+  if (!base || pathname === current.pathname || pathBelow(base, pathname) !== undefined) return unchanged
+  const isFromBase = list.api.routes.find({ method: 'GET', segments: splitSegments(pathname).map(percentDecode) })
+  return moveToOperation(list, url) ?? (isFromBase ? base + pathname + search : unchanged)
+}
 
-const isCounter = (pair: string): boolean =>
-  /^\d+$/.test(pairValue(pair)) &&
-  [PARAMETER.page, PARAMETER.offset, PARAMETER.size].some((names) => names.test(normalizeName(pairName(pair))))
+/** Whether a link's query has nothing but page numbers, offsets and sizes. */
+function hasOnlyCounters(query: string): boolean {
+  const isCounter = (pair: string): boolean =>
+    /^\d+$/.test(pairValue(pair)) && COUNTERS.some((names) => names.test(normalizeName(pairName(pair))))
+  return query !== '' && splitQuery(query).every(isCounter)
+}
 
-/** A link of nothing but numbers cannot carry the first request's filters, and some frameworks do forget them. */
-function withFilters(link: string, first: string): string {
+/** Some frameworks build next links from the page number alone, and so drop the first request's filters. */
+function restoreFilters(link: string, first: string): string {
   const [[address, query], [firstAddress, firstQuery]] = [splitAt(link, '?'), splitAt(first, '?')]
+  if (address !== firstAddress || !hasOnlyCounters(query)) return link
   const pairs = splitQuery(query)
-  if (address !== firstAddress || pairs.length === 0 || !pairs.every(isCounter)) return link
-  const isForgotten = (pair: string): boolean =>
+  const isDropped = (pair: string): boolean =>
     !pairs.some((own) => pairName(own) === pairName(pair)) &&
     !POSITIONS.some((names) => names.test(normalizeName(pairName(pair))))
-  return withPairs(address, [...pairs, ...splitQuery(firstQuery).filter(isForgotten)])
+  return withPairs(address, [...pairs, ...splitQuery(firstQuery).filter(isDropped)])
 }
 
-/** The URL to ask for a next link, or nothing where it leads to another origin than the API's. */
-export function resolveLink(api: Api, walk: Walk, link: string): string | undefined {
-  const url = onOwnOrigin(api, walk, link)
-  return url && withFilters(url, walk.url)
+/** Returns the URL to request for a next link, or undefined if the link cannot be brought to the API's own origin. */
+export function resolveLink(list: ListCall, link: string, currentUrl: string): string | undefined {
+  const unescaped = link.replaceAll('&amp;', '&')
+  const url = URL.canParse(unescaped, currentUrl) ? moveToOwnServer(list, unescaped, new URL(currentUrl)) : undefined
+  return url && restoreFilters(url, list.first.url)
 }

@@ -1,19 +1,36 @@
-import { splitPath } from '../../../config/pattern.ts'
 import type { Paging } from '../../types.ts'
 import type { Api } from '../request/api.ts'
 import type { OpenApiRequest } from '../request/describe.ts'
-import { preparePage, readPage } from './pages.ts'
-import { comesInPages, overrideFor } from './scheme.ts'
+import { History } from './history.ts'
+import { describeListCall, preparePosition } from './list-call.ts'
+import { toWalk } from './migrate.ts'
+import { comesInPages } from './operation.ts'
+import { findOverride } from './override.ts'
+import { readPage } from './read-page.ts'
+import { adjustForWrite } from './shifts.ts'
 import { startWalk } from './start.ts'
-import type { Walk } from './walk.ts'
 
+/**
+ * Pages through a list so that the script gets every item once, or an error. docs/paging.md has the rules.
+ * `read-page.ts` takes each response through the other files of this folder.
+ */
 export function createPaging(api: () => Api): Paging<OpenApiRequest> {
   return {
     isPaginated: (operation) =>
-      overrideFor(api().config, operation.method, splitPath(operation.path)) !== undefined ||
+      findOverride(api().config, operation.method, operation.path) !== undefined ||
       comesInPages(api().catalog, operation),
     start: (call) => startWalk(api(), call),
-    prepare: (cursor) => preparePage(api(), cursor as Walk),
-    read: (cursor, response) => readPage(api(), cursor as Walk, response),
+    prepare(cursor) {
+      const { call, probe, position } = toWalk(cursor)
+      return preparePosition(api(), call, probe?.position ?? position)
+    },
+    read(cursor, response, earlier) {
+      const walk = toWalk(cursor)
+      return readPage(describeListCall(api(), walk.call), walk, response, History.of(earlier))
+    },
+    afterWrite(cursor) {
+      const walk = toWalk(cursor)
+      return adjustForWrite(describeListCall(api(), walk.call), walk)
+    },
   }
 }

@@ -1,112 +1,72 @@
-import { defaultRequestMedia, defaultResponseMedia } from '../../../catalog/content.ts'
-import { normalizeName } from '../../../catalog/envelope.ts'
-import type { Catalog, Operation, Schema } from '../../../catalog/model.ts'
-import { compilePattern } from '../../../config/pattern.ts'
-import type { ApiConfig } from '../../../config/schema.ts'
-import { allows, flattenSchemas, type Shape } from '../request/shapes.ts'
-import { isAboutPaging, leadsOn, PARAMETER } from './names.ts'
+import type { Shape } from '../request/shapes.ts'
+import { allows } from '../request/shapes.ts'
+import type { Control } from './controls.ts'
+import type { Input } from './inputs.ts'
+import { PARAMETER, type Role } from './names.ts'
 
-/** A value of the request that moves through pages. */
-export interface Control {
-  name: string
-  in: 'query' | 'header' | 'body'
-  /** The object in the body that holds it, if it is not at the top. */
-  within?: string
-  numeric: boolean
-}
-
-/** What the spec shows of an operation's paging. */
+/** What an operation's inputs show of its paging. */
 export interface Scheme {
-  controls: Partial<Record<keyof typeof PARAMETER, Control>>
+  inputs: Input[]
+  controls: Partial<Record<Role, Control>>
   largestSize?: number
   smallestSize?: number
-  usualSize?: number
+  defaultSize?: number
+  /** The size must be one of a few listed values. */
+  hasFixedSizes?: boolean
+  /** The first page number and the first offset, only where the spec states them. */
   firstPage?: number
   firstOffset?: number
   /** `after` takes a cursor from the API, and not the id of an item. */
   afterIsOpaque?: boolean
-  /** The response has a next link or cursor whenever there is more. */
-  announcesNext?: boolean
 }
 
-interface Input {
-  control: Control
-  shape: Shape
-  description: string
+const ROLES = Object.keys(PARAMETER) as Role[]
+const UNAMBIGUOUS = /^(page.*|perpage|limit|offset|skip|take|cursor|nexttoken)$/
+
+/** In an object such as `filter`, a `limit` or a `page` alone may be a filter. Two such names together are paging. */
+function isCandidate({ word, within }: Input, all: Input[]): boolean {
+  const siblings = all.filter((other) => other.within === within && UNAMBIGUOUS.test(other.word))
+  return within === undefined || (UNAMBIGUOUS.test(word) && (siblings.length > 1 || PARAMETER.cursor.test(word)))
 }
 
-const fieldsIn = (shape: Shape): [string, Schema][] =>
-  shape.flatMap(({ properties = {} }) => Object.entries(properties))
-
-const ANY_ROLE = new RegExp(
-  Object.values(PARAMETER)
-    .map(({ source }) => source)
-    .join('|'),
-)
-const isWanted = (name: string): boolean => ANY_ROLE.test(normalizeName(name)) || /limit$/i.test(name)
-
-function inputsOf(catalog: Catalog, operation: Operation): Input[] {
-  const input = (name: string, place: Control['in'], schema: Schema, description = '', within?: string): Input => {
-    const shape = flattenSchemas(catalog, [schema])
-    const numeric = allows(shape, 'integer') || allows(shape, 'number')
-    return {
-      control: { name, in: place, numeric, ...(within && { within }) },
-      shape,
-      description: description || (shape[0]?.description ?? ''),
-    }
-  }
-  const membersOf = (schema: Schema | undefined): [string, Schema][] => fieldsIn(flattenSchemas(catalog, [schema]))
-  const isGroup = (name: string): boolean => /^(page|paging|pagination|pageable|options)$/.test(normalizeName(name))
-  const inputs: Input[] = []
-  for (const { name, in: place, schema, description, style } of operation.parameters) {
-    if (place === 'header' && /continuation|cursor|pagetoken/.test(normalizeName(name)))
-      inputs.push(input(name, place, schema, description))
-    if (place !== 'query') continue
-    const members = isGroup(name) && (style === 'deepObject' || name !== 'page') ? membersOf(schema) : []
-    for (const [key, member] of members)
-      inputs.push(input(style === 'deepObject' ? `${name}[${key}]` : key, place, member))
-    if (members.length === 0 && isWanted(name)) inputs.push(input(name, place, schema, description))
-  }
-  for (const [name, schema] of operation.method === 'GET' ? [] : membersOf(defaultRequestMedia(operation)?.schema)) {
-    const members = isGroup(name) ? membersOf(schema).filter(([key]) => isWanted(key)) : []
-    for (const [key, member] of members) inputs.push(input(key, 'body', member, '', name))
-    if (members.length === 0 && isWanted(name)) inputs.push(input(name, 'body', schema))
-  }
-  return inputs
-}
-
-/** Names such as `from`, `since` and `size` also stand for times and filters. */
-function fits(role: keyof typeof PARAMETER, { control, shape, description }: Input, all: Input[]): boolean {
-  const name = normalizeName(control.name)
-  const has = (sibling: string): boolean => all.some((other) => normalizeName(other.control.name) === sibling)
-  if (control.in === 'header') return role === 'token'
-  if (allows(shape, 'boolean') || allows(shape, 'array')) return false
-  // Some APIs call their cursor `page` or `offset`.
-  if (/^(page|offset)$/.test(name) && !control.numeric && /cursor|token/i.test(description)) return role === 'token'
-  if (!PARAMETER[role].test(name)) return false
+/** Names such as `from`, `since` and `size` also stand for times and filters, so the type and description count too. */
+function fitsRole(role: Role, { word, control, shape, description }: Input, all: Input[]): boolean {
+  const has = (sibling: string): boolean => all.some((other) => other.word === sibling)
+  if (allows(shape, 'boolean') || (allows(shape, 'array') && word !== 'searchafter')) return false
+  if (control.in === 'header' && /continuation|cursor|pagetoken/.test(word)) return role === 'cursor'
+  if (control.in === 'header' && !UNAMBIGUOUS.test(word)) return false
+  // Some APIs call their cursor `page` or `offset`, and some their page number `offset`.
+  if (/^(page|offset)$/.test(word) && !control.numeric && /cursor|token/i.test(description)) return role === 'cursor'
+  if (word === 'offset' && /^(the )?page (number|index)|number of pages/i.test(description)) return role === 'page'
+  if (!PARAMETER[role].test(word)) return false
   const isTime =
     shape.some(({ format }) => /date|time/.test(format ?? '')) ||
     /\b(timestamp|date|time|epoch|iso ?8601)\b/i.test(description)
-  if (role === 'after' || role === 'before')
-    return (
-      /id$|^start|^ending/.test(name) ||
-      (!isTime && (name !== 'since' || control.numeric || /\bid\b/i.test(description)))
-    )
+  if (role === 'after' || role === 'before') {
+    const isId = word !== 'since' || control.numeric || /\bid\b/i.test(description)
+    return /id$|^start|^ending/.test(word) || (!isTime && isId)
+  }
   // `first` is a size beside `after`, and an offset beside `max`.
-  if (name === 'first' && (role === 'offset') !== has('max')) return false
-  if (name === 'max')
-    return has('first') || /number of (results|items|records)|page size|to return\b/i.test(description)
-  if (name === 'position') return !control.numeric && /pag(e|in)/i.test(description)
-  if (/^(start|startat|from|p|first|rows|skipcount)$/.test(name)) return control.numeric && !isTime
-  if (/.offset$/.test(name)) return /^(pag|result|row|record|item)/.test(name) || has(name.replace(/offset$/, 'limit'))
-  return !/^(size|count)$/.test(name) || control.numeric || /number of/i.test(description)
+  if (word === 'first' && (role === 'offset') !== has('max')) return false
+  if (word === 'max')
+    return has('first') || has('offset') || /number of (results|items|records)|page size|to return\b/i.test(description)
+  if (word === 'current') return control.numeric && (has('size') || has('pagesize'))
+  if (/^(start|startat|from|p|first|top|rows|skipcount)$/.test(word)) return control.numeric && !isTime
+  if (/.offset$/.test(word)) return /^(pag|result|row|record|item)/.test(word) || has(word.replace(/offset$/, 'limit'))
+  return !/^(size|count)$/.test(word) || control.numeric || /number of/i.test(description)
 }
 
-const numberIn = (shape: Shape, key: 'minimum' | 'maximum' | 'default'): number | undefined =>
+function findInput(role: Role, inputs: Input[]): Input | undefined {
+  const fitting = inputs.filter((input) => fitsRole(role, input, inputs) && isCandidate(input, inputs))
+  const plainest = role === 'size' ? /page|limit/ : /^offset$/
+  return fitting.find(({ word, within }) => !within && plainest.test(word)) ?? fitting[0]
+}
+
+const readKeyword = (shape: Shape, key: 'minimum' | 'maximum' | 'default'): number | undefined =>
   shape.map((schema) => Number(schema[key] ?? Number.NaN)).find(Number.isFinite)
 
 /** Many specs give the largest page size only in words. */
-function largestSize({ shape, description }: Input): number | undefined {
+function findLargestSize({ shape, description }: Input): number | undefined {
   const listed = shape
     .flatMap((schema) => schema.enum ?? [])
     .map(Number)
@@ -114,101 +74,37 @@ function largestSize({ shape, description }: Input): number | undefined {
   const words =
     /\b(?:max(?:imum)?(?: (?:allowed|permitted|possible|value|page size|size|limit|is|of))*|up to|at most|between \d+ (?:and|to)|from \d+ to|(?:larger|greater|more) than|cannot exceed)[\s:=`*]+(\d[\d,]*)/i
   const stated = Number(words.exec(description)?.[1]?.replaceAll(',', ''))
-  const largest = listed.length > 0 ? Math.max(...listed) : (numberIn(shape, 'maximum') ?? stated)
+  const largest = listed.length > 0 ? Math.max(...listed) : (readKeyword(shape, 'maximum') ?? stated)
   // The limit of an integer type is not a page size.
-  return largest > 1 && largest < 32_767 && largest >= (numberIn(shape, 'default') ?? 0)
-    ? Math.floor(largest)
-    : undefined
+  const isPlausible = largest > 1 && largest < 32_767 && largest >= (readKeyword(shape, 'default') ?? 0)
+  return isPlausible ? Math.floor(largest) : undefined
 }
 
-/** The shapes of a response and of the envelopes in it, each with the keys that lead to it. */
-function envelopesOf(
-  catalog: Catalog,
-  schema: Schema | undefined,
-  path: string[] = [],
-): { path: string[]; shape: Shape }[] {
-  const shape = flattenSchemas(catalog, [schema])
-  const inner = path.length < 3 ? fieldsIn(shape).filter(([name]) => isAboutPaging([name, ''], [])) : []
-  return [{ path, shape }, ...inner.flatMap(([name, field]) => envelopesOf(catalog, field, [...path, name]))]
+/** A minimum of 0 says nothing, because generators write it for every unsigned integer. */
+function findFirstValue({ shape, description }: Input): number | undefined {
+  const inWords = /\b(?:(0|zero)|1|one)[- ](?:based|indexed)/i.exec(description)
+  const stated = inWords ? (inWords[1] ? 0 : 1) : readKeyword(shape, 'minimum') === 1 ? 1 : undefined
+  return [stated, readKeyword(shape, 'default')].find((value) => value === 0 || value === 1)
 }
 
-const responseSchema = (operation: Operation): Schema | undefined => defaultResponseMedia(operation)?.schema
-
-function announcesNext(catalog: Catalog, operation: Operation): boolean {
-  if (operation.response?.headers.some((name) => name.toLowerCase() === 'link')) return true
-  return envelopesOf(catalog, responseSchema(operation)).some(({ path, shape }) =>
-    fieldsIn(shape).some(([name]) => leadsOn([...path, name])),
-  )
-}
-
-function holdsList(catalog: Catalog, operation: Operation): boolean {
-  const isList = (shape: Shape): boolean => allows(shape, 'array') || shape.some(({ items }) => items)
-  return envelopesOf(catalog, responseSchema(operation)).some(
-    ({ shape }) => isList(shape) || fieldsIn(shape).some(([, field]) => isList(flattenSchemas(catalog, [field]))),
-  )
-}
-
-function requestSchemeOf(catalog: Catalog, operation: Operation): Scheme {
-  const scheme: Scheme = { controls: {} }
-  const inputs = inputsOf(catalog, operation)
-  for (const role of Object.keys(PARAMETER) as (keyof typeof PARAMETER)[]) {
-    const fitting = inputs.filter((input) => fits(role, input, inputs))
-    const input =
-      fitting.find(({ control }) => (role === 'size' ? /page|limit/i : /^offset$/i).test(control.name)) ?? fitting[0]
-    if (!input) continue
-    const { control, shape, description } = input
-    const usual = numberIn(shape, 'default')
-    scheme.controls[role] = control
-    if (role === 'size')
-      Object.assign(scheme, {
-        largestSize: largestSize(input),
-        smallestSize: numberIn(shape, 'minimum'),
-        usualSize: usual,
-      })
-    if (role === 'page') scheme.firstPage = usual ?? (numberIn(shape, 'minimum') === 1 ? 1 : undefined)
-    if (role === 'offset')
-      scheme.firstOffset = usual ?? (numberIn(shape, 'minimum') === 1 || /\b(1|one)-based/i.test(description) ? 1 : 0)
-    if (role === 'after')
-      scheme.afterIsOpaque = /cursor|token/i.test(description) && !/\b(id|identifier)\b/i.test(description)
+export function createScheme(inputs: Input[]): Scheme {
+  const found: Partial<Record<Role, Input>> = Object.fromEntries(ROLES.map((role) => [role, findInput(role, inputs)]))
+  const { size, page, offset, after } = found
+  return {
+    inputs,
+    controls: Object.fromEntries(ROLES.flatMap((role) => (found[role] ? [[role, found[role].control]] : []))),
+    largestSize: size && findLargestSize(size),
+    smallestSize: size && readKeyword(size.shape, 'minimum'),
+    defaultSize: (size && readKeyword(size.shape, 'default')) || undefined,
+    hasFixedSizes: size?.shape.some((schema) => schema.enum),
+    firstPage: page && findFirstValue(page),
+    firstOffset: offset && findFirstValue(offset),
+    afterIsOpaque: after && /cursor|token/i.test(after.description) && !/\b(id|identifier)\b/i.test(after.description),
   }
-  return scheme
 }
 
-export function schemeOf(catalog: Catalog, operation: Operation | undefined): Scheme {
-  if (!operation) return { controls: {} }
-  return { ...requestSchemeOf(catalog, operation), announcesNext: announcesNext(catalog, operation) }
-}
-
-/** The field of the response that leads on, if `mask` picks a list from the response's top level and leaves it out. */
-export function leadMissingFrom(mask: string, catalog: Catalog, operation: Operation): string | undefined {
-  const fields = fieldsIn(flattenSchemas(catalog, [responseSchema(operation)]))
-  const picked = mask.split(/[^\w*]+/)
-  const lead = fields.find(([name]) => leadsOn([name]))?.[0]
-  const picksList = fields.some(
-    ([name, field]) => picked.includes(name) && allows(flattenSchemas(catalog, [field]), 'array'),
-  )
-  return lead && picksList && !picked.includes(lead) ? lead : undefined
-}
-
-export type Override = ApiConfig['paging'][number]
-
-export function overrideFor(config: ApiConfig, method: string, segments: readonly string[]): Override | undefined {
-  return config.paging.find(({ match }) => compilePattern(match)(method, segments))
-}
-
-/** Whether the spec shows a way from one page to the next. */
-export function comesInPages(catalog: Catalog, operation: Operation): boolean {
-  const { method, operationId, summary } = operation
-  if (
-    method !== 'GET' &&
-    (!/^(POST|QUERY)$/.test(method) || /^(create|add|insert)/i.test(operationId ?? summary ?? ''))
-  )
-    return false
-  const { controls } = requestSchemeOf(catalog, operation)
-  const moves = Boolean(
-    controls.token ?? controls.page ?? controls.offset ?? (controls.size && (controls.after ?? controls.before)),
-  )
-  if (method !== 'GET') return moves && holdsList(catalog, operation)
-  if (moves && (controls.size || Object.keys(responseSchema(operation) ?? {}).length === 0)) return true
-  return Boolean(moves || controls.after || announcesNext(catalog, operation)) && holdsList(catalog, operation)
+/** Returns the size parameter, if the spec allows it to be `size`. */
+export function findSizeControl(scheme: Scheme, size: number): Control | undefined {
+  const { controls, hasFixedSizes, smallestSize = 1, largestSize = Infinity } = scheme
+  return !hasFixedSizes && size >= smallestSize && size <= largestSize ? controls.size : undefined
 }

@@ -1,56 +1,24 @@
-import { normalizeName } from '../../../catalog/envelope.ts'
 import { KeyholeError } from '../../../common/errors.ts'
 import { isRecord } from '../../../common/values.ts'
-import { splitPath } from '../../../config/pattern.ts'
 import type { Call } from '../../types.ts'
 import { type Api, invalid } from '../request/api.ts'
-import type { OpenApiRequest } from '../request/describe.ts'
 import { toReadable } from '../request/files.ts'
 import { prepare } from '../request/prepare.ts'
 import { isAbsent } from '../request/styles.ts'
 import { findTarget } from '../request/target.ts'
-import { PARAMETER } from './names.ts'
-import { type Control, leadMissingFrom, type Override, overrideFor, type Scheme, schemeOf } from './scheme.ts'
-import type { Walk } from './walk.ts'
+import { applySettings, type Control, readControl, readNumber, type Setting } from './controls.ts'
+import { listDeclaredInputs } from './inputs.ts'
+import { describeListCall, type ListCall } from './list-call.ts'
+import { findMaskedCursor } from './operation.ts'
+import { createScheme } from './scheme.ts'
+import { START, type Walk } from './walk.ts'
 
-/** A mask that leaves out the cursor would make the first page look like the last. */
-const FIELD_MASK: Control = { name: 'fields', in: 'query', numeric: false }
+const FIELD_MASK: Control = { name: 'fields', in: 'query', keys: ['fields'], numeric: false }
 
-const recordOr = (value: unknown): Record<string, unknown> => (isRecord(value) ? value : {})
-
-/** `call` with one value set, wherever the operation takes it. */
-export function withValue(call: Call, control: Control, value: string | number): Call {
-  const { name, within, numeric } = control
-  const option = control.in === 'header' ? 'headers' : control.in
-  const before = call.options[option]
-  const typed = numeric && /^\d{1,15}$/.test(String(value)) ? Number(value) : value
-  if (typeof before === 'string' && option === 'query') {
-    const path = `${call.path}${call.path.includes('?') ? '&' : '?'}${before.replace(/^\?/, '')}`
-    return { ...call, path, options: { ...call.options, query: { [name]: typed } } }
-  }
-  const values = recordOr(before)
-  const after = within
-    ? { ...values, [within]: { ...recordOr(values[within]), [name]: typed } }
-    : { ...values, [name]: typed }
-  return { ...call, options: { ...call.options, [option]: after } }
-}
-
-function valueIn(request: OpenApiRequest, { name, in: place, within }: Control): string | undefined {
-  const body = recordOr(request.shownBody)
-  const inBody = (within ? recordOr(body[within]) : body)[name]
-  const value =
-    place === 'query'
-      ? (new URL(request.url).searchParams.get(name) ?? inBody)
-      : place === 'header'
-        ? request.headers[name.toLowerCase()]
-        : inBody
-  return isAbsent(value) || value === '' ? undefined : String(value)
-}
-
-/** GET, unless the call has a body or the path has only POST. */
-function methodFor(api: Api, { method, path, options }: Call): string {
+/** Chooses GET, unless the call has a body or the path has only POST. */
+function chooseMethod(api: Api, { method, path, options }: Call): string {
   if (method.toUpperCase() !== 'GET') return method
-  const operationFor = (own: string) => {
+  const findOperation = (own: string) => {
     try {
       return findTarget(api, own, path, () => undefined).operation
     } catch (error) {
@@ -58,39 +26,61 @@ function methodFor(api: Api, { method, path, options }: Call): string {
       throw error
     }
   }
-  const get = operationFor('GET')
+  const get = findOperation('GET')
   if (get && (isAbsent(options.body) || get.body)) return 'GET'
   const other = ['QUERY', 'POST'].find((own) => {
-    const operation = operationFor(own)
+    const operation = findOperation(own)
+    if (!operation || !get || own === 'QUERY') return operation !== undefined
     // Where the path also has a GET, its POST creates something unless it shows that it pages.
-    return (
-      operation &&
-      (!get ||
-        own === 'QUERY' ||
-        Object.keys(schemeOf(api.catalog, operation).controls).some((role) => role !== 'size'))
-    )
+    const { controls } = createScheme(listDeclaredInputs(api.catalog, operation))
+    return Object.keys(controls).some((role) => role !== 'size')
   })
   return other ?? (get || isAbsent(options.body) ? 'GET' : 'POST')
 }
 
-/** Makes the configured `param` the one way to move. Without `next`, its name tells how it counts. */
-function applyOverride(scheme: Scheme, { param, next }: Override, { operation, method }: OpenApiRequest): void {
-  if (param === undefined) return
-  const declared = operation?.parameters.find(({ name }) => name === param)?.in
-  const place = declared === 'header' ? 'header' : declared || method === 'GET' || !operation?.body ? 'query' : 'body'
-  const known = Object.values(scheme.controls).find(({ name }) => name === param)
-  const counted =
-    PARAMETER.offset.test(normalizeName(param)) || /offset|skip/i.test(param)
-      ? 'offset'
-      : PARAMETER.after.test(normalizeName(param))
-        ? 'after'
-        : PARAMETER.token.test(normalizeName(param))
-          ? 'token'
-          : 'page'
-  const role = next === undefined ? counted : 'token'
-  scheme.controls = {
-    size: scheme.controls.size,
-    [role]: known ?? { name: param, in: place, numeric: role === 'page' || role === 'offset' },
+/** Asks for the largest page, unless the script set a size, or a page number that depends on the size. */
+function chooseSize({ first, scheme }: ListCall, max: number): Setting[] {
+  const { controls, largestSize, smallestSize = 1, hasFixedSizes, firstPage = 1 } = scheme
+  const { size: control, page } = controls
+  if (!control || !largestSize || readControl(first, control) || (readNumber(first, page) ?? 0) > firstPage) return []
+  const value = hasFixedSizes ? largestSize : Math.max(Math.min(largestSize, Math.ceil(max)), smallestSize)
+  return [{ control, value }]
+}
+
+/**
+ * Sends the first page number or offset where the spec states or requires it, because some servers give everything
+ * without one. Where it is not stated, 1 could skip a page, so a required number starts at 0.
+ */
+function chooseFirstPosition({ first, scheme }: ListCall): Setting[] {
+  const { page, offset, cursor } = scheme.controls
+  const counters = [
+    { control: page, stated: scheme.firstPage },
+    { control: offset, stated: scheme.firstOffset },
+  ]
+  // Servers that take several kinds of position may refuse two at once.
+  const isOnlyKind = !cursor && !(page && offset)
+  return counters.flatMap(({ control, stated }) => {
+    if (!control || readControl(first, control) !== undefined) return []
+    const isRequired = scheme.inputs.some((input) => input.control.name === control.name && input.required)
+    return isRequired || (isOnlyKind && stated !== undefined) ? [{ control, value: stated ?? 0 }] : []
+  })
+}
+
+/** A field mask that left out the cursor would make the first page look like the last. */
+function unmaskCursor({ api, first }: ListCall): Setting[] {
+  const mask = readControl(first, FIELD_MASK)
+  const cursor = mask && first.operation && findMaskedCursor(mask, api.catalog, first.operation)
+  return cursor ? [{ control: FIELD_MASK, value: `${cursor},${mask}` }] : []
+}
+
+function findSkipped({ first, scheme }: ListCall): Walk['skipped'] {
+  const { cursor, after, before, page, offset } = scheme.controls
+  if ([cursor, after, before].some((control) => readControl(first, control))) return undefined
+  const number = readNumber(first, page)
+  return {
+    items: Math.max(0, (readNumber(first, offset) ?? 0) - (scheme.firstOffset ?? 0)),
+    pages: Math.max(0, (number ?? 0) - (scheme.firstPage ?? 1)),
+    isPageChosen: number !== undefined,
   }
 }
 
@@ -101,42 +91,20 @@ export function startWalk(api: Api, given: Call): Walk {
   if (!isAbsent(items) && typeof items !== 'string')
     throw invalid('The option "items" must name the array, such as \'data.rows\'.')
   if (!isAbsent(options.body) && !isRecord(options.body)) throw invalid('paginate takes a body only as an object.')
-  let call: Call = { method: methodFor(api, given), path: given.path, options }
-  const draft = prepare(api, { ...call, options: { ...options, validate: false } })
-  const scheme = schemeOf(api.catalog, draft.operation)
-  const override = overrideFor(api.config, draft.method, splitPath(draft.path))
-  if (override) applyOverride(scheme, override, draft)
-
-  const start: Walk['start'] = {}
-  for (const [role, control] of Object.entries(scheme.controls)) {
-    if (control) start[role as keyof Walk['start']] = valueIn(draft, control)
+  const own: Call = { method: chooseMethod(api, given), path: given.path, options }
+  const list = describeListCall(api, own)
+  const settings = [...chooseSize(list, max ?? Infinity), ...chooseFirstPosition(list), ...unmaskCursor(list)]
+  const call = applySettings(own, settings)
+  if (list.first.operation?.body?.required && call.method !== 'GET') call.options.body ??= {}
+  // This checks the call while it still has its `undefined` values, which JSON drops.
+  prepare(api, call)
+  return {
+    version: 2,
+    // The journal keeps JSON, in which a BigInt is its digits.
+    call: { ...call, options: toReadable(call.options) as Call['options'] },
+    chosen: items ?? undefined,
+    skipped: findSkipped(list),
+    position: START,
+    ...{ count: 0, pages: 0, idlePages: 0, pageSize: 0, reach: 0, totals: [], findings: {}, doubts: {} },
   }
-  const { size, page, offset } = scheme.controls
-  // A page number that the script chose means pages of the size that it expects.
-  if (size && scheme.largestSize && start.size === undefined && !(Number(start.page) > 1)) {
-    const wanted = Math.max(Math.min(scheme.largestSize, Math.ceil(max ?? Infinity)), scheme.smallestSize ?? 1)
-    const isListed = draft.operation?.parameters.some(
-      ({ name, schema }) => name === size.name && api.catalog.resolve(schema).enum,
-    )
-    start.size = String(isListed ? scheme.largestSize : wanted)
-    call = withValue(call, size, start.size)
-  }
-  for (const [role, control, first] of [
-    ['page', page, scheme.firstPage ?? 1],
-    ['offset', offset, scheme.firstOffset ?? 0],
-  ] as const) {
-    const parameter = draft.operation?.parameters.find(({ name }) => name === control?.name)
-    if (!control || !parameter?.required || start[role] !== undefined) continue
-    const value = api.catalog.resolve(parameter.schema).minimum ?? first
-    start[role] = String(value)
-    call = withValue(call, control, value)
-  }
-  const mask = valueIn(draft, FIELD_MASK)
-  const lead = mask && draft.operation && leadMissingFrom(mask, api.catalog, draft.operation)
-  if (lead) call = withValue(call, FIELD_MASK, `${lead},${mask}`)
-  if (draft.operation?.body?.required && draft.method !== 'GET') call.options.body ??= {}
-  // The journal keeps JSON, in which a BigInt is its digits.
-  call = { ...call, options: recordOr(toReadable(call.options)) }
-  const { url, path } = prepare(api, call)
-  return { version: 1, call, url, path, scheme, override, start, chosen: items ?? undefined, pages: 0, count: 0 }
 }

@@ -1,47 +1,126 @@
 import type { Call } from '../../types.ts'
-import type { Control, Override, Scheme } from './scheme.ts'
+import type { Setting } from './controls.ts'
 
-type Mode = 'link' | 'token' | 'page' | 'offset' | 'id'
+/**
+ * How a page is asked for. `start` is the script's own call. `lastId` and `firstId` send the id at that end of the
+ * previous page, and `size` asks again from the start for a larger page.
+ */
+export type Strategy = 'start' | 'link' | 'cursor' | 'page' | 'offset' | 'lastId' | 'firstId' | 'size'
 
-/** How to ask for a page: by a link, or by setting one value of the first call. */
-export type Step =
-  | { mode: 'link'; url: string }
-  | {
-      mode: Exclude<Mode, 'link'>
-      control: Control
-      value: string | number
-      /** The field of the response that gave a token. */
-      from?: string
-    }
+/** One request of a walk: a next link, or the first call with some values changed. */
+export interface Position {
+  strategy: Strategy
+  settings: Setting[]
+  url?: string
+  /** The response fields that gave the cursor's values, one for each setting. */
+  fields?: string[]
+}
 
-/** The contents of a `PageCursor`. */
+export const START: Position = { strategy: 'start', settings: [] }
+
+/** What is kept of a page to recognise its items when they come again. */
+export interface PageRecord {
+  position: Position
+  /** A checksum of each item's JSON. */
+  hashes: number[]
+  /** Absent unless every item has an id of its own. */
+  ids?: string[]
+  /** The page number or offset that the request had, whether it came from counting, a link or a cursor. */
+  number?: number
+  offset?: number
+}
+
+export type Decision =
+  | { next: Position; changes?: Partial<Walk> }
+  | { probe: Probe }
+  /** `guess` means that the API gave no sign of the end, and no way to ask for more. */
+  | { end: 'flag' | 'evidence' | 'guess' }
+  | { stuck: string }
+
+/** Asks for a page that starts just before the last item, to see whether the list really ends there. */
+export interface EndProbe {
+  kind: 'end'
+  position: Position
+  lastItem: string | number
+  /** The number of items to expect. Absent where it is enough that the page ends with `lastItem`. */
+  length?: number
+  otherwise: Decision
+}
+
+/** An extra request that settles a doubt. It gives the script no items. */
+export type Probe =
+  | EndProbe
+  /** Asks again for the page where `id` first came, to see whether it names one item or several. */
+  | { kind: 'id'; position: Position; id: string; hash: number }
+  /** Asks for a page far past the end, to see whether the server heeds the position at all. */
+  | { kind: 'far'; position: Position }
+  /** Tells whether pages start at 0 or 1. They start at 0 if the page begins with `hashIfFromZero`. */
+  | { kind: 'firstPage'; position: Position; hashIfFromZero?: number }
+  /** Asks for a page across a boundary. It holds `expected`, unless the two pages share one of `overlaps` items. */
+  | { kind: 'overlap'; position: Position; expected: number[]; overlaps: number[] }
+
+/** What probes and earlier pages have shown about the server. */
+export interface Findings {
+  hasUniqueIds?: boolean
+  /** A checksum of the page that the server gives far past the end, or null if it gives none. */
+  farPage?: number | null
+  /** `unknown` means that even a probe could not tell. */
+  firstPage?: 0 | 1 | 'unknown'
+  /** An earlier page had a next link or cursor, so a page without one is the last. */
+  announcesNext?: boolean
+}
+
+/** Signs that the items given so far may not be the list, each exactly once. */
+export interface Doubts {
+  /** Items came again: at the start of a page, in the midst of one, or perhaps, since they have no ids. */
+  repeats?: 'overlapping' | 'scattered' | 'possible'
+  /** A response said that it was incomplete. */
+  isIncomplete?: boolean
+  /** The list may have changed during the walk, and its items have no ids by which to go back safely. */
+  mayHaveShifted?: boolean
+}
+
+/** The state of one `paginate` call. It is the contents of a `PageCursor`, so paused runs store it. */
 export type Walk = {
-  version: 1
+  version: 2
   call: Call
-  /** The first page's URL and the path that rules saw. */
-  url: string
-  path: string
-  scheme: Scheme
-  override?: Override
-  /** What the first call already set, by role. */
-  start: Partial<Record<keyof Scheme['controls'], string>>
   /** The `items` option. */
   chosen?: string
-  /** Where the earlier pages had their items. */
+  /** Where earlier pages had their items. */
   items?: string[]
-  /** How the current page was asked for. Absent on the first. */
-  step?: Step
-  pages: number
+  /** What the script's own call left out at the start of the list. Absent if it began at a cursor or an id. */
+  skipped?: { items: number; pages: number; isPageChosen: boolean }
+  /** The page to read next. While there is a `probe`, that is read first. */
+  position: Position
+  probe?: Probe
+  /** Other ways to the second page, in case the server ignores the one that is tried first. */
+  alternatives?: Position[]
+  /** How many items at the start of the next page are known to have been given already. */
+  overlap?: number
+  /** The last page that had items. */
+  previous?: PageRecord
+  /** Ready for when the last new items filled their page, and the next page is empty, an error or the same. */
+  endProbe?: Omit<EndProbe, 'otherwise'>
+  /** Items given so far. */
   count: number
-  /** Stands for the items of the page before. */
-  fingerprint?: string
-  /** The id of the first item of the page before, while pages are asked for by id. */
-  firstId?: string
-  firstLength?: number
-  /** The page before was a short one, and nothing said that more would follow. */
+  /** Pages read so far, not counting those that only repeated earlier items. */
+  pages: number
+  /** Pages in a row that gave no new item. */
+  idlePages: number
+  /** The length of a full page: the longest so far, or the size that the server states. */
+  pageSize: number
+  /** How far into the list the pages reach, counting rows that the server may have hidden. */
+  reach: number
+  /** The numbers that the API last gave as the list's length. */
+  totals: number[]
+  pageCount?: number
+  /** The last page had some sign of the end, so an error or a repeat after it confirms the end. */
   mayBeOver?: boolean
-  /** An earlier step, renewed at each power of two, by which a cycle of any length is noticed. */
-  landmark?: string
-  /** The length of a full page, once the same page has come twice. */
-  fullLength?: number
+  /** The list may have changed during the walk. While `isRereading`, the walk has gone back and found nothing new yet. */
+  hasChanged?: boolean
+  isRereading?: boolean
+  findings: Findings
+  doubts: Doubts
+  /** All that a version 1 cursor knew of the previous page. */
+  legacyPrevious?: { fingerprint?: string; firstId?: string }
 }

@@ -1,0 +1,47 @@
+import type { PageCursor } from '../../types.ts'
+import { hashPage } from './ids.ts'
+import { toWalk } from './migrate.ts'
+import type { PageRecord, Position } from './walk.ts'
+
+/** An index of the pages that a walk has read. */
+export class History {
+  static readonly #indexes = new WeakMap<readonly PageCursor[], History>()
+  readonly #pagesById = new Map<string, PageRecord>()
+  readonly #positions = new Set<string>()
+  #indexed = 0
+  /** The checksum of the first page. */
+  firstPage: number | undefined
+
+  /** Returns the index of `cursors`, brought up to date. Each cursor is indexed only once. */
+  static of(cursors: readonly PageCursor[]): History {
+    const history = History.#indexes.get(cursors) ?? new History()
+    History.#indexes.set(cursors, history)
+    for (const cursor of cursors.slice(history.#indexed)) history.#add(cursor)
+    history.#indexed = cursors.length
+    return history
+  }
+
+  get idCount(): number {
+    return this.#pagesById.size
+  }
+
+  /** Returns the page that first had this id. */
+  findPage(id: string): PageRecord | undefined {
+    return this.#pagesById.get(id)
+  }
+
+  hasAskedFor(position: Position): boolean {
+    return this.#positions.has(toPositionKey(position))
+  }
+
+  #add(cursor: PageCursor): void {
+    const { position, previous } = toWalk(cursor)
+    this.#positions.add(toPositionKey(position))
+    if (!previous) return
+    this.firstPage ??= hashPage(previous.hashes)
+    for (const id of previous.ids ?? []) if (!this.#pagesById.has(id)) this.#pagesById.set(id, previous)
+  }
+}
+
+export const toPositionKey = ({ url, settings }: Position): string =>
+  url ?? JSON.stringify(settings.map(({ control, value }) => [control.name, value]))

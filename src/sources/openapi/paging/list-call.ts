@@ -1,0 +1,38 @@
+import type { Call } from '../../types.ts'
+import type { Api } from '../request/api.ts'
+import type { OpenApiRequest } from '../request/describe.ts'
+import { prepareLink } from '../request/links.ts'
+import { prepare } from '../request/prepare.ts'
+import { applySettings } from './controls.ts'
+import { listInputs } from './inputs.ts'
+import { applyOverride, findOverride, type Override } from './override.ts'
+import { createScheme, type Scheme } from './scheme.ts'
+import { type Position, START } from './walk.ts'
+
+/** A `paginate` call, with what the spec and the configuration say about its paging. */
+export interface ListCall {
+  api: Api
+  /** The request for the first page. */
+  first: OpenApiRequest
+  scheme: Scheme
+  override?: Override
+}
+
+export function preparePosition(api: Api, call: Call, { settings, url }: Position): OpenApiRequest {
+  // The call was checked when the walk began, and the spec may lack the parameters that are set here.
+  const request = prepare(api, applySettings({ ...call, options: { ...call.options, validate: false } }, settings))
+  if (url === undefined) return request
+  const { method, headers, body, shownBody, seconds } = request
+  const link = new URL(url)
+  const { 'content-type': _type, ...bodiless } = headers
+  const asGet = prepareLink(api, link, { method: 'GET', headers: bodiless, seconds })
+  const repeatsPost = method !== 'GET' && link.pathname === new URL(request.url).pathname && !asGet.operation
+  return repeatsPost ? prepareLink(api, link, { method, headers, body, shownBody, seconds }) : asGet
+}
+
+export function describeListCall(api: Api, call: Call): ListCall {
+  const first = preparePosition(api, call, START)
+  const scheme = createScheme(listInputs(api.catalog, first))
+  const override = findOverride(api.config, first.method, first.path)
+  return { api, first, override, scheme: override ? applyOverride(scheme, override, first) : scheme }
+}

@@ -1,0 +1,56 @@
+import { isRound } from './evidence.ts'
+import type { ListCall } from './list-call.ts'
+import { type Page, toRecord } from './page.ts'
+import type { Repeats } from './repeats.ts'
+import type { Walk } from './walk.ts'
+
+/** A total that equals the page's length may count only this page, and a smaller one is no total at all. */
+export const listCredibleTotals = ({ totals, length }: Page): number[] => totals.filter((total) => total > length)
+
+/** The size that a response states may be the one asked for, and not the cap, so a round length overrules it. */
+function updatePageSize({ pages, pageSize }: Walk, { length, signals }: Page): number {
+  const stated = pages === 0 && !isRound(length) ? (signals.pageSize ?? 0) : 0
+  return Math.max(pageSize, length, stated)
+}
+
+function measureReach({ scheme }: ListCall, { skipped, pages, pageSize }: Walk, { offset, position }: Page): number {
+  if (offset !== undefined && position.strategy !== 'page') return offset - (scheme.firstOffset ?? 0) + pageSize
+  // Where the spec does not say how pages are numbered, a script's page 1 may have been the second.
+  const mayHaveSkipped = skipped?.isPageChosen && scheme.firstPage === undefined ? 1 : 0
+  return (skipped?.items ?? 0) + ((skipped?.pages ?? 0) + mayHaveSkipped + pages) * pageSize
+}
+
+/** Returns the walk's state once the script has been given the new items of `page`. */
+export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats): Walk {
+  const { length, signals, position } = page
+  const { isRestart, isSamePage, omit } = repeats
+  const added = length - omit.length
+  const count = walk.count + added
+  const totals = listCredibleTotals(page)
+  const isNewPage = added > 0 && !isRestart
+  const isPageOneAgain = isRestart && position.strategy === 'page'
+  const next: Walk = {
+    ...walk,
+    count,
+    pages: walk.pages + (isNewPage ? walk.idlePages + 1 : 0),
+    idlePages: isNewPage || isRestart ? 0 : walk.idlePages + 1,
+    pageSize: updatePageSize(walk, page),
+    totals: totals.length > 0 ? totals : walk.totals,
+    // A `pageCount` may also be the number of items on the page.
+    pageCount: signals.pageCount === length && length > 1 ? walk.pageCount : (signals.pageCount ?? walk.pageCount),
+    items: length > 0 ? page.list?.path : walk.items,
+    previous: length > 0 ? toRecord(page) : walk.previous,
+    // The first response was longer than a page, so the page that holds its end starts with items already given.
+    overlap: isPageOneAgain && length < count ? count % length : undefined,
+    alternatives: isNewPage ? undefined : walk.alternatives,
+    isRereading: walk.isRereading && added === 0,
+    findings: isPageOneAgain ? { firstPage: 1, ...walk.findings } : walk.findings,
+    doubts: {
+      ...walk.doubts,
+      repeats: walk.doubts.repeats === 'scattered' ? 'scattered' : (repeats.doubt ?? walk.doubts.repeats),
+      isIncomplete: walk.doubts.isIncomplete || signals.isIncomplete,
+    },
+    legacyPrevious: undefined,
+  }
+  return length > 0 && !isSamePage ? { ...next, reach: measureReach(list, next, page) } : next
+}
