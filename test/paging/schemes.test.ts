@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
+import { accepts, fields, inQuery, integer, returns, text } from '../openapi/specs.ts'
 import { shop } from '../support/gateway.ts'
-import { accepts, fields, inQuery, integer, returns, text } from './specs.ts'
 
 const ROWS = Array.from({ length: 23 }, (_, i) => ({ id: 100 - i, note: '"],[{' }))
 const from = (start, size = 10) => ROWS.slice(start, start + size)
