@@ -1,4 +1,4 @@
-import { isSuccess } from '../src/common/success.ts'
+import { formatStatus, isSuccess } from '../src/common/success.ts'
 import type { PendingRequest, TimelineEntry, WriteReport } from '../src/runs/types.ts'
 import { createDetails, h } from './dom.ts'
 import { duration } from './format.ts'
@@ -8,10 +8,11 @@ import { valueView } from './value.ts'
 const method = (name: string, write: boolean): HTMLElement =>
   h('span', { class: write ? 'method write' : 'method' }, name)
 
-function statusBadge(status: number | string): HTMLElement {
-  const good = typeof status === 'number' && isSuccess({ status })
+function statusBadge(request: TimelineEntry | WriteReport): HTMLElement {
+  const { status } = request
+  const good = typeof status === 'number' && isSuccess(request)
   const tone = good ? 'ok' : status === 'unknown' || status === 'dry-run' ? 'wait' : 'bad'
-  return h('span', { class: `code ${tone}` }, String(status))
+  return h('span', { class: `code ${tone}` }, formatStatus(request))
 }
 
 export const measureDuration = (requests: TimelineEntry[]): number =>
@@ -37,7 +38,7 @@ export function timelineView(requests: TimelineEntry[]): HTMLElement {
           write && h('span', { class: 'tag' }, 'write'),
         ),
     },
-    { label: 'Status', value: ({ status }) => status, cell: ({ status }) => statusBadge(status) },
+    { label: 'Status', value: ({ status }) => status, cell: statusBadge },
     { label: 'Took', class: 'number', value: ({ ms }) => ms, cell: ({ ms }) => duration(ms) },
     {
       label: 'Timeline',
@@ -68,7 +69,7 @@ export function writesView(writes: (PendingRequest | WriteReport)[]): HTMLElemen
         {},
         method(write.method, true),
         h('span', { class: 'url' }, write.url),
-        'status' in write && statusBadge(write.status),
+        'status' in write && statusBadge(write),
       ),
       headers && Object.keys(headers).length > 0 && createDetails(['Headers'], () => valueView('Headers', headers)),
       body !== undefined && createDetails(['Body'], () => valueView('Body', body), writes.length === 1),

@@ -83,15 +83,18 @@ export function runView({ answer, view }: ShownRun): Node[] {
   const { displays = [], requests = [] } = view ?? {}
   const calls = answer.calls ?? requests.length
   const rehearsed = writes.some((write) => write.status === 'dry-run')
+  const failures = writes.filter(({ failed }) => failed).length
   const hasResult = status === 'ok' && ((answer.result ?? null) !== null || displays.length === 0)
   const parts: Child[] = [
     headerView(status, [
       calls > 0 && formatCount(calls, 'request'),
       writes.length > 0 &&
         (rehearsed ? `dry run, ${formatCount(writes.length, 'write')} not sent` : formatCount(writes.length, 'write')),
+      failures > 0 && `${formatNumber(failures)} failed`,
       requests.length > 0 && duration(measureDuration(requests)),
     ]),
     error && failureView(error),
+    status === 'ok' && answer.hint && h('p', { class: 'note wait' }, answer.hint),
     status === 'running' && note('The script goes on in the background. Its result comes with a later answer.'),
     status === 'needs_approval' && section('Not sent yet', () => approvalView(answer)),
     ...displays.map(displayView),
@@ -100,7 +103,7 @@ export function runView({ answer, view }: ShownRun): Node[] {
       rehearsed ? 'Writes not sent' : 'Writes sent',
       writes.length,
       () => writesView(writes),
-      rehearsed || status !== 'ok' || !view,
+      rehearsed || failures > 0 || status !== 'ok' || !view,
     ),
     foldedSection('Logs', logs.length, () => preformatted(logs.join('\n')), status === 'error'),
     foldedSection('Requests', requests.length, () => timelineView(requests), true),

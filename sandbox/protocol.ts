@@ -37,6 +37,11 @@ export interface ResponseOutcome<Body = Uint8Array> {
   headers: Record<string, string>
   bodyKind: 'json' | 'text' | 'bytes' | 'empty'
   body: Body
+  /** The source's decision. Absent only in journals of format 1, where the sandbox decided. */
+  failed?: boolean
+  failedInBody?: boolean
+  /** Replaces the usual words of a failure's error. */
+  explanation?: { summary?: string; hint?: string }
   page?: {
     /** The path to the page's array. Absent if the page adds no items. */
     items?: string[]
@@ -95,13 +100,15 @@ export interface RuntimeTurn {
   /** `blank` is set if the result holds NaN, only `undefined`, or `undefined` while a call is not awaited. */
   returned?: { json: string; blank: boolean }
   threw?: ScriptFailure
+  /** A promise that was rejected with no handler yet. */
+  rejected?: ScriptFailure
   clues?: Clues
+  /** The script has read a response header in which a credential was masked. */
+  readMasked?: boolean
 }
 
 export interface Turn extends RuntimeTurn {
   logs: string[]
-  /** A promise that was rejected with no handler yet. */
-  rejected?: ScriptFailure
 }
 
 export type ToWorker =
@@ -120,8 +127,8 @@ export type FromWorker =
 export interface Runtime {
   start(main: () => Promise<unknown>, script: Omit<ScriptStart, 'code'>, valueBytes: number): void
   deliver(event: ScriptEvent<string | Uint8Array>): void
-  /** Called once the microtasks have run. */
-  takeTurn(): RuntimeTurn
+  /** Called once the microtasks have run, with any rejection that they left unhandled. */
+  takeTurn(rejected?: ScriptFailure): RuntimeTurn
 }
 
 export type UrlParts = Record<

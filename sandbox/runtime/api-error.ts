@@ -1,6 +1,7 @@
 import { isErrorStatus } from '../../src/common/success.ts'
 import type { ResponseOutcome } from '../protocol.ts'
 import { CallError } from './errors.ts'
+import { watchHeaders } from './headers.ts'
 
 const LONGEST_QUOTE = 600
 const LONGEST_PAGE_QUOTE = 200
@@ -53,11 +54,13 @@ export class ApiError extends CallError {
   body: unknown
 
   constructor(response: ResponseOutcome<unknown>, body: unknown) {
-    const verdict = isErrorStatus(response.status) ? response.status : `${response.status} with a failure in the body`
+    const { status, explanation } = response
+    const summary = explanation?.summary ?? (isErrorStatus(status) ? '' : 'with a failure in the body')
     const said = quote(body) || quote(response.headers['www-authenticate'] ?? null)
-    super('api_error', `${response.request} answered ${verdict}${said}`, chooseHint(response))
+    const message = `${response.request} answered ${summary ? `${status} ${summary}` : status}${said}`
+    super('api_error', message, explanation?.hint ?? chooseHint(response))
     this.status = response.status
-    this.headers = response.headers
+    this.headers = watchHeaders(response.headers)
     this.body = body
   }
 }

@@ -1,5 +1,6 @@
 import { SHORTHAND_METHODS } from '../../src/common/methods.ts'
 import { CallError } from './errors.ts'
+import { watchHeaders } from './headers.ts'
 import { paginate } from './paginate.ts'
 import { acceptBody, receive, remember } from './responses.ts'
 import { track } from './tracked.ts'
@@ -44,7 +45,7 @@ export function createApi(api: string): Record<string, unknown> {
     const { response } = await receive({ kind: 'request', ...target }, site)
     const body = acceptBody(response, site, true)
     remember(response.request, { status: response.status, headers: {}, body })
-    return { status: response.status, headers: response.headers, body }
+    return { status: response.status, headers: watchHeaders(response.headers), body }
   }
 
   return {

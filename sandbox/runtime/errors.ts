@@ -1,5 +1,11 @@
 import type { ScriptFailure } from '../protocol.ts'
 
+const MOST_NEW_ERRORS = 100
+const newErrors: CallError[] = []
+
+/** Returns the first errors that were made since the last call. */
+export const takeNewErrors = (): CallError[] => newErrors.splice(0)
+
 /** A failure of Keyhole's own. Its `code` reaches the answer, unlike that of an error which the script made. */
 export class CallError extends Error {
   code: string
@@ -9,6 +15,7 @@ export class CallError extends Error {
     super(message)
     this.code = code
     if (hint) this.hint = hint
+    if (newErrors.length < MOST_NEW_ERRORS) newErrors.push(this)
   }
 
   /** Points the stack at where the script made the call, which is long gone when the failure arrives. */

@@ -6,6 +6,7 @@ import { toScriptFailure } from './errors.ts'
 import { installCommonGlobals, installScriptGlobals } from './globals.ts'
 import { type CallNative, connectNatives } from './natives.ts'
 import { seedRandom } from './random.ts'
+import { identifyRejection } from './rejections.ts'
 import { countOpenRequests, lastResponse } from './responses.ts'
 import { encodeResult } from './result.ts'
 import { countUnawaited, lostFailures } from './tracked.ts'
@@ -34,7 +35,8 @@ async function runToEnd(main: () => Promise<unknown>): Promise<void> {
   }
 }
 
-function takeTurn(): RuntimeTurn {
+function takeTurn(rejected?: ScriptFailure): RuntimeTurn {
+  turn.rejected = identifyRejection(rejected)
   const lost = hasReturned ? lostFailures() : []
   if (lost.length > 0) {
     const failure = toScriptFailure(lost[0])

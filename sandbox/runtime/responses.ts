@@ -1,4 +1,4 @@
-import { isErrorStatus, isFailureInBody } from '../../src/common/success.ts'
+import { FAILURE_FLAGS, isErrorStatus } from '../../src/common/success.ts'
 import type { Clues, HostCall, ResponseOutcome } from '../protocol.ts'
 import { ApiError } from './api-error.ts'
 import { callHost } from './calls.ts'
@@ -49,10 +49,21 @@ export async function receive(call: HostCall, site: Error): Promise<Received> {
 
 export const countOpenRequests = (): number => openRequests
 
-/** Returns the parsed body, or throws `ApiError`. `lenient` accepts a 2xx even if its body reports a failure. */
+/** Events in journals of format 1 carry no decision. They must replay as they first ran, when this was the rule. */
+function judgeFormat1({ status }: Response, body: unknown): Pick<Response, 'failed' | 'failedInBody'> {
+  const failedInBody =
+    status < 300 && FAILURE_FLAGS.some((flag) => (body as Record<string, unknown> | null)?.[flag] === false)
+  return { failed: failedInBody || isErrorStatus(status), failedInBody }
+}
+
+/**
+ * Returns the parsed body, or throws `ApiError` if the call failed. `lenient` accepts the failures that a script can
+ * see for itself in a whole response: a redirect, and a 2xx whose body reports one.
+ */
 export function acceptBody(response: Response, site: Error, lenient = false): unknown {
   const body = parseBody(response)
-  const failed = isErrorStatus(response.status) || (!lenient && isFailureInBody(response.status, body))
-  if (failed) throw new ApiError(response, body).from(site)
+  const { failed, failedInBody } = response.failed === undefined ? judgeFormat1(response, body) : response
+  const isRedirect = response.status >= 300 && !isErrorStatus(response.status)
+  if (failed && !(lenient && (failedInBody || isRedirect))) throw new ApiError(response, body).from(site)
   return body
 }

@@ -18,7 +18,7 @@ function copyForIsolate(event: ScriptEvent, body: Uint8Array): ScriptEvent<strin
 
 function describeRejection(error: unknown): ScriptFailure {
   const { message, stack } = error instanceof Error ? error : { message: String(error), stack: '' }
-  // The copy that leaves the isolate has no `code`.
+  // The copy that leaves the isolate has no `code`. The runtime restores it at the end of the turn.
   return { code: 'script_error', message: message.slice(0, 2000), stack: stack?.slice(-4000) }
 }
 
@@ -114,9 +114,9 @@ export class Script {
       this.#spentMs = Number(sandbox.isolate.cpuTime - this.#cpuAtStart) / 1e6 + sandbox.nativeMs
     if (this.#endedAt !== undefined || this.#failPastLimits()) return
     try {
-      const options = { result: { copy: true }, timeout: 1000 } as const
-      const turn = sandbox.runtime.takeTurn.applySync(undefined, [], options) as RuntimeTurn
-      this.#send({ type: 'turn', run: this.#run, turn: { ...turn, logs: sandbox.logs.splice(0), rejected } })
+      const options = { ...COPY, result: { copy: true }, timeout: 1000 } as const
+      const turn = sandbox.runtime.takeTurn.applySync(undefined, [rejected], options) as RuntimeTurn
+      this.#send({ type: 'turn', run: this.#run, turn: { ...turn, logs: sandbox.logs.splice(0) } })
     } catch {
       if (!this.#failPastLimits()) this.#fail({ code: 'script_error', message: 'The script broke its own runtime' })
     }

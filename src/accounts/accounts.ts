@@ -4,7 +4,7 @@ import type { Audit } from '../audit/events.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { jsonBytes, readJson } from '../store/json.ts'
 import type { Store } from '../store/types.ts'
-import { isLive, readGrant } from './grant.ts'
+import { isLive, listTokens, readGrant } from './grant.ts'
 import { type AccountApi, createOAuthClient } from './provider.ts'
 import { type Account, createTokenGetter } from './refresh.ts'
 import { type Accounts, SIGN_IN_SECONDS } from './types.ts'
@@ -50,6 +50,7 @@ export function createAccounts({ apis, store, audit }: AccountsOptions): Account
         if (token) return token
         throw new KeyholeError('auth_required', `The user is not signed in to ${api}.`, 'Ask the user to sign in.')
       },
+      knownTokens: (user) => listTokens(vault.peek(getAccount(user, api).key)).map(({ token }) => token),
     }),
     async isConnected(user, api) {
       const grant = await vault.read(getAccount(user, api).key)
@@ -77,7 +78,10 @@ export function createAccounts({ apis, store, audit }: AccountsOptions): Account
       const { redeemCode } = await import('./oauth.ts')
       // A spec names no issuer to compare this with.
       query.delete('iss')
-      await vault.save(account.key, await readGrant(await redeemCode(account.provider, { ...attempt, state }, query)))
+      const grant = await readGrant(await redeemCode(account.provider, { ...attempt, state }, query))
+      // A grant that cannot be read must not stop the sign-in that replaces it.
+      const previous = await vault.read(account.key).catch(() => undefined)
+      await vault.save(account.key, { ...grant, replaced: listTokens(previous) })
       audit({ event: 'account', user, api, action: 'connected' })
       return api
     },

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { KeyholeError } from '../common/errors.ts'
+import { type IssuedToken, keepUsable } from '../net/auth/issued-tokens.ts'
 
 /** A user's stored tokens for one API. Times are epoch milliseconds, and absent if the provider sent none. */
 export const grantSchema = z.object({
@@ -9,6 +10,8 @@ export const grantSchema = z.object({
   /** A little before `expiresAt`, so that no token expires on its way to the API. */
   refreshAt: z.number().optional(),
   expiresAt: z.number().optional(),
+  /** Earlier access tokens that may still be valid, the newest first. They are kept so that they can be masked. */
+  replaced: z.array(z.object({ token: z.string(), expiresAt: z.number().optional() })).optional(),
 })
 
 export type Grant = z.output<typeof grantSchema>
@@ -21,6 +24,11 @@ const tokenResponse = z.object({
 })
 
 const EARLY_MS = 60_000
+
+/** Returns the grant's access tokens that an API may still accept, the newest first. */
+export function listTokens(grant: Grant | undefined): IssuedToken[] {
+  return grant ? keepUsable([{ token: grant.accessToken, expiresAt: grant.expiresAt }, ...(grant.replaced ?? [])]) : []
+}
 
 /** A provider that does not rotate refresh tokens sends none with a refresh, so the `previous` one is kept. */
 export async function readGrant(response: Response, previous?: Grant): Promise<Grant> {
@@ -36,6 +44,7 @@ export async function readGrant(response: Response, previous?: Grant): Promise<G
     refreshToken: data.refresh_token ?? previous?.refreshToken,
     expiresAt: life && Date.now() + life,
     refreshAt: life && Date.now() + life - Math.min(life / 10, EARLY_MS),
+    replaced: listTokens(previous),
   }
 }
 

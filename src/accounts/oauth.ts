@@ -6,6 +6,8 @@ import { requestToken, type SecretLocation, type SendGrant } from '../net/auth/t
 import { outboundFetch } from '../net/connections.ts'
 
 export const OAUTH_TIMEOUT_MS = 15_000
+/** Short, because other gateways wait for a refresh, and a person for a sign-in. */
+const RATE_LIMIT_WAIT_SECONDS = 15
 
 /** Keyhole as the client of one authorization server. */
 export interface OAuthClient {
@@ -61,10 +63,11 @@ export async function redeemCode(client: OAuthClient, attempt: Attempt, query: U
   )
 }
 
-export function redeemRefreshToken(client: OAuthClient, refreshToken: string): Promise<Response> {
-  return askForTokens(client, (auth) =>
-    oauth.refreshTokenGrantRequest(client.server, { client_id: client.clientId }, auth, refreshToken, requestOptions),
-  )
+/** A rate limit is waited out only if the refresh `isUrgent`. Otherwise the old token serves meanwhile. */
+export function redeemRefreshToken(client: OAuthClient, refreshToken: string, isUrgent: boolean): Promise<Response> {
+  const send: SendGrant = (auth) =>
+    oauth.refreshTokenGrantRequest(client.server, { client_id: client.clientId }, auth, refreshToken, requestOptions)
+  return askForTokens(client, send, isUrgent ? RATE_LIMIT_WAIT_SECONDS : 0)
 }
 
 /** The provider has said that this code or refresh token will never work. */
@@ -74,18 +77,29 @@ const DEAD_GRANT = /^(invalid_grant|(bad|invalid)_refresh_token|bad_verification
 const complaint = z.object({ error: z.string(), error_description: z.string().optional().catch(undefined) })
 
 /** Tries the secret in the body, then in a header. Some providers report errors with status 200, so the body decides. */
-async function askForTokens(client: OAuthClient, send: SendGrant): Promise<Response> {
+async function askForTokens(
+  client: OAuthClient,
+  send: SendGrant,
+  waitSeconds = RATE_LIMIT_WAIT_SECONDS,
+): Promise<Response> {
   const { host } = new URL(client.server.token_endpoint)
   const { clientSecret } = client
   const locations: SecretLocation[] = clientSecret ? ['body', 'header'] : ['body']
   const refusals = new Set<string>()
   for (const location of locations) {
-    const { status, ok, fields } = await requestToken(clientSecret, location, send).catch((error: unknown) => {
-      const reason = errorMessage(error instanceof Error ? (error.cause ?? error) : error)
-      throw new KeyholeError('network_error', `The sign-in provider at ${host} did not answer: ${reason}`, 'Try again.')
-    })
+    const { status, ok, fields } = await requestToken(clientSecret, location, send, waitSeconds).catch(
+      (error: unknown) => {
+        const reason = errorMessage(error instanceof Error ? (error.cause ?? error) : error)
+        throw new KeyholeError(
+          'network_error',
+          `The sign-in provider at ${host} did not answer: ${reason}`,
+          'Try again.',
+        )
+      },
+    )
     if (status >= 500 || status === 429) {
-      throw new KeyholeError('network_error', `The sign-in provider at ${host} answered ${status}.`, 'Try again.')
+      const hint = status === 429 ? 'Its rate limit outlasted the retries. Try again later.' : 'Try again.'
+      throw new KeyholeError('network_error', `The sign-in provider at ${host} answered ${status}.`, hint)
     }
     const error = complaint.safeParse(fields).data?.error
     if (ok && !error) return Response.json(fields)

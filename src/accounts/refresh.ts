@@ -16,14 +16,14 @@ export interface Account {
 export function createTokenGetter(vault: Vault): (account: Account, rejected?: string) => Promise<string | undefined> {
   const refreshing = new Map<string, Promise<Grant | undefined>>()
 
-  function refreshOnce(account: Account, stale: Grant): Promise<Grant | undefined> {
+  function refreshOnce(account: Account, stale: Grant, isUrgent: boolean): Promise<Grant | undefined> {
     const id = `${account.key} ${stale.accessToken}`
     const underWay = refreshing.get(id)
     if (underWay) return underWay
     const started = vault.renew(account.key, async (current) => {
       const renewedElsewhere = current.accessToken !== stale.accessToken || current.expiresAt !== stale.expiresAt
       if (renewedElsewhere && isLive(current)) return current
-      const next = await refresh(account.provider, current)
+      const next = await refresh(account.provider, current, isUrgent)
       if (!next) account.onEnded()
       return next
     })
@@ -37,7 +37,7 @@ export function createTokenGetter(vault: Vault): (account: Account, rejected?: s
     const grant = await vault.recall(account.key)
     if (!grant || !needsRefresh(grant, rejected)) return grant?.accessToken
     try {
-      return (await refreshOnce(account, grant))?.accessToken
+      return (await refreshOnce(account, grant, !isLive(grant, rejected)))?.accessToken
     } catch (error) {
       if (isLive(grant, rejected)) return grant.accessToken
       throw error
@@ -46,11 +46,11 @@ export function createTokenGetter(vault: Vault): (account: Account, rejected?: s
 }
 
 /** Returns undefined if the grant is gone for good. Any other failure may be temporary, so it throws. */
-async function refresh(provider: OAuthClient, grant: Grant): Promise<Grant | undefined> {
+async function refresh(provider: OAuthClient, grant: Grant, isUrgent: boolean): Promise<Grant | undefined> {
   if (!grant.refreshToken) return undefined
   const { DeadGrantError, redeemRefreshToken } = await import('./oauth.ts')
   try {
-    return await readGrant(await redeemRefreshToken(provider, grant.refreshToken), grant)
+    return await readGrant(await redeemRefreshToken(provider, grant.refreshToken, isUrgent), grant)
   } catch (error) {
     if (error instanceof DeadGrantError) return undefined
     throw error

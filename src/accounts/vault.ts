@@ -17,6 +17,8 @@ const RESAVE_MS = 250
 export interface Vault {
   /** Uses the cache if it is recent or the store is down. */
   recall(key: string): Promise<Grant | undefined>
+  /** Returns the cached grant, however old. */
+  peek(key: string): Grant | undefined
   read(key: string): Promise<Grant | undefined>
   save(key: string, grant: Grant): Promise<void>
   remove(key: string): Promise<boolean>
@@ -80,6 +82,7 @@ export function createVault(store: Store): Vault {
 
   return {
     read,
+    peek: (key) => copies.get(key)?.grant,
     async recall(key) {
       const copy = copies.get(key)
       if (copy && Date.now() - copy.at < FRESH_MS) return copy.grant

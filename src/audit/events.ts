@@ -24,6 +24,8 @@ export type AuditEvent = { user: string } & (
       write: boolean
       /** `refused` means by policy or a person. With no answer, a read is `failed` and a write `unknown`. */
       status: number | 'unknown' | 'failed' | 'refused' | 'dry-run'
+      /** The API answered, and the request did not succeed. */
+      failed?: true
       /** A 2xx whose body has `ok: false` or `success: false`. */
       failedInBody?: true
       ms: number

@@ -1,4 +1,4 @@
-import { isSuccess } from '../common/success.ts'
+import { formatStatus, isErrorStatus, isSuccess } from '../common/success.ts'
 import type { LineOf } from './read.ts'
 import { count, ranked, sumCounts, type Tally } from './tally.ts'
 
@@ -10,7 +10,7 @@ interface Named {
 
 export interface OperationSummary {
   mostUsed: (Named & { meanMs: number; bytes: number })[]
-  /** `statuses` counts each HTTP status, and `failed in body`, `failed`, `unknown` and `refused`. */
+  /** `statuses` counts each error status, others as in `302 failed`, and `failed in body`, `failed`, `unknown` and `refused`. */
   mostFailing: (Named & { failures: number; statuses: Record<string, number> })[]
 }
 
@@ -19,6 +19,11 @@ export const wasSent = ({ status }: LineOf<'request'>): boolean => status !== 'r
 /** Returns the request's `op`, or its method and path if the spec lacks it. */
 export function nameOperation({ op, method, url }: LineOf<'request'>): string {
   return op ?? `${method} ${url.replace(/^\w+:\/\/[^/]*|\?.*/gs, '')} (not in the spec)`
+}
+
+function nameFailure(line: LineOf<'request'>): string {
+  if (line.failedInBody) return 'failed in body'
+  return isErrorStatus(Number(line.status)) ? String(line.status) : formatStatus(line)
 }
 
 export function createOperationCounter(): { request(line: LineOf<'request'>): void; summary(): OperationSummary } {
@@ -32,7 +37,7 @@ export function createOperationCounter(): { request(line: LineOf<'request'>): vo
       operations.set(key, totals)
       totals.calls++
       totals.bytes += line.bytes
-      if (!isSuccess(line)) count(totals.failed, line.failedInBody ? 'failed in body' : String(line.status))
+      if (!isSuccess(line)) count(totals.failed, nameFailure(line))
       if (!wasSent(line)) return
       totals.sent++
       totals.ms += line.ms

@@ -24,6 +24,7 @@ const lineSchema = z.discriminatedUnion('event', [
     event: z.literal('request'),
     write: z.boolean(),
     status: z.union([z.number(), z.string()]),
+    failed: z.boolean().optional(),
     failedInBody: z.boolean().optional(),
     ms: z.number(),
     bytes: z.number(),

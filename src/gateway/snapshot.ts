@@ -28,7 +28,10 @@ export function createSnapshot(
   const apis = loaded.map((api) => {
     const { name, catalog } = api
     const apiConfig = config.apis[name] as ApiConfig
-    const userTokens: TokenProvider = { accessToken: (...args) => accounts.tokensFor(name).accessToken(...args) }
+    const userTokens: TokenProvider = {
+      accessToken: (...args) => accounts.tokensFor(name).accessToken(...args),
+      knownTokens: (user) => accounts.tokensFor(name).knownTokens(user),
+    }
     const source: Source = createOpenApiSource({
       name,
       catalog,

@@ -27,6 +27,7 @@ export function createMetrics(gateway: OpenGateway, sessionCount: () => number):
     refusals: createCounter('keyhole_refusals_total', 'Runs that were not started, for lack of room'),
     decisions: createCounter('keyhole_decisions_total', 'Decisions on pending writes'),
     requests: createCounter('keyhole_upstream_requests_total', 'Requests to the APIs'),
+    failures: createCounter('keyhole_upstream_failures_total', 'Responses that were failures, whatever their status'),
     requestTime: createHistogram('keyhole_upstream_seconds', 'Time that an API took to answer'),
     fetched: createCounter('keyhole_fetched_bytes_total', 'Bytes that scripts read from the APIs'),
     returned: createCounter('keyhole_returned_bytes_total', 'Bytes that scripts returned to agents'),
@@ -48,8 +49,10 @@ export function createMetrics(gateway: OpenGateway, sessionCount: () => number):
         events.searchTime.add({}, event.ms)
         break
       case 'request': {
-        const { api, write, status, ms } = event
-        events.requests.add({ api, kind: write ? 'write' : 'read', status: statusClass(status) })
+        const { api, write, status, failed, ms } = event
+        const kind = write ? 'write' : 'read'
+        events.requests.add({ api, kind, status: statusClass(status) })
+        if (failed) events.failures.add({ api, kind })
         if (typeof status === 'number') events.requestTime.add({ api }, ms)
         break
       }

@@ -15,14 +15,21 @@ export interface RequestOptions {
   user: string
   /** A write follows no redirect, and is retried only if the API refused it without acting on it. */
   write: boolean
+  /** Decode JSON as JSON, whatever its media type. */
+  wantsJson?: boolean
   signal: AbortSignal
   trace?: { traceparent: string; tracestate?: string }
   /** Called before a redirect within the API is followed. Returns the URL to request, or throws to refuse. */
   onRedirect(next: HttpRequest): string
 }
 
+export interface FinalResponse extends DecodedResponse {
+  /** The redirects that were followed, in order, with credentials masked. */
+  redirects: URL[]
+}
+
 /** Sends a request with credentials, retries and redirects, and resolves with the final response, whatever its status. */
-export type HttpClient = (request: HttpRequest, options: RequestOptions) => Promise<DecodedResponse>
+export type HttpClient = (request: HttpRequest, options: RequestOptions) => Promise<FinalResponse>
 
 /** The state of one request across its retries and redirects. */
 interface Journey extends RequestOptions {
@@ -73,7 +80,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
         // If the last attempt was never sent, the previous response says what happened to the write.
         if (wait === undefined && write && refusal && !error.sent) return refusal
         const what = `${request.method} ${request.url.split('?')[0]}`
-        if (wait === undefined) throw explainFailure(error, { what, write, limits }, signer.mask(tokens).text)
+        if (wait === undefined) throw explainFailure(error, { what, write, limits }, signer.mask(tokens, user).text)
       }
       delay = wait
     }
@@ -90,7 +97,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
     const method = keepsBody ? from.method : 'GET'
     const body = keepsBody ? from.body : undefined
     // A server may copy the credential from the query into the address that it sends us to.
-    let url = signer.mask(journey.tokens).text(wireUrl(target))
+    let url = signer.mask(journey.tokens, journey.user).text(wireUrl(target))
     if (target.origin === home || target.origin === origin) {
       url = journey.onRedirect({ method, url, headers: from.headers, body })
     } else journey.abroad = true
@@ -104,11 +111,14 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
   return async (prepared, options) => {
     const journey: Journey = { ...options, tokens: [], abroad: false }
     let request: HttpRequest = prepared
+    const redirects: URL[] = []
     for (let hops = 0; ; hops++) {
       try {
         const response = await sendWithRetries(request, journey)
         const target = options.write ? undefined : redirectTarget(response, request.url, hops)
-        if (!target) return readResponse(response, signer.mask(journey.tokens))
+        const mask = signer.mask(journey.tokens, journey.user)
+        if (!target) return { ...readResponse(response, mask, options.wantsJson), redirects }
+        redirects.push(new URL(target.origin + mask.text(target.pathname + target.search + target.hash)))
         request = await redirect(request, response.status, target, new URL(prepared.url).origin, journey)
       } catch (error) {
         // The request that was redirected did reach the API.

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isErrorStatus } from '../common/success.ts'
+import { isRateLimit, readLimitHeader } from './limits.ts'
 import type { HttpResponse } from './types.ts'
 
 const PASSING_STATUSES = new Set([408, 500, 502, 503, 504, 520, 521, 522, 523, 524, 529])
@@ -12,20 +13,11 @@ const LONGEST_WAIT_SECONDS = 120
 
 const backoff = (baseMs: number, tries: number): number => baseMs * 2 ** tries * (0.75 + Math.random() / 2)
 
-const limitHeader = ({ headers }: HttpResponse, name: 'remaining' | 'reset'): string | undefined =>
-  headers[`ratelimit-${name}`] ?? headers[`x-ratelimit-${name}`] ?? headers[`x-rate-limit-${name}`]
-
-function isRateLimit(response: HttpResponse): boolean {
-  if (response.status !== 403) return response.status === 429
-  if ('retry-after' in response.headers || limitHeader(response, 'remaining') === '0') return true
-  return /"reason"\s*:\s*"\w*RateLimitExceeded"/i.test(response.body.toString('latin1', 0, 2000))
-}
-
 /** Returns the delay that a response asks for, in milliseconds. */
 function readRetryDelay(response: HttpResponse): number | undefined {
   const { headers } = response
-  const isSpent = isRateLimit(response) && !Number(limitHeader(response, 'remaining'))
-  const reset = isSpent ? limitHeader(response, 'reset') : undefined
+  const isSpent = isRateLimit(response) && !Number(readLimitHeader(headers, 'remaining'))
+  const reset = isSpent ? readLimitHeader(headers, 'reset') : undefined
   const asked = headers['retry-after'] ?? reset
   if (!asked) return undefined
   // Use the server's clock, so that clock skew does not matter.
@@ -35,6 +27,18 @@ function readRetryDelay(response: HttpResponse): number | undefined {
   const time = Number.isNaN(number) ? Date.parse(asked) : number > 1e12 ? number : number * 1000
   const wait = number < 1e9 ? time : time - now
   return Number.isNaN(wait) ? undefined : Math.max(0, wait)
+}
+
+/** Repeats a request that is answered 429, for at most `seconds` in all, and returns the last response. */
+export async function waitOutRateLimit(send: () => Promise<HttpResponse>, seconds: number): Promise<HttpResponse> {
+  const deadline = performance.now() + seconds * 1000
+  for (let refusals = 0; ; refusals++) {
+    const response = await send()
+    if (response.status !== 429 || refusals >= LIMIT_RETRIES) return response
+    const wait = readRetryDelay(response) || backoff(LIMIT_BACKOFF_MS, refusals)
+    if (performance.now() + wait > deadline) return response
+    await sleep(wait, undefined, { ref: false })
+  }
 }
 
 /** Counts one request's retries. Each method returns the delay in milliseconds, or undefined to give up. */

@@ -3,6 +3,7 @@ import type { AuditEvent } from '../audit/events.ts'
 import { KeyholeError, NotSentError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
 import type { PreparedRequest, Source, SourceResponse } from '../sources/types.ts'
+import { MASKED_HINT } from './answer/hints.ts'
 import type { RunContext, TaskSignals } from './context.ts'
 
 type Status = Extract<AuditEvent, { event: 'request' }>['status']
@@ -24,9 +25,22 @@ export interface RunRequest {
 export const formatRequest = ({ method, path }: PreparedRequest): string => `${method} ${clip(path, 200)}`
 
 export function toOutcome(request: PreparedRequest, response: SourceResponse): ResponseOutcome {
-  const { status, headers, kind, body } = response
-  return { kind: 'response', request: formatRequest(request), op: request.op, status, headers, bodyKind: kind, body }
+  const { status, headers, kind, body, failed = false, failedInBody, explanation } = response
+  const judgement = { failed, failedInBody, explanation }
+  return {
+    kind: 'response',
+    request: formatRequest(request),
+    op: request.op,
+    status,
+    headers,
+    bodyKind: kind,
+    body,
+    ...judgement,
+  }
 }
+
+const markFailed = (response: SourceResponse | undefined): { failed?: true } =>
+  response?.failed ? { failed: true } : {}
 
 /** Adds a request to the run's timeline and the audit log. */
 export function logRequest(
@@ -38,7 +52,7 @@ export function logRequest(
   const { request, write, context } = runRequest
   const bytes = response?.body.length ?? 0
   const { api, method, url } = request
-  const fields = { api, method, url, status, write, ms: runRequest.elapsed() - start }
+  const fields = { api, method, url, status, ...markFailed(response), write, ms: runRequest.elapsed() - start }
   context.journal.add({ type: 'request', entry: { ...fields, url: clip(url, 500), start }, bytes })
   context.services.audit({
     event: 'request',
@@ -65,6 +79,8 @@ async function send(runRequest: RunRequest, signal: AbortSignal): Promise<Source
   try {
     const response = await source.send(request, { user: caller.user, write, wantsJson, signal, trace, checkRedirect })
     logRequest(runRequest, response.status, start, response)
+    for (const { text, topic } of response.warnings ?? []) context.journal.warn(text, topic)
+    if (response.masked) context.journal.warn(MASKED_HINT, 'masked')
     return response
   } catch (error) {
     logRequest(runRequest, write && !(error instanceof NotSentError) ? 'unknown' : 'failed', start)
@@ -90,7 +106,7 @@ async function sendWrite(runRequest: RunRequest, signals: TaskSignals): Promise<
   services.audit({ event: 'sending', user: caller.user, run: id, op: request.op, ...target })
   try {
     const response = await send(runRequest, signals.abandoned)
-    journal.add({ type: 'write', call, report: { ...target, status: response.status } })
+    journal.add({ type: 'write', call, report: { ...target, status: response.status, ...markFailed(response) } })
     return response
   } catch (error) {
     if (error instanceof NotSentError) journal.retractWrite(call)

@@ -18,6 +18,8 @@ export class Transcript {
   readonly #notes: string[] = []
   /** The number of calls and timers that were still open when the run ended successfully. */
   unfinished = 0
+  /** Whether the script has read a header in which a credential was masked. */
+  readMasked = false
 
   constructor(script: ScriptStart) {
     this.#script = script
@@ -32,6 +34,7 @@ export class Transcript {
     for (const json of turn.displays.slice(0, MAX.displays - this.displays.length)) {
       this.displays.push(display.parse(parseBounded(json, 'A display')))
     }
+    if (turn.readMasked) this.readMasked = true
     if (turn.returned) this.returned ??= { ...turn.returned, clues: turn.clues }
     if (turn.threw) this.failure ??= explainFailure(turn.threw, this.#script, turn.clues)
     if (!turn.rejected) return

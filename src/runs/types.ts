@@ -27,6 +27,8 @@ export interface WriteReport {
   method: string
   url: string
   status: number | 'unknown' | 'dry-run'
+  /** The API answered, and the write did not succeed. The status alone may not show that. */
+  failed?: true
   body?: unknown
 }
 
@@ -80,6 +82,8 @@ export interface TimelineEntry {
   method: string
   url: string
   status: number | string
+  /** The API answered, and the request did not succeed. */
+  failed?: true
   write: boolean
   /** Milliseconds since the run began. */
   start: number

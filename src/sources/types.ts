@@ -84,9 +84,16 @@ export interface SendOptions {
   checkRedirect(next: PreparedRequest): void
 }
 
+/** A response, with the source's judgement of it. Answers, the audit log and the sandbox all go by that judgement. */
 export interface SourceResponse extends DecodedResponse {
-  /** The status says success, but the body reports a failure. */
+  /** The call did not succeed, for whatever reason. A source must set this for an error status too. */
+  failed?: boolean
+  /** The status says success, but the body reports the failure. `request` gives a script such a body without throwing. */
   failedInBody?: boolean
+  /** Replaces the usual words of a failure's error. `summary` follows the status, as in "with a sign-in page". */
+  explanation?: { summary?: string; hint?: string }
+  /** Reasons to doubt the result, for the answer's hint. They must hold no ids, so that a loop repeats the same text. */
+  warnings?: { topic: string; text: string }[]
 }
 
 /** The state of one `paginate` call between two pages. It is plain JSON, because the journal stores it. */

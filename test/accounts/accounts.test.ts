@@ -100,9 +100,31 @@ test('a token is refreshed once, however many runs and replicas want it', async 
   expect(provider.requests).toHaveLength(3)
 })
 
+test('a rate limit at the provider is waited out when the token has expired', async () => {
+  const self = await scene()
+  await self.accounts.connect()
+  const refusals = [{ status: 429, headers: { 'retry-after': '0.01' }, body: '' }]
+  self.fault = () => refusals.shift()
+  later(700)
+  expect(await self.accounts.token()).toBe('access-2')
+})
+
+test('every gateway knows the replaced tokens, until they have expired', async () => {
+  const self = await scene()
+  await self.accounts.connect()
+  await self.accounts.token('access-1')
+  await self.accounts.connect()
+  const other = self.replica()
+  await other.token()
+  expect(other.tokensFor('shop').knownTokens('one')).toEqual(['access-3', 'access-2', 'access-1'])
+  later(1000)
+  await other.token()
+  expect(other.tokensFor('shop').knownTokens('one')).toEqual(['access-4'])
+})
+
 test.each([
   ['an outage', () => ({ status: 503, json: { error: 'invalid_grant' } })],
-  ['a rate limit', () => ({ status: 429, body: '' })],
+  ['a rate limit', () => ({ status: 429, headers: { 'retry-after': '3600' }, body: '' })],
   ['a wrong client secret', () => ({ status: 401, json: { error: 'invalid_client' } })],
   ['a maintenance page', () => ({ body: '<h1>Back soon</h1>' })],
   ['a dropped connection', (_request, response) => response.destroy() && null],

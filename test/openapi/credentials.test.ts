@@ -132,3 +132,26 @@ test.each([
   })
   expect((await api.failure('shop.get("/things")')).message).toContain('Invalid key [masked]')
 })
+
+async function withClientCredentials(issue, reply) {
+  const provider = await upstream(issue)
+  const auth = { type: 'clientCredentials', clientId: 'id', clientSecret: 'a-made-up-secret', tokenUrl: provider.url }
+  return shop({ reply, api: { auth } })
+}
+
+test('a token that was replaced is still masked', async () => {
+  let issued = 0
+  const replies = [{ status: 401, json: {} }, { json: [] }, { json: ['issued-token-1', 'issued-token-2'] }]
+  const issue = () => ({ json: { access_token: `issued-token-${++issued}`, expires_in: 600 } })
+  const api = await withClientCredentials(issue, () => replies.shift())
+  await api.result('shop.get("/things")')
+  expect(await api.result('shop.get("/things")')).toEqual(['[masked]', '[masked]'])
+})
+
+test('a rate limit at the token endpoint is waited out, and named when it lasts', async () => {
+  const limited = (seconds) => ({ status: 429, headers: { 'retry-after': seconds }, json: {} })
+  const replies = [limited('3600'), limited('0.01'), { json: { access_token: 'issued-token' } }]
+  const api = await withClientCredentials(() => replies.shift())
+  expect((await api.failure('shop.get("/things")')).hint).toMatch(/rate limit/)
+  expect(await api.result('shop.get("/things")')).toEqual({})
+})

@@ -73,6 +73,17 @@ test('the failure of work that was not awaited is the run’s', async () => {
   )
 })
 
+test('a failure in an async function that was not awaited keeps its own code and hint', async () => {
+  const { failure } = await shop({ operations, reply })
+  const forget = (body) => failure(`(async () => { ${body} })(); return 1`)
+  const own = { code: 'api_error', hint: expect.stringMatching(/Check the ids/) }
+  expect(await forget('await shop.get("/orders/404")')).toMatchObject(own)
+  expect(await forget('try { await shop.get("/orders/404") } finally { await sleep(1) }')).toMatchObject(own)
+  expect((await forget('await shop.get("/nowhere/at/all")')).code).toBe('unknown_operation')
+  const copied = 'try { await shop.get("/orders/404") } catch (error) { throw new Error(error.message) }'
+  expect((await forget(copied)).code).toBe('script_error')
+})
+
 test('a call that fails before it is awaited can still be caught', async () => {
   // With one call at a time, the first has failed by the time the second is answered.
   const { gateway } = await shop({ operations, reply, config: { limits: { concurrency: 1 } } })

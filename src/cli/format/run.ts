@@ -1,5 +1,5 @@
 import type { Failure } from '../../common/errors.ts'
-import { isSuccess } from '../../common/success.ts'
+import { formatStatus, isSuccess } from '../../common/success.ts'
 import { clip } from '../../common/values.ts'
 import type { Display, WriteReport } from '../../runs/types.ts'
 import { type Line, styled } from '../terminal/output.ts'
@@ -19,11 +19,12 @@ export function formatDisplay(display: Display): Line[] {
 }
 
 export function formatWrites(writes: readonly WriteReport[]): Line[] {
-  return writes.flatMap(({ method, url, status, body }) => {
+  return writes.flatMap((write) => {
+    const { method, url, status, body } = write
     const outcome = { 'dry-run': 'not sent (dry run)', unknown: 'no answer came: it may have taken effect' }[status]
-    const style = typeof status !== 'number' ? 'yellow' : isSuccess({ status }) ? 'green' : 'red'
+    const style = typeof status !== 'number' ? 'yellow' : isSuccess(write) ? 'green' : 'red'
     const bodyLines = body === undefined ? [] : valueLines(body).map((line) => `    ${line}`)
-    return [[`  ${method} ${url}  `, styled(style, outcome ?? String(status))], ...bodyLines]
+    return [[`  ${method} ${url}  `, styled(style, outcome ?? formatStatus(write))], ...bodyLines]
   })
 }
 

@@ -1,3 +1,4 @@
+import { formatStatus } from '../../common/success.ts'
 import { clip } from '../../common/values.ts'
 import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
 
@@ -29,7 +30,9 @@ function requestBlock({ api, op, summary, method, url, headers, body }: PendingR
   return [`${index + 1}. ${method} ${url}`, ...details.map((line) => `   ${line}`)].map(toOneLine)
 }
 
-const writeBlock = ({ method, url, status }: WriteReport): string[] => [toOneLine(`- ${method} ${url} (${status})`)]
+const writeBlock = (write: WriteReport): string[] => [
+  toOneLine(`- ${write.method} ${write.url} (${formatStatus(write)})`),
+]
 
 /** Returns all blocks whole if they fit in `room`. Otherwise it clips each block, and keeps as many as fit. */
 function fitBlocks(room: number, blocks: string[][]): { lines: string[]; whole: boolean } {

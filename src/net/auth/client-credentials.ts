@@ -5,6 +5,7 @@ import type { AuthConfig } from '../../config/schema.ts'
 import { explainFailure, TransportError } from '../errors.ts'
 import { wireUrl } from '../redirects.ts'
 import { sendOnce } from '../request.ts'
+import { type IssuedToken, keepUsable } from './issued-tokens.ts'
 import { createMask } from './masking.ts'
 import { clientBasicToken, requestToken, type SecretLocation, type TokenResponse } from './token-request.ts'
 import type { TokenProvider } from './types.ts'
@@ -23,17 +24,18 @@ export function createClientTokens(
   const mask = createMask([clientSecret, clientBasicToken(clientId, clientSecret)]).text
   const limits = { requestSeconds, responseMb: 1 }
   let current: { token: string; renewAt: number } | undefined
+  let issued: IssuedToken[] = []
   let fetching: Promise<string> | undefined
   let secretLocation: SecretLocation = 'header'
 
-  /** Replaces `fetch`, to apply the size and time limits. Only `status` and `text` of the response are ever read. */
+  /** Replaces `fetch`, to apply the size and time limits. Only `status`, `headers` and `text` are ever read. */
   async function post(url: string, init: oauth.CustomFetchOptions<'POST', URLSearchParams>): Promise<Response> {
     const { 'user-agent': _library, ...headers } = init.headers
     headers['content-type'] = 'application/x-www-form-urlencoded'
     try {
       const request = { method: 'POST', url: wireUrl(new URL(url)), headers, body: init.body.toString() }
-      const { status, body } = await sendOnce(request, limits)
-      return { status, text: async () => body.toString() } as Response
+      const { status, headers: received, body } = await sendOnce(request, limits)
+      return { status, headers: new Headers(received), text: async () => body.toString() } as Response
     } catch (error) {
       if (!(error instanceof TransportError)) throw error
       const what = `The token request to ${url}`
@@ -47,8 +49,11 @@ export function createClientTokens(
     const server = { issuer: url, token_endpoint: url }
     const form = { ...(scopes.length > 0 && { scope: scopes.join(' ') }) }
     const options = { [oauth.allowInsecureRequests]: true, [oauth.customFetch]: post }
-    return requestToken(clientSecret, location, (auth) =>
-      oauth.clientCredentialsGrantRequest(server, { client_id: clientId }, auth, form, options),
+    return requestToken(
+      clientSecret,
+      location,
+      (auth) => oauth.clientCredentialsGrantRequest(server, { client_id: clientId }, auth, form, options),
+      requestSeconds,
     )
   }
 
@@ -67,11 +72,15 @@ export function createClientTokens(
     if (!response.ok || typeof token !== 'string' || !token) {
       const reason = mask([error, description].filter((part) => typeof part === 'string').join(': '))
       const message = `${tokenUrl} gave no access token (${clip(`${response.status} ${reason}`.trim(), 300)}).`
-      const hint = 'The operator should check `auth`: clientId, clientSecret and scopes.'
+      const hint =
+        response.status === 429
+          ? 'The rate limit of the token endpoint outlasted the retries. Nothing was sent to the API. Try again later.'
+          : 'The operator should check `auth`: clientId, clientSecret and scopes.'
       throw new NotSentError('api_error', message, hint)
     }
     const seconds = Number(expiresIn) || Infinity
     current = { token, renewAt: Date.now() + (seconds - Math.min(RENEW_EARLY_SECONDS, seconds / 10)) * 1000 }
+    issued = keepUsable([{ token, expiresAt: Date.now() + seconds * 1000 }, ...issued])
     return token
   }
 
@@ -84,5 +93,6 @@ export function createClientTokens(
       })
       return fetching
     },
+    knownTokens: () => issued.map(({ token }) => token),
   }
 }

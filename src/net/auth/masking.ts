@@ -1,4 +1,6 @@
-export const MASKED = '[masked]'
+import { MASKED } from '../../common/masked.ts'
+
+export { MASKED }
 
 /** Short secrets also occur in ordinary data, so they are masked only as whole words, and the shortest not at all. */
 const SHORTEST_ANYWHERE = 8

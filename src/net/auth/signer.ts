@@ -22,8 +22,8 @@ export interface Signer {
   sign(request: UrlAndHeaders, token?: string): UrlAndHeaders
   /** Returns the request as it will be signed, with secrets masked. */
   show(request: UrlAndHeaders): UrlAndHeaders
-  /** Hides the configured secrets and these access tokens. */
-  mask(tokens?: readonly string[]): Mask
+  /** Hides the configured secrets, these access tokens, and any others of this user's that may be valid. */
+  mask(tokens?: readonly string[], user?: string): Mask
 }
 
 export interface SignerOptions {
@@ -42,12 +42,16 @@ export const withDefaultHeaders = (headers: Record<string, string>): Record<stri
 
 /** Loads the OAuth library at the first request, so that other kinds of credentials never pay for it. */
 function createLazyClientTokens(...args: Parameters<typeof createClientTokens>): TokenProvider {
-  let provider: Promise<TokenProvider> | undefined
+  let provider: TokenProvider | undefined
   return {
     async accessToken(user, rejected) {
-      provider ??= import('./client-credentials.ts').then((module) => module.createClientTokens(...args))
-      return (await provider).accessToken(user, rejected)
+      if (!provider) {
+        const module = await import('./client-credentials.ts')
+        provider ??= module.createClientTokens(...args)
+      }
+      return provider.accessToken(user, rejected)
     },
+    knownTokens: (user) => provider?.knownTokens(user) ?? [],
   }
 }
 
@@ -65,7 +69,8 @@ export function createSigner({ config, schemes, baseUrl, requestSeconds, userTok
       : auth?.type === 'authorizationCode' && userTokens
   const masks = new Map<string, Mask>()
 
-  function mask(tokens: readonly string[] = []): Mask {
+  function mask(used: readonly string[] = [], user?: string): Mask {
+    const tokens = source && user !== undefined ? [...used, ...source.knownTokens(user)] : used
     const key = tokens.join(' ')
     const known = masks.get(key) ?? createMask([...secrets, ...tokens])
     if (masks.size >= MASKS_KEPT) masks.clear()

@@ -1,5 +1,7 @@
 import * as oauth from 'oauth4webapi'
 import { isRecord } from '../../common/values.ts'
+import { waitOutRateLimit } from '../retries.ts'
+import type { HttpResponse } from '../types.ts'
 import { basicToken } from './settings.ts'
 
 /** Providers take the client secret in a header or in the body, and specs do not say which. */
@@ -24,14 +26,23 @@ function clientAuth(secret: string | undefined, location: SecretLocation): oauth
     headers.set('authorization', `Basic ${clientBasicToken(client_id, secret)}`)
 }
 
-/** Sends one token request. The library's parser is not used, because some providers still answer with a form. */
+/**
+ * Sends one token request, and waits out a rate limit for up to `waitSeconds`. The library's parser is not used, because
+ * some providers still answer with a form.
+ */
 export async function requestToken(
   secret: string | undefined,
   location: SecretLocation,
   send: SendGrant,
+  waitSeconds: number,
 ): Promise<TokenResponse> {
-  const response = await send(clientAuth(secret, location))
-  return { status: response.status, ok: response.status < 300, fields: parseFields(await response.text()) }
+  async function attempt(): Promise<HttpResponse> {
+    const response = await send(clientAuth(secret, location))
+    const body = Buffer.from(await response.text())
+    return { status: response.status, headers: Object.fromEntries(response.headers), body, cut: false }
+  }
+  const { status, body } = await waitOutRateLimit(attempt, waitSeconds)
+  return { status, ok: status < 300, fields: parseFields(body.toString()) }
 }
 
 function parseFields(text: string): Record<string, unknown> {

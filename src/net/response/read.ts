@@ -4,6 +4,7 @@ import { type Mask, maskValues } from '../auth/masking.ts'
 import type { HttpResponse } from '../types.ts'
 import { quoteBigIntegers } from './big-integers.ts'
 import { CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, skipSpace } from './bytes.ts'
+import { opensAsJson } from './json-bytes.ts'
 import { eventsToArray, isJson, linesToArray } from './streams.ts'
 
 export interface DecodedResponse {
@@ -16,6 +17,8 @@ export interface DecodedResponse {
    */
   kind: 'json' | 'text' | 'bytes' | 'empty'
   body: Uint8Array
+  /** A credential was masked in the body. */
+  masked?: boolean
 }
 
 type Format = 'json' | 'lines' | 'events' | 'text' | 'bytes'
@@ -59,23 +62,29 @@ function holdsLines(body: Buffer, cut: boolean): boolean {
   return body[skipSpace(body, end)] === OPEN_OBJECT || (cut && isJson(body.toString('utf8', 0, end)))
 }
 
-function readBody({ status, headers, body, cut }: HttpResponse, mask: Mask): Pick<DecodedResponse, 'kind' | 'body'> {
-  const type = headers['content-type'] ?? ''
-  let format = detectFormat(type, body)
-  const isStream = format === 'lines' || format === 'events' || (format === 'json' && cut)
-  if (body.length === 0 && (!isStream || status !== 200)) return { kind: 'empty', body }
-  if (format === 'bytes') return { kind: 'bytes', body: mask.bytes(body) }
-  const utf8 = mask.bytes(toUtf8(body, type, format === 'text' && !cut))
-  if (format === 'text') return { kind: 'text', body: utf8 }
-  if (format === 'json' && holdsLines(utf8, cut)) format = 'lines'
-  if (format === 'json') return { kind: 'json', body: quoteBigIntegers(utf8) }
-  const text = utf8.toString()
+function decodeMasked(format: Format, body: Buffer, cut: boolean): Pick<DecodedResponse, 'kind' | 'body'> {
+  if (format === 'bytes' || format === 'text') return { kind: format, body }
+  if (format === 'json' && !holdsLines(body, cut)) return { kind: 'json', body: quoteBigIntegers(body) }
+  const text = body.toString()
   const separator = text.startsWith(RECORD_SEPARATOR) ? RECORD_SEPARATOR : '\n'
   const array = format === 'events' ? eventsToArray(text, cut) : linesToArray(text, cut, separator)
   return { kind: 'json', body: quoteBigIntegers(Buffer.from(array)) }
 }
 
-/** Decodes and masks a response for a script. Plain JSON in UTF-8 is neither parsed nor copied. */
-export function readResponse(response: HttpResponse, mask: Mask): DecodedResponse {
-  return { status: response.status, headers: maskValues(mask, response.headers), ...readBody(response, mask) }
+/**
+ * Decodes and masks a response for a script. Plain JSON in UTF-8 is neither parsed nor copied. With `wantsJson`, a text
+ * or file that opens as JSON is decoded as JSON.
+ */
+export function readResponse(response: HttpResponse, mask: Mask, wantsJson = false): DecodedResponse {
+  const { status, body, cut } = response
+  const head = { status, headers: maskValues(mask, response.headers) }
+  const type = response.headers['content-type'] ?? ''
+  const labelled = detectFormat(type, body)
+  const isStream = labelled === 'lines' || labelled === 'events' || (labelled === 'json' && cut)
+  if (body.length === 0 && (!isStream || status !== 200)) return { ...head, kind: 'empty', body }
+  const utf8 = labelled === 'bytes' && !wantsJson ? body : toUtf8(body, type, labelled === 'text' && !cut)
+  const format = wantsJson && !isStream && opensAsJson(utf8) ? 'json' : labelled
+  const plain = format === 'bytes' ? body : utf8
+  const masked = mask.bytes(plain)
+  return { ...head, ...decodeMasked(format, masked, cut), masked: masked !== plain }
 }

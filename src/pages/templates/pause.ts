@@ -1,4 +1,4 @@
-import { isSuccess } from '../../common/success.ts'
+import { formatStatus, isSuccess } from '../../common/success.ts'
 import { formatCount } from '../../common/values.ts'
 import type { Pause, PendingRequest, WriteReport } from '../../runs/types.ts'
 import { type Html, html, showText } from '../html.ts'
@@ -69,9 +69,10 @@ ${headers && box('Headers', headers)}
 }
 
 function sentWrites(writes: WriteReport[]): Html | false {
-  const rows = writes.map(({ method, url, status }) => {
-    const tone = typeof status === 'number' && isSuccess({ status }) ? 'good' : 'bad'
-    return html`<li class="row">${requestLine(method, url)}<span class="small ${tone}">${status}</span></li>`
+  const rows = writes.map((write) => {
+    const { method, url, status } = write
+    const tone = typeof status === 'number' && isSuccess(write) ? 'good' : 'bad'
+    return html`<li class="row">${requestLine(method, url)}<span class="small ${tone}">${formatStatus(write)}</span></li>`
   })
   if (!rows.length) return false
   return html`<h2>This run has already sent ${formatCount(rows.length, 'write')}</h2><ul class="card">${rows}</ul>`

@@ -1,4 +1,5 @@
-import { isSuccess } from '../../common/success.ts'
+import type { Failure } from '../../common/errors.ts'
+import { formatStatus, isErrorStatus, isSuccess } from '../../common/success.ts'
 import { estimateTokens } from '../../common/tokens.ts'
 import { clip } from '../../common/values.ts'
 import type { ExecuteAnswer, PendingRequest, WriteReport } from '../types.ts'
@@ -11,10 +12,10 @@ export type KeepResult = (json: string) => Promise<string | undefined>
 const RESERVED_TOKENS = 170
 const MIN_BODY_TOKENS = 60
 
-const PARTS = ['result', 'pending', 'writes', 'logs', 'error'] as const
+const PARTS = ['result', 'pending', 'writes', 'logs', 'error', 'hint'] as const
 type Part = (typeof PARTS)[number]
-/** If the parts need more tokens than there are, they share them in these proportions. */
-const WEIGHTS: Record<Part, number> = { result: 6, pending: 6, error: 6, writes: 3, logs: 2 }
+/** If the parts need more tokens than there are, they share them in these proportions. A doubt outweighs data. */
+const WEIGHTS: Record<Part, number> = { hint: 24, result: 6, pending: 6, error: 6, writes: 3, logs: 2 }
 
 function takeFitting<T>(items: T[], tokens: number): T[] {
   let left = tokens - 2
@@ -52,9 +53,19 @@ function fitRequests<T extends Pick<PendingRequest, 'url' | 'headers' | 'body'>>
   return takeFitting(shortened, tokens)
 }
 
+/** The hint has the first claim, because it ends with the run's warnings, while a long message ends in a quotation. */
+function fitError(error: Failure, tokens: number): Failure {
+  const room = tokens - 24
+  const hint = error.hint && clipToTokens(error.hint, room - Math.min(countJsonTokens(error.message), room / 3))
+  return { ...error, message: clipToTokens(error.message, room - countJsonTokens(hint ?? '')), ...(hint && { hint }) }
+}
+
 function countByStatus(writes: WriteReport[]): string {
-  const counts = new Map<WriteReport['status'], number>()
-  for (const { status } of writes) counts.set(status, (counts.get(status) ?? 0) + 1)
+  const counts = new Map<string, number>()
+  for (const write of writes) {
+    const status = isErrorStatus(Number(write.status)) ? String(write.status) : formatStatus(write)
+    counts.set(status, (counts.get(status) ?? 0) + 1)
+  }
   return [...counts].map(([status, count]) => `${count} × ${status}`).join(', ')
 }
 
@@ -78,7 +89,7 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
   let weight = needs.reduce((sum, { part }) => sum + WEIGHTS[part], 0)
   for (const { part, need } of needs.sort((a, b) => a.need / WEIGHTS[a.part] - b.need / WEIGHTS[b.part] || 0)) {
     const room = Math.floor((left * WEIGHTS[part]) / weight)
-    const { logs, writes, pending, error } = whole
+    const { logs, writes, pending, error, hint } = whole
     if (need > room) {
       if (part === 'result') {
         const json = JSON.stringify(whole.result)
@@ -97,10 +108,8 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
         const counts = `${answer.pending.length} of ${pending.length}`
         notes.push(`pending shows ${counts} requests, cut where "…" shows. A decision covers them whole.`)
       } else if (part === 'logs' && logs) answer.logs = fitLogs(logs, room)
-      else if (error) {
-        const hint = error.hint && clipToTokens(error.hint, room / 2 - 12)
-        answer.error = { ...error, message: clipToTokens(error.message, room / 2 - 12), ...(hint && { hint }) }
-      }
+      else if (part === 'hint' && hint) answer.hint = clipToTokens(hint, room)
+      else if (error) answer.error = fitError(error, room)
     }
     left -= countJsonTokens(answer[part])
     weight -= WEIGHTS[part]

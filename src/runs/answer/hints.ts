@@ -1,7 +1,10 @@
 import type { Clues, ScriptFailure, ScriptStart } from '../../../sandbox/protocol.ts'
 import { ERROR_CODES, type Failure } from '../../common/errors.ts'
+import { MASKED } from '../../common/masked.ts'
 import { nearest } from '../../common/nearest.ts'
 import { clip } from '../../common/values.ts'
+
+export const MASKED_HINT = `Values in a response matched a credential and were masked: the script saw "${MASKED}" in their place, so whatever it compared or computed from them may be wrong.`
 
 const HOST_GLOBALS =
   /^(fetch|require|import|process|axios|XMLHttpRequest|WebSocket|Deno|Bun|module|exports|window|codemode|tools|client|env)$/

@@ -1,11 +1,11 @@
 import type { Failure } from '../../common/errors.ts'
-import { isSuccess } from '../../common/success.ts'
+import { isErrorStatus, isSuccess } from '../../common/success.ts'
 import type { Config } from '../../config/schema.ts'
 import { parseBounded } from '../bounded-json.ts'
 import type { Journal } from '../journal/journal.ts'
 import type { Transcript } from '../transcript.ts'
 import type { ExecuteAnswer, Pause, RunOutcome, WriteReport } from '../types.ts'
-import { emptyHint, shapeHint } from './hints.ts'
+import { emptyHint, MASKED_HINT, shapeHint } from './hints.ts'
 
 /** Returns the fields that report a run's progress in any answer. Empty ones are left out. */
 function getProgress(journal: Journal, logs: string[]): Pick<ExecuteAnswer, 'calls' | 'logs' | 'writes'> {
@@ -19,15 +19,19 @@ function warnOfWrites(writes: WriteReport[], failed: boolean): string | undefine
   }
   if (failed && writes.some(({ status }) => status === 'dry-run'))
     return 'In a dry run, each write gives the script {}.'
-  if (writes.some(({ status }) => status === 301 || status === 307 || status === 308)) {
-    return 'A write was answered with a redirect, which writes never follow, so it did not take effect.'
-  }
   const done = failed && writes.some((write) => write.status !== 'dry-run' && isSuccess(write))
-  return done ? 'The writes listed were sent: leave those that succeeded out of the next script.' : undefined
+  if (done) return 'The writes listed were sent: leave those that succeeded out of the next script.'
+  // An error status is plain to see in `writes`, but a 200 or a 302 is easily taken for a success.
+  const looksDone = writes.some((write) => write.failed && !isErrorStatus(Number(write.status)))
+  return looksDone && !failed ? 'A write with failed: true did not succeed, whatever its status.' : undefined
 }
 
+const listWarnings = (journal: Journal, { readMasked }: Transcript): string[] =>
+  readMasked ? [...journal.warnings, MASKED_HINT] : journal.warnings
+
+/** An error's hint may also be among the run's warnings, and is then said once. */
 const joinHints = (...hints: (string | undefined | false)[]): { hint?: string } => {
-  const hint = hints.filter(Boolean).join(' ')
+  const hint = [...new Set(hints)].filter(Boolean).join(' ')
   return hint ? { hint } : {}
 }
 
@@ -37,7 +41,8 @@ export function endOutcome(journal: Journal, transcript: Transcript, failure?: F
   const progress = getProgress(journal, logs)
   const warning = warnOfWrites(journal.writes, failure !== undefined)
   const view = { displays, requests: journal.timeline }
-  const error = failure && { ...failure, ...joinHints(failure.hint, ...journal.warnings, warning) }
+  const warnings = listWarnings(journal, transcript)
+  const error = failure && { ...failure, ...joinHints(failure.hint, ...warnings, warning) }
   if (error) return { answer: { status: 'error', error, ...progress }, view }
 
   // A script that logs or writes often returns nothing on purpose.
@@ -49,7 +54,7 @@ export function endOutcome(journal: Journal, transcript: Transcript, failure?: F
     transcript.unfinished > 0 &&
     `The script returned with ${transcript.unfinished} calls or timers never awaited, and they were dropped. If their work matters, await it: forEach does not wait.`
   const empty = !returned?.blank && !unfinished && returned?.clues && emptyHint(code, returned.clues)
-  const hint = joinHints(...journal.warnings, shape && `${problem} ${shape}`, empty, unfinished, warning)
+  const hint = joinHints(...warnings, shape && `${problem} ${shape}`, empty, unfinished, warning)
   return {
     answer: { status: 'ok', result: parseBounded(returned?.json ?? 'null', 'The result'), ...progress, ...hint },
     view,
@@ -77,7 +82,17 @@ export function pauseOutcome(journal: Journal, transcript: Transcript, pause: Pa
       ? 'Not sent yet. Call execute with { resume: run, decision }.'
       : 'Not sent yet, and only the user can approve. Give them the url, then call execute with { resume: run }.'
   const pending = pause.pending.map(({ summary: _, ...request }) => request)
-  return { answer: { status: 'needs_approval', run, pending, ...progress, hint }, pause, view }
+  return {
+    answer: {
+      status: 'needs_approval',
+      run,
+      pending,
+      ...progress,
+      ...joinHints(hint, ...listWarnings(journal, transcript)),
+    },
+    pause,
+    view,
+  }
 }
 
 export function runningOutcome(run: string, calls = 0): RunOutcome {

@@ -42,6 +42,7 @@ export class Journal implements History {
   readonly #log: StoredLog
   readonly #maxBytes: number
   readonly #writes = new Map<number, WriteReport>()
+  readonly #topics = new Set<string | undefined>()
   #turns: string[] = []
   #bytes = 0
   #unsaved: JournalRecord[] = []
@@ -97,9 +98,13 @@ export class Journal implements History {
     }
   }
 
-  /** Records a reason to doubt the result, unless it is known already or the hint would grow too long. */
-  warn(text: string): void {
-    if (this.warnings.length < MAX_WARNINGS && !this.warnings.includes(text)) this.add({ type: 'warning', text })
+  /**
+   * Records a reason to doubt the result, unless it is known already. Once the hint is long, only the first warning of
+   * each topic is added, so that many of one kind cannot hide another kind.
+   */
+  warn(text: string, topic?: string): void {
+    const hasRoom = this.warnings.length < MAX_WARNINGS || !this.#topics.has(topic)
+    if (hasRoom && !this.warnings.includes(text)) this.add({ type: 'warning', text, topic })
   }
 
   /** Records that a write was never sent after all. */
@@ -169,6 +174,7 @@ export class Journal implements History {
         break
       case 'warning':
         this.warnings.push(record.text)
+        this.#topics.add(record.topic)
         break
       case 'pause':
         // A pause that was never decided is replaced by the new one.

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { z } from 'zod'
 import { ERROR_CODES, KeyholeError } from '../../common/errors.ts'
+import { isErrorStatus, isMovedStatus } from '../../common/success.ts'
+import { isRecord } from '../../common/values.ts'
 import { display } from '../answer/displays.ts'
 import type { Pause, RunOutcome } from '../types.ts'
 
@@ -22,6 +24,9 @@ const outcome = z.discriminatedUnion('kind', [
     headers: z.record(z.string(), z.string()),
     bodyKind: z.enum(['json', 'text', 'bytes', 'empty']),
     body: z.custom<Uint8Array>((value) => value instanceof Uint8Array),
+    failed: z.boolean().optional(),
+    failedInBody: z.boolean().optional(),
+    explanation: z.object({ summary: z.string().optional(), hint: z.string().optional() }).optional(),
     page: page.optional(),
   }),
   z.object({ kind: z.literal('value'), json: z.string() }),
@@ -33,12 +38,14 @@ const request = { api: z.string(), method: z.string(), url: z.string() }
 const writeReport = z.object({
   ...request,
   status: z.union([z.number(), z.enum(['unknown', 'dry-run'])]),
+  failed: z.literal(true).optional(),
   body: z.unknown().optional(),
 })
 
 const timelineEntry = z.object({
   ...request,
   status: z.union([z.number(), z.string()]),
+  failed: z.literal(true).optional(),
   write: z.boolean(),
   start: z.number(),
   ms: z.number(),
@@ -88,7 +95,7 @@ const record = z.discriminatedUnion('type', [
   /** Added as `unknown` before sending, then again with the status, or without a report if it was never sent. */
   z.object({ type: z.literal('write'), call: z.int(), report: writeReport.optional() }),
   /** A reason to doubt the run's result. It becomes part of the answer's hint. */
-  z.object({ type: z.literal('warning'), text: z.string() }),
+  z.object({ type: z.literal('warning'), text: z.string(), topic: z.string().optional() }),
   z.object({ type: z.literal('pause'), elapsed: z.number(), until: z.number(), bindings: z.array(binding) }),
   z.object({ type: z.literal('verdict'), verdict }),
   z.object({ type: z.literal('dropped') }),
@@ -169,6 +176,13 @@ export function encodeRecords(records: JournalRecord[]): Uint8Array {
   return Buffer.concat([length, json, ...bodies])
 }
 
+/** Format 1 did not mark failed writes, so their status has to tell. Its events stay as they are, for replay. */
+function markFailedWrite(item: JournalRecord): JournalRecord {
+  if (item.type !== 'write' || typeof item.report?.status !== 'number') return item
+  const { status } = item.report
+  return isErrorStatus(status) || isMovedStatus(status) ? { ...item, report: { ...item.report, failed: true } } : item
+}
+
 export function decodeRecords(entry: Uint8Array): JournalRecord[] {
   const bytes = Buffer.from(entry.buffer, entry.byteOffset, entry.length)
   let offset = 4 + bytes.readUInt32BE()
@@ -177,5 +191,6 @@ export function decodeRecords(entry: Uint8Array): JournalRecord[] {
     offset += value.body
     return { ...value, body: bytes.subarray(offset - value.body, offset) }
   })
-  return parseStored(z.array(record), json)
+  const records = parseStored(z.array(record), json)
+  return isRecord(json) && json.v === 1 ? records.map(markFailedWrite) : records
 }

@@ -19,6 +19,7 @@ const turn = z.object({
   returned: z.object({ json: z.string(), blank: z.boolean() }).optional(),
   threw: failure.optional(),
   rejected: failure.optional(),
+  readMasked: z.boolean().optional(),
   clues: z
     .object({ lastResponse: z.object({ request: z.string(), shape: z.string() }).optional(), unawaited: z.number() })
     .optional(),

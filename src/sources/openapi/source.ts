@@ -5,7 +5,6 @@ import type { TokenProvider } from '../../net/auth/types.ts'
 import { createHttpClient } from '../../net/client.ts'
 import type { Source } from '../types.ts'
 import { parameterGroups, requestPayload, responsePayload } from './call-signature.ts'
-import { failsInBody } from './failure.ts'
 import { createPaging } from './paging/paging.ts'
 import type { Api } from './request/api.ts'
 import type { OpenApiRequest } from './request/describe.ts'
@@ -14,6 +13,7 @@ import { chooseAccept, prepare } from './request/prepare.ts'
 import { createPresets } from './request/presets.ts'
 import { createRouteIndex } from './request/routes.ts'
 import { createServers } from './request/servers.ts'
+import { judgeResponse } from './response/judge.ts'
 
 export interface OpenApiSourceOptions extends Pick<Api, 'name' | 'catalog' | 'config' | 'isDenied'> {
   limits: Limits
@@ -92,7 +92,7 @@ export function createOpenApiSource(options: OpenApiSourceOptions): Source<OpenA
           return next.url
         },
       })
-      return { ...response, failedInBody: failsInBody(response) }
+      return judgeResponse(catalog, request, response, sendOptions)
     },
   }
 }

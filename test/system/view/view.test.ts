@@ -25,6 +25,17 @@ const months = range(12, (m) => ({
 }))
 const svg = (content) => btoa(`<svg xmlns="http://www.w3.org/2000/svg" width="120" height="40">${content}</svg>`)
 
+test('marks a write that failed with a 200, and shows the hint of a run that succeeded', async () => {
+  const view = await hostedView()
+  const write = request(0, { method: 'POST', write: true, failed: true })
+  await view.show(
+    { status: 'ok', result: 1, writes: [write], hint: 'Values were masked.' },
+    { displays: [], requests: [write] },
+  )
+  expect(await view.frame.locator('.code.bad').allInnerTexts()).toEqual(['200 failed', '200 failed'])
+  expect(await view.text()).toMatch(/1 failed.*Values were masked/s)
+})
+
 test('draws each kind of display, and follows the theme of the host', async () => {
   const view = await hostedView()
   const days = range(90, (d) => ({
