@@ -17,11 +17,12 @@ export interface Verdict {
 
 /** `approve` is bound to the request's exact bytes (`digest`), `approve_similar` to its operation and server (`op`). */
 export function createBinding(call: number, request: PreparedRequest, baseUrl: string | undefined): Required<Binding> {
-  const { api, method, url } = request
+  const { api, method, overrideMethod, url } = request
   const digest = createHash('sha256')
   for (const part of request.contentToApprove()) digest.update(part)
   const op = [api, baseUrl, new URL(url).origin, request.op ?? `${method} ${request.path}`].join(' ')
-  return { call, digest: digest.digest('base64url'), op }
+  // Approving updates must not approve a deletion that goes through the same operation.
+  return { call, digest: digest.digest('base64url'), op: overrideMethod ? `${op} as ${overrideMethod}` : op }
 }
 
 /** The decisions made at this run's pauses so far. */

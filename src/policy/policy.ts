@@ -1,6 +1,7 @@
 import type { Route } from '../catalog/model.ts'
 import type { Caller } from '../common/caller.ts'
 import { ambiguousPathError } from '../common/errors.ts'
+import { isReadMethod } from '../common/methods.ts'
 import { compilePattern, type RequestPattern, splitPath, splitTemplate } from '../config/pattern.ts'
 import type { Config, Rule } from '../config/schema.ts'
 import type { PreparedRequest } from '../sources/types.ts'
@@ -19,7 +20,10 @@ export type Access = (api: string, route: Route) => Action
 
 /** The only code that matches rules against requests. The first rule that matches decides. */
 export interface Policy {
-  /** Decides on a request that is ready to send. Throws `denied` if a server could read its path in two ways. */
+  /**
+   * Decides on a request that is ready to send. Throws `denied` if a server could read its path in two ways.
+   * A request that overrides its method gets the stricter ruling of the two methods, and is always a write.
+   */
   judge(request: PreparedRequest, caller: Caller): Ruling
   /** Decides on the catalog's path templates, so that search can hide or mark operations. */
   accessFor(caller: Caller): Access
@@ -32,6 +36,11 @@ type CompiledRule = Rule & { matches: RequestPattern }
 const toAction = ({ action }: Rule): Action => (action === 'read' ? 'allow' : action)
 
 const isRestrictive = ({ action }: Rule): boolean => action === 'deny' || action === 'confirm'
+
+const STRICTNESS: Record<Action, number> = { allow: 0, confirm: 1, deny: 2 }
+
+const chooseStricter = (one: Ruling, other: Ruling): Ruling =>
+  STRICTNESS[other.action] > STRICTNESS[one.action] ? other : one
 
 function matchesRequest(rule: CompiledRule, { method, path, op, templateSegments }: PreparedRequest): boolean {
   const segments = splitPath(path)
@@ -63,16 +72,27 @@ export function createPolicy(config: Config): Policy {
   const selectRules = (api: string, scopes: readonly string[]): CompiledRule[] =>
     compiled.get(api)?.filter(({ scope }) => scope === undefined || scopes.includes(scope)) ?? []
 
+  function judgeMethod(request: PreparedRequest, caller: Caller): Ruling {
+    const { api, op, linked, write } = request
+    const rules = selectRules(api, caller.scopes)
+    checkPathVariants(rules, request)
+    const rule = rules.find((rule) => matchesRequest(rule, request))
+    if (rule) return { action: toAction(rule), write: write && rule.action !== 'read', rule }
+    const action = write ? config.writes : 'allow'
+    const needsConfirmation = !op && !linked && config.apis[api]?.unlisted === 'confirm'
+    return { action: needsConfirmation && action === 'allow' ? 'confirm' : action, write }
+  }
+
   return {
     judge(request, caller) {
-      const { api, op, linked, write } = request
-      const rules = selectRules(api, caller.scopes)
-      checkPathVariants(rules, request)
-      const rule = rules.find((rule) => matchesRequest(rule, request))
-      if (rule) return { action: toAction(rule), write: write && rule.action !== 'read', rule }
-      const action = write ? config.writes : 'allow'
-      const needsConfirmation = !op && !linked && config.apis[api]?.unlisted === 'confirm'
-      return { action: needsConfirmation && action === 'allow' ? 'confirm' : action, write }
+      const ruling = judgeMethod(request, caller)
+      const { overrideMethod } = request
+      if (!overrideMethod) return ruling
+      // A server may obey the override or ignore it, and answers a HEAD by running the GET.
+      const others = (overrideMethod === 'HEAD' ? ['HEAD', 'GET'] : [overrideMethod]).map((method) =>
+        judgeMethod({ ...request, method, write: !isReadMethod(method) }, caller),
+      )
+      return { ...others.reduce(chooseStricter, ruling), write: true }
     },
 
     accessFor: (caller) => (api, route) => {

@@ -1,6 +1,6 @@
 import { defaultRequestMedia, defaultResponseMedia } from '../../catalog/content.ts'
-import { isBinary } from '../../catalog/json-schema.ts'
 import type { Media, Operation, Parameter, Schema } from '../../catalog/model.ts'
+import { isSupplied, mustBePassed } from '../../catalog/required.ts'
 import {
   isFormType,
   isJsonLinesType,
@@ -11,6 +11,8 @@ import {
 } from '../../common/media-types.ts'
 import type { ParameterGroup, Payload } from '../types.ts'
 import type { Api } from './request/api.ts'
+import { isFileField } from './request/fields.ts'
+import { allows, flattenSchemas, getProperty } from './request/shapes.ts'
 
 const GROUPS: [ParameterGroup['key'], Parameter['in'][]][] = [
   ['params', ['path']],
@@ -50,17 +52,46 @@ export function parameterGroups(api: Api, operation: Operation): ParameterGroup[
       // The configured value replaces the spec's default.
       if (preset) delete field.default
       fields.push([name, field])
-      if (parameter.required && !preset) required.push(name)
+      if (!preset && mustBePassed(api.catalog, parameter)) required.push(name)
     }
     const schema = { properties: Object.fromEntries(fields), required }
     return fields.length ? [{ key, schema, required: required.length > 0 }] : []
   })
 }
 
-function hasFile({ catalog }: Api, { type, schema }: Media): boolean {
-  const isFile = (field: Schema): boolean => isBinary(field.items ? catalog.resolve(field.items) : field)
-  const fields = isMultipartType(type) ? Object.values(catalog.resolve(schema).properties ?? {}) : []
-  return fields.some((field) => isFile(catalog.resolve(field)))
+/** Returns the schema of a multipart body that takes a file, with every file marked as binary. */
+function describeUpload({ catalog }: Api, { type, schema, encoding = {} }: Media): Schema | undefined {
+  if (!isMultipartType(type)) return undefined
+  const form = catalog.resolve(schema)
+  const unmarked: [string, Schema][] = []
+  let hasFile = false
+  for (const [name, field] of Object.entries(form.properties ?? {})) {
+    const flat = flattenSchemas(catalog, [field])
+    if (!isFileField(catalog, { schema: flat, encoding: encoding[name] ?? {} })) continue
+    hasFile = true
+    if (isFileField(catalog, { schema: flat, encoding: {} })) continue
+    const file = allows(flat, 'array') ? { type: ['array' as const], items: BYTES } : BYTES
+    unmarked.push([name, { ...file, description: flat[0]?.description }])
+  }
+  if (unmarked.length === 0) return hasFile ? schema : undefined
+  return { ...form, properties: { ...form.properties, ...Object.fromEntries(unmarked) } }
+}
+
+/** Makes optional the fields of a body that the server or the gateway supplies. Returns `schema` itself if it has none. */
+function relaxSupplied(api: Api, schema: Schema, depth = 0): Schema {
+  const resolved = api.catalog.resolve(schema)
+  const { required = [], items, anyOf } = resolved
+  const relax = (inner: Schema): Schema => (depth < 2 ? relaxSupplied(api, inner, depth + 1) : inner)
+  const relaxed = {
+    required: required.filter((name) => !isSupplied(api.catalog, name, getProperty(resolved, name))),
+    ...(items && { items: relax(items) }),
+    ...(anyOf && { anyOf: anyOf.map(relax) }),
+  }
+  const isSame =
+    relaxed.required.length === required.length &&
+    relaxed.items === items &&
+    (relaxed.anyOf ?? []).every((choice, at) => choice === anyOf?.[at])
+  return isSame ? schema : { ...resolved, ...relaxed }
 }
 
 /** Removes the form field in which some APIs also accept the credential. */
@@ -76,13 +107,18 @@ function withoutCredential(api: Api, form: Schema): Schema {
 
 /** Describes the body in the media type that a call uses by default. */
 export function requestPayload(api: Api, operation: Operation): Payload | undefined {
+  const payload = describeBody(api, operation)
+  return payload && { ...payload, schema: relaxSupplied(api, payload.schema) }
+}
+
+function describeBody(api: Api, operation: Operation): Payload | undefined {
   const { body, method } = operation
   if (!body) return undefined
   const { content } = body
-  const upload = content.find((media) => hasFile(api, media))
+  const upload = content.map((media) => describeUpload(api, media)).find(Boolean)
   if (upload) {
     const remark = 'a file goes as multipart, and may also be a string or { filename, contentType, data }'
-    return { schema: withoutCredential(api, upload.schema), remark }
+    return { schema: withoutCredential(api, upload), remark }
   }
   const media = defaultRequestMedia(operation)
   if (!media) return { schema: {} }

@@ -1,4 +1,5 @@
 import { defaultRequestMedia, findMedia } from '../../../catalog/content.ts'
+import { isBinary } from '../../../catalog/json-schema.ts'
 import type { Catalog, Media, Operation } from '../../../catalog/model.ts'
 import {
   isFormType,
@@ -10,11 +11,15 @@ import {
 import { isRecord } from '../../../common/values.ts'
 import { isJson } from '../../../net/response/streams.ts'
 import { invalid } from './api.ts'
+import { holdsFile, isDescribedAsData, isFileField, toFields } from './fields.ts'
 import { asFile, type FileValue } from './files.ts'
-import { isFileSchema, writeForm, writeMultipart } from './forms.ts'
+import { writeForm } from './forms.ts'
 import { writeJson } from './json.ts'
-import { flattenField, flattenItems, flattenSchemas, hasFormat, isOnlyText } from './shapes.ts'
-import { isNested, toText } from './styles.ts'
+import { parsePairs } from './method-override.ts'
+import { writeMultipart } from './multipart.ts'
+import { isMediaType } from './options.ts'
+import { flattenItems, flattenSchemas, getProperty, hasFormat, isOnlyText } from './shapes.ts'
+import { isNested, type Pair, toText } from './styles.ts'
 
 const JSON_TYPE = 'application/json'
 const BYTES_TYPE = 'application/octet-stream'
@@ -23,37 +28,46 @@ const BYTES_TYPE = 'application/octet-stream'
 export interface Format {
   type: string
   media: Media | undefined
+  /** Set if the whole body is one file. */
+  file?: FileValue
 }
 
-type EncodedBody = { type: string; body: string | Uint8Array }
+interface EncodedBody {
+  type: string
+  body: string | Uint8Array
+  /** The top-level fields as a server will read them. Absent if the script encoded the body itself. */
+  fields?: Pair[]
+}
 
 const isStructured = (type: string): boolean => isJsonType(type) || isFormType(type) || isMultipartType(type)
 
 /** Whether a field of the body is a file, in which case the body is sent as multipart. */
 function hasFile(catalog: Catalog, body: Record<string, unknown>, content: readonly Media[]): boolean {
   const multipart = content.find(({ type }) => isMultipartType(type))
-  const root = flattenSchemas(catalog, multipart ? [multipart.schema] : content.map(({ schema }) => schema))
-  return Object.entries(body).some(([name, value]) => {
-    const items: unknown[] = Array.isArray(value) ? value : [value]
-    const files = items.flatMap((item) => asFile(item) ?? [])
-    if (files.length === 0)
-      return !!multipart && typeof items[0] === 'string' && isFileSchema(catalog, flattenField(catalog, root, name))
-    if (multipart || content.length === 0) return true
+  const media = multipart ?? { type: JSON_TYPE, schema: { anyOf: content.map(({ schema }) => schema) } }
+  return toFields(catalog, body, media).some((field) => {
+    const items = [field.value].flat()
     // Without multipart in the spec, an attachment in JSON is an ordinary object, and `format: byte` is base64.
-    const flat = flattenField(catalog, root, name)
-    const isBase64 = hasFormat(
-      [...flat, ...flattenField(catalog, flat, 'data'), ...flattenItems(catalog, flat)],
-      'byte',
-    )
-    return !isBase64 && files.some(({ data }) => data instanceof Uint8Array)
+    if (items.some(asFile)) return !!multipart || content.length === 0 || !isDescribedAsData(catalog, field)
+    if (!multipart) return false
+    if (typeof items[0] === 'string') return isFileField(catalog, field)
+    return holdsFile(catalog, field)
   })
 }
 
-/** Returns the whole body as one file, if it is bytes or the operation takes something other than JSON or a form. */
-function asFileBody(body: unknown, content: readonly Media[]): FileValue | undefined {
-  const isRaw = body instanceof Uint8Array || (content.length > 0 && !content.every(({ type }) => isStructured(type)))
-  const file = isRaw ? asFile(body) : undefined
-  return typeof file?.data === 'string' && content.some(({ type }) => isStructured(type)) ? undefined : file
+/** Returns the whole body as one file, unless the operation takes it as JSON or a form. */
+function asFileBody(catalog: Catalog, body: unknown, content: readonly Media[]): FileValue | undefined {
+  const file = asFile(body)
+  if (!file || body instanceof Uint8Array) return file
+  const structured = content.filter(({ type }) => isStructured(type))
+  const flat = flattenSchemas(
+    catalog,
+    structured.map(({ schema }) => schema),
+  )
+  if (flat.some(isBinary) && !content.some(({ type }) => isMultipartType(type))) return file
+  if (structured.length === content.length) return undefined
+  if (structured.length === 0 || file.data instanceof Uint8Array) return file
+  return file.filename === undefined || flat.some((schema) => getProperty(schema, 'data')) ? undefined : file
 }
 
 export function chooseType(catalog: Catalog, operation: Operation | undefined, body: unknown, wanted?: string): Format {
@@ -67,10 +81,12 @@ export function chooseType(catalog: Catalog, operation: Operation | undefined, b
     const similar = sharesSchema ? content.find(({ type }) => isStructured(type) || type === '*/*') : undefined
     return { type: wanted, media: findMedia(content, stripParameters(wanted)) ?? similar }
   }
-  const file = asFileBody(body, content)
+  const file = asFileBody(catalog, body, content)
   if (file) {
     const media = content.find(({ type }) => !isStructured(type)) ?? content[0]
-    return file.contentType ? { type: file.contentType, media } : choose(media, BYTES_TYPE)
+    if (file.contentType && !isMediaType(file.contentType))
+      throw invalid("The file's contentType must be a media type, such as 'text/csv'.")
+    return { ...(file.contentType ? { type: file.contentType, media } : choose(media, BYTES_TYPE)), file }
   }
   if (isRecord(body) && hasFile(catalog, body, content)) {
     const multipart = content.find(({ type }) => isMultipartType(type))
@@ -90,9 +106,9 @@ export function isRawJson(catalog: Catalog, body: unknown, { type, media }: Form
 
 export function writeBody(catalog: Catalog, body: unknown, format: Format): EncodedBody {
   const { type, media } = format
-  if (isMultipartType(type) && isRecord(body)) {
-    const { boundary, bytes } = writeMultipart(catalog, body, media)
-    return { type: `${type.replace(/;\s*boundary=[^;]*/i, '')}; boundary=${boundary}`, body: bytes }
+  if (isMultipartType(type) && isRecord(body) && !format.file) {
+    const { boundary, bytes, fields } = writeMultipart(catalog, body, media)
+    return { type: `${type.replace(/;\s*boundary=[^;]*/i, '')}; boundary=${boundary}`, body: bytes, fields }
   }
   if (isMultipartType(type) && !/boundary=/i.test(type)) {
     throw invalid(
@@ -101,20 +117,24 @@ export function writeBody(catalog: Catalog, body: unknown, format: Format): Enco
     )
   }
   const file = asFile(body)
-  if (file && (body instanceof Uint8Array || !isStructured(type))) return { type, body: file.data }
+  if (file && (format.file || body instanceof Uint8Array || !isStructured(type))) return { type, body: file.data }
   if (isRawJson(catalog, body, format)) return { type, body }
   const flat = flattenSchemas(catalog, [media?.schema])
-  if (isJsonType(type)) return { type, body: writeJson(body, flat, catalog) }
+  const fields = isRecord(body) ? Object.entries(body).filter(([, value]) => value !== undefined) : []
+  if (isJsonType(type)) return { type, body: writeJson(body, flat, catalog), fields }
   if (!isNested(body)) return { type, body: toText(body) }
-  if (isFormType(type) && isRecord(body)) return { type, body: writeForm(catalog, body, media) }
+  if (isFormType(type) && isRecord(body)) {
+    const form = writeForm(catalog, body, media)
+    return { type, body: form, fields: parsePairs(form) }
+  }
   if (isJsonLinesType(type)) {
     const prefix = type.includes('seq') ? '\x1e' : ''
     const lineSchema = [...flattenItems(catalog, flat), ...flat]
     const lines = [body].flat().map((item) => `${prefix}${writeJson(item, lineSchema, catalog)}\n`)
-    return { type, body: lines.join('') }
+    return { type, body: lines.join(''), fields }
   }
   // JSON is valid YAML, and is the most likely meaning of an object sent as plain text.
-  if (/yaml|json|^text\/plain/i.test(type)) return { type, body: writeJson(body, flat, catalog) }
+  if (/yaml|json|^text\/plain/i.test(type)) return { type, body: writeJson(body, flat, catalog), fields }
   throw invalid(
     `${Array.isArray(body) ? 'An array' : 'An object'} cannot be written as ${type}.`,
     "Pass the body as a string or a Uint8Array, or set contentType: 'application/json' if the API takes that.",

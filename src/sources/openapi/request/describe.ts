@@ -25,20 +25,31 @@ function groupByTemplate(segments: string[], operation: Operation): string[] | u
 /** Adds what policy and runs need to know about a request. `segments` is its decoded path below the base URL. */
 export function toPreparedRequest(
   api: Api,
-  request: HttpRequest & Pick<OpenApiRequest, 'operation' | 'linked' | 'shownBody'>,
+  request: HttpRequest & Pick<OpenApiRequest, 'operation' | 'linked' | 'shownBody' | 'overrideMethod'>,
   segments: readonly string[],
 ): OpenApiRequest {
   const { method, operation } = request
   const escaped = segments.map((segment) => segment.replaceAll('/', '%2F'))
+  const overrideMethod = request.overrideMethod === method ? undefined : request.overrideMethod
+  const op = operation && formatRoute(operation)
+  const pathVariants = findPathVariants(api, method, segments, operation)
+  if (overrideMethod) {
+    const reached = api.routes.find({ method: overrideMethod, segments })?.operation
+    if (reached) pathVariants.push(...findPathVariants(api, overrideMethod, segments, reached))
+  }
   return {
     ...request,
+    overrideMethod,
     api: api.name,
     path: `/${escaped.join('/')}`,
-    op: operation && formatRoute(operation),
-    summary: operation?.summary,
-    write: operation?.write ?? !isReadMethod(method),
+    op,
+    // Whoever approves reads the summary first, and could miss a `_method` in a long body.
+    summary: overrideMethod
+      ? `Acts as ${overrideMethod}, by _method: ${operation?.summary ?? op ?? method}`
+      : operation?.summary,
+    write: overrideMethod !== undefined || (operation?.write ?? !isReadMethod(method)),
     templateSegments: operation && groupByTemplate(escaped.filter(Boolean), operation),
-    pathVariants: findPathVariants(api, method, segments, operation),
+    pathVariants,
     contentToApprove() {
       return [JSON.stringify([this.api, this.method, this.url, this.headers]), this.body ?? '']
     },

@@ -9,7 +9,7 @@ export interface FileValue {
 /** Returns `value` as a file if it is bytes or `{ filename, contentType, data }`. */
 export function asFile(value: unknown): FileValue | undefined {
   if (value instanceof Uint8Array) return { data: value }
-  if (!isRecord(value)) return undefined
+  if (!isRecord(value) || value.data === undefined) return undefined
   const { data, filename, contentType, ...rest } = value
   const isLabelled = typeof data === 'string' && (typeof filename === 'string' || typeof contentType === 'string')
   if (!(data instanceof Uint8Array || isLabelled) || Object.keys(rest).length > 0) return undefined

@@ -3,6 +3,7 @@ import { clip, isRecord } from '../../../common/values.ts'
 import { percentDecode, percentEncode, tidyPath, tidyQuery } from '../../../net/url.ts'
 import { type Api, invalid } from './api.ts'
 import { checkEnum } from './checks.ts'
+import { refuseLostDigits } from './lost-digits.ts'
 import type { Options } from './options.ts'
 import { allows, flattenSchemas } from './shapes.ts'
 import { isAbsent, pathText, toText } from './styles.ts'
@@ -51,8 +52,9 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
     if (isRecord(value) && !parameter?.contentType && !allows(flat, 'object') && (validate || !parameter)) {
       throw invalid(`params.${name} is an object, where one value belongs.`, 'Pass one of its fields, such as its id.')
     }
-    if (validate && typeof value === 'number' && value > 2 ** 53)
-      throw invalid(`params.${name} is past 2^53, where a number loses digits.`, 'Write it as a string or a BigInt.')
+    const { schema, description } = parameter ?? {}
+    const subject = { label: `params.${name}`, name: parameter?.name ?? name, value, schema, description }
+    if (validate) refuseLostDigits(api.catalog, { ...subject, isInPath: true })
     const isMultiSegment = parameter?.multiSegment === true
     const encode = isMultiSegment ? encodeSegments : percentEncode
     const text = pathText(parameter ?? { name, style: 'simple', explode: false }, value, encode)

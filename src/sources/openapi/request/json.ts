@@ -1,6 +1,8 @@
 import type { Catalog } from '../../../catalog/model.ts'
 import { isRecord } from '../../../common/values.ts'
-import { allows, flattenField, flattenItems, type Shape } from './shapes.ts'
+import { invalid } from './api.ts'
+import { asFile } from './files.ts'
+import { allows, flattenField, flattenItems, hasFormat, isOnlyText, type Shape } from './shapes.ts'
 
 const isBigDigits = (value: unknown): value is string =>
   typeof value === 'string' && value.length >= 16 && /^-?[1-9]\d+$/.test(value) && !Number.isSafeInteger(Number(value))
@@ -8,7 +10,7 @@ const isBigDigits = (value: unknown): value is string =>
 /** Whether `JSON.stringify` would fail on `value`, or might write it wrongly. */
 function needsCustomJson(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return typeof value === 'bigint' || isBigDigits(value)
-  return value instanceof Uint8Array || Object.values(value).some(needsCustomJson)
+  return asFile(value) !== undefined || Object.values(value).some(needsCustomJson)
 }
 
 /** Writes JSON. A BigInt or a string of digits past 2^53 becomes a bare number if the schema says integer. */
@@ -18,6 +20,12 @@ export function writeJson(value: unknown, flat: Shape, catalog?: Catalog): strin
   if (Array.isArray(value)) {
     const items = catalog ? flattenItems(catalog, flat) : []
     return `[${Array.from(value, (item) => writeJson(item, items, catalog)).join(',')}]`
+  }
+  if (asFile(value) && isOnlyText(flat) && hasFormat(flat, 'byte')) {
+    throw invalid(
+      'The body has { filename, contentType, data } where the spec takes only the content, in base64.',
+      'Pass the bytes alone, as a Uint8Array. For text, use new TextEncoder().encode(text).',
+    )
   }
   if (isRecord(value)) {
     const fields = Object.entries(value).flatMap(([name, field]) => {

@@ -1,6 +1,7 @@
 import { percentDecode, splitQuery, tidyPath, withoutParameter, withPairs } from '../../../net/url.ts'
 import { type Api, invalid } from './api.ts'
 import { type OpenApiRequest, toPreparedRequest } from './describe.ts'
+import { findLinkOverride } from './method-override.ts'
 import { decodeSegments } from './templates.ts'
 
 export const MAX_SEGMENTS = 100
@@ -46,5 +47,6 @@ export function prepareLink(
   const url = withPairs(link.origin + sent, pairs)
   const { slot } = api.presets
   const withoutKey = slot?.in === 'query' ? withoutParameter(url, slot.name) : url
-  return toPreparedRequest(api, { ...request, operation, linked: true, url: withoutKey }, segments)
+  const overrideMethod = findLinkOverride(link.search.slice(1), request.shownBody)
+  return toPreparedRequest(api, { ...request, operation, overrideMethod, linked: true, url: withoutKey }, segments)
 }

@@ -1,16 +1,29 @@
 import { defaultRequestMedia } from '../../../catalog/content.ts'
 import type { Operation, Parameter } from '../../../catalog/model.ts'
+import { getFixedMethod, isMethodField, mustBePassed } from '../../../catalog/required.ts'
 import { isJsonType } from '../../../common/media-types.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import { MASKED } from '../../../net/auth/masking.ts'
 import { pairName, pairValue, percentEncode, splitAt, splitQuery, tidyQuery } from '../../../net/url.ts'
 import { type Api, invalid } from './api.ts'
 import { checkEnum, formatNames, formatRoute, IF_SPEC_IS_WRONG, isImpliedQuery, suggestName } from './checks.ts'
+import { refuseEmptied } from './emptied.ts'
 import type { FilledPath } from './fill-path.ts'
 import { plainJson } from './json.ts'
+import { refuseLostDigits } from './lost-digits.ts'
 import type { Options } from './options.ts'
 import { allows, flattenSchemas, isOnlyText } from './shapes.ts'
-import { cookiePairs, headerText, isAbsent, isNested, presentEntries, queryPairs, type Style } from './styles.ts'
+import {
+  cookiePairs,
+  headerText,
+  isAbsent,
+  isNested,
+  presentEntries,
+  queryPairs,
+  refuseSharedNames,
+  type Style,
+  withTextItems,
+} from './styles.ts'
 import { parsePathKey } from './templates.ts'
 
 type Place = 'query' | 'header' | 'cookie'
@@ -41,12 +54,15 @@ function parsePair(operation: Operation | undefined, pair: string): Argument {
   return { place: 'query', name, value: pairValue(pair), parameter: findParameter(operation, 'query', name), pair }
 }
 
-/** Drops nested nulls, for reads only: in a write, null may unset a field or be all that is left of a filter. */
-function withoutNulls(value: unknown, parameter: Parameter | undefined): unknown {
-  if (!isRecord(value) || (parameter && parameter.style !== 'deepObject')) return value
+/** Nested nulls are dropped for reads only: in a write, null may unset a field or be all that is left of a filter. */
+const dropsNulls = (operation: Operation | undefined, parameter: Parameter | undefined): boolean =>
+  operation?.write === false && (!parameter || parameter.style === 'deepObject')
+
+function withoutNulls(value: unknown): unknown {
+  if (!isRecord(value)) return value
   const present = presentEntries(value)
   if (present.length === 0 && Object.keys(value).length > 0) return null
-  return Object.fromEntries(present.map(([key, item]) => [key, withoutNulls(item, undefined) ?? undefined]))
+  return Object.fromEntries(present.map(([key, item]) => [key, withoutNulls(item) ?? undefined]))
 }
 
 /** An empty list sends nothing, which would silently remove a filter. */
@@ -65,7 +81,11 @@ function collectArguments(operation: Operation | undefined, options: Options, fi
     if (value === undefined) return
     const parameter = findParameter(operation, place, name)
     args = args.filter((other) => other.place !== place || other.name !== name)
-    const sent = operation?.write === false ? withoutNulls(value, parameter) : value
+    const losesNulls = dropsNulls(operation, parameter)
+    // A name such as `filter[author]` is already two levels down.
+    const level = name.split(/\[(?!\])/).length
+    if (options.validate) refuseEmptied(`${OPTION_FOR[place]}.${name}`, value, level, losesNulls)
+    const sent = losesNulls ? withoutNulls(value) : value
     args.push({ place, name, value: sent, parameter, isEncoded })
   }
   for (const pair of [...splitQuery(filled.query), ...splitQuery(tidyQuery(options.queryText))]) {
@@ -101,6 +121,12 @@ function collectArguments(operation: Operation | undefined, options: Options, fi
   return args
 }
 
+/** Whether an exploded object has a member that is sent as this other parameter. */
+function spreadsTo({ place, value, parameter: own }: Argument, parameter: Parameter): boolean {
+  const isSpread = own?.style === 'form' && own.explode && !own.contentType && place === parameter.in
+  return isSpread && isRecord(value) && Object.hasOwn(value, parameter.name) && !isAbsent(value[parameter.name])
+}
+
 /** Fills in omitted values from the configured `defaults`, the path key, or a required parameter's default. */
 function addDefaults(api: Api, operation: Operation, args: Argument[], validate: boolean): void {
   const { query, fragment } = parsePathKey(operation.path)
@@ -126,14 +152,18 @@ function addDefaults(api: Api, operation: Operation, args: Argument[], validate:
     if (place === 'path' || place === 'querystring') continue
     const arg = args.find((other) => other.parameter === parameter)
     if (arg && (arg.value !== null || !required)) continue
+    if (args.some((other) => spreadsTo(other, parameter))) continue
     const preset = api.presets.getDefault(parameter)
     if (!required && preset === undefined) continue
     const kind = api.presets.classify(parameter)
     if (kind === 'always') continue
     const fixed = splitQuery(fragment).find((pair) => pairName(pair) === name)
-    const value = preset ?? (fixed === undefined ? api.catalog.resolve(parameter.schema).default : pairValue(fixed))
+    const declared =
+      getFixedMethod(api.catalog, name, parameter.schema) ?? api.catalog.resolve(parameter.schema).default
+    const value = preset ?? (fixed === undefined ? declared : pairValue(fixed))
     if (!isAbsent(value)) args.push({ place, name, value, parameter })
-    else if (!kind && !isGivenInParts(api, parameter, args)) missing.push(`${OPTION_FOR[place]}.${name}`)
+    else if (!kind && mustBePassed(api.catalog, parameter) && !isGivenInParts(api, parameter, args))
+      missing.push(`${OPTION_FOR[place]}.${name}`)
   }
   if (validate && missing.length > 0)
     throw invalid(`${formatRoute(operation)} needs ${formatNames(missing)}.`, IF_SPEC_IS_WRONG)
@@ -146,6 +176,8 @@ function isGivenInParts({ catalog }: Api, { name, in: place, schema }: Parameter
 }
 
 function checkDeclared(api: Api, operation: Operation, { place, name, value, parameter }: Argument): void {
+  // `_method` has checks of its own, which `validate` does not turn off.
+  if (place === 'query' && isMethodField(name)) return
   if (parameter) checkEnum(api, operation, parameter, value)
   if (parameter || place !== 'query' || value === null || isImpliedQuery(api, operation, name)) return
   if (splitQuery(parsePathKey(operation.path).query).some((pair) => pairName(pair) === name)) return
@@ -187,6 +219,22 @@ function refuseReserved(api: Api, place: Place, name: string, parameter?: Parame
   )
 }
 
+function writePairs(api: Api, args: Argument[], place: 'query' | 'cookie'): string[] {
+  const write = place === 'query' ? queryPairs : cookiePairs
+  const written = args
+    .filter((item) => item.place === place && item.value !== null)
+    .map((item) => {
+      const style = chooseStyle(api, item)
+      const flat = flattenSchemas(api.catalog, [item.parameter?.schema])
+      const isStyled = style.style !== 'deepObject' && !style.contentType
+      const value = isStyled ? withTextItems(api.catalog, flat, item.value) : item.value
+      const pairs = item.pair === undefined ? write(style, value) : [item.pair]
+      return { ...item, pairs, sentAs: pairs.map(pairName) }
+    })
+  refuseSharedNames(OPTION_FOR[place], written)
+  return written.flatMap(({ pairs }) => pairs)
+}
+
 /** Checks a call's query, headers and cookies, adds defaults, and encodes each in its parameter's style. */
 export function writeParameters(
   api: Api,
@@ -210,21 +258,27 @@ export function writeParameters(
     if (item.place !== 'query' && !TOKEN.test(item.name))
       throw invalid(`"${clip(item.name, 60)}" is not a ${item.place} name.`)
     refuseReserved(api, item.place, item.name, item.parameter)
+    const { schema, description } = item.parameter ?? {}
+    const label = `${OPTION_FOR[item.place]}.${item.name}`
+    if (options.validate)
+      refuseLostDigits(api.catalog, { label, name: item.name, value: item.value, schema, description })
     if (operation && options.validate) refuseEmptyList(operation, item)
     if (operation && options.validate && (item.parameter || !whole)) checkDeclared(api, operation, item)
   }
+  if (isWholeJson && options.validate) {
+    refuseEmptied('query', wholeValue, 0)
+    refuseLostDigits(api.catalog, { label: 'query', name: '', value: wholeValue, schema: whole.schema })
+  }
   if (operation) addDefaults(api, operation, args, options.validate)
 
-  const pairs = isWholeJson ? [percentEncode(plainJson(wholeValue))] : []
-  const cookies: string[] = []
   const headers: Record<string, string> = {}
   for (const item of args) {
-    const { place, name, value, pair } = item
-    if (value === null) continue
-    if (place === 'header') headers[name.toLowerCase()] = checkHeader(name, headerText(chooseStyle(api, item), value))
-    else if (place === 'cookie') cookies.push(...cookiePairs(chooseStyle(api, item), value))
-    else pairs.push(...(pair === undefined ? queryPairs(chooseStyle(api, item), value) : [pair]))
+    const { place, name, value } = item
+    if (place === 'header' && value !== null)
+      headers[name.toLowerCase()] = checkHeader(name, headerText(chooseStyle(api, item), value))
   }
+  const pairs = [...(isWholeJson ? [percentEncode(plainJson(wholeValue))] : []), ...writePairs(api, args, 'query')]
+  const cookies = writePairs(api, args, 'cookie')
   // An exploded object's keys become names too, so the final names are checked again.
   for (const pair of pairs) refuseReserved(api, 'query', pairName(pair))
   for (const pair of cookies) refuseReserved(api, 'cookie', pairName(pair))

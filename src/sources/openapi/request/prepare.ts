@@ -1,19 +1,24 @@
 import type { Operation } from '../../../catalog/model.ts'
 import { isFormType, isJsonType } from '../../../common/media-types.ts'
-import { clip, isRecord } from '../../../common/values.ts'
+import { clip } from '../../../common/values.ts'
 import { MASKED } from '../../../net/auth/masking.ts'
-import { pairName, splitQuery, withPairs } from '../../../net/url.ts'
+import { splitQuery, withPairs } from '../../../net/url.ts'
 import type { Call } from '../../types.ts'
 import { type Api, invalid } from './api.ts'
 import { chooseType, isRawJson, writeBody } from './body.ts'
 import { checkBody, refuseStringBody } from './body-checks.ts'
+import { applyCharset } from './charset.ts'
 import { formatRoute, IF_SPEC_IS_WRONG } from './checks.ts'
 import { type OpenApiRequest, toPreparedRequest } from './describe.ts'
+import { refuseEmptied } from './emptied.ts'
 import { toReadable } from './files.ts'
 import { fillPath } from './fill-path.ts'
 import { MAX_SEGMENTS } from './links.ts'
+import { refuseLostDigits } from './lost-digits.ts'
+import { addFixedMethod, findOverride, parsePairs, readRawFields } from './method-override.ts'
 import { isMediaType, MAX_URL_LENGTH, type Options, readOptions } from './options.ts'
 import { writeParameters } from './parameters.ts'
+import type { Pair } from './styles.ts'
 import { findTarget, type Target } from './target.ts'
 import { decodeSegments, PLACEHOLDER, parsePathKey, splitSegments } from './templates.ts'
 
@@ -33,37 +38,47 @@ function checkAbsentBody(api: Api, operation: Operation): void {
   throw invalid(`${formatRoute(operation)} needs a body.`, `Pass { body: … }. ${IF_SPEC_IS_WRONG}`)
 }
 
-function addBody(api: Api, request: OpenApiRequest, operation: Operation | undefined, options: Options): void {
-  const { body, validate } = options
-  const { method, headers } = request
+/** Checks and encodes the body. `fields` are its top-level fields, as a server will read them. */
+function prepareBody(
+  api: Api,
+  { method, headers }: Pick<OpenApiRequest, 'method' | 'headers'>,
+  operation: Operation | undefined,
+  options: Options,
+): { type: string; body: string | Uint8Array; shownBody: unknown; fields: Pair[] } | undefined {
+  const { catalog } = api
+  const { validate } = options
+  const format = chooseType(catalog, operation, options.body, options.contentType ?? headers['content-type'])
+  const schema = format.media?.schema
+  const body = format.file ? options.body : addFixedMethod(catalog, options.body, format.media)
   if (body === undefined || (body === null && !operation?.body)) {
     if (operation && validate) checkAbsentBody(api, operation)
-    return
+    return undefined
   }
   if (validate && (method === 'GET' || method === 'HEAD') && !operation?.body) {
     throw invalid(`A ${method} request takes no body.`, `Put the values in \`query\`. ${IF_SPEC_IS_WRONG}`)
   }
-  const format = chooseType(api.catalog, operation, body, options.contentType ?? headers['content-type'])
-  const value: unknown = isRawJson(api.catalog, body, format) ? JSON.parse(body) : body
-  const isRawForm = typeof value === 'string' && isFormType(format.type)
-  const fields = isRawForm ? splitQuery(value).map(pairName) : isRecord(value) ? Object.keys(value) : []
-  const override = fields.find((name) => api.presets.isReserved('body', name))
-  if (override)
-    throw invalid(
-      `A script cannot set the field "${override}", which overrides the method.`,
-      'Call the method that you mean.',
-    )
-  if (operation && validate) checkBody(api, operation, value, format.media?.schema)
-  if (operation && validate && isJsonType(format.type)) refuseStringBody(api, operation, value, format.media?.schema)
-  const written = writeBody(api.catalog, body, format)
-  if (validate && /^(PUT|PATCH)$/.test(method) && typeof written.body === 'string' && written.body.includes(MASKED))
-    throw invalid(
-      `The body holds "${MASKED}", which stands for a hidden credential and would overwrite the real value.`,
-      'Leave that field out. To send this very text, pass validate: false.',
-    )
-  headers['content-type'] = written.type
-  request.body = written.body
-  request.shownBody = toReadable(body)
+  const value: unknown = isRawJson(catalog, body, format) ? JSON.parse(body) : body
+  if (validate) {
+    refuseEmptied('body', body, 0)
+    refuseLostDigits(catalog, { label: 'body', name: '', value: body, schema })
+  }
+  if (operation && validate) checkBody(api, operation, value, schema)
+  if (operation && validate && isJsonType(format.type)) refuseStringBody(api, operation, value, schema)
+  const written = writeBody(catalog, body, format)
+  const fields = written.fields ?? readRawFields(written.type, written.body)
+  const sent =
+    typeof written.body === 'string' ? applyCharset(written.type, written.body, !written.fields) : written.body
+  return { type: written.type, body: sent, fields, shownBody: toReadable(body) }
+}
+
+function refuseMasked({ method, overrideMethod = method, body }: OpenApiRequest, fields: Pair[]): void {
+  if (!/^(PUT|PATCH)$/.test(overrideMethod)) return
+  const texts = [body, ...fields.map(([, value]) => value)]
+  if (!texts.some((text) => typeof text === 'string' && text.includes(MASKED))) return
+  throw invalid(
+    `The body holds "${MASKED}", which stands for a hidden credential and would overwrite the real value.`,
+    'Leave that field out. To send this very text, pass validate: false.',
+  )
 }
 
 /** Filling a template may produce the path of another operation: a deeper one, or a GET that changes state. */
@@ -106,8 +121,16 @@ function build(api: Api, call: Call): OpenApiRequest {
   }
   const operation = filled.used.size > 0 ? findActualOperation(api, method, target, segments) : target.operation
   headers.accept ??= chooseAccept(target.operation)
-  const request = toPreparedRequest(api, { operation, method, url, headers, seconds: options.seconds }, segments)
-  addBody(api, request, target.operation, options)
+  const { type, fields = [], ...content } = prepareBody(api, { method, headers }, target.operation, options) ?? {}
+  if (type) headers['content-type'] = type
+  const overrideMethod = findOverride(api.catalog, operation, { query: parsePairs(pairs.join('&')), body: fields })
+  const { seconds } = options
+  const request = toPreparedRequest(
+    api,
+    { operation, method, overrideMethod, url, headers, seconds, ...content },
+    segments,
+  )
+  if (options.validate) refuseMasked(request, fields)
   return request
 }
 

@@ -12,7 +12,8 @@ const RESERVED_HEADER = new RegExp(
     'impersonat|on-behalf-of|(^|-)(sudo|as-user|act-as|run-?as|remote-(user|group|extra))(-|$)|^(mscrmcallerid|callerobjectid)$',
   ].join('|'),
 )
-const RESERVED_FIELD = /^([_.]method|[_$]http_?method|x-http-method(-override)?|x-method-override|sudo)$/i
+/** `_method` is not here, because a spec may declare it. See method-override.ts. */
+const RESERVED_FIELD = /^([_$]http_?method|x-http-method(-override)?|x-method-override|sudo)$/i
 
 type Place = Parameter['in'] | 'body'
 
@@ -44,7 +45,7 @@ export function createPresets(config: ApiConfig, schemes: readonly SecuritySchem
   function isReserved(place: Place, name: string): boolean {
     if (taken.has(`${place} ${headerKey(name)}`)) return true
     if (place === 'header') return RESERVED_HEADER.test(headerKey(name))
-    return place === 'body' ? name === '_method' : place === 'query' && RESERVED_FIELD.test(name)
+    return place === 'query' && RESERVED_FIELD.test(name)
   }
 
   const isCredential = (place: Place, name: string): boolean =>
