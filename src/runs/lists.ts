@@ -63,7 +63,7 @@ export class Lists {
     if (!page?.next) this.#histories.delete(list)
     if (!page) return { outcome }
     const { items, omit, next, stuck, warning } = page
-    if (warning) this.#journal.warn(warning)
+    if (warning) this.#journal.warn(warning, 'paging')
     const requests = this.#journal.timeline.length
     const nextPage = stuck ? { stuck: stuck.toFailure() } : next && { cursor: next, list, requests }
     return { outcome: { ...outcome, page: { items, omit, more: nextPage !== undefined } }, nextPage }

@@ -134,7 +134,7 @@ export function designList(seed) {
     ]),
     firstNumber: scheme === 'page' ? pick([0, 1, 1]) : 0,
     statesFirst: random() < 0.5,
-    statesSize: pick([undefined, 'default', 'maximum']),
+    statesSize: pick([undefined, 'default', scheme === 'size' ? 'default' : 'maximum']),
     place: isPaged && !link && !/[[.$]/.test(position) ? pick(['query', 'query', 'query', 'body']) : 'query',
     objectStyle: position?.startsWith('pageable') ? 'form' : pick(['deepObject', 'json']),
     envelope: pick(ENVELOPES),

@@ -24,7 +24,7 @@ export function createListServer(design) {
 
   function readSize(request) {
     const asked = Number(readParameter(design, request, design.sizeName) ?? design.size)
-    const cap = design.statesSize === 'maximum' && scheme !== 'size' ? design.size : 1000
+    const cap = design.statesSize === 'maximum' ? design.size : 1000
     return { asked, size: scheme === 'none' ? Infinity : Math.min(asked, cap) }
   }
 
@@ -69,6 +69,8 @@ export function createListServer(design) {
     requests++
     if (request.query.get('state') !== 'open') return { json: ['a row that the filter should have left out'] }
     const position = readParameter(design, request, design.position)
+    if (scheme === 'cursor' && position !== undefined && !/^(YXQ6|scroll)/.test(position))
+      return { status: 400, json: {} }
     const sizes = readSize(request)
     let { size } = sizes
     let start = findStart(position, sizes)

@@ -6,7 +6,7 @@ import type { OpenApiRequest } from '../request/describe.ts'
 
 /** A parameter or body field that paging may set. */
 export interface Control {
-  /** The name on the wire, such as `page[size]`. */
+  /** The name on the wire, such as `page[size]`. A field of a parameter that is sent as JSON is `filter.limit`. */
   name: string
   in: 'query' | 'header' | 'body' | 'path'
   /** The keys that lead to it within the call's `query`, `headers` or `body`. */
@@ -51,7 +51,8 @@ function setQueryValue({ method, path, options }: Call, { name, keys }: Control,
   const [top = name] = keys
   const text = typeof options.query === 'string' ? options.query.replace(/^\?/, '') : ''
   const fullPath = text ? `${path}${path.includes('?') ? '&' : '?'}${text}` : path
-  const given = { [top]: asRecord(options.params)[top], ...(text ? {} : asRecord(options.query)) }
+  const inPath = new URLSearchParams(splitAt(fullPath, '?')[1]).get(top)
+  const given = { [top]: asRecord(options.params)[top] ?? inPath, ...(text ? {} : asRecord(options.query)) }
   const query = setNested(name === top ? given : omitKey(given, name), keys, value)
   const params = omitKey(omitKey(options.params, top), name)
   return { method, path: withoutParameter(fullPath, name), options: { ...options, params, query } }

@@ -36,7 +36,7 @@ export const listFields = (shape: Shape): [string, Schema][] =>
 
 function readName({ name, in: place, keys }: Omit<Control, 'numeric'>): Pick<Input, 'word' | 'within'> {
   if (place === 'header') return { word: normalizeName(name.replace(/^x-(ms-)?/i, '')) }
-  const parts = (place === 'body' || name === keys[0] ? keys : [name]).flatMap((key) => key.split(/[.[\]]+/))
+  const parts = (place === 'body' ? keys : [name]).flatMap((key) => key.split(/[.[\]]+/))
   const [word = '', parent] = parts.map(normalizeName).filter(Boolean).reverse()
   if (parent === undefined) return { word }
   return PARAMETER_GROUP.test(parent) ? { word: WORD_IN_GROUP.get(word) ?? word } : { word, within: parent }
@@ -65,7 +65,7 @@ function listParameterInputs(catalog: Catalog, operation: Operation, parameter: 
   const members = place === 'query' && !allows(shape, 'integer') ? listFields(shape) : []
   if (members.length === 0) return [createInput({ name, in: place, keys: [name] }, shape, required, description)]
   return members.map(([key, schema]) => {
-    const wireName = contentType ? name : style === 'deepObject' ? `${name}[${key}]` : key
+    const wireName = contentType ? `${name}.${key}` : style === 'deepObject' ? `${name}[${key}]` : key
     const isRequired = required && shape.some((own) => own.required?.includes(key))
     return createInput({ name: wireName, in: place, keys: [name, key] }, flattenSchemas(catalog, [schema]), isRequired)
   })

@@ -3,7 +3,7 @@ import { hashPage } from './ids.ts'
 import type { ListCall } from './list-call.ts'
 import { getItemKeys, type Page } from './page.ts'
 import { findSizeControl } from './scheme.ts'
-import type { Decision, EndProbe, Findings, PageRecord, Position, Probe, Walk } from './walk.ts'
+import type { Decision, EndProbe, Findings, FirstPageProbe, PageRecord, Position, Probe, Walk } from './walk.ts'
 
 /** Further than any walk gets within a run's limit on calls. */
 const FAR = { page: 100_000, offset: 10_000_000 }
@@ -23,12 +23,14 @@ export function createFarProbe({ position }: Page): Probe | undefined {
     : undefined
 }
 
-/** With a smaller size, page 1 starts with the first item or a later one. Without, page 0 may be refused or empty. */
-export function createFirstPageProbe({ scheme }: ListCall, { position, hashes }: Page): Probe {
+export function createFirstPageProbe({ scheme }: ListCall, { totals }: Walk, { position, hashes }: Page): Probe {
+  const kind = 'firstPage'
   const size = hashes.findIndex((hash) => hash !== hashes[0])
-  const control = findSizeControl(scheme, size)
-  if (!control) return { kind: 'firstPage', position: moveTo(position, 0) }
-  return { kind: 'firstPage', position: moveTo(position, 1, { control, value: size }), hashIfFromZero: hashes[size] }
+  const [control, hashIfFromZero = 0] = [findSizeControl(scheme, size), hashes[size]]
+  if (control)
+    return { kind, method: 'smallerSize', position: moveTo(position, 1, { control, value: size }), hashIfFromZero }
+  if (totals.length === 0) return { kind, method: 'pageZero', position: moveTo(position, 0) }
+  return { kind, method: 'lastPage', position: moveTo(position, Math.ceil(Math.min(...totals) / hashes.length)) }
 }
 
 export function createOverlapProbe(page: Page, previous: PageRecord, overlaps: number[]): Probe {
@@ -60,32 +62,27 @@ export function readEndProbe({ lastItem, length, otherwise }: EndProbe, page: Pa
   return isEnd ? { end: 'evidence' } : otherwise
 }
 
-function readFirstPageProbe(
-  hashIfFromZero: number | undefined,
-  walk: Walk,
-  page: Page | undefined,
-): Findings['firstPage'] {
-  const before = walk.previous?.hashes ?? []
-  if (hashIfFromZero !== undefined) {
-    // A server that ignores the size shows nothing.
-    if (!page || page.length === 0 || page.length >= before.length) return 'unknown'
-    return page.hashes[0] === hashIfFromZero ? 0 : 1
-  }
-  return page && hashPage(page.hashes) === hashPage(before) ? 'unknown' : 1
+function readFirstPageProbe(probe: FirstPageProbe, { previous }: Walk, page: Page | undefined): Findings['firstPage'] {
+  const [before, hashes] = [previous?.hashes ?? [], page?.hashes ?? []]
+  if (probe.method === 'lastPage') return hashes.length > 0 ? 1 : 0
+  if (probe.method === 'pageZero') return hashPage(hashes) === hashPage(before) ? 'unknown' : 1
+  // A server that ignores the size shows nothing.
+  if (hashes.length === 0 || hashes.length >= before.length) return 'unknown'
+  return hashes[0] === probe.hashIfFromZero ? 0 : 1
 }
 
+/** Returns how many items the two pages share, or undefined if the probe cannot tell. */
 function readOverlapProbe(
-  probe: Extract<Probe, { kind: 'overlap' }>,
+  { expected, overlaps }: Extract<Probe, { kind: 'overlap' }>,
   walk: Walk,
-  page: Page | undefined,
+  { hashes }: Page,
 ): number | undefined {
-  const { expected, overlaps } = probe
-  if (!page) return undefined
-  const isAsExpected =
-    page.length >= Math.min(expected.length, walk.pageSize) &&
-    page.hashes.every((hash, at) => hash === (expected[at] ?? hash))
-  if (isAsExpected) return 0
-  const startsAtOne = walk.pages === 1 && hashPage(page.hashes) === hashPage(walk.previous?.hashes ?? [])
+  const before = walk.previous?.hashes ?? []
+  if (hashes.every((hash, at) => hash === (expected[at] ?? hash))) {
+    const crossesBoundary = hashes.length >= before.length && before.length > 1
+    if (crossesBoundary || walk.findings.hasLookAlikes) return 0
+  }
+  const startsAtOne = walk.pages === 1 && hashPage(hashes) === hashPage(before)
   if (startsAtOne && overlaps.includes(1)) return 1
   return overlaps.length === 1 ? overlaps[0] : undefined
 }
@@ -104,9 +101,9 @@ export function readProbe(
     case 'far':
       return learn({ farPage: page?.length ? hashPage(page.hashes) : null })
     case 'firstPage':
-      return learn({ firstPage: readFirstPageProbe(probe.hashIfFromZero, walk, page) })
+      return learn({ firstPage: readFirstPageProbe(probe, walk, page) })
     case 'overlap': {
-      const overlap = readOverlapProbe(probe, walk, page)
+      const overlap = page && readOverlapProbe(probe, walk, page)
       if (overlap === undefined) return { stuck: 'the pages overlap, and their items have no ids to tell by how much' }
       return { findings: walk.findings, overlap }
     }

@@ -1,6 +1,5 @@
 import { isErrorStatus } from '../../../common/success.ts'
 import type { PageResult, SourceResponse } from '../../types.ts'
-import { failsInBody } from '../failure.ts'
 import { readNumber } from './controls.ts'
 import { isTotalConfirmed } from './evidence.ts'
 import type { History } from './history.ts'
@@ -79,7 +78,7 @@ export function readPage(
     const decision = decideAfterError(list, walk, response, history)
     return decision && toPageResult(list, walk, decision)
   }
-  if (failsInBody(response)) return undefined
+  if (response.failed) return undefined
   const position = walk.probe?.position ?? walk.position
   const page = parsePage(list, walk, { position, request: preparePosition(list.api, walk.call, position) }, response)
   if ('stuck' in page) return toPageResult(list, walk, page)

@@ -14,6 +14,8 @@ export interface Repeats {
   isSamePage?: boolean
   /** The page is the start of the list again: page 1 where pages start at 1, or a larger first page. */
   isRestart?: boolean
+  /** How many of them were pushed onto this page by items added before it, as a higher total shows. */
+  inserted?: number
   doubt?: Doubts['repeats']
 }
 
@@ -86,6 +88,9 @@ function compareIds(walk: Walk, page: Page, ids: string[], history: History): Co
 
   if (mayRestart(walk, page) && omit.length * 2 > Math.min(ids.length, walk.count)) return { omit, isRestart: true }
   const isSamePage = !walk.isRereading && areEqual(ids, (hasChanged ? previous : earlier)?.ids ?? [])
+  const growth = Math.max(...page.totals, 0) - Math.max(...walk.totals, 0)
+  if (walk.totals.length > 0 && growth > 0 && omit.length > 0 && omit.at(-1) === omit.length - 1 && !hasChanged)
+    return { omit, isSamePage, inserted: Math.min(growth, omit.length) }
   return { omit, isSamePage, doubt: walk.overlap ? undefined : judgeRepeatedIds(walk, page, omit) }
 }
 
@@ -94,14 +99,16 @@ function compareContents(list: ListCall, walk: Walk, page: Page, previous: PageR
   const { findings, pages, pageSize, count } = walk
   const { hashes, position, length } = page
   if (walk.overlap !== undefined) return { omit: range(Math.min(walk.overlap, length)) }
-  if (mayRestart(walk, page)) {
-    const startsAlike = haveSameStart(hashes, previous.hashes)
-    if (position.strategy === 'size' && !startsAlike)
-      return { stuck: 'a larger page did not start with the same items' }
-    const isClear =
-      position.strategy === 'size' || hasDistinctRows(page) || isTooShort(page) || findings.firstPage !== undefined
-    if (startsAlike && !isClear) return { probe: createFirstPageProbe(list, page) }
-    if (startsAlike && findings.firstPage !== 0) return { omit: range(Math.min(count, length)), isRestart: true }
+  const startsAlike = haveSameStart(hashes, previous.hashes)
+  const restart = { omit: range(Math.min(count, length)), isRestart: true }
+  if (position.strategy === 'size')
+    return startsAlike ? restart : { stuck: 'a larger page did not start with the same items' }
+  if (mayRestart(walk, page) && startsAlike) {
+    const isSurelySame = hasDistinctRows(page) || isTooShort(page)
+    // Without a sign to the contrary, a spec that says 0 is believed.
+    const firstPage = findings.firstPage ?? (isSurelySame ? 1 : list.scheme.firstPage === 0 ? 0 : undefined)
+    if (firstPage === undefined) return { probe: createFirstPageProbe(list, walk, page) }
+    if (firstPage !== 0) return restart
   }
 
   const hash = hashPage(hashes)

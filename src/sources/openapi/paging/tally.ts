@@ -23,7 +23,7 @@ function measureReach({ scheme }: ListCall, { skipped, pages, pageSize }: Walk, 
 /** Returns the walk's state once the script has been given the new items of `page`. */
 export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats): Walk {
   const { length, signals, position } = page
-  const { isRestart, isSamePage, omit } = repeats
+  const { isRestart, isSamePage, omit, inserted = 0 } = repeats
   const added = length - omit.length
   const count = walk.count + added
   const totals = listCredibleTotals(page)
@@ -32,6 +32,7 @@ export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats
   const next: Walk = {
     ...walk,
     count,
+    skipped: walk.skipped && { ...walk.skipped, items: walk.skipped.items + inserted },
     pages: walk.pages + (isNewPage ? walk.idlePages + 1 : 0),
     idlePages: isNewPage || isRestart ? 0 : walk.idlePages + 1,
     pageSize: updatePageSize(walk, page),
@@ -44,7 +45,11 @@ export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats
     overlap: isPageOneAgain && length < count ? count % length : undefined,
     alternatives: isNewPage ? undefined : walk.alternatives,
     isRereading: walk.isRereading && added === 0,
-    findings: isPageOneAgain ? { firstPage: 1, ...walk.findings } : walk.findings,
+    findings: {
+      ...walk.findings,
+      firstPage: isPageOneAgain ? (walk.findings.firstPage ?? 1) : walk.findings.firstPage,
+      hasLookAlikes: walk.findings.hasLookAlikes || (!page.ids && new Set(page.hashes).size < length),
+    },
     doubts: {
       ...walk.doubts,
       repeats: walk.doubts.repeats === 'scattered' ? 'scattered' : (repeats.doubt ?? walk.doubts.repeats),

@@ -47,6 +47,19 @@ export interface EndProbe {
   otherwise: Decision
 }
 
+/** Tells whether pages start at 0 or at 1, where the first two requests gave the same rows. */
+export type FirstPageProbe = {
+  kind: 'firstPage'
+  position: Position
+} & /** Page 1 of a smaller size starts with the first item, or with a later one. */
+(
+  | { method: 'smallerSize'; hashIfFromZero: number }
+  /** By the total, this is the last page counting from 1, and past the end counting from 0. */
+  | { method: 'lastPage' }
+  /** A server that counts from 1 may refuse page 0, or leave it empty. */
+  | { method: 'pageZero' }
+)
+
 /** An extra request that settles a doubt. It gives the script no items. */
 export type Probe =
   | EndProbe
@@ -54,8 +67,7 @@ export type Probe =
   | { kind: 'id'; position: Position; id: string; hash: number }
   /** Asks for a page far past the end, to see whether the server heeds the position at all. */
   | { kind: 'far'; position: Position }
-  /** Tells whether pages start at 0 or 1. They start at 0 if the page begins with `hashIfFromZero`. */
-  | { kind: 'firstPage'; position: Position; hashIfFromZero?: number }
+  | FirstPageProbe
   /** Asks for a page across a boundary. It holds `expected`, unless the two pages share one of `overlaps` items. */
   | { kind: 'overlap'; position: Position; expected: number[]; overlaps: number[] }
 
@@ -66,6 +78,8 @@ export interface Findings {
   farPage?: number | null
   /** `unknown` means that even a probe could not tell. */
   firstPage?: 0 | 1 | 'unknown'
+  /** Some page had two rows that were exactly alike. */
+  hasLookAlikes?: boolean
   /** An earlier page had a next link or cursor, so a page without one is the last. */
   announcesNext?: boolean
 }
@@ -88,7 +102,7 @@ export type Walk = {
   chosen?: string
   /** Where earlier pages had their items. */
   items?: string[]
-  /** What the script's own call left out at the start of the list. Absent if it began at a cursor or an id. */
+  /** What lies before the first page: what the call skipped, and items added there since. Absent if it began at a cursor or an id. */
   skipped?: { items: number; pages: number; isPageChosen: boolean }
   /** The page to read next. While there is a `probe`, that is read first. */
   position: Position
