@@ -88,10 +88,7 @@ export const ROW_KINDS = {
   identical: () => ({ status: 'live' }),
 }
 
-/** Describes one list server. The same seed always gives the same one. */
-export function designList(seed) {
-  let draws = 0
-  const random = () => createHash('sha1').update(`${seed} ${draws++}`).digest().readUInt32BE() / 2 ** 32
+function drawServer(random) {
   const pick = (choices) => choices[Math.floor(random() * choices.length)]
   const sometimes = (share, choices) => (random() < share ? pick(choices) : undefined)
 
@@ -114,7 +111,6 @@ export function designList(seed) {
   const isPaged = scheme !== 'size' && scheme !== 'none'
   const link = isPaged ? sometimes(0.25, LINKS) : undefined
   const design = {
-    seed,
     scheme,
     position,
     cursorField,
@@ -150,6 +146,22 @@ export function designList(seed) {
   }
   const inBody = [link !== 'header' && link, design.total, design.pageCount, design.flag, !link && cursorField]
   if (inBody.some((field) => field && !field.startsWith('header:'))) design.envelope ||= 'data'
-  const possible = Object.keys(QUIRKS).filter((name) => QUIRKS[name].fits(design))
-  return { ...design, quirk: sometimes(0.75, possible) }
+  return design
+}
+
+/** Of all lists, this many have no quirk, and this many cannot be read whole. */
+const SHARE = { plain: 0.2, unfinishable: 0.02 }
+
+/** Describes one list server. The same seed always gives the same one. */
+export function designList(seed) {
+  let draws = 0
+  const random = () => createHash('sha1').update(`${seed} ${draws++}`).digest().readUInt32BE() / 2 ** 32
+  // The quirk is drawn first, so that one which fits few servers is tried as often as any other.
+  const kind = random()
+  const quirks = Object.keys(QUIRKS).filter((name) => Boolean(QUIRKS[name].unfinishable) === kind < SHARE.unfinishable)
+  const quirk = kind > 1 - SHARE.plain ? undefined : quirks[Math.floor(random() * quirks.length)]
+  for (;;) {
+    const design = drawServer(random)
+    if (!quirk || QUIRKS[quirk].fits(design)) return { seed, ...design, quirk }
+  }
 }

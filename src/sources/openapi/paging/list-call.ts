@@ -3,11 +3,11 @@ import type { Api } from '../request/api.ts'
 import type { OpenApiRequest } from '../request/describe.ts'
 import { prepareLink } from '../request/links.ts'
 import { prepare } from '../request/prepare.ts'
-import { applySettings } from './controls.ts'
-import { listInputs } from './inputs.ts'
-import { applyOverride, findOverride, type Override } from './override.ts'
-import { createScheme, type Scheme } from './scheme.ts'
-import { type Position, START } from './walk.ts'
+import { applySettings } from './parameters/controls.ts'
+import { listInputs } from './parameters/inputs.ts'
+import { applyOverride, findOverride, type Override } from './parameters/override.ts'
+import { createScheme, type Scheme } from './parameters/scheme.ts'
+import { type Position, START } from './position.ts'
 
 /** A `paginate` call, with what the spec and the configuration say about its paging. */
 export interface ListCall {

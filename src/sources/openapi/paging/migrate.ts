@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto'
 import type { Call, PageCursor } from '../../types.ts'
-import type { Control } from './controls.ts'
-import { getItem, type List } from './scan-json.ts'
-import { type PageRecord, type Position, START, type Walk } from './walk.ts'
+import { getItem, type List } from './page/scan-json.ts'
+import type { Control } from './parameters/controls.ts'
+import { type Position, START } from './position.ts'
+import type { PageRecord, Walk } from './walk.ts'
 
 type ControlV1 = Omit<Control, 'keys'> & { within?: string }
 

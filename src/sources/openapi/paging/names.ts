@@ -33,7 +33,9 @@ export const FIELD = {
   inNext: /^(href|url|uri|link|path|cursor|token|after|offset|page|startingafter)$/,
   more: /^(next|nextpage|(has|is)(more|next)(page|pages|results|items|data|records|rows)?|more(results?|items|data|available|itemsincollection|records)?|istruncated|morepages)$/,
   remaining: /^(remaining(item|result|record)s?(count)?|(items|results|records)(remaining|left))$/,
-  last: /^(islast(page)?|last|lastpage|done|endofstream|iscomplete)$/,
+  last: /^(islast(page)?|last|lastpage|endofstream)$/,
+  /** These may also describe a job whose results come in pages, so a next link or cursor overrules them. */
+  done: /^(done|iscomplete)$/,
   previous: /^(has)?prev(ious)?(page)?$/,
   first: /^(is)?first(page)?$/,
   /** On the last page, `true` means that the list was cut. On another it may only mean that more pages follow. */
@@ -41,6 +43,7 @@ export const FIELD = {
   /** `true` on any page means that items are missing. */
   incomplete: /^(incomplete(results|search)?|timedout|partialresults?)$/,
   pages: /^(totalpages?|pages|pagecount|pagestotal|numpages|lastpage|numberofpages|totalpagecount|nbpages)$/,
+  page: /^(page|currentpage|number|page(number|num|no|index))$/,
   size: /^(perpage|pagesize|pagelen|limit|maxresults|(results|items|records|hits)perpage)$/,
 }
 

@@ -1,13 +1,13 @@
 import type { Paging } from '../../types.ts'
 import type { Api } from '../request/api.ts'
 import type { OpenApiRequest } from '../request/describe.ts'
-import { History } from './history.ts'
+import { History } from './checks/history.ts'
+import { adjustForWrite } from './checks/shifts.ts'
 import { describeListCall, preparePosition } from './list-call.ts'
 import { toWalk } from './migrate.ts'
-import { comesInPages } from './operation.ts'
-import { findOverride } from './override.ts'
+import { comesInPages } from './parameters/operation.ts'
+import { findOverride } from './parameters/override.ts'
 import { readPage } from './read-page.ts'
-import { adjustForWrite } from './shifts.ts'
 import { startWalk } from './start.ts'
 
 /**

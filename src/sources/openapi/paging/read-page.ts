@@ -1,18 +1,19 @@
 import { isErrorStatus } from '../../../common/success.ts'
 import type { PageResult, SourceResponse } from '../../types.ts'
-import { readNumber } from './controls.ts'
-import { isTotalConfirmed } from './evidence.ts'
-import type { History } from './history.ts'
-import { PAST_THE_END } from './items.ts'
+import type { History } from './checks/history.ts'
+import { toPageResult } from './checks/outcome.ts'
+import { readEndProbe, readProbe } from './checks/probes.ts'
+import { findRepeats } from './checks/repeats.ts'
+import { checkForShift, startOver } from './checks/shifts.ts'
+import { isTotalConfirmed } from './checks/signs.ts'
+import { addPage, listCredibleTotals } from './checks/tally.ts'
 import { type ListCall, preparePosition } from './list-call.ts'
-import { decideNextStep } from './next-step.ts'
-import { toPageResult } from './outcome.ts'
-import { type Page, parsePage } from './page.ts'
-import { readEndProbe, readProbe } from './probes.ts'
-import { findRepeats } from './repeats.ts'
-import { checkForShift, startOver } from './shifts.ts'
-import { addPage } from './tally.ts'
-import type { Decision, Position, Probe, Walk } from './walk.ts'
+import { decideNextStep } from './next/next-step.ts'
+import { PAST_THE_END } from './page/items.ts'
+import { type Page, parsePage } from './page/page.ts'
+import { readNumber } from './parameters/controls.ts'
+import { isFollowed, type Position } from './position.ts'
+import type { Decision, Probe, Walk } from './walk.ts'
 
 /** The statuses with which APIs refuse a position that does not exist. */
 const BAD_POSITION = [400, 404, 416, 422]
@@ -31,10 +32,10 @@ function toPageNumber({ scheme }: ListCall, strategy: Position['strategy'], valu
 }
 
 /** Where page 0 is empty or refused, pages may start at 1. */
-function tryPageOne(list: ListCall, walk: Walk): Decision | undefined {
+function tryPageOne(list: ListCall, walk: Walk, wasEmpty: boolean): Decision | undefined {
   const number = readNumber(preparePosition(list.api, walk.call, walk.position), list.scheme.controls.page)
   const next = number === 0 && walk.pages === 0 && toPageNumber(list, 'page', 1)
-  return next ? { next, changes: { findings: { ...walk.findings, firstPage: 1 } } } : undefined
+  return next ? { next, changes: { findings: { ...walk.findings, firstPage: 1 }, mayBeOver: wasEmpty } } : undefined
 }
 
 /** Where the spec says that pages start at 1 and page 1 has one before it, the spec is wrong. */
@@ -56,10 +57,10 @@ function decideAfterError(
   if (BAD_CALLER.includes(status)) return undefined
   if (probe) return decideAfterProbe(probe, walk, undefined)
   // Page 0 can give a server a negative offset to crash on.
-  if (pages === 0) return status < 500 || list.scheme.firstPage !== 0 ? tryPageOne(list, walk) : undefined
+  if (pages === 0 && !mayBeOver) return status < 500 || list.scheme.firstPage !== 0 ? tryPageOne(list, walk, false) : undefined
   if (!BAD_POSITION.includes(status)) return undefined
   if (walk.isRereading && walk.idlePages === 0 && walk.position.strategy !== 'start') return startOver(walk, history)
-  if (findings.announcesNext && !isTotalConfirmed(walk)) return undefined
+  if (isFollowed(walk.position) && findings.announcesNext && !isTotalConfirmed(walk)) return undefined
   if (mayBeOver) return { end: pages > 1 ? 'evidence' : 'guess' }
   if (!endProbe && walk.totals.length > 0) return undefined
   const text = Buffer.from(body.subarray(0, 1000)).toString()
@@ -85,7 +86,7 @@ export function readPage(
 
   const detour = walk.probe
     ? decideAfterProbe(walk.probe, walk, page)
-    : ((page.length === 0 ? tryPageOne(list, walk) : undefined) ??
+    : ((page.length === 0 ? tryPageOne(list, walk, listCredibleTotals(page).length === 0) : undefined) ??
       tryPageZero(list, walk, page) ??
       checkForShift(walk, page, history))
   if (detour) return toPageResult(list, walk, detour)

@@ -6,12 +6,13 @@ import { toReadable } from '../request/files.ts'
 import { prepare } from '../request/prepare.ts'
 import { isAbsent } from '../request/styles.ts'
 import { findTarget } from '../request/target.ts'
-import { applySettings, type Control, readControl, readNumber, type Setting } from './controls.ts'
-import { listDeclaredInputs } from './inputs.ts'
 import { describeListCall, type ListCall } from './list-call.ts'
-import { findMaskedCursor } from './operation.ts'
-import { createScheme } from './scheme.ts'
-import { START, type Walk } from './walk.ts'
+import { applySettings, type Control, readControl, readNumber, type Setting } from './parameters/controls.ts'
+import { listDeclaredInputs } from './parameters/inputs.ts'
+import { findMaskedCursor } from './parameters/operation.ts'
+import { createScheme } from './parameters/scheme.ts'
+import { START } from './position.ts'
+import type { Walk } from './walk.ts'
 
 const FIELD_MASK: Control = { name: 'fields', in: 'query', keys: ['fields'], numeric: false }
 

@@ -1,22 +1,5 @@
 import type { Call } from '../../types.ts'
-import type { Setting } from './controls.ts'
-
-/**
- * How a page is asked for. `start` is the script's own call. `lastId` and `firstId` send the id at that end of the
- * previous page, and `size` asks again from the start for a larger page.
- */
-export type Strategy = 'start' | 'link' | 'cursor' | 'page' | 'offset' | 'lastId' | 'firstId' | 'size'
-
-/** One request of a walk: a next link, or the first call with some values changed. */
-export interface Position {
-  strategy: Strategy
-  settings: Setting[]
-  url?: string
-  /** The response fields that gave the cursor's values, one for each setting. */
-  fields?: string[]
-}
-
-export const START: Position = { strategy: 'start', settings: [] }
+import type { Position } from './position.ts'
 
 /** What is kept of a page to recognise its items when they come again. */
 export interface PageRecord {
@@ -28,8 +11,11 @@ export interface PageRecord {
   /** The page number or offset that the request had, whether it came from counting, a link or a cursor. */
   number?: number
   offset?: number
+  /** The page number that the response gave. It may count from another base than requests do. */
+  statedNumber?: number
 }
 
+/** What follows a response. A walk is `stuck` if the list goes on but cannot be followed, and the text says why. */
 export type Decision =
   | { next: Position; changes?: Partial<Walk> }
   | { probe: Probe }
@@ -51,8 +37,7 @@ export interface EndProbe {
 export type FirstPageProbe = {
   kind: 'firstPage'
   position: Position
-} & /** Page 1 of a smaller size starts with the first item, or with a later one. */
-(
+} /** Page 1 of a smaller size starts with the first item, or with a later one. */ & (
   | { method: 'smallerSize'; hashIfFromZero: number }
   /** By the total, this is the last page counting from 1, and past the end counting from 0. */
   | { method: 'lastPage' }
@@ -78,7 +63,7 @@ export interface Findings {
   farPage?: number | null
   /** `unknown` means that even a probe could not tell. */
   firstPage?: 0 | 1 | 'unknown'
-  /** Some page had two rows that were exactly alike. */
+  /** Two different rows of the list were exactly alike. */
   hasLookAlikes?: boolean
   /** An earlier page had a next link or cursor, so a page without one is the last. */
   announcesNext?: boolean

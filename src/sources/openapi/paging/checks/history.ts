@@ -1,7 +1,8 @@
-import type { PageCursor } from '../../types.ts'
-import { hashPage } from './ids.ts'
-import { toWalk } from './migrate.ts'
-import type { PageRecord, Position } from './walk.ts'
+import type { PageCursor } from '../../../types.ts'
+import { toWalk } from '../migrate.ts'
+import { hashPage } from '../page/ids.ts'
+import { type Position, toPositionKey } from '../position.ts'
+import type { PageRecord } from '../walk.ts'
 
 /** An index of the pages that a walk has read. */
 export class History {
@@ -42,6 +43,3 @@ export class History {
     for (const id of previous.ids ?? []) if (!this.#pagesById.has(id)) this.#pagesById.set(id, previous)
   }
 }
-
-export const toPositionKey = ({ url, settings }: Position): string =>
-  url ?? JSON.stringify(settings.map(({ control, value }) => [control.name, value]))

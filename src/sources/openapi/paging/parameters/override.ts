@@ -1,8 +1,8 @@
-import { compilePattern, splitPath } from '../../../config/pattern.ts'
-import type { ApiConfig } from '../../../config/schema.ts'
-import type { OpenApiRequest } from '../request/describe.ts'
+import { compilePattern, splitPath } from '../../../../config/pattern.ts'
+import type { ApiConfig } from '../../../../config/schema.ts'
+import type { OpenApiRequest } from '../../request/describe.ts'
+import { PARAMETER, type Role } from '../names.ts'
 import { createUndeclaredInput } from './inputs.ts'
-import { PARAMETER, type Role } from './names.ts'
 import type { Scheme } from './scheme.ts'
 
 /** An entry of the `paging` setting, which describes a scheme that is not detected. */

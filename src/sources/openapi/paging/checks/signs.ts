@@ -1,5 +1,5 @@
-import type { Page } from './page.ts'
-import type { Walk } from './walk.ts'
+import type { Page } from '../page/page.ts'
+import type { Walk } from '../walk.ts'
 
 /** Page sizes are nearly always multiples of five, so a first page of such a length may have been cut. */
 export const isRound = (length: number): boolean => length > 0 && length % 5 === 0

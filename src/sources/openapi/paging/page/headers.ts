@@ -1,7 +1,7 @@
-import { normalizeName } from '../../../catalog/envelope.ts'
-import { isRecord } from '../../../common/values.ts'
-import { isJson } from '../../../net/response/streams.ts'
-import { FIELD, NOT_ONWARD, POSITION_WORD } from './names.ts'
+import { normalizeName } from '../../../../catalog/envelope.ts'
+import { isRecord } from '../../../../common/values.ts'
+import { isJson } from '../../../../net/response/streams.ts'
+import { FIELD, NOT_ONWARD, POSITION_WORD } from '../names.ts'
 import type { Field } from './scan-json.ts'
 
 const UNRELATED = /retry|rate-?limit|quota|reset|expire|cache|trace|security|cookie|time|duration|^content-|^nextjs/

@@ -1,10 +1,10 @@
-import { readNumber } from './controls.ts'
-import { type History, toPositionKey } from './history.ts'
-import { type ListCall, preparePosition } from './list-call.ts'
-import type { Page } from './page.ts'
-import { isCounted } from './repeats.ts'
+import { type ListCall, preparePosition } from '../list-call.ts'
+import type { Page } from '../page/page.ts'
+import { readNumber } from '../parameters/controls.ts'
+import { isCounted, START, toPositionKey } from '../position.ts'
+import type { Decision, PageRecord, Walk } from '../walk.ts'
+import type { History } from './history.ts'
 import { listCredibleTotals } from './tally.ts'
-import { type Decision, type PageRecord, START, type Walk } from './walk.ts'
 
 // When items leave a list, later ones move up to page numbers and offsets that the walk has already passed.
 // The walk then reads the previous page again. It has missed nothing if that page still has an item that it has seen.

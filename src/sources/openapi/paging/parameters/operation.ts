@@ -1,8 +1,8 @@
-import { defaultResponseMedia } from '../../../catalog/content.ts'
-import type { Catalog, Operation, Schema } from '../../../catalog/model.ts'
-import { allows, flattenSchemas, type Shape } from '../request/shapes.ts'
+import { defaultResponseMedia } from '../../../../catalog/content.ts'
+import type { Catalog, Operation, Schema } from '../../../../catalog/model.ts'
+import { allows, flattenSchemas, type Shape } from '../../request/shapes.ts'
+import { isAboutPaging, isNextField } from '../names.ts'
 import { listDeclaredInputs, listFields } from './inputs.ts'
-import { isAboutPaging, isNextField } from './names.ts'
 import { createScheme } from './scheme.ts'
 
 const getResponseSchema = (operation: Operation): Schema | undefined => defaultResponseMedia(operation)?.schema

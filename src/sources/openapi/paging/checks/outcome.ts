@@ -1,11 +1,11 @@
-import { KeyholeError } from '../../../common/errors.ts'
-import { clip } from '../../../common/values.ts'
-import type { PageResult } from '../../types.ts'
-import { findSignOfMore, findUnmetTotal, isRound, isTotalConfirmed, looksFull } from './evidence.ts'
-import type { ListCall } from './list-call.ts'
-import type { Page } from './page.ts'
-import { formatPath } from './scan-json.ts'
-import type { Decision, Walk } from './walk.ts'
+import { KeyholeError } from '../../../../common/errors.ts'
+import { clip } from '../../../../common/values.ts'
+import type { PageResult } from '../../../types.ts'
+import type { ListCall } from '../list-call.ts'
+import type { Page } from '../page/page.ts'
+import { formatPath } from '../page/scan-json.ts'
+import type { Decision, Walk } from '../walk.ts'
+import { findSignOfMore, findUnmetTotal, isRound, isTotalConfirmed } from './signs.ts'
 
 type End = Extract<Decision, { end: string }>['end']
 
@@ -21,10 +21,12 @@ function findFault(walk: Walk, end: End, page: Page | undefined): string | undef
     return 'some items came on two pages, so the order is unstable and others were missed'
   if (doubts.repeats === 'possible' && totals.length > 0 && count > Math.max(...totals))
     return `the response counts ${Math.max(...totals)} items, so the pages overlap`
-  if (findings.firstPage === 'unknown' && (pages > 1 || isRound(pageSize)))
+  if (findings.firstPage === 'unknown' && findings.hasLookAlikes && doubts.repeats !== 'possible' && (pages > 1 || isRound(pageSize)))
     return 'its rows look alike, and nothing shows whether pages start at 0 or 1'
+  const lastLength = walk.previous?.hashes.length ?? 0
+  const hadRoom = lastLength < pageSize || (pages <= 1 && !isRound(lastLength))
   // A flag after a page with room to spare is better evidence than a total, which may count the whole table.
-  const trustsFlag = end === 'flag' && !(page && looksFull(walk, page))
+  const trustsFlag = end === 'flag' && hadRoom
   const more = trustsFlag ? undefined : findSignOfMore(walk)
   return more && `${more}, and gives no way to the rest`
 }
@@ -42,7 +44,7 @@ function findDoubt(walk: Walk, end: End, page: Page | undefined): string | undef
   if (doubts.repeats === 'possible')
     return 'its pages seem to overlap, and the items have no ids, so some may be there twice.'
   if (findings.firstPage === 'unknown')
-    return 'they look alike, so a page of them may be missing. Ask for their ids too.'
+    return 'they have no ids and two pages looked alike, so a page may be missing. Ask for their ids too.'
   if (totals.length === 0 && !hasChanged && count > 0 && pageCount > pages + (skipped?.pages ?? Infinity))
     return `the API counts ${pageCount} pages, and the last was empty.`
   const other = end === 'guess' ? page?.otherCount : undefined

@@ -1,9 +1,9 @@
-import { normalizeName } from '../../../catalog/envelope.ts'
-import { pairName, pairValue, percentDecode, splitAt, splitQuery, withPairs } from '../../../net/url.ts'
-import { pathBelow } from '../request/links.ts'
-import { splitSegments } from '../request/templates.ts'
-import type { ListCall } from './list-call.ts'
-import { PARAMETER } from './names.ts'
+import { normalizeName } from '../../../../catalog/envelope.ts'
+import { pairName, pairValue, percentDecode, splitAt, splitQuery, withPairs } from '../../../../net/url.ts'
+import { pathBelow } from '../../request/links.ts'
+import { splitSegments } from '../../request/templates.ts'
+import type { ListCall } from '../list-call.ts'
+import { PARAMETER } from '../names.ts'
 
 const POSITIONS = [PARAMETER.page, PARAMETER.offset, PARAMETER.cursor, PARAMETER.after, PARAMETER.before]
 const COUNTERS = [PARAMETER.page, PARAMETER.offset, PARAMETER.size]

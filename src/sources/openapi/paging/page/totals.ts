@@ -1,4 +1,4 @@
-import { getLastName } from './names.ts'
+import { getLastName } from '../names.ts'
 import type { Field } from './scan-json.ts'
 
 /** Splits `totalEvents`, `rowCount` or `nbHits` into its affix and the noun that it counts. */

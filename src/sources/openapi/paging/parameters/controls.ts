@@ -1,8 +1,8 @@
-import { isRecord } from '../../../common/values.ts'
-import { isJson } from '../../../net/response/streams.ts'
-import { splitAt, withoutParameter } from '../../../net/url.ts'
-import type { Call } from '../../types.ts'
-import type { OpenApiRequest } from '../request/describe.ts'
+import { isRecord } from '../../../../common/values.ts'
+import { isJson } from '../../../../net/response/streams.ts'
+import { splitAt, withoutParameter } from '../../../../net/url.ts'
+import type { Call } from '../../../types.ts'
+import type { OpenApiRequest } from '../../request/describe.ts'
 
 /** A parameter or body field that paging may set. */
 export interface Control {

@@ -1,13 +1,14 @@
-import { normalizeName } from '../../../catalog/envelope.ts'
-import { type Control, readControl, type Setting } from './controls.ts'
-import { isRound } from './evidence.ts'
-import { readBoundaryId } from './ids.ts'
-import { createUndeclaredInput } from './inputs.ts'
-import type { ListCall } from './list-call.ts'
-import { getLastName } from './names.ts'
-import type { Page } from './page.ts'
-import { findSizeControl } from './scheme.ts'
-import type { Position, Strategy, Walk } from './walk.ts'
+import { normalizeName } from '../../../../catalog/envelope.ts'
+import { isRound } from '../checks/signs.ts'
+import type { ListCall } from '../list-call.ts'
+import { getLastName } from '../names.ts'
+import { readBoundaryId } from '../page/ids.ts'
+import type { Page } from '../page/page.ts'
+import { type Control, readControl, type Setting } from '../parameters/controls.ts'
+import { createUndeclaredInput } from '../parameters/inputs.ts'
+import { findSizeControl } from '../parameters/scheme.ts'
+import type { Position, Strategy } from '../position.ts'
+import type { Walk } from '../walk.ts'
 
 /** Most APIs allow this size, even where the spec names no maximum. */
 const SAFE_SIZE = 100
@@ -46,9 +47,10 @@ function findNextPage(situation: Situation): Setting[] | undefined {
   if (!control) return undefined
   const current = page.position.strategy === 'page' ? Number(page.position.settings[0]?.value) : page.number
   if (current === undefined && page.position.strategy !== 'start') return undefined
-  // If page 1 was shorter than the first response, the pages that this response covered are left out.
-  const covered = walk.overlap === undefined ? 0 : Math.floor(walk.count / page.length)
-  return [{ control, value: Math.max(current ?? list.scheme.firstPage ?? 0, covered) + 1 }, ...keepSize(situation)]
+  // After a first response that held several pages, the next is the page that holds its end.
+  const endOfFirst = Math.floor(walk.count / walk.pageSize) + (walk.findings.firstPage === 0 ? 0 : 1)
+  const value = walk.overlap === undefined ? (current ?? list.scheme.firstPage ?? 0) + 1 : Math.max(endOfFirst, 2)
+  return [{ control, value }, ...keepSize(situation)]
 }
 
 function findNextOffset(situation: Situation): Setting[] | undefined {

@@ -1,13 +1,14 @@
-import { countSignsOfEnd, findSignOfMore, findUnmetTotal, isTotalConfirmed, looksFull } from './evidence.ts'
-import { type History, toPositionKey } from './history.ts'
-import type { ListCall } from './list-call.ts'
+import type { Repeats } from '../checks/comparison.ts'
+import type { History } from '../checks/history.ts'
+import { createEndProbe } from '../checks/probes.ts'
+import { countSignsOfEnd, findSignOfMore, findUnmetTotal, isTotalConfirmed, looksFull } from '../checks/signs.ts'
+import type { ListCall } from '../list-call.ts'
+import type { Page } from '../page/page.ts'
+import { declaresNext } from '../parameters/operation.ts'
+import { isById, isByNumber, isCounted, isFollowed, type Position, toPositionKey } from '../position.ts'
+import type { Decision, Walk } from '../walk.ts'
 import { type Continuation, findContinuation } from './next-cursor.ts'
-import { declaresNext } from './operation.ts'
-import type { Page } from './page.ts'
-import { createEndProbe } from './probes.ts'
-import { isCounted, type Repeats } from './repeats.ts'
 import { listNextPositions } from './strategies.ts'
-import type { Decision, Position, Walk } from './walk.ts'
 
 /** How many pages in a row may bring nothing new, as pages of hidden rows do, before counting on is given up. */
 const MAX_IDLE_PAGES = 3
@@ -28,10 +29,6 @@ interface State {
   /** The next positions that the walk can work out for itself, the best first. */
   own: Position[]
 }
-
-const isByNumber = ({ strategy }: Position): boolean => strategy === 'page' || strategy === 'offset'
-const isById = ({ strategy }: Position): boolean => strategy === 'firstId' || strategy === 'lastId'
-const isFollowed = ({ strategy }: Position): boolean => strategy === 'link' || strategy === 'cursor'
 
 /** Tries the next of the strategies that the first page allowed, if one is left. */
 function tryAlternative({ alternatives = [] }: Walk, otherwise: Decision): Decision {
@@ -64,8 +61,8 @@ function preferOwnNumber({ list, own }: State, given: Position): Position {
   const [setting, second] = given.settings
   const counted = own.find(({ strategy }) => strategy === 'page')
   const isPageNumber = setting && !second && setting.control.name === list.scheme.controls.page?.name
-  const lead = Number(setting?.value) - Number(counted?.settings[0]?.value)
-  return counted && isPageNumber && (lead === 0 || lead === 1) ? counted : given
+  const difference = Number(setting?.value) - Number(counted?.settings[0]?.value)
+  return counted && isPageNumber && (difference === 0 || difference === 1) ? counted : given
 }
 
 function follow(state: State, given: Position, isGuess: boolean, history: History): Decision {
@@ -80,7 +77,8 @@ function follow(state: State, given: Position, isGuess: boolean, history: Histor
   const isFarPastEnd = isCounted(page) && walk.idlePages > MAX_IDLE_PAGES
   if (page.length === 0 && (isFarPastEnd || isTotalConfirmed(walk))) return more ? reportNoWayOn(more) : END
   const findings = { ...walk.findings, announcesNext: walk.findings.announcesNext || !isGuess }
-  const isPromised = walk.pages === 1 && !isGuess && countSignsOfEnd(walk, page) === 0
+  // A clear promise of a next page outweighs a first page that merely looks short.
+  const isPromised = !isGuess && (isByNumber(next) || (walk.pages === 1 && countSignsOfEnd(walk, page) === 0))
   return advance(state, next, { findings, ...(isPromised && { mayBeOver: false }) })
 }
 
@@ -136,7 +134,7 @@ function decideWithoutNext({ list, walk, page, more, continuation }: State): Dec
   // The operation takes a cursor, and the response has none to give.
   if (controls.cursor || afterIsOpaque) return { end: 'guess' }
   const { length, requestedSize, position, signals } = page
-  const isCapped = position.strategy === 'size' && length % USUAL_CAP === 0
+  const isCapped = position.strategy === 'size' && length % USUAL_CAP === 0 && !page.totals.includes(length)
   const lacksIds = (controls.after ?? controls.before) && length >= 10 && looksFull(walk, page) && !isById(position)
   const isFull = length === (requestedSize ?? signals.pageSize) && countSignsOfEnd(walk, page) === 0
   if (isFull || isCapped || (lacksIds && position.strategy === 'start'))
@@ -148,7 +146,8 @@ function decideWithoutNext({ list, walk, page, more, continuation }: State): Dec
 export function decideNextStep(list: ListCall, walk: Walk, page: Page, repeats: Repeats, history: History): Decision {
   const { signals, length, position } = page
   const more = findSignOfMore(walk, signals.hasMore)
-  const continuation = findContinuation(list, page)
+  // A link from page 1 leads to items that a first response of several pages already had.
+  const continuation = walk.overlap === undefined ? findContinuation(list, page) : undefined
   const own = listNextPositions({ list, walk, page, hasMore: more !== undefined })
   const state = { list, walk, page, more, continuation, own }
 
@@ -164,7 +163,10 @@ export function decideNextStep(list: ListCall, walk: Walk, page: Page, repeats: 
   if (continuation && 'position' in continuation)
     return follow(state, continuation.position, continuation.isGuess === true, history)
   if (length === 0) return decideAfterEmptyPage(state)
+  if (walk.overlap !== undefined && isTotalConfirmed(walk)) return END
   const hasTwoSigns = countSignsOfEnd(walk, page) >= 2 && findUnmetTotal(walk) === undefined
   if (!more && (hasTwoSigns || hasEndMark(state))) return END
-  return own[0] ? advance(state, own[0]) : decideWithoutNext(state)
+  if (!own[0]) return decideWithoutNext(state)
+  const lacksNext = !continuation && (isFollowed(position) || (signals.hasEmptyNext && walk.pages === 1))
+  return advance(state, own[0], lacksNext && !more ? { mayBeOver: true } : {})
 }

@@ -1,18 +1,19 @@
-import { normalizeName } from '../../../catalog/envelope.ts'
-import { clip } from '../../../common/values.ts'
-import type { SourceResponse } from '../../types.ts'
-import { invalid } from '../request/api.ts'
-import type { OpenApiRequest } from '../request/describe.ts'
-import { readNumber } from './controls.ts'
+import { normalizeName } from '../../../../catalog/envelope.ts'
+import { clip } from '../../../../common/values.ts'
+import type { SourceResponse } from '../../../types.ts'
+import { invalid } from '../../request/api.ts'
+import type { OpenApiRequest } from '../../request/describe.ts'
+import type { ListCall } from '../list-call.ts'
+import { getLastName } from '../names.ts'
+import { readNumber } from '../parameters/controls.ts'
+import { declaresNext } from '../parameters/operation.ts'
+import type { Position } from '../position.ts'
+import type { PageRecord, Walk } from '../walk.ts'
 import { hashItems, readIds } from './ids.ts'
 import { findItems, findProblem, getResourceName } from './items.ts'
-import type { ListCall } from './list-call.ts'
-import { getLastName } from './names.ts'
-import { declaresNext } from './operation.ts'
 import { type List, type Outline, scanJson } from './scan-json.ts'
 import { readSignals, type Signals } from './signals.ts'
 import { readTotals, type Totals, toSingular } from './totals.ts'
-import type { PageRecord, Position, Walk } from './walk.ts'
 
 /** One response of a walk, with the request that it answers. */
 export interface Page extends PageRecord, Totals {
@@ -80,11 +81,13 @@ export function parsePage(
     ids: list && walk.findings.hasUniqueIds !== false ? readIds(list, nouns) : undefined,
     number: readNumber(asked.request, controls.page),
     offset: readNumber(asked.request, controls.offset),
+    statedNumber: signals.pageNumber,
     requestedSize: size ?? defaultSize,
   }
 }
 
-export const toRecord = ({ position, hashes, ids, number, offset }: Page): PageRecord => ({
+export const toRecord = ({ position, hashes, ids, number, offset, statedNumber }: Page): PageRecord => ({
+ statedNumber,
   position,
   hashes,
   ids,

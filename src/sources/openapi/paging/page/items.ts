@@ -1,9 +1,9 @@
-import { isItemsNameWhenAlone, isMetadataName, isUsualItemsName, normalizeName } from '../../../catalog/envelope.ts'
-import { clip } from '../../../common/values.ts'
-import { OPEN_OBJECT } from '../../../net/response/bytes.ts'
-import { invalid } from '../request/api.ts'
-import { formatNames } from '../request/checks.ts'
-import { getLastName, isAboutPaging } from './names.ts'
+import { isItemsNameWhenAlone, isMetadataName, isUsualItemsName, normalizeName } from '../../../../catalog/envelope.ts'
+import { clip } from '../../../../common/values.ts'
+import { OPEN_OBJECT } from '../../../../net/response/bytes.ts'
+import { invalid } from '../../request/api.ts'
+import { formatNames } from '../../request/checks.ts'
+import { getLastName, isAboutPaging } from '../names.ts'
 import { type Field, formatPath, getItem, type List, type Outline } from './scan-json.ts'
 
 /** An object with this many nested fields is taken to be a map of items, and not an envelope. */
@@ -94,9 +94,11 @@ export function findItems({ lists, fields }: Outline, hint: ItemsHint): List | u
   const others = lists.filter(
     (list) => list.length > 0 && (!isMetadata(list) || (hint.isFirstPage && isItemsIfAlone(list))),
   )
-  const isNull = fields.some(
-    (field) => field.value === null && (formatPath(field) === wanted || isUsualItemsName(formatPath(field))),
-  )
+  const isItemsField = (field: Field): boolean =>
+    formatPath(field) === wanted ||
+    ((others.length === 0 || field.path.length === 1) &&
+      (isUsualItemsName(getLastName(field)) || getLastName(field) === hint.resource))
+  const isNull = fields.some((field) => field.value === null && isItemsField(field))
   const nested = fields.filter(({ path }) => !isAboutPaging(path, []))
   const holdsMap =
     wanted === undefined

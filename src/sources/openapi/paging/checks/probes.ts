@@ -1,9 +1,10 @@
-import type { Setting } from './controls.ts'
-import { hashPage } from './ids.ts'
-import type { ListCall } from './list-call.ts'
-import { getItemKeys, type Page } from './page.ts'
-import { findSizeControl } from './scheme.ts'
-import type { Decision, EndProbe, Findings, FirstPageProbe, PageRecord, Position, Probe, Walk } from './walk.ts'
+import type { ListCall } from '../list-call.ts'
+import { hashPage } from '../page/ids.ts'
+import { getItemKeys, type Page } from '../page/page.ts'
+import type { Setting } from '../parameters/controls.ts'
+import { findSizeControl } from '../parameters/scheme.ts'
+import type { Position } from '../position.ts'
+import type { Decision, EndProbe, Findings, FirstPageProbe, PageRecord, Probe, Walk } from '../walk.ts'
 
 /** Further than any walk gets within a run's limit on calls. */
 const FAR = { page: 100_000, offset: 10_000_000 }
@@ -16,20 +17,27 @@ function moveTo({ strategy, settings }: Position, value: number, ...more: Settin
   }
 }
 
-export function createFarProbe({ position }: Page): Probe | undefined {
+export function createFarProbe(position: Position): Probe | undefined {
   const { strategy } = position
   return strategy === 'page' || strategy === 'offset'
     ? { kind: 'far', position: moveTo(position, FAR[strategy]) }
     : undefined
 }
 
-export function createFirstPageProbe({ scheme }: ListCall, { totals }: Walk, { position, hashes }: Page): Probe {
+export const createPageZeroProbe = (position: Position): Probe => ({ kind: 'firstPage', method: 'pageZero', position: moveTo(position, 0) })
+
+export function createFirstPageProbe(
+  { scheme }: ListCall,
+  { totals }: Walk,
+  position: Position,
+  { hashes }: PageRecord,
+): Probe {
   const kind = 'firstPage'
   const size = hashes.findIndex((hash) => hash !== hashes[0])
   const [control, hashIfFromZero = 0] = [findSizeControl(scheme, size), hashes[size]]
   if (control)
     return { kind, method: 'smallerSize', position: moveTo(position, 1, { control, value: size }), hashIfFromZero }
-  if (totals.length === 0) return { kind, method: 'pageZero', position: moveTo(position, 0) }
+  if (totals.length === 0) return createPageZeroProbe(position)
   return { kind, method: 'lastPage', position: moveTo(position, Math.ceil(Math.min(...totals) / hashes.length)) }
 }
 
@@ -68,7 +76,8 @@ function readFirstPageProbe(probe: FirstPageProbe, { previous }: Walk, page: Pag
   if (probe.method === 'pageZero') return hashPage(hashes) === hashPage(before) ? 'unknown' : 1
   // A server that ignores the size shows nothing.
   if (hashes.length === 0 || hashes.length >= before.length) return 'unknown'
-  return hashes[0] === probe.hashIfFromZero ? 0 : 1
+  if (hashes[0] === probe.hashIfFromZero) return 0
+  return hashes.every((hash) => hash === before[0]) ? 1 : 'unknown'
 }
 
 /** Returns how many items the two pages share, or undefined if the probe cannot tell. */

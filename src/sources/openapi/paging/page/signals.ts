@@ -1,7 +1,7 @@
-import { isRecord } from '../../../common/values.ts'
-import { isJson } from '../../../net/response/streams.ts'
+import { isRecord } from '../../../../common/values.ts'
+import { isJson } from '../../../../net/response/streams.ts'
+import { FIELD, getLastName, isAboutPaging, isNextField, mayBeNextField } from '../names.ts'
 import { parseLinkHeader, readHeaderFields } from './headers.ts'
-import { FIELD, getLastName, isAboutPaging, isNextField, mayBeNextField } from './names.ts'
 import { type Field, formatPath, type Outline } from './scan-json.ts'
 
 const MAX_LINK_LIST_BYTES = 16_384
@@ -20,6 +20,7 @@ export interface Signals {
   isTruncated: boolean
   isIncomplete: boolean
   pageCount?: number
+  pageNumber?: number
   pageSize?: number
 }
 
@@ -72,12 +73,13 @@ export function readSignals(outline: Outline, headers: Record<string, string>, i
     nextFields.length > 0 ||
     ['next', 'prev', 'previous', 'first', 'last'].some((relation) => links.has(relation)) ||
     fields.some(({ path }) => path[0] === '@odata.context')
-  const isLast = findFlag(FIELD.last)
+  const hasNext = Boolean(nextLink) || nextFields.some(isFilled)
+  const isLast = findFlag(FIELD.last) ?? (hasNext ? undefined : findFlag(FIELD.done))
   return {
     fields,
     nextFields,
     nextLink,
-    hasEmptyNext: hasPlaceForNext && !nextLink && !nextFields.some(isFilled),
+    hasEmptyNext: hasPlaceForNext && !hasNext,
     hasMore:
       findFlag(FIELD.more) ?? (isLast === undefined ? Boolean(findNumber(FIELD.remaining)) || undefined : !isLast),
     hasPrevious:
@@ -87,6 +89,7 @@ export function readSignals(outline: Outline, headers: Record<string, string>, i
     isTruncated: findFlag(FIELD.truncated) === true,
     isIncomplete: findFlag(FIELD.incomplete) === true,
     pageCount: findNumber(FIELD.pages),
+    pageNumber: findNumber(FIELD.page),
     pageSize: findNumber(FIELD.size),
   }
 }

@@ -1,11 +1,11 @@
-import { defaultRequestMedia } from '../../../catalog/content.ts'
-import { normalizeName } from '../../../catalog/envelope.ts'
-import type { Catalog, Operation, Parameter, Schema } from '../../../catalog/model.ts'
-import { isRecord } from '../../../common/values.ts'
-import type { OpenApiRequest } from '../request/describe.ts'
-import { allows, flattenSchemas, type Shape } from '../request/shapes.ts'
+import { defaultRequestMedia } from '../../../../catalog/content.ts'
+import { normalizeName } from '../../../../catalog/envelope.ts'
+import type { Catalog, Operation, Parameter, Schema } from '../../../../catalog/model.ts'
+import { isRecord } from '../../../../common/values.ts'
+import type { OpenApiRequest } from '../../request/describe.ts'
+import { allows, flattenSchemas, type Shape } from '../../request/shapes.ts'
+import { PARAMETER_GROUP } from '../names.ts'
 import type { Control } from './controls.ts'
-import { PARAMETER_GROUP } from './names.ts'
 
 /** A value that an operation takes, and that might move through its pages. */
 export interface Input {
@@ -49,8 +49,8 @@ function createInput(place: Omit<Control, 'numeric'>, shape: Shape, required: bo
 }
 
 /** Only `/page/{n}` and `/offset/{n}` count, because elsewhere a number in a path names a resource. */
-function listPathInputs({ path }: Operation, { name }: Parameter, shape: Shape): Input[] {
-  const segments = path.replace(/\/$/, '').split('/')
+function listPathInputs({ path, template = path }: Operation, { name }: Parameter, shape: Shape): Input[] {
+  const segments = template.replace(/\/$/, '').split('/')
   const at = segments.indexOf(`{${name}}`)
   const word = segments[at - 1] ?? ''
   if (!/^(page|offset)$/.test(word) || !allows(shape, 'integer')) return []

@@ -1,8 +1,8 @@
-import type { Shape } from '../request/shapes.ts'
-import { allows } from '../request/shapes.ts'
+import type { Shape } from '../../request/shapes.ts'
+import { allows } from '../../request/shapes.ts'
+import { PARAMETER, type Role } from '../names.ts'
 import type { Control } from './controls.ts'
 import type { Input } from './inputs.ts'
-import { PARAMETER, type Role } from './names.ts'
 
 /** What an operation's inputs show of its paging. */
 export interface Scheme {
@@ -99,7 +99,7 @@ export function createScheme(inputs: Input[]): Scheme {
     hasFixedSizes: size?.shape.some((schema) => schema.enum),
     firstPage: page && findFirstValue(page),
     firstOffset: offset && findFirstValue(offset),
-    afterIsOpaque: after && /cursor|token/i.test(after.description) && !/\b(id|identifier)\b/i.test(after.description),
+    afterIsOpaque: after && (size?.word === 'first' || (/cursor|token/i.test(after.description) && !/\b(id|identifier)\b/i.test(after.description))),
   }
 }
 

@@ -1,16 +1,31 @@
-import { isRound } from './evidence.ts'
-import type { ListCall } from './list-call.ts'
-import { type Page, toRecord } from './page.ts'
-import type { Repeats } from './repeats.ts'
-import type { Walk } from './walk.ts'
+import type { ListCall } from '../list-call.ts'
+import { type Page, toRecord } from '../page/page.ts'
+import type { Walk } from '../walk.ts'
+import { areEqual, type Repeats } from './comparison.ts'
+import { isRound } from './signs.ts'
 
 /** A total that equals the page's length may count only this page, and a smaller one is no total at all. */
 export const listCredibleTotals = ({ totals, length }: Page): number[] => totals.filter((total) => total > length)
 
-/** The size that a response states may be the one asked for, and not the cap, so a round length overrules it. */
-function updatePageSize({ pages, pageSize }: Walk, { length, signals }: Page): number {
-  const stated = pages === 0 && !isRound(length) ? (signals.pageSize ?? 0) : 0
-  return Math.max(pageSize, length, stated)
+/** A first page this close to the size that was asked for is short of hidden rows, since no cap would be so near. */
+const NEARLY_FULL = 0.75
+
+/** A stated size may be the one asked for, and not the server's cap, so a first page of a round length overrules it. */
+function updatePageSize({ pages, pageSize }: Walk, { length, signals, requestedSize = 0 }: Page): number {
+  const stated = signals.pageSize ?? (length >= requestedSize * NEARLY_FULL ? requestedSize : 0)
+  return Math.max(pageSize, length, pages === 0 && !isRound(length) ? stated : 0)
+}
+
+/** The first response held several pages, so the walk goes on at the page that holds its end. */
+function splitFirstResponse({ count, findings }: Walk, { length }: Page, startsAt: number): Partial<Walk> {
+  const pageSize = startsAt || length
+  return {
+    pageSize,
+    pages: Math.ceil(count / pageSize),
+    // Page 1 has just been read, so it is not read again.
+    overlap: startsAt > 0 && count < 2 * pageSize ? 0 : count % pageSize,
+    findings: { ...findings, firstPage: startsAt > 0 ? 0 : 1 },
+  }
 }
 
 function measureReach({ scheme }: ListCall, { skipped, pages, pageSize }: Walk, { offset, position }: Page): number {
@@ -23,12 +38,14 @@ function measureReach({ scheme }: ListCall, { skipped, pages, pageSize }: Walk, 
 /** Returns the walk's state once the script has been given the new items of `page`. */
 export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats): Walk {
   const { length, signals, position } = page
-  const { isRestart, isSamePage, omit, inserted = 0 } = repeats
+  const { isRestart, isSamePage, omit, inserted = 0, startsAt = 0 } = repeats
   const added = length - omit.length
   const count = walk.count + added
   const totals = listCredibleTotals(page)
   const isNewPage = added > 0 && !isRestart
   const isPageOneAgain = isRestart && position.strategy === 'page'
+  const looksLikePrevious = isNewPage && areEqual(page.hashes, walk.previous?.hashes ?? [])
+  const hasLookAlikes = !page.ids && (looksLikePrevious || new Set(page.hashes).size < length)
   const next: Walk = {
     ...walk,
     count,
@@ -41,14 +58,13 @@ export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats
     pageCount: signals.pageCount === length && length > 1 ? walk.pageCount : (signals.pageCount ?? walk.pageCount),
     items: length > 0 ? page.list?.path : walk.items,
     previous: length > 0 ? toRecord(page) : walk.previous,
-    // The first response was longer than a page, so the page that holds its end starts with items already given.
-    overlap: isPageOneAgain && length < count ? count % length : undefined,
+    overlap: undefined,
     alternatives: isNewPage ? undefined : walk.alternatives,
     isRereading: walk.isRereading && added === 0,
     findings: {
       ...walk.findings,
       firstPage: isPageOneAgain ? (walk.findings.firstPage ?? 1) : walk.findings.firstPage,
-      hasLookAlikes: walk.findings.hasLookAlikes || (!page.ids && new Set(page.hashes).size < length),
+      hasLookAlikes: walk.findings.hasLookAlikes || hasLookAlikes,
     },
     doubts: {
       ...walk.doubts,
@@ -56,6 +72,7 @@ export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats
       isIncomplete: walk.doubts.isIncomplete || signals.isIncomplete,
     },
     legacyPrevious: undefined,
+    ...(isPageOneAgain && length < walk.count && splitFirstResponse(walk, page, startsAt)),
   }
   return length > 0 && !isSamePage ? { ...next, reach: measureReach(list, next, page) } : next
 }

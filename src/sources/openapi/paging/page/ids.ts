@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib'
-import { normalizeName } from '../../../catalog/envelope.ts'
-import { isRecord } from '../../../common/values.ts'
-import { isJson } from '../../../net/response/streams.ts'
+import { normalizeName } from '../../../../catalog/envelope.ts'
+import { isRecord } from '../../../../common/values.ts'
+import { isJson } from '../../../../net/response/streams.ts'
 import { findMember, getItem, type List } from './scan-json.ts'
 
 const ID_KEYS = ['id', 'Id', 'ID', '_id', 'gid', 'uuid', 'guid', 'uid', 'sid', '@id', 'objectID']

@@ -7,7 +7,7 @@ import {
   OPEN_OBJECT,
   QUOTE,
   skipSpace,
-} from '../../../net/response/bytes.ts'
+} from '../../../../net/response/bytes.ts'
 
 const MAX_DEPTH = 4
 const MAX_FIELDS = 2000
