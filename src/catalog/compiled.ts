@@ -1,6 +1,6 @@
 import type { Catalog, CatalogInfo, Operation, Parameter, Route, Schema } from './model.ts'
 import { RecordWriter, readRecords } from './records.ts'
-import { flatten } from './resolve.ts'
+import { flatten, isFlat } from './resolve.ts'
 
 /** Parameters, bodies and responses repeat, so each is a record of its own and an operation holds their ids. */
 type StoredOperation = Omit<Operation, 'parameters' | 'body' | 'response'> & {
@@ -16,6 +16,7 @@ interface Contents {
   schemas: number
   schemaNames: number
   routes: number
+  templates: number
   info: number
 }
 
@@ -42,11 +43,13 @@ export function encodeCatalog(
   }
 
   const routes: StoredRoutes = []
+  const templates = new Map<string, string>()
   const stored: string[] = []
   for (const operation of operations) {
-    const { method, path, write, parameters, body, response } = operation
+    const { method, path, template, write, parameters, body, response } = operation
     const ids = { parameters: parameters.map(share), body: body && share(body), response: response && share(response) }
     stored.push(JSON.stringify({ ...operation, ...ids } satisfies StoredOperation))
+    if (template) templates.set(path, template)
     if (routes.at(-1)?.[0] !== path) routes.push([path])
     routes.at(-1)?.push(write ? method : method.toLowerCase())
   }
@@ -62,6 +65,7 @@ export function encodeCatalog(
     schemas: firstSchema,
     schemaNames: records.add(JSON.stringify(names)),
     routes: records.add(JSON.stringify(routes)),
+    templates: records.add(JSON.stringify([...templates])),
     info: records.add(JSON.stringify(info())),
   }
   records.add(JSON.stringify(contents))
@@ -97,7 +101,10 @@ export function openCatalog(bytes: Uint8Array, moreWarnings: string[] = []): Cat
       return info
     },
     get routes() {
-      routes ??= decodeRoutes(records.read(contents.routes))
+      routes ??= decodeRoutes(
+        records.read(contents.routes),
+        new Map(records.read<[string, string][]>(contents.templates)),
+      )
       return routes
     },
     get schemaNames() {
@@ -114,11 +121,11 @@ export function openCatalog(bytes: Uint8Array, moreWarnings: string[] = []): Cat
       return id === undefined ? undefined : part<Schema>(id)
     },
     resolve(schema) {
-      if (schema.$ref === undefined && !schema.allOf) return schema
+      if (isFlat(schema)) return schema
       // A `$ref` without other keys is cached under its target, so that it is resolved once for all its uses.
       const key =
         (schema.$ref !== undefined && Object.keys(schema).length === 1 && catalog.schema(schema.$ref)) || schema
-      if (key.$ref === undefined && !key.allOf) return key
+      if (isFlat(key)) return key
       const flat = flattened.get(key) ?? flatten(schema, catalog.schema)
       flattened.set(key, flat)
       return flat
@@ -127,12 +134,13 @@ export function openCatalog(bytes: Uint8Array, moreWarnings: string[] = []): Cat
   return catalog
 }
 
-function decodeRoutes(stored: StoredRoutes): Route[] {
+function decodeRoutes(stored: StoredRoutes, templates: Map<string, string>): Route[] {
   const routes: Route[] = []
   for (const [path, ...methods] of stored) {
+    const template = templates.get(path)
     for (const written of methods) {
       const method = written.toUpperCase()
-      routes.push({ index: routes.length, method, path, write: method === written })
+      routes.push({ index: routes.length, method, path, write: method === written, ...(template && { template }) })
     }
   }
   return routes

@@ -1,10 +1,17 @@
+import { isJsonType, isTextType } from '../common/media-types.ts'
 import { isRecord } from '../common/values.ts'
 import { asBoolean, asList, asNode, asNumber, asText, asTexts, type Node, setOwn } from './coerce.ts'
 import { getChild, parsePointer } from './json-pointer.ts'
 import type { Schema, SchemaType } from './model.ts'
+import { findExample, isTellingPattern, leavesSyntaxOpen } from './value-syntax.ts'
 
-/** Returns the replacement for a `$ref`: a reference to a named schema, or the target itself. */
-export type FollowRef = (ref: string) => Schema
+/** What reading a schema needs from the document around it. */
+export interface SchemaScope {
+  /** Returns the replacement for a `$ref`: a reference to a named schema, or the target itself. */
+  follow(ref: string): Schema
+  /** Returns a member of a union that has a `discriminator`, once for each tag that selects it. */
+  tagMember?(union: Node, source: unknown, member: Schema): Schema[]
+}
 
 /** JSON Schema's types, and the non-standard names that specs use for them. */
 const TYPES = new Map<string, SchemaType>([
@@ -21,28 +28,29 @@ const MOST_INLINED_REFS = 1000
 export function standaloneSchema(jsonSchema: unknown): Schema {
   const open = new Set(['#'])
   let inlined = 0
-  const follow: FollowRef = (ref) => {
+  const follow = (ref: string): Schema => {
     if (!ref.startsWith('#') || open.has(ref) || ++inlined > MOST_INLINED_REFS) return {}
     open.add(ref)
-    const schema = readSchema(parsePointer(ref.slice(1)).reduce(getChild, jsonSchema), follow)
+    const schema = readSchema(parsePointer(ref.slice(1)).reduce(getChild, jsonSchema), { follow })
     open.delete(ref)
     return schema
   }
-  return readSchema(jsonSchema, follow)
+  return readSchema(jsonSchema, { follow })
 }
 
 /** Converts any dialect, from Swagger 2 to JSON Schema 2020-12, to the catalog's `Schema`. */
-export function readSchema(source: unknown, follow: FollowRef): Schema {
-  if (!isRecord(source)) return typeof source === 'string' ? readSchema({ type: source }, follow) : {}
+export function readSchema(source: unknown, scope: SchemaScope): Schema {
+  if (!isRecord(source)) return typeof source === 'string' ? readSchema({ type: source }, scope) : {}
   const schema: Schema = {}
   const parts: Schema[] = []
+  let hasSyntax = false
   // Looping over the keys that are present is several times faster than testing for every keyword.
   for (const key in source) {
     const value = source[key]
     switch (key) {
       case '$ref':
       case '$dynamicRef':
-        if (typeof value === 'string') parts.push(follow(value))
+        if (typeof value === 'string') parts.push(scope.follow(value))
         break
       case 'type':
         readType(schema, value)
@@ -78,29 +86,34 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
         break
       case 'contentMediaType':
       case 'contentEncoding':
-        if (source.contentEncoding === 'base64') schema.format ??= 'byte'
-        else if (!source.contentEncoding && !/json|xml|^text\//.test(asText(value) ?? '')) schema.format ??= 'binary'
+        readContentType(schema, source)
+        break
+      case 'example':
+      case 'examples':
+      case 'x-example':
+      case 'pattern':
+        hasSyntax = true
         break
       case 'properties':
-        if (isRecord(value)) readProperties(schema, value, follow)
+        if (isRecord(value)) readProperties(schema, value, scope)
         break
       case 'required':
         if (Array.isArray(value)) addRequired(schema, asTexts(value))
         break
       case 'additionalProperties':
       case 'patternProperties':
-        schema.additionalProperties ??= readOtherProperties(source, follow)
+        schema.additionalProperties ??= readOtherProperties(source, scope)
         break
       case 'items':
       case 'prefixItems':
-        schema.items ??= toUnion([...asList(source.prefixItems), ...asList(source.items || undefined)], follow)
+        schema.items ??= toUnion([...asList(source.prefixItems), ...asList(source.items || undefined)], scope)
         break
       case 'allOf':
-        for (const part of asList(value)) parts.push(readSchema(part, follow))
+        for (const part of asList(value)) parts.push(readSchema(part, scope))
         break
       case 'anyOf':
       case 'oneOf':
-        parts.push(toUnion(asList(value), follow))
+        parts.push(toUnion(asList(value), scope, source))
         break
     }
   }
@@ -111,6 +124,7 @@ export function readSchema(source: unknown, follow: FollowRef): Schema {
   }
   if (source.type === undefined && schema.items) schema.type = ['array']
   else if (source.type === undefined && schema.properties) schema.type = ['object']
+  if (hasSyntax && leavesSyntaxOpen(schema)) readSyntax(schema, source)
   return parts.length === 0 ? schema : combine(schema, parts)
 }
 
@@ -125,6 +139,22 @@ function readType(schema: Schema, value: unknown): void {
   if (schema.nullable && !schema.type && asTexts(value).every((name) => name === 'null')) schema.enum = [null]
 }
 
+/** Unencoded content that is not text can only be a file. */
+function readContentType(schema: Schema, source: Node): void {
+  const type = asText(source.contentMediaType)
+  const encoding = asText(source.contentEncoding)?.toLowerCase()
+  if (encoding === 'base64') schema.format ??= 'byte'
+  if (!type || (encoding && encoding !== 'binary')) return
+  if (isJsonType(type) || isTextType(type)) schema.contentMediaType = type
+  else schema.format ??= 'binary'
+}
+
+function readSyntax(schema: Schema, source: Node): void {
+  const example = findExample(source)
+  if (example !== undefined) schema.example = example
+  if (typeof source.pattern === 'string' && isTellingPattern(source.pattern)) schema.pattern = source.pattern
+}
+
 function readBounds(schema: Schema, source: Node): void {
   const step = asList(source.type).includes('integer') ? 1 : 0
   const bound = (inclusive: unknown, exclusive: unknown, inward: number): number | undefined => {
@@ -137,6 +167,11 @@ function readBounds(schema: Schema, source: Node): void {
   if (maximum !== undefined) schema.maximum = maximum
 }
 
+const isOnlyString = (type: unknown): boolean =>
+  asTexts(type)
+    .filter((name) => name !== 'null')
+    .join() === 'string'
+
 function readEnum(schema: Schema, source: Node): void {
   const written = 'const' in source ? [source.const] : Array.isArray(source.enum) ? source.enum : []
   let values = written
@@ -145,7 +180,7 @@ function readEnum(schema: Schema, source: Node): void {
     if (written.length > 1) values = written.filter((value) => value !== null)
   }
   // In YAML, `enum: [1, true]` under `type: string` is text that lacks its quotes.
-  if (source.type === 'string' && values.some((value) => typeof value !== 'string')) {
+  if (values.some((value) => typeof value !== 'string') && isOnlyString(source.type)) {
     values = values.map((value) => (typeof value === 'object' ? value : String(value)))
   }
   if (values.length > 0) schema.enum = values
@@ -155,22 +190,22 @@ function addRequired(schema: Schema, names: string[]): void {
   if (names.length > 0) schema.required = [...new Set([...(schema.required ?? []), ...names])]
 }
 
-function readProperties(schema: Schema, sources: Node, follow: FollowRef): void {
+function readProperties(schema: Schema, sources: Node, scope: SchemaScope): void {
   const properties: Record<string, Schema> = {}
   for (const name in sources) {
     const source = sources[name]
     if (name === '$ref' && typeof source === 'string') continue
-    setOwn(properties, name, readSchema(source, follow))
+    setOwn(properties, name, readSchema(source, scope))
     // Draft 3's `required: true` is still common. On an object it may mean "the body is required", so is ignored.
     if (isRecord(source) && source.required === true && !source.properties) addRequired(schema, [name])
     schema.properties = properties
   }
 }
 
-function readOtherProperties(source: Node, follow: FollowRef): Schema | false {
+function readOtherProperties(source: Node, scope: SchemaScope): Schema | false {
   const patterned = Object.values(asNode(source.patternProperties))
   if (source.additionalProperties === false && patterned.length === 0) return false
-  return toUnion([...patterned, ...asList(source.additionalProperties || undefined)], follow)
+  return toUnion([...patterned, ...asList(source.additionalProperties || undefined)], scope)
 }
 
 const isNull = (schema: Schema): boolean => schema.enum?.length === 1 && schema.enum[0] === null
@@ -179,8 +214,11 @@ const isNull = (schema: Schema): boolean => schema.enum?.length === 1 && schema.
 const isNullStandIn = (schema: Schema): boolean =>
   schema.nullable === true && schema.type?.[0] === 'object' && Object.keys(schema).length === 2
 
-function toUnion(sources: unknown[], follow: FollowRef): Schema {
-  const all = sources.map((source) => readSchema(source, follow))
+function toUnion(sources: unknown[], scope: SchemaScope, holder?: Node): Schema {
+  const all = sources.flatMap((source) => {
+    const member = readSchema(source, scope)
+    return holder?.discriminator && scope.tagMember ? scope.tagMember(holder, source, member) : member
+  })
   if (all.length < 2) return all[0] ?? {}
   const named = all.some((member) => member.$ref)
   const members = all.filter((member) => !isNull(member) && !(named && isNullStandIn(member)))

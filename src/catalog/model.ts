@@ -3,6 +3,7 @@
  * until `Catalog.resolve` is asked for it. Every keyword has the type given here: wrong ones are dropped on loading.
  */
 export interface Schema {
+  /** With `properties` beside it, they narrow the fields of the named schema. */
   $ref?: string
   /** Never includes `null`: see `nullable`. If it is empty or absent, any type is allowed. */
   type?: SchemaType[]
@@ -13,6 +14,11 @@ export interface Schema {
   /** `const` is an enum of one. */
   enum?: unknown[]
   default?: unknown
+  /** Kept only if it shows how a value is written, as is `pattern`. */
+  example?: unknown
+  pattern?: string
+  /** What a string holds, or how a parameter is serialized. */
+  contentMediaType?: string
   minimum?: number
   maximum?: number
   readOnly?: boolean
@@ -25,6 +31,18 @@ export interface Schema {
   allOf?: Schema[]
   /** Holds both `oneOf` and `anyOf`. */
   anyOf?: Schema[]
+  /** Set on a named schema that has subtypes. A schema that extends it does not inherit this. */
+  discriminator?: Discriminator
+}
+
+/** A value of the field that tells subtypes apart. */
+export type Tag = string | number | boolean
+
+export interface Discriminator {
+  property: string
+  /** The tag of the base type itself. */
+  tag: Tag
+  subtypes: [tag: Tag, name: string][]
 }
 
 export type SchemaType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object'
@@ -70,6 +88,8 @@ export interface Route {
   method: string
   /** Exactly as the spec has it, with any query or fragment. */
   path: string
+  /** Set if `path` writes placeholders as `:id`. It is the same path with `{id}` for each. */
+  template?: string
   /** True for every method but GET, HEAD, OPTIONS and QUERY, and for a GET that the spec shows to change state. */
   write: boolean
 }
@@ -117,6 +137,9 @@ export interface Catalog {
   /** Every name is a valid TypeScript identifier, and unique in this catalog. */
   readonly schemaNames: readonly string[]
   schema(name: string): Schema | undefined
-  /** Follows `$ref` and merges `allOf` at the top level only. Safe on cycles. The result has neither. */
+  /**
+   * Follows `$ref` and merges `allOf` at the top level only. Safe on cycles. The result has neither.
+   * The subtypes of a base type become its `anyOf`.
+   */
   resolve(schema: Schema): Schema
 }

@@ -1,8 +1,12 @@
 import { setOwn } from './coerce.ts'
 import { hasShape } from './json-schema.ts'
 import type { Schema } from './model.ts'
+import { listAlternatives } from './subtypes.ts'
 
 const MOST_COMBINED_ALTERNATIVES = 32
+
+export const isFlat = ({ $ref, allOf, discriminator }: Schema): boolean =>
+  $ref === undefined && !allOf && !discriminator
 
 /** Merges `schema`, the target of its `$ref` and its `allOf` into one schema. Outer keywords override inner ones. */
 export function flatten(schema: Schema, named: (name: string) => Schema | undefined): Schema {
@@ -12,8 +16,11 @@ export function flatten(schema: Schema, named: (name: string) => Schema | undefi
   // This uses a stack instead of recursion, because a chain of `$ref`s can be arbitrarily long.
   const pending = [schema]
   const outerFirst: Schema[] = []
+  let isExtended = false
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { $ref, allOf = [], ...own } = next
+    if (isExtended) delete own.discriminator
+    isExtended ||= Boolean(own.properties ?? own.discriminator ?? next.allOf)
     // If `Cat` extends `Pet`, and `Pet` is "`Cat` or `Dog`", then `Cat` must not inherit that choice.
     if (seen.size > 1 && own.anyOf?.some(({ $ref }) => $ref === firstName)) delete own.anyOf
     outerFirst.push(own)
@@ -24,6 +31,8 @@ export function flatten(schema: Schema, named: (name: string) => Schema | undefi
     for (const part of allOf) pending.push(part)
   }
   for (const part of outerFirst.reverse()) absorb(flat, part)
+  const alternatives = flat.discriminator && !flat.anyOf ? listAlternatives(flat.discriminator) : []
+  if (alternatives.length > 0) flat.anyOf = alternatives
   return flat
 }
 

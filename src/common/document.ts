@@ -1,5 +1,6 @@
 import { decodeText } from './decode.ts'
 import { ConfigError, errorMessage } from './errors.ts'
+import { createNumeralTags, type Numerals, unwrapDocument } from './yaml-numerals.ts'
 
 const MB = 2 ** 20
 const MOST_BYTES = 256 * MB
@@ -16,14 +17,17 @@ export function checkDocumentSize(size: number, name: string): void {
   throw new ConfigError(`${name} is ${Math.ceil(size / MB)} MB, and the limit is ${MOST_BYTES / MB} MB.`)
 }
 
-/** Parses JSON or YAML, detected from the content. `name` identifies the document in error messages. */
-export async function parseDocument(bytes: Uint8Array, name: string): Promise<unknown> {
+/**
+ * Parses JSON or YAML, detected from the content. `name` identifies the document in error messages.
+ * If `numerals` is given, it receives the text of the numbers in YAML.
+ */
+export async function parseDocument(bytes: Uint8Array, name: string, numerals?: Numerals): Promise<unknown> {
   checkDocumentSize(bytes.length, name)
   const text = withoutFence(decodeText(bytes))
   const otherKind = kindOfNonDocument(text.slice(0, 2000).trimStart())
   if (otherKind) throw new ConfigError(`${name} is ${otherKind}, where JSON or YAML was expected.`)
   if (!/\S/.test(text)) throw new ConfigError(`${name} is empty.`)
-  if (!/^\s*([{[]|\/\/)/.test(text)) return parseYaml(text, name)
+  if (!/^\s*([{[]|\/\/)/.test(text)) return parseYaml(text, name, numerals)
   let value: unknown
   try {
     value = JSON.parse(text)
@@ -32,7 +36,7 @@ export async function parseDocument(bytes: Uint8Array, name: string): Promise<un
     const isCutOff = !/[}\]]/.test(text.trimEnd().slice(-1))
     if (text.length > MB && isCutOff) throw fault
     // YAML's flow style also covers JSON with trailing commas or single quotes.
-    return parseYaml(text.replace(/^[ \t]*\/\/.*$/gm, ''), name).catch(() => Promise.reject(fault))
+    return parseYaml(text.replace(/^[ \t]*\/\/.*$/gm, ''), name, numerals).catch(() => Promise.reject(fault))
   }
   if (typeof value === 'object' && value !== null && !isWithin(value, DEEPEST)) throw tooDeep(name)
   return value
@@ -73,13 +77,15 @@ function jsonFault(text: string, error: unknown): string {
   return excerpt ? `${token} near line ${lineAt(text.indexOf(excerpt) + excerpt.length / 2)}` : token
 }
 
-async function parseYaml(text: string, name: string): Promise<unknown> {
-  const { loadAll, CORE_SCHEMA, mergeTag, YAMLException } = await import('js-yaml')
+async function parseYaml(text: string, name: string, numerals?: Numerals): Promise<unknown> {
+  const yaml = await import('js-yaml')
+  const { loadAll, CORE_SCHEMA, mergeTag, YAMLException } = yaml
+  const schema = CORE_SCHEMA.withTags(mergeTag, ...(numerals ? createNumeralTags(yaml, numerals) : []))
   let documents: unknown[]
   try {
     // The core schema keeps `NO` and `2024-01-01` as text. With `json`, a repeated key wins instead of failing.
     const options = { json: true, maxDepth: DEEPEST, maxTotalMergeKeys: MOST_ALIASED_BYTES / VALUE_BYTES }
-    documents = loadAll(text.replace(UNPRINTABLE, ''), { ...options, schema: CORE_SCHEMA.withTags(mergeTag) })
+    documents = loadAll(text.replace(UNPRINTABLE, ''), { ...options, schema }).map(unwrapDocument)
   } catch (error) {
     if (!(error instanceof YAMLException)) throw new ConfigError(`${name} is not valid YAML: ${errorMessage(error)}.`)
     if (error.reason.includes('maxDepth')) throw tooDeep(name)

@@ -8,10 +8,12 @@ export interface Compiled {
   catalog: Uint8Array
   index: Uint8Array
   files: Record<string, string>
+  /** The spec ends before its first operation. */
+  looksCutOff: boolean
 }
 
 /** Does all the slow work on one spec. */
 export async function compile(source: SpecLocation, fetch: FetchDocument): Promise<Compiled> {
-  const { catalog, files } = await compileSpec(source, fetch)
-  return { catalog, files, index: buildIndex(openCatalog(catalog)) }
+  const compiled = await compileSpec(source, fetch)
+  return { ...compiled, index: buildIndex(openCatalog(compiled.catalog)) }
 }

@@ -6,7 +6,7 @@ import { ConfigError } from '../common/errors.ts'
 import type { ApiConfig, Config } from '../config/schema.ts'
 import { buildIndex } from '../search/ranking/build-index.ts'
 import type { SearchedApi } from '../search/types.ts'
-import { isUrl, mayLink, readFileStamp, readLocalFile } from '../sources/openapi/spec/locations.ts'
+import { isUrl, mayLink, readFileStamp, readLocalFile, shownLocation } from '../sources/openapi/spec/locations.ts'
 import { pruneCache } from './cache-files.ts'
 import type { Compiled } from './compile-job.ts'
 import { type CacheEntry, readEntry, type Stamps, writeEntry } from './spec-cache.ts'
@@ -92,6 +92,10 @@ async function loadApi(name: string, api: ApiConfig, compile: Compile): Promise<
     const cached = readEntry(api)
     if (cached && (await isFresh(cached.stamps, downloads))) return cached
     const compiled = await compile(downloads)
+    if (compiled.looksCutOff && isUrl(api.spec)) {
+      const reason = `${shownLocation(api.spec)} has no operations, and may have been cut off.`
+      if (downloads.fallBack(reason)) return currentEntry()
+    }
     return writeEntry(api, { files: compiled.files, urls: await downloads.stamps() }, compiled)
   }
 

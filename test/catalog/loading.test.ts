@@ -153,3 +153,30 @@ test('validation says where a spec breaks the standard', async () => {
     bad: [expect.stringMatching(/paths\.\/a\.get has the unknown key "sumary"$/)],
   })
 })
+
+const PETS_YAML = 'openapi: 3.0.3\ninfo:\n  title: Pets\npaths:\n  /pets:\n    get: {}\n'
+
+test.each(['paths:', '  /pets', 'ts:\n    get', '    get'])(
+  'YAML that is cut off before %j never replaces the last good copy',
+  async (rest) => {
+    scratch()
+    let body = PETS_YAML
+    const api = { spec: (await upstream(() => ({ body }))).url }
+    await load(api)
+    body = PETS_YAML.slice(0, PETS_YAML.indexOf(rest))
+    for (const name of ['first', 'second']) {
+      const { catalog } = await load(api, name)
+      expect(opsOf(catalog)).toEqual(['GET /pets'])
+      expect(catalog.info.warnings).toEqual([expect.stringMatching(/cut off.*last good copy/)])
+    }
+  },
+)
+
+test('a spec at a URL may be emptied on purpose', async () => {
+  scratch()
+  let json = PETS
+  const api = { spec: (await upstream(() => ({ json }))).url }
+  await load(api)
+  json = specWith({})
+  expect(opsOf((await load(api)).catalog)).toEqual([])
+})

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { expect, test } from 'vitest'
 import { shop } from '../support/gateway.ts'
 import { ROOT, scratch } from '../support/scene.ts'
-import { LIBRARY, listOf, object, parameter, ref, returning, specOf, taking, text } from './library.ts'
+import { LIBRARY, listOf, object, PETS, parameter, ref, returning, specOf, taking, text } from './library.ts'
 
 /** What `tsc --strict` says of the gateway's declarations together with `script`. */
 async function complaints({ gateway, files }, script, flags = ['--lib', 'es2023']) {
@@ -96,4 +96,57 @@ test('odd names, descriptions and circular schemas still give valid declarations
   expect(
     await complaints(scene, 'export const lives = (cat: shop.Cat): number => cat.lives; shop.get("/unlisted")'),
   ).toBe('')
+})
+
+test('a misspelt key is caught beside a valid one', async () => {
+  const script = `
+    // @ts-expect-error
+    shop.get('/books', { query: { branch: 'north', stat: 'lent' } })
+    // @ts-expect-error
+    shop.get('/books', { params: { branch: 'north', stat: 'lent' } })
+    // @ts-expect-error
+    shop.paginate('/books', { query: { branch: 'north', stat: 'lent' }, max: 5 })
+    // @ts-expect-error
+    shop.request({ method: 'GET', path: '/books', query: { branch: 'north', stat: 'lent' } })
+    // @ts-expect-error
+    shop.post('/books', { body: { title: 'Tides', due_at: null, blurp: '' } })
+    shop.paginate('/books', { query: { branch: 'north', stat: 'lent' }, validate: false })
+    shop.request({ method: 'GET', path: '/books', query: { stat: 'lent' }, validate: false })`
+  expect(await complaints(await shop({ spec: LIBRARY }), script)).toBe('')
+})
+
+test('query names that the spec implies without listing them are accepted', async () => {
+  const filter = parameter('query', 'filter', object({ state: text }), { style: 'deepObject' })
+  const spec = specOf({
+    'GET /a': { parameters: [filter, parameter('query', 'ids[]', listOf(text)), parameter('query', '$top')] },
+    'GET /b': { parameters: [parameter('query', 'q'), parameter('query', 'paging', object({ size: text }))] },
+  })
+  const script = `
+    shop.get('/a', { query: { $top: '1', $select: 'id', 'filter[state]': 'new', ids: ['1'] } })
+    shop.get('/b', { query: { q: 'x', size: '5' } })
+    // @ts-expect-error
+    shop.get('/a', { query: { $top: '1', fliter: {} } })`
+  expect(await complaints(await shop({ spec }), script)).toBe('')
+})
+
+test('a base type is the union of its subtypes, told apart by their tags', async () => {
+  const script = `
+    export async function count() {
+      const pet = await shop.post('/pets', { body: { kind: 'Puppy', name: 'Rex', packSize: 2, weeks: 9 } })
+      // @ts-expect-error a cat needs its lives
+      await shop.post('/pets', { body: { kind: 'Cat', name: 'Tom' } })
+      // @ts-expect-error only a cat has lives
+      pet.lives
+      const lizard: shop.Lizard = { kind: 'Lizard', name: pet.name }
+      return pet.kind === 'Cat' ? pet.lives : pet.kind === 'Puppy' ? pet.weeks + pet.packSize : lizard
+    }`
+  const spec = specOf({ 'POST /pets': { ...taking(ref('Pet')), ...returning(ref('Pet')) } }, PETS)
+  expect(await complaints(await shop({ spec }), script)).toBe('')
+})
+
+test('an example or a pattern is in the comment of its field, and cannot end it', async () => {
+  const schema = { type: 'string', example: '*/5 * * * * @ts-expect-error', pattern: 'a|b*/' }
+  const scene = await shop({ spec: specOf({ 'GET /a': { parameters: [parameter('query', 'cron', schema)] } }) })
+  expect([...(await scene.gateway.declarations())].join('')).toContain("e.g. '*\\/5 * * * *")
+  expect(await complaints(scene, `shop.get('/a', { query: { cron: '' } })`)).toBe('')
 })

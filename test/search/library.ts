@@ -67,3 +67,14 @@ export const LIBRARY = specWith(
     },
   },
 )
+
+const extend = (base, field) => ({ allOf: [ref(base), object({ [field]: { type: 'integer' } }, [field])] })
+
+/** A base type whose subtypes point to it, with no mapping. */
+export const PETS = {
+  Pet: { ...object({ kind: text, name: text }, ['kind', 'name']), discriminator: { propertyName: 'kind' } },
+  Cat: extend('Pet', 'lives'),
+  Dog: extend('Pet', 'packSize'),
+  Puppy: extend('Dog', 'weeks'),
+  Lizard: { allOf: [ref('Pet')] },
+}

@@ -1,9 +1,10 @@
-import type { Catalog, Operation, Schema } from '../../catalog/model.ts'
+import type { Operation } from '../../catalog/model.ts'
 import { toCamelCase } from '../../common/camel-case.ts'
 import type { Recipe } from '../../knowledge/types.ts'
 import { describeParameters } from '../signature/notes.ts'
 import { literal, propertyKey } from '../signature/syntax.ts'
 import type { DescribedApi } from '../types.ts'
+import { defineAlias, findCircularAliases, listAliases } from './aliases.ts'
 import { SCRIPT_GLOBALS } from './globals.ts'
 import { docComment, printType, type TypeScope } from './type-text.ts'
 
@@ -36,13 +37,13 @@ function* apiDeclarations(api: DescribedApi): Iterable<string> {
     direction,
     catalog,
     refer(type, direct) {
-      if (!catalog.schema(type) || (direct && circular.has(`${declared} ${type}`))) return 'unknown'
+      if (!defineAlias(catalog, type) || (direct && circular.has(`${declared} ${type}`))) return 'unknown'
       if (direction === 'request') sent.add(type)
       return prefix + type
     },
   })
   const alias = (type: string, direction: TypeScope['direction']): string => {
-    const schema = catalog.schema(type) ?? {}
+    const schema = defineAlias(catalog, type) ?? {}
     const text = printType(schema, createScope(direction, '', type), '  ')
     return `${docComment(schema.description, '  ', schema.deprecated)}  type ${type} = ${text};\n`
   }
@@ -54,15 +55,19 @@ function* apiDeclarations(api: DescribedApi): Iterable<string> {
   for (const method of methods) {
     yield `    ${propertyKey(method)}: {\n`
     const paths = new Set<string>()
-    for (const { index, path } of catalog.routes.filter((route) => route.method === method)) {
+    const routes = catalog.routes.filter((route) => route.method === method)
+    // A path that the spec writes with `:id` may also be called with `{id}`.
+    const templates = routes.flatMap((route) => (route.template ? { ...route, path: route.template } : []))
+    for (const { index, path } of [...routes, ...templates]) {
       if (paths.has(path)) continue
       paths.add(path)
-      yield printOperation(api, catalog.operation(index), createScope('request', 'input.'), createScope('response', ''))
+      const operation = { ...catalog.operation(index), path }
+      yield printOperation(api, operation, createScope('request', 'input.'), createScope('response', ''))
     }
     yield '    };\n'
   }
   yield `  }\n}\n\ndeclare namespace ${name} {\n`
-  for (const type of catalog.schemaNames) yield alias(type, 'response')
+  for (const type of listAliases(catalog)) yield alias(type, 'response')
   yield `}\n\ndeclare namespace ${name}.input {\n`
   // Printing an alias may add more types to this set, and the loop visits those too.
   for (const type of sent) yield alias(type, 'request')
@@ -71,9 +76,10 @@ function* apiDeclarations(api: DescribedApi): Iterable<string> {
 
 function printOperation(api: DescribedApi, operation: Operation, request: TypeScope, response: TypeScope): string {
   const indent = ' '.repeat(10)
-  const args = describeParameters(api, operation).map(
-    ({ key, schema, required }) => `${indent}${key}${required ? '' : '?'}: ${printType(schema, request, indent)};\n`,
-  )
+  const args = describeParameters(api, operation).map(({ key, schema, required }) => {
+    const implied = key === 'query' ? printImpliedQuery(api, operation) : ''
+    return `${indent}${key}${required ? '' : '?'}: ${printType(schema, request, indent)}${implied};\n`
+  })
   const body = api.signatures.requestBody(operation)
   if (body) {
     const type = printType(body.schema, request, indent)
@@ -91,28 +97,16 @@ function printOperation(api: DescribedApi, operation: Operation, request: TypeSc
   ].join('')
 }
 
-const directReferences = (schema: Schema): string[] =>
-  schema.$ref ? [schema.$ref] : [...(schema.allOf ?? []), ...(schema.anyOf ?? [])].flatMap(directReferences)
-
-/** Finds the references (as `From To`) that would define an alias by itself, which TypeScript rejects. */
-function findCircularAliases(catalog: Catalog): Set<string> {
-  const circular = new Set<string>()
-  const states = new Map<string, 'open' | 'done'>()
-  const stack: { name: string; targets: string[] }[] = []
-  const enter = (name: string): void => {
-    states.set(name, 'open')
-    stack.push({ name, targets: directReferences(catalog.schema(name) ?? {}) })
-  }
-  for (const root of catalog.schemaNames) {
-    if (!states.has(root)) enter(root)
-    for (let top = stack.at(-1); top; top = stack.at(-1)) {
-      const target = top.targets.pop()
-      if (target === undefined) {
-        states.set(top.name, 'done')
-        stack.pop()
-      } else if (states.get(target) === 'open') circular.add(`${top.name} ${target}`)
-      else if (!states.has(target)) enter(target)
-    }
-  }
-  return circular
+/** Types the query names that a call may use although the spec does not list them, such as `filter[status]`. */
+function printImpliedQuery({ catalog }: DescribedApi, { parameters }: Operation): string {
+  const query = parameters.filter((parameter) => parameter.in === 'query' || parameter.in === 'querystring')
+  const types = query.flatMap(({ name, schema, style, explode, contentType }) => {
+    const { type = [] } = catalog.resolve(schema)
+    const isObject = type.includes('object') && !contentType
+    if (/[<{*]|\[(?:key|name|field)\]/.test(name) || (isObject && style === 'form' && explode)) return 'Keyhole.Json'
+    if (name.startsWith('$')) return 'Keyhole.ODataOptions'
+    const [stem = name] = name.split('[')
+    return isObject || stem !== name ? `Keyhole.Parts<${literal(stem)}>` : []
+  })
+  return [...new Set(types)].map((type) => ` & ${type}`).join('')
 }

@@ -5,8 +5,14 @@ import { SHORTHAND_METHODS } from '../../common/methods.ts'
 const declareWebGlobal = (name: string, own: string): string =>
   `declare var ${name}: typeof globalThis extends { onmessage: any; ${name}: infer Dom } ? Dom : ${own};`
 
+/** `validate: false` has its own overload. In a union with it, TypeScript would accept any key in a checked call too. */
 const declareMethod = (method: string): string =>
-  `${method.toLowerCase()}<P extends Path<All, '${method}'>>(path: Known<All, '${method}', P, Unlisted>, ...options: Options<All, '${method}', P>): Promise<Returns<All, '${method}', P>>;`
+  ['options: Unchecked', `...options: Options<All, '${method}', P>`]
+    .map(
+      (options) =>
+        `${method.toLowerCase()}<P extends Path<All, '${method}'>>(path: Known<All, '${method}', P, Unlisted>, ${options}): Promise<Returns<All, '${method}', P>>;`,
+    )
+    .join('\n    ')
 
 /** The part of the declarations that is the same for every API. */
 export const SCRIPT_GLOBALS = `// The globals of Keyhole scripts and recipes, written by \`keyhole types\`.
@@ -29,6 +35,9 @@ declare namespace Keyhole {
     seconds?: number;
   }
   interface AnyArgs { params?: Json; query?: Json; body?: unknown }
+  /** The parts of a query parameter that has fields or items, each under its own name. */
+  type Parts<Name extends string> = { [K in Name]?: unknown } & { [K in \`\${Name}\${'[' | '.'}\${string}\`]?: unknown };
+  type ODataOptions = { [K in \`$\${'select' | 'expand' | 'orderby' | 'filter' | 'search' | 'top' | 'skip' | 'count' | 'format' | 'apply' | 'compute' | 'levels' | 'skiptoken' | 'deltatoken'}\`]?: unknown };
   interface PageOptions {
     /** Stops after this many items. */
     max?: number;
@@ -52,7 +61,8 @@ declare namespace Keyhole {
     : never;
   type Args<All, M, P> = Operation<All, M, P> extends { args: infer A } ? A | InParams<A> : AnyArgs;
   type Returns<All, M, P> = Operation<All, M, P> extends { returns: infer R } ? R : any;
-  type Given<A> = CallOptions & ((A & { validate?: true }) | (AnyArgs & { validate: false }));
+  type Given<A> = CallOptions & A & { validate?: boolean };
+  type Unchecked = CallOptions & AnyArgs & { validate: false };
   type Options<All, M, P, More = {}> = {} extends Args<All, M, P>
     ? [options?: Given<Args<All, M, P>> & More]
     : [options: Given<Args<All, M, P>> & More];
@@ -66,7 +76,9 @@ declare namespace Keyhole {
 
   interface Api<All, Unlisted = false> {
     ${SHORTHAND_METHODS.map(declareMethod).join('\n    ')}
+    paginate<P extends Path<All, 'GET'>, K extends string = ''>(path: Known<All, 'GET', P, Unlisted>, options: Unchecked & PageOptions & { items?: K }): Pages<Item<Returns<All, 'GET', P>, K>>;
     paginate<P extends Path<All, 'GET'>, K extends string = ''>(path: Known<All, 'GET', P, Unlisted>, ...options: Options<All, 'GET', P, PageOptions & { items?: K }>): Pages<Item<Returns<All, 'GET', P>, K>>;
+    request<M extends string, P extends Path<All, M>>(options: { method: M; path: Known<All, Uppercase<M>, P, Unlisted> } & Unchecked): Promise<Response<Returns<All, M, P>>>;
     request<M extends string, P extends Path<All, M>>(options: { method: M; path: Known<All, Uppercase<M>, P, Unlisted> } & Given<Args<All, M, P>>): Promise<Response<Returns<All, M, P>>>;
   }
 

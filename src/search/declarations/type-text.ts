@@ -4,6 +4,8 @@ import { isOmitted, isRequired } from '../signature/fields.ts'
 import { summarize } from '../signature/prose.ts'
 import type { Direction } from '../signature/simplify.ts'
 import { enumValues, escapeComment, literal, propertyKey } from '../signature/syntax.ts'
+import { describeSyntax } from '../signature/value-syntax.ts'
+import { nameOwnFields } from './aliases.ts'
 
 export interface TypeScope {
   direction: Direction
@@ -15,8 +17,14 @@ export interface TypeScope {
 
 const MAX_DEPTH = 40
 
-export function docComment(description: string | undefined, indent: string, deprecated = false): string {
-  const text = `${summarize(description, 400).replace(/(^|\s)@/g, '$1\\@')}${deprecated ? ' @deprecated' : ''}`.trim()
+export function docComment(
+  description: string | undefined,
+  indent: string,
+  deprecated = false,
+  syntax?: string,
+): string {
+  const prose = `${summarize(description, 400)}${syntax ? ` (${syntax})` : ''}`
+  const text = `${prose.replace(/(^|\s)@/g, '$1\\@')}${deprecated ? ' @deprecated' : ''}`.trim()
   return text ? `${indent}/** ${escapeComment(text)} */\n` : ''
 }
 
@@ -24,12 +32,14 @@ export function docComment(description: string | undefined, indent: string, depr
 export function printType(schema: Schema, scope: TypeScope, indent: string, direct = true): string {
   if (indent.length > MAX_DEPTH * 2) return 'unknown'
   const inner = (part: Schema): string => printType(part, scope, indent, direct)
+  const { $ref, allOf } = scope.catalog ? nameOwnFields(scope.catalog, schema) : schema
   const alternatives = [...new Set(schema.anyOf?.map(inner))]
   const informative = alternatives.filter((text) => !/^(?:unknown|Keyhole\.Json(?: \| null)?)$/.test(text))
   const union = (informative.length ? informative : alternatives).join(' | ')
   const parts = [
-    schema.$ref ? scope.refer(schema.$ref, direct) : printOwnType(schema, scope, indent),
-    ...(schema.allOf?.map(inner) ?? []),
+    $ref ? scope.refer($ref, direct) : '',
+    !$ref || schema.properties ? printOwnType(schema, scope, indent) : '',
+    ...(allOf?.map(inner) ?? []),
     union,
     printInheritedRequired(schema, scope),
   ].filter((text) => text && text !== 'unknown')
@@ -73,7 +83,8 @@ function printObject(schema: Schema, scope: TypeScope, indent: string): string {
     const target = (field.$ref && scope.catalog?.schema(field.$ref)) || field
     if (isOmitted(field, scope.direction) || isOmitted(target, scope.direction)) return []
     const head = `${propertyKey(name)}${isRequired(name, required) ? '' : '?'}`
-    const doc = docComment(field.description, deeper, field.deprecated)
+    const syntax = scope.direction === 'request' ? describeSyntax({ ...target, ...field }, field.items) : undefined
+    const doc = docComment(field.description, deeper, field.deprecated, syntax)
     return [`${doc}${deeper}${head}: ${printType(field, scope, deeper, false)};\n`]
   })
   if (extra) lines.push(`${deeper}[key: string]: unknown;\n`)

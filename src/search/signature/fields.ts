@@ -1,10 +1,14 @@
 import type { Schema } from '../../catalog/model.ts'
+import { TYPE_ANNOTATION } from '../../catalog/subtypes.ts'
+import { isRecord } from '../../common/values.ts'
 import { splitWords } from './prose.ts'
 import type { Direction } from './simplify.ts'
 
 export interface Field {
   name: string
   schema: Schema
+  /** Its value in the example of its object. */
+  example: unknown
   words: string[]
   required: boolean
   /** Its index in the spec's order of fields. */
@@ -27,8 +31,6 @@ const ID_NAMES = set('id name login key slug number ref sha sid gid uid uuid')
 const LINKS = set('url uri href link')
 const FOLLOWED_LINKS = set('html web download next hosted')
 const CLUTTER = set('etag gravatar avatar livemode managed self icon')
-/** OData specs require this field on every object, but their servers almost never do. */
-export const TYPE_ANNOTATION = '@odata.type'
 /** Fields at or below this priority are shown only if there is room for everything. */
 export const CLUTTER_PRIORITY = 0.12
 
@@ -83,12 +85,14 @@ export function listFields(object: Schema, direction: Direction): Field[] {
   let fields = cache[direction].get(object)
   if (fields) return fields
   const required = new Set(object.required)
+  const examples = isRecord(object.example) ? object.example : {}
   fields = Object.entries(object.properties ?? {})
     .filter(([, schema]) => !isOmitted(schema, direction))
     .map(([name, schema], index) => {
       const words = splitWords(name)
       const priority = scoreField(name, words, schema, direction)
-      return { name, schema, words, index, priority, required: isRequired(name, required) }
+      const example = Object.hasOwn(examples, name) ? examples[name] : undefined
+      return { name, schema, example, words, index, priority, required: isRequired(name, required) }
     })
   cache[direction].set(object, fields)
   return fields

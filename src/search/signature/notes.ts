@@ -1,5 +1,5 @@
 import type { Operation, Schema } from '../../catalog/model.ts'
-import { clip } from '../../common/values.ts'
+import { clip, isRecord } from '../../common/values.ts'
 import type { ParameterGroup } from '../../sources/types.ts'
 import type { DescribedApi } from '../types.ts'
 import type { Field } from './fields.ts'
@@ -8,6 +8,7 @@ import { clipWords, splitSentences, splitWords, summarize } from './prose.ts'
 import type { Direction, SimpleType } from './simplify.ts'
 import { literal } from './syntax.ts'
 import type { PrintContext } from './type-node.ts'
+import { describeSyntax, SAYS_JSON } from './value-syntax.ts'
 
 const OBVIOUS_FORMATS = /^(?:u?int\d*|integer|number|float|double|string|boolean|binary|file|ur[il].*|email|google-.*)$/
 const UNIT =
@@ -48,11 +49,24 @@ export interface Note {
   weight: number
 }
 
-/** Returns the part of a field's description that adds something to its name and type. */
+/** Returns how a field that is sent must be written, if an example, a pattern or its being JSON shows that. */
+export function findSyntaxNote(field: Field, type: SimpleType, { direction, schemas }: PrintContext): Note | undefined {
+  if (direction === 'response' || type.kind === 'enum' || type.schema.readOnly) return undefined
+  // A sample of a title or a cursor has punctuation only by chance.
+  const example = FAMILIAR.test(field.name) ? undefined : (type.schema.example ?? field.example)
+  const item = type.kind === 'array' ? schemas.resolve(type.item) : undefined
+  const text = describeSyntax({ ...type.schema, example }, item)
+  // The inside of a free-form object is mostly the caller's to choose.
+  const isFreeForm = isRecord(example) && type.schema.contentMediaType === undefined
+  return text ? { text, weight: isFreeForm ? 0.5 : 0.96 } : undefined
+}
+
+/** Returns the part of a field's description that adds something to its name, its type and the note on its `syntax`. */
 export function findNote(
   field: Field,
   type: SimpleType,
   { direction, nameWords, full }: PrintContext,
+  syntax: Note | undefined,
 ): Note | undefined {
   const description = (field.schema.description ?? type.schema.description)?.slice(0, 900)
   if (!description) return undefined
@@ -63,6 +77,7 @@ export function findNote(
     ? splitSentences(description).find((sentence) => pattern.test(sentence))
     : undefined
   const isSent = direction === 'request'
+  if (!full && syntax?.text.includes('JSON') && SAYS_JSON.test(match ?? description)) return undefined
   if (pattern && match && !full) return { text: excerpt(match, pattern, isSent ? 100 : 60), weight: 0.95 }
   if (!full && (!isSent || type.kind === 'enum')) return undefined
   let text = full || isCryptic(field.name) ? summarize(description, isSent ? 240 : 110) : pickSentence(description)

@@ -1,3 +1,4 @@
+import { TYPE_ANNOTATION } from '../../catalog/subtypes.ts'
 import { type Candidate, REQUIRED_PRIORITY, rankFields } from './candidates.ts'
 import { describeChoices } from './choices.ts'
 import { CLUTTER_PRIORITY, isIdField, isOmitted } from './fields.ts'
@@ -64,7 +65,7 @@ export function objectNode(
     if (!isOmitted(type.schema, direction)) {
       const mustBeSent = required && direction === 'request'
       const essential = position.essential && (isPayload || mustBeSent)
-      const terse = direction === 'request' && PICKS_FIELDS.test(field.name)
+      const terse = (direction === 'request' && PICKS_FIELDS.test(field.name)) || field.name === TYPE_ANNOTATION
       const inner = { ...position, unions: 0, essential, isMain: isPayload, parameters: false, terse }
       const member = memberNode(context, candidate, type, buildNode(context, type, inner))
       const opening = shown.length ? '' : ' { … }'

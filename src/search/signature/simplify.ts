@@ -1,6 +1,7 @@
 import { isBinary } from '../../catalog/json-schema.ts'
 import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
 import { requiredToSend } from '../../catalog/required.ts'
+import { type MergedSubtypes, mergeSubtypes } from './subtypes.ts'
 import { enumValues } from './syntax.ts'
 
 /** A type that is looked up by name is shown for `both` directions. */
@@ -16,7 +17,7 @@ export type SimpleType = Base &
     | { kind: 'enum'; values: unknown[] }
     | { kind: 'array' | 'map'; item: Schema }
     /** `choices` are the alternatives that were merged into it. */
-    | { kind: 'object'; choices?: Schema[] }
+    | { kind: 'object'; choices?: Schema[]; subtypes?: MergedSubtypes }
     | { kind: 'union'; members: SimpleType[] }
   )
 
@@ -48,6 +49,10 @@ function simplifyLevel(schemas: Schemas, source: Schema, walk: SimplifyState): S
   const schema = source.$ref || source.allOf ? schemas.resolve(source) : source
   const name = findName(source)
   const nullable = Boolean(schema.nullable || source.nullable)
+  if (schema.discriminator) {
+    const subtypes = mergeSubtypes(schemas, schema, schema.discriminator)
+    return { schema: subtypes.schema, name, nullable, kind: 'object', choices: subtypes.choices, subtypes }
+  }
   if (schema.anyOf?.length && walk.depth < MAX_UNION_DEPTH) {
     const union = simplifyUnion(schemas, { schema, name, nullable }, walk)
     if (union) return union
@@ -86,8 +91,13 @@ function findName(source: Schema): string | undefined {
   return parts.length === 1 ? parts[0]?.$ref : undefined
 }
 
-const dedupeKey = (member: SimpleType): unknown =>
-  member.kind === 'scalar' ? member.text : member.name ? `${member.name} ${member.schema.required}` : member
+/** One named type may be in a union twice, with other required fields or another tag. */
+function dedupeKey(member: SimpleType): unknown {
+  if (member.kind === 'scalar') return member.text
+  if (!member.name) return member
+  const tags = Object.values(member.schema.properties ?? {}).map((field) => field.enum?.[0])
+  return `${member.name} ${member.schema.required} ${tags}`
+}
 
 const isVague = (member: SimpleType): boolean =>
   (member.kind === 'scalar' && (member.text === 'unknown' || member.text === 'object')) ||

@@ -1,7 +1,9 @@
 import { asBoolean, asNode, asText, asTexts, type Node, setOwn } from '../../../catalog/coerce.ts'
 import type { Encoding, Media, Operation, Schema } from '../../../catalog/model.ts'
+import { isMultipartType } from '../../../common/media-types.ts'
 import type { SpecContext } from './context.ts'
-import { readLocation, readParameterSchema, writtenStyle } from './parameters.ts'
+import { markFileFields } from './file-fields.ts'
+import { readLocation, readParameterSchema, withExample, writtenStyle } from './parameters.ts'
 
 const JSON_TYPE = 'application/json'
 const FORM = 'application/x-www-form-urlencoded'
@@ -29,7 +31,10 @@ function listedTypes(key: 'consumes' | 'produces', operation: Node, { root }: Sp
 }
 
 export function readRequestBody(source: Node, reading: SpecContext): Operation['body'] {
-  const content = readContent(source.content, reading)
+  const content = readContent(source.content, reading).map((media) => {
+    const schema = isMultipartType(media.type) ? markFileFields(media.schema, reading.schemas) : media.schema
+    return { ...media, schema: withExample(schema, asNode(source.content)[media.type], reading) }
+  })
   if (content.length === 0) content.push({ type: JSON_TYPE, schema: reading.schemas.read(source.schema) })
   return { required: asBoolean(source.required) === true, description: asText(source.description), content }
 }

@@ -1,5 +1,6 @@
 import { openCatalog } from '../../../catalog/compiled.ts'
 import type { Catalog } from '../../../catalog/model.ts'
+import { isRecord } from '../../../common/values.ts'
 import type { FetchDocument } from './locations.ts'
 import { type LoadedSpec, readSpec, type SpecLocation } from './read-spec.ts'
 import { translate } from './translate.ts'
@@ -9,10 +10,13 @@ import { collectWarnings } from './warnings.ts'
 export async function compileSpec(
   source: SpecLocation,
   fetch?: FetchDocument,
-): Promise<{ catalog: Uint8Array; files: LoadedSpec['files'] }> {
+): Promise<{ catalog: Uint8Array; files: LoadedSpec['files']; looksCutOff: boolean }> {
   const warnings = collectWarnings()
   const spec = await readSpec(source, warnings, fetch)
-  return { catalog: translate(spec, spec.url, warnings), files: spec.files }
+  const catalog = translate(spec, spec.url, warnings)
+  // YAML that ends early is still valid. A spec that means to have no operations says `paths: {}`.
+  const isEmptyOnPurpose = isRecord(spec.root.paths) && Object.keys(spec.root.paths).length === 0
+  return { catalog, files: spec.files, looksCutOff: openCatalog(catalog).size === 0 && !isEmptyOnPurpose }
 }
 
 /** Compiles one spec file on this thread, without the cache and without following references to URLs. */

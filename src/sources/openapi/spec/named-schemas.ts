@@ -1,13 +1,17 @@
 import { asNode, type Node } from '../../../catalog/coerce.ts'
 import { parsePointer } from '../../../catalog/json-pointer.ts'
-import { type FollowRef, readSchema } from '../../../catalog/json-schema.ts'
+import { readSchema, type SchemaScope } from '../../../catalog/json-schema.ts'
 import type { Schema } from '../../../catalog/model.ts'
+import { flatten, isFlat } from '../../../catalog/resolve.ts'
 import { isRecord } from '../../../common/values.ts'
+import { createDiscriminators } from './discriminators.ts'
 import { type References, splitRef } from './references.ts'
 import { createNamer, namePrecedence } from './type-names.ts'
 
 export interface SchemaReader {
   read(source: unknown): Schema
+  /** Follows `$ref` and merges `allOf`, without regard to discriminators. */
+  resolve(schema: Schema): Schema
   /** Yields the declared schemas and those named for a `$ref`, including any added during the iteration. */
   named(): Iterable<[string, Schema]>
 }
@@ -32,7 +36,7 @@ export function createSchemaReader(root: Node, references: References): SchemaRe
     .flatMap((group) => Object.entries(references.follow(group) ?? {}))
     .map(([written, source]) => ({ written, source, precedence: namePrecedence(written) }))
     .sort((a, b) => a.precedence - b.precedence)
-  for (const { written, source } of declared) register(written, source)
+    .map(({ written, source }) => ({ written, name: register(written, source) }))
   // `Pet: { $ref: pet.yaml }` names that file's schema, rather than being a second name for it.
   for (const [name, source] of sources) {
     const { $ref, ...beside } = asNode(source)
@@ -48,20 +52,35 @@ export function createSchemaReader(root: Node, references: References): SchemaRe
     const name = names.get(target)
     if (name) return { $ref: name }
     // A reference to an unnamed scalar is clearer inlined than under an invented name.
-    if (!Object.keys(target).some((key) => NESTING_KEY.test(key))) return readSchema(target, follow)
+    if (!Object.keys(target).some((key) => NESTING_KEY.test(key))) return readSchema(target, { follow })
     return { $ref: register(inventName(ref), target) }
   }
 
-  const follow: FollowRef = (ref) => {
+  function follow(ref: string): Schema {
     const schema = byRef.get(ref) ?? createPlaceholder(ref)
     byRef.set(ref, schema)
     return schema
   }
 
+  const plain = new Map<string, Schema>()
+  function readPlain(name: string): Schema {
+    const schema = plain.get(name) ?? readSchema(sources.get(name), { follow })
+    plain.set(name, schema)
+    return schema
+  }
+  const resolve = (schema: Schema): Schema => (isFlat(schema) ? schema : flatten(schema, readPlain))
+  const { tagMember, addInheritance } = createDiscriminators(
+    declared.map((schema) => ({ ...schema, source: asNode(sources.get(schema.name)) })),
+    references,
+    resolve,
+  )
+  const scope: SchemaScope = { follow, tagMember }
+
   return {
-    read: (source) => readSchema(source, follow),
+    read: (source) => readSchema(source, scope),
+    resolve,
     *named() {
-      for (const [name, source] of sources) yield [name, readSchema(source, follow)]
+      for (const [name, source] of sources) yield [name, addInheritance(name, readSchema(source, scope))]
     },
   }
 }

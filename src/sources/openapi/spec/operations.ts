@@ -10,6 +10,7 @@ import {
   readResponse,
   readSwaggerResponse,
 } from './bodies.ts'
+import { toTemplate } from './colon-paths.ts'
 import type { SpecContext } from './context.ts'
 import { declaredParameters, fitToPath, readParameter } from './parameters.ts'
 import { readServers } from './servers.ts'
@@ -19,6 +20,7 @@ import { isWrite } from './state-change.ts'
 interface Declared {
   method: string
   path: string
+  template: string | undefined
   item: Loose<OpenAPIV3.PathItemObject>
   source: Node & Loose<OpenAPIV3.OperationObject>
 }
@@ -34,12 +36,13 @@ export function* declaredOperations({ root, references, warnings }: SpecContext)
       continue
     }
     const usual = Object.entries(item).filter(([key]) => HTTP_METHODS.includes(key.toUpperCase()))
+    const template = toTemplate(path, item, references)
     const seen = new Set<string>()
     for (const [key, value] of usual.concat(Object.entries(asNode(item.additionalOperations)))) {
       const method = key.toUpperCase()
       const isUsable = (isRecord(value) || value === null) && /^[A-Z][A-Z\d_-]*$/.test(method) && !seen.has(method)
       seen.add(method)
-      if (isUsable) yield { method, path, item, source: references.follow(value) ?? {} }
+      if (isUsable) yield { method, path, template, item, source: references.follow(value) ?? {} }
       else warnings.add('Operations that cannot be read are left out', `${method} ${path}`)
     }
   }
@@ -60,7 +63,7 @@ export function createOperationReader(reading: SpecContext): (declared: Declared
   const getBody = once((source) => readRequestBody(source, reading))
   const getResponse = once((source) => readResponse(source, reading))
   const { references } = reading
-  return ({ method, path, item, source }, index) => {
+  return ({ method, path, template, item, source }, index) => {
     const declared = declaredParameters([item.parameters, source.parameters], `${method} ${path}`, reading)
     const parameters = declared.map(getParameter).filter((parameter) => parameter !== undefined)
     const requestBody = references.follow(source.requestBody) ?? (source.requestBody ? {} : undefined)
@@ -70,13 +73,14 @@ export function createOperationReader(reading: SpecContext): (declared: Declared
       index,
       method,
       path,
+      template,
       write: false,
       operationId,
       summary: asText(source.summary) ?? (source.description ? undefined : asText(item.summary)),
       description: references.text(source.description) ?? (source.summary ? undefined : asText(item.description)),
       tags: asTexts(source.tags),
       deprecated: asBoolean(source.deprecated) || undefined,
-      parameters: fitToPath(parameters, { method, path, operationId }, reading),
+      parameters: fitToPath(parameters, { method, path, template, operationId }, reading),
       body: requestBody ? getBody(requestBody) : readBodyParameters(declared, source, reading),
       response: success?.schema ? readSwaggerResponse(success, source, reading) : success && getResponse(success),
       server: readServers(source.servers, reading)[0] ?? readServers(item.servers, reading)[0],

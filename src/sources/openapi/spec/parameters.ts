@@ -1,6 +1,7 @@
 import { asBoolean, asList, asNode, asText, type Node } from '../../../catalog/coerce.ts'
 import type { Encoding, Operation, Parameter, ParameterStyle, Schema } from '../../../catalog/model.ts'
 import { listPlaceholders, readPlaceholder } from '../../../catalog/placeholders.ts'
+import { findExample, leavesSyntaxOpen } from '../../../catalog/value-syntax.ts'
 import type { SpecContext } from './context.ts'
 import { isMarkedMultiSegment, readsAsMultiSegment } from './multi-segment.ts'
 
@@ -49,11 +50,17 @@ export function writtenStyle(source: Node, place: Parameter['in']): Pick<Encodin
   }
 }
 
+/** Adds the example that a parameter or a media type gives beside its schema. */
+export function withExample(schema: Schema, holder: unknown, { references }: SpecContext): Schema {
+  const example = leavesSyntaxOpen(schema) ? findExample(asNode(holder), references.follow) : undefined
+  return example === undefined ? schema : { ...schema, example }
+}
+
 /** Swagger 2 has no `schema` here: it puts the schema's keywords on the parameter itself. */
-export function readParameterSchema(source: Node, { schemas }: SpecContext): Schema {
-  if (source.schema) return schemas.read(source.schema)
+export function readParameterSchema(source: Node, reading: SpecContext): Schema {
+  if (source.schema) return withExample(reading.schemas.read(source.schema), source, reading)
   const { description: _description, required: _required, deprecated: _deprecated, ...keywords } = source
-  return schemas.read(keywords)
+  return withExample(reading.schemas.read(keywords), source, reading)
 }
 
 /** Returns undefined for Swagger 2's `body` and `formData` parameters. */
@@ -74,7 +81,10 @@ export function readParameter(source: Node, reading: SpecContext): Parameter | u
   if (description) parameter.description = description
   if (asBoolean(source.deprecated)) parameter.deprecated = true
   if (asBoolean(source.allowReserved)) parameter.allowReserved = true
-  if (contentType) parameter.contentType = contentType
+  if (contentType) {
+    parameter.contentType = contentType
+    parameter.schema = { ...withExample(parameter.schema, source, reading), contentMediaType: contentType }
+  }
   if (place === 'path' && isMarkedMultiSegment(source, reading)) parameter.multiSegment = true
   return parameter
 }
@@ -82,13 +92,13 @@ export function readParameter(source: Node, reading: SpecContext): Parameter | u
 /** Ensures that there is exactly one path parameter for each placeholder, in the order of the path. */
 export function fitToPath(
   declared: Parameter[],
-  { method, path, operationId }: Pick<Operation, 'method' | 'path' | 'operationId'>,
+  { method, path, template = path, operationId }: Pick<Operation, 'method' | 'path' | 'template' | 'operationId'>,
   { warnings }: SpecContext,
 ): Parameter[] {
   const op = `${method} ${path}`
   const unused = new Set(declared.filter((parameter) => parameter.in === 'path'))
   const fitted = new Map<string, Parameter>()
-  for (const written of listPlaceholders(path)) {
+  for (const written of listPlaceholders(template)) {
     const placeholder = readPlaceholder(written)
     const { name } = placeholder
     if (fitted.has(name)) continue
@@ -98,7 +108,7 @@ export function fitToPath(
     if (match) unused.delete(match)
     else warnings.add('Placeholders that no parameter declares are taken as text', `{${written}} in ${op}`)
     const parameter = match ?? createPathParameter(name)
-    const multiSegment = placeholder.multiSegment || readsAsMultiSegment(parameter, path, operationId)
+    const multiSegment = placeholder.multiSegment || readsAsMultiSegment(parameter, template, operationId)
     const fits = parameter.name === name && !multiSegment
     fitted.set(name, fits ? parameter : { ...parameter, name, ...(multiSegment && { multiSegment }) })
   }

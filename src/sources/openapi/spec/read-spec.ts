@@ -3,6 +3,7 @@ import type { Node } from '../../../catalog/coerce.ts'
 import { decodeText, isOtherCodePage } from '../../../common/decode.ts'
 import { parseDocument } from '../../../common/document.ts'
 import { ConfigError } from '../../../common/errors.ts'
+import type { Numerals } from '../../../common/yaml-numerals.ts'
 import { asSpec } from './identify.ts'
 import { linkDocuments, withoutNewLocalRefs } from './linked.ts'
 import {
@@ -14,6 +15,7 @@ import {
   readLocalFile,
   shownLocation,
 } from './locations.ts'
+import { restoreNumerals } from './numerals.ts'
 import type { Documents } from './references.ts'
 import { collectWarnings, type Warnings } from './warnings.ts'
 
@@ -33,8 +35,13 @@ export interface LoadedSpec extends Documents {
 type Read = (location: string) => Promise<Fetched & { document: unknown }>
 
 /** Markdown stays text, because a description may be a `$ref` to a Markdown file. */
-const parse = async (bytes: Uint8Array, name: string): Promise<unknown> =>
-  /\.(md|markdown)$/i.test(name) ? decodeText(bytes) : parseDocument(bytes, name)
+async function parse(bytes: Uint8Array, name: string): Promise<unknown> {
+  if (/\.(md|markdown)$/i.test(name)) return decodeText(bytes)
+  const numerals: Numerals = new Map()
+  const document = await parseDocument(bytes, name, numerals)
+  restoreNumerals(document, numerals)
+  return document
+}
 
 /** Without `fetch`, no URL is read. */
 function createReader(files: LoadedSpec['files'], fetch?: FetchDocument): Read {
