@@ -10,8 +10,9 @@ const MAX_EXAMPLE_LENGTH = 160
 const MAX_PATTERN_LENGTH = 100
 /** These formats say all that an example or a pattern could. */
 const KNOWN_FORMAT = /^(?:date|date-time|ur[il].*|email|uuid|ipv[46]|hostname|binary|byte|password)$/
-/** URLs, email addresses, UUIDs, markup, keys and other random text. */
-const MERE_SAMPLE = /^(?:https?:\/\/|[\w.+-]+@[\w-]+\.[\w.]+$|[\da-f]{8}-[\da-f]{4}-|<[a-z!?]|-----|[\w+/]{20,}=+$)|\n/i
+/** URLs, email addresses, UUIDs, markup, keys, Postman's variables, and text that would get percent-encoded twice. */
+const MERE_SAMPLE =
+  /^(?:https?:\/\/|[\w.+-]+@[\w-]+\.[\w.]+$|[\da-f]{8}-[\da-f]{4}-|<[a-z!?]|-----|\{\{\w[\w-]*\}\}$|[\w+/]{20,}=+$)|\n|%[2-7][\da-f]/i
 const SIGNS_OF_SYNTAX = [
   // Separators and operators: `status:open`, `a,b`, `age>=5`, `in(1)`, `1..5`
   /\S[:,;/]\S|[=|<>[\]{}*~^]|\w\(|\w\.\.\w/,

@@ -44,6 +44,8 @@ test.each([
 
 test.each([
   { example: 'Alice' },
+  { example: '{{where}}' },
+  { example: 'artist:Miles%20Davis' },
   { example: 'Hello, world: a greeting.' },
   { example: 'https://example.com/a' },
   { example: 'cus_4QFJOjw2pOmAGJ' },

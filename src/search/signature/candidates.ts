@@ -61,7 +61,8 @@ export function rankFields(context: PrintContext, object: SimpleType, position: 
   const { schemas, direction, queryWords, emphasis, full } = context
   const all = listFields(object.schema, direction)
   const subtypes = object.kind === 'object' ? object.subtypes : undefined
-  const showsAnnotation = (full && position.isMain) || (subtypes !== undefined && direction !== 'response')
+  const offersAnnotation = subtypes?.isOnlyBase === true && direction !== 'response'
+  const showsAnnotation = position.isMain && (full || offersAnnotation)
   const fields = showsAnnotation ? all : all.filter(({ name }) => name !== TYPE_ANNOTATION)
   const mayWrap = position.isMain && !position.isParams && position.depth <= MAX_ENVELOPE_DEPTH
   const payloads =
@@ -78,7 +79,7 @@ export function rankFields(context: PrintContext, object: SimpleType, position: 
     else if (position.isMain && (emphasis.get(field.name) ?? 'standard') !== 'standard')
       priority = emphasis.get(field.name) === 'highlighted' ? Math.max(priority, 0.8) : priority * 0.5
     if (field.name === subtypes?.tagField && field.name !== TYPE_ANNOTATION) priority = TAG_PRIORITY
-    else if (field.name === subtypes?.tagField && direction !== 'response') priority = TYPE_ANNOTATION_PRIORITY
+    else if (field.name === subtypes?.tagField && offersAnnotation) priority = TYPE_ANNOTATION_PRIORITY
     else if (subtypes?.tagsByField.has(field.name)) priority *= SUBTYPE_FIELD_SHARE
     const relevance = scoreRelevance(field, queryWords)
     priority += relevance

@@ -58,7 +58,9 @@ export function findSyntaxNote(field: Field, type: SimpleType, { direction, sche
   const text = describeSyntax({ ...type.schema, example }, item)
   // The inside of a free-form object is mostly the caller's to choose.
   const isFreeForm = isRecord(example) && type.schema.contentMediaType === undefined
-  return text ? { text, weight: isFreeForm ? 0.5 : 0.96 } : undefined
+  // Ids and cursors are copied from responses, so their syntax seldom matters.
+  const isCopied = FAMILIAR.test(field.name) || /^(?:s?id|uuid|token)$/.test(field.words.at(-1) ?? '')
+  return text ? { text, weight: isCopied ? 0.3 : isFreeForm ? 0.5 : 0.96 } : undefined
 }
 
 /** Returns the part of a field's description that adds something to its name, its type and the note on its `syntax`. */

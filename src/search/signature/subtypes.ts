@@ -11,6 +11,8 @@ export interface MergedSubtypes {
   tagsByField: Map<string, Tag[]>
   /** The names of the subtypes whose fields are not included. */
   unmerged: string[]
+  /** The base type has no tag of its own among these, so a value is probably of a subtype. */
+  isOnlyBase: boolean
 }
 
 /** The fields of more subtypes than this would not fit, and are better looked up one type at a time. */
@@ -49,8 +51,16 @@ export function mergeSubtypes(
   }
 
   const schema = { ...base, anyOf: [], discriminator: undefined, properties: Object.fromEntries(fields) }
-  const unmerged = choices.length > 0 ? [] : [...new Set(subtypes.map(([, name]) => name))]
-  const merged = { schema, choices, tagField: property, tagsByField, unmerged }
+  const others = subtypes.filter(([tag]) => tag !== discriminator.tag)
+  const unmerged = choices.length > 0 ? [] : [...new Set(others.map(([, name]) => name))]
+  const merged = {
+    schema,
+    choices,
+    tagField: property,
+    tagsByField,
+    unmerged,
+    isOnlyBase: others.length === subtypes.length,
+  }
   cache.set(base, merged)
   return merged
 }

@@ -1,6 +1,7 @@
 import type { Schema } from '../../catalog/model.ts'
 import { leavesSyntaxOpen, showsSyntax } from '../../catalog/value-syntax.ts'
 import { isJsonType } from '../../common/media-types.ts'
+import { isRecord } from '../../common/values.ts'
 import { literal } from './syntax.ts'
 
 export const SAYS_JSON =
@@ -13,6 +14,7 @@ const MAX_DESCRIPTION_LENGTH = 900
 function printExample(example: unknown, isText: boolean): string | undefined {
   if (example === undefined) return undefined
   if (typeof example === 'string') return showsSyntax(example) ? literal(example) : undefined
+  if (Array.isArray(example) && !isText && !isRecord(example[0]) && !showsSyntax(String(example[0]))) return undefined
   const json = JSON.stringify(example).replace(/[\u2028\u2029]/g, ' ')
   return isText ? literal(json) : json
 }
