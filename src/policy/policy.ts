@@ -42,9 +42,11 @@ const STRICTNESS: Record<Action, number> = { allow: 0, confirm: 1, deny: 2 }
 const chooseStricter = (one: Ruling, other: Ruling): Ruling =>
   STRICTNESS[other.action] > STRICTNESS[one.action] ? other : one
 
-function matchesRequest(rule: CompiledRule, { method, path, op, templateSegments }: PreparedRequest): boolean {
+function matchesRequest(rule: CompiledRule, request: PreparedRequest): boolean {
+  const { method, path, op, templateSegments, colonSegments } = request
   const segments = splitPath(path)
   if (rule.matches(method, segments)) return true
+  if (colonSegments && rule.match.includes(':') && rule.matches(method, colonSegments)) return true
   // A server answers a HEAD that its spec lacks by running the GET.
   if (!op) return method === 'HEAD' && isRestrictive(rule) && rule.matches('GET', segments)
   // A placeholder that was pasted into a rule stands for the whole value, even one with slashes.

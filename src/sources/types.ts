@@ -57,6 +57,8 @@ export interface PreparedRequest {
   linked?: boolean
   /** The path with one segment for each of the template's. Only present if a value in it contains slashes. */
   templateSegments?: readonly string[]
+  /** The segments with `:id` in place of its value, if the spec writes a placeholder that way. */
+  colonSegments?: string[]
   /** Other paths that a server might take this one for. The request is refused if rules treat them differently. */
   pathVariants?: readonly PathVariant[]
   /** The body as a person should read it: JSON values, with files and bytes described in words. */

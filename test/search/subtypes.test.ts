@@ -105,3 +105,8 @@ test('hundreds of subtypes give a short signature, and each is still checked', a
   )
   expect((await scene.failure(post({ kind: 'Breed299', name: 'Bo' }))).message).toContain('needs body.f299.')
 })
+
+test('a missing field of the base is named once', async () => {
+  const scene = await serve(ref('Pet'))
+  expect((await scene.failure(post({ kind: 'Cat', lives: 9 }))).message).toContain('needs body.name.')
+})

@@ -57,7 +57,8 @@ function decideAfterError(
   if (BAD_CALLER.includes(status)) return undefined
   if (probe) return decideAfterProbe(probe, walk, undefined)
   // Page 0 can give a server a negative offset to crash on.
-  if (pages === 0 && !mayBeOver) return status < 500 || list.scheme.firstPage !== 0 ? tryPageOne(list, walk, false) : undefined
+  if (pages === 0 && !mayBeOver)
+    return status < 500 || list.scheme.firstPage !== 0 ? tryPageOne(list, walk, false) : undefined
   if (!BAD_POSITION.includes(status)) return undefined
   if (walk.isRereading && walk.idlePages === 0 && walk.position.strategy !== 'start') return startOver(walk, history)
   if (isFollowed(walk.position) && findings.announcesNext && !isTotalConfirmed(walk)) return undefined

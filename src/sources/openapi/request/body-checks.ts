@@ -102,7 +102,7 @@ export function checkBody(api: Api, operation: Operation, body: unknown, schema:
   const typo = missing.find(({ misspelt }) => misspelt)
   const names = missing.map(({ path, instead = [] }) => [...new Set([path, ...instead])].slice(0, 3).join(' or '))
   throw invalid(
-    `${formatRoute(operation)} needs ${formatNames(names)}.`,
+    `${formatRoute(operation)} needs ${formatNames([...new Set(names)])}.`,
     typo ? `Did you mean "${typo.path.split('.').at(-1)}" for "${clip(typo.misspelt ?? '', 60)}"?` : IF_SPEC_IS_WRONG,
   )
 }

@@ -16,10 +16,18 @@ export interface OpenApiRequest extends PreparedRequest, HttpRequest {
 function groupByTemplate(segments: string[], operation: Operation): string[] | undefined {
   const spanning = operation.parameters.findLast(({ multiSegment }) => multiSegment)
   if (!spanning) return undefined
-  const template = splitTemplate(operation.path)
+  const template = splitTemplate(operation.template ?? operation.path)
   const at = template.findIndex((part) => part.includes('{') && part.includes(spanning.name))
   const length = segments.length - template.length + 1
   return at < 0 || length < 2 ? undefined : segments.toSpliced(at, length, segments.slice(at, at + length).join('/'))
+}
+
+/** Puts back the placeholders that the spec writes as `:id`, for the rules that spell them so. */
+function restoreColons(segments: string[], operation: Operation): string[] | undefined {
+  if (!operation.template) return undefined
+  const [written, template] = [splitTemplate(operation.path), splitTemplate(operation.template)]
+  const grouped = groupByTemplate(segments, operation) ?? segments
+  return grouped.map((segment, at) => (written[at] === template[at] ? segment : (written[at] ?? segment)))
 }
 
 /** Adds what policy and runs need to know about a request. `segments` is its decoded path below the base URL. */
@@ -50,6 +58,7 @@ export function toPreparedRequest(
     write: overrideMethod !== undefined || (operation?.write ?? !isReadMethod(method)),
     templateSegments: operation && groupByTemplate(escaped.filter(Boolean), operation),
     pathVariants,
+    colonSegments: operation && restoreColons(escaped.filter(Boolean), operation),
     contentToApprove() {
       return [JSON.stringify([this.api, this.method, this.url, this.headers]), this.body ?? '']
     },

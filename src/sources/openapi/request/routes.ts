@@ -34,7 +34,7 @@ interface Entry {
 }
 
 function getTemplate(entry: Entry): string[] {
-  entry.template ??= splitPathKey(entry.route.path).map(percentDecode)
+  entry.template ??= splitPathKey(entry.route.template ?? entry.route.path).map(percentDecode)
   return entry.template
 }
 
@@ -104,7 +104,7 @@ function score(entry: Entry, { segments, written = '', hasPair }: Lookup): numbe
   const literals = template.map((segment) => Number(!segment.includes('{')))
   const patterns = template.filter((segment) => segment.includes('{'))
   return [
-    Number(written === route.path && /[{?#]/.test(written)),
+    Number(written === route.path && /[{?#:]/.test(written)),
     template.length - patterns.length,
     patterns.join('').replace(PLACEHOLDER, '').length,
     pairs.every((pair) => hasPair?.(pair)) ? pairs.length : -1,
@@ -113,6 +113,8 @@ function score(entry: Entry, { segments, written = '', hasPair }: Lookup): numbe
     Number.parseInt(literals.join('').padEnd(32, '0').slice(0, 32), 2),
     // `/v1/{topic}` and `/v1/{subscription}` differ only in what their values hold.
     patterns.filter((part) => segments.some((segment) => part.startsWith(`{${segment.slice(0, -1)}}`))).length,
+    // If a spec has both `/users/:id` and `/users/{id}`, the standard spelling wins.
+    Number(!route.template),
   ]
 }
 

@@ -75,7 +75,13 @@ export function findTarget(api: Api, method: string, written: string, getParam: 
   }
   match ??= matchRootFolder(api, method, path)
   const operation = match?.operation
-  if (operation?.path === written) return { operation, path: parsePathKey(written).path, query, values: [] }
+  if (operation?.path === written) {
+    return { operation, path: parsePathKey(operation.template ?? written).path, query, values: [] }
+  }
+  // Where the spec writes a placeholder as `:id`, a script may leave it so in a path that is otherwise filled in.
+  const unfilled = operation?.template && match?.values.find(([name, value]) => value === `:${name}`)
+  const braced = unfilled && written.replace(unfilled[1], () => `{${unfilled[0]}}`)
+  if (braced && braced !== written) return findTarget(api, method, braced, getParam)
 
   if (written.includes('#')) {
     throw invalid(

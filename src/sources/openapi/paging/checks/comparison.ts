@@ -27,7 +27,9 @@ export const areEqual = <T>(a: readonly T[], b: readonly T[]): boolean => a.leng
 
 /** Returns where `part` first occurs within `whole`, or -1. */
 export const findSlice = <T>(whole: readonly T[], part: readonly T[]): number =>
-  whole.findIndex((_, start) => start + part.length <= whole.length && part.every((item, at) => item === whole[start + at]))
+  whole.findIndex(
+    (_, start) => start + part.length <= whole.length && part.every((item, at) => item === whole[start + at]),
+  )
 
 /** Page 1 follows a first request with no page number, or with 0, and is the same page if numbers start at 1. */
 export const mayRestart = ({ pages, hasChanged }: Walk, { position, number }: Page): boolean =>

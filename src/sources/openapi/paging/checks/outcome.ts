@@ -21,7 +21,12 @@ function findFault(walk: Walk, end: End, page: Page | undefined): string | undef
     return 'some items came on two pages, so the order is unstable and others were missed'
   if (doubts.repeats === 'possible' && totals.length > 0 && count > Math.max(...totals))
     return `the response counts ${Math.max(...totals)} items, so the pages overlap`
-  if (findings.firstPage === 'unknown' && findings.hasLookAlikes && doubts.repeats !== 'possible' && (pages > 1 || isRound(pageSize)))
+  if (
+    findings.firstPage === 'unknown' &&
+    findings.hasLookAlikes &&
+    doubts.repeats !== 'possible' &&
+    (pages > 1 || isRound(pageSize))
+  )
     return 'its rows look alike, and nothing shows whether pages start at 0 or 1'
   const lastLength = walk.previous?.hashes.length ?? 0
   const hadRoom = lastLength < pageSize || (pages <= 1 && !isRound(lastLength))

@@ -24,7 +24,11 @@ export function createFarProbe(position: Position): Probe | undefined {
     : undefined
 }
 
-export const createPageZeroProbe = (position: Position): Probe => ({ kind: 'firstPage', method: 'pageZero', position: moveTo(position, 0) })
+export const createPageZeroProbe = (position: Position): Probe => ({
+  kind: 'firstPage',
+  method: 'pageZero',
+  position: moveTo(position, 0),
+})
 
 export function createFirstPageProbe(
   { scheme }: ListCall,

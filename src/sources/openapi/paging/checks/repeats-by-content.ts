@@ -36,7 +36,8 @@ function compareWithEqualStart(list: ListCall, walk: Walk, page: Page, previous:
   const { position, length, statedNumber, requestedSize = MIN_PAGE_SIZE } = page
   // A first page that was not full cannot be followed by a second.
   const isSurelySame = hasDistinctRows(walk, page) || (length < requestedSize && !isRound(length))
-  const statesNumbers = previous.number === undefined && previous.statedNumber !== undefined && statedNumber !== undefined
+  const statesNumbers =
+    previous.number === undefined && previous.statedNumber !== undefined && statedNumber !== undefined
   const stated = statesNumbers ? Number(statedNumber === previous.statedNumber) : list.scheme.firstPage
   const firstPage = walk.findings.firstPage ?? (isSurelySame ? 1 : stated)
   if (firstPage === undefined) return { probe: createFirstPageProbe(list, walk, position, previous) }

@@ -87,7 +87,7 @@ export function parsePage(
 }
 
 export const toRecord = ({ position, hashes, ids, number, offset, statedNumber }: Page): PageRecord => ({
- statedNumber,
+  statedNumber,
   position,
   hashes,
   ids,

@@ -99,7 +99,10 @@ export function createScheme(inputs: Input[]): Scheme {
     hasFixedSizes: size?.shape.some((schema) => schema.enum),
     firstPage: page && findFirstValue(page),
     firstOffset: offset && findFirstValue(offset),
-    afterIsOpaque: after && (size?.word === 'first' || (/cursor|token/i.test(after.description) && !/\b(id|identifier)\b/i.test(after.description))),
+    afterIsOpaque:
+      after &&
+      (size?.word === 'first' ||
+        (/cursor|token/i.test(after.description) && !/\b(id|identifier)\b/i.test(after.description))),
   }
 }
 
