@@ -49,7 +49,7 @@ function compareWithLongerStart(walk: Walk, page: Page, previous: PageRecord): C
   const startsAt = findSlice(previous.hashes, page.hashes)
   if (startsAt < 0) return undefined
   const restart = { omit: range(page.length), isRestart: true, startsAt }
-  if (hasDistinctRows(walk, page) || page.totals.includes(walk.count)) return restart
+  if (hasDistinctRows(walk, page)) return restart
   const { firstPage } = walk.findings
   if (firstPage === undefined) return { probe: createPageZeroProbe(page.position) }
   // Page 0 was the first response again, so this is probably a short last page.
