@@ -4,8 +4,10 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { parseArgs } from 'node:util'
 import { parseDocument } from '../dist/src/common/document.js'
+import { parseConfig } from '../dist/src/config/parse.js'
 import { buildIndex } from '../dist/src/search/ranking/build-index.js'
 import { createSearch } from '../dist/src/search/search.js'
+import { createOpenApiSource } from '../dist/src/sources/openapi/source.js'
 import { catalogFromFile } from '../dist/src/sources/openapi/spec/compile.js'
 
 const METHOD = /^(get|put|post|delete|options|head|patch|trace|query)$/i
@@ -48,7 +50,9 @@ async function sweep(file, document) {
   const expected = await expectedOperations(document, file)
   const catalog = await catalogFromFile(file)
   const index = buildIndex(catalog)
-  const api = { name: 'api', catalog, index: () => index, paginates: () => false, supplies: () => undefined }
+  const { apis, limits } = parseConfig({ apis: { api: { spec: file } } })
+  const { signatures } = createOpenApiSource({ name: 'api', catalog, config: apis.api, limits, isDenied: () => false })
+  const api = { name: 'api', catalog, index: () => index, paginates: () => false, signatures }
   const search = createSearch([api], NO_KNOWLEDGE)
   if (catalog.size !== expected.size) throw new Error(`${catalog.size} operations loaded, of ${expected.size}`)
   for (const op of expected) {

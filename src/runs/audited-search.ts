@@ -5,13 +5,13 @@ import type { SearchAnswer, SearchInput } from '../search/types.ts'
 import type { Snapshot } from './context.ts'
 
 /** Searches under the caller's rules and audits it. `run` is set if a script made the search. */
-export function auditedSearch(
+export async function auditedSearch(
   { search, policy }: Snapshot,
   input: SearchInput,
   { caller, audit, run }: { caller: Caller; audit: Audit; run?: string },
-): SearchAnswer {
+): Promise<SearchAnswer> {
   const began = performance.now()
-  const answer = search.search(input, policy.accessFor(caller))
+  const answer = await search.search(input, policy.accessFor(caller))
   audit({
     event: 'search',
     user: caller.user,

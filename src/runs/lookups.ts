@@ -23,7 +23,7 @@ async function lookUp(call: Lookup, { id, services, caller, runStore }: RunConte
   switch (call.kind) {
     case 'search': {
       const input = { query: call.query, ...parseArguments(searchOptions, call.options) }
-      const answer = auditedSearch(services.snapshot(), input, { caller, audit: services.audit, run: id })
+      const answer = await auditedSearch(services.snapshot(), input, { caller, audit: services.audit, run: id })
       if (answer.error) throw new KeyholeError(answer.error.code, answer.error.message, answer.error.hint)
       return settleWith(answer)
     }

@@ -9,7 +9,7 @@ import { buildOverview } from './overview.ts'
 import { createRanker } from './ranking/ranker.ts'
 import { allocateShares, SHARES } from './shares.ts'
 import { splitWords } from './signature/prose.ts'
-import type { Access, DescribedApi, Ranked, Ranking, Search, SearchAnswer } from './types.ts'
+import type { Access, DescribedApi, Ranked, Ranking, Search, SearchAnswer, SemanticIndex } from './types.ts'
 import { warmUp } from './warm-up.ts'
 
 /** `describe` is read by a script, not a model, so this limit only protects the gateway. */
@@ -19,7 +19,7 @@ const CUT_HINT = 'For what {…} holds, run: return (await catalog.describe(op))
 const CUT_HINT_TOKENS = 25
 
 /** Creates what serves the `search` tool and the scripts' `catalog`. */
-export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search {
+export function createSearch(apis: DescribedApi[], knowledge: Knowledge, _semantic?: SemanticIndex): Search {
   const ranker = createRanker(apis, knowledge)
   const byName = new Map(apis.map((api) => [api.name, api]))
   let lastUsed = -Infinity
@@ -63,7 +63,7 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge): Search
   }
 
   return {
-    search(input, access) {
+    async search(input, access) {
       try {
         return answer(parseInput(byName, input), access)
       } catch (error) {

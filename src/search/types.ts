@@ -22,6 +22,24 @@ export interface DescribedApi extends SearchedApi {
   signatures: CallSignatures
 }
 
+/** How close in meaning one text is to each operation, recipe and section of a guide. */
+export interface Similarity {
+  /** The indexes of about `count` of the API's nearest operations. Empty while the API has no vectors. */
+  findNearest(api: SearchedApi, count: number): number[]
+  /** The cosine between the text and an operation. Undefined while the API has no vectors. */
+  toOperation(api: SearchedApi, operation: number): number | undefined
+  /** The mean and standard deviation of those cosines over the API's operations, which may be estimated from a sample. */
+  getDistribution(api: SearchedApi): { mean: number; deviation: number } | undefined
+  /** The cosine between the text and a recipe or a guide's section. Undefined while that has no vector. */
+  toKnowledge(entry: Recipe | GuideSection): number | undefined
+}
+
+/** Compares texts with what one gateway serves, by sentence vectors. */
+export interface SemanticIndex {
+  /** Gives a result for each text, or undefined while the model is not ready. It never waits for a download or indexing. */
+  compare(texts: string[]): Promise<Similarity[] | undefined>
+}
+
 export interface RankOptions {
   api?: string
   /** Upper case. */
@@ -58,6 +76,8 @@ export interface Ranker {
 
 export interface SearchInput {
   query?: string
+  /** Up to four other wordings of the same task. */
+  also?: string[]
   api?: string
   method?: string
   limit?: number
@@ -96,6 +116,8 @@ export interface ApiOverview {
 
 export interface SearchAnswer {
   hits: Hit[]
+  /** Further operations, given when the hits may well be wrong. Each starts with its `op` and a space. */
+  more?: string[]
   /** The definition of a type that was looked up, by its name. */
   types?: Record<string, string>
   apis?: ApiOverview[]
@@ -106,7 +128,7 @@ export interface SearchAnswer {
 
 export interface Search {
   /** Never throws for a bad argument: the answer has `error`. */
-  search(input: SearchInput, access: Access): SearchAnswer
+  search(input: SearchInput, access: Access): Promise<SearchAnswer>
   /** For `catalog.describe`: one operation or type in full. Throws `unknown_operation`, naming the nearest. */
   describe(op: string, access: Access): Hit & Pick<SearchAnswer, 'types'>
   /** For `catalog.operations`. */

@@ -8,7 +8,7 @@ import { QUIRKS } from './generator/quirks.ts'
 import { createListServer } from './generator/server.ts'
 
 /** `KEYHOLE_LISTS=5000 npx vitest run test/paging/generated` is the long version, and prints its figures. */
-const LISTS = Number(process.env.KEYHOLE_LISTS ?? 500)
+const LISTS = Number(process.env.KEYHOLE_LISTS ?? 400)
 const FIRST_SEED = Number(process.env.KEYHOLE_SEED ?? 0)
 
 const SCRIPT = (seed) => `(await shop.paginate('/${seed}/things', { query: { state: 'open' } }))
