@@ -103,9 +103,7 @@ export class Dispatcher {
         try {
           await source.authorize(context.caller.user)
           const response = await sendRequest(runRequest, signals)
-          return page
-            ? this.#lists.readPage(page, source, request, response)
-            : { outcome: toOutcome(request, response) }
+          return page ? this.#lists.readPage(page, runRequest, response) : { outcome: toOutcome(request, response) }
         } catch (error) {
           return this.#holdOrThrow(runRequest, error)
         }

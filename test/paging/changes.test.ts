@@ -61,3 +61,12 @@ test('a list without ids that shrinks during the walk is an error', async () => 
   })
   expect((await paginate()).error.message).toMatch(/shrank/)
 })
+
+test('a whole page of rows that someone else removes makes the walk miss nothing', async () => {
+  let table = ROWS
+  const { paginate } = await serveList([offset], (q) => {
+    if (q.offset) table = ROWS.slice(10)
+    return { items: table.slice(+(q.offset ?? 0)).slice(0, 10), total: table.length }
+  })
+  expect((await paginate()).result).toEqual(ROWS)
+})

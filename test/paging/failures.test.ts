@@ -37,6 +37,10 @@ const LISTS = {
     [pageFromOne],
     (q) => (q.page > 2 ? { status: 404 } : { items: from((q.page - 1) * 10, 11 - q.page), has_more: true }),
   ],
+  unavailablePageZero: [
+    [{ ...page, required: true }],
+    (q) => (q.page > 0 ? { list: from(q.page * 10) } : { status: 501 }),
+  ],
   namedTotal: [[], () => ({ events: from(0), totalEvents: 23 })],
   offsetCountsPages: [[offset], (q) => ({ list: from((q.offset ?? 0) * 10) })],
   unstable: [
@@ -68,6 +72,7 @@ const MESSAGES = {
   gone: /404/,
   lost: /404/,
 
+  unavailablePageZero: /501/,
   namedTotal: /counts 23/,
   offsetCountsPages: /does not seem to count items/,
   unstable: /order is unstable/,
@@ -111,6 +116,20 @@ test.each([
     /counts 23/,
   ],
   ['something else is counted', [], () => ({ data: from(0), totalWidgets: 23 }), 10, /totalWidgets: 23/],
+  [
+    'the last full page repeats',
+    [pageFromOne],
+    (q) => ({ list: from(Math.min(q.page - 1, 1) * 10) }),
+    20,
+    /last page was full/,
+  ],
+  [
+    'a full page has no cursor',
+    [cursor, inQuery('limit', { ...integer, maximum: 7 })],
+    () => ({ list: from(0, 7) }),
+    7,
+    /last page was full/,
+  ],
   ['the length looks like a limit', [], () => ({ list: from(0, 20) }), 20, /round number/],
 ])('the hint doubts a list where %s', async (_, parameters, answer, length, doubt) => {
   const { result, hint } = await (await serveList(parameters, answer)).paginate()

@@ -213,7 +213,7 @@ test('the configuration can describe a scheme', async () => {
 test.each([
   ['largest', {}, ['limit=20', 'offset=20&limit=20', 'offset=23&limit=20']],
   ['largest', { max: 3 }, ['limit=3']],
-  ['inWords', {}, ['per_page=50', 'page=1&per_page=50']],
+  ['inWords', {}, ['per_page=50']],
   ['announced', {}, [undefined]],
 ])('the requests for %s with %j are no more than it needs', async (name, options, queries) => {
   const { paginate, urls } = await serveList(...SCHEMES[name])

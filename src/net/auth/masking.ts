@@ -1,7 +1,5 @@
 import { MASKED } from '../../common/masked.ts'
 
-export { MASKED }
-
 /** Short secrets also occur in ordinary data, so they are masked only as whole words, and the shortest not at all. */
 const SHORTEST_ANYWHERE = 8
 const SHORTEST = 4

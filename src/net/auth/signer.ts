@@ -1,9 +1,10 @@
 import type { SecurityScheme } from '../../catalog/model.ts'
 import { errorMessage, KeyholeError, NotSentError } from '../../common/errors.ts'
+import { MASKED } from '../../common/masked.ts'
 import type { ApiConfig } from '../../config/schema.ts'
 import { withoutParameter } from '../url.ts'
 import type { createClientTokens } from './client-credentials.ts'
-import { createMask, MASKED, type Mask, maskValues } from './masking.ts'
+import { createMask, type Mask, maskValues } from './masking.ts'
 import { configuredSecrets, findSlot, findTokenUrl, fixedCredential, isSecretHeader } from './settings.ts'
 import type { TokenProvider } from './types.ts'
 

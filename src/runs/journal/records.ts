@@ -63,9 +63,9 @@ const nextPage = z.union([
   z.object({
     cursor: z.record(z.string(), z.unknown()),
     /** The call that fetched the list's first page. */
-    list: z.int().optional(),
-    /** How many requests the run had made when this page was read. */
-    requests: z.int().optional(),
+    firstCall: z.int().optional(),
+    /** How many writes to the API the run had made by the time of this page. */
+    writes: z.int().optional(),
   }),
   z.object({ stuck: failure }),
 ])

@@ -3,9 +3,9 @@ import type { Api } from '../request/api.ts'
 import type { OpenApiRequest } from '../request/describe.ts'
 import { prepareLink } from '../request/links.ts'
 import { prepare } from '../request/prepare.ts'
-import { applySettings } from './parameters/controls.ts'
+import { applySettings, readNumber } from './parameters/controls.ts'
 import { listInputs } from './parameters/inputs.ts'
-import { applyOverride, findOverride, type Override } from './parameters/override.ts'
+import { applyOverride, findPagingOverride, type Override } from './parameters/override.ts'
 import { createScheme, type Scheme } from './parameters/scheme.ts'
 import { type Position, START } from './position.ts'
 
@@ -33,6 +33,13 @@ export function preparePosition(api: Api, call: Call, { settings, url }: Positio
 export function describeListCall(api: Api, call: Call): ListCall {
   const first = preparePosition(api, call, START)
   const scheme = createScheme(listInputs(api.catalog, first))
-  const override = findOverride(api.config, first.method, first.path)
+  const override = findPagingOverride(api.config, first.method, first.path)
   return { api, first, override, scheme: override ? applyOverride(scheme, override, first) : scheme }
+}
+
+/** Returns the page number and offset that a request has. In a next link, they need not be in the spec. */
+export function readCounters({ api, scheme }: ListCall, request: OpenApiRequest): { number?: number; offset?: number } {
+  const inLink = request.linked ? createScheme(listInputs(api.catalog, request)).controls : {}
+  const { page = inLink.page, offset = inLink.offset } = scheme.controls
+  return { number: readNumber(request, page), offset: readNumber(request, offset) }
 }

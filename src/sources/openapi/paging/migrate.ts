@@ -46,7 +46,7 @@ function migrate(old: WalkV1): Walk {
   const skippedItems = Math.max(0, Number(start.offset ?? 0) - (scheme.firstOffset ?? 0))
   return {
     version: 2,
-    ...{ call, chosen, items, count, pages, mayBeOver },
+    ...{ call, itemsOption: chosen, itemsPath: items, count, pages, mayBeOver },
     skipped: beganMidway ? undefined : { items: skippedItems, pages: 0, isPageChosen: false },
     position: toPosition(old.step),
     idlePages: 0,

@@ -67,7 +67,7 @@ export function mayBeNextField(path: readonly string[], items: readonly string[]
   const isCursor = !deeper && /^(next)?cursor$|^next(page)?token$/.test(name) && !NOT_ONWARD.test(parent)
   if (isCursor && !isAboutPaging(path, items)) return true
   const at = path.findIndex((key) =>
-    /^next(?!sync|delta|poll|.*(date|time|at|ms)$)|^lastevaluated|^continue$/.test(normalizeName(key)),
+    /^next(?!sync|delta|poll|.*(date|time|at|(?<!para)ms)$)|^lastevaluated|^continue$/.test(normalizeName(key)),
   )
   return at >= 0 && isAboutPaging(path.slice(0, at + 1), items)
 }

@@ -6,18 +6,15 @@ import { adjustForWrite } from './checks/shifts.ts'
 import { describeListCall, preparePosition } from './list-call.ts'
 import { toWalk } from './migrate.ts'
 import { comesInPages } from './parameters/operation.ts'
-import { findOverride } from './parameters/override.ts'
+import { findPagingOverride } from './parameters/override.ts'
 import { readPage } from './read-page.ts'
 import { startWalk } from './start.ts'
 
-/**
- * Pages through a list so that the script gets every item once, or an error. docs/paging.md has the rules.
- * `read-page.ts` takes each response through the other files of this folder.
- */
+/** Pages through a list so that the script gets every item once, or an error. docs/paging.md has the rules. */
 export function createPaging(api: () => Api): Paging<OpenApiRequest> {
   return {
     isPaginated: (operation) =>
-      findOverride(api().config, operation.method, operation.path) !== undefined ||
+      findPagingOverride(api().config, operation.method, operation.path) !== undefined ||
       comesInPages(api().catalog, operation),
     start: (call) => startWalk(api(), call),
     prepare(cursor) {

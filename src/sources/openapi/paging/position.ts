@@ -23,7 +23,7 @@ export const isById = ({ strategy }: Position): boolean => strategy === 'firstId
 export const isFollowed = ({ strategy }: Position): boolean => strategy === 'link' || strategy === 'cursor'
 
 /** Whether a request had a page number or offset, even within a link. Unlike cursors, those shift when the list changes. */
-export function isCounted(request: { position: Position; number?: number; offset?: number }): boolean {
+export function hasPageOrOffset(request: { position: Position; number?: number; offset?: number }): boolean {
   return !isById(request.position) && (request.number ?? request.offset) !== undefined
 }
 

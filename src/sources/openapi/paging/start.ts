@@ -93,18 +93,22 @@ export function startWalk(api: Api, given: Call): Walk {
     throw invalid('The option "items" must name the array, such as \'data.rows\'.')
   if (!isAbsent(options.body) && !isRecord(options.body)) throw invalid('paginate takes a body only as an object.')
   const own: Call = { method: chooseMethod(api, given), path: given.path, options }
-  const list = describeListCall(api, own)
-  const settings = [...chooseSize(list, max ?? Infinity), ...chooseFirstPosition(list), ...unmaskCursor(list)]
+  const listCall = describeListCall(api, own)
+  const settings = [
+    ...chooseSize(listCall, max ?? Infinity),
+    ...chooseFirstPosition(listCall),
+    ...unmaskCursor(listCall),
+  ]
   const call = applySettings(own, settings)
-  if (list.first.operation?.body?.required && call.method !== 'GET') call.options.body ??= {}
+  if (listCall.first.operation?.body?.required && call.method !== 'GET') call.options.body ??= {}
   // This checks the call while it still has its `undefined` values, which JSON drops.
   prepare(api, call)
   return {
     version: 2,
     // The journal keeps JSON, in which a BigInt is its digits.
     call: { ...call, options: toReadable(call.options) as Call['options'] },
-    chosen: items ?? undefined,
-    skipped: findSkipped(list),
+    itemsOption: items ?? undefined,
+    skipped: findSkipped(listCall),
     position: START,
     ...{ count: 0, pages: 0, idlePages: 0, pageSize: 0, reach: 0, totals: [], findings: {}, doubts: {} },
   }

@@ -19,8 +19,8 @@ export interface PageRecord {
 export type Decision =
   | { next: Position; changes?: Partial<Walk> }
   | { probe: Probe }
-  /** `guess` means that the API gave no sign of the end, and no way to ask for more. */
-  | { end: 'flag' | 'evidence' | 'guess' }
+  /** With `guess` and `fullPage`, the API gave no sign of the end and no way to more. The latter gets a hint. */
+  | { end: 'flag' | 'evidence' | 'guess' | 'fullPage' }
   | { stuck: string }
 
 /** Asks for a page that starts just before the last item, to see whether the list really ends there. */
@@ -34,16 +34,17 @@ export interface EndProbe {
 }
 
 /** Tells whether pages start at 0 or at 1, where the first two requests gave the same rows. */
-export type FirstPageProbe = {
+export interface FirstPageProbe {
   kind: 'firstPage'
   position: Position
-} /** Page 1 of a smaller size starts with the first item, or with a later one. */ & (
-  | { method: 'smallerSize'; hashIfFromZero: number }
-  /** By the total, this is the last page counting from 1, and past the end counting from 0. */
-  | { method: 'lastPage' }
-  /** A server that counts from 1 may refuse page 0, or leave it empty. */
-  | { method: 'pageZero' }
-)
+  /**
+   * `smallerSize`: page 1 of a smaller size starts with the first item, or else with `hashIfFromZero`.
+   * `lastPage`: by the total, the page is the last counting from 1, and past the end counting from 0.
+   * `pageZero`: a server that counts from 1 may refuse page 0, or leave it empty.
+   */
+  method: 'smallerSize' | 'lastPage' | 'pageZero'
+  hashIfFromZero?: number
+}
 
 /** An extra request that settles a doubt. It gives the script no items. */
 export type Probe =
@@ -53,6 +54,8 @@ export type Probe =
   /** Asks for a page far past the end, to see whether the server heeds the position at all. */
   | { kind: 'far'; position: Position }
   | FirstPageProbe
+  /** Asks again for the previous page, to see whether the total fell or only counts the items that are left. */
+  | { kind: 'total'; position: Position }
   /** Asks for a page across a boundary. It holds `expected`, unless the two pages share one of `overlaps` items. */
   | { kind: 'overlap'; position: Position; expected: number[]; overlaps: number[] }
 
@@ -65,6 +68,7 @@ export interface Findings {
   firstPage?: 0 | 1 | 'unknown'
   /** Two different rows of the list were exactly alike. */
   hasLookAlikes?: boolean
+  totalCountsRemaining?: boolean
   /** An earlier page had a next link or cursor, so a page without one is the last. */
   announcesNext?: boolean
 }
@@ -73,6 +77,8 @@ export interface Findings {
 export interface Doubts {
   /** Items came again: at the start of a page, in the midst of one, or perhaps, since they have no ids. */
   repeats?: 'overlapping' | 'scattered' | 'possible'
+  /** Page 0 gave a server error, and the walk went on as if pages started at 1. */
+  pageZeroFailed?: boolean
   /** A response said that it was incomplete. */
   isIncomplete?: boolean
   /** The list may have changed during the walk, and its items have no ids by which to go back safely. */
@@ -84,9 +90,9 @@ export type Walk = {
   version: 2
   call: Call
   /** The `items` option. */
-  chosen?: string
+  itemsOption?: string
   /** Where earlier pages had their items. */
-  items?: string[]
+  itemsPath?: string[]
   /** What lies before the first page: what the call skipped, and items added there since. Absent if it began at a cursor or an id. */
   skipped?: { items: number; pages: number; isPageChosen: boolean }
   /** The page to read next. While there is a `probe`, that is read first. */
@@ -96,6 +102,8 @@ export type Walk = {
   alternatives?: Position[]
   /** How many items at the start of the next page are known to have been given already. */
   overlap?: number
+  /** The first response held several pages, so the next page is the one that holds its end. */
+  skipsAhead?: boolean
   /** The last page that had items. */
   previous?: PageRecord
   /** Ready for when the last new items filled their page, and the next page is empty, an error or the same. */

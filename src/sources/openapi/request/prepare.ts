@@ -1,7 +1,7 @@
 import type { Operation } from '../../../catalog/model.ts'
+import { MASKED } from '../../../common/masked.ts'
 import { isFormType, isJsonType } from '../../../common/media-types.ts'
 import { clip } from '../../../common/values.ts'
-import { MASKED } from '../../../net/auth/masking.ts'
 import { splitQuery, withPairs } from '../../../net/url.ts'
 import type { Call } from '../../types.ts'
 import { type Api, invalid } from './api.ts'

@@ -33,7 +33,7 @@ const toWord = (segment: string): string =>
     .replace(/[^a-z\d]/g, '')
 
 /** Whether the request is itself about signing in or out, so that a sign-in page may be its proper answer. */
-export function isAboutSignIn(request: URL): boolean {
+function isAboutSignIn(request: URL): boolean {
   const last = toWord(splitPath(request.pathname).at(-1) ?? '')
   return SIGN_IN.test(last) || ACCOUNT_ACTION.test(last)
 }

@@ -5,7 +5,7 @@ import type { ListCall } from '../list-call.ts'
 import type { Page } from '../page/page.ts'
 import { formatPath } from '../page/scan-json.ts'
 import type { Decision, Walk } from '../walk.ts'
-import { findSignOfMore, findUnmetTotal, isRound, isTotalConfirmed } from './signs.ts'
+import { describeNoWayOn, findSignOfMore, findUnmetTotal, isTotalConfirmed, looksLikePageSize } from './signs.ts'
 
 type End = Extract<Decision, { end: string }>['end']
 
@@ -25,15 +25,15 @@ function findFault(walk: Walk, end: End, page: Page | undefined): string | undef
     findings.firstPage === 'unknown' &&
     findings.hasLookAlikes &&
     doubts.repeats !== 'possible' &&
-    (pages > 1 || isRound(pageSize))
+    (pages > 1 || looksLikePageSize(pageSize))
   )
     return 'its rows look alike, and nothing shows whether pages start at 0 or 1'
   const lastLength = walk.previous?.hashes.length ?? 0
-  const hadRoom = lastLength < pageSize || (pages <= 1 && !isRound(lastLength))
+  const hadRoom = lastLength < pageSize || (pages <= 1 && !looksLikePageSize(lastLength))
   // A flag after a page with room to spare is better evidence than a total, which may count the whole table.
   const trustsFlag = end === 'flag' && hadRoom
   const more = trustsFlag ? undefined : findSignOfMore(walk)
-  return more && `${more}, and gives no way to the rest`
+  return more && describeNoWayOn(more)
 }
 
 /** Explains why a list that has ended may still not be whole. */
@@ -48,18 +48,20 @@ function findDoubt(walk: Walk, end: End, page: Page | undefined): string | undef
     return `some came twice and were given once, so others may be missing. ${SORT_ADVICE}`
   if (doubts.repeats === 'possible')
     return 'its pages seem to overlap, and the items have no ids, so some may be there twice.'
+  if (doubts.pageZeroFailed) return 'page 0 gave a server error. If this API counts pages from 0, the first is missing.'
   if (findings.firstPage === 'unknown')
     return 'they have no ids and two pages looked alike, so a page may be missing. Ask for their ids too.'
   if (totals.length === 0 && !hasChanged && count > 0 && pageCount > pages + (skipped?.pages ?? Infinity))
     return `the API counts ${pageCount} pages, and the last was empty.`
-  const other = end === 'guess' ? page?.otherCount : undefined
+  const other = end === 'guess' || end === 'fullPage' ? page?.otherCount : undefined
   if (other && Number(other.value) > count)
     return `the response has ${clip(formatPath(other), 60)}: ${other.value}, so there may be more.`
-  const looksCapped =
+  const isRoundNumber =
     end === 'guess' ? count >= 20 && count % 10 === 0 : end === 'evidence' && count > 0 && count % 1000 === 0
-  return looksCapped && !page?.totals.includes(count)
-    ? 'such a round number may be a limit of the API. Check with a narrower query.'
-    : undefined
+  if (page?.totals.includes(count)) return undefined
+  if (end === 'fullPage')
+    return 'its last page was full and nothing confirmed the end, so there may be more. Check with a narrower query.'
+  return isRoundNumber ? 'such a round number may be a limit of the API. Check with a narrower query.' : undefined
 }
 
 function createStuckError({ first }: ListCall, { count, doubts }: Walk, reason: string): KeyholeError {
@@ -71,16 +73,18 @@ function createStuckError({ first }: ListCall, { count, doubts }: Walk, reason: 
     `paginate cannot get past ${count} items of ${first.method} ${clip(first.path, 200)}: ${reason}.`,
     count === 0
       ? 'Use get to see the whole response.'
-      : `${advice} { max: ${count} } gives only this part of the list: if you use it, tell the user that the answer is partial.`,
+      : `${advice} { max: ${count} } gives only this part of the listCall: if you use it, tell the user that the answer is partial.`,
   )
 }
 
 /** Turns a decision into what the run does next. `page` is absent after a probe or an error. */
-export function toPageResult(list: ListCall, walk: Walk, decision: Decision, page?: Page): PageResult {
+export function toPageResult(listCall: ListCall, walk: Walk, decision: Decision, page?: Page): PageResult {
   if ('next' in decision) return { next: { ...walk, ...decision.changes, position: decision.next, probe: undefined } }
   if ('probe' in decision) return { next: { ...walk, probe: decision.probe } }
   const fault = 'stuck' in decision ? decision.stuck : findFault(walk, decision.end, page)
-  if (fault) return { stuck: createStuckError(list, walk, fault) }
+  if (fault) return { stuck: createStuckError(listCall, walk, fault) }
   const doubt = 'end' in decision && findDoubt(walk, decision.end, page)
-  return doubt ? { warning: `paginate gave ${walk.count} items of ${clip(list.first.path, 100)}, but ${doubt}` } : {}
+  return doubt
+    ? { warning: `paginate gave ${walk.count} items of ${clip(listCall.first.path, 100)}, but ${doubt}` }
+    : {}
 }

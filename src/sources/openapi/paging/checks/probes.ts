@@ -1,3 +1,4 @@
+import { clip } from '../../../../common/values.ts'
 import type { ListCall } from '../list-call.ts'
 import { hashPage } from '../page/ids.ts'
 import { getItemKeys, type Page } from '../page/page.ts'
@@ -67,8 +68,7 @@ export function createEndProbe({ scheme }: ListCall, walk: Walk, page: Page, nex
   return { kind: 'end', position, lastItem, length: end % size }
 }
 
-/** `page` is absent if the API refused the probe. */
-export function readEndProbe({ lastItem, length, otherwise }: EndProbe, page: Page | undefined): Decision {
+function readEndProbe({ lastItem, length, otherwise }: EndProbe, page: Page | undefined): Decision {
   const endsAlike = page && (getItemKeys(page).at(-1) === lastItem || (!page.ids && page.length === (length ?? 1)))
   const isEnd = length === undefined ? endsAlike !== false : endsAlike && page?.length === length
   return isEnd ? { end: 'evidence' } : otherwise
@@ -100,25 +100,26 @@ function readOverlapProbe(
   return overlaps.length === 1 ? overlaps[0] : undefined
 }
 
-/** Returns what a probe has shown, after which the page that raised the doubt is read again. */
-export function readProbe(
-  probe: Exclude<Probe, EndProbe>,
-  walk: Walk,
-  page: Page | undefined,
-): Pick<Walk, 'findings' | 'overlap'> | { stuck: string } {
-  const learn = (found: Findings): Pick<Walk, 'findings'> => ({ findings: { ...walk.findings, ...found } })
+/** Notes what a probe has shown, and asks again for the page that raised the doubt. A refused probe has no `page`. */
+export function decideAfterProbe(probe: Probe, walk: Walk, page: Page | undefined): Decision {
+  const next = walk.position
+  const learn = (found: Findings): Decision => ({ next, changes: { findings: { ...walk.findings, ...found } } })
   switch (probe.kind) {
+    case 'end':
+      return readEndProbe(probe, page)
     case 'id':
-      if (!page) return { stuck: `the id ${probe.id} came twice, with different contents` }
+      if (!page) return { stuck: `the id ${clip(probe.id, 60)} came twice, with different contents` }
       return learn({ hasUniqueIds: !page.hashes.includes(probe.hash) })
     case 'far':
       return learn({ farPage: page?.length ? hashPage(page.hashes) : null })
     case 'firstPage':
       return learn({ firstPage: readFirstPageProbe(probe, walk, page) })
+    case 'total':
+      return learn({ totalCountsRemaining: page?.totals.includes(Math.max(...walk.totals)) === true })
     case 'overlap': {
       const overlap = page && readOverlapProbe(probe, walk, page)
       if (overlap === undefined) return { stuck: 'the pages overlap, and their items have no ids to tell by how much' }
-      return { findings: walk.findings, overlap }
+      return { next, changes: { overlap } }
     }
   }
 }

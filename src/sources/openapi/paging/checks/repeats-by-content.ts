@@ -1,12 +1,12 @@
 import type { ListCall } from '../list-call.ts'
 import { hashPage } from '../page/ids.ts'
 import type { Page } from '../page/page.ts'
-import { isById, toPositionKey } from '../position.ts'
+import { isById, isFollowed, toPositionKey } from '../position.ts'
 import type { PageRecord, Walk } from '../walk.ts'
 import { areEqual, type Comparison, findSlice, haveSameStart, mayRestart, range } from './comparison.ts'
 import type { History } from './history.ts'
 import { createFarProbe, createFirstPageProbe, createOverlapProbe, createPageZeroProbe } from './probes.ts'
-import { isRound } from './signs.ts'
+import { looksLikePageSize } from './signs.ts'
 
 /** Checking every length of overlap between longer pages of identical rows would take too long. */
 const MAX_OVERLAP = 1000
@@ -16,9 +16,9 @@ const DISTINCT = { rows: 5, bytesPerRow: 100 }
 const MIN_PAGE_SIZE = 3
 
 /** Whether the list's rows differ enough that two which look alike are probably the same row. */
-function hasDistinctRows({ findings, previous }: Walk, { hashes, list, length }: Page): boolean {
+function hasDistinctRows({ findings, previous }: Walk, { hashes, array, length }: Page): boolean {
   const rows = Math.max(length, previous?.hashes.length ?? 0)
-  const isTelling = rows >= DISTINCT.rows || (list?.json.length ?? 0) > length * DISTINCT.bytesPerRow
+  const isTelling = rows >= DISTINCT.rows || (array?.json.length ?? 0) > length * DISTINCT.bytesPerRow
   return isTelling && !findings.hasLookAlikes && new Set(hashes).size === length
 }
 
@@ -32,15 +32,21 @@ function listOverlaps(before: readonly number[], after: readonly number[]): numb
 }
 
 /** Page 1 looks like the first response. This decides whether it is the same page, or a second one of look-alikes. */
-function compareWithEqualStart(list: ListCall, walk: Walk, page: Page, previous: PageRecord): Comparison | undefined {
+function compareWithEqualStart(
+  listCall: ListCall,
+  walk: Walk,
+  page: Page,
+  previous: PageRecord,
+): Comparison | undefined {
   const { position, length, statedNumber, requestedSize = MIN_PAGE_SIZE } = page
   // A first page that was not full cannot be followed by a second.
-  const isSurelySame = hasDistinctRows(walk, page) || (length < requestedSize && !isRound(length))
+  const isSurelySame = hasDistinctRows(walk, page) || (length < requestedSize && !looksLikePageSize(length))
   const statesNumbers =
     previous.number === undefined && previous.statedNumber !== undefined && statedNumber !== undefined
-  const stated = statesNumbers ? Number(statedNumber === previous.statedNumber) : list.scheme.firstPage
-  const firstPage = walk.findings.firstPage ?? (isSurelySame ? 1 : stated)
-  if (firstPage === undefined) return { probe: createFirstPageProbe(list, walk, position, previous) }
+  const byStatedNumbers = statedNumber === previous.statedNumber ? 1 : 0
+  const statedFirstPage = statesNumbers ? byStatedNumbers : listCall.scheme.firstPage
+  const firstPage = walk.findings.firstPage ?? (isSurelySame ? 1 : statedFirstPage)
+  if (firstPage === undefined) return { probe: createFirstPageProbe(listCall, walk, position, previous) }
   return firstPage === 0 ? undefined : { omit: range(Math.min(walk.count, length)), isRestart: true }
 }
 
@@ -57,22 +63,24 @@ function compareWithLongerStart(walk: Walk, page: Page, previous: PageRecord): C
 }
 
 /** Returns undefined if the page does not cover the first response again. */
-function compareWithStart(list: ListCall, walk: Walk, page: Page, previous: PageRecord): Comparison | undefined {
+function compareWithStart(listCall: ListCall, walk: Walk, page: Page, previous: PageRecord): Comparison | undefined {
   const startsAlike = haveSameStart(page.hashes, previous.hashes)
   if (page.position.strategy === 'size') {
     const omit = range(Math.min(walk.count, page.length))
     return startsAlike ? { omit, isRestart: true } : { stuck: 'a larger page did not start with the same items' }
   }
   if (page.length < previous.hashes.length) return compareWithLongerStart(walk, page, previous)
-  return startsAlike ? compareWithEqualStart(list, walk, page, previous) : undefined
+  return startsAlike ? compareWithEqualStart(listCall, walk, page, previous) : undefined
 }
 
 /** Judges a page that looks like the previous or the first one. Returns undefined if its rows are new. */
-function compareWholePage({ findings }: Walk, page: Page, previous: PageRecord): Comparison | undefined {
+function compareWholePage(walk: Walk, page: Page, previous: PageRecord): Comparison | undefined {
   const { position, hashes, length } = page
   const isSameRequest = toPositionKey(position) === toPositionKey(previous.position)
-  if (isSameRequest || isById(position) || hashPage(hashes) === findings.farPage)
-    return { omit: range(length), isSamePage: true }
+  const { findings } = walk
+  // Links and cursors cannot be probed, but a whole page of distinct rows does not come twice by chance.
+  const isSurelySame = isSameRequest || isById(position) || (isFollowed(position) && hasDistinctRows(walk, page))
+  if (isSurelySame || hashPage(hashes) === findings.farPage) return { omit: range(length), isSamePage: true }
   const probe = findings.farPage === undefined && createFarProbe(position)
   return probe ? { probe } : undefined
 }
@@ -89,7 +97,7 @@ function compareBoundary(walk: Walk, page: Page, previous: PageRecord): Comparis
 
 /** Without ids, rows that look alike prove nothing, so it often takes a probe to show that they were given before. */
 export function compareContents(
-  list: ListCall,
+  listCall: ListCall,
   walk: Walk,
   page: Page,
   previous: PageRecord,
@@ -98,7 +106,7 @@ export function compareContents(
   if (walk.overlap !== undefined) return { omit: range(Math.min(walk.overlap, page.length)) }
   const looksRepeated = areEqual(page.hashes, previous.hashes) || hashPage(page.hashes) === history.firstPage
   return (
-    (mayRestart(walk, page) ? compareWithStart(list, walk, page, previous) : undefined) ??
+    (mayRestart(walk, page) ? compareWithStart(listCall, walk, page, previous) : undefined) ??
     (looksRepeated ? compareWholePage(walk, page, previous) : undefined) ??
     compareBoundary(walk, page, previous)
   )

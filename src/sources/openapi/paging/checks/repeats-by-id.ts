@@ -1,5 +1,5 @@
 import type { Page } from '../page/page.ts'
-import { isCounted } from '../position.ts'
+import { hasPageOrOffset } from '../position.ts'
 import type { PageRecord, Probe, Walk } from '../walk.ts'
 import { areEqual, type Comparison, mayRestart, type Repeats, range } from './comparison.ts'
 import type { History } from './history.ts'
@@ -13,7 +13,7 @@ function createIdProbe(id: string, currentHash: number | undefined, earlier: Pag
 /** Repeats that nothing explains may have taken the place of other items. */
 function explainRepeats(walk: Walk, page: Page, omit: number[]): Pick<Repeats, 'doubt' | 'inserted'> {
   const { hasChanged, overlap, totals, previous, pages, pageSize } = walk
-  if (omit.length === 0 || hasChanged || overlap || !isCounted(page)) return {}
+  if (omit.length === 0 || hasChanged || overlap || !hasPageOrOffset(page)) return {}
   if (omit.at(-1) !== omit.length - 1) return { doubt: 'scattered' }
   const growth = totals.length > 0 ? Math.max(...page.totals) - Math.max(...totals) : 0
   if (growth > 0) return { inserted: Math.min(growth, omit.length) }

@@ -1,31 +1,28 @@
-import { type ListCall, preparePosition } from '../list-call.ts'
+import { type ListCall, preparePosition, readCounters } from '../list-call.ts'
 import type { Page } from '../page/page.ts'
-import { readNumber } from '../parameters/controls.ts'
-import { isCounted, START, toPositionKey } from '../position.ts'
+import { hasPageOrOffset, START, toPositionKey } from '../position.ts'
 import type { Decision, PageRecord, Walk } from '../walk.ts'
+import { listCredibleTotals } from './add-page.ts'
 import type { History } from './history.ts'
-import { listCredibleTotals } from './tally.ts'
 
 // When items leave a list, later ones move up to page numbers and offsets that the walk has already passed.
 // The walk then reads the previous page again. It has missed nothing if that page still has an item that it has seen.
-
-const COUNTER_IN_LINK = /[?&](page|offset|skip|start)=\d+(&|$)/
 
 const goBack = ({ position }: PageRecord): Partial<Walk> => ({
   position,
   hasChanged: true,
   isRereading: true,
   overlap: undefined,
+  skipsAhead: false,
 })
 
 /** Makes the walk go back, because the run's own writes may have removed items from the list. */
-export function adjustForWrite({ api, scheme }: ListCall, walk: Walk): Walk {
+export function adjustForWrite(listCall: ListCall, walk: Walk): Walk {
   const { previous, position, call, doubts } = walk
   // Without new items since the last check, the script has had nothing new to act on.
   if (!previous || walk.probe || walk.idlePages > 0 || walk.isRereading) return walk
-  const request = preparePosition(api, call, position)
-  const [number, offset] = [scheme.controls.page, scheme.controls.offset].map((control) => readNumber(request, control))
-  if (!isCounted({ position, number, offset }) && !COUNTER_IN_LINK.test(position.url ?? '')) return walk
+  if (!hasPageOrOffset({ position, ...readCounters(listCall, preparePosition(listCall.api, call, position)) }))
+    return walk
   return previous.ids ? { ...walk, ...goBack(previous) } : { ...walk, doubts: { ...doubts, mayHaveShifted: true } }
 }
 
@@ -46,8 +43,11 @@ export function checkForShift(walk: Walk, page: Page, history: History): Decisio
   }
   const current = listCredibleTotals(page)
   const shrinkage = totals.length > 0 && current.length > 0 ? Math.max(...totals) - Math.max(...current) : 0
-  // A total that falls by a page each time counts what is left.
-  if (shrinkage <= 0 || shrinkage === previous.hashes.length || !isCounted(page)) return undefined
+  const { totalCountsRemaining } = walk.findings
+  if (shrinkage <= 0 || totalCountsRemaining || !hasPageOrOffset(page)) return undefined
+  // Some APIs count only the items from the current page on.
+  const mayCountRemaining = totalCountsRemaining === undefined && shrinkage === previous.hashes.length
+  if (mayCountRemaining) return { probe: { kind: 'total', position: previous.position } }
   if (!previous.ids) return { stuck: 'the list shrank while it was read' }
   return { next: previous.position, changes: { ...goBack(previous), totals: current } }
 }

@@ -2,12 +2,12 @@ import type { Page } from '../page/page.ts'
 import type { Walk } from '../walk.ts'
 
 /** Page sizes are nearly always multiples of five, so a first page of such a length may have been cut. */
-export const isRound = (length: number): boolean => length > 0 && length % 5 === 0
+export const looksLikePageSize = (length: number): boolean => length > 0 && length % 5 === 0
 
 /** Whether the page may have ended because it was full, and not because the list did. */
 export function looksFull({ pages, pageSize }: Walk, { length, requestedSize, signals }: Page): boolean {
   if (length === 0 || pages > 1) return length > 0 && length >= pageSize
-  return length === requestedSize || length === signals.pageSize || isRound(length)
+  return length === requestedSize || length === signals.pageSize || looksLikePageSize(length)
 }
 
 /** The number of items before the first page, or undefined if that is not known. */
@@ -47,5 +47,10 @@ export function countSignsOfEnd(walk: Walk, page: Page): number {
   const isTotalReached = totals.length > 0 ? given === Math.max(...totals) : pages === 1 && page.totals.includes(given)
   const isLastPage = pageCount !== undefined && skipped !== undefined && skipped.pages + pages >= pageCount
   const counts = hasChanged ? [] : [isTotalReached, isLastPage]
-  return [...counts, page.length < walk.pageSize].filter(Boolean).length
+  const isShort =
+    page.length < walk.pageSize ||
+    (pages === 1 && page.length < (page.requestedSize ?? 0) && !looksLikePageSize(page.length))
+  return [...counts, isShort].filter(Boolean).length
 }
+
+export const describeNoWayOn = (reasonForMore: string): string => `${reasonForMore}, and gives no way to the rest`

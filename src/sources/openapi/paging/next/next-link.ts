@@ -22,20 +22,20 @@ function moveToOperation({ first }: ListCall, { pathname, search }: URL): string
 }
 
 /** Behind a proxy, an API's links may name another server, lack a prefix, or forget that it is reached over TLS. */
-function moveToOwnServer(list: ListCall, link: string, current: URL): string | undefined {
+function moveToOwnServer(listCall: ListCall, link: string, current: URL): string | undefined {
   const url = new URL(link, current)
   const { origin, hostname, port, protocol, pathname, search } = url
-  const { base, roots } = list.api.servers
+  const { base, roots } = listCall.api.servers
   const isSameHost =
     origin === current.origin || (hostname === current.hostname && protocol === 'http:' && !port && !current.port)
   if (!isSameHost) {
     const below = roots.map((root) => new URL(root).origin === origin && pathBelow(root, pathname)).find(Boolean)
-    return base && below ? base + below + search : moveToOperation(list, url)
+    return base && below ? base + below + search : moveToOperation(listCall, url)
   }
   const unchanged = current.origin + pathname + search
   if (!base || pathname === current.pathname || pathBelow(base, pathname) !== undefined) return unchanged
-  const isFromBase = list.api.routes.find({ method: 'GET', segments: splitSegments(pathname).map(percentDecode) })
-  return moveToOperation(list, url) ?? (isFromBase ? base + pathname + search : unchanged)
+  const isFromBase = listCall.api.routes.find({ method: 'GET', segments: splitSegments(pathname).map(percentDecode) })
+  return moveToOperation(listCall, url) ?? (isFromBase ? base + pathname + search : unchanged)
 }
 
 /** Whether a link's query has nothing but page numbers, offsets and sizes. */
@@ -57,8 +57,10 @@ function restoreFilters(link: string, first: string): string {
 }
 
 /** Returns the URL to request for a next link, or undefined if the link cannot be brought to the API's own origin. */
-export function resolveLink(list: ListCall, link: string, currentUrl: string): string | undefined {
+export function resolveLink(listCall: ListCall, link: string, currentUrl: string): string | undefined {
   const unescaped = link.replaceAll('&amp;', '&')
-  const url = URL.canParse(unescaped, currentUrl) ? moveToOwnServer(list, unescaped, new URL(currentUrl)) : undefined
-  return url && restoreFilters(url, list.first.url)
+  const url = URL.canParse(unescaped, currentUrl)
+    ? moveToOwnServer(listCall, unescaped, new URL(currentUrl))
+    : undefined
+  return url && restoreFilters(url, listCall.first.url)
 }

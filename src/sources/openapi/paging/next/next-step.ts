@@ -1,13 +1,21 @@
 import type { Repeats } from '../checks/comparison.ts'
 import type { History } from '../checks/history.ts'
 import { createEndProbe } from '../checks/probes.ts'
-import { countSignsOfEnd, findSignOfMore, findUnmetTotal, isTotalConfirmed, looksFull } from '../checks/signs.ts'
+import {
+  countSignsOfEnd,
+  describeNoWayOn,
+  findSignOfMore,
+  findUnmetTotal,
+  isTotalConfirmed,
+  looksFull,
+} from '../checks/signs.ts'
 import type { ListCall } from '../list-call.ts'
 import type { Page } from '../page/page.ts'
+import { formatPath } from '../page/scan-json.ts'
 import { declaresNext } from '../parameters/operation.ts'
-import { isById, isByNumber, isCounted, isFollowed, type Position, toPositionKey } from '../position.ts'
+import { hasPageOrOffset, isById, isByNumber, isFollowed, type Position, toPositionKey } from '../position.ts'
 import type { Decision, Walk } from '../walk.ts'
-import { type Continuation, findContinuation } from './next-cursor.ts'
+import { type Continuation, findContinuation } from './continuation.ts'
 import { listNextPositions } from './strategies.ts'
 
 /** How many pages in a row may bring nothing new, as pages of hidden rows do, before counting on is given up. */
@@ -19,15 +27,15 @@ const END: Decision = { end: 'evidence' }
 
 /** Everything that the next step depends on. `walk` already includes `page`. */
 interface State {
-  list: ListCall
+  listCall: ListCall
   walk: Walk
   page: Page
   /** Why there must be more, if anything shows that. */
-  more: string | undefined
+  reasonForMore: string | undefined
   /** The next link or cursor that the response gives. */
   continuation: Continuation | undefined
   /** The next positions that the walk can work out for itself, the best first. */
-  own: Position[]
+  computed: Position[]
 }
 
 /** Tries the next of the strategies that the first page allowed, if one is left. */
@@ -36,20 +44,24 @@ function tryAlternative({ alternatives = [] }: Walk, otherwise: Decision): Decis
   return next ? { next, changes: { alternatives: rest, idlePages: 0, endProbe: undefined } } : otherwise
 }
 
-const reportNoWayOn = (more: string): Decision => ({ stuck: `${more}, and gives no way to the rest` })
+const reportNoWayOn = (reasonForMore: string): Decision => ({ stuck: describeNoWayOn(reasonForMore) })
+
+const reportRepeat = (position?: Position): Decision => ({
+  stuck: `the API gave the same ${position ? (position.url ? 'next link' : 'cursor') : 'page'} again`,
+})
 
 /** Goes on to `next`, and notes how to tell whether the list has ended if that page brings nothing. */
 function advance(state: State, next: Position, changes: Partial<Walk> = {}): Decision {
-  const { list, walk, page, more, own } = state
+  const { listCall, walk, page, reasonForMore, computed } = state
   if (walk.idlePages > 0) return { next }
   const isFull = looksFull(walk, page)
   const mayBeAll = next.strategy === 'size' ? page.length !== page.requestedSize : !isFull
-  const others = own.filter((other) => other !== next && (other.strategy !== 'firstId' || isFull))
+  const others = computed.filter((other) => other !== next && (other.strategy !== 'firstId' || isFull))
   return {
     next,
     changes: {
-      mayBeOver: !more && (mayBeAll || countSignsOfEnd(walk, page) > 0),
-      endProbe: isFull && !more ? createEndProbe(list, walk, page, next) : undefined,
+      mayBeOver: !reasonForMore && (mayBeAll || countSignsOfEnd(walk, page) > 0),
+      endProbe: isFull && !reasonForMore ? createEndProbe(listCall, walk, page, next) : undefined,
       alternatives: page.position.strategy === 'start' ? others : walk.alternatives,
       ...changes,
     },
@@ -57,25 +69,26 @@ function advance(state: State, next: Position, changes: Partial<Walk> = {}): Dec
 }
 
 /** A `nextPage` may be numbered from 1 where requests count from 0, so it is only taken as a sign that there is more. */
-function preferOwnNumber({ list, own }: State, given: Position): Position {
+function preferOwnNumber({ listCall, computed }: State, given: Position): Position {
   const [setting, second] = given.settings
-  const counted = own.find(({ strategy }) => strategy === 'page')
-  const isPageNumber = setting && !second && setting.control.name === list.scheme.controls.page?.name
+  const counted = computed.find(({ strategy }) => strategy === 'page')
+  const isPageNumber = setting && !second && setting.control.name === listCall.scheme.controls.page?.name
   const difference = Number(setting?.value) - Number(counted?.settings[0]?.value)
   return counted && isPageNumber && (difference === 0 || difference === 1) ? counted : given
 }
 
 function follow(state: State, given: Position, isGuess: boolean, history: History): Decision {
-  const { list, walk, page, more } = state
+  const { listCall, walk, page, reasonForMore } = state
   const next = preferOwnNumber(state, given)
-  const stuck = { stuck: `the API gave the same ${next.url ? 'next link' : 'cursor'} again` }
+  const stuck = reportRepeat(next)
   if (toPositionKey(next) === toPositionKey(page.position)) {
     // A feed that has caught up returns the cursor that it was given. A scroll keeps one cursor for all its pages.
-    if (walk.idlePages > 0) return more ? stuck : END
-  } else if (!walk.hasChanged && (history.hasAskedFor(next) || next.url === list.first.url)) return stuck
+    if (walk.idlePages > 0) return reasonForMore ? stuck : END
+  } else if (!walk.hasChanged && (history.hasAskedFor(next) || next.url === listCall.first.url)) return stuck
   // Some servers give a next link or cursor on every page, however far past the end.
-  const isFarPastEnd = isCounted(page) && walk.idlePages > MAX_IDLE_PAGES
-  if (page.length === 0 && (isFarPastEnd || isTotalConfirmed(walk))) return more ? reportNoWayOn(more) : END
+  const isFarPastEnd = hasPageOrOffset(page) && walk.idlePages > MAX_IDLE_PAGES
+  if (page.length === 0 && (isFarPastEnd || isTotalConfirmed(walk)))
+    return reasonForMore ? reportNoWayOn(reasonForMore) : END
   const findings = { ...walk.findings, announcesNext: walk.findings.announcesNext || !isGuess }
   // A clear promise of a next page outweighs a first page that merely looks short.
   const isPromised = !isGuess && (isByNumber(next) || (walk.pages === 1 && countSignsOfEnd(walk, page) === 0))
@@ -83,28 +96,28 @@ function follow(state: State, given: Position, isGuess: boolean, history: Histor
 }
 
 /** The server may ignore the position, or answer a position past the end with its last page. */
-function decideAfterSamePage({ walk, page, more, own, continuation }: State): Decision {
+function decideAfterSamePage({ walk, page, reasonForMore, computed, continuation }: State): Decision {
   const { pages, idlePages, mayBeOver, endProbe } = walk
   const { position } = page
   const next = continuation && 'position' in continuation ? continuation.position : undefined
   const isSameCursor = next && toPositionKey(next) === toPositionKey(position)
-  const stuck = { stuck: `the API gave the same ${isSameCursor ? (next.url ? 'next link' : 'cursor') : 'page'} again` }
+  const stuck = reportRepeat(isSameCursor ? next : undefined)
   // Hidden rows, or a page of new rows at the top of the list, can also make one page come twice.
   const isWorthAnother = position.strategy === 'offset' || (position.strategy === 'page' && pages > 1 && !mayBeOver)
-  if (isWorthAnother && idlePages === 1 && own[0]) return { next: own[0] }
-  const isOver = !more && mayBeOver
+  if (isWorthAnother && idlePages === 1 && computed[0]) return { next: computed[0] }
+  const isOver = !reasonForMore && mayBeOver
   if (pages > 1 && isOver) return END
-  if (more || isFollowed(position)) return tryAlternative(walk, isOver ? END : stuck)
-  if (pages > 1 && (page.ids || !endProbe)) return isById(position) ? stuck : { end: 'guess' }
+  if (reasonForMore || isFollowed(position)) return tryAlternative(walk, isOver ? END : stuck)
+  if (pages > 1 && (page.ids || !endProbe)) return isById(position) ? stuck : { end: 'fullPage' }
   const otherwise = tryAlternative(walk, isOver ? { end: 'guess' } : stuck)
   return endProbe ? { probe: { ...endProbe, otherwise } } : otherwise
 }
 
-function decideAfterEmptyPage({ walk, page, more, own, continuation }: State): Decision {
+function decideAfterEmptyPage({ walk, page, reasonForMore, computed, continuation }: State): Decision {
   const { strategy } = page.position
-  const counted = own.find(isByNumber)
-  if (more && counted && walk.idlePages <= MAX_IDLE_PAGES) return { next: counted }
-  if (more) return tryAlternative(walk, reportNoWayOn(more))
+  const counted = computed.find(isByNumber)
+  if (reasonForMore && counted && walk.idlePages <= MAX_IDLE_PAGES) return { next: counted }
+  if (reasonForMore) return tryAlternative(walk, reportNoWayOn(reasonForMore))
   if (continuation && 'unusable' in continuation && !isByNumber(page.position)) return { stuck: continuation.unusable }
   if (strategy === 'lastId' && walk.alternatives?.[0]?.strategy === 'firstId') return tryAlternative(walk, END)
   if (strategy !== 'offset' || !walk.endProbe || walk.hasChanged || isTotalConfirmed(walk)) return END
@@ -114,25 +127,33 @@ function decideAfterEmptyPage({ walk, page, more, own, continuation }: State): D
 }
 
 /** Whether the lack of a next link or cursor ends the list. After a full page it may not, if a number can check it. */
-function hasEndMark({ list, walk, page, own, continuation }: State): boolean {
+function hasEndMark({ listCall, walk, page, computed, continuation }: State): boolean {
   const { hasEmptyNext } = page.signals
   if (continuation) return false
   if (hasEmptyNext && walk.findings.announcesNext) return true
-  const { api, first, override } = list
+  const { api, first, override } = listCall
   const isDeclared = (): boolean =>
     override?.next !== undefined ||
     (!override?.param && first.operation !== undefined && declaresNext(api.catalog, first.operation))
   const isExpected = isFollowed(page.position) || (walk.pages === 1 && (hasEmptyNext || isDeclared()))
-  return isExpected && !(looksFull(walk, page) && own.some(isByNumber))
+  return isExpected && !(looksFull(walk, page) && computed.some(isByNumber))
+}
+
+/** A full first page without even an empty field for the next one may have lost it to a proxy, or to a misspelt setting. */
+function isMarkMissing({ listCall, walk, page }: State): boolean {
+  const isFull = listCall.override?.next === undefined ? page.length === page.requestedSize : looksFull(walk, page)
+  const hasField =
+    page.signals.hasEmptyNext || page.outline.fields.some((field) => formatPath(field) === listCall.override?.next)
+  return walk.pages === 1 && isFull && !hasField
 }
 
 /** Nothing leads on from this page, so it is the last unless it looks cut. */
-function decideWithoutNext({ list, walk, page, more, continuation }: State): Decision {
+function decideWithoutNext({ listCall, walk, page, reasonForMore, continuation }: State): Decision {
   if (continuation && 'unusable' in continuation) return { stuck: continuation.unusable }
-  if (more) return reportNoWayOn(more)
-  const { controls, afterIsOpaque } = list.scheme
+  if (reasonForMore) return reportNoWayOn(reasonForMore)
+  const { controls, afterIsOpaque } = listCall.scheme
   // The operation takes a cursor, and the response has none to give.
-  if (controls.cursor || afterIsOpaque) return { end: 'guess' }
+  if (controls.cursor || afterIsOpaque) return { end: page.length === page.requestedSize ? 'fullPage' : 'guess' }
   const { length, requestedSize, position, signals } = page
   const isCapped = position.strategy === 'size' && length % USUAL_CAP === 0 && !page.totals.includes(length)
   const lacksIds = (controls.after ?? controls.before) && length >= 10 && looksFull(walk, page) && !isById(position)
@@ -143,16 +164,22 @@ function decideWithoutNext({ list, walk, page, more, continuation }: State): Dec
 }
 
 /** Decides what follows a page: another page, a probe, the end, or an error. `walk` already includes `page`. */
-export function decideNextStep(list: ListCall, walk: Walk, page: Page, repeats: Repeats, history: History): Decision {
+export function decideNextStep(
+  listCall: ListCall,
+  walk: Walk,
+  page: Page,
+  repeats: Repeats,
+  history: History,
+): Decision {
   const { signals, length, position } = page
-  const more = findSignOfMore(walk, signals.hasMore)
+  const reasonForMore = findSignOfMore(walk, signals.hasMore)
   // A link from page 1 leads to items that a first response of several pages already had.
-  const continuation = walk.overlap === undefined ? findContinuation(list, page) : undefined
-  const own = listNextPositions({ list, walk, page, hasMore: more !== undefined })
-  const state = { list, walk, page, more, continuation, own }
+  const continuation = walk.skipsAhead ? undefined : findContinuation(listCall, page)
+  const computed = listNextPositions({ listCall, walk, page, hasMore: reasonForMore !== undefined })
+  const state = { listCall, walk, page, reasonForMore, continuation, computed }
 
   // A flag that is worked out from the page's length is false too early where rows are hidden, as a total can show.
-  if (signals.hasMore === false && !(more && length > 0 && own.some(isByNumber))) return { end: 'flag' }
+  if (signals.hasMore === false && !(reasonForMore && length > 0 && computed.some(isByNumber))) return { end: 'flag' }
   if (length > 0 && walk.idlePages > 0) {
     const isOnlyTheBound = isById(position) && length === 1 && walk.pageSize > 1
     if (isOnlyTheBound) return decideAfterEmptyPage(state)
@@ -163,10 +190,11 @@ export function decideNextStep(list: ListCall, walk: Walk, page: Page, repeats: 
   if (continuation && 'position' in continuation)
     return follow(state, continuation.position, continuation.isGuess === true, history)
   if (length === 0) return decideAfterEmptyPage(state)
-  if (walk.overlap !== undefined && isTotalConfirmed(walk)) return END
+  if (walk.skipsAhead && isTotalConfirmed(walk)) return END
   const hasTwoSigns = countSignsOfEnd(walk, page) >= 2 && findUnmetTotal(walk) === undefined
-  if (!more && (hasTwoSigns || hasEndMark(state))) return END
-  if (!own[0]) return decideWithoutNext(state)
+  if (!reasonForMore && hasTwoSigns) return END
+  if (!reasonForMore && hasEndMark(state)) return isMarkMissing(state) ? { end: 'fullPage' } : END
+  if (!computed[0]) return decideWithoutNext(state)
   const lacksNext = !continuation && (isFollowed(position) || (signals.hasEmptyNext && walk.pages === 1))
-  return advance(state, own[0], lacksNext && !more ? { mayBeOver: true } : {})
+  return advance(state, computed[0], lacksNext && !reasonForMore ? { mayBeOver: true } : {})
 }

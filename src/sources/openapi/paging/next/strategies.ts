@@ -1,5 +1,5 @@
 import { normalizeName } from '../../../../catalog/envelope.ts'
-import { isRound } from '../checks/signs.ts'
+import { looksLikePageSize } from '../checks/signs.ts'
 import type { ListCall } from '../list-call.ts'
 import { getLastName } from '../names.ts'
 import { readBoundaryId } from '../page/ids.ts'
@@ -15,7 +15,7 @@ const SAFE_SIZE = 100
 
 /** What is known when a response names no next page, so that the walk must work one out. */
 export interface Situation {
-  list: ListCall
+  listCall: ListCall
   walk: Walk
   page: Page
   /** The API has said that there is more, so even a parameter that the spec lacks is worth a try. */
@@ -23,38 +23,39 @@ export interface Situation {
 }
 
 /** Returns the parameter of the current strategy, the spec's, or one named like a field that states the position. */
-function findCounter(role: 'page' | 'offset', { list, page, hasMore }: Situation): Control | undefined {
+function findCounter(role: 'page' | 'offset', { listCall, page, hasMore }: Situation): Control | undefined {
   if (page.position.strategy === role) return page.position.settings[0]?.control
-  const { controls } = list.scheme
-  if (controls.page || controls.offset || !hasMore || list.first.method !== 'GET') return controls[role]
+  const { controls } = listCall.scheme
+  if (controls.page || controls.offset || !hasMore || listCall.first.method !== 'GET') return controls[role]
   const echo = page.signals.fields.find((field) => getLastName(field) === role && typeof field.value === 'number')
   return echo && createUndeclaredInput(echo.path.at(-1) ?? role, 'query', echo.value).control
 }
 
 /** A server that caps the size may still skip by the size that was asked for, so later pages ask for the cap. */
-function keepSize({ list, walk, page }: Situation): Setting[] {
+function keepSize({ listCall, walk, page }: Situation): Setting[] {
   if (page.position.strategy === 'page') return page.position.settings.slice(1)
-  const mayBeCapped = isRound(page.length) && page.length < (page.requestedSize ?? 0) && page.length === walk.pageSize
+  const mayBeCapped =
+    looksLikePageSize(page.length) && page.length < (page.requestedSize ?? 0) && page.length === walk.pageSize
   const isAtStart = walk.pages === 1 && walk.skipped?.pages === 0
-  const control = mayBeCapped && isAtStart && findSizeControl(list.scheme, page.length)
+  const control = mayBeCapped && isAtStart && findSizeControl(listCall.scheme, page.length)
   return control ? [{ control, value: page.length }] : []
 }
 
 /** Where the first request had no number and the spec states none, page 1 comes next, in case pages start at 0. */
 function findNextPage(situation: Situation): Setting[] | undefined {
-  const { list, walk, page } = situation
+  const { listCall, walk, page } = situation
   const control = findCounter('page', situation)
   if (!control) return undefined
   const current = page.position.strategy === 'page' ? Number(page.position.settings[0]?.value) : page.number
   if (current === undefined && page.position.strategy !== 'start') return undefined
   // After a first response that held several pages, the next is the page that holds its end.
   const endOfFirst = Math.floor(walk.count / walk.pageSize) + (walk.findings.firstPage === 0 ? 0 : 1)
-  const value = walk.overlap === undefined ? (current ?? list.scheme.firstPage ?? 0) + 1 : Math.max(endOfFirst, 2)
+  const value = walk.skipsAhead ? Math.max(endOfFirst, 2) : (current ?? listCall.scheme.firstPage ?? 0) + 1
   return [{ control, value }, ...keepSize(situation)]
 }
 
 function findNextOffset(situation: Situation): Setting[] | undefined {
-  const { list, walk, page } = situation
+  const { listCall, walk, page } = situation
   const control = findCounter('offset', situation)
   if (!control) return undefined
   const asked = page.position.strategy === 'offset' ? Number(page.position.settings[0]?.value) : page.offset
@@ -62,7 +63,7 @@ function findNextOffset(situation: Situation): Setting[] | undefined {
   const echoesOne = page.signals.fields.some(
     (field) => getLastName(field) === normalizeName(control.name) && field.value === 1,
   )
-  const current = asked ?? list.scheme.firstOffset ?? (echoesOne && /^start/i.test(control.name) ? 1 : 0)
+  const current = asked ?? listCall.scheme.firstOffset ?? (echoesOne && /^start/i.test(control.name) ? 1 : 0)
   // Moving by the page's length can repeat items but never skip any. A page with nothing new is passed over whole.
   const step =
     walk.idlePages > 0 && !walk.isRereading ? Math.max(walk.pageSize, page.length) || page.requestedSize : page.length
@@ -71,21 +72,21 @@ function findNextOffset(situation: Situation): Setting[] | undefined {
 
 /** Chooses the parameter that takes the id at each end of the page. */
 function chooseIdControls(
-  { list, page }: Situation,
+  { listCall, page }: Situation,
   first: string,
   last: string,
 ): Record<'firstId' | 'lastId', Control | undefined> {
-  const { after, before, cursor } = list.scheme.controls
-  const isSet = (control: Control | undefined): boolean => readControl(list.first, control) !== undefined
+  const { after, before, cursor } = listCall.scheme.controls
+  const isSet = (control: Control | undefined): boolean => readControl(listCall.first, control) !== undefined
   const { hasMore } = page.signals
-  const forward =
-    list.scheme.afterIsOpaque && !hasMore
-      ? undefined
-      : (after ?? (hasMore && /marker/i.test(cursor?.name ?? '') ? cursor : undefined))
+  const takesOnlyCursors = listCall.scheme.afterIsOpaque && !hasMore
+  const forward = takesOnlyCursors
+    ? undefined
+    : (after ?? (hasMore && /marker/i.test(cursor?.name ?? '') ? cursor : undefined))
   // `ending_before` walks up the list, and is used only where the script began with it.
   if (/^ending/i.test(before?.name ?? ''))
     return isSet(before) ? { firstId: before, lastId: undefined } : { firstId: undefined, lastId: forward }
-  if (list.scheme.afterIsOpaque && !hasMore) return { firstId: undefined, lastId: undefined }
+  if (takesOnlyCursors) return { firstId: undefined, lastId: undefined }
   if (!forward || !before) return { firstId: undefined, lastId: forward ?? before }
   // `starting_after` follows the order of the list. A plain `after` beside `before` follows the order of the ids.
   const isDescending = /^\d+ \d+$/.test(`${first} ${last}`) && BigInt(first) > BigInt(last)
@@ -97,7 +98,7 @@ function chooseIdControls(
 }
 
 function findNextId(strategy: 'firstId' | 'lastId', situation: Situation): Setting[] | undefined {
-  const { list: items, nouns, position, length } = situation.page
+  const { array: items, nouns, position, length } = situation.page
   if (!items || length === 0) return undefined
   const [first, last] = [readBoundaryId(items, 0, nouns), readBoundaryId(items, -1, nouns)]
   if (first === undefined || last === undefined) return undefined
@@ -107,7 +108,7 @@ function findNextId(strategy: 'firstId' | 'lastId', situation: Situation): Setti
 }
 
 /** Where there is nothing but a size, a larger page gives more of the list. */
-function findLargerSize({ list: { scheme }, page, hasMore }: Situation): Setting[] | undefined {
+function findLargerSize({ listCall: { scheme }, page, hasMore }: Situation): Setting[] | undefined {
   const { length, requestedSize = 0 } = page
   if (length < requestedSize || (!hasMore && (scheme.controls.cursor || scheme.afterIsOpaque))) return undefined
   const value = Math.min(length < SAFE_SIZE ? SAFE_SIZE : length * 4, scheme.largestSize ?? Infinity)
@@ -127,11 +128,11 @@ type OwnStrategy = keyof typeof FINDERS
 
 const isOwnStrategy = (strategy: Strategy): strategy is OwnStrategy => strategy in FINDERS
 
-function listStrategies({ list, walk, page }: Situation): OwnStrategy[] {
+function listStrategies({ listCall, walk, page }: Situation): OwnStrategy[] {
   const { strategy } = page.position
   if (isOwnStrategy(strategy)) return [strategy]
   // An offset is safer than a page number whose start is unknown, unless the script chose the number.
-  const { controls, firstPage } = list.scheme
+  const { controls, firstPage } = listCall.scheme
   const isSafer = firstPage === undefined && /offset|skip/i.test(controls.offset?.name ?? '')
   const prefersOffset = page.number === undefined && (page.offset !== undefined || isSafer)
   const counters: OwnStrategy[] = prefersOffset || walk.skipped?.items ? ['offset', 'page'] : ['page', 'offset']

@@ -3,7 +3,7 @@ import { clip } from '../../../../common/values.ts'
 import type { SourceResponse } from '../../../types.ts'
 import { invalid } from '../../request/api.ts'
 import type { OpenApiRequest } from '../../request/describe.ts'
-import type { ListCall } from '../list-call.ts'
+import { type ListCall, readCounters } from '../list-call.ts'
 import { getLastName } from '../names.ts'
 import { readNumber } from '../parameters/controls.ts'
 import { declaresNext } from '../parameters/operation.ts'
@@ -22,7 +22,7 @@ export interface Page extends PageRecord, Totals {
   outline: Outline
   signals: Signals
   /** Absent where an empty page leaves its array out. */
-  list?: List
+  array?: List
   length: number
   /** The singular names of the items. */
   nouns: string[]
@@ -45,16 +45,17 @@ function scanResponse({ kind, body, headers }: SourceResponse): Outline {
 }
 
 export function parsePage(
-  { api, first, scheme, override }: ListCall,
+  listCall: ListCall,
   walk: Walk,
   asked: { position: Position; request: OpenApiRequest },
   response: SourceResponse,
 ): Page | { stuck: string } {
+  const { api, first, scheme, override } = listCall
   const { headers, status } = response
   const { controls, defaultSize } = scheme
   const outline = scanResponse(response)
   const hint = {
-    wanted: walk.items?.join('.') ?? walk.chosen ?? override?.items,
+    wanted: walk.itemsPath?.join('.') ?? walk.itemsOption ?? override?.items,
     resource: getResourceName(first.path),
     isFirstPage: walk.pages === 0,
     isPaged:
@@ -65,7 +66,7 @@ export function parsePage(
   const problem = findProblem(outline, status, hint)
   if (problem) return { stuck: problem }
   const list = findItems(outline, hint)
-  const signals = readSignals(outline, headers, list?.path ?? walk.items ?? [])
+  const signals = readSignals(outline, headers, list?.path ?? walk.itemsPath ?? [])
   const nouns = [hint.resource, list ? getLastName(list) : ''].filter(Boolean).map(toSingular)
   // Where the size parameter is called `count`, a field of that name may only repeat it.
   const size = readNumber(asked.request, controls.size)
@@ -75,12 +76,11 @@ export function parsePage(
   return {
     ...asked,
     ...readTotals(counts, nouns),
-    ...{ headers, outline, signals, list, nouns },
+    ...{ headers, outline, signals, array: list, nouns },
     length: list?.length ?? 0,
     hashes: list ? hashItems(list) : [],
     ids: list && walk.findings.hasUniqueIds !== false ? readIds(list, nouns) : undefined,
-    number: readNumber(asked.request, controls.page),
-    offset: readNumber(asked.request, controls.offset),
+    ...readCounters(listCall, asked.request),
     statedNumber: signals.pageNumber,
     requestedSize: size ?? defaultSize,
   }

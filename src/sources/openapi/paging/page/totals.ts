@@ -19,6 +19,14 @@ export interface Totals {
 export const toSingular = (noun: string): string =>
   noun.replace(/ies$/, 'y').replace(/(?<=ss|x|ch|sh|us)es$|(?<!s|u)s$/, '')
 
+/** Returns what a field of this name counts, which is '' for a plain `total`, or undefined if it is no count. */
+function findCountedNoun(name: string): string | undefined {
+  // A bare `number` is the page's.
+  if (/^num(ber)?$/.test(name)) return undefined
+  const [, afterPrefix, beforeSuffix] = COUNT_NAME.exec(name) ?? []
+  return afterPrefix ?? beforeSuffix ?? (name === 'recordsfiltered' ? name : undefined)
+}
+
 /** Elasticsearch gives `total: { value, relation }`, where `gte` means that there are more than `value`. */
 function readNestedTotal(fields: Field[]): number[] {
   const find = (name: string): Field['value'] | undefined =>
@@ -30,12 +38,8 @@ function readNestedTotal(fields: Field[]): number[] {
 /** `nouns` are the singular names of the items, from the array's key and the request's path. */
 export function readTotals(fields: Field[], nouns: readonly string[]): Totals {
   const counts = fields.flatMap((field) => {
-    const name = getLastName(field)
-    const [, before, after = FILTERED.test(name) && name.endsWith('filtered') ? name : undefined] =
-      COUNT_NAME.exec(name) ?? []
-    const noun = before ?? after
-    // A bare `number` is the page's.
-    if (noun === undefined || /^num(ber)?$/.test(name) || !/^\d+$/.test(String(field.value))) return []
+    const noun = findCountedNoun(getLastName(field))
+    if (noun === undefined || !/^\d+$/.test(String(field.value))) return []
     return [{ field, noun: toSingular(noun), value: Number(field.value) }]
   })
   // Beside the number of items that match a filter, a plain total counts the whole table.

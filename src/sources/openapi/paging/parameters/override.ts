@@ -8,7 +8,7 @@ import type { Scheme } from './scheme.ts'
 /** An entry of the `paging` setting, which describes a scheme that is not detected. */
 export type Override = ApiConfig['paging'][number]
 
-export function findOverride(config: ApiConfig, method: string, path: string): Override | undefined {
+export function findPagingOverride(config: ApiConfig, method: string, path: string): Override | undefined {
   return config.paging.find(({ match }) => compilePattern(match)(method, splitPath(path)))
 }
 

@@ -2,18 +2,18 @@ import type { ListCall } from '../list-call.ts'
 import { type Page, toRecord } from '../page/page.ts'
 import type { Walk } from '../walk.ts'
 import { areEqual, type Repeats } from './comparison.ts'
-import { isRound } from './signs.ts'
+import { looksLikePageSize } from './signs.ts'
 
 /** A total that equals the page's length may count only this page, and a smaller one is no total at all. */
 export const listCredibleTotals = ({ totals, length }: Page): number[] => totals.filter((total) => total > length)
 
-/** A first page this close to the size that was asked for is short of hidden rows, since no cap would be so near. */
+/** A first page nearly as long as requested probably had rows hidden. A server's cap would be much lower. */
 const NEARLY_FULL = 0.75
 
 /** A stated size may be the one asked for, and not the server's cap, so a first page of a round length overrules it. */
 function updatePageSize({ pages, pageSize }: Walk, { length, signals, requestedSize = 0 }: Page): number {
   const stated = signals.pageSize ?? (length >= requestedSize * NEARLY_FULL ? requestedSize : 0)
-  return Math.max(pageSize, length, pages === 0 && !isRound(length) ? stated : 0)
+  return Math.max(pageSize, length, pages === 0 && !looksLikePageSize(length) ? stated : 0)
 }
 
 /** The first response held several pages, so the walk goes on at the page that holds its end. */
@@ -21,6 +21,7 @@ function splitFirstResponse({ count, findings }: Walk, { length }: Page, startsA
   const pageSize = startsAt || length
   return {
     pageSize,
+    skipsAhead: true,
     pages: Math.ceil(count / pageSize),
     // Page 1 has just been read, so it is not read again.
     overlap: startsAt > 0 && count < 2 * pageSize ? 0 : count % pageSize,
@@ -36,7 +37,7 @@ function measureReach({ scheme }: ListCall, { skipped, pages, pageSize }: Walk, 
 }
 
 /** Returns the walk's state once the script has been given the new items of `page`. */
-export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats): Walk {
+export function addPage(listCall: ListCall, walk: Walk, page: Page, repeats: Repeats): Walk {
   const { length, signals, position } = page
   const { isRestart, isSamePage, omit, inserted = 0, startsAt = 0 } = repeats
   const added = length - omit.length
@@ -56,9 +57,10 @@ export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats
     totals: totals.length > 0 ? totals : walk.totals,
     // A `pageCount` may also be the number of items on the page.
     pageCount: signals.pageCount === length && length > 1 ? walk.pageCount : (signals.pageCount ?? walk.pageCount),
-    items: length > 0 ? page.list?.path : walk.items,
+    itemsPath: length > 0 ? page.array?.path : walk.itemsPath,
     previous: length > 0 ? toRecord(page) : walk.previous,
     overlap: undefined,
+    skipsAhead: false,
     alternatives: isNewPage ? undefined : walk.alternatives,
     isRereading: walk.isRereading && added === 0,
     findings: {
@@ -74,5 +76,5 @@ export function addPage(list: ListCall, walk: Walk, page: Page, repeats: Repeats
     legacyPrevious: undefined,
     ...(isPageOneAgain && length < walk.count && splitFirstResponse(walk, page, startsAt)),
   }
-  return length > 0 && !isSamePage ? { ...next, reach: measureReach(list, next, page) } : next
+  return length > 0 && !isSamePage ? { ...next, reach: measureReach(listCall, next, page) } : next
 }
