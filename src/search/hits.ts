@@ -5,7 +5,7 @@ import { formatRecipeReference } from '../knowledge/recipe-name.ts'
 import type { Guide, GuideSection, Recipe } from '../knowledge/types.ts'
 import { clipWords, plainText, splitSentences, summarize } from './signature/prose.ts'
 import { type PrintOptions, printInput, printSignature } from './signature/signature.ts'
-import type { Access, DescribedApi, Hit } from './types.ts'
+import type { Access, DescribedApi, Hit, Ranked } from './types.ts'
 
 /** A hit whose share of the answer's tokens is not yet known. */
 export interface Entry {
@@ -18,6 +18,7 @@ export interface Entry {
 }
 
 const MAX_SUMMARY_LENGTH = 100
+const MORE = { summaryLength: 48, tokens: 650 }
 const PREAMBLE =
   /^(?:(?:Use this|This) (?:endpoint|method|operation|API)(?: (?:allows you|is used))?(?: to)?|You can) (\w)/
 
@@ -56,6 +57,20 @@ export function operationEntry(
       return { description, ...printSignature(api, operation, rest) }
     },
   }
+}
+
+/** Prints operations as the short lines of `more`, as many as fit its part of the answer. */
+export function listMore(hits: Ranked[], namesApi: boolean): string[] {
+  let tokens = 0
+  return hits.flatMap((hit) => {
+    if (hit.kind !== 'operation') return []
+    const summary = clipWords(pickSummary(hit.api.catalog.operation(hit.route.index)), MORE.summaryLength)
+    const line = `${formatOp(hit.route)} ${namesApi || !summary ? `(${hit.api.name}) ` : ''}${summary}`.trimEnd()
+    const cost = estimateTokens(JSON.stringify(line)) + 1
+    if (tokens + cost > MORE.tokens) return []
+    tokens += cost
+    return [line]
+  })
 }
 
 export function recipeEntry({ name, description, input }: Recipe): Entry {

@@ -7,13 +7,18 @@ import type { DescribedApi, SearchInput } from './types.ts'
 const DETAILS = ['auto', 'brief', 'full'] as const
 const DEFAULT_LIMIT = 10
 const MAX_LIMIT = 50
+const MAX_WITH_MORE = 30
+const MAX_OTHER_WORDINGS = 4
 const MAX_LISTED = 12
 
 export interface SearchRequest {
   query: string
+  also: string[]
   api: DescribedApi | undefined
   method: string | undefined
   limit: number
+  /** The most operations in the answer, `more` included. It is `limit` if the caller gave one. */
+  widest: number
   detail: (typeof DETAILS)[number]
 }
 
@@ -44,6 +49,14 @@ function parseMethod(apis: DescribedApi[], name: string): string {
   return method
 }
 
+function parseAlso(also: unknown): string[] {
+  const wordings: unknown[] = [also ?? []].flat()
+  if (wordings.length <= MAX_OTHER_WORDINGS && wordings.every((wording) => typeof wording === 'string'))
+    return wordings.map((wording) => wording.trim())
+  const hint = "Give other words for the same task: also: ['list invoices', 'get bills']."
+  throw invalidRequest(`also must be a list of at most ${MAX_OTHER_WORDINGS} strings.`, hint)
+}
+
 /** Validates the arguments, which may come from a script. An empty string counts as omitted. */
 export function parseInput(apis: ReadonlyMap<string, DescribedApi>, input: SearchInput): SearchRequest {
   const query = input.query ?? ''
@@ -56,5 +69,15 @@ export function parseInput(apis: ReadonlyMap<string, DescribedApi>, input: Searc
   if (!DETAILS.includes(detail)) throw unknownValue('detail', detail, DETAILS)
   const api = input.api ? getApi(apis, input.api) : undefined
   const method = input.method ? parseMethod(api ? [api] : [...apis.values()], input.method) : undefined
-  return { query: query.trim(), api, method, limit: Math.min(Math.floor(limit), MAX_LIMIT), detail }
+  const [first = '', ...also] = new Set([query.trim(), ...parseAlso(input.also)].filter(Boolean))
+  const count = Math.min(Math.floor(limit), MAX_LIMIT)
+  return {
+    query: first,
+    also,
+    api,
+    method,
+    limit: count,
+    widest: (input.limit ?? undefined) === undefined ? MAX_WITH_MORE : count,
+    detail,
+  }
 }

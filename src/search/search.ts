@@ -2,7 +2,7 @@ import { KeyholeError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
 import type { Knowledge } from '../knowledge/types.ts'
 import { DEFAULT_TOKENS, FULL_TOKENS, fullDetail, layOut } from './answer.ts'
-import { type Entry, formatOp, guideEntry, operationEntry, recipeEntry } from './hits.ts'
+import { type Entry, formatOp, guideEntry, listMore, operationEntry, recipeEntry } from './hits.ts'
 import { getApi, parseInput, type SearchRequest } from './input.ts'
 import { buildTypeAnswer, findTypes } from './named-types.ts'
 import { buildOverview } from './overview.ts'
@@ -19,8 +19,8 @@ const CUT_HINT = 'For what {…} holds, run: return (await catalog.describe(op))
 const CUT_HINT_TOKENS = 25
 
 /** Creates what serves the `search` tool and the scripts' `catalog`. */
-export function createSearch(apis: DescribedApi[], knowledge: Knowledge, _semantic?: SemanticIndex): Search {
-  const ranker = createRanker(apis, knowledge)
+export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semantic?: SemanticIndex): Search {
+  const parseQuery = createRanker(apis, knowledge)
   const byName = new Map(apis.map((api) => [api.name, api]))
   let lastUsed = -Infinity
   let warming: Promise<void> | undefined
@@ -31,13 +31,14 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, _semant
     return { ...operationEntry(getApi(byName, hit.api.name), hit.route, access, hit.needs), isBest: hit.behind === 0 }
   }
 
-  function answer(request: SearchRequest, access: Access): SearchAnswer {
-    const { query, api, method, limit, detail } = request
+  async function answer(request: SearchRequest, access: Access): Promise<SearchAnswer> {
+    const { query, also, api, method, limit, widest, detail } = request
     const scope = api ? [api] : apis
     const tokens = detail === 'full' ? FULL_TOKENS : DEFAULT_TOKENS
     if (!query) return buildOverview(scope, knowledge, { tokens, limit, method, access })
 
-    const ranking = ranker.rank(query, { api: api?.name, method, limit, access })
+    const parsed = parseQuery([query, ...also], api?.name)
+    const ranking = parsed.rank({ method, limit: widest, access }, await semantic?.compare(parsed.texts))
     const entries = ranking.hits.slice(0, limit).map((hit) => toEntry(hit, access))
     const queryWords = splitWords(query.slice(0, 1000)).filter((word) => word.length > 2)
     // A plain word may match a name by chance, so the other hits are kept.
@@ -57,15 +58,26 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, _semant
       return found.hits[0]?.args?.includes('{…}') ? { hint: CUT_HINT, ...found } : found
     }
     const weak = ranking.weak || !entries.length
-    const shares = detail !== 'auto' ? SHARES[detail] : weak ? SHARES.weak : allocateShares(ranking.hits)
+    const shares =
+      detail !== 'auto' ? SHARES[detail] : weak ? SHARES.weak : allocateShares(ranking.hits.slice(0, limit))
     const base: SearchAnswer = weak ? { hits: [], weak, hint: weakHint(ranking, request) } : { hits: [] }
-    return layOut(entries, { tokens, shares, full: detail === 'full' }, queryWords, base)
+    // A task with more steps than the answer has hits keeps the rest of them too.
+    const further = ranking.hits
+      .slice(limit)
+      .filter((hit) => ranking.isDoubtful || (hit.kind === 'operation' && hit.behind === 0))
+    const more = listMore(further, scope.length > 1)
+    return layOut(
+      entries,
+      { tokens, shares, full: detail === 'full' },
+      queryWords,
+      more.length > 0 ? { ...base, more } : base,
+    )
   }
 
   return {
     async search(input, access) {
       try {
-        return answer(parseInput(byName, input), access)
+        return await answer(parseInput(byName, input), access)
       } catch (error) {
         if (error instanceof KeyholeError) return { hits: [], error: error.toFailure() }
         throw error
@@ -75,7 +87,7 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, _semant
     },
     describe(op, access) {
       const query = String(op).trim()
-      const { hits, exact } = ranker.rank(query, { limit: 3, access })
+      const { hits, exact } = parseQuery([query]).rank({ limit: 3, access })
       if (exact && hits[0]) {
         const { line, details } = toEntry(hits[0], access)
         return { ...line, ...details(fullDetail(DESCRIBE_TOKENS)) }
@@ -119,7 +131,7 @@ function weakHint({ hits, unknownWords }: Ranking, { api, method }: SearchReques
   const sentences = [
     hits.length ? 'Nothing matched well.' : 'Nothing matched.',
     unknown.length > 0 && `No operation mentions ${unknown.join(', ')}.`,
-    `Try other words for the resource and action${filters && `, leave out ${filters}`}, or search with no query to see what is offered.`,
+    `Try other words for the resource and action in \`also\`${filters && `, leave out ${filters}`}, or search with no query to see what is offered.`,
   ]
   return sentences.filter(Boolean).join(' ')
 }

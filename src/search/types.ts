@@ -41,7 +41,6 @@ export interface SemanticIndex {
 }
 
 export interface RankOptions {
-  api?: string
   /** Upper case. */
   method?: string
   limit: number
@@ -66,12 +65,10 @@ export interface Ranking {
   /** The query was the `op`, operationId, pasted path or recipe name of the first hit. */
   exact: boolean
   weak: boolean
+  /** The first hits may well be wrong, so the answer should list more. */
+  isDoubtful: boolean
   /** Words of the query that no API knows. */
   unknownWords: string[]
-}
-
-export interface Ranker {
-  rank(query: string, options: RankOptions): Ranking
 }
 
 export interface SearchInput {

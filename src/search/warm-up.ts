@@ -20,7 +20,7 @@ function sampleQuery({ catalog }: DescribedApi, round: number): string {
 }
 
 interface Searcher {
-  search(input: SearchInput): void
+  search(input: SearchInput): Promise<unknown>
   /** When a real search last ended. */
   lastUsed(): number
   shouldStop(): boolean
@@ -35,6 +35,6 @@ export async function warmUp(apis: DescribedApi[], { search, lastUsed, shouldSto
     const api = sampled[round % sampled.length]
     if (!api || shouldStop() || performance.now() > end) return
     if (performance.now() - lastUsed() < QUIET_MS) continue
-    search({ query: sampleQuery(api, round++), api: apis.length > MAX_APIS ? api.name : undefined })
+    await search({ query: sampleQuery(api, round++), api: apis.length > MAX_APIS ? api.name : undefined })
   }
 }

@@ -1,42 +1,61 @@
 import type { Place } from './candidates.ts'
-import { runOf, TRAIT } from './index-format.ts'
-import { FIRST_PLACES } from './reorder.ts'
+import { runOf } from './index-format.ts'
+import { FIRST_PLACES, toKey, unique } from './reorder.ts'
 import type { StepRanking } from './score.ts'
+import { WORDINGS } from './settings.ts'
 
-const MOST_HELPERS = 4
+const MAX_PREREQUISITES = 4
+/** Each of this many first hits gets the search that finds its id. */
+const HITS_WITH_SEARCH = 4
 
-export function unique(places: Place[]): Place[] {
-  const seen = new Set<string>()
-  return places.filter(({ api, operation }) => seen.size < seen.add(`${api.id} ${operation}`).size)
+/** Returns an operation for each placeholder of the path: the one that lists its values, or that searches them by name. */
+export function getSuppliers({ api, operation }: Place, column: 'suppliers' | 'searches'): (Place | undefined)[] {
+  const operations = runOf(api.index[column], api.index.supplierStarts, operation)
+  return Array.from(operations, (supplier) => (supplier < 0 ? undefined : { api, operation: supplier }))
 }
 
-/** For each placeholder of the path, the operation that supplies it. */
-export function suppliersOf({ api, operation }: Place): (Place | undefined)[] {
-  const suppliers = runOf(api.index.suppliers, api.index.supplierStarts, operation)
-  return Array.from(suppliers, (supplier) => (supplier < 0 ? undefined : { api, operation: supplier }))
-}
-
-/** The API's search over everything, which turns a name into an id. */
-function finderOf({ api }: Place): Place | undefined {
-  const { traits, depths } = api.index
-  const operation = traits.findIndex((own, i) => (own & TRAIT.finder) !== 0 && depths[i] === 1)
-  return operation < 0 ? undefined : { api, operation }
-}
-
-/** What has to be called before the best hit of a step. */
-function helpersOf({ step, concepts, hits: [best], complement }: StepRanking): Place[] {
-  if (!best) return []
-  const hasName = step.hasName || concepts.some(({ role, senses }) => role === 'scope' && senses.length === 0)
-  return [hasName ? finderOf(best) : undefined, suppliersOf(best).at(-1), complement].filter(
-    (place) => place !== undefined,
+/** A search is needed where the query has a name to look up, or where no list gives the id. */
+function listSearches(place: Place, hasName: boolean): Place[] {
+  const suppliers = getSuppliers(place, 'suppliers')
+  return getSuppliers(place, 'searches').flatMap((search, at) =>
+    search && (hasName || suppliers[at]?.operation === search.operation) ? [search] : [],
   )
 }
 
-/** One list from the rankings of a query's steps: the best of each in turn, with what the best ones need. */
-export function arrange(rankings: StepRanking[]): Place[] {
+const hasName = ({ step, concepts }: StepRanking): boolean =>
+  step.hasName || concepts.some(({ role, senses }) => role === 'scope' && senses.length === 0)
+
+/** Takes the best hit of each step in turn, then the second best, and so on. */
+export function interleave(rankings: StepRanking[]): Place[] {
   const longest = Math.max(...rankings.map(({ hits }) => hits.length))
-  const hits = unique(Array.from({ length: longest }, (_, i) => rankings.flatMap(({ hits }) => hits[i] ?? [])).flat())
-  const first = hits.slice(0, FIRST_PLACES)
-  const withHelpers = unique([...first, ...rankings.flatMap(helpersOf)]).slice(0, first.length + MOST_HELPERS)
-  return unique([...withHelpers, ...hits])
+  return unique(Array.from({ length: longest }, (_, at) => rankings.flatMap(({ hits }) => hits[at] ?? [])).flat())
+}
+
+/** Orders operations by their probabilities, summed over the wordings. Each wording has a ranking for each of its steps. */
+export function combineWordings(wordings: StepRanking[][]): Place[] {
+  const sums = new Map<string, { place: Place; sum: number }>()
+  for (const rankings of wordings) {
+    const best = new Map<string, { place: Place; probability: number }>()
+    for (const { hits, coverage } of rankings) {
+      const odds = hits.map(({ score }) => Math.exp(WORDINGS.sharpness * score))
+      const scale = (0.1 + coverage) ** WORDINGS.coveragePower / odds.reduce((sum, value) => sum + value, 0)
+      hits.forEach((place, at) => {
+        const probability = Math.max((odds[at] ?? 0) * scale, best.get(toKey(place))?.probability ?? 0)
+        best.set(toKey(place), { place, probability })
+      })
+    }
+    for (const [key, { place, probability }] of best)
+      sums.set(key, { place, sum: probability + (sums.get(key)?.sum ?? 0) })
+  }
+  return [...sums.values()].sort((a, b) => b.sum - a.sum).map(({ place }) => place)
+}
+
+/** After the first hits, inserts the operations that a script would have to call before them. */
+export function addPrerequisites(hits: Place[], rankings: StepRanking[], steps: number): Place[] {
+  const first = hits.slice(0, Math.max(FIRST_PLACES, steps))
+  const searches = first.slice(0, HITS_WITH_SEARCH).flatMap((place) => listSearches(place, rankings.some(hasName)))
+  const suppliers = first.slice(0, steps).map((place) => getSuppliers(place, 'suppliers').at(-1))
+  const complements = rankings.slice(0, steps).map(({ complement }) => complement)
+  const prerequisites = [...searches, ...suppliers, ...complements].filter((place) => place !== undefined)
+  return unique([...unique([...first, ...prerequisites]).slice(0, first.length + MAX_PREREQUISITES), ...hits])
 }

@@ -35,13 +35,14 @@ export function buildIndex(catalog: Catalog): Uint8Array {
   const readRow = rowReader(catalog, postings)
   const read = memo(readSegment)
   const plainestFirst = catalog.routes
-    .map((route) => ({ route, segments: segmentsOf(route.path, read) }))
+    .map((route) => ({ route, segments: segmentsOf(route.template ?? route.path, read) }))
     .sort((a, b) => a.segments.length - b.segments.length)
     .map(({ route, segments }) => readRow(route, segments))
   const rows = plainestFirst.toSorted((a, b) => a.route.index - b.route.index)
   const paths = joined(rows.map(({ path }) => path))
   const titles = joined(rows.map(({ title }) => title))
-  const suppliers = joined(rows.map(supplierFinder(plainestFirst)))
+  const found = rows.map(supplierFinder(plainestFirst))
+  const suppliers = joined(found.map((placeholders) => placeholders.map(({ supplier }) => supplier?.route.index ?? -1)))
   return packIndex({
     ...postings.columns(sharesOf(rows)),
     pathStarts: paths.starts,
@@ -52,6 +53,7 @@ export function buildIndex(catalog: Catalog): Uint8Array {
     titles: titles.values,
     supplierStarts: suppliers.starts,
     suppliers: suppliers.values,
+    searches: found.flat().map(({ search }) => search?.route.index ?? -1),
     methods: rows.map(({ route }) => hashOf(route.method)),
     actions: rows.map(({ action }) => ACTIONS.indexOf(action)),
     traits: rows.map(({ traits }) => traits),

@@ -1,10 +1,11 @@
 import { FIELD, type Index, TRAIT } from './index-format.ts'
 import type { Lead, Leads } from './leads.ts'
 import type { IndexedApi } from './lexicon.ts'
-import { once } from './memo.ts'
+import { memo, once } from './memo.ts'
 import type { Step } from './query.ts'
+import { FIELD_WEIGHTS, TUNING } from './settings.ts'
+import type { Weights } from './signal-names.ts'
 import { ACTIONS, type Action } from './verbs.ts'
-import { FIELD_WEIGHTS, INTENT_FIT, SIGNAL_WEIGHTS, TUNING } from './weights.ts'
 
 /** One operation of one API. */
 export interface Place {
@@ -40,6 +41,7 @@ export interface Sweep {
   hasOwnVerb: boolean
   /** The hash of the operationId that its words spell. */
   spelled: number
+  weights: Weights
 }
 
 // The loops below run over many thousands of operations. They are small and touch only typed arrays, so that the
@@ -51,8 +53,8 @@ let lastConcept = new Uint8Array(0)
 let matched = new Uint32Array(0)
 
 /** By the bits of a posting's fields: its strength, with what it earns by naming the resource. */
-const roughStrengths = once(() =>
-  fieldStrengths().map((strength, fields) => strength + (fields & FIELD.resource) * SIGNAL_WEIGHTS.resourceNamed),
+const roughStrengths = memo(({ signals }: Weights) =>
+  fieldStrengths().map((strength, fields) => strength + (fields & FIELD.resource) * signals.resourceNamed),
 )
 
 /** Adds a lead to `totals`, a concept counting once, by its best sense. Gives the new length of `matched`. */
@@ -85,9 +87,10 @@ function takeTotals(
   count: number,
   fits: Float32Array,
   selfBonus: number,
+  { signals }: Weights,
 ): Float32Array {
-  const perName = SIGNAL_WEIGHTS.depth + SIGNAL_WEIGHTS.pathUnnamed / 2
-  const { plumbing } = SIGNAL_WEIGHTS
+  const perName = signals.depth + signals.pathUnnamed / 2
+  const { plumbing } = signals
   const scores = new Float32Array(count)
   for (let at = 0; at < count; at++) {
     const operation = matched[at] ?? 0
@@ -122,8 +125,8 @@ function placeAmong(scores: number[], score: number): number {
 }
 
 /** The first pass: the `size` operations most worth scoring in full. */
-export function candidatesOf({ step, leads }: Sweep, size: number, admits: Admits): Place[] {
-  const fits = Float32Array.from(ACTIONS, (action) => SIGNAL_WEIGHTS.intent * INTENT_FIT[step.intent][action])
+export function candidatesOf({ step, leads, weights }: Sweep, size: number, admits: Admits): Place[] {
+  const fits = Float32Array.from(ACTIONS, (action) => weights.signals.intent * weights.intents[step.intent][action])
   const best: Place[] = []
   const bestScores: number[] = []
   let threshold = -Infinity
@@ -137,8 +140,9 @@ export function candidatesOf({ step, leads }: Sweep, size: number, admits: Admit
     // "get" and "list" stand in much of an API, and `fits` says as much.
     const telling = all.filter(({ role }) => role !== 'genericVerb')
     let count = 0
-    for (const lead of telling.length > 0 ? telling : all) count = addLead(api.index, lead, roughStrengths(), count)
-    const scores = takeTotals(api.index, count, fits, step.self ? SIGNAL_WEIGHTS.self : 0)
+    for (const lead of telling.length > 0 ? telling : all)
+      count = addLead(api.index, lead, roughStrengths(weights), count)
+    const scores = takeTotals(api.index, count, fits, step.self ? weights.signals.self : 0, weights)
     for (let at = nextAbove(scores, threshold, 0); at < count; at = nextAbove(scores, threshold, at + 1)) {
       const operation = matched[at] ?? 0
       if (!admits(api, operation)) continue

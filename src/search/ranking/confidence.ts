@@ -1,8 +1,9 @@
 import { actionOf } from './candidates.ts'
-import type { StepRanking } from './score.ts'
+import type { Step } from './query.ts'
 import type { Concept } from './senses.ts'
+import { CONFIDENCE } from './settings.ts'
+import type { Scored } from './signals.ts'
 import { isWriting } from './verbs.ts'
-import { CONFIDENCE } from './weights.ts'
 
 const JUDGED_HITS = 3
 
@@ -21,15 +22,6 @@ export function coverageOf(concepts: Concept[], strengths: number[]): number {
   return total > 0 ? covered / total : 0
 }
 
-export const bestCoverageOf = ({ concepts, hits }: StepRanking): number =>
-  Math.max(0, ...hits.slice(0, JUDGED_HITS).map(({ strengths }) => coverageOf(concepts, strengths)))
-
-/** "delete a customer", where customers can only be read. */
-function cannotBeDone({ step, concepts, hits }: StepRanking): boolean {
-  const isPlainWrite = isWriting(step.intent) && concepts.some(({ role }) => role === 'genericVerb')
-  return isPlainWrite && !hits.map(actionOf).some(isWriting)
-}
-
 /** The share of the words that no path or title has as they were typed. A synonym is easily found by chance. */
 function foreignShareOf(words: Concept[]): number {
   let [foreign, total] = [0, 0]
@@ -40,11 +32,18 @@ function foreignShareOf(words: Concept[]): number {
   return total > 0 ? foreign / total : 0
 }
 
-/** Whether none of the first hits is likely to be what the step asks for. */
-export function isWeak(ranking: StepRanking): boolean {
-  const [best] = ranking.hits
-  if (!best || cannotBeDone(ranking)) return true
-  const coverage = bestCoverageOf(ranking)
-  const confidence = coverage + best.score - CONFIDENCE.foreign * foreignShareOf(ranking.concepts.filter(saysWhat))
-  return coverage < CONFIDENCE.covered && confidence < CONFIDENCE.weakBelow
+export interface Confidence {
+  /** The largest share of the query that one of the first hits accounts for. */
+  coverage: number
+  /** None of the first hits is likely to be what the step asks for. */
+  isWeak: boolean
+}
+
+export function judgeConfidence(step: Step, concepts: Concept[], hits: Scored[]): Confidence {
+  const coverage = Math.max(0, ...hits.slice(0, JUDGED_HITS).map(({ strengths }) => coverageOf(concepts, strengths)))
+  // This is "delete a customer", where customers can only be read.
+  const isPlainWrite = isWriting(step.intent) && concepts.some(({ role }) => role === 'genericVerb')
+  if (!hits[0] || (isPlainWrite && !hits.map(actionOf).some(isWriting))) return { coverage, isWeak: true }
+  const confidence = coverage + hits[0].score - CONFIDENCE.foreign * foreignShareOf(concepts.filter(saysWhat))
+  return { coverage, isWeak: coverage < CONFIDENCE.covered && confidence < CONFIDENCE.weakBelow }
 }

@@ -63,6 +63,8 @@ const COLUMNS = {
   supplierStarts: Uint32Array,
   /** By operation: for each placeholder, the operation that supplies it, or -1. */
   suppliers: Int32Array,
+  /** Like `suppliers`: the operation that finds such a value by a name, or -1. */
+  searches: Int32Array,
   methods: Uint32Array,
   actions: Uint8Array,
   traits: Uint8Array,
@@ -80,7 +82,7 @@ export type Index = { [Name in Column]: InstanceType<(typeof COLUMNS)[Name]> }
 export type IndexColumns = Record<Column, ArrayLike<number>>
 
 /** Raise it with any change to the columns or to what `buildIndex` puts in them. */
-const INDEX_VERSION = 3
+const INDEX_VERSION = 4
 
 const NAMES = Object.keys(COLUMNS) as Column[]
 const HEADER_BYTES = 4 * (1 + NAMES.length)

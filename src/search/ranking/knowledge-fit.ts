@@ -1,9 +1,8 @@
 import type { Ranked } from '../types.ts'
-import { bestCoverageOf } from './confidence.ts'
 import type { EntryMatch } from './knowledge-index.ts'
 import type { StepRanking } from './score.ts'
+import { KNOWLEDGE_FIELD_WEIGHTS, KNOWLEDGE_FIT } from './settings.ts'
 import { type Intent, isWriting, verbOf } from './verbs.ts'
-import { KNOWLEDGE_FIELD_WEIGHTS, KNOWLEDGE_FIT } from './weights.ts'
 import { splitWords, termOf, wordSet } from './words.ts'
 
 const MOST = { recipe: 3, guide: 2 }
@@ -35,23 +34,36 @@ function isMeant(match: EntryMatch, ranking: StepRanking): boolean {
   )
 }
 
-/** The recipes and sections that go ahead of the operations, and those that only go among them. */
-export function placeKnowledge(matches: EntryMatch[], ranking: StepRanking): { ahead: Ranked[]; among: Ranked[] } {
-  const rival = bestCoverageOf(ranking)
-  const { shown, ahead, margin } = KNOWLEDGE_FIT
-  const isAhead = (match: EntryMatch): boolean =>
-    match.coverage >= ahead &&
-    !goesAgainst(ranking.step.intent, match, ranking) &&
-    match.coverage > rival + (isMeant(match, ranking) ? -2 * margin : margin)
-  const worth = (match: EntryMatch): number =>
-    match.coverage + match.named / 4 + (match.entry.hit.kind === 'recipe' ? margin : 0)
-  const left = { ...MOST }
-  const fitting = matches
-    .filter(({ coverage, named }) => coverage >= shown && (named > 0 || coverage > rival - margin))
-    .sort((a, b) => worth(b) - worth(a) || b.relevance - a.relevance)
-    .filter(({ entry }) => left[entry.hit.kind]-- > 0)
-  return {
-    ahead: fitting.filter(isAhead).map(({ entry }) => entry.hit),
-    among: fitting.filter((match) => !isAhead(match)).map(({ entry }) => entry.hit),
+/** Returns the entries that fit one wording. `rival` is the share of a wording that the best operation accounts for. */
+function selectEntries(
+  matches: EntryMatch[],
+  ranking: StepRanking,
+  rival: number,
+): (EntryMatch & { isAhead: boolean })[] {
+  const { shown, ahead, margin, similar } = KNOWLEDGE_FIT
+  const isAhead = (match: EntryMatch): boolean => {
+    const byWords = match.coverage >= ahead && match.coverage > rival + (isMeant(match, ranking) ? -2 * margin : margin)
+    const byMeaning = ranking.isWeak && match.similarity >= Math.max(similar, ranking.bestSimilarity)
+    return (byWords || byMeaning) && !goesAgainst(ranking.step.intent, match, ranking)
   }
+  const fitsByWords = ({ coverage, named }: EntryMatch): boolean =>
+    coverage >= shown && (named > 0 || coverage > rival - margin)
+  return matches
+    .filter((match) => fitsByWords(match) || match.similarity >= Math.max(similar, ranking.bestSimilarity - margin))
+    .map((match) => ({ ...match, isAhead: isAhead(match) }))
+}
+
+const measureWorth = ({ coverage, named, similarity, entry }: EntryMatch): number =>
+  coverage + named / 4 + similarity + (entry.hit.kind === 'recipe' ? KNOWLEDGE_FIT.margin : 0)
+
+/** Returns the recipes and sections that go ahead of the operations, and those that go among them. `matches` is by wording. */
+export function placeKnowledge(rankings: StepRanking[], matches: EntryMatch[][]): { ahead: Ranked[]; among: Ranked[] } {
+  const rival = Math.max(...rankings.map(({ coverage }) => coverage))
+  const left = { ...MOST }
+  const fitting = rankings
+    .flatMap((ranking, at) => selectEntries(matches[at] ?? [], ranking, rival))
+    .sort((a, b) => measureWorth(b) - measureWorth(a) || b.relevance - a.relevance)
+  const hits = [...new Set(fitting.map(({ entry }) => entry.hit))].filter(({ kind }) => left[kind]-- > 0)
+  const isAhead = (hit: Ranked): boolean => fitting.some((match) => match.entry.hit === hit && match.isAhead)
+  return { ahead: hits.filter(isAhead), among: hits.filter((hit) => !isAhead(hit)) }
 }

@@ -1,11 +1,11 @@
 import MiniSearch from 'minisearch'
 import type { Knowledge } from '../../knowledge/types.ts'
-import type { Ranked } from '../types.ts'
+import type { Ranked, Similarity } from '../types.ts'
 import { coverageOf } from './confidence.ts'
 import type { Concept } from './senses.ts'
+import { KNOWLEDGE_FIELD_WEIGHTS, KNOWLEDGE_FIT, SENSE_WEIGHTS } from './settings.ts'
 import { thesaurus } from './thesaurus.ts'
 import { isGenericVerb } from './verbs.ts'
-import { KNOWLEDGE_FIELD_WEIGHTS, SENSE_WEIGHTS } from './weights.ts'
 import { rootOf, termOf, termsOf } from './words.ts'
 
 type Field = keyof typeof KNOWLEDGE_FIELD_WEIGHTS
@@ -26,6 +26,8 @@ export interface EntryMatch {
   named: number
   /** MiniSearch's BM25, which tells apart entries that have the same words. */
   relevance: number
+  /** The cosine of the sentence vectors, or 0 without them. */
+  similarity: number
 }
 
 function entriesOf({ recipes, guides }: Knowledge): Entry[] {
@@ -63,7 +65,7 @@ function rootsMeant({ text, role, senses }: Concept): Map<string, number> {
 }
 
 /** Searches the recipes and the guides' sections, which are few and made of prose, with MiniSearch as it comes. */
-export function knowledgeSearch(knowledge: Knowledge): (concepts: Concept[]) => EntryMatch[] {
+export function knowledgeSearch(knowledge: Knowledge): (concepts: Concept[], similarity?: Similarity) => EntryMatch[] {
   const entries = entriesOf(knowledge)
   const index = new MiniSearch<Entry>({
     fields: Object.keys(KNOWLEDGE_FIELD_WEIGHTS),
@@ -72,15 +74,21 @@ export function knowledgeSearch(knowledge: Knowledge): (concepts: Concept[]) => 
   })
   index.addAll(entries)
 
-  return (concepts) => {
+  return (concepts, similarity) => {
     const found = new Map<number, { strengths: number[]; roots: Set<string>; relevance: number }>()
+    const getSum = (id: number) =>
+      found.get(id) ?? { strengths: concepts.map(() => 0), roots: new Set<string>(), relevance: 0 }
+    const getCosine = ({ hit }: Entry): number =>
+      similarity?.toKnowledge(hit.kind === 'recipe' ? hit.recipe : hit.section) ?? 0
+    if (similarity)
+      for (const entry of entries) if (getCosine(entry) >= KNOWLEDGE_FIT.similar) found.set(entry.id, getSum(entry.id))
     concepts.forEach((concept, i) => {
       const meant = rootsMeant(concept)
       let results = index.search({ queries: [...meant.keys()] })
       const mayBeTypo = results.length === 0 && concept.senses.length === 0 && concept.text.length > 5
       if (mayBeTypo) results = index.search(rootOf(termOf(concept.text)), { fuzzy: 1 })
       for (const { id, score, match } of results) {
-        const sum = found.get(id) ?? { strengths: concepts.map(() => 0), roots: new Set(), relevance: 0 }
+        const sum = getSum(id)
         for (const [root, fields] of Object.entries(match)) {
           const place = Math.max(...fields.map((field) => KNOWLEDGE_FIELD_WEIGHTS[field as Field]))
           sum.strengths[i] = Math.max(sum.strengths[i] ?? 0, place * (meant.get(root) ?? SENSE_WEIGHTS.typo))
@@ -97,7 +105,14 @@ export function knowledgeSearch(knowledge: Knowledge): (concepts: Concept[]) => 
         return terms.filter((term) => roots.has(rootOf(term))).length / Math.max(1, terms.length)
       }
       const named = Math.max(shareSaid(entry.name), entry.hit.kind === 'recipe' ? shareSaid(entry.summary) : 0)
-      return { entry, strengths, coverage: coverageOf(concepts, strengths), named, relevance }
+      return {
+        entry,
+        strengths,
+        coverage: coverageOf(concepts, strengths),
+        named,
+        relevance,
+        similarity: getCosine(entry),
+      }
     })
   }
 }

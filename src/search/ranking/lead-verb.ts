@@ -1,39 +1,27 @@
 import { editDistance } from '../../common/nearest.ts'
-import { PARTICLES } from './idioms.ts'
+import { thesaurus } from './thesaurus.ts'
 import type { Token } from './tokens.ts'
 import { type Verb, verbOf } from './verbs.ts'
 import { isPlural, isStopWord, termOf, wordSet } from './words.ts'
 
+const PARTICLES = wordSet('up off out down back')
 const QUESTION_WORDS = wordSet('what which who whose where when is are was were does did has have how')
 const OBJECT_STARTS = wordSet('a an the my our your their this these all every some someone it them another')
 const MANNERS = wordSet('force bulk batch mass hard soft squash rebase')
 const NOT_ADVERBS = wordSet('apply reply supply family assembly anomaly hourly daily nightly weekly monthly yearly')
 const PREAMBLE = wordSet('endpoint api way able help try trying just only lets auto')
+const listPhrases = (phrases: string, verb: Verb): [string, Verb][] =>
+  phrases.split(', ').map((phrase) => [phrase, verb])
 /** Verbs that mean something else in a query than in an operation's title, or with the next word. */
-const PHRASAL_VERBS = new Map<string, Verb>([
-  ['give', { intent: 'add', generic: true }],
-  ['give me', { intent: 'read', generic: true }],
-  ['let', { intent: 'set', generic: true }],
-  ['get notified', { intent: 'create', generic: true }],
-  ['get rid', { intent: 'delete', generic: true }],
-  ['set up', { intent: 'create', generic: true }],
-  ['spin up', { intent: 'create', generic: true }],
-  ['sign up', { intent: 'create', generic: false }],
-  ['tear down', { intent: 'delete', generic: true }],
-  ['take a', { intent: 'create', generic: true }],
-  ['take off', { intent: 'delete', generic: true }],
-  ['take out', { intent: 'delete', generic: true }],
-  ['lift', { intent: 'delete', generic: true }],
-  ['undo', { intent: 'delete', generic: false }],
-  ['take down', { intent: 'delete', generic: true }],
-  ['kick off', { intent: 'create', generic: true }],
-  ['back up', { intent: 'create', generic: false }],
-  ['log in', { intent: 'act', generic: false }],
-  ['sign in', { intent: 'act', generic: false }],
-  ['comment on', { intent: 'create', generic: false }],
-  ['react to', { intent: 'create', generic: false }],
-  ['react with', { intent: 'create', generic: false }],
-  ['find out', { intent: 'read', generic: true }],
+const PHRASAL_VERBS = new Map([
+  ...listPhrases('give me, find out', { intent: 'read', generic: true }),
+  ...listPhrases('give', { intent: 'add', generic: true }),
+  ...listPhrases('let', { intent: 'set', generic: true }),
+  ...listPhrases('set up, spin up, kick off, take a', { intent: 'create', generic: true }),
+  ...listPhrases('sign up, back up, comment on, react to', { intent: 'create', generic: false }),
+  ...listPhrases('get rid, tear down, take off, take out, take down, lift', { intent: 'delete', generic: true }),
+  ...listPhrases('undo', { intent: 'delete', generic: false }),
+  ...listPhrases('log in, sign in', { intent: 'act', generic: false }),
 ])
 const COMMON_VERBS = [
   ...wordSet('list create update delete remove search retrieve cancel upload download enable disable'),
@@ -50,8 +38,7 @@ const isBuiltLikeVerb = (word: string): boolean =>
 export function verbAt(tokens: Token[], position: number): Verb | undefined {
   const [token, next] = [tokens[position], tokens[position + 1]?.text ?? '']
   if (!token || token.kind || isStopWord(token.text)) return undefined
-  const { text, meaning } = token
-  if (meaning) return verbOf(meaning) ?? UNLISTED
+  const { text } = token
   // "orders" is a noun, but "returns an order" starts with a verb.
   if (
     isPlural(text) &&
@@ -69,10 +56,15 @@ export function verbAt(tokens: Token[], position: number): Verb | undefined {
 export function isManner(tokens: Token[], position: number): boolean {
   const text = tokens[position]?.text ?? ''
   const saysHow = MANNERS.has(text) || (text.length > 4 && text.endsWith('ly') && !NOT_ADVERBS.has(text))
-  if (saysHow) return verbAt(tokens, position + 1) !== undefined
-  // "password protect a file"
-  const isBeforeVerb = verbOf(tokens[position + 1]?.text ?? '') && /^an?$/.test(tokens[position + 2]?.text ?? '')
-  return Boolean(isBeforeVerb) && /^\p{L}/u.test(text) && !isStopWord(text) && !PREAMBLE.has(text) && !verbOf(text)
+  return saysHow && verbAt(tokens, position + 1) !== undefined
+}
+
+/** Reads "turn the light off" as "turn off the light", unless the particle ends a phrase, as in "money back". */
+export function withParticleAfter(verb: number, tokens: Token[]): Token[] {
+  const particle = tokens.findIndex(({ text }, i) => i > verb && i <= verb + 4 && PARTICLES.has(text))
+  const token = tokens[particle]
+  const isPhrase = thesaurus().alternatives.has(`${termOf(tokens[particle - 1]?.text ?? '')} ${token?.text}`)
+  return token && !isPhrase ? tokens.toSpliced(particle, 1).toSpliced(verb + 1, 0, token) : tokens
 }
 
 /** "craete user": a common verb with two letters swapped or one left out. */

@@ -2,7 +2,7 @@ import type { IndexedApi } from './lexicon.ts'
 import type { Step } from './query.ts'
 import type { Role } from './query-word.ts'
 import type { Concept } from './senses.ts'
-import { TUNING } from './weights.ts'
+import { TUNING } from './settings.ts'
 
 /** A sense of one concept, as one API has it. */
 export interface Lead {

@@ -37,7 +37,9 @@ function byOp(query: string, apis: IndexedApi[]): Lookup | undefined {
   const [, method, path] = /^([a-z-]+)\s+(\/.*)$/is.exec(query) ?? []
   if (!method || !path) return undefined
   const anchor = anchorOf(splitPath(path).findLast((segment) => !segment.includes('{')) ?? '')
-  const places = placesWith(apis, 'anchors', [anchor]).filter((place) => {
+  // A segment such as `:id` may be a placeholder too.
+  const withoutColons = anchorOf(splitPath(path).findLast((segment) => !/\{|^:/.test(segment)) ?? '')
+  const places = placesWith(apis, 'anchors', new Set([anchor, withoutColons])).filter((place) => {
     const route = routeOf(place)
     return route.path === path && route.method === method.toUpperCase()
   })
@@ -83,7 +85,7 @@ function byPastedPath(query: string, apis: IndexedApi[]): Lookup | undefined {
 
   const fits = placesWith(apis, 'anchors', new Set(['', ...given].map(anchorOf))).flatMap((place) => {
     const route = routeOf(place)
-    const fit = pathFit(place, route.path, given)
+    const fit = pathFit(place, route.template ?? route.path, given)
     const isHost = host !== undefined && place.api.api.catalog.info.servers.some((server) => server.includes(host))
     // A template of placeholders alone fits any path of its length, and a URL in a sentence is mostly a value.
     const counts = fit >= 0 && (fit > 0 || isHost || route.path === path) && (isAlone || isCurl || isHost || !host)

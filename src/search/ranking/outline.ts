@@ -11,7 +11,7 @@ const SHORTEST_TITLE = 10
 const SELF_SEGMENTS = wordSet('me @me my self myself mine current whoami')
 const SELF_WORDING = /\b(?:authenticated|current|logged[- ]in|signed[- ]in) (?:user|account|member)|\bmy\b/i
 const DEPRECATED_WORDING = /\bdeprecated(?:[:.)\]*]|$)/i
-const SEARCH_PARAMETERS = wordSet('q query search term keyword keywords text')
+const SEARCH_PARAMETERS = wordSet('q query search term keyword keywords text name title')
 
 /** What an operation is called and what it does. */
 export interface Outline {
@@ -93,7 +93,11 @@ function writeAction(method: string, last: Segment | undefined, verbs: string[])
 function traitsOf({ method, deprecated, description, parameters, write }: Operation, segments: Segment[]): number {
   const last = segments.at(-1)
   const isPlumbing = method === 'HEAD' || method === 'OPTIONS' || (!write && last?.key.startsWith('$'))
-  const isFinder = !write && parameters.some(({ name, required }) => required && SEARCH_PARAMETERS.has(name))
+  const saysSearch = segments.some(({ key }) => /search|lookup|autocomplete/.test(key))
+  const needsText = parameters.some(
+    ({ name, in: place, required }) => required && place === 'query' && SEARCH_PARAMETERS.has(name),
+  )
+  const isFinder = method !== 'DELETE' && (saysSearch || (!write && needsText))
   const isNoSupplier = write
     ? !/list|search|query|get/.test(last?.key ?? '')
     : parameters.some(({ name, in: place, required }) => required && place === 'query' && /^ids?(\[\])?$/.test(name))

@@ -1,4 +1,4 @@
-import type { ROLE_WEIGHTS } from './weights.ts'
+import type { ROLE_WEIGHTS } from './settings.ts'
 
 export type Role = keyof typeof ROLE_WEIGHTS
 
@@ -10,8 +10,6 @@ export interface Word {
   silent: boolean
   /** It is no loss if no API knows it, as with a proper name. */
   isOptional?: boolean
-  /** The plain verb that it stands for. */
-  meaning?: string
   /** To be taken as written. */
   isQuoted?: boolean
 }

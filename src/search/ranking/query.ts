@@ -1,6 +1,5 @@
 import type { SearchedApi } from '../types.ts'
-import { inPlainWords, withParticleAfter } from './idioms.ts'
-import { isManner, isQuestion, leadVerbOf, withVerbRepaired } from './lead-verb.ts'
+import { isManner, isQuestion, leadVerbOf, withParticleAfter, withVerbRepaired } from './lead-verb.ts'
 import type { Role, Word } from './query-word.ts'
 import { PRONOUNS, splitSteps } from './steps.ts'
 import { asSum } from './sums.ts'
@@ -21,12 +20,10 @@ const FILLER = wordSet(
   'new currently now right already endpoint api way able lets you like who help try trying over away along detail details information infos rid whole entire',
 )
 
-const PERIOD = /^(?:minute|hour|day|week|month|quarter|year)s?$/
-const PERIOD_STARTS = wordSet('last past previous this next')
-const DAYS = wordSet('today yesterday tomorrow tonight ago monday tuesday wednesday thursday friday saturday sunday')
-
 /** One thing that the query asks for. */
 export interface Step {
+  /** The words from which its sentence vector is made. */
+  text: string
   words: Word[]
   intent: Intent
   /** The noun that the step is about. */
@@ -35,6 +32,8 @@ export interface Step {
   self: boolean
   /** It refers to something by its proper name, which would have to be looked up. */
   hasName: boolean
+  /** Its object belongs to an item that is given only by an id or a name, as in "the priority of OPS-42". */
+  hasOwner: boolean
   /** It takes its verb, object or scope from another step. */
   borrows?: boolean
   /** The APIs that it names. */
@@ -43,14 +42,6 @@ export interface Step {
 
 const isSilent = ({ text }: Token): boolean =>
   (isStopWord(text) && text !== 'who') || SELF_WORDS.has(text) || !/^[\p{L}\p{N}]/u.test(text)
-
-/** "last month", "30 days", "tomorrow": a value for a filter, and not what is asked for. */
-function isTime(tokens: Token[], position: number): boolean {
-  const [before, token, after] = [tokens[position - 1], tokens[position], tokens[position + 1]]
-  const text = token?.text ?? ''
-  if (PERIOD_STARTS.has(text)) return PERIOD.test((after?.kind === 'value' ? tokens[position + 2] : after)?.text ?? '')
-  return DAYS.has(text) || (PERIOD.test(text) && (before?.kind === 'value' || PERIOD_STARTS.has(before?.text ?? '')))
-}
 
 function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
   const hasOtherWords = !tokens.every(isSilent)
@@ -61,8 +52,7 @@ function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
   return tokens.map((token, i): Word => {
     const { text, kind } = token
     const term = termOf(text)
-    if (i === lead?.position)
-      return { text, term, role: lead.verb.generic ? 'genericVerb' : 'verb', silent: false, meaning: token.meaning }
+    if (i === lead?.position) return { text, term, role: lead.verb.generic ? 'genericVerb' : 'verb', silent: false }
     if (lead && i < lead.position && isManner(tokens, i))
       return { text, term, role: text.endsWith('ly') ? 'detail' : 'verb', silent: false, isOptional: true }
     // In "mark a task as failed", the state says what is done.
@@ -70,11 +60,7 @@ function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
     if (text === '(' || text === ')') inBrackets = text === '('
     if (hasObject && !kind && DETAIL_OPENERS.has(text)) part = 'detail'
     else if (hasObject && !kind && part === 'object' && SCOPE_OPENERS.has(text)) part = 'scope'
-    // "in all projects" asks for no project.
-    const isEverywhere =
-      part === 'scope' && tokens[i - 1]?.text === 'all' && /^(?:in|across)$/.test(tokens[i - 2]?.text ?? '')
-    const isFiller =
-      FILLER.has(text) || isEverywhere || isTime(tokens, i) || (text === 'list' && tokens[i + 1]?.text === 'of')
+    const isFiller = FILLER.has(text) || (text === 'list' && tokens[i + 1]?.text === 'of')
     const role = kind === 'value' || kind === 'quote' || isFiller ? 'value' : inBrackets && hasObject ? 'detail' : part
     const silent = hasOtherWords ? isSilent(token) : text === ''
     hasObject ||= !silent && role === 'object'
@@ -95,23 +81,31 @@ function objectOf(words: Word[]): Word | undefined {
   return objects.find(isQualified) ?? objects.at(-1)
 }
 
+const isScopeNoun = ({ role, silent, isOptional }: Word): boolean => role === 'scope' && !silent && !isOptional
+
 function readStep(all: Token[]): Step {
   const others = all.filter(({ kind }) => kind !== 'api')
-  const inOrder = inPlainWords(withVerbRepaired(others.every(isSilent) ? all : others))
+  const inOrder = withVerbRepaired(others.every(isSilent) ? all : others)
   const position = leadVerbOf(inOrder)?.position
   const tokens = position === undefined ? inOrder : withParticleAfter(position, inOrder)
   const lead = leadVerbOf(tokens)
   const plain = wordsOf(tokens, lead)
   const asked = lead?.verb.intent ?? (isQuestion(tokens) || namesData(plain) ? 'read' : 'none')
-  const sum = isWriting(asked) || asked === 'search' ? undefined : asSum(plain)
+  const sum = isWriting(asked) || asked === 'search' ? undefined : asSum(plain, lead !== undefined)
   const words = sum ?? plain
   const intent = sum ? 'list' : asked
   const object = objectOf(words)
   const upToObject = words.slice(0, object && words.indexOf(object)).map(({ text }) => text)
   const isMany = sum !== undefined || upToObject.some((text) => MANY.has(text)) || isPlural(object?.text ?? '')
-  const hasId = object !== undefined && tokens[words.indexOf(object) + 1]?.kind === 'value'
+  const [after, next] = object ? tokens.slice(words.indexOf(object) + 1) : []
+  const hasId = after?.kind === 'value'
   const texts = tokens.filter(({ kind }) => !kind).map(({ text }) => text)
   return {
+    text: all
+      .map(({ text }) => text)
+      .join(' ')
+      .trim(),
+    hasOwner: /^(?:of|on|for)$/.test(after?.text ?? '') && next?.kind !== undefined && !words.some(isScopeNoun),
     words,
     intent,
     object,
@@ -129,18 +123,23 @@ function withObject(step: Step, neighbours: Step[]): Step {
   const lender = neighbours.find((other) => !refers(other)) ?? neighbours.find(({ object }) => object)
   if (!lender) return step
   const borrowed = lender.words.filter(({ role, silent }) => (role === 'object' || role === 'scope') && !silent)
-  const borrower = { ...step, borrows: true }
+  const borrower = { ...step, borrows: true, text: [step.text, ...borrowed.map(({ text }) => text)].join(' ') }
   if (!step.object)
     return { ...borrower, words: [...step.words, ...borrowed], object: lender.object, wants: lender.wants }
   return { ...borrower, words: [...step.words, ...borrowed.map((word): Word => ({ ...word, role: 'scope' }))] }
 }
 
-/** The query as one step, and as its steps where it has several. */
-export function readQuery(tokens: Token[]): { whole: Step; steps: Step[] } {
+/** One wording of a query: as one step, and as its steps where it has several. */
+export interface Wording {
+  whole: Step
+  steps: Step[]
+}
+
+export function parseWording(text: string, tokens: Token[]): Wording {
   const parts = splitSteps(tokens)
   const steps = parts.length > 1 ? parts.map((part) => ({ ...readStep(part.tokens), borrows: part.sharesVerb })) : []
   return {
-    whole: readStep(tokens),
+    whole: { ...readStep(tokens), text },
     steps: steps.map((step, i) => withObject(step, [...steps.slice(0, i).reverse(), ...steps.slice(i + 1)])),
   }
 }

@@ -1,53 +1,109 @@
 import type { Knowledge } from '../../knowledge/types.ts'
-import type { Ranker, SearchedApi } from '../types.ts'
+import type { Ranking, RankOptions, SearchedApi, Similarity } from '../types.ts'
 import { apiNamer } from './api-names.ts'
 import { placeKnowledge } from './knowledge-fit.ts'
 import { type EntryMatch, knowledgeSearch } from './knowledge-index.ts'
 import { Lexicon, Vocabulary } from './lexicon.ts'
+import { routeOf } from './lookup.ts'
 import { memo, once } from './memo.ts'
-import { rankOperations } from './operations.ts'
+import { listOperations, rankWording, type WordingRanking } from './operations.ts'
+import { parseWording, type Wording } from './query.ts'
+import type { RankContext } from './score.ts'
 import type { Concept } from './senses.ts'
 import { tokensOf } from './tokens.ts'
+import { SEMANTIC_WEIGHTS, WORD_WEIGHTS } from './weights.ts'
+import { hashOf } from './words.ts'
 
-const QUERY_CHARACTERS = 1000
+const MAX_QUERY_LENGTH = 2000
 const KEPT_VOCABULARIES = 64
 const OPERATIONS_BEFORE_KNOWLEDGE = 2
+/** Combining wordings takes a few hits of each, however few were asked for. */
+const MIN_RANKED = 10
 
-function unknownWordsOf(concepts: Concept[], matches: EntryMatch[]): string[] {
-  const isUnknown = ({ senses, role }: Concept, i: number): boolean =>
-    senses.length === 0 && role !== 'value' && role !== 'genericVerb' && !matches.some(({ strengths }) => strengths[i])
+/** A query in one or more wordings, ready to be ranked. */
+export interface ParsedQuery {
+  /** The texts for which sentence vectors would help: each wording, and each of its steps. */
+  texts: string[]
+  /** `similarities` has an entry for each of `texts`. */
+  rank(options: RankOptions, similarities?: Similarity[]): Ranking
+  /** The first wording's ranking with its signals, for fitting weights. */
+  explain(options: RankOptions, similarities?: Similarity[]): WordingRanking
+}
+
+function listUnknownWords(concepts: Concept[], matches: EntryMatch[]): string[] {
+  const isUnknown = ({ senses, role }: Concept, at: number): boolean =>
+    senses.length === 0 && role !== 'value' && role !== 'genericVerb' && !matches.some(({ strengths }) => strengths[at])
   return concepts.filter(isUnknown).map(({ text }) => text)
 }
 
 /** Ranks the operations of `apis` together with a team's recipes and guides. Nothing is read until the first query. */
-export function createRanker(apis: SearchedApi[], knowledge: Knowledge): Ranker {
+export function createRanker(
+  apis: SearchedApi[],
+  knowledge: Knowledge,
+  weights = { words: WORD_WEIGHTS, semantic: SEMANTIC_WEIGHTS },
+): (wordings: string[], api?: string) => ParsedQuery {
   const lexicon = new Lexicon()
-  const apisCalled = (name: string | undefined): SearchedApi[] => apis.filter((api) => api.name === (name ?? api.name))
-  const vocabularyOf = memo((name: string | undefined) => new Vocabulary(lexicon, apisCalled(name)), KEPT_VOCABULARIES)
+  const selectApis = (name: string | undefined): SearchedApi[] => apis.filter((api) => api.name === (name ?? api.name))
+  const getVocabulary = memo((name: string | undefined) => new Vocabulary(lexicon, selectApis(name)), KEPT_VOCABULARIES)
   const namer = once(() => apiNamer(apis))
   const knowledgeIndex = once(() => knowledgeSearch(knowledge))
   const hasKnowledge = knowledge.recipes.length + knowledge.guides.length > 0
 
-  return {
-    rank(text, options) {
-      const query = text.slice(0, QUERY_CHARACTERS).trim()
-      const vocabulary = vocabularyOf(options.api)
-      const tokens = namer()(tokensOf(query), vocabulary)
-      const { hits, overall, isLookup, exact, weak } = rankOperations(query, tokens, vocabulary, options)
-      if (!hasKnowledge || options.method)
-        return { hits, exact, weak, unknownWords: unknownWordsOf(overall.concepts, []) }
+  function rank(
+    wordings: Wording[],
+    vocabulary: Vocabulary,
+    context: RankContext,
+    { limit, method }: RankOptions,
+  ): Ranking {
+    const ranked = wordings.map((wording) => rankWording(wording, vocabulary, context))
+    const operations = listOperations(ranked, context)
+    const searched = hasKnowledge && !method ? ranked.filter(({ named }) => named.length === 0) : []
+    const matches = searched.map(({ overall }) =>
+      knowledgeIndex()(overall.concepts, context.similarities.get(overall.step.text)),
+    )
+    const { ahead, among } = placeKnowledge(
+      searched.map(({ overall }) => overall),
+      matches,
+    )
+    const query = wordings[0]?.whole.text
+    const recipe = method
+      ? undefined
+      : knowledge.recipes.find(({ name }) => query === name || query === `recipes.${name}`)
+    const entries = [...ahead, ...operations.toSpliced(OPERATIONS_BEFORE_KNOWLEDGE, 0, ...among)]
+    const others = entries.filter((hit) => hit.kind !== 'recipe' || hit.recipe !== recipe)
+    const hasEntryAhead = recipe !== undefined || ahead.length > 0
+    return {
+      hits: [...(recipe ? [{ kind: 'recipe' as const, recipe }] : []), ...others].slice(0, limit),
+      exact: ranked[0]?.isExact === true || recipe !== undefined,
+      weak: !hasEntryAhead && ranked.every(({ isWeak }) => isWeak),
+      isDoubtful: !hasEntryAhead && ranked.every(({ isDoubtful }) => isDoubtful),
+      unknownWords: listUnknownWords(ranked[0]?.overall.concepts ?? [], matches[0] ?? []),
+    }
+  }
 
-      const recipe = knowledge.recipes.find(({ name }) => query === name || query === `recipes.${name}`)
-      const matches = isLookup ? [] : knowledgeIndex()(overall.concepts)
-      const others = matches.filter(({ entry: { hit } }) => hit.kind === 'guide' || hit.recipe !== recipe)
-      const { ahead, among } = placeKnowledge(others, overall)
-      if (recipe) ahead.unshift({ kind: 'recipe', recipe })
+  return (queries, api) => {
+    const vocabulary = getVocabulary(api)
+    const wordings = queries
+      .map((query) => query.slice(0, MAX_QUERY_LENGTH).trim())
+      .map((text) => parseWording(text, namer()(tokensOf(text), vocabulary)))
+    const texts = [...new Set(wordings.flatMap(({ whole, steps }) => [whole, ...steps].map(({ text }) => text)))]
+
+    function createContext({ method, access, limit }: RankOptions, similarities: Similarity[] = []): RankContext {
+      const wanted = method === undefined ? undefined : hashOf(method)
       return {
-        hits: [...ahead, ...hits.toSpliced(OPERATIONS_BEFORE_KNOWLEDGE, 0, ...among)].slice(0, options.limit),
-        exact: exact || recipe !== undefined,
-        weak: weak && ahead.length === 0,
-        unknownWords: unknownWordsOf(overall.concepts, matches),
+        fits: ({ index }, operation) => wanted === undefined || index.methods[operation] === wanted,
+        allows: (indexed, operation) => access(indexed.api.name, routeOf({ api: indexed, operation })) !== 'deny',
+        limit: Math.max(limit, MIN_RANKED),
+        weights,
+        similarities: new Map(similarities.map((similarity, at) => [texts[at] ?? '', similarity])),
       }
-    },
+    }
+
+    return {
+      texts,
+      rank: (options, similarities) => rank(wordings, vocabulary, createContext(options, similarities), options),
+      explain: (options, similarities) =>
+        rankWording(wordings[0] as Wording, vocabulary, createContext(options, similarities)),
+    }
   }
 }

@@ -1,8 +1,8 @@
-import { actionOf } from './candidates.ts'
+import { actionOf, type Place } from './candidates.ts'
 import { TRAIT } from './index-format.ts'
+import { TUNING } from './settings.ts'
 import type { Scored } from './signals.ts'
 import { isWriting } from './verbs.ts'
-import { TUNING } from './weights.ts'
 
 /** The least strength of a word that stands in a path or title. */
 const IN_NAME = 0.85
@@ -10,6 +10,13 @@ const HAIR = 1e-6
 
 /** The hits that an agent reads most closely. They are the most varied, and nothing is put among them. */
 export const FIRST_PLACES = 5
+
+export const toKey = ({ api, operation }: Place): string => `${api.id} ${operation}`
+
+export function unique(places: Place[]): Place[] {
+  const seen = new Set<string>()
+  return places.filter((place) => seen.size < seen.add(toKey(place)).size)
+}
 
 const isDeprecated = ({ api, operation }: Scored): boolean =>
   ((api.index.traits[operation] ?? 0) & TRAIT.deprecated) !== 0
@@ -20,7 +27,7 @@ export function yieldToSuccessors(scored: Scored[]): void {
     const succeeds = (hit: Scored): boolean =>
       hit.api === old.api &&
       actionOf(hit) === actionOf(old) &&
-      hit.namesResource &&
+      hit.signals.resourceNamed > 0 &&
       !isDeprecated(hit) &&
       old.strengths.every((strength, i) => strength < IN_NAME || (hit.strengths[i] ?? 0) >= IN_NAME)
     const best = Math.max(...scored.filter(succeeds).map(({ score }) => score))

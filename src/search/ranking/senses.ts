@@ -2,9 +2,9 @@ import { editDistance } from '../../common/nearest.ts'
 import type { Term, Vocabulary } from './lexicon.ts'
 import type { Step } from './query.ts'
 import type { Role, Word } from './query-word.ts'
+import { ROLE_WEIGHTS, SENSE_WEIGHTS, TUNING } from './settings.ts'
 import { thesaurus } from './thesaurus.ts'
 import { verbOf } from './verbs.ts'
-import { ROLE_WEIGHTS, SENSE_WEIGHTS, TUNING } from './weights.ts'
 import { ideographsOf, isSpaceless, rootOf, termOf } from './words.ts'
 
 const LONGEST_PHRASE = 3
@@ -41,14 +41,6 @@ const withPastForms = (guesses: Guesses): Guesses =>
     const past = text.endsWith('e') ? [`${text}d`] : [`${text}ed`, `${text}${text.at(-1)}ed`]
     return [[text, weight], ...weighed(past, weight * SENSE_WEIGHTS.pastOfSynonym)]
   })
-
-/** The thesaurus has `like`, where a query may have `liked` or `liking`. */
-function viaPlainForm(term: string): Guesses {
-  const stem = term.replace(/(?<=...)(?:ed|ing)$/, '')
-  if (stem === term) return []
-  const found = [stem, `${stem}e`].flatMap(alternativesOf)
-  return withPastForms(found.map(([text, weight]) => [text, weight * SENSE_WEIGHTS.pastOfSynonym]))
-}
 
 function formsOf(term: string, vocabulary: Vocabulary): Guesses {
   const root = rootOf(term)
@@ -146,16 +138,6 @@ function mayBeMisspelt({ text, term, role, silent, isOptional }: Word): boolean 
   return isFree && !silent && !(isOptional && text.length < 8) && !thesaurus().alternatives.has(term)
 }
 
-/** `unpin` is to remove a pin, and "remove a pin" may be `unpin`. */
-function undoingsOf({ term, role }: Word, { intent, object }: Step): Guesses {
-  if (role === 'verb' && /^un.{3}/.test(term)) {
-    const done = term.slice(2)
-    const undone = alternativesOf(done).map(([text, weight]): Guesses[0] => [text, weight * SENSE_WEIGHTS.form])
-    return withPastForms([[done, SENSE_WEIGHTS.form], ...undone])
-  }
-  return intent === 'delete' && term === object?.term ? [[`un${term}`, 1]] : []
-}
-
 function conceptOf(
   word: Word,
   inPhrase: Guesses,
@@ -163,12 +145,10 @@ function conceptOf(
   said: Set<string>,
   vocabulary: Vocabulary,
 ): Concept {
-  const { text, role, silent, meaning } = word
-  const term = meaning ?? word.term
+  const { text, term, role, silent } = word
   const own: Guesses = silent ? [] : [[term, 1]]
-  if (meaning) own.push([word.term, SENSE_WEIGHTS.form])
   if (!silent && role !== 'genericVerb' && !word.isQuoted)
-    own.push(...withPastForms(alternativesOf(term)), ...formsOf(term, vocabulary), ...viaPlainForm(term))
+    own.push(...withPastForms(alternativesOf(term)), ...formsOf(term, vocabulary))
   // In "dns record", the first word must not count as the second once more.
   const distinct = own.filter(([other]) => other === term || !said.has(other))
   let senses = sensesOf([...distinct, ...inPhrase], vocabulary)
@@ -194,7 +174,7 @@ export function conceptsOf(step: Step, vocabulary: Vocabulary): Concept[] {
       const isObject = word.term === step.object?.term && term === (parts?.at(-1) ?? term)
       const concept = conceptOf(
         { ...word, term },
-        [...(inPhrases[i] ?? []), ...(parts ? weighed([word.term], 1) : undoingsOf(word, step))],
+        [...(inPhrases[i] ?? []), ...(parts ? weighed([word.term], 1) : [])],
         isObject,
         said,
         vocabulary,

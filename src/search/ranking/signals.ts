@@ -4,15 +4,14 @@ import { type Index, TRAIT } from './index-format.ts'
 import type { Lead, Leads } from './leads.ts'
 import { type IndexedApi, rarityOf } from './lexicon.ts'
 import type { Step } from './query.ts'
+import { computeScore, type Signals } from './signal-names.ts'
 import { type Action, isWriting } from './verbs.ts'
-import { INTENT_FIT, SIGNAL_WEIGHTS } from './weights.ts'
 
 export interface Scored extends Place {
   score: number
   /** By concept: how strongly the operation has it. */
   strengths: number[]
-  /** The query says some of the path's last name. */
-  namesResource: boolean
+  signals: Signals
 }
 
 /** How much of a name the query says and leaves unsaid, by rarity, and how many neighbours it says in the same order. */
@@ -63,11 +62,11 @@ function numberFit(wants: Step['wants'], action: Action, traits: number): number
   return isMany === (wants === 'many') ? 0.5 : -0.5
 }
 
-/** Scores one operation against one step of a query. `weights.ts` says what each signal is. */
-export function scoreOf(place: Place, { step, shares, leads: byApi, hasOwnVerb, spelled }: Sweep): Scored {
+/** Scores one operation against one step of a query. `signal-names.ts` says what each signal is. */
+export function scoreOf(place: Place, { step, shares, leads: byApi, hasOwnVerb, spelled, weights }: Sweep): Scored {
   const { api, operation } = place
   const { index } = api
-  const leads = byApi.get(api) as Leads
+  const leads = byApi.get(api) ?? { all: [], byTerm: new Map() }
   const pathStart = index.pathStarts[operation] ?? 0
   const resourceStart = pathStart + (index.resourceStarts[operation] ?? 0)
   const resourceEnd = pathStart + (index.resourceEnds[operation] ?? 0)
@@ -102,37 +101,46 @@ export function scoreOf(place: Place, { step, shares, leads: byApi, hasOwnVerb, 
   const writes = isWriting(intent)
   const scopeInstead = is.scopeAsResource * (1 - is.objectInPath)
   const actsOnExisting = hasOwnVerb && intent !== 'create' && is.ownVerb === 0
-  const weights = SIGNAL_WEIGHTS
+  const ids = (index.supplierStarts[operation + 1] ?? 0) - (index.supplierStarts[operation] ?? 0)
+  const has = (trait: number): number => (traits & trait ? 1 : 0)
+  const changesField = step.hasOwner && (intent === 'update' || intent === 'set')
+  const isOwner = changesField ? has(TRAIT.item) * (1 - is.objectInPath) : is.scopeAsResource
 
-  const score =
-    weights.match * match +
-    weights.wordsFound * wordsFound +
-    weights.bestWord * bestWord +
-    weights.phrase * Math.sqrt(Math.max(path.pairs, title.pairs)) +
-    (index.operationIds[operation] === spelled ? weights.spellsId : 0) +
-    weights.resourceNamed * shareSaid(resource) +
-    weights.nounUnnamed * (is.noun > 0 ? 0 : 1) +
-    weights.partOfObject * (is.noun === 0 && writes && !hasOwnVerb ? is.objectInPath : 0) +
-    weights.nounRarity * (noun < 0 ? 0.5 : rarityIn(api, noun)) +
-    weights.pathUnnamed * Math.sqrt(path.unsaid) +
-    weights.titleUnnamed * ((2 * title.unsaid) / (1 + title.unsaid)) +
-    weights.intent * INTENT_FIT[intent][action] +
-    weights.wrongSide * (intent !== 'none' && writes !== isWriting(action) ? bestWord : 0) +
-    weights.sameVerb * is.leadVerb +
-    weights.number * numberFit(step.wants, action, traits) +
-    weights.objectNamed * is.objectInName +
-    weights.detailIsResource * is.detailAsResource +
-    weights.detailOfExisting * (intent === 'create' && !hasOwnVerb ? is.detailAsResource * is.objectAbove : 0) +
-    weights.scopeInPath * is.scopeAbove +
-    weights.scopeIsResource * (writes ? scopeInstead : is.scopeAsResource) +
-    weights.fieldOfScope * (action === 'update' && writes ? is.objectAsInput * is.scopeAsResource : 0) +
-    weights.createsScope * (action === 'create' && step.object ? scopeInstead : 0) +
-    weights.createsObject * (action === 'create' && actsOnExisting ? is.objectAsResource : 0) +
-    (traits & TRAIT.self ? (step.self ? weights.self : weights.selfUnasked) : 0) +
-    weights.ids * ((index.supplierStarts[operation + 1] ?? 0) - (index.supplierStarts[operation] ?? 0)) +
-    weights.depth * (index.depths[operation] ?? 0) +
-    (traits & TRAIT.item ? weights.item : 0) +
-    (traits & TRAIT.plumbing ? weights.plumbing : 0) +
-    (traits & TRAIT.deprecated ? weights.deprecated : 0)
-  return { api, operation, score, strengths, namesResource: resource.said > 0 }
+  const signals: Signals = {
+    match,
+    wordsFound,
+    bestWord,
+    phrase: Math.sqrt(Math.max(path.pairs, title.pairs)),
+    spellsId: index.operationIds[operation] === spelled ? 1 : 0,
+    resourceNamed: shareSaid(resource),
+    nounUnnamed: is.noun > 0 ? 0 : 1,
+    partOfObject: is.noun === 0 && writes && !hasOwnVerb ? is.objectInPath : 0,
+    nounRarity: noun < 0 ? 0.5 : rarityIn(api, noun),
+    pathUnnamed: Math.sqrt(path.unsaid),
+    titleUnnamed: (2 * title.unsaid) / (1 + title.unsaid),
+    intent: weights.intents[intent][action],
+    wrongSide: intent !== 'none' && writes !== isWriting(action) ? bestWord : 0,
+    sameVerb: is.leadVerb,
+    number: numberFit(step.wants, action, traits),
+    objectNamed: is.objectInName,
+    detailIsResource: is.detailAsResource,
+    detailOfExisting: intent === 'create' && !hasOwnVerb ? is.detailAsResource * is.objectAbove : 0,
+    scopeInPath: is.scopeAbove,
+    scopeIsResource: writes ? scopeInstead : is.scopeAsResource,
+    fieldOfScope: action === 'update' && writes ? is.objectAsInput * isOwner : 0,
+    fieldElsewhere: changesField && ids <= has(TRAIT.item) ? is.objectInPath : 0,
+    createsScope: action === 'create' && step.object ? scopeInstead : 0,
+    createsObject: action === 'create' && actsOnExisting ? is.objectAsResource : 0,
+    self: step.self ? has(TRAIT.self) : 0,
+    selfUnasked: step.self ? 0 : has(TRAIT.self),
+    ids,
+    depth: index.depths[operation] ?? 0,
+    item: has(TRAIT.item),
+    plumbing: has(TRAIT.plumbing),
+    deprecated: has(TRAIT.deprecated),
+    similarity: 0,
+    similarityIfCovered: 0,
+    resourceSimilarity: 0,
+  }
+  return { api, operation, score: computeScore(signals, weights), strengths, signals }
 }

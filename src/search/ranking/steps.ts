@@ -3,7 +3,7 @@ import type { Token } from './tokens.ts'
 import { isWriting } from './verbs.ts'
 import { isPlural, isStopWord, wordSet } from './words.ts'
 
-const MOST_STEPS = 5
+const MOST_STEPS = 20
 const JOINERS = wordSet('and then also , ;')
 export const PRONOUNS = wordSet('it them its their')
 const DETERMINERS = wordSet('a an the all my our its their')

@@ -9,13 +9,13 @@ const SUM_WORDS = wordSet(`
  * "revenue of orders by country", "average rating": a script works these out from a list, so the thing listed is the
  * object, and what is measured is one of its fields. Gives the words so read, or nothing where they ask for no such sum.
  */
-export function asSum(words: Word[]): Word[] | undefined {
+export function asSum(words: Word[], hasVerb: boolean): Word[] | undefined {
   const isSumWord = ({ text }: Word, i: number): boolean =>
     SUM_WORDS.has(text) || (text === 'number' && words[i + 1]?.text === 'of')
   const listed = words.findLastIndex(
     ({ text, role, silent }) => !silent && (role === 'object' || role === 'scope') && isPlural(text),
   )
-  const isGrouped = listed >= 0 && words[listed + 1]?.text === 'by'
+  const isGrouped = words.some(({ text }, at) => text === 'by' && at > 0 && (at === listed + 1 || !hasVerb))
   if (!isGrouped && !words.some(isSumWord)) return undefined
   const measureEnd = words.findLastIndex(({ text }, i) => i < listed && /^(?:of|from|for|to)$/.test(text))
   return words.map((word, i): Word => {

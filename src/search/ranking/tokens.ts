@@ -1,7 +1,7 @@
 import type { SearchedApi } from '../types.ts'
 import { splitWords } from './words.ts'
 
-const MOST_TOKENS = 48
+const MOST_TOKENS = 300
 const TOKEN = /(?<![\p{L}\p{N}])(?:"[^"]*"|“[^”]*”|'[^']*'(?!\p{L}))|[,;()]|[^\s,;()]+/gu
 
 /** Literal values that people leave in a query, each with the words that it suggests. */
@@ -33,8 +33,6 @@ export interface Token {
   text: string
   /** `name` is capitalised; `quote` is quoted or a constant; `value` is what a literal value suggests; `api` only names an API. */
   kind?: 'name' | 'quote' | 'value' | 'api'
-  /** The plain verb that it stands for, as part of a phrase. */
-  meaning?: string
   /** The APIs that it names. */
   apis?: SearchedApi[]
 }
