@@ -3,7 +3,10 @@ import { KeyholeError } from '../common/errors.ts'
 import { nearest } from '../common/nearest.ts'
 import { clip, isRecord } from '../common/values.ts'
 
-type Field = { type: 'string' | 'integer' | 'boolean'; enum?: string[]; description: string }
+type Field = { description: string } & (
+  | { type: 'string' | 'integer' | 'boolean'; enum?: string[] }
+  | { type: 'array'; items: { type: 'string' }; enum?: never }
+)
 type InputSchema = { type: 'object'; properties: Record<string, Field> }
 
 /** A tool's arguments, all optional and flat. Its input schema and its validation both derive from this. */
@@ -14,7 +17,7 @@ export interface Signature<Input> {
   commonMistakes: Record<string, string>
 }
 
-const EXPECTED = { string: 'a string', integer: 'a whole number', boolean: 'true or false' }
+const EXPECTED = { string: 'a string', integer: 'a whole number', boolean: 'true or false', array: 'a list of strings' }
 
 export function toInputSchema<Input>({ fields }: Signature<Input>): InputSchema {
   return { type: 'object', properties: fields }
@@ -35,7 +38,24 @@ export function coerceScalar(type: string, value: unknown): string | number | bo
   return type === 'string' ? text : undefined
 }
 
-function coerceField(value: unknown, field: Field): string | number | boolean | undefined {
+/** Converts to a list of strings, or returns undefined. Some clients send a list as JSON, or one item by itself. */
+function coerceList(value: unknown): string[] | undefined {
+  const list = typeof value === 'string' ? (parseList(value) ?? value) : value
+  const items = (Array.isArray(list) ? list : [list]).filter((item) => !isOmitted(item))
+  return items.every(isScalar) ? items.map(String) : undefined
+}
+
+function parseList(text: string): unknown[] | undefined {
+  try {
+    const parsed: unknown = JSON.parse(text)
+    return Array.isArray(parsed) ? parsed : undefined
+  } catch {
+    return undefined
+  }
+}
+
+function coerceField(value: unknown, field: Field): string | number | boolean | string[] | undefined {
+  if (field.type === 'array') return coerceList(value)
   const scalar = coerceScalar(field.type, value)
   return field.enum ? field.enum.find((choice) => choice === String(scalar).toLowerCase()) : scalar
 }

@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process'
 import os from 'node:os'
 import path from 'node:path'
+import { getNodeEnvironment } from '../common/environment.ts'
 import { ConfigError, errorMessage } from '../common/errors.ts'
 import { type FetchDocument, type Fetched, shownLocation } from '../sources/openapi/spec/locations.ts'
 import type { SpecLocation } from '../sources/openapi/spec/read-spec.ts'
@@ -24,8 +25,6 @@ export type FromCompiler =
 
 const PROGRAM = path.join(import.meta.dirname, `compile-process${path.extname(import.meta.filename)}`)
 const MAX_PROCESSES = Math.min(4, os.availableParallelism())
-/** The variables that Node itself may need. The others are withheld, because they may hold credentials. */
-const INHERITED_ENV = ['NODE_OPTIONS', 'ELECTRON_RUN_AS_NODE', 'LD_LIBRARY_PATH']
 /** An idle process lives just long enough for the next spec of the same load to reuse it. */
 const IDLE_MS = 100
 
@@ -43,7 +42,7 @@ function takeProcess(): ChildProcess {
   if (children.size === 0) process.once('exit', killAll)
   const child = fork(PROGRAM, {
     execArgv: [],
-    env: Object.fromEntries(INHERITED_ENV.map((name) => [name, process.env[name]])),
+    env: getNodeEnvironment(),
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   })

@@ -1,7 +1,15 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import {
+  cacheFile,
+  digest,
+  discard,
+  jsonSection,
+  parseSection,
+  readSections,
+  writeSections,
+} from '../common/cache-files.ts'
 import type { SpecLocation } from '../sources/openapi/spec/read-spec.ts'
-import { cacheFile, digest, discard, jsonSection, parseSection, readSections, writeSections } from './cache-files.ts'
 import type { Compiled } from './compile-job.ts'
 
 /** Fingerprints of the files and URLs that a spec was compiled from. An entry is fresh while they all match. */

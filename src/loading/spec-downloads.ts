@@ -1,7 +1,7 @@
+import { cacheFile, digest, jsonSection, parseSection, readSections, writeSections } from '../common/cache-files.ts'
 import { ConfigError, errorMessage } from '../common/errors.ts'
 import type { ApiConfig } from '../config/schema.ts'
 import { type Fetched, shownLocation } from '../sources/openapi/spec/locations.ts'
-import { cacheFile, digest, jsonSection, parseSection, readSections, writeSections } from './cache-files.ts'
 import type { SpecFetcher } from './fetch-spec.ts'
 
 /** Downloads the documents of one API's spec. Each URL is requested only once per load. */

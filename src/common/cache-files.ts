@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { crc32 } from 'node:zlib'
-import { getFolder } from '../common/folders.ts'
+import { getFolder } from './folders.ts'
 
 /**
  * A cache file is this marker, which includes the format's version, followed by sections. Each starts with its length
@@ -19,8 +19,11 @@ export const digest = (data: string | Uint8Array): string =>
 export const cacheFile = (key: unknown, extension: string): string =>
   path.join(getFolder('cache'), `${digest(JSON.stringify(key))}.${extension}`)
 
-/** Reads the sections whose indexes are `wanted`. Returns undefined if the file is missing or one is damaged. */
-export function readSections(file: string, wanted: number[]): Uint8Array[] | undefined {
+/**
+ * Reads the sections whose indexes are `wanted`. Returns undefined if the file is missing or one is damaged.
+ * Without `isUse`, reading does not save the file from being pruned.
+ */
+export function readSections(file: string, wanted: number[], { isUse = true } = {}): Uint8Array[] | undefined {
   let descriptor: number | undefined
   try {
     const opened = fs.openSync(file, 'r')
@@ -44,7 +47,7 @@ export function readSections(file: string, wanted: number[]): Uint8Array[] | und
       position += 8 + length
     }
     // Touching the file tells `pruneCache` that it is still in use.
-    if (Date.now() - mtimeMs > DAY_MS) fs.utimes(file, new Date(), new Date(), () => {})
+    if (isUse && Date.now() - mtimeMs > DAY_MS) fs.utimes(file, new Date(), new Date(), () => {})
     return sections
   } catch {
     return undefined
