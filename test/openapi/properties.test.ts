@@ -4,7 +4,7 @@ import { isPrivateAddress } from '../../src/net/addresses.ts'
 import { createMask } from '../../src/net/auth/masking.ts'
 import { checkRedirect } from '../../src/net/redirects.ts'
 import { quoteBigIntegers } from '../../src/net/response/big-integers.ts'
-import { outlineOf } from '../../src/sources/openapi/paging/page/scan-json.ts'
+import { getItem, scanJson } from '../../src/sources/openapi/paging/page/scan-json.ts'
 import { plainJson } from '../../src/sources/openapi/request/json.ts'
 import { createRouteIndex } from '../../src/sources/openapi/request/routes.ts'
 import { pathText, queryPairs } from '../../src/sources/openapi/request/styles.ts'
@@ -93,12 +93,11 @@ test('integers of any size survive JSON, and nothing else changes', () => {
 test('the outline of a page agrees with the parsed page', () => {
   holds(
     fc.property(fc.array(fc.jsonValue({ maxDepth: 2 })), anyText, fc.constantFrom(0, 2), (items, next, indent) => {
-      const { lists, fields } = outlineOf(Buffer.from(JSON.stringify({ data: { items }, next }, null, indent)))
+      const { lists, fields } = scanJson(Buffer.from(JSON.stringify({ data: { items }, next }, null, indent)))
       expect(fields).toEqual([{ path: ['next'], value: next }])
       expect(lists).toMatchObject([{ path: ['data', 'items'], length: items.length }])
-      const ends =
-        items.length > 0 ? [lists[0].first, lists[0].last].map((json) => JSON.parse(json)) : [undefined, undefined]
-      expect(JSON.stringify(ends)).toBe(JSON.stringify([items[0], items.at(-1)]))
+      const scanned = items.map((_, index) => JSON.parse(getItem(lists[0], index)))
+      expect(JSON.stringify(scanned)).toBe(JSON.stringify(items))
     }),
   )
 })

@@ -1,11 +1,18 @@
 import { expect, test } from 'vitest'
-import { offset, page, pageFromOne, ROWS, serveList } from './support.ts'
+import { cursor, offset, page, pageFromOne, ROWS, serveList } from './support.ts'
 
 const SERVERS = {
   offsets: [offset, (table, q) => ({ list: table.slice(+(q.offset ?? 0)).slice(0, 5) })],
   'page numbers': [
     page,
     (table, q) => ({ items: table.slice(((q.page ?? 1) - 1) * 5).slice(0, 5), total: table.length }),
+  ],
+  'cursors that are offsets': [
+    cursor,
+    (table, q) => {
+      const start = Number(atob(q.cursor ?? ''))
+      return { items: table.slice(start, start + 5), next_cursor: table.length > start + 5 ? btoa(start + 5) : null }
+    },
   ],
   'next links': [
     pageFromOne,

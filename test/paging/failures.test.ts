@@ -41,6 +41,12 @@ const LISTS = {
     [{ ...page, required: true }],
     (q) => (q.page > 0 ? { list: from(q.page * 10) } : { status: 501 }),
   ],
+  statusMidway: [
+    [offset],
+    (q) => (q.offset ? { status: 200, list: { status: 'OVER_QUERY_LIMIT', items: [] } } : { items: from(0) }),
+  ],
+  blankMidway: [[offset], (q) => (q.offset ? {} : { items: from(0), has_more: true })],
+  markedLastItem: [[], () => ({ list: [{ id: 1 }, { id: 2, _more_changes: true }] })],
   namedTotal: [[], () => ({ events: from(0), totalEvents: 23 })],
   offsetCountsPages: [[offset], (q) => ({ list: from((q.offset ?? 0) * 10) })],
   unstable: [
@@ -73,6 +79,9 @@ const MESSAGES = {
   lost: /404/,
 
   unavailablePageZero: /501/,
+  statusMidway: /OVER_QUERY_LIMIT/,
+  blankMidway: /blank|says that there is more/,
+  markedLastItem: /says that there is more/,
   namedTotal: /counts 23/,
   offsetCountsPages: /does not seem to count items/,
   unstable: /order is unstable/,
@@ -96,6 +105,9 @@ test('max gives the part that can be read, and the hint that offers it calls it 
 
 test.each([
   ['has no array', [inQuery('pageToken')], () => ({ kind: 'list' })],
+  ['states its page size as a count', [], () => ({ files: [], paging: { count: 100, total: 0 } })],
+  ['has only links', [page], () => ({ _links: { self: { href: '/things' } }, page: { totalElements: 0 } })],
+  ['is null beside another array', [], () => ({ data: null, tags: ['a'] })],
   ['has null in an envelope', [], () => ({ result: { records: null } })],
   [
     'refuses page 1',
@@ -128,6 +140,14 @@ test.each([
     [cursor, inQuery('limit', { ...integer, maximum: 7 })],
     () => ({ list: from(0, 7) }),
     7,
+    /last page was full/,
+  ],
+  ['a short, unpaged list has a count', [], () => ({ items: from(0, 3), count: 47 }), 3, /counts 47/],
+  [
+    'an offset in text is refused',
+    [inQuery('offset')],
+    (q) => (q.offset ? { status: 422 } : { records: from(0) }),
+    10,
     /last page was full/,
   ],
   ['the length looks like a limit', [], () => ({ list: from(0, 20) }), 20, /round number/],

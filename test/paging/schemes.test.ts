@@ -173,6 +173,51 @@ const SCHEMES = {
     (q) => ({ list: from((q.page ?? 0) * 10), headers: { 'x-total-count': 23 } }),
   ],
   undeclaredPage: [[], (q) => ({ items: from((q.page ?? 0) * 10), page: +(q.page ?? 0), total: 23 })],
+  topLimitsTheList: [
+    [inQuery('$top', { ...integer, maximum: 15 })],
+    (q) => ({
+      value: from(+(q.at ?? 0)),
+      '@odata.nextLink': q.$top ? undefined : ifMore(+(q.at ?? 0), `?at=${+(q.at ?? 0) + 10}`),
+    }),
+  ],
+  cursorWithCompanion: [
+    [inQuery('continue'), inQuery('apcontinue')],
+    (q) => ({
+      pages: from(+(q.apcontinue ?? 0)),
+      continue: ifMore(+(q.apcontinue ?? 0), { apcontinue: `${+(q.apcontinue ?? 0) + 10}`, continue: '-||' }),
+    }),
+  ],
+  cursorLinkDropsFilter: [
+    [cursor, inQuery('state')],
+    (q) => ({
+      data: q.state ? from(+(q.cursor ?? 0)) : [{ id: 0 }],
+      next: ifMore(+(q.cursor ?? 0), `?cursor=${+(q.cursor ?? 0) + 10}`),
+    }),
+    { query: { state: 'open' } },
+  ],
+  cursorLinkRefusesFilter: [
+    [cursor, inQuery('state')],
+    (q) =>
+      q.cursor && q.state
+        ? { status: 400 }
+        : { data: from(+(q.cursor ?? 0)), next: ifMore(+(q.cursor ?? 0), `?cursor=${+(q.cursor ?? 0) + 10}`) },
+    { query: { state: 'open' } },
+  ],
+  linkWithoutSemicolon: [
+    [],
+    (q) => ({
+      list: from(+(q.at ?? 0)),
+      headers: ifMore(+(q.at ?? 0), { link: `<?at=${+(q.at ?? 0) + 10}> rel="next"` }),
+    }),
+  ],
+  offsetIsAnId: [
+    [offset],
+    (q) => ({
+      things: from(q.offset ? q.offset / 100 : 0),
+      hasMore: q.offset !== '2000',
+      offset: +(q.offset ?? 0) + 1000,
+    }),
+  ],
   wrongDefault: [[pageFromOne], (q) => ({ content: from(q.page * 10), first: q.page === '0', last: q.page === '2' })],
   jobWithResults: [
     [cursor],

@@ -3,7 +3,7 @@ import { normalizeName } from '../../../catalog/envelope.ts'
 /** The names that APIs give their paging parameters. All patterns here are tested against `normalizeName`'s result. */
 export const PARAMETER = {
   size: /^(perpage|pagesize|pagelimit|pagelen(gth)?|limit|max(results?|items|records|rows|count|keys|pagesize|entries|resultcount)?|(results|items|records|rows|hits)perpage|size|count|take|top|rows|first|pagination(limit|pagesize))$/,
-  page: /^(page|page(number|num|nr|no|index|idx)|p|current(page)?|paginationpage)$/,
+  page: /^(page|pagina|seite|page(number|num|nr|no|index|idx)|p|current(page)?|paginationpage)$/,
   offset: /^(.*offset|skip(count)?|start(at|index|row|record|position)?|from|first(result)?|paginationstart)$/,
   cursor:
     /^((page|next|start|after|pagination|continuation)?cursor(mark)?|(next)?(page|pagination|paging|continuation|continue|skip|next|resume|resumption|scroll)token|(next|page)?marker|continue|continuation|bookmark|scrollid|(next)?(page|pagination)key|(exclusive)?startkey|exclusivestart\w+|searchafter|next|nextpage|pageinfo)$/,

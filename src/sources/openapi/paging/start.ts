@@ -44,6 +44,8 @@ function chooseSize({ first, scheme }: ListCall, max: number): Setting[] {
   const { controls, largestSize, smallestSize = 1, hasFixedSizes, firstPage = 1 } = scheme
   const { size: control, page } = controls
   if (!control || !largestSize || readControl(first, control) || (readNumber(first, page) ?? 0) > firstPage) return []
+  // OData's `$top` limits the whole list, and not one page.
+  if (/top$/i.test(control.name)) return []
   const value = hasFixedSizes ? largestSize : Math.max(Math.min(largestSize, Math.ceil(max)), smallestSize)
   return [{ control, value }]
 }
@@ -107,6 +109,7 @@ export function startWalk(api: Api, given: Call): Walk {
     version: 2,
     // The journal keeps JSON, in which a BigInt is its digits.
     call: { ...call, options: toReadable(call.options) as Call['options'] },
+    max: max === Infinity ? undefined : (max ?? undefined),
     itemsOption: items ?? undefined,
     skipped: findSkipped(listCall),
     position: START,

@@ -19,8 +19,8 @@ export interface PageRecord {
 export type Decision =
   | { next: Position; changes?: Partial<Walk> }
   | { probe: Probe }
-  /** With `guess` and `fullPage`, the API gave no sign of the end and no way to more. The latter gets a hint. */
-  | { end: 'flag' | 'evidence' | 'guess' | 'fullPage' }
+  /** With `guess`, the API gave no sign of the end and no way to more. A `doubt` goes into the answer's hint. */
+  | { end: 'flag' | 'evidence' | 'guess'; doubt?: string }
   | { stuck: string }
 
 /** Asks for a page that starts just before the last item, to see whether the list really ends there. */
@@ -69,6 +69,10 @@ export interface Findings {
   /** Two different rows of the list were exactly alike. */
   hasLookAlikes?: boolean
   totalCountsRemaining?: boolean
+  /** The walk has had to go back once, so even its cursors are positions that shift. */
+  cursorsShift?: boolean
+  /** The API refuses a next link to which the first request's filters have been added. */
+  refusesFiltersInLinks?: boolean
   /** An earlier page had a next link or cursor, so a page without one is the last. */
   announcesNext?: boolean
 }
@@ -89,7 +93,7 @@ export interface Doubts {
 export type Walk = {
   version: 2
   call: Call
-  /** The `items` option. */
+  max?: number
   itemsOption?: string
   /** Where earlier pages had their items. */
   itemsPath?: string[]
@@ -100,6 +104,8 @@ export type Walk = {
   probe?: Probe
   /** Other ways to the second page, in case the server ignores the one that is tried first. */
   alternatives?: Position[]
+  /** What to do if the API answers 400 or 422, where the request for the next page was only a guess. */
+  ifRefused?: Decision
   /** How many items at the start of the next page are known to have been given already. */
   overlap?: number
   /** The first response held several pages, so the next page is the one that holds its end. */
@@ -123,6 +129,8 @@ export type Walk = {
   pageCount?: number
   /** The last page had some sign of the end, so an error or a repeat after it confirms the end. */
   mayBeOver?: boolean
+  /** The last page had a flag that said there is more. */
+  saidMore?: boolean
   /** The list may have changed during the walk. While `isRereading`, the walk has gone back and found nothing new yet. */
   hasChanged?: boolean
   isRereading?: boolean

@@ -68,7 +68,7 @@ function withoutNulls(value: unknown): unknown {
 /** An empty list sends nothing, which would silently remove a filter. */
 function refuseEmptyList(operation: Operation, { place, name, value, parameter }: Argument): void {
   if (place !== 'query' || !Array.isArray(value) || !value.every(isAbsent) || parameter?.contentType) return
-  if (!parameter?.required && operation.method !== 'DELETE') return
+  if (!parameter?.required && operation.method !== 'DELETE' && !value.includes(undefined)) return
   throw invalid(
     `query.${clip(name, 60)} is an empty list, so ${formatRoute(operation)} would be sent without it.`,
     'Skip the call when the list is empty.',

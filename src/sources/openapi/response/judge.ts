@@ -59,6 +59,16 @@ function isHtmlPage({ label, kind, body }: Exchange): boolean {
   return (kind === 'json' || !label) && /^\s*<(!doctype html|html)/i.test(start)
 }
 
+/** Looks only at the two ends of the body, because only the isolate parses it. */
+function looksBroken(body: Buffer): boolean {
+  const [start, end] = [
+    body.toString('latin1', 0, 64).trimStart(),
+    body.toString('latin1', Math.max(0, body.length - 64)).trimEnd(),
+  ]
+  const closer = { '{': '}', '[': ']', '"': '"' }[start[0] ?? '']
+  return start !== '' && end !== '' && (closer ? !end.endsWith(closer) : !/^(-?\d|true|false|null)/.test(start))
+}
+
 function failAsSignIn({ api, write, url }: Exchange, target?: URL): Judgement {
   const summary = target ? `with a redirect to a sign-in at ${formatAddress(target, url)}` : 'with a sign-in page'
   const happened = `${target ? 'was redirected to' : 'was answered with'} a sign-in page`
@@ -175,7 +185,9 @@ function judgeExchange(exchange: Exchange): Judgement | undefined {
   if (status >= 300 || kind === 'empty') return undefined
   if (isHtmlPage(exchange)) return judgeHtml(exchange)
   if (kind !== 'json') return judgeLabel(exchange)
-  return reportsFailure(exchange) ? FAILED_IN_BODY : undefined
+  if (reportsFailure(exchange)) return FAILED_IN_BODY
+  const text = `${exchange.name} gave a body that is labelled as JSON but does not parse, so the script got a string. It may be cut short.`
+  return !write && looksBroken(exchange.body) ? warn('label', text) : undefined
 }
 
 export function judgeResponse(

@@ -61,6 +61,8 @@ export function addPage(listCall: ListCall, walk: Walk, page: Page, repeats: Rep
     previous: length > 0 ? toRecord(page) : walk.previous,
     overlap: undefined,
     skipsAhead: false,
+    ifRefused: undefined,
+    saidMore: length > 0 ? signals.hasMore : walk.saidMore,
     alternatives: isNewPage ? undefined : walk.alternatives,
     isRereading: walk.isRereading && added === 0,
     findings: {

@@ -7,12 +7,12 @@ import { formatPath } from '../page/scan-json.ts'
 import type { Decision, Walk } from '../walk.ts'
 import { describeNoWayOn, findSignOfMore, findUnmetTotal, isTotalConfirmed, looksLikePageSize } from './signs.ts'
 
-type End = Extract<Decision, { end: string }>['end']
+type End = Extract<Decision, { end: string }>
 
 const SORT_ADVICE = 'Sort by a unique field, or ask for larger pages.'
 
 /** Explains why a list that seems to have ended cannot be whole. */
-function findFault(walk: Walk, end: End, page: Page | undefined): string | undefined {
+function findFault(walk: Walk, { end, doubt }: End, page: Page | undefined): string | undefined {
   const { doubts, findings, totals, count, pages, pageSize } = walk
   if (doubts.isIncomplete || page?.signals.isTruncated) return 'the response says that it is incomplete'
   if (isTotalConfirmed(walk)) return undefined
@@ -32,18 +32,22 @@ function findFault(walk: Walk, end: End, page: Page | undefined): string | undef
   const hadRoom = lastLength < pageSize || (pages <= 1 && !looksLikePageSize(lastLength))
   // A flag after a page with room to spare is better evidence than a total, which may count the whole table.
   const trustsFlag = end === 'flag' && hadRoom
-  const more = trustsFlag ? undefined : findSignOfMore(walk)
+  const more = trustsFlag || doubt ? undefined : findSignOfMore(walk)
   return more && describeNoWayOn(more)
 }
 
 /** Explains why a list that has ended may still not be whole. */
-function findDoubt(walk: Walk, end: End, page: Page | undefined): string | undefined {
+function findDoubt(walk: Walk, { end, doubt }: End, page: Page | undefined): string | undefined {
   const { doubts, findings, count, pages, pageCount = 0, totals, skipped, hasChanged } = walk
   if (doubts.mayHaveShifted)
-    return 'this run wrote to the API between its pages, which may have moved items past it. Await the whole list before writing.'
+    return 'this run wrote to the API between its pages, so items may have been missed or given twice. Await the whole list before writing.'
   if (isTotalConfirmed(walk)) return undefined
+  if (doubt && !page?.totals.includes(count)) return doubt
   const total = findUnmetTotal(walk)
-  if (total !== undefined) return `the API counts ${total}. It may hide some from these credentials.`
+  const cause = skipped?.isPageChosen
+    ? 'The call may have begun after the first page.'
+    : 'It may hide some from these credentials.'
+  if (total !== undefined) return `the API counts ${total}. ${cause}`
   if (doubts.repeats === 'overlapping')
     return `some came twice and were given once, so others may be missing. ${SORT_ADVICE}`
   if (doubts.repeats === 'possible')
@@ -53,14 +57,12 @@ function findDoubt(walk: Walk, end: End, page: Page | undefined): string | undef
     return 'they have no ids and two pages looked alike, so a page may be missing. Ask for their ids too.'
   if (totals.length === 0 && !hasChanged && count > 0 && pageCount > pages + (skipped?.pages ?? Infinity))
     return `the API counts ${pageCount} pages, and the last was empty.`
-  const other = end === 'guess' || end === 'fullPage' ? page?.otherCount : undefined
+  const other = end === 'guess' ? page?.otherCount : undefined
   if (other && Number(other.value) > count)
     return `the response has ${clip(formatPath(other), 60)}: ${other.value}, so there may be more.`
   const isRoundNumber =
     end === 'guess' ? count >= 20 && count % 10 === 0 : end === 'evidence' && count > 0 && count % 1000 === 0
   if (page?.totals.includes(count)) return undefined
-  if (end === 'fullPage')
-    return 'its last page was full and nothing confirmed the end, so there may be more. Check with a narrower query.'
   return isRoundNumber ? 'such a round number may be a limit of the API. Check with a narrower query.' : undefined
 }
 
@@ -81,9 +83,9 @@ function createStuckError({ first }: ListCall, { count, doubts }: Walk, reason: 
 export function toPageResult(listCall: ListCall, walk: Walk, decision: Decision, page?: Page): PageResult {
   if ('next' in decision) return { next: { ...walk, ...decision.changes, position: decision.next, probe: undefined } }
   if ('probe' in decision) return { next: { ...walk, probe: decision.probe } }
-  const fault = 'stuck' in decision ? decision.stuck : findFault(walk, decision.end, page)
+  const fault = 'stuck' in decision ? decision.stuck : findFault(walk, decision, page)
   if (fault) return { stuck: createStuckError(listCall, walk, fault) }
-  const doubt = 'end' in decision && findDoubt(walk, decision.end, page)
+  const doubt = 'end' in decision && walk.count < (walk.max ?? Infinity) && findDoubt(walk, decision, page)
   return doubt
     ? { warning: `paginate gave ${walk.count} items of ${clip(listCall.first.path, 100)}, but ${doubt}` }
     : {}

@@ -4,7 +4,7 @@ import { decideAfterProbe } from '../checks/probes.ts'
 import { startOver } from '../checks/shifts.ts'
 import { isTotalConfirmed } from '../checks/signs.ts'
 import type { ListCall } from '../list-call.ts'
-import { PAST_THE_END } from '../page/items.ts'
+import { PAST_THE_END } from '../page/problems.ts'
 import { isFollowed } from '../position.ts'
 import type { Decision, Walk } from '../walk.ts'
 import { tryPageOne } from './first-page.ts'
@@ -34,6 +34,7 @@ export function decideAfterError(
   if (status === 500) return decideAfterCrash(listCall, walk)
   if (!BAD_POSITION.includes(status)) return undefined
   if (probe) return decideAfterProbe(probe, walk, undefined)
+  if (walk.ifRefused && (status === 400 || status === 422)) return walk.ifRefused
   if (pages === 0 && !mayBeOver) return tryPageOne(listCall, walk, {})
   if (walk.isRereading && walk.idlePages === 0 && position.strategy !== 'start') return startOver(walk, history)
   const wasPromised = isFollowed(position) && findings.announcesNext && !isTotalConfirmed(walk)

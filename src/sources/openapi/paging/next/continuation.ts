@@ -4,15 +4,16 @@ import { getLastName, NOT_ONWARD, PARAMETER, POSITION_WORD } from '../names.ts'
 import type { Page } from '../page/page.ts'
 import { type Field, formatPath } from '../page/scan-json.ts'
 import { isFilled, looksLikeLink } from '../page/signals.ts'
-import { readControl } from '../parameters/controls.ts'
+import { readControl, readNumber } from '../parameters/controls.ts'
 import type { Position } from '../position.ts'
+import type { Walk } from '../walk.ts'
 import { findValue, type Match, matchByName, matchDescribedHeader, matchNextFields } from './match-cursor.ts'
-import { resolveLink } from './next-link.ts'
+import { resolveLink, restoreFilters } from './next-link.ts'
 
 /** How a response says to get the next page. */
 export type Continuation =
-  /** `isGuess` means that the field which gave the cursor is not clearly one. */
-  | { position: Position; isGuess?: boolean }
+  /** `isGuess`: the field that gave the cursor is not clearly one. `plainUrl`: the link before filters were added. */
+  | { position: Position; isGuess?: boolean; plainUrl?: string }
   /** There is a next page, but the response's way to it cannot be used. The text says why. */
   | { unusable: string }
 
@@ -48,10 +49,17 @@ function guessCursor(listCall: ListCall, page: Page): Continuation | undefined {
   )
   for (const field of fields) {
     const name = getLastName(field)
+    const namesake = inputs.find(({ word }) => word === name)?.control
+    // Beside a flag for more, an offset that is not the one sent is where the next page starts.
+    const isNextOffset =
+      /offset$/.test(name) &&
+      page.signals.hasMore &&
+      namesake &&
+      Number(field.value) > (readNumber(page.request, namesake) ?? 1) + 1
+    if (isNextOffset) return toContinuation([{ ...field, control: namesake }], true)
     if (!POSITION_WORD.test(name) && !PARAMETER.cursor.test(name)) continue
     // These usually repeat where this page starts.
     const isEcho = /^(offset|start|from|since)$/.test(name)
-    const namesake = inputs.find(({ word }) => word === name)?.control
     if (isEcho && (name !== 'offset' || namesake?.numeric !== false || /^\d+$/.test(String(field.value)))) continue
     const control = namesake ?? (name === 'lastid' ? controls.after : (controls.cursor ?? controls.after))
     if (control && readControl(page.request, control) === String(field.value)) continue
@@ -65,8 +73,7 @@ const reportUnusable = (field: Field): Continuation => ({
   unusable: `the response has "${clip(formatPath(field), 60)}", and the spec has no parameter for it`,
 })
 
-/** Finds the next link or cursor in a response. */
-export function findContinuation(listCall: ListCall, page: Page): Continuation | undefined {
+function findLinkOrCursor(listCall: ListCall, page: Page): Continuation | undefined {
   const { signals, position } = page
   if (listCall.override?.next !== undefined) return followOverride(listCall, page, listCall.override.next)
   if (signals.nextLink) return followLink(listCall, page, signals.nextLink)
@@ -88,4 +95,24 @@ export function findContinuation(listCall: ListCall, page: Page): Continuation |
     )
   if (signals.nextFields.length > 0 || position.strategy === 'cursor') return undefined
   return toContinuation(matchDescribedHeader(listCall, page).slice(0, 1)) ?? guessCursor(listCall, page)
+}
+
+/** Finds the next link or cursor in a response, and fits it to the script's call. */
+export function findContinuation(listCall: ListCall, walk: Walk, page: Page): Continuation | undefined {
+  const found = findLinkOrCursor(listCall, page)
+  if (!found || 'unusable' in found) return found
+  const { position } = found
+  if (position.url !== undefined) {
+    const url = walk.findings.refusesFiltersInLinks ? position.url : restoreFilters(listCall, position.url)
+    return url === position.url ? found : { position: { ...position, url }, plainUrl: position.url }
+  }
+  // A cursor replaces the offset at which the script began.
+  const { offset } = listCall.scheme.controls
+  const isReplaced =
+    offset &&
+    readNumber(listCall.first, offset) &&
+    position.settings.every(({ control }) => control.name !== offset.name)
+  return isReplaced
+    ? { ...found, position: { ...position, settings: [...position.settings, { control: offset, value: undefined }] } }
+    : found
 }

@@ -45,10 +45,11 @@ function matchNamedInputs({ inputs, controls }: Scheme, fields: Field[]): Match[
   const roles = [controls.cursor, controls.after, controls.before, controls.offset, controls.page]
   const known = roles.flatMap((role) => matches.filter(({ control }) => control.name === role?.name))
   const others = matches.filter((match) => !known.includes(match) && match.control.name !== controls.size?.name)
-  // Known kinds of position are alternatives. Other parameters are the parts of one cursor.
-  return others.length === 0 || (known[0]?.control.name === controls.cursor?.name && known.length > 0)
-    ? known.slice(0, 1)
-    : [...known, ...others]
+  // Known kinds of position are alternatives. Other parameters, and those in one object with them, are parts of one cursor.
+  const isInOneObject = others.some(({ path }) => /^(next|continue)/i.test(path.at(-2) ?? ''))
+  const standsAlone =
+    others.length === 0 || (known[0] && known[0].control.name === controls.cursor?.name && !isInOneObject)
+  return standsAlone ? known.slice(0, 1) : [...known, ...others]
 }
 
 /** Chooses the parameter for a cursor whose name matches none. */

@@ -1,12 +1,12 @@
 import { normalizeName } from '../../../../catalog/envelope.ts'
-import { pairName, pairValue, percentDecode, splitAt, splitQuery, withPairs } from '../../../../net/url.ts'
+import { pairName, percentDecode, splitAt, splitQuery, withPairs } from '../../../../net/url.ts'
 import { pathBelow } from '../../request/links.ts'
 import { splitSegments } from '../../request/templates.ts'
 import type { ListCall } from '../list-call.ts'
-import { PARAMETER } from '../names.ts'
+import { PARAMETER, type Role } from '../names.ts'
 
-const POSITIONS = [PARAMETER.page, PARAMETER.offset, PARAMETER.cursor, PARAMETER.after, PARAMETER.before]
-const COUNTERS = [PARAMETER.page, PARAMETER.offset, PARAMETER.size]
+const hasRole = (pair: string, ...roles: Role[]): boolean =>
+  roles.some((role) => PARAMETER[role].test(normalizeName(pairName(pair))))
 
 /** Moves a link to the address of the first page, if its path has the operation's own path in it. */
 function moveToOperation({ first }: ListCall, { pathname, search }: URL): string | undefined {
@@ -38,29 +38,31 @@ function moveToOwnServer(listCall: ListCall, link: string, current: URL): string
   return moveToOperation(listCall, url) ?? (isFromBase ? base + pathname + search : unchanged)
 }
 
-/** Whether a link's query has nothing but page numbers, offsets and sizes. */
-function hasOnlyCounters(query: string): boolean {
-  const isCounter = (pair: string): boolean =>
-    /^\d+$/.test(pairValue(pair)) && COUNTERS.some((names) => names.test(normalizeName(pairName(pair))))
-  return query !== '' && splitQuery(query).every(isCounter)
-}
-
-/** Some frameworks build next links from the page number alone, and so drop the first request's filters. */
-function restoreFilters(link: string, first: string): string {
-  const [[address, query], [firstAddress, firstQuery]] = [splitAt(link, '?'), splitAt(first, '?')]
-  if (address !== firstAddress || !hasOnlyCounters(query)) return link
+/** Some frameworks build next links from the position alone, and so drop the first request's filters. */
+export function restoreFilters({ first }: ListCall, link: string): string {
+  const [[address, query], [firstAddress, firstQuery]] = [splitAt(link, '?'), splitAt(first.url, '?')]
   const pairs = splitQuery(query)
+  const hasOnlyPosition =
+    pairs.length > 0 && pairs.every((pair) => hasRole(pair, 'page', 'offset', 'cursor', 'after', 'before', 'size'))
+  if (address !== firstAddress || !hasOnlyPosition) return link
+  // Where links go back by `max_id`, a `since_id` is a filter, and the other way round.
+  const bounds = (['after', 'before'] as const).filter((role) => pairs.some((pair) => hasRole(pair, role)))
+  const positions: Role[] = [
+    'page',
+    'offset',
+    'cursor',
+    ...(bounds.length > 0 ? bounds : (['after', 'before'] as const)),
+  ]
   const isDropped = (pair: string): boolean =>
-    !pairs.some((own) => pairName(own) === pairName(pair)) &&
-    !POSITIONS.some((names) => names.test(normalizeName(pairName(pair))))
-  return withPairs(address, [...pairs, ...splitQuery(firstQuery).filter(isDropped)])
+    !pairs.some((other) => pairName(other) === pairName(pair)) && !hasRole(pair, ...positions)
+  const dropped = splitQuery(firstQuery).filter(isDropped)
+  // A cursor may hold the page size, but a page number depends on it.
+  const isNeeded = dropped.some((pair) => !hasRole(pair, 'size')) || !pairs.some((pair) => hasRole(pair, 'cursor'))
+  return isNeeded ? withPairs(address, [...pairs, ...dropped]) : link
 }
 
 /** Returns the URL to request for a next link, or undefined if the link cannot be brought to the API's own origin. */
 export function resolveLink(listCall: ListCall, link: string, currentUrl: string): string | undefined {
   const unescaped = link.replaceAll('&amp;', '&')
-  const url = URL.canParse(unescaped, currentUrl)
-    ? moveToOwnServer(listCall, unescaped, new URL(currentUrl))
-    : undefined
-  return url && restoreFilters(url, listCall.first.url)
+  return URL.canParse(unescaped, currentUrl) ? moveToOwnServer(listCall, unescaped, new URL(currentUrl)) : undefined
 }

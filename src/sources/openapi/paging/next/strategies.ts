@@ -79,10 +79,10 @@ function chooseIdControls(
   const { after, before, cursor } = listCall.scheme.controls
   const isSet = (control: Control | undefined): boolean => readControl(listCall.first, control) !== undefined
   const { hasMore } = page.signals
+  const marker = listCall.scheme.inputs.find(({ control }) => control === cursor && /marker/i.test(control.name))
+  const takesIdAsMarker = marker && (hasMore || /\bid\b/i.test(marker.description))
   const takesOnlyCursors = listCall.scheme.afterIsOpaque && !hasMore
-  const forward = takesOnlyCursors
-    ? undefined
-    : (after ?? (hasMore && /marker/i.test(cursor?.name ?? '') ? cursor : undefined))
+  const forward = takesOnlyCursors ? undefined : (after ?? (takesIdAsMarker ? cursor : undefined))
   // `ending_before` walks up the list, and is used only where the script began with it.
   if (/^ending/i.test(before?.name ?? ''))
     return isSet(before) ? { firstId: before, lastId: undefined } : { firstId: undefined, lastId: forward }

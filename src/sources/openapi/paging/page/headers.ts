@@ -14,7 +14,7 @@ export function parseLinkHeader(header: string): Map<string, string> {
     ? /<([^<>]*)>((?:"[^"]*"|[^<"])*)/g
     : /(?:^|,)\s*([^\s;]+)\s*(;(?:"[^"]*"|[^,"])*)/g
   for (const [, url = '', attributes = ''] of header.matchAll(entries)) {
-    const [, quoted, bare] = /;\s*rel\s*=\s*(?:["']([^"']*)["']|([^\s;,]+))/i.exec(attributes) ?? []
+    const [, quoted, bare] = /(?:^|[;\s])rel\s*=\s*(?:["']([^"']*)["']|([^\s;,]+))/i.exec(attributes) ?? []
     // Some APIs always give a next link, and mark the one that leads to nothing.
     const isDead = /;\s*results="?false/.test(attributes)
     for (const relation of (quoted ?? bare ?? '').toLowerCase().split(' ')) links.set(relation, isDead ? '' : url)

@@ -4,7 +4,7 @@ import { isRecord } from '../../../../common/values.ts'
 import { isJson } from '../../../../net/response/streams.ts'
 import { findMember, getItem, type List } from './scan-json.ts'
 
-const ID_KEYS = ['id', 'Id', 'ID', '_id', 'gid', 'uuid', 'guid', 'uid', 'sid', '@id', 'objectID']
+const ID_KEYS = ['id', 'Id', 'ID', '_id', 'gid', 'uuid', 'guid', 'uid', 'sid', '@id', 'objectID', 'sys_id', 'slug']
 /** Objects that hold the id of the item itself, as GraphQL's edges and Kubernetes' objects have. */
 const OWN_WRAPPERS = ['node', 'metadata', 'sys']
 

@@ -2,7 +2,7 @@ import { isRecord } from '../../../../common/values.ts'
 import { isJson } from '../../../../net/response/streams.ts'
 import { FIELD, getLastName, isAboutPaging, isNextField, mayBeNextField } from '../names.ts'
 import { parseLinkHeader, readHeaderFields } from './headers.ts'
-import { type Field, formatPath, type Outline } from './scan-json.ts'
+import { type Field, formatPath, getItem, type Outline } from './scan-json.ts'
 
 const MAX_LINK_LIST_BYTES = 16_384
 
@@ -74,7 +74,11 @@ export function readSignals(outline: Outline, headers: Record<string, string>, i
     ['next', 'prev', 'previous', 'first', 'last'].some((relation) => links.has(relation)) ||
     fields.some(({ path }) => path[0] === '@odata.context')
   const hasNext = Boolean(nextLink) || nextFields.some(isFilled)
-  const isLast = findFlag(FIELD.last) ?? (hasNext ? undefined : findFlag(FIELD.done))
+  // Gerrit marks the last item instead of the response.
+  const lastItem = outline.lists[0]?.path.length === 0 ? getItem(outline.lists[0], -1).toString('latin1') : ''
+  const isLast = /"_more_\w+":\s*true/.test(lastItem)
+    ? false
+    : (findFlag(FIELD.last) ?? (hasNext ? undefined : findFlag(FIELD.done)))
   return {
     fields,
     nextFields,

@@ -45,6 +45,14 @@ export function readTotals(fields: Field[], nouns: readonly string[]): Totals {
   // Beside the number of items that match a filter, a plain total counts the whole table.
   const filtered = counts.filter(({ noun }) => FILTERED.test(noun))
   const own = filtered.length > 0 ? filtered : counts.filter(({ noun }) => ANY_ITEM.test(noun) || nouns.includes(noun))
-  const totals = [...own.map(({ value }) => value), ...readNestedTotal(fields)]
+  // A bare `count` above the total is the size of a page, and beside prices, a total or a count of items is a cart's.
+  const named = own.filter(({ field }) => getLastName(field) !== 'count').map(({ value }) => value)
+  const hasPrices = fields.some((field) => /^(currency(code)?|subtotal|tax|totalprice)$/.test(getLastName(field)))
+  const credible = own.filter(
+    ({ field, value }) =>
+      (named.length === 0 || value <= Math.max(...named)) &&
+      !(hasPrices && /^(total|itemcount)$/.test(getLastName(field))),
+  )
+  const totals = [...credible.map(({ value }) => value), ...readNestedTotal(fields)]
   return { totals, otherCount: totals.length > 0 ? undefined : counts.find(({ noun }) => !NOT_ITEMS.test(noun))?.field }
 }
