@@ -1,11 +1,13 @@
 FROM node:24-slim AS build
 WORKDIR /app
 COPY . .
-# The optional `node` package is only for hosts with an older Node. The compilers have optional parts too, so not --omit at first.
+# The optional `node` package is only for hosts with an older Node. The compilers and semantic search need the other
+# optional packages, so it is removed by hand, and again after `npm prune` has put it back.
 RUN npm ci --ignore-scripts \
   && rm -rf node_modules/node node_modules/.bin/node \
   && node scripts/build.mjs \
-  && npm prune --omit=dev --omit=optional --ignore-scripts
+  && npm prune --omit=dev --ignore-scripts \
+  && rm -rf node_modules/node node_modules/.bin/node node_modules/onnxruntime-node/bin/*/darwin node_modules/onnxruntime-node/bin/*/win32
 
 FROM node:24-slim
 ENV NODE_ENV=production KEYHOLE_HOME=/var/lib/keyhole

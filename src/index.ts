@@ -25,6 +25,7 @@ export async function createGateway(config: ConfigInput, options?: GatewayOption
   const gateway = openGateway(parseConfig(config), options)
   try {
     await gateway.ready
+    gateway.startIndexing()
     return createLibrary(gateway)
   } catch (error) {
     await gateway.close()

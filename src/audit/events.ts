@@ -7,8 +7,11 @@ export type AuditEvent = { user: string } & (
       /** Set if a script made the search. */
       run?: string
       query: string
+      also?: string[]
       api?: string
       hits: string[]
+      /** The `op` of each further operation. */
+      more?: string[]
       weak: boolean
       ms: number
     }

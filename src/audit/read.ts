@@ -16,7 +16,14 @@ const request = {
 
 /** Has only the fields that the report needs. */
 const lineSchema = z.discriminatedUnion('event', [
-  z.object({ ...common, event: z.literal('search'), query: z.string(), hits: z.array(z.string()), weak: z.boolean() }),
+  z.object({
+    ...common,
+    event: z.literal('search'),
+    query: z.string(),
+    hits: z.array(z.string()),
+    more: z.array(z.string()).default([]),
+    weak: z.boolean(),
+  }),
   z.object({ ...common, event: z.literal('run'), run: z.string(), code: z.string() }),
   z.object({ ...request, event: z.literal('sending') }),
   z.object({

@@ -18,6 +18,7 @@ KEYHOLE_HOME moves the cache, the store and the audit log to one folder.`,
   search: examples(
     'keyhole search --demo',
     'keyhole search orders of a customer --demo',
+    'keyhole search "give money back" --also "create refund" --also "reverse payment" --demo',
     'keyhole search "POST /refunds" --demo',
   ),
   run: examples(

@@ -9,6 +9,7 @@ export interface Flags {
   baseUrl?: string[]
   header?: string[]
   writes?: string
+  semantic?: boolean
   demo?: boolean
 }
 
@@ -62,7 +63,9 @@ function addHeader(apis: Map<string, Settings>, text: string): void {
 
 /** Returns `settings` with the flags overriding them. */
 export function withFlags(settings: Settings, flags: Flags): Settings {
-  const merged = { ...settings, ...(flags.writes && { writes: flags.writes }) }
+  const merged: Settings = { ...settings, ...(flags.writes && { writes: flags.writes }) }
+  const search = settings.search ?? {}
+  if (flags.semantic && isRecord(search)) merged.search = { ...search, semantic: true }
   const configured = settings.apis ?? {}
   // Malformed settings are left as they are, so that schema validation can explain the mistake.
   if (!isRecord(configured) || !Object.values(configured).every((api) => api === null || isRecord(api))) return merged

@@ -16,6 +16,18 @@ const OWN_FILE = /^[\da-f]{32}\.\w+(\.[\w-]+\.tmp)?$/
 export const digest = (data: string | Uint8Array): string =>
   createHash('sha256').update(data).digest('hex').slice(0, 32)
 
+/** Returns a digest of the code in `folders`, which are relative to `base`. It tells whether cached output is stale. */
+export function digestCode(base: string, folders: string[]): string {
+  const sources = folders.flatMap((relative) => {
+    const folder = path.join(base, relative)
+    const names = fs
+      .readdirSync(folder, { recursive: true, encoding: 'utf8' })
+      .filter((name) => /(?<!\.d)\.[jt]s$/.test(name))
+    return names.sort().map((name) => fs.readFileSync(path.join(folder, name), 'latin1'))
+  })
+  return digest(sources.join())
+}
+
 export const cacheFile = (key: unknown, extension: string): string =>
   path.join(getFolder('cache'), `${digest(JSON.stringify(key))}.${extension}`)
 

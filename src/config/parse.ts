@@ -43,5 +43,6 @@ export function parseConfig(input: unknown, folder: string = process.cwd()): Con
   for (const key of ['recipes', 'guides', 'audit'] as const) {
     if (config[key]) config[key] = resolvePath(config[key], folder)
   }
+  config.search.modelDir = config.search.modelDir ? resolvePath(config.search.modelDir, folder) : undefined
   return config
 }

@@ -43,6 +43,7 @@ const numeric = z.union([z.number(), z.string()], 'must be a number').transform(
 const amount = (fallback: number) => numeric.pipe(z.number().positive()).default(fallback)
 const timer = (fallback: number) => numeric.pipe(z.number().positive().max(LONGEST_TIMER_SECONDS)).default(fallback)
 const count = (fallback: number) => numeric.pipe(z.number().int().positive()).default(fallback)
+const toggle = (fallback: boolean) => z.union([z.boolean(), z.stringbool()], 'must be true or false').default(fallback)
 const oauthClient = { clientId: filled, tokenUrl: httpUrl.optional(), scopes: scopes.optional() }
 
 const auth = z.discriminatedUnion('type', [
@@ -103,6 +104,11 @@ const http = z.strictObject({
     .optional(),
 })
 
+const search = z.strictObject({
+  semantic: toggle(false),
+  modelDir: z.string().optional(),
+})
+
 const limits = z.strictObject({
   cpuSeconds: timer(10),
   runSeconds: timer(300),
@@ -125,13 +131,14 @@ export const configSchema = z.strictObject({
   apis: z.record(z.string(), api).refine((apis) => Object.keys(apis).length > 0, 'needs at least one API'),
   writes: z.enum(['allow', 'confirm', 'deny']).default('confirm'),
   approver: z.enum(['user', 'agent']).default('user'),
-  structuredOutput: z.union([z.boolean(), z.stringbool()], 'must be true or false').default(true),
+  structuredOutput: toggle(true),
   recipes: z.string().optional(),
   tools: z.array(z.string()).default([]),
   guides: z.string().optional(),
   audit: z.string().optional(),
   store: redisUrl.optional(),
   secret: oneOrMore.pipe(z.array(z.string()).min(1)).optional(),
+  search: search.prefault({}),
   http: http.prefault({}),
   limits: limits.prefault({}),
 })

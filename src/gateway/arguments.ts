@@ -5,7 +5,7 @@ import { clip, isRecord } from '../common/values.ts'
 
 type Field = { description: string } & (
   | { type: 'string' | 'integer' | 'boolean'; enum?: string[] }
-  | { type: 'array'; items: { type: 'string' }; enum?: never }
+  | { type: 'array'; items: { type: 'string' } }
 )
 type InputSchema = { type: 'object'; properties: Record<string, Field> }
 
@@ -91,7 +91,7 @@ export function readArguments<Input>(signature: Signature<Input>, given: unknown
     if (!field) throw unknownArgument(tool, name, names, Object.hasOwn(advice, name) ? advice[name] : undefined)
     input[name] = coerceField(value, field)
     if (input[name] !== undefined) continue
-    const expected = field.enum ? `one of ${field.enum.join(', ')}` : EXPECTED[field.type]
+    const expected = 'enum' in field && field.enum ? `one of ${field.enum.join(', ')}` : EXPECTED[field.type]
     const message = `"${name}" must be ${expected}, not ${formatValue(value)}.`
     throw new KeyholeError('invalid_request', message, `Call ${tool} again with "${name}" corrected.`)
   }

@@ -14,7 +14,7 @@ import { createPauses } from '../runs/pauses.ts'
 import { RunManager } from '../runs/run-manager.ts'
 import { WorkerPool } from '../runs/workers/pool.ts'
 import { openStore } from '../store/open.ts'
-import { closeSources, createSnapshot, type GatewaySnapshot } from './snapshot.ts'
+import { closeSnapshot, createSnapshot, type GatewaySnapshot } from './snapshot.ts'
 import type { GatewayOptions, OpenGateway } from './types.ts'
 
 /** These settings cannot be reloaded, because open connections, keys and files depend on them. */
@@ -40,7 +40,9 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
 
   async function serve(next: Config, loading: ReturnType<typeof loadKnowledge>): Promise<void> {
     const [apis, loaded] = await Promise.all([loadApis(next, { onLoading }), loading])
-    snapshot = createSnapshot(next, apis, loaded, { store, audit })
+    snapshot = createSnapshot(next, apis, loaded, { store, audit, log })
+    // The gateway may have been closed while the specs loaded.
+    if (closing) await snapshot.semantic?.close()
     config = next
     knowledge = loading
   }
@@ -54,6 +56,15 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     return runs.execute(input, caller, options)
   }
 
+  const prepareSearch: OpenGateway['prepareSearch'] = async ({ onProgress } = {}) => {
+    await ready
+    await snapshot.semantic?.prepare(onProgress)
+  }
+
+  function startIndexing(): void {
+    ready.then(() => snapshot.semantic?.start()).catch(() => {})
+  }
+
   return {
     get config() {
       return config
@@ -63,12 +74,14 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     store,
     pauses,
     run,
+    prepareSearch,
+    startIndexing,
     execute: async (input, options) => (await run(input, options)).answer,
     keptResult: (user, id) => getRunStore(user).readResult(id),
     knowledge: () => knowledge,
     accounts: () => ready.then(() => snapshot.accounts),
     declarations: () => ready.then(() => snapshot.search.declarations()),
-    check: () => ready.then(async () => (await import('./check.ts')).checkGateway(snapshot, store)),
+    check: () => prepareSearch().then(async () => (await import('./check.ts')).checkGateway(snapshot, store)),
     stats: () => ({ running: runs.admission.running, queued: runs.admission.queued, workers: pool.size }),
 
     async search(input = {}, { caller = LOCAL_CALLER } = {}) {
@@ -77,6 +90,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     },
 
     warmUp() {
+      startIndexing()
       // The specs load first, because a client is waiting for its first search.
       ready
         .then(() => new Promise((resolve) => setTimeout(resolve, 100).unref()))
@@ -104,13 +118,14 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
       if (changed) throw new ConfigError(`A change to "${changed}" needs a restart`)
       const replaced = snapshot
       await serve(next, loadKnowledge(next))
-      await closeSources(replaced)
+      await closeSnapshot(replaced)
+      startIndexing()
     },
 
     close({ drainSeconds = 0 } = {}) {
       closing ??= (async () => {
         await runs.close(drainSeconds)
-        await Promise.all([pool.close(), store.close(), closeSources(snapshot)])
+        await Promise.all([pool.close(), store.close(), closeSnapshot(snapshot)])
         auditLog.close()
       })()
       return closing

@@ -9,7 +9,7 @@ const text = z.string('must be a string')
 const userName = text.min(1, 'must not be empty')
 const scopes = z.array(text, 'must be a list of strings').default([])
 const flag = z.boolean('must be true or false').optional()
-const callback = z.custom<CallOptions['onProgress']>((value) => typeof value === 'function', 'must be a function')
+const callback = <T>() => z.custom<T>((value) => typeof value === 'function', 'must be a function').optional()
 const SECONDS = 'must be a number of seconds, from 0 to 2,000,000'
 
 const callOptions = z.strictObject(
@@ -18,13 +18,14 @@ const callOptions = z.strictObject(
     signal: z.instanceof(AbortSignal, { error: 'must be an AbortSignal' }).optional(),
     canAsk: flag,
     reportPause: flag,
-    onProgress: callback.optional(),
+    onProgress: callback<CallOptions['onProgress']>(),
     trace: z
       .object({ traceparent: text, tracestate: text.optional() }, 'must be { traceparent, tracestate }')
       .optional(),
   },
   'must be an object',
 )
+const prepareOptions = z.strictObject({ onProgress: callback<(step: string) => void>() }, 'must be an object')
 const closeOptions = z.strictObject(
   { drainSeconds: z.number(SECONDS).min(0, SECONDS).max(2_000_000, SECONDS).optional() },
   'must be an object',
@@ -80,6 +81,7 @@ export function createLibrary(gateway: Gateway): Gateway {
       answer: async (user, run, answer) => pauses.answer(...readIds(user, run), read('text', text.optional(), answer)),
     },
     keptResult: async (user, id) => gateway.keptResult(read('user', userName, user), read('id', text, id)),
+    prepareSearch: async (options = {}) => gateway.prepareSearch(read('options', prepareOptions, options)),
     check: () => gateway.check(),
     declarations: () => gateway.declarations(),
     close: async (options = {}) => gateway.close(read('options', closeOptions, options)),

@@ -1,6 +1,7 @@
 import { createAccounts } from '../accounts/accounts.ts'
 import type { Accounts } from '../accounts/types.ts'
 import type { Audit } from '../audit/events.ts'
+import type { Log } from '../common/log.ts'
 import type { ApiConfig, Config } from '../config/schema.ts'
 import type { Knowledge } from '../knowledge/types.ts'
 import type { LoadedApi } from '../loading/load-apis.ts'
@@ -11,18 +12,21 @@ import { createSearch } from '../search/search.ts'
 import { createOpenApiSource } from '../sources/openapi/source.ts'
 import type { Source } from '../sources/types.ts'
 import type { Store } from '../store/types.ts'
+import { createSemanticSearch, type SemanticSearch } from './semantic-search.ts'
 
 export interface GatewaySnapshot extends Snapshot {
   apis: (LoadedApi & { source: Source })[]
   knowledge: Knowledge
   accounts: Accounts
+  /** Set if `search.semantic` is on. */
+  semantic: SemanticSearch | undefined
 }
 
 export function createSnapshot(
   config: Config,
   loaded: LoadedApi[],
   knowledge: Knowledge,
-  { store, audit }: { store: Store; audit: Audit },
+  { store, audit, log }: { store: Store; audit: Audit; log: Log },
 ): GatewaySnapshot {
   const policy = createPolicy(config)
   const apis = loaded.map((api) => {
@@ -54,6 +58,7 @@ export function createSnapshot(
     store,
     audit,
   })
+  const semantic = config.search.semantic ? createSemanticSearch(config.search, loaded, knowledge, log) : undefined
   const search = createSearch(
     apis.map(({ name, catalog, index, source }) => ({
       name,
@@ -64,6 +69,7 @@ export function createSnapshot(
       signatures: source.signatures,
     })),
     knowledge,
+    semantic,
   )
   return {
     config,
@@ -71,6 +77,7 @@ export function createSnapshot(
     knowledge,
     accounts,
     search,
+    semantic,
     sources: new Map(apis.map(({ name, source }) => [name, source])),
     recipes: new Map(knowledge.recipes.map((recipe) => [recipe.name, recipe])),
     policy,
@@ -78,6 +85,6 @@ export function createSnapshot(
 }
 
 /** `snapshot` is undefined if the gateway closes before its first load has succeeded. */
-export async function closeSources(snapshot: GatewaySnapshot | undefined): Promise<void> {
-  await Promise.all(snapshot?.apis.map(({ source }) => source.close?.()) ?? [])
+export async function closeSnapshot(snapshot: GatewaySnapshot | undefined): Promise<void> {
+  await Promise.all([snapshot?.semantic?.close(), ...(snapshot?.apis.map(({ source }) => source.close?.()) ?? [])])
 }

@@ -52,6 +52,12 @@ export interface Gateway {
   readonly pauses: Pauses
   /** The JSON text of a result that was cut. */
   keptResult(user: string, id: string): Promise<string | undefined>
+  /**
+   * With `search.semantic`, waits for the model and all vectors; until then, `search` ranks by words. Rejects with
+   * `ConfigError` if they cannot be had.
+   */
+  prepareSearch(options?: { onProgress?: (step: string) => void }): Promise<void>
+  /** Includes `prepareSearch`. */
   check(): Promise<CheckReport>
   /** The `.d.ts` of the script globals, in pieces. */
   declarations(): Promise<Iterable<string>>
@@ -69,7 +75,9 @@ export interface OpenGateway extends Gateway {
   accounts(): Promise<Accounts>
   /** Does not wait for the specs. */
   knowledge(): Promise<Knowledge>
-  /** Starts a worker ahead of the first run. */
+  /** With `search.semantic`, starts to make its vectors in the background. Otherwise the first search does. */
+  startIndexing(): void
+  /** Starts a worker ahead of the first run, and starts indexing. */
   warmUp(): void
   /** Calls `listener` with every audit event, until the returned function is called. */
   observe(listener: Audit): () => void

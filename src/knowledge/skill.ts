@@ -79,7 +79,7 @@ function describeWritePolicy({ writes, approver }: Config): string {
 
 const HOW_TO = `# Working with these APIs
 
-1. Call \`search\` with the task in plain words. The best hits carry \`args\` and \`returns\`, which is enough to write the call. \`needs\` names the operation that supplies an id. Search for an \`op\` or a type's name to see it in full.
+1. Call \`search\` with the action and the resource of each step, like "list orders, create refund", not the user's sentence. If you are unsure of the API's terms, put up to four other wordings in \`also\`. The best hits carry \`args\` and \`returns\`, which is enough to write the call. \`needs\` names the operation that supplies an id. If no hit fits, look through \`more\`. Search for an \`op\` or a type's name to see it in full.
 2. Call \`execute\` once, with a script that does the whole task. Filter, join and sum in the script: only what it returns reaches you.
 
 ## Scripts

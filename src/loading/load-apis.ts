@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { openCatalog } from '../catalog/compiled.ts'
 import type { Catalog } from '../catalog/model.ts'
-import { pruneCache } from '../common/cache-files.ts'
+import { digest, pruneCache } from '../common/cache-files.ts'
 import { ConfigError } from '../common/errors.ts'
 import type { ApiConfig, Config } from '../config/schema.ts'
 import { buildIndex } from '../search/ranking/build-index.ts'
@@ -15,6 +15,8 @@ import { createDownloads, type Downloads } from './spec-downloads.ts'
 export interface LoadedApi extends SearchedApi {
   /** The local files that the spec was read from, including those that were looked for but are missing. */
   files: string[]
+  /** Returns a digest of the catalog's content. */
+  getDigest(): string
 }
 
 type Compile = (downloads: Downloads) => Promise<Compiled>
@@ -106,14 +108,17 @@ async function loadApi(name: string, api: ApiConfig, compile: Compile): Promise<
   const files = Object.keys(entry.stamps.files)
   const warnings = downloads.warnings()
   if (previous && origin?.entry === entry && origin.warnings === warnings.join()) {
-    return { name, files, catalog: previous, index: origin.index }
+    return { name, files, catalog: previous, index: origin.index, getDigest: lazyDigest(entry) }
   }
   const catalog = openCatalog(entry.catalog, warnings)
   const index = lazyIndex(entry, catalog)
   served.set(key, new WeakRef(catalog))
   origins.set(catalog, { entry, index, warnings: warnings.join() })
-  return { name, files, catalog, index }
+  return { name, files, catalog, index, getDigest: lazyDigest(entry) }
 }
+
+/** This is a separate function so that the result does not keep the downloads in memory. */
+const lazyDigest = (entry: CacheEntry) => (): string => digest(entry.catalog)
 
 function lazyIndex(entry: CacheEntry, catalog: Catalog): () => Uint8Array {
   let index: Uint8Array | undefined

@@ -1,8 +1,6 @@
-import fs from 'node:fs'
-import path from 'node:path'
 import {
   cacheFile,
-  digest,
+  digestCode,
   discard,
   jsonSection,
   parseSection,
@@ -31,15 +29,7 @@ const COMPILING_FOLDERS = ['../catalog', '../common', '../search/ranking', '../s
 let codeDigest: string | undefined
 
 function getCodeDigest(): string {
-  codeDigest ??= digest(
-    COMPILING_FOLDERS.flatMap((relative) => {
-      const folder = path.join(import.meta.dirname, relative)
-      const names = fs
-        .readdirSync(folder, { recursive: true, encoding: 'utf8' })
-        .filter((name) => /(?<!\.d)\.[jt]s$/.test(name))
-      return names.sort().map((name) => fs.readFileSync(path.join(folder, name), 'latin1'))
-    }).join(),
-  )
+  codeDigest ??= digestCode(import.meta.dirname, COMPILING_FOLDERS)
   return codeDigest
 }
 

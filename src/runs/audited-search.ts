@@ -4,6 +4,9 @@ import { clip } from '../common/values.ts'
 import type { SearchAnswer, SearchInput } from '../search/types.ts'
 import type { Snapshot } from './context.ts'
 
+/** A search with more is refused, but still audited. */
+const MAX_WORDINGS = 4
+
 /** Searches under the caller's rules and audits it. `run` is set if a script made the search. */
 export async function auditedSearch(
   { search, policy }: Snapshot,
@@ -17,8 +20,10 @@ export async function auditedSearch(
     user: caller.user,
     run,
     query: clip(input.query ?? '', 1000),
+    also: input.also?.length ? input.also.slice(0, MAX_WORDINGS).map((wording) => clip(wording, 1000)) : undefined,
     api: input.api && clip(input.api, 100),
     hits: answer.hits.map((hit) => hit.op ?? hit.recipe ?? hit.guide ?? hit.type ?? ''),
+    more: answer.more?.map((line) => line.split(' ', 2).join(' ')),
     weak: answer.weak === true,
     ms: Math.round(performance.now() - began),
   })

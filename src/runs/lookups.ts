@@ -11,6 +11,9 @@ import { parseArguments } from './host-calls.ts'
 type Lookup = Extract<HostCall, { kind: 'search' | 'describe' | 'operations' | 'result' | 'recipe' }>
 
 const searchOptions = z.strictObject({
+  also: z
+    .union([z.array(z.string()), z.string().transform((wording) => [wording])], 'expected a list of strings')
+    .optional(),
   api: z.string().optional(),
   method: z.string().optional(),
   limit: z.number().optional(),

@@ -41,6 +41,7 @@ test('sums up a version 1 log across its rotated files', async () => {
       total: 4,
       foundNothing: [{ query: 'gift cards', times: 2 }],
       ledToNoCall: [{ query: 'invoices', times: 1 }],
+      onlyInMore: [],
     },
     errors: [{ code: 'api_error', runs: 1 }],
     refusals: [{ reason: 'busy', times: 1 }],
@@ -146,6 +147,39 @@ test('reads what a gateway wrote, which holds no credential and no response', as
     sequences: [{ steps: ['shop GET /things', 'shop POST /things'], runs: 2 }],
     warnings: [],
   })
+})
+
+test('an operation that was only in more counts as found, and is listed for its summary to be improved', async () => {
+  const files = scratch()
+  const line = (minute, fields) =>
+    JSON.stringify({ v: 1, time: `2026-03-02T09:${minute}:00.000Z`, user: 'a', ...fields })
+  const search = { event: 'search', hits: ['GET /pets'], more: ['GET /physicians', 'GET /wards'], weak: false }
+  const request = {
+    event: 'request',
+    run: 'r',
+    api: 'shop',
+    method: 'GET',
+    url: '/',
+    write: false,
+    status: 200,
+    ms: 1,
+    bytes: 1,
+  }
+  const lines = [
+    line(10, { ...search, query: 'doctors' }),
+    line(11, { ...search, query: 'medics', weak: true }),
+    line(12, { ...request, op: 'GET /physicians' }),
+    line(13, { ...request, op: 'GET /physicians' }),
+    line(40, { ...request, op: 'GET /wards' }),
+  ]
+  files.write('audit.jsonl', lines.join('\n'))
+  expect((await report(files, '--json')).searches).toEqual({
+    total: 2,
+    foundNothing: [{ query: 'medics', times: 1 }],
+    ledToNoCall: [],
+    onlyInMore: ['doctors', 'medics'].map((query) => ({ query, op: 'GET /physicians', times: 1 })),
+  })
+  expect(await report(files)).toMatch(/Called, but not among the hits.*doctors +GET \/physicians/s)
 })
 
 test('counts failures that come with a 2xx, and the searches of scripts', async () => {

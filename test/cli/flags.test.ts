@@ -32,6 +32,11 @@ test('flags are laid over a file', () => {
   })
 })
 
+test('--semantic keeps the folder that the file names', () => {
+  const { search } = withFlags({ search: { semantic: false, modelDir: 'model' } }, { semantic: true })
+  expect(search).toEqual({ semantic: true, modelDir: 'model' })
+})
+
 test('among several APIs, a credential and a base URL must say whose they are', () => {
   const spec = ['a=/a', 'b=/b']
   expect(() => withFlags({}, { spec, header: ['Authorization: Bearer t'] })).toThrow(/'NAME=Authorization: …'.*a, b/)

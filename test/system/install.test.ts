@@ -116,6 +116,7 @@ test('without the bundled Node, Node 24 runs scripts by itself and an older one 
   const command = path.join(folder, 'node_modules/.bin/keyhole')
   expect(await run(NODE_24, [command, 'run', '--demo', '-e', '6 * 7'])).toBe('42\n')
   expect(await run(command, ['search', '--demo', 'list orders'])).toContain('GET /orders')
+  await expect(run(command, ['check', '--demo', '--semantic'])).rejects.toThrow(/onnxruntime-node.*--omit=optional/s)
   if (Number(await run(SYSTEM_NODE, ['-p', 'parseInt(process.versions.node)'])) < 24) {
     await expect(run(command, ['run', '--demo', '-e', '6 * 7'])).rejects.toThrow(/Node(\.js)? 24/)
   }

@@ -1,6 +1,7 @@
 import { formatCount } from '../../common/values.ts'
 import type { ApiReport, CheckReport } from '../../gateway/types.ts'
 import type { Flags } from '../flags.ts'
+import { prepareSearch } from '../prepare-search.ts'
 import { formatField, type Line, print, printJson, styled } from '../terminal/output.ts'
 import { showProgress } from '../terminal/progress.ts'
 import { withGateway } from '../with-gateway.ts'
@@ -40,7 +41,8 @@ function formatReport({ apis, recipes, guides, warnings }: CheckReport): Line[] 
 }
 
 export async function check(_: string[], flags: Flags & { json?: boolean }): Promise<number> {
-  const report = await withGateway(flags, (gateway) => {
+  const report = await withGateway(flags, async (gateway) => {
+    await prepareSearch(gateway)
     showProgress('Checking')
     return gateway.check()
   })

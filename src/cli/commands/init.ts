@@ -61,7 +61,15 @@ export async function init(args: string[], flags: Flags): Promise<number> {
   const name = splitName(source).name ?? nameFromTitle(info.title)
   const { baseUrl, headers = {} } = api
   const spec = relativeLocation(path.dirname(file), api.spec)
-  const { text, variables } = renderTemplate({ name, spec, info, baseUrl, headers, writes: config.writes })
+  const { text, variables } = renderTemplate({
+    name,
+    spec,
+    info,
+    baseUrl,
+    headers,
+    writes: config.writes,
+    semantic: config.search.semantic,
+  })
   createFile(file, text)
 
   const unset = variables.filter((variable) => !process.env[variable])

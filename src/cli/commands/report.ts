@@ -46,7 +46,7 @@ function section<Row>(title: string, advice: string, rows: Row[], format: (shown
 
 function formatFindings({ operations, searches, errors, refusals, sequences }: AuditSummary): Line[] {
   const { mostUsed, mostFailing } = operations
-  const { foundNothing, ledToNoCall } = searches
+  const { foundNothing, ledToNoCall, onlyInMore } = searches
   const queryTable = (rows: unknown[]): Line[] => tableLines(rows, ['times', 'query'])
   return [
     ...section('Most used operations', '', mostUsed, (rows) =>
@@ -63,6 +63,11 @@ function formatFindings({ operations, searches, errors, refusals, sequences }: A
     ),
     ...section('Searches that found nothing', 'Add these words to a summary or a guide.', foundNothing, queryTable),
     ...section('Searches that led to no call', 'Their hits may be the wrong ones.', ledToNoCall, queryTable),
+    ...(onlyInMore.length > 0
+      ? section('Called, but not among the hits', 'Add these words to its summary.', onlyInMore, (rows) =>
+          tableLines(rows, ['times', 'query', 'op']),
+        )
+      : []),
     ...section('Errors', '', errors, (rows) => tableLines(rows, ['runs', 'code'])),
     ...(refusals.length > 0 ? section('Refusals', '', refusals, (rows) => tableLines(rows, ['times', 'reason'])) : []),
     ...section('Repeated sequences', 'Each could be a recipe.', sequences, (rows) =>

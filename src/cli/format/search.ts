@@ -36,11 +36,12 @@ function formatOverview({ name, title, description, operations, groups }: ApiOve
   ]
 }
 
-export function searchLines({ hits, apis = [], types = {}, weak, hint }: SearchAnswer): Line[] {
+export function searchLines({ hits, more = [], apis = [], types = {}, weak, hint }: SearchAnswer): Line[] {
   const blocks: Line[][] = [
     weak ? [styled('yellow', hits.length > 0 ? 'Nothing matches well. The nearest:' : 'Nothing matches.')] : [],
     ...apis.map(formatOverview),
     ...hits.map(formatHit),
+    more.length > 0 ? [styled('bold', 'More that may fit'), ...more.flatMap(indent)] : [],
     ...Object.entries(types).map(([name, type]) => [
       [styled('bold', name), styled('dim', '  (type)')],
       ...indent(type),

@@ -14,6 +14,7 @@ export interface TemplateInput {
   baseUrl: string | undefined
   headers: Record<string, string>
   writes: string
+  semantic: boolean
 }
 
 const MAX_LISTED = 8
@@ -100,7 +101,7 @@ function serverLines({ info, baseUrl }: TemplateInput): string[] {
 
 /** Returns a commented configuration file, and the environment variables that it reads. */
 export function renderTemplate(input: TemplateInput): { text: string; variables: string[] } {
-  const { name, spec, info, headers, writes } = input
+  const { name, spec, info, headers, writes, semantic } = input
   const variables = new Set([spec, input.baseUrl ?? '', ...Object.values(headers)].flatMap(variablesIn))
   const variableName: Variable = (suffix) =>
     `${name.replace(/([a-z\d])([A-Z])/g, '$1_$2')}_${suffix}`
@@ -136,6 +137,8 @@ export function renderTemplate(input: TemplateInput): { text: string; variables:
     '',
     "# Your own scripts for whole tasks, and Markdown on the API's domain. `search` finds both.",
     ...commentOut(['recipes: ./recipes', 'guides: ./guides']),
+    '',
+    `${semantic ? '' : '# '}search: { semantic: true }  # also ranks by meaning, with a 23 MB model that is downloaded once`,
   ]
   return { text: `${lines.join('\n')}\n`, variables: [...variables] }
 }

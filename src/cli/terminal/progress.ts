@@ -15,9 +15,11 @@ function draw(): void {
   process.stderr.write(ERASE_LINE + clip(line, (process.stderr.columns || 80) - 1))
 }
 
+export const canShowProgress = (): boolean => process.stderr.isTTY && process.env.TERM !== 'dumb'
+
 /** Shows the current step beside a spinner, if stderr is a terminal. */
 export function showProgress(step: string): void {
-  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return
+  if (!canShowProgress()) return
   current ??= { step, frame: 0, timer: setInterval(draw, FRAME_MS).unref() }
   current.step = step
 }

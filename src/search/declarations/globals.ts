@@ -104,8 +104,8 @@ declare namespace Keyhole {
     deprecated?: true;
     approval?: true;
   }
-  interface SearchOptions { api?: string; method?: string; limit?: number; detail?: 'auto' | 'brief' | 'full' }
-  interface SearchAnswer { hits: Hit[]; types?: Record<string, string>; apis?: Json[]; weak?: true; hint?: string }
+  interface SearchOptions { also?: readonly string[]; api?: string; method?: string; limit?: number; detail?: 'auto' | 'brief' | 'full' }
+  interface SearchAnswer { hits: Hit[]; more?: string[]; types?: Record<string, string>; apis?: Json[]; weak?: true; hint?: string }
 }
 
 declare const results: {

@@ -1,12 +1,20 @@
-import { createHash } from 'node:crypto'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Catalog } from '../../catalog/model.ts'
+import { digest, digestCode } from '../../common/cache-files.ts'
 import type { GuideSection, Knowledge, Recipe } from '../../knowledge/types.ts'
 import type { SearchedApi } from '../types.ts'
 import { describeOperation, describeRecipe, describeSection } from './texts.ts'
 
 /** The longest that a search has to wait while texts are being written. */
 const SLICE_MS = 1
+/** The code that turns a catalog into texts. */
+const WRITING_FOLDERS = ['.', '../../catalog']
+let codeDigest: string | undefined
+
+export interface IndexedApi extends SearchedApi {
+  /** Returns a digest of the catalog's content. Without it, finding the API's table takes writing all its texts. */
+  getDigest?(): string
+}
 
 /** The texts that share a table: those of one API's operations, or those of all recipes and guides. */
 export interface Collection {
@@ -15,6 +23,7 @@ export interface Collection {
   owner: Catalog | Knowledge
   size: number
   getText(row: number): string
+  getDigest?(): string
 }
 
 /** Lists the recipes and the guides' sections in the order of their table's rows. */
@@ -26,12 +35,13 @@ export function listKnowledge({ recipes, guides }: Knowledge): { entry: Recipe |
 }
 
 /** Smallest first, so that one large API does not hold up the others. */
-export function listCollections(apis: SearchedApi[], knowledge: Knowledge): Collection[] {
+export function listCollections(apis: IndexedApi[], knowledge: Knowledge): Collection[] {
   const entries = listKnowledge(knowledge)
   const collections: Collection[] = [
     { name: 'recipes and guides', owner: knowledge, size: entries.length, getText: (row) => entries[row]?.text ?? '' },
-    ...apis.map(({ name, catalog }) => ({
+    ...apis.map(({ name, catalog, getDigest }) => ({
       name,
+      getDigest,
       owner: catalog,
       size: catalog.size,
       getText: (row: number) => describeOperation(catalog, catalog.operation(row)),
@@ -40,24 +50,23 @@ export function listCollections(apis: SearchedApi[], knowledge: Knowledge): Coll
   return collections.filter(({ size }) => size > 0).sort((a, b) => a.size - b.size)
 }
 
-/** Goes through the texts in short slices, between which the gateway serves. */
-export async function visitTexts(
-  { size, getText }: Collection,
-  signal: AbortSignal,
-  visit: (text: string) => void,
-): Promise<void> {
-  for (let row = 0; row < size; ) {
+/** Writes the texts in short slices, between which the gateway serves. */
+export async function writeTexts({ size, getText }: Collection, signal: AbortSignal): Promise<string[]> {
+  const texts: string[] = []
+  while (texts.length < size) {
     await nextTurn()
     signal.throwIfAborted()
     const end = performance.now() + SLICE_MS
-    do visit(getText(row++))
-    while (row < size && performance.now() < end)
+    do texts.push(getText(texts.length))
+    while (texts.length < size && performance.now() < end)
   }
+  return texts
 }
 
 /** Returns an id that changes whenever a text does. */
 export async function identifyCollection(collection: Collection, signal: AbortSignal): Promise<string> {
-  const hash = createHash('sha256')
-  await visitTexts(collection, signal, (text) => hash.update(`${text.length} ${text}`))
-  return hash.digest('hex')
+  if (!collection.getDigest) return digest(JSON.stringify(await writeTexts(collection, signal)))
+  await nextTurn()
+  codeDigest ??= digestCode(import.meta.dirname, WRITING_FOLDERS)
+  return `${codeDigest} ${collection.getDigest()}`
 }

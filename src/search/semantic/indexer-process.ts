@@ -1,5 +1,6 @@
 /** The program that `indexer.ts` starts. It turns lists of texts into tables, one at a time. */
 
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { errorMessage } from '../../common/errors.ts'
 import { type Embedder, loadEmbedder } from './embedder.ts'
 import type { FromIndexer, IndexJob } from './indexer.ts'
@@ -30,6 +31,8 @@ async function indexTexts({ id, texts, modelFolder }: IndexJob): Promise<VectorT
       embedder ??= await loadEmbedder(modelFolder)
       vectors.set(key, quantize(await embedder.embed(text)))
       done++
+      // The runtime never returns to the event loop, where timers and signals wait.
+      await nextTurn()
     }
   } finally {
     timers.forEach(clearInterval)

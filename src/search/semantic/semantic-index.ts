@@ -1,8 +1,15 @@
 import { ConfigError, errorMessage } from '../../common/errors.ts'
 import type { Log } from '../../common/log.ts'
 import type { GuideSection, Knowledge, Recipe } from '../../knowledge/types.ts'
-import type { SearchedApi, SemanticIndex, Similarity } from '../types.ts'
-import { type Collection, identifyCollection, listCollections, listKnowledge, visitTexts } from './collections.ts'
+import type { SemanticIndex, Similarity } from '../types.ts'
+import {
+  type Collection,
+  type IndexedApi,
+  identifyCollection,
+  listCollections,
+  listKnowledge,
+  writeTexts,
+} from './collections.ts'
 import { type Embedder, loadEmbedder, loadRuntime } from './embedder.ts'
 import { Indexer } from './indexer.ts'
 import type { ModelFile } from './model.ts'
@@ -35,7 +42,7 @@ export class BackgroundIndex implements SemanticIndex {
   readonly #closing = new AbortController()
   #embedder: Embedder | undefined
 
-  constructor(apis: SearchedApi[], knowledge: Knowledge, options: SemanticOptions = {}) {
+  constructor(apis: IndexedApi[], knowledge: Knowledge, options: SemanticOptions = {}) {
     this.#options = options
     this.#knowledge = knowledge
     this.#knowledgeRows = new Map(listKnowledge(knowledge).map(({ entry }, row) => [entry, row]))
@@ -46,7 +53,7 @@ export class BackgroundIndex implements SemanticIndex {
       () => {},
     )
     this.ready = loading.then((missing) => this.#complete(collections, missing)).catch((error) => this.#fail(error))
-    // A server does not wait for `ready`. It learns of a failure from the log.
+    // Code that needs the vectors awaits `ready`, and sees a failure there.
     this.ready.catch(() => {})
   }
 
@@ -144,8 +151,7 @@ export class BackgroundIndex implements SemanticIndex {
     try {
       for (const collection of collections) {
         const id = await identifyCollection(collection, signal)
-        const texts: string[] = []
-        await visitTexts(collection, signal, (text) => texts.push(text))
+        const texts = await writeTexts(collection, signal)
         const table = await indexer.index({ id, texts, modelFolder: getModelFolder(modelDir) }, (done, total) =>
           onProgress?.(`Indexing ${collection.name} for semantic search: ${done} of ${total}`),
         )
@@ -158,12 +164,10 @@ export class BackgroundIndex implements SemanticIndex {
 
   #fail(error: unknown): never {
     if (this.#closing.signal.aborted) throw new ConfigError('The gateway was closed before semantic search was ready.')
-    const message =
-      error instanceof ConfigError
-        ? error.message
-        : `Semantic search could not be prepared: ${errorMessage(error)}. Check that memory is not short and start again, or turn search.semantic off.`
-    this.#options.log?.('error', 'Semantic search is unavailable, so search ranks by words', { reason: message })
-    throw new ConfigError(message)
+    if (error instanceof ConfigError) throw error
+    throw new ConfigError(
+      `Semantic search could not be prepared: ${errorMessage(error)}. Check that memory is not short and start again, or turn search.semantic off.`,
+    )
   }
 }
 
@@ -171,7 +175,7 @@ const formatShare = (share: number): string => `${Math.floor(100 * share)}%`
 
 /** Waits for the model and all vectors, for scripts that use ranking without a gateway. */
 export async function loadSemanticIndex(
-  apis: SearchedApi[],
+  apis: IndexedApi[],
   knowledge: Knowledge = { recipes: [], guides: [], warnings: [] },
   options?: SemanticOptions,
 ): Promise<SemanticIndex> {

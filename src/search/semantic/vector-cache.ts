@@ -1,5 +1,5 @@
 /**
- * Each table is a file in the cache, named after its texts. Its sections are a key for each text, the values, the scales
+ * Each table is a file in the cache, named by an id that changes with its texts. Its sections are a key for each text, the values, the scales
  * and the signs. A table that is not finished has only the first two. Any file can give its vectors to a new table.
  */
 
