@@ -8,7 +8,7 @@ export const SEARCH: Signature<SearchInput> = {
   tool: 'search',
   fields: {
     query: { type: 'string', description: 'Plain words, or an op or type name' },
-    also: { type: 'array', items: { type: 'string' }, description: 'Up to 4' },
+    also: { type: 'array', items: { type: 'string' }, description: 'Up to 4 other wordings' },
     api: { type: 'string', description: 'Only this API' },
     method: { type: 'string', description: 'Only this HTTP method' },
     limit: { type: 'integer', description: 'Default 10, at most 50' },

@@ -86,14 +86,16 @@ function sumByBytes(vector: Float32Array): Int16Array {
 /** Gives each row a positive number that tends to rise with its cosine. */
 function estimateRows(signs: Uint8Array, sums: Int16Array): Uint16Array {
   const estimates = new Uint16Array(signs.length / SIGN_BYTES)
+  const words = new DataView(signs.buffer, signs.byteOffset, signs.length)
   for (let row = 0, at = 0; row < estimates.length; row++) {
     let sum = MAX_ESTIMATE
     for (let start = 0; start < SIGN_BYTES * 256; start += 1024, at += 4) {
+      const word = words.getInt32(at, true)
       sum +=
-        (sums[start + (signs[at] as number)] as number) +
-        (sums[start + 256 + (signs[at + 1] as number)] as number) +
-        (sums[start + 512 + (signs[at + 2] as number)] as number) +
-        (sums[start + 768 + (signs[at + 3] as number)] as number)
+        (sums[start + (word & 255)] as number) +
+        (sums[start + 256 + ((word >> 8) & 255)] as number) +
+        (sums[start + 512 + ((word >> 16) & 255)] as number) +
+        (sums[start + 768 + (word >>> 24)] as number)
     }
     estimates[row] = sum
   }
