@@ -126,7 +126,7 @@ function placeAmong(scores: number[], score: number): number {
 
 /** The first pass: the `size` operations most worth scoring in full. */
 export function candidatesOf({ step, leads, weights }: Sweep, size: number, admits: Admits): Place[] {
-  const fits = Float32Array.from(ACTIONS, (action) => weights.signals.intent * weights.intents[step.intent][action])
+  const fits = Float32Array.from(ACTIONS, (action) => weights.intents[step.intent][action])
   const best: Place[] = []
   const bestScores: number[] = []
   let threshold = -Infinity

@@ -6,9 +6,9 @@ import { type EntryMatch, knowledgeSearch } from './knowledge-index.ts'
 import { Lexicon, Vocabulary } from './lexicon.ts'
 import { routeOf } from './lookup.ts'
 import { memo, once } from './memo.ts'
-import { listOperations, rankWording, type WordingRanking } from './operations.ts'
+import { listOperations, rankWording } from './operations.ts'
 import { parseWording, type Wording } from './query.ts'
-import type { RankContext } from './score.ts'
+import type { RankContext, StepRanking } from './score.ts'
 import type { Concept } from './senses.ts'
 import { tokensOf } from './tokens.ts'
 import { SEMANTIC_WEIGHTS, WORD_WEIGHTS } from './weights.ts'
@@ -27,7 +27,7 @@ export interface ParsedQuery {
   /** `similarities` has an entry for each of `texts`. */
   rank(options: RankOptions, similarities?: Similarity[]): Ranking
   /** The first wording's ranking with its signals, for fitting weights. */
-  explain(options: RankOptions, similarities?: Similarity[]): WordingRanking
+  explain(options: RankOptions, similarities?: Similarity[]): StepRanking
 }
 
 function listUnknownWords(concepts: Concept[], matches: EntryMatch[]): string[] {
@@ -103,7 +103,7 @@ export function createRanker(
       texts,
       rank: (options, similarities) => rank(wordings, vocabulary, createContext(options, similarities), options),
       explain: (options, similarities) =>
-        rankWording(wordings[0] as Wording, vocabulary, createContext(options, similarities)),
+        rankWording(wordings[0] as Wording, vocabulary, createContext(options, similarities)).overall,
     }
   }
 }

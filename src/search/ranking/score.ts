@@ -69,7 +69,7 @@ export function rankStep(step: Step, vocabulary: Vocabulary, context: RankContex
     const further = unique([...scored, ...findNearest(similarity, vocabulary.apis, admits)]).slice(scored.length)
     scored = [...scored, ...further.map((place) => scoreOf(place, sweep))]
     if (addSimilarity(scored, similarity, vocabulary.apis, confidence.coverage))
-      for (const hit of scored) hit.score = computeScore(hit.signals, weights.semantic)
+      for (const hit of scored) hit.score = computeScore(hit.signals, step.intent, hit.action, weights.semantic)
   }
   yieldToSuccessors(scored)
   const hits = spread(scored, limit)

@@ -23,8 +23,6 @@ export interface Signals {
   /** The words of the path, and of the title, that the query lacks. */
   pathUnnamed: number
   titleUnnamed: number
-  /** How well the operation's action fits the query's intent, from `Weights.intents`. */
-  intent: number
   /** `bestWord` again, where a write is asked for and the operation reads, or the reverse. */
   wrongSide: number
   /** The operation's verb is the query's. */
@@ -73,8 +71,8 @@ export interface Weights {
   intents: Record<Intent, Record<Action, number>>
 }
 
-export function computeScore(signals: Signals, weights: Weights): number {
-  let score = 0
+export function computeScore(signals: Signals, intent: Intent, action: Action, weights: Weights): number {
+  let score = weights.intents[intent][action]
   for (const name in signals) score += signals[name as keyof Signals] * weights.signals[name as keyof Signals]
   return score
 }

@@ -8,6 +8,7 @@ import { computeScore, type Signals } from './signal-names.ts'
 import { type Action, isWriting } from './verbs.ts'
 
 export interface Scored extends Place {
+  action: Action
   score: number
   /** By concept: how strongly the operation has it. */
   strengths: number[]
@@ -118,7 +119,6 @@ export function scoreOf(place: Place, { step, shares, leads: byApi, hasOwnVerb, 
     nounRarity: noun < 0 ? 0.5 : rarityIn(api, noun),
     pathUnnamed: Math.sqrt(path.unsaid),
     titleUnnamed: (2 * title.unsaid) / (1 + title.unsaid),
-    intent: weights.intents[intent][action],
     wrongSide: intent !== 'none' && writes !== isWriting(action) ? bestWord : 0,
     sameVerb: is.leadVerb,
     number: numberFit(step.wants, action, traits),
@@ -142,5 +142,5 @@ export function scoreOf(place: Place, { step, shares, leads: byApi, hasOwnVerb, 
     similarityIfCovered: 0,
     resourceSimilarity: 0,
   }
-  return { api, operation, score: computeScore(signals, weights), strengths, signals }
+  return { api, operation, action, score: computeScore(signals, intent, action, weights), strengths, signals }
 }

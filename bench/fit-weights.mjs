@@ -1,0 +1,134 @@
+// Fits the weights of ranking to the tuned sets, and writes them to the source. Build before and after.
+//   node bench/fit-weights.mjs SPECS_DIR
+// The fit is a softmax regression: it makes the right operations likely among each query's candidates. A penalty holds
+// the weights near their starting values, because the sets are small. Nothing in it is random.
+import fs from 'node:fs'
+import path from 'node:path'
+import { parseConfig } from '../dist/src/config/parse.js'
+import { loadApis } from '../dist/src/loading/load-apis.js'
+import { createRanker } from '../dist/src/search/ranking/ranker.js'
+import { loadSemanticIndex } from '../dist/src/search/semantic/semantic-index.js'
+import { readSet } from './relevance.mjs'
+import { STARTING_WEIGHTS } from './starting-weights.mjs'
+
+const SETS = ['tuned', 'everyday-tuned', 'wordings-tuned', 'agent-style']
+/** This part of agent-style is kept out of tuning. */
+const UNSEEN_SPEC = 'discord.json'
+const OUTPUT = path.join(import.meta.dirname, '../src/search/ranking/weights.ts')
+const CANDIDATES = 60
+/** Scores are multiplied by this before the softmax. It keeps them on the scale that the thresholds in settings.ts assume. */
+const SHARPNESS = { words: +(process.env.TW??4), semantic: +(process.env.TS??4) }
+/** The penalty on the squared distance from the starting weights, against the loss summed over all queries. */
+const PENALTY = { words: +(process.env.PW??100), semantic: +(process.env.PS??20) }
+const STEPS = 400
+const LEARNING_RATE = 0.01
+
+/** Loads each spec, with a row for every wording of its queries. */
+async function loadSpecs(folder) {
+  const rows = SETS.flatMap((name) => readSet(path.join(import.meta.dirname, 'queries', `${name}.jsonl`)))
+    .filter(({ spec, relevant }) => spec !== UNSEEN_SPEC && relevant.length > 0)
+    .flatMap(({ query, also = [], said = [], ...row }) => [query, also, said].flat().map((text) => ({ ...row, text })))
+  const specs = []
+  for (const spec of new Set(rows.map((row) => row.spec))) {
+    const apis = await loadApis(parseConfig({ apis: { api: { spec: path.resolve(folder, spec) } } }))
+    specs.push({ apis, index: await loadSemanticIndex(apis), rows: rows.filter((row) => row.spec === spec) })
+  }
+  return specs
+}
+
+/** Names every weight, as in `match` or `create.update`, so that the fit can treat them alike. */
+const flatten = ({ signals, intents }) => ({
+  ...signals,
+  ...Object.fromEntries(
+    Object.entries(intents).flatMap(([intent, byAction]) =>
+      Object.entries(byAction).map(([action, weight]) => [`${intent}.${action}`, weight]),
+    ),
+  ),
+})
+
+const mapValues = (object, compute) => Object.fromEntries(Object.keys(object).map((key) => [key, compute(key)]))
+
+const nest = (flat) => ({
+  signals: mapValues(STARTING_WEIGHTS.signals, (name) => flat[name]),
+  intents: mapValues(STARTING_WEIGHTS.intents, (intent) =>
+    mapValues(STARTING_WEIGHTS.intents[intent], (action) => flat[`${intent}.${action}`]),
+  ),
+})
+
+/** Lists each query's candidates under `weights`. A query whose candidates are all wrong teaches nothing. */
+async function collectExamples(specs, weights, isSemantic) {
+  const examples = []
+  for (const { apis, index, rows } of specs) {
+    const parseQuery = createRanker(apis, { recipes: [], guides: [] }, { words: weights, semantic: weights })
+    for (const { text, relevant } of rows) {
+      const query = parseQuery([text])
+      const similarities = isSemantic ? await index.compare(query.texts) : undefined
+      const { step, hits } = query.explain({ limit: CANDIDATES, access: () => 'allow' }, similarities)
+      const candidates = hits.map(({ operation, action, signals }) => {
+        const { method, path } = apis[0].catalog.routes[operation]
+        return { isRight: relevant.includes(`${method} ${path}`), features: { ...signals, [`${step.intent}.${action}`]: 1 } }
+      })
+      if (candidates.some(({ isRight }) => isRight)) examples.push(candidates)
+    }
+  }
+  return examples
+}
+
+/** Adds the gradient of −log(the probability of the right candidates) for one query. */
+function addGradient(gradient, candidates, weights, sharpness) {
+  const scores = candidates.map(({ features }) => features.reduce((sum, [at, value]) => sum + weights[at] * value, 0))
+  const best = Math.max(...scores)
+  const odds = scores.map((score) => Math.exp(sharpness * (score - best)))
+  const total = odds.reduce((sum, value) => sum + value, 0)
+  const right = odds.reduce((sum, value, at) => sum + (candidates[at].isRight ? value : 0), 0)
+  candidates.forEach(({ features, isRight }, row) => {
+    const error = odds[row] / total - (isRight ? odds[row] / right : 0)
+    for (const [at, value] of features) gradient[at] += sharpness * error * value
+  })
+}
+
+/** Minimises the loss with Adam. */
+function fit(examples, starting, sharpness, penalty) {
+  const names = Object.keys(flatten(starting))
+  const start = Object.values(flatten(starting))
+  const toSparse = (features) => names.flatMap((name, at) => (features[name] ? [[at, features[name]]] : []))
+  const queries = examples.map((candidates) => candidates.map((one) => ({ ...one, features: toSparse(one.features) })))
+  const weights = [...start]
+  const [means, variances] = [start.map(() => 0), start.map(() => 0)]
+  for (let step = 1; step <= STEPS; step++) {
+    const gradient = weights.map((weight, at) => penalty * (weight - start[at]))
+    for (const candidates of queries) addGradient(gradient, candidates, weights, sharpness)
+    gradient.forEach((slope, at) => {
+      means[at] = 0.9 * means[at] + 0.1 * slope
+      variances[at] = 0.999 * variances[at] + 0.001 * slope ** 2
+      const direction = means[at] / (1 - 0.9 ** step) / (Math.sqrt(variances[at] / (1 - 0.999 ** step)) + 1e-8)
+      weights[at] -= LEARNING_RATE * (1 - step / STEPS) * direction
+    })
+  }
+  return nest(Object.fromEntries(names.map((name, at) => [name, Math.round(100 * weights[at]) / 100 || 0])))
+}
+
+function printWeights(name, comment, { signals, intents }) {
+  const printFields = (object) => Object.entries(object).map(([key, value]) => `${key}: ${value}`)
+  const printLines = (lines) => lines.map((line) => `    ${line},\n`).join('')
+  const rows = Object.entries(intents).map(([intent, row]) => `${intent}: { ${printFields(row).join(', ')} }`)
+  const body = `  signals: {\n${printLines(printFields(signals))}  },\n  intents: {\n${printLines(rows)}  },\n`
+  return `/** ${comment} */\nexport const ${name}: Weights = {\n${body}}\n`
+}
+
+const [folder] = process.argv.slice(2)
+if (!folder) {
+  console.error('Usage: node bench/fit-weights.mjs SPECS_DIR')
+  process.exit(2)
+}
+const specs = await loadSpecs(folder)
+const words = fit(await collectExamples(specs, STARTING_WEIGHTS, false), STARTING_WEIGHTS, SHARPNESS.words, PENALTY.words)
+const semantic = fit(await collectExamples(specs, words, true), words, SHARPNESS.semantic, PENALTY.semantic)
+fs.writeFileSync(
+  process.env.OUT ?? OUTPUT,
+  [
+    "// Written by bench/fit-weights.mjs.\nimport type { Weights } from './signal-names.ts'\n",
+    printWeights('WORD_WEIGHTS', 'For ranking by words alone.', words),
+    printWeights('SEMANTIC_WEIGHTS', 'For ranking by words and sentence vectors.', semantic),
+  ].join('\n'),
+)
