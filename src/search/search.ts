@@ -65,7 +65,7 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
     const further = ranking.hits
       .slice(limit)
       .filter((hit) => ranking.isDoubtful || (hit.kind === 'operation' && hit.behind === 0))
-    const more = listMore(further, scope.length > 1)
+    const more = listMore(widest > limit ? [...further, ...ranking.unmatched] : [], scope.length > 1)
     return layOut(
       entries,
       { tokens, shares, full: detail === 'full' },

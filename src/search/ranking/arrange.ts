@@ -55,7 +55,6 @@ export function addPrerequisites(hits: Place[], rankings: StepRanking[], steps: 
   const first = hits.slice(0, Math.max(FIRST_PLACES, steps))
   const searches = first.slice(0, HITS_WITH_SEARCH).flatMap((place) => listSearches(place, rankings.some(hasName)))
   const suppliers = first.slice(0, steps).map((place) => getSuppliers(place, 'suppliers').at(-1))
-  const complements = rankings.slice(0, steps).map(({ complement }) => complement)
-  const prerequisites = [...searches, ...suppliers, ...complements].filter((place) => place !== undefined)
+  const prerequisites = [...searches, ...suppliers].filter((place) => place !== undefined)
   return unique([...unique([...first, ...prerequisites]).slice(0, first.length + MAX_PREREQUISITES), ...hits])
 }

@@ -142,6 +142,7 @@ export function candidatesOf({ step, leads, weights }: Sweep, size: number, admi
     let count = 0
     for (const lead of telling.length > 0 ? telling : all)
       count = addLead(api.index, lead, roughStrengths(weights), count)
+    if (all.length === 0) for (; count < api.size; count++) matched[count] = count
     const scores = takeTotals(api.index, count, fits, step.self ? weights.signals.self : 0, weights)
     for (let at = nextAbove(scores, threshold, 0); at < count; at = nextAbove(scores, threshold, at + 1)) {
       const operation = matched[at] ?? 0

@@ -10,7 +10,6 @@ export const emptyGrammar = () => ({
   ownVerb: 0,
   objectInPath: 0,
   objectAbove: 0,
-  objectInName: 0,
   objectAsResource: 0,
   objectAsInput: 0,
   scopeAbove: 0,
@@ -30,7 +29,6 @@ export function noteRole(is: ReturnType<typeof emptyGrammar>, lead: Lead, fields
     is.objectAsInput = Math.max(is.objectAsInput, naming)
   if (lead.isObject) {
     if (fields & FIELD.path) is.objectInPath = Math.max(is.objectInPath, naming)
-    if (fields & (FIELD.path | FIELD.title)) is.objectInName = Math.max(is.objectInName, naming)
     if (isAbove) is.objectAbove = Math.max(is.objectAbove, naming)
     if (isNoun) is.objectAsResource = Math.max(is.objectAsResource, naming)
   }

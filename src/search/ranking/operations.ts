@@ -47,16 +47,14 @@ export function rankWording(wording: Wording, vocabulary: Vocabulary, context: R
   const ranked = steps.map((step) => rankInNamedApis(step, wording, vocabulary, context))
   const answered = ranked.filter(({ isWeak }) => !isWeak)
   const guessed = ranked.filter(({ isWeak, step }) => isWeak && !step.borrows)
-  // One operation may do it all, as in "lock and archive a card", but not where each step has its own object.
-  const isOneTask = isCovered(overall) && steps.some(({ borrows }) => borrows)
-  const rankings = isOneTask ? [overall, ...answered] : [...answered, overall]
+  const rankings = [...answered, overall]
 
   const lookup = lookUp(whole.text, vocabulary.apis)
   const named = lookup?.places.filter((place) => isAdmitted(context, place)) ?? []
   // In "remove /orders/17", the words choose among the path's methods.
   const fits = context.weights.words.intents[whole.intent]
   if (!lookup?.exact && isWriting(whole.intent)) named.sort((a, b) => fits[actionOf(b)] - fits[actionOf(a)])
-  const judged = isOneTask || answered.length === 0 ? [overall] : [...answered, ...guessed]
+  const judged = answered.length === 0 ? [overall] : [...answered, ...guessed]
   return {
     overall,
     rankings: [...rankings, ...guessed.map((ranking) => ({ ...ranking, hits: ranking.hits.slice(0, 1) }))],

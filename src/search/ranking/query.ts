@@ -45,23 +45,18 @@ const isSilent = ({ text }: Token): boolean =>
 
 function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
   const hasOtherWords = !tokens.every(isSilent)
-  const isMarking = lead !== undefined && tokens[lead.position]?.text === 'mark'
   let part: Role = 'object'
   let hasObject = false
-  let inBrackets = false
   return tokens.map((token, i): Word => {
     const { text, kind } = token
     const term = termOf(text)
     if (i === lead?.position) return { text, term, role: lead.verb.generic ? 'genericVerb' : 'verb', silent: false }
     if (lead && i < lead.position && isManner(tokens, i))
       return { text, term, role: text.endsWith('ly') ? 'detail' : 'verb', silent: false, isOptional: true }
-    // In "mark a task as failed", the state says what is done.
-    if (isMarking && tokens[i - 1]?.text === 'as') return { text, term, role: 'verb', silent: isSilent(token) }
-    if (text === '(' || text === ')') inBrackets = text === '('
     if (hasObject && !kind && DETAIL_OPENERS.has(text)) part = 'detail'
     else if (hasObject && !kind && part === 'object' && SCOPE_OPENERS.has(text)) part = 'scope'
     const isFiller = FILLER.has(text) || (text === 'list' && tokens[i + 1]?.text === 'of')
-    const role = kind === 'value' || kind === 'quote' || isFiller ? 'value' : inBrackets && hasObject ? 'detail' : part
+    const role = kind === 'value' || kind === 'quote' || isFiller ? 'value' : part
     const silent = hasOtherWords ? isSilent(token) : text === ''
     hasObject ||= !silent && role === 'object'
     return { text, term, role, silent, isOptional: kind === 'name', isQuoted: kind === 'quote' }
@@ -72,14 +67,7 @@ function wordsOf(tokens: Token[], lead: ReturnType<typeof leadVerbOf>): Word[] {
 const namesData = (words: Word[]): boolean =>
   READING_STARTS.has(words[0]?.text ?? '') || isPlural(objectOf(words)?.text ?? '')
 
-/** The last word of what is acted on, but for a participle after it: "orders placed today", "the key linked to…". */
-function objectOf(words: Word[]): Word | undefined {
-  const objects = words.filter(({ role, silent }) => role === 'object' && !silent)
-  const isQualified = ({ text }: Word, i: number): boolean =>
-    (isPlural(text) ? /(?:ed|ing)$/ : /..[^e]ed$/).test(objects[i + 1]?.text ?? '') &&
-    (isPlural(text) || i === objects.length - 2)
-  return objects.find(isQualified) ?? objects.at(-1)
-}
+const objectOf = (words: Word[]): Word | undefined => words.findLast(({ role, silent }) => role === 'object' && !silent)
 
 const isScopeNoun = ({ role, silent, isOptional }: Word): boolean => role === 'scope' && !silent && !isOptional
 

@@ -8,7 +8,7 @@ import { routeOf } from './lookup.ts'
 import { memo, once } from './memo.ts'
 import { listOperations, rankWording } from './operations.ts'
 import { parseWording, type Wording } from './query.ts'
-import type { RankContext, StepRanking } from './score.ts'
+import { listLikelyOperations, type RankContext, type StepRanking } from './score.ts'
 import type { Concept } from './senses.ts'
 import { tokensOf } from './tokens.ts'
 import { SEMANTIC_WEIGHTS, WORD_WEIGHTS } from './weights.ts'
@@ -72,11 +72,14 @@ export function createRanker(
     const entries = [...ahead, ...operations.toSpliced(OPERATIONS_BEFORE_KNOWLEDGE, 0, ...among)]
     const others = entries.filter((hit) => hit.kind !== 'recipe' || hit.recipe !== recipe)
     const hasEntryAhead = recipe !== undefined || ahead.length > 0
+    const isDoubtful = !hasEntryAhead && ranked.every(({ isDoubtful }) => isDoubtful)
+    const fill = isDoubtful && operations.length < limit && wordings[0] ? listLikelyOperations(wordings[0].whole, vocabulary, context).map((p)=>({kind:'operation' as const, api:p.api.api, route: routeOf(p)})).filter((p)=>!operations.some((o)=>o.kind==='operation' && o.route===p.route)) : []
     return {
+      unmatched: fill.slice(0, Math.max(0, limit - others.length)),
       hits: [...(recipe ? [{ kind: 'recipe' as const, recipe }] : []), ...others].slice(0, limit),
       exact: ranked[0]?.isExact === true || recipe !== undefined,
       weak: !hasEntryAhead && ranked.every(({ isWeak }) => isWeak),
-      isDoubtful: !hasEntryAhead && ranked.every(({ isDoubtful }) => isDoubtful),
+      isDoubtful,
       unknownWords: listUnknownWords(ranked[0]?.overall.concepts ?? [], matches[0] ?? []),
     }
   }

@@ -2,7 +2,6 @@ import { actionOf, type Place } from './candidates.ts'
 import { TRAIT } from './index-format.ts'
 import { TUNING } from './settings.ts'
 import type { Scored } from './signals.ts'
-import { isWriting } from './verbs.ts'
 
 /** The least strength of a word that stands in a path or title. */
 const IN_NAME = 0.85
@@ -64,15 +63,4 @@ export function spread(scored: Scored[], limit: number): Scored[] {
     taken.push(...left.splice(best, 1))
   }
   return taken
-}
-
-/** The read that best accounts for what `best` does not. */
-export function complementOf(best: Scored, scored: Scored[], shares: number[]): Scored | undefined {
-  const gainOf = ({ strengths }: Scored): number =>
-    shares.reduce((sum, share, i) => sum + share * Math.max(0, (strengths[i] ?? 0) - (best.strengths[i] ?? 0)), 0)
-  return scored
-    .filter((hit) => !isWriting(actionOf(hit)))
-    .map((hit) => ({ hit, gain: gainOf(hit) }))
-    .filter(({ gain }) => gain >= TUNING.complementGain)
-    .sort((a, b) => b.gain - a.gain + TUNING.complementScore * (b.hit.score - a.hit.score))[0]?.hit
 }

@@ -4,7 +4,7 @@ import { type Confidence, judgeConfidence } from './confidence.ts'
 import { leadsOf } from './leads.ts'
 import type { Vocabulary } from './lexicon.ts'
 import type { Step } from './query.ts'
-import { complementOf, spread, unique, yieldToSuccessors } from './reorder.ts'
+import { spread, unique, yieldToSuccessors } from './reorder.ts'
 import { type Concept, conceptsOf } from './senses.ts'
 import { TUNING } from './settings.ts'
 import { computeScore, type Weights } from './signal-names.ts'
@@ -22,8 +22,6 @@ export interface StepRanking extends Confidence {
   hits: Scored[]
   /** The highest cosine between the step and one of its first hits, or 0 without sentence vectors. */
   bestSimilarity: number
-  /** The read that best accounts for what the first hit does not, such as "now playing" in "follow the artist now playing". */
-  complement: Scored | undefined
 }
 
 /** What is the same for every step of a search. */
@@ -55,6 +53,12 @@ function findAllowedCandidates(sweep: Sweep, { fits, allows, limit }: RankContex
   return candidatesOf(sweep, size, (api, operation) => fits(api, operation) && allows(api, operation))
 }
 
+export function listLikelyOperations(step: Step, { apis }: Vocabulary, context: RankContext): Place[] {
+  const leads = new Map(apis.map((api) => [api, { all: [], byTerm: new Map() }]))
+  const sweep = { ...prepareSweep(step, [], context.weights.words), leads }
+  return findAllowedCandidates(sweep, context)
+}
+
 export function rankStep(step: Step, vocabulary: Vocabulary, context: RankContext): StepRanking {
   const { weights, fits, allows, limit } = context
   const concepts = conceptsOf(step, vocabulary)
@@ -81,7 +85,6 @@ export function rankStep(step: Step, vocabulary: Vocabulary, context: RankContex
     concepts,
     hits,
     bestSimilarity: Math.max(0, ...cosines),
-    complement: hits[0] && complementOf(hits[0], scored, sweep.shares),
     ...confidence,
   }
 }

@@ -35,13 +35,6 @@ function alternativesOf(phrase: string): Guesses {
   return [...(thesaurus().alternatives.get(phrase) ?? [])].map(([text, relation]) => [text, SENSE_WEIGHTS[relation]])
 }
 
-/** APIs tend to name a state, as in `starred`, where the thesaurus has the verb. */
-const withPastForms = (guesses: Guesses): Guesses =>
-  guesses.flatMap(([text, weight]): Guesses => {
-    const past = text.endsWith('e') ? [`${text}d`] : [`${text}ed`, `${text}${text.at(-1)}ed`]
-    return [[text, weight], ...weighed(past, weight * SENSE_WEIGHTS.pastOfSynonym)]
-  })
-
 function formsOf(term: string, vocabulary: Vocabulary): Guesses {
   const root = rootOf(term)
   if (root.length < 3) return []
@@ -142,16 +135,13 @@ function conceptOf(
   word: Word,
   inPhrase: Guesses,
   isObject: boolean,
-  said: Set<string>,
   vocabulary: Vocabulary,
 ): Concept {
   const { text, term, role, silent } = word
   const own: Guesses = silent ? [] : [[term, 1]]
   if (!silent && role !== 'genericVerb' && !word.isQuoted)
-    own.push(...withPastForms(alternativesOf(term)), ...formsOf(term, vocabulary))
-  // In "dns record", the first word must not count as the second once more.
-  const distinct = own.filter(([other]) => other === term || !said.has(other))
-  let senses = sensesOf([...distinct, ...inPhrase], vocabulary)
+    own.push(...alternativesOf(term), ...formsOf(term, vocabulary))
+  let senses = sensesOf([...own, ...inPhrase], vocabulary)
   if (senses.length === 0 && mayBeMisspelt(word)) senses = sensesOf(repairsOf(word, vocabulary), vocabulary)
   const rarity = senses[0]?.term.rarity ?? 1
   // A common synonym of a rare word tells no more than any common word.
@@ -164,7 +154,6 @@ function conceptOf(
 /** What the words of a step may mean. A word that no API knows has no senses. */
 export function conceptsOf(step: Step, vocabulary: Vocabulary): Concept[] {
   const inPhrases = phraseGuesses(step.words, vocabulary)
-  const said = new Set(step.words.filter(({ silent }) => !silent).map(({ term }) => term))
   const seen = new Set<string>()
   const concepts: Concept[] = []
   step.words.forEach((word, i) => {
@@ -176,7 +165,6 @@ export function conceptsOf(step: Step, vocabulary: Vocabulary): Concept[] {
         { ...word, term },
         [...(inPhrases[i] ?? []), ...(parts ? weighed([word.term], 1) : [])],
         isObject,
-        said,
         vocabulary,
       )
       if (word.silent && concept.senses.length === 0) continue

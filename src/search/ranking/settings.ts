@@ -22,8 +22,6 @@ export const SENSE_WEIGHTS = {
   form: 0.6,
   synonym: 0.7,
   related: 0.7,
-  /** Multiplies a synonym's weight for its past form, as in `starred`. */
-  pastOfSynonym: 0.8,
   typo: 0.65,
   /** Another ending, in a language whose grammar is not known. */
   ending: 0.9,
@@ -60,9 +58,6 @@ export const TUNING = {
   lengthPower: 0.4,
   /** Taken from a hit's score for each near-duplicate above it, and in the first places for each hit on its resource. */
   repeat: 0.03,
-  /** A read joins the best hit if it adds this much to `match`. Of several, its own score counts for this much. */
-  complementGain: 0.15,
-  complementScore: 0.2,
 }
 
 /** An answer is weak where coverage + the best score − `foreign` × the share of words in no name is below `weakBelow`. */

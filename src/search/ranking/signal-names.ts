@@ -16,8 +16,6 @@ export interface Signals {
   resourceNamed: number
   /** The query lacks the noun that the path is about. */
   nounUnnamed: number
-  /** A plain write would go to a part of its object: "delete a branch" is not about the branch's protection. */
-  partOfObject: number
   /** How rare the path's noun is. It offsets `pathUnnamed`, which favours paths made of common words. */
   nounRarity: number
   /** The words of the path, and of the title, that the query lacks. */
@@ -29,16 +27,10 @@ export interface Signals {
   sameVerb: number
   /** The query and the operation agree on one item or a list. */
   number: number
-  /** The query's object is in the path or title. */
-  objectNamed: number
-  /** The operation is about a mere detail, such as the labels in "create an issue with labels". */
-  detailIsResource: number
   /** It is also about an item that exists already, where the query asks to create one. */
   detailOfExisting: number
   /** The path leads through the query's scope, such as the repository in "issues of a repository". */
   scopeInPath: number
-  /** The path ends at the scope. */
-  scopeIsResource: number
   /** The operation updates the scope, and the object is one of its fields: "remove the label from a pod". */
   fieldOfScope: number
   /** The query changes a field of one item, and the path is about all such values: `/priority` for "set the priority of OPS-42". */
@@ -49,9 +41,7 @@ export interface Signals {
   createsObject: number
   /** The operation is about the caller, and the query says "my" or does not. */
   self: number
-  selfUnasked: number
   /** The number of ids, and of names, in the path. */
-  ids: number
   depth: number
   /** The path ends in an id. */
   item: number

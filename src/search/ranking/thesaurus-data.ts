@@ -53,77 +53,72 @@ topic, thread, discussion; tag, hashtag; bio, biography; expense, spending; goal
 reminder, remind; draft, unpublished; template, blueprint; plugin, extension, addon, integration; bucket, container; queue, backlog
 subnet, prefix, cidr; position, location, coordinate; vehicle, car, truck; driver, courier; invoice, billing; convert, transform`
 
-/** What people say > what APIs tend to call it. */
-export const BROADER = `
+/** What people say, and after the `>` what APIs tend to call it. */
+export const RELATED = `
 someone, somebody, everyone, anyone, who, colleague, teammate, coworker, employee, staff, hire > user, member
 subscriber > subscription, member, customer; contact, recipient > member, user; shopper, payer, guest > customer; boss > manager
-user > account, profile; profile > user, me; account > user; organization, company > team, account, tenant; site > zone, domain
-email, inbox, sms, text > message; inbox > mail; message > chat; bug, defect > issue; call > meeting, invoke; row, record, entry > item; supplier, vendor, customer > contact; dump > export; calendar > event; music > track
-document, doc > drive, item; file > content, item, asset, blob, object; library > saved, drive; report > statistic, analytics
-money, fund, owe, credit > balance; spend, spent, expense > cost, usage, billing; bill, receipt > billing, invoice; pay > payment, charge
-revenue, sale, income, turnover, sold > order, payment, charge, invoice
-money back, reimburse, repay > refund; withdraw, cash out, bank > payout, transfer; buy > order, purchase; vat, gst > tax; card > payment
-plan > subscription, price; recurring, membership > subscription; hold > authorization, capture; collect > capture, charge; kyc > identity, verification
-server, vm, machine > node, compute; worker > node; type, flavor > size; storage, space > disk, quota, usage; static > reserved, floating
-dns > domain, record, zone; tls, ssl, https > certificate, tls, ssl; cpu, memory, bandwidth, traffic, latency > metric, statistic, usage
-block, allow, whitelist, blacklist, allowlist, blocklist, restrict > firewall, rule, access; captcha > challenge
-login, log in, sign in > auth, session, access; password > credential; access > collaborator, role; admin > role
-share > permission, collaboration, collaborator, invite; invite > invitation, member; join > member, membership; member > membership
-permission, allowed, user can, can i > access, authorization, role; who am i, whoami > me, identity, user; online, offline, away > presence, status
-notify, notified > alert, notification, subscription, watch; every minute, every hour, every day, every night, every week, every month, hourly, daily, nightly, weekly, cron, periodically > schedule
-out of office, away > vacation, absence; time off, vacation, holiday > leave, absence; rename > name, title; reopen, close > state, status
-close > archive; assign > assignee; approve, reject, deny, decline > review, approval; forward, redirect > route, routing, rule; release > deployment; redeploy > deployment
-bigger, larger, smaller, grow, shrink > resize, scale; reinstall > rebuild; copy > snapshot, backup; command, shell, terminal, bash, interactive > exec, attach, console; output > log
-work, working, valid, healthy, alive > verify, health, status, test; track > delta; preview > upcoming, draft; favorite > top, saved
-how many > count, total; how much > balance, cost, usage, price; freeze > suspend, lock, status; resume, play > start, playback
-transcribe, recording > audio, transcription; aloud, speak, voice > speech, audio; vector > embedding; draw > generate, image
-harmful, abusive, toxic > moderation; emoji > reaction; modal, dialog, popup > view; language > locale, translation; address > location
-is in, are in, inside, content > item, child, member, content; belong, part of > member, membership, identity
-size, capacity > quota, plan; expire, expiry > expiration, ttl; deadline > due; done, finished > complete, status, transition
-hide, private, public > visibility; unread, seen > read; alias, nickname > name; wrong, mistake, typo > edit, update
-patient, student, applicant > person, user; candidate > applicant; job, vacancy > opening, posting; salary, wage > payroll, compensation
-lead, prospect > contact; deal > opportunity; course, lesson > class; grade, mark > score; survey, questionnaire > form, poll
-rating, feedback > review; newsletter > campaign, list; audience > list, segment; ad, advert > campaign; visitor, visit > traffic, session
-ship > shipment, fulfillment; return > refund; warehouse > location, inventory; quote > estimate; wire > transfer, payment; wallet > balance, account
-trip, journey, direction > route; nearby, near > location, search; coordinate > geocode; weather > forecast; sensor > device; phone, laptop > device
-outage, downtime > incident; crash, exception > error, event; ci, build > pipeline, workflow; dashboard, chart, graph > report, metric
-subtitle > caption; thumbnail, icon, logo > image; podcast > show, episode; like, upvote > vote, reaction, rate; changed, difference > diff; disconnect, unlink, detach > remove; friend > follower, contact; feed > timeline
-contract, agreement > document, envelope; sign > signature; table > collection, sheet; cell > value, range; mention > search; who did > audit
-branch > ref; rescan, reload, reindex, resync > refresh; reorder > move, position; handle > username; close > stop, end
-correct, fix > edit; pdf > document, file; sale > discount; watched, viewed > played, seen; thumbnail > picture; replace > version
-for later > bookmark; added > latest, new; movie, song, episode > item, media; admin > promote; incoming > inbound, received; outgoing > outbound, sent
- download > pdf, csv, content, raw; access > member, membership, permission, grant; grant > permission, role, member; prevent, forbid > protect, protection, lock, restrict, block
-image, photo, picture, video, audio > media, attachment, asset, file; text message, text > sms; post > status, message; feed > activity, stream
-history, audit, activity, happened > event, change, log; log, output > trace, event; reply > comment, thread; thumb, react > reaction, emoji, vote
-several, multiple, at once, mass > batch, bulk; forgot, forgotten, lost > reset, recover; ownership > owner; watch, watching > subscription
-card, credit card, debit card > payment, method; renew, extend > keepalive, refresh, heartbeat; how long, remaining > ttl, duration, expiry
-accept, approve > authorize, confirm; hour, minute, timesheet > time, duration; domain > host, vhost; node > member; driver, courier, agent > worker, user
-who am i, whoami > self, current; popular, trending, best > top, trend; top of, at the top, sticky, highlight > pin; temporary, temporarily > ephemeral, expire
-ban, kick, mute > moderation; moderator, owner > role, admin; recurring, repeat, repeating > schedule, recurrence; remind > notification, notify
-rename > update; move > parent, position; hand over, ownership > transfer, assign; duplicate > merge; wipe, erase > reset, purge; throttle > rate, limit
-uptime, alive, reachable > health, ping, monitor; slow, speed > performance, latency; where is, whereabouts > location, position, tracking
-busy, free > availability; slot, opening > availability; rsvp > accept, response, attendee; agenda > calendar, event
-password, passphrase > secret; api key > token, credential; certificate > ssl, tls; signed in, logged in > session; log out, sign out, logout > session, revoke
-expense, spend, spent, purchase, deposit > transaction; merchant, vendor > payee; payee, beneficiary > recipient, counterparty; statement > report, transaction
-cheap, expensive, fee > price; trial > subscription; installment > schedule, plan; gift, promo > coupon, credit, promotion; seller, marketplace > account, transfer
-readme, source code > file, content; note, memo > comment, description; checklist > task, item; subtask > task, child; wiki > page; blog > post, article
-playlist > list; star > rating; rate > rating; forum > discussion; server > cluster; deploy, ship, roll out > deployment, release; rollback > deployment, revision
-translate > translation, locale; spam, abuse, flag > report; opt out > unsubscribe, suppression; bounce > suppression; phone, mobile > number
-in one go, lots of, all at once > batch, bulk; who changed > audit, event, log; or update > upsert; recycle bin, trash, bin > deleted
-kid, pupil, learner > student; homework, essay, assignment > work, submission, assignment; parent > guardian; class > course; enrolled > student, member
-shift, rota, on call > schedule, oncall; caller > contact, call; opening hour, business hour > schedule
-broadcast > live, stream; seen, watched > history, view; suggest, suggestion > recommendation; rate > review, vote; signature > sign; real, genuine > validate, verify
-give up, forgive, uncollectible > write, void, cancel; top up > fund, credit, add; would be, would cost, dry run > preview, estimate, simulate; whether, would > simulate, check
-leaked, compromised, stolen > reset, rotate, revoke, regenerate; silence, quiet > maintenance, suppress; collect > pickup
-earlier, previous, older > version, history; undelete > deleted; finished, ready, progress > status, pending, operation; stuck, hung > status, cancel
-person, someone > membership; sequence, drip > campaign, cadence, automation; extend, prolong > renew; hash > digest
-oidc > openid; parse, extract > recognize, parse; original > master, source
-encrypt, encrypted > encryption; retain, keep > retention; expire, old, age > lifecycle, retention; public, anyone > acl, policy; version, old version > versioning
-stock, in stock > inventory, quantity; variant, size > option; cart > checkout; tax, duty > rate; payslip, paycheck > payroll; hire, onboard > employee
-sick, absent > leave, absence; interview > candidate, application; resume, cv > application, attachment; manager, report to > hierarchy
-wifi, wireless > ssid, network; router, switch > device; port > interface; firmware > upgrade, version; reachable > connectivity
-vulnerable, cve, flaw > vulnerability, issue; ignore, false positive > dismiss, suppress; scan > test, analysis; library > dependency, package
-threshold, goes above, exceed > alarm, alert; graph, chart > metric, visualization; data source > database, connection, dataset; sql > query
-cheque > check; bank account > account, external; freeze > disable; limit, cap > quota, restriction; receipt > attachment, file
-upload > put; load > import; nudge, chase > remind, resend; contest > dispute; pretend, fake, sandbox > simulate, simulation, test; outlier, unusual > anomaly
-thumb up, thumb down > rate, like; wipe, empty > truncate; dismiss > ignore; choice, dropdown > option; offensive, inappropriate > flag, abuse, moderation`
+user > account, profile; profile > user, me; account > user; organization, company > team, account, tenant; handle > username
+supplier, vendor, customer, lead, prospect > contact; friend > follower, contact; driver, courier, agent > worker, user
+patient, student, applicant > person, user; candidate > applicant; kid, pupil, learner > student; parent > guardian
+whoami, who am i > me, identity, user, self, current; online, offline, away > presence, status; moderator, owner, admin > role, admin
+login, log in, sign in > auth, session, access; signed in, logged in > session; log out, sign out, logout > session, revoke
+password, passphrase > credential, secret; api key > token, credential; forgot, forgotten, lost > reset, recover; oidc > openid
+permission, allowed > access, authorization, role; access > collaborator, role, member, membership, permission, grant
+share > permission, collaboration, collaborator, invite; grant > permission, role, member; invite > invitation, member
+join, member, belong, person, someone > member, membership; ownership > owner, transfer, assign; hand over > transfer, assign
+block, allow, whitelist, blacklist, allowlist, blocklist, restrict > firewall, rule, access; hide, private, public > visibility
+prevent, forbid > protect, protection, lock, restrict, block; freeze > suspend, lock, status, disable; encrypt, encrypted > encryption
+leaked, compromised, stolen > reset, rotate, revoke, regenerate; vulnerable, cve, flaw > vulnerability, issue
+money, fund, owe, credit > balance; spend, spent, expense > cost, usage, billing; bill, receipt > billing, invoice
+revenue, sale, income, turnover, sold > order, payment, charge, invoice; pay > payment, charge; buy > order, purchase
+money back, reimburse, repay, return > refund; withdraw, cash out, bank > payout, transfer; wire > transfer, payment
+vat, gst > tax; card, credit card, debit card > payment, method; plan > subscription, price; recurring, membership, trial > subscription
+hold > authorization, capture; collect > capture, charge; kyc > identity, verification; wallet > balance, account; quote > estimate
+expense, spend, spent, purchase, deposit > transaction; merchant, vendor > payee; payee, beneficiary > recipient, counterparty
+statement > report, transaction; cheap, expensive, fee > price; installment > schedule, plan; gift, promo > coupon, credit, promotion
+sale > discount; top up > fund, credit, add; cheque > check; contest > dispute; salary, wage, payslip, paycheck > payroll, compensation
+ship > shipment, fulfillment; warehouse > location, inventory; stock > inventory, quantity; cart > checkout; variant > option
+email, inbox, sms, text > message; inbox > mail; message > chat; text message, text > sms; post > status, message
+notify, notified > alert, notification, subscription, watch; watch, watching > subscription; remind > notification, notify
+reply > comment, thread; emoji, thumb, react > reaction, emoji, vote; like, upvote > vote, reaction, rate; sticky, highlight > pin
+feed > timeline, activity, stream; forum > discussion; unread, seen > read; incoming > inbound, received; outgoing > outbound, sent
+harmful, abusive, toxic, ban, kick, mute > moderation; offensive, inappropriate > flag, abuse, moderation; spam, abuse, flag > report
+newsletter > campaign, list; audience > list, segment; ad, advert > campaign; opt out > unsubscribe, suppression; bounce > suppression
+rating, feedback > review; star, rate > rating; rate > review, vote; survey, questionnaire > form, poll; phone, mobile > number
+call > meeting, invoke; calendar > event; agenda > calendar, event; rsvp > accept, response, attendee; busy, free, slot, opening > availability
+out of office, away > vacation, absence; time off, vacation, holiday, sick, absent > leave, absence; shift, rota, on call > schedule, oncall
+hourly, daily, nightly, weekly, every hour, every day, every night, every week, every month, cron, periodically > schedule
+recurring, repeat, repeating > schedule, recurrence; expire, expiry > expiration, ttl; deadline > due; hour, minute, timesheet > time, duration
+document, doc > drive, item; file > content, item, asset, blob, object; pdf > document, file; contract, agreement > document
+row, record, entry > item; table > collection, sheet; cell > value, range; inside, content > item, child, member, content
+image, photo, picture, video, audio > media, attachment, asset, file; thumbnail, icon, logo > image, picture; subtitle > caption
+music > track; podcast > show, episode; movie, song, episode > item, media; resume, play > start, playback; broadcast > live, stream
+watched, viewed, seen > played, seen, history, view; favorite, library > saved; popular, trending, best > top, trend
+transcribe, recording > audio, transcription; aloud, speak, voice > speech, audio; vector > embedding; language, translate > locale, translation
+note, memo > comment, description; checklist > task, item; subtask > task, child; wiki > page; blog > post, article; bug, defect > issue
+course, lesson > class; class > course; grade, mark > score; homework, essay, assignment > work, submission, assignment
+job, vacancy > opening, posting; interview > candidate, application; resume, cv > application, attachment; hire, onboard > employee
+deal > opportunity; trip, journey, direction > route; nearby, near > location, search; address > location; coordinate > geocode
+whereabouts, where is > location, position, tracking; weather > forecast; sensor, phone, laptop, router, switch > device
+server, vm, machine, worker > node, compute; server > cluster; type, flavor > size; storage, space > disk, quota, usage
+site > zone, domain; dns > domain, record, zone; domain > host, vhost; tls, ssl, https, certificate > certificate, tls, ssl
+forward, redirect > route, routing, rule; wifi, wireless > ssid, network; port > interface; firmware > upgrade, version
+bigger, larger, smaller, grow, shrink > resize, scale; size, capacity > quota, plan; limit, cap > quota, restriction; throttle > rate, limit
+command, shell, terminal, bash, interactive > exec, attach, console; ci, build > pipeline, workflow; branch > ref; hash > digest
+deploy, redeploy, release, ship, roll out > deployment, release; rollback > deployment, revision; library > dependency, package
+cpu, memory, bandwidth, traffic, latency > metric, statistic, usage; report > statistic, analytics; visitor, visit > traffic, session
+dashboard, chart, graph > report, metric, visualization; slow, speed > performance, latency; outlier, unusual > anomaly
+work, working, valid, healthy, alive > verify, health, status, test; uptime, alive, reachable > health, ping, monitor
+outage, downtime > incident; crash, exception > error, event; threshold, exceed > alarm, alert; log, output > log, trace, event
+history, audit, activity, happened > event, change, log; earlier, previous, older > version, history; changed, difference > diff
+how many > count, total; how much > balance, cost, usage, price; how long, remaining > ttl, duration, expiry; retain, keep > retention
+done, finished > complete, status, transition; finished, ready, progress, stuck > status, pending, operation
+reopen, close > state, status; close > archive, stop, end; assign > assignee; approve, reject, deny, decline > review, approval
+accept, approve > authorize, confirm; rename > name, title, update; alias, nickname > name; correct, fix, mistake, typo > edit, update
+move > parent, position; reorder > move, position; copy > snapshot, backup; dump > export; load > import; sign > signature; signature > sign
+disconnect, unlink, detach > remove; wipe, erase > reset, purge; wipe, empty > truncate; recycle bin, trash, bin, undelete > deleted
+rescan, reload, reindex, resync > refresh; renew, extend > keepalive, refresh, heartbeat; extend, prolong > renew; reinstall > rebuild
+ignore, false positive > dismiss, suppress; dismiss > ignore; silence, quiet > maintenance, suppress; nudge, chase > remind, resend
+preview > upcoming, draft; dry run > preview, estimate, simulate; pretend, fake, sandbox > simulate, simulation, test
+several, multiple, at once, mass > batch, bulk; temporary, temporarily > ephemeral, expire; suggest, suggestion > recommendation
+download > pdf, csv, content, raw; scan > test, analysis; parse, extract > recognize, parse; choice, dropdown > option; sql > query`

@@ -1,5 +1,5 @@
 import { once } from './memo.ts'
-import { ABBREVIATIONS, BROADER, SYNONYMS } from './thesaurus-data.ts'
+import { ABBREVIATIONS, RELATED, SYNONYMS } from './thesaurus-data.ts'
 import { splitWords, termOf } from './words.ts'
 
 const keyOf = (phrase: string): string => splitWords(phrase).map(termOf).join(' ')
@@ -25,7 +25,7 @@ function readThesaurus(): Thesaurus {
       alternatives.set(source, known)
     }
   }
-  for (const entry of entriesOf(BROADER)) {
+  for (const entry of entriesOf(RELATED)) {
     const [sources = '', targets = ''] = entry.split('>')
     relate(listOf(sources), listOf(targets), 'related')
   }
