@@ -57,7 +57,8 @@ export class Lists {
     if (!nextPage) throw new KeyholeError('invalid_request', 'There is no next page')
     if ('stuck' in nextPage) throw new KeyholeError('api_error', nextPage.stuck.message, nextPage.stuck.hint)
     const { cursor, firstCall = after } = nextPage
-    const hasWritten = writes > (nextPage.writes ?? Infinity)
+    // Format 1 did not store the count, so any of the run's writes may have come after the page.
+    const hasWritten = writes > (nextPage.writes ?? 0)
     return { cursor: (hasWritten && paging?.afterWrite?.(cursor)) || cursor, firstCall, writes }
   }
 

@@ -50,6 +50,8 @@ describe('a read', () => {
     ['a sign-in that the script caught', { first: SIGN_IN, code: 'shop.get("/things").catch(() => 0)' }, /sign-in/],
     ['a sign-in page where HTML is declared', { operation: giving('text/html'), first: SIGN_IN }, /sign-in/],
     ['text where JSON is described', { first: typed('text/plain', 'Back soon') }, /text\/plain where JSON/],
+    ['JSON that is cut short', { first: typed('application/json', '{"items":[{"id":1},') }, /does not parse/],
+    ['text labelled JSON', { first: typed('application/json', 'Back soon') }, /does not parse/],
   ])('is doubted for %s', async (_name, scene, hint) => {
     expect(await call(scene)).toMatchObject({ status: 'ok', hint: expect.stringMatching(hint) })
   })
@@ -72,6 +74,9 @@ describe('a read', () => {
       { operation: giving('application/octet-stream'), first: typed('application/octet-stream', '[1]') },
     ],
     ['text that opens with a bracket', { operation: {}, first: typed('text/plain', '[INFO] started [ok]') }],
+    ['JSON with white space around it', { first: typed('application/json', '\n {"a":1}\r\n') }],
+    ['JSON after a byte order mark', { first: typed('application/json', '\ufeff{"a":1}') }],
+    ['JSON that is only a number', { first: typed('application/json', '-1') }],
     ['a redirect to data about sign-ins', { first: to('/auth/things'), rest: { json: { a: 1 } } }],
   ])('has no hint for %s', async (_name, scene) => {
     const { status, hint } = await call(scene)

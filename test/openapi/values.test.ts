@@ -104,6 +104,21 @@ test('an undefined that would empty a nested condition is refused', async () => 
   ])
 })
 
+const filtered = { 'GET /things': { parameters: [inQuery('ids', listOf(integer))] } }
+
+test('a query list of nothing but undefined is refused, because the filter would be lost', async () => {
+  await expectRefused(await shop({ operations: filtered }), /query\.ids is an empty list/, [
+    `get('/things', { query: { ids: [undefined] } })`,
+    `get('/things', { query: { ids: [null, undefined] } })`,
+    `paginate('/things', { query: { ids: [undefined] } })`,
+  ])
+})
+
+test('a query list that has other values is sent without its undefined', async () => {
+  const api = await shop({ operations: filtered })
+  expect(await sendQuery(api, `get('/things', { query: { ids: [1, undefined, 2] } })`)).toBe('ids=1&ids=2')
+})
+
 test('an optional field may be undefined', async () => {
   const api = await shop({ operations: numbers })
   expect(await sendQuery(api, `get('/things', { query: { filter: { state: undefined } } })`)).toBe('')

@@ -42,9 +42,9 @@ export function specWith(operations, rest = {}) {
 
 /**
  * A loopback API that records its requests. `reply(request, response)` gives `{ status, headers, json | body }`,
- * or nothing after it has dealt with `response` itself.
+ * or nothing after it has dealt with `response` itself. It closes with the test, unless `onEnd` is another hook.
  */
-export async function upstream(reply = () => ({ json: {} })) {
+export async function upstream(reply = () => ({ json: {} }), onEnd = onTestFinished) {
   const requests = []
   const server = http.createServer(async (incoming, response) => {
     const bytes = Buffer.concat(await incoming.toArray().catch(() => []))
@@ -62,7 +62,7 @@ export async function upstream(reply = () => ({ json: {} })) {
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const base = `http://127.0.0.1:${server.address().port}`
-  onTestFinished(() => server.close().closeAllConnections())
+  onEnd(() => server.close().closeAllConnections())
   return { url: base, requests, lines: () => requests.map(({ method, url }) => `${method} ${url}`) }
 }
 

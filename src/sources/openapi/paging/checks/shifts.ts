@@ -30,12 +30,12 @@ function holdsOffset({ position, count, findings }: Walk): boolean {
 
 /** Makes the walk go back, because the run's own writes may have removed items from the list. */
 export function adjustForWrite(listCall: ListCall, walk: Walk): Walk {
-  const { previous, position, call, doubts } = walk
+  const { previous, legacyPrevious, position, call, doubts } = walk
   // Without new items since the last check, the script has had nothing new to act on.
-  if (!previous || walk.probe || walk.idlePages > 0 || walk.isRereading) return walk
+  if (!(previous ?? legacyPrevious) || walk.probe || walk.idlePages > 0 || walk.isRereading) return walk
   const counters = readCounters(listCall, preparePosition(listCall.api, call, position))
   if (!hasPageOrOffset({ position, ...counters }) && !holdsOffset(walk)) return walk
-  return previous.ids
+  return previous?.ids
     ? { ...walk, ...goBack(walk, previous) }
     : { ...walk, doubts: { ...doubts, mayHaveShifted: true } }
 }
