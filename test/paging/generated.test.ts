@@ -68,14 +68,9 @@ function summarize(outcomes) {
 test('paginate gives every item of a generated list once, or says that it cannot', {
   timeout: 120_000 + LISTS * 200,
 }, async () => {
-  const outcomes = await walkAll(
-    Array.from({ length: LISTS }, (_, index) => designList(FIRST_SEED + index)).filter(
-      (d) => !process.env.Q || process.env.Q.includes(d.quirk),
-    ),
-  )
+  const outcomes = await walkAll(Array.from({ length: LISTS }, (_, index) => designList(FIRST_SEED + index)))
   const summary = summarize(outcomes)
   if (process.env.KEYHOLE_LISTS) console.log(summary)
-  if (process.env.DUMP) (await import('node:fs')).writeFileSync(process.env.DUMP, JSON.stringify(outcomes))
   expect(outcomes.filter(({ verdict }) => verdict === 'wrong').slice(0, 3)).toEqual([])
   expect(summary.right / LISTS).toBeGreaterThanOrEqual(0.95)
 })
