@@ -1,5 +1,5 @@
 import { openCatalog } from '../catalog/compiled.ts'
-import { buildIndex } from '../search/ranking/build-index.ts'
+import { buildIndex } from '../search/ranking/indexing/build-index.ts'
 import { compileSpec } from '../sources/openapi/spec/compile.ts'
 import type { FetchDocument } from '../sources/openapi/spec/locations.ts'
 import type { SpecLocation } from '../sources/openapi/spec/read-spec.ts'

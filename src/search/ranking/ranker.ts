@@ -1,18 +1,18 @@
 import type { Knowledge } from '../../knowledge/types.ts'
 import type { Ranking, RankOptions, SearchedApi, Similarity } from '../types.ts'
-import { apiNamer } from './api-names.ts'
-import { placeKnowledge } from './knowledge-fit.ts'
-import { type EntryMatch, knowledgeSearch } from './knowledge-index.ts'
-import { Lexicon, Vocabulary } from './lexicon.ts'
-import { routeOf } from './lookup.ts'
-import { memo, once } from './memo.ts'
-import { listOperations, rankWording } from './operations.ts'
-import { parseWording, type Wording } from './query.ts'
-import { listLikelyOperations, type RankContext, type StepRanking } from './score.ts'
-import type { Concept } from './senses.ts'
-import { tokensOf } from './tokens.ts'
+import { Lexicon, Vocabulary } from './indexing/vocabulary.ts'
+import { placeKnowledge } from './knowledge/placement.ts'
+import { createKnowledgeSearch, type EntryMatch } from './knowledge/search.ts'
+import { memoize, once } from './memoize.ts'
+import { createApiNameMarker } from './query/api-names.ts'
+import type { Keyword } from './query/keywords.ts'
+import { parseWording, type Wording } from './query/parse.ts'
+import { tokenize } from './query/tokens.ts'
+import { getRoute } from './results/lookup.ts'
+import { listOperations, rankWording } from './results/operations.ts'
+import { listLikelyOperations, type RankContext, type StepRanking } from './scoring/rank-step.ts'
+import { hashText } from './text/words.ts'
 import { SEMANTIC_WEIGHTS, WORD_WEIGHTS } from './weights.ts'
-import { hashOf } from './words.ts'
 
 const MAX_QUERY_LENGTH = 2000
 const KEPT_VOCABULARIES = 64
@@ -30,10 +30,13 @@ export interface ParsedQuery {
   explain(options: RankOptions, similarities?: Similarity[]): StepRanking
 }
 
-function listUnknownWords(concepts: Concept[], matches: EntryMatch[]): string[] {
-  const isUnknown = ({ senses, role }: Concept, at: number): boolean =>
-    senses.length === 0 && role !== 'value' && role !== 'genericVerb' && !matches.some(({ strengths }) => strengths[at])
-  return concepts.filter(isUnknown).map(({ text }) => text)
+function listUnknownWords(keywords: Keyword[], matches: EntryMatch[]): string[] {
+  const isUnknown = ({ expansions, role }: Keyword, at: number): boolean =>
+    expansions.length === 0 &&
+    role !== 'value' &&
+    role !== 'genericVerb' &&
+    !matches.some(({ strengths }) => strengths[at])
+  return keywords.filter(isUnknown).map(({ text }) => text)
 }
 
 /** Ranks the operations of `apis` together with a team's recipes and guides. Nothing is read until the first query. */
@@ -44,9 +47,12 @@ export function createRanker(
 ): (wordings: string[], api?: string) => ParsedQuery {
   const lexicon = new Lexicon()
   const selectApis = (name: string | undefined): SearchedApi[] => apis.filter((api) => api.name === (name ?? api.name))
-  const getVocabulary = memo((name: string | undefined) => new Vocabulary(lexicon, selectApis(name)), KEPT_VOCABULARIES)
-  const namer = once(() => apiNamer(apis))
-  const knowledgeIndex = once(() => knowledgeSearch(knowledge))
+  const getVocabulary = memoize(
+    (name: string | undefined) => new Vocabulary(lexicon, selectApis(name)),
+    KEPT_VOCABULARIES,
+  )
+  const getApiNameMarker = once(() => createApiNameMarker(apis))
+  const getKnowledgeSearch = once(() => createKnowledgeSearch(knowledge))
   const hasKnowledge = knowledge.recipes.length + knowledge.guides.length > 0
 
   function rank(
@@ -59,7 +65,7 @@ export function createRanker(
     const operations = listOperations(ranked, context)
     const searched = hasKnowledge && !method ? ranked.filter(({ named }) => named.length === 0) : []
     const matches = searched.map(({ overall }) =>
-      knowledgeIndex()(overall.concepts, context.similarities.get(overall.step.text)),
+      getKnowledgeSearch()(overall.keywords, context.similarities.get(overall.step.text)),
     )
     const { ahead, among } = placeKnowledge(
       searched.map(({ overall }) => overall),
@@ -73,14 +79,19 @@ export function createRanker(
     const others = entries.filter((hit) => hit.kind !== 'recipe' || hit.recipe !== recipe)
     const hasEntryAhead = recipe !== undefined || ahead.length > 0
     const isDoubtful = !hasEntryAhead && ranked.every(({ isDoubtful }) => isDoubtful)
-    const fill = isDoubtful && operations.length < limit && wordings[0] ? listLikelyOperations(wordings[0].whole, vocabulary, context).map((p)=>({kind:'operation' as const, api:p.api.api, route: routeOf(p)})).filter((p)=>!operations.some((o)=>o.kind==='operation' && o.route===p.route)) : []
+    const fill =
+      isDoubtful && operations.length < limit && wordings[0]
+        ? listLikelyOperations(wordings[0].whole, vocabulary, context)
+            .map((p) => ({ kind: 'operation' as const, api: p.api.api, route: getRoute(p) }))
+            .filter((p) => !operations.some((o) => o.kind === 'operation' && o.route === p.route))
+        : []
     return {
       unmatched: fill.slice(0, Math.max(0, limit - others.length)),
       hits: [...(recipe ? [{ kind: 'recipe' as const, recipe }] : []), ...others].slice(0, limit),
       exact: ranked[0]?.isExact === true || recipe !== undefined,
       weak: !hasEntryAhead && ranked.every(({ isWeak }) => isWeak),
       isDoubtful,
-      unknownWords: listUnknownWords(ranked[0]?.overall.concepts ?? [], matches[0] ?? []),
+      unknownWords: listUnknownWords(ranked[0]?.overall.keywords ?? [], matches[0] ?? []),
     }
   }
 
@@ -88,14 +99,14 @@ export function createRanker(
     const vocabulary = getVocabulary(api)
     const wordings = queries
       .map((query) => query.slice(0, MAX_QUERY_LENGTH).trim())
-      .map((text) => parseWording(text, namer()(tokensOf(text), vocabulary)))
+      .map((text) => parseWording(text, getApiNameMarker()(tokenize(text), vocabulary)))
     const texts = [...new Set(wordings.flatMap(({ whole, steps }) => [whole, ...steps].map(({ text }) => text)))]
 
     function createContext({ method, access, limit }: RankOptions, similarities: Similarity[] = []): RankContext {
-      const wanted = method === undefined ? undefined : hashOf(method)
+      const wanted = method === undefined ? undefined : hashText(method)
       return {
-        fits: ({ index }, operation) => wanted === undefined || index.methods[operation] === wanted,
-        allows: (indexed, operation) => access(indexed.api.name, routeOf({ api: indexed, operation })) !== 'deny',
+        hasMethod: ({ index }, operation) => wanted === undefined || index.methods[operation] === wanted,
+        isAllowed: (indexed, operation) => access(indexed.api.name, getRoute({ api: indexed, operation })) !== 'deny',
         limit: Math.max(limit, MIN_RANKED),
         weights,
         similarities: new Map(similarities.map((similarity, at) => [texts[at] ?? '', similarity])),

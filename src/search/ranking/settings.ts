@@ -1,6 +1,6 @@
-import type { FIELD } from './index-format.ts'
+import type { FIELD } from './indexing/format.ts'
 
-/** How much a word counts by where the operation has it. The best place counts, and `alsoElsewhere` for each other one. */
+/** How much a word counts by where the operation has it. The best place counts, and `extraField` for each other one. */
 export const FIELD_WEIGHTS: Record<keyof typeof FIELD, number> = {
   resource: 1.05,
   path: 1.05,
@@ -13,11 +13,11 @@ export const FIELD_WEIGHTS: Record<keyof typeof FIELD, number> = {
   output: 0.25,
   notes: 0.25,
   verb: 0.8,
-  choice: 0.8,
+  enumValue: 0.8,
 }
 
 /** How much a term counts by how it came from the word that was typed. */
-export const SENSE_WEIGHTS = {
+export const EXPANSION_WEIGHTS = {
   same: 0.95,
   form: 0.6,
   synonym: 0.7,
@@ -47,11 +47,11 @@ export const ROLE_WEIGHTS = {
 
 export const TUNING = {
   /** Added to a word's field weight for each further field that has it. */
-  alsoElsewhere: 0.03,
+  extraField: 0.03,
   /** Rarity is raised to this power: below 1, common words count for more. */
   rarityPower: 0.5,
   /** Scales a word that no operation has in its path or title. */
-  nameless: 0.6,
+  outsideNames: 0.6,
   /** Scales a value where it would name a path or title. */
   valueInName: 0.3,
   /** `match` is divided by the query's total weight raised to this power. */
@@ -60,9 +60,9 @@ export const TUNING = {
   repeat: 0.03,
 }
 
-/** An answer is weak where coverage + the best score − `foreign` × the share of words in no name is below `weakBelow`. */
+/** An answer is weak where coverage + the best score − `unknownWords` × the share of words in no name is below `weakBelow`. */
 export const CONFIDENCE = {
-  foreign: 0.7,
+  unknownWords: 0.7,
   weakBelow: 1,
   /** A sense above this weight is the word itself, or its abbreviation. */
   ownWord: 0.9,
@@ -78,16 +78,16 @@ export const CONFIDENCE = {
 export const KNOWLEDGE_FIELD_WEIGHTS = { name: 1, summary: 0.9, text: 0.7 }
 
 /** When a recipe or a guide's section is given, by the share of the query that it accounts for. */
-export const KNOWLEDGE_FIT = {
+export const KNOWLEDGE_THRESHOLDS = {
   shown: 0.45,
   ahead: 0.5,
   /** To go ahead, it must account for this much more of the query than the best operation… */
   margin: 0.12,
   /** …or about as much, as a recipe with this share of its name in the query, or this many words in common… */
-  named: 0.6,
+  nameShare: 0.6,
   sharedWords: 3,
   /** …or as a section with this share of its heading in a question. */
-  askedNamed: 0.5,
+  questionNameShare: 0.5,
   /** With sentence vectors, the cosine at which an entry is given whatever its words. */
   similar: 0.4,
 }

@@ -1,4 +1,4 @@
-import type { Weights } from './signal-names.ts'
+import type { Weights } from './scoring/signals.ts'
 
 export const WORD_WEIGHTS: Weights = {
   signals: {
@@ -6,13 +6,13 @@ export const WORD_WEIGHTS: Weights = {
     wordsFound: 0.19,
     bestWord: -0.13,
     phrase: 0.05,
-    spellsId: 1,
-    resourceNamed: 0.14,
-    nounUnnamed: -0.16,
+    isOperationId: 1,
+    resourceMatched: 0.14,
+    nounUnmatched: -0.16,
     nounRarity: 0.29,
-    pathUnnamed: -0.41,
-    titleUnnamed: -0.12,
-    wrongSide: -0.22,
+    pathUnmatched: -0.41,
+    titleUnmatched: -0.12,
+    readWriteMismatch: -0.22,
     sameVerb: 0.1,
     number: 0.24,
     detailOfExisting: -0.6,
@@ -23,7 +23,7 @@ export const WORD_WEIGHTS: Weights = {
     self: 0.39,
     item: -0.13,
     depth: -0.04,
-    plumbing: -0.2,
+    auxiliary: -0.2,
     deprecated: -0.25,
     fieldElsewhere: -0.4,
     similarity: 0,

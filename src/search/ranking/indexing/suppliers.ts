@@ -1,0 +1,108 @@
+import { memoize } from '../memoize.ts'
+import { findResourceIndex, type Segment } from '../text/paths.ts'
+import { extractTerms, toWordSet } from '../text/words.ts'
+import { TRAIT } from './format.ts'
+import type { Row } from './rows.ts'
+
+const ID_WORDS = toWordSet('id identifier uuid guid sid gid key name slug number code path')
+const MAX_LISTS = 8
+/** A person knows these values, so a list of everyone is no way to get one. */
+const PERSONAL_IDENTIFIER = /^(?:user_?name|login|handle|e_?mail)$/i
+
+/** The paths as a tree, whatever they call their placeholders. */
+interface PathNode {
+  children?: Map<string, PathNode>
+  read?: Row
+}
+
+function getChild(node: PathNode, key: string): PathNode {
+  node.children ??= new Map()
+  let next = node.children.get(key)
+  if (!next) {
+    next = {}
+    node.children.set(key, next)
+  }
+  return next
+}
+
+const toNoun = (terms: string[]): string =>
+  terms
+    .filter((term) => !ID_WORDS.has(term))
+    .join('')
+    .replace(/^username$/, 'user')
+
+function getResourceNoun(segments: Segment[]): string {
+  const names = segments.findLast(({ names }) => findResourceIndex(names) >= 0)?.names ?? []
+  return toNoun(names[findResourceIndex(names)] ?? [])
+}
+
+const readsSelf = ({ action, traits, path, route }: Row): boolean =>
+  action === 'read' && traits === TRAIT.self && path.length === 1 && !route.path.includes('{')
+
+/**
+ * Finds, for each placeholder of a path, the operation that supplies its value, and the search that finds it by a name. In order of preference: the list
+ * just before it in the path, the plainest list of what it is named after, then any read just before it. Never a write.
+ * `rows` come plainest first.
+ */
+export function createSupplierFinder(rows: Row[]): (row: Row) => { supplier?: Row; search?: Row }[] {
+  const root: PathNode = {}
+  const getLists = memoize((_noun: string): Row[] => [])
+  const getPlaceholderNoun = memoize((name: string) => toNoun(extractTerms(name)))
+  const self = rows.find(readsSelf)
+  const searches = rows.filter(
+    ({ traits, segments }) =>
+      traits & TRAIT.search &&
+      !(traits & (TRAIT.deprecated | TRAIT.auxiliary)) &&
+      segments.every(({ placeholders }) => placeholders.length === 0),
+  )
+  const searchesByNoun = new Map(
+    searches.toReversed().map((row) => [getResourceNoun(row.segments).replace(/^search|search$/, ''), row]),
+  )
+  for (const row of rows) {
+    if (row.traits & (TRAIT.deprecated | TRAIT.item | TRAIT.auxiliary | TRAIT.noSupplier)) continue
+    const node = row.segments.reduce((above, { key }) => getChild(above, key), root)
+    if (row.route.method === 'GET') node.read = row
+    const lists = row.action === 'list' ? getLists(getResourceNoun(row.segments)) : undefined
+    if (lists && lists.length < MAX_LISTS) lists.push(row)
+  }
+
+  /** A list is of no use if it needs a value that the path would not have by then. */
+  function findListByNoun(name: string, before: Segment[]): Row | undefined {
+    const noun = getPlaceholderNoun(name) || getResourceNoun(before)
+    const isKnown = (needed: string): boolean => before.some(({ placeholders }) => placeholders.includes(needed))
+    const list = noun
+      ? getLists(noun).find(({ segments }) => segments.every(({ placeholders }) => placeholders.every(isKnown)))
+      : undefined
+    return list ?? (noun === 'user' ? self : undefined)
+  }
+
+  return (row) => {
+    const suppliers: { supplier?: Row; search?: Row }[] = []
+    let above: PathNode | undefined = root
+    row.segments.forEach(({ key, placeholders }, position) => {
+      const collection = position > 0 && placeholders.length === 1 ? above : undefined
+      const listed = collection?.read?.action === 'list' ? collection.read : undefined
+      // What is being added is not yet in the list that it is added to.
+      const isAdded = row.action === 'create' && position === row.segments.length - 1
+      for (const name of placeholders) {
+        const named = (): Row | undefined => findListByNoun(name, row.segments.slice(0, position))
+        const found = !key.startsWith('{}') ? undefined : isAdded ? named() : (listed ?? named() ?? collection?.read)
+        const nouns = [getPlaceholderNoun(name), getResourceNoun(row.segments.slice(0, position))].filter(Boolean)
+        const ownSearch = nouns.map((noun) => searchesByNoun.get(noun)).find(Boolean)
+        const listsEveryone =
+          PERSONAL_IDENTIFIER.test(name) &&
+          found?.action === 'list' &&
+          getResourceNoun(found.segments) === 'user' &&
+          found.path.length === 1
+        const isUseless = found === row || listsEveryone || (isAdded && (found === listed || found === self))
+        // A search with no noun in its path covers everything.
+        suppliers.push({
+          supplier: isUseless ? undefined : (found ?? ownSearch),
+          search: ownSearch ?? searchesByNoun.get(''),
+        })
+      }
+      above = above?.children?.get(key)
+    })
+    return suppliers
+  }
+}

@@ -1,0 +1,181 @@
+import { editDistance } from '../../../common/nearest.ts'
+import type { Term, Vocabulary } from '../indexing/vocabulary.ts'
+import { EXPANSION_WEIGHTS, ROLE_WEIGHTS, TUNING } from '../settings.ts'
+import { getThesaurus } from '../text/thesaurus.ts'
+import { getVerb } from '../text/verbs.ts'
+import { isSpaceless, listIdeographs, toStem, toTerm } from '../text/words.ts'
+import type { Step } from './parse.ts'
+import type { Role, Word } from './word.ts'
+
+const MAX_PHRASE_WORDS = 3
+const MAX_KEYWORDS = 20
+const MAX_CORRECTIONS = 4
+
+/** A term that a word of the query may mean, and how surely, from 0 to 1. */
+interface Expansion {
+  term: Term
+  weight: number
+}
+
+/** A word of the query, with every term of the APIs that it may mean. */
+export interface Keyword {
+  text: string
+  role: Role
+  isObject: boolean
+  /** Its share of the query. */
+  importance: number
+  expansions: Expansion[]
+}
+
+type WeightedTexts = [text: string, weight: number][]
+
+const withWeight = (texts: string[], weight: number): WeightedTexts => texts.map((text) => [text, weight])
+
+function listSynonyms(phrase: string): WeightedTexts {
+  return [...(getThesaurus().alternatives.get(phrase) ?? [])].map(([text, relation]) => [
+    text,
+    EXPANSION_WEIGHTS[relation],
+  ])
+}
+
+function listWordForms(term: string, vocabulary: Vocabulary): WeightedTexts {
+  const stem = toStem(term)
+  if (stem.length < 3) return []
+  const samePrefix = vocabulary.listByPrefix(stem.length > 4 ? stem.slice(0, -1) : stem)
+  const isForm = (other: string): boolean => other !== term && other.length <= stem.length + 7 && toStem(other) === stem
+  const isCompound = (other: string): boolean =>
+    term.length >= 3 &&
+    other.length >= term.length + 4 &&
+    other.startsWith(term) &&
+    (vocabulary.has(other.slice(term.length)) || getVerb(other.slice(term.length)) !== undefined)
+  return [
+    ...withWeight(samePrefix.filter(isForm), EXPANSION_WEIGHTS.form),
+    ...withWeight(samePrefix.filter(isCompound), EXPANSION_WEIGHTS.part),
+  ]
+}
+
+/** For a word that no API knows: a slip of the fingers, a word cut short, or another ending. */
+function listCorrections({ text, term }: Word, vocabulary: Vocabulary): WeightedTexts {
+  if (isSpaceless(term)) return withWeight(listIdeographs(term), EXPANSION_WEIGHTS.related)
+  const pickMostCommon = (texts: string[]): string[] =>
+    texts
+      .flatMap((candidate) => vocabulary.term(candidate) ?? [])
+      .sort((a, b) => a.rarity - b.rarity)
+      .slice(0, MAX_CORRECTIONS)
+      .map((found) => found.text)
+  if (text.length >= 4) {
+    // MiniSearch counts two swapped letters as two edits.
+    const near = vocabulary.listSimilar(term, 2)
+    for (const edits of text.length >= 9 ? [1, 2] : [1]) {
+      // Among short words, one changed letter mostly gives another word.
+      const isTypo = (candidate: string): boolean =>
+        editDistance(term, candidate) <= edits &&
+        (text.length > 5 || [...term].every((letter) => candidate.includes(letter)))
+      const typos = pickMostCommon(near.filter(isTypo))
+      if (typos.length > 0) return withWeight(typos, EXPANSION_WEIGHTS.typo)
+    }
+  }
+  const isEnglishLike = /^[a-z\d]+$/.test(term)
+  const start = isEnglishLike ? term : term.slice(0, Math.max(4, term.length - 3))
+  return start.length >= 3
+    ? withWeight(
+        pickMostCommon(vocabulary.listByPrefix(start)),
+        isEnglishLike ? EXPANSION_WEIGHTS.prefix : EXPANSION_WEIGHTS.ending,
+      )
+    : []
+}
+
+function splitCompound(count: number, text: string, isPart: (term: string) => boolean): string[] | undefined {
+  if (count === 1) return isPart(toTerm(text)) ? [toTerm(text)] : undefined
+  for (let cut = text.length - 4; cut >= 3; cut--) {
+    const first = toTerm(text.slice(0, cut))
+    const rest = isPart(first) && splitCompound(count - 1, text.slice(cut), isPart)
+    if (rest) return [first, ...rest]
+  }
+  return undefined
+}
+
+/** `pr` as "pull request", and `healthcheck` as "health check" where the APIs write it so. Each part may also mean the whole. */
+function splitIntoParts(word: Word, vocabulary: Vocabulary): string[] | undefined {
+  const { text, term } = word
+  const longForm = getThesaurus().longForms.get(term)
+  if (longForm) return longForm.every((part) => vocabulary.term(part)) ? longForm : undefined
+  const known = vocabulary.term(term)
+  if (known?.inNames || getThesaurus().alternatives.has(term) || isSpaceless(term)) return undefined
+  const isPart = (part: string): boolean => Boolean(known ? vocabulary.term(part)?.inNames : vocabulary.term(part))
+  return splitCompound(2, text, isPart) ?? splitCompound(3, text, isPart)
+}
+
+/** By word: what it may mean together with its neighbours, as a phrase of the thesaurus or written as one word. */
+function expandPhrases(words: Word[], vocabulary: Vocabulary): WeightedTexts[] {
+  const texts = words.map((): WeightedTexts => [])
+  for (let start = 0; start < words.length; start++) {
+    for (let end = start + 2; end <= Math.min(start + MAX_PHRASE_WORDS, words.length); end++) {
+      const phrase = words.slice(start, end)
+      const found = listSynonyms(phrase.map(({ term }) => term).join(' '))
+      const spoken = phrase.flatMap(({ isIgnored }, i) => (isIgnored ? [] : [start + i]))
+      const joined = toTerm(phrase.map(({ text }) => text).join(''))
+      if (phrase[0]?.isIgnored === false) found.push([joined, EXPANSION_WEIGHTS.same])
+      if (spoken.length === 2 && phrase.length === 2) found.push(...listWordForms(joined, vocabulary))
+      for (const i of spoken.length > 0 ? spoken : [start]) texts[i]?.push(...found)
+    }
+  }
+  return texts
+}
+
+function findExpansions(texts: WeightedTexts, vocabulary: Vocabulary): Expansion[] {
+  const weights = new Map<string, number>()
+  for (const [text, weight] of texts) weights.set(text, Math.max(weight, weights.get(text) ?? 0))
+  return [...weights]
+    .flatMap(([text, weight]) => {
+      const term = vocabulary.term(text)
+      return term ? [{ term, weight }] : []
+    })
+    .sort((a, b) => b.weight - a.weight)
+}
+
+/** A short name is one letter away from too many words. */
+function mayBeMisspelt({ text, term, role, isIgnored, isOptional }: Word): boolean {
+  const isFree = role === 'object' || role === 'scope' || role === 'detail'
+  return isFree && !isIgnored && !(isOptional && text.length < 8) && !getThesaurus().alternatives.has(term)
+}
+
+function expandWord(word: Word, inPhrase: WeightedTexts, isObject: boolean, vocabulary: Vocabulary): Keyword {
+  const { text, term, role, isIgnored } = word
+  const own: WeightedTexts = isIgnored ? [] : [[term, 1]]
+  if (!isIgnored && role !== 'genericVerb' && !word.isQuoted)
+    own.push(...listSynonyms(term), ...listWordForms(term, vocabulary))
+  let expansions = findExpansions([...own, ...inPhrase], vocabulary)
+  if (expansions.length === 0 && mayBeMisspelt(word))
+    expansions = findExpansions(listCorrections(word, vocabulary), vocabulary)
+  const rarity = expansions[0]?.term.rarity ?? 1
+  // A common synonym of a rare word tells no more than any common word.
+  for (const expansion of expansions) expansion.weight *= Math.sqrt(Math.min(1, expansion.term.rarity / rarity))
+  const isOutsideNames = expansions.length > 0 && !expansions.some(({ term }) => term.inNames)
+  const importance = ROLE_WEIGHTS[role] * rarity ** TUNING.rarityPower * (isOutsideNames ? TUNING.outsideNames : 1)
+  return { text, role: expansions.length === 0 && word.isOptional ? 'value' : role, isObject, importance, expansions }
+}
+
+/** What the words of a step may mean. A word that no API knows has no senses. */
+export function expandKeywords(step: Step, vocabulary: Vocabulary): Keyword[] {
+  const inPhrases = expandPhrases(step.words, vocabulary)
+  const seen = new Set<string>()
+  const keywords: Keyword[] = []
+  step.words.forEach((word, i) => {
+    if (seen.has(word.term) || keywords.length >= MAX_KEYWORDS) return
+    const parts = word.isIgnored ? undefined : splitIntoParts(word, vocabulary)
+    for (const term of parts ?? [word.term]) {
+      const isObject = word.term === step.object?.term && term === (parts?.at(-1) ?? term)
+      const keyword = expandWord(
+        { ...word, term },
+        [...(inPhrases[i] ?? []), ...(parts ? withWeight([word.term], 1) : [])],
+        isObject,
+        vocabulary,
+      )
+      if (word.isIgnored && keyword.expansions.length === 0) continue
+      seen.add(word.term)
+      keywords.push(keyword)
+    }
+  })
+  return keywords
+}

@@ -1,0 +1,104 @@
+import { editDistance } from '../../../common/nearest.ts'
+import { getThesaurus } from '../text/thesaurus.ts'
+import { getVerb, type Verb } from '../text/verbs.ts'
+import { isPlural, isStopWord, toTerm, toWordSet } from '../text/words.ts'
+import type { Token } from './tokens.ts'
+
+const PARTICLES = toWordSet('up off out down back')
+const QUESTION_WORDS = toWordSet('what which who whose where when is are was were does did has have how')
+const OBJECT_OPENERS = toWordSet('a an the my our your their this these all every some someone it them another')
+const VERB_MODIFIERS = toWordSet('force bulk batch mass hard soft squash rebase')
+const NOT_ADVERBS = toWordSet('apply reply supply family assembly anomaly hourly daily nightly weekly monthly yearly')
+const PREAMBLE = toWordSet('endpoint api way able help try trying just only lets auto')
+const listPhrases = (phrases: string, verb: Verb): [string, Verb][] =>
+  phrases.split(', ').map((phrase) => [phrase, verb])
+/** Verbs that mean something else in a query than in an operation's title, or with the next word. */
+const PHRASAL_VERBS = new Map([
+  ...listPhrases('give me, find out', { intent: 'read', isGeneric: true }),
+  ...listPhrases('give', { intent: 'add', isGeneric: true }),
+  ...listPhrases('let', { intent: 'set', isGeneric: true }),
+  ...listPhrases('set up, spin up, kick off, take a', { intent: 'create', isGeneric: true }),
+  ...listPhrases('sign up, back up, comment on, react to', { intent: 'create', isGeneric: false }),
+  ...listPhrases('get rid, tear down, take off, take out, take down, lift', { intent: 'delete', isGeneric: true }),
+  ...listPhrases('undo', { intent: 'delete', isGeneric: false }),
+  ...listPhrases('log in, sign in', { intent: 'act', isGeneric: false }),
+])
+const COMMON_VERBS = [
+  ...toWordSet('list create update delete remove search retrieve cancel upload download enable disable'),
+]
+const NEVER_NOUNS = toWordSet('get create add update delete remove describe')
+const UNKNOWN_VERB: Verb = { intent: 'act', isGeneric: false }
+
+/** `redeploy`, `unpin`, `anonymize` */
+const looksLikeVerb = (word: string): boolean =>
+  /^.{3,}(?:i[sz]e|ify)$/.test(word) ||
+  (/^(?:re|un|de|auto)/.test(word) && getVerb(word.replace(/^(?:re|un|de|auto)/, '')) !== undefined)
+
+/** The verb at `position`, if there is one: a known verb, or any word that an object follows, as in "label a pod". */
+export function readVerbAt(tokens: Token[], position: number): Verb | undefined {
+  const [token, next] = [tokens[position], tokens[position + 1]?.text ?? '']
+  if (!token || token.kind || isStopWord(token.text)) return undefined
+  const { text } = token
+  // "orders" is a noun, but "returns an order" starts with a verb.
+  if (
+    isPlural(text) &&
+    ((position > 0 && !/^(?:an?|the)$/.test(next)) || next === '' || /^(?:of|for|in|by|from|with)$/.test(next))
+  )
+    return undefined
+  const phrasal = PHRASAL_VERBS.get(`${text} ${next}`) ?? PHRASAL_VERBS.get(text)
+  if (phrasal) return phrasal
+  const known = getVerb(toTerm(text))
+  if (known) return known.intent === 'act' && isPlural(text) && !OBJECT_OPENERS.has(next) ? undefined : known
+  return OBJECT_OPENERS.has(next) || PARTICLES.has(next) || looksLikeVerb(text) ? UNKNOWN_VERB : undefined
+}
+
+/** "permanently delete", "bulk update": a word that says how the verb after it is done. */
+export function isAdverb(tokens: Token[], position: number): boolean {
+  const text = tokens[position]?.text ?? ''
+  const saysHow = VERB_MODIFIERS.has(text) || (text.length > 4 && text.endsWith('ly') && !NOT_ADVERBS.has(text))
+  return saysHow && readVerbAt(tokens, position + 1) !== undefined
+}
+
+/** Reads "turn the light off" as "turn off the light", unless the particle ends a phrase, as in "money back". */
+export function moveParticleToVerb(verb: number, tokens: Token[]): Token[] {
+  const particle = tokens.findIndex(({ text }, i) => i > verb && i <= verb + 4 && PARTICLES.has(text))
+  const token = tokens[particle]
+  const isPhrase = getThesaurus().alternatives.has(`${toTerm(tokens[particle - 1]?.text ?? '')} ${token?.text}`)
+  return token && !isPhrase ? tokens.toSpliced(particle, 1).toSpliced(verb + 1, 0, token) : tokens
+}
+
+/** "craete user": a common verb with two letters swapped or one left out. */
+export function correctVerbTypo(tokens: Token[]): Token[] {
+  const text = tokens[0]?.text ?? ''
+  if (tokens.length < 2 || text.length < 4 || getVerb(toTerm(text))) return tokens
+  const isTypoOf = (verb: string): boolean =>
+    text.length <= verb.length && [...text].every((letter) => verb.includes(letter)) && editDistance(text, verb) === 1
+  const meant = COMMON_VERBS.find(isTypoOf)
+  return meant ? tokens.with(0, { text: meant }) : tokens
+}
+
+export function isQuestion(tokens: Token[]): boolean {
+  const [first = '', second = ''] = tokens.map(({ text }) => text)
+  return QUESTION_WORDS.has(first) && !(first === 'how' && /^(?:to|do|can|would)$/.test(second))
+}
+
+/** The verb leads or, as in a command line, follows the names. */
+export function findMainVerb(tokens: Token[]): { position: number; verb: Verb } | undefined {
+  if (isQuestion(tokens)) return undefined
+  const first = tokens.findIndex(
+    ({ text }, i) =>
+      text !== '' &&
+      !isStopWord(text) &&
+      !PREAMBLE.has(text) &&
+      !isAdverb(tokens, i) &&
+      !(text === 'like' && tokens[i + 1]?.text === 'to'),
+  )
+  // After "my" or "the", a word such as "schedule" is a noun.
+  const leading = OBJECT_OPENERS.has(tokens[first - 1]?.text ?? '') ? undefined : readVerbAt(tokens, first)
+  if (leading) return { position: first, verb: leading }
+  const isCommand = tokens.every(({ text, kind }) => kind || !isStopWord(text))
+  const inner = isCommand ? tokens.findIndex(({ text, kind }) => !kind && NEVER_NOUNS.has(text)) : -1
+  const position = inner < 0 ? tokens.length - 1 : inner
+  const verb = isCommand || tokens.length <= 3 ? readVerbAt(tokens, position) : undefined
+  return verb && (verb.isGeneric || verb.intent === 'act') ? { position, verb } : undefined
+}

@@ -1,0 +1,136 @@
+import type { SearchedApi } from '../../types.ts'
+import { type Intent, isWriting } from '../text/verbs.ts'
+import { isPlural, isStopWord, toTerm, toWordSet } from '../text/words.ts'
+import { parseAggregate } from './aggregates.ts'
+import { correctVerbTypo, findMainVerb, isAdverb, isQuestion, moveParticleToVerb } from './main-verb.ts'
+import { PRONOUNS, splitSteps } from './split-steps.ts'
+import type { Token } from './tokens.ts'
+import type { Role, Word } from './word.ts'
+
+const SCOPE_OPENERS = toWordSet('in on at to for from of into onto within under inside across do does did a an the')
+const DETAIL_OPENERS = toWordSet(`
+  with without by per using via where whose that which who when while if as named called containing based sorted before
+  after since until so through including matching is are was were ,`)
+const SELF_PHRASE = /\b(?:current|authenticated|authorized|logged in|signed in) (?:user|account)/
+const SELF_WORDS = toWordSet('my mine me myself')
+const READING_STARTS = toWordSet('my our all latest recent newest next upcoming current available remaining')
+const MANY = toWordSet('all every list many multiple who')
+/** They say that something is wanted, not what. */
+const FILLER = toWordSet(
+  'new currently now right already endpoint api way able lets you like who help try trying over away along detail details information infos rid whole entire',
+)
+
+/** One thing that the query asks for. */
+export interface Step {
+  /** The words from which its sentence vector is made. */
+  text: string
+  words: Word[]
+  intent: Intent
+  /** The noun that the step is about. */
+  object: Word | undefined
+  plurality: 'one' | 'many' | undefined
+  self: boolean
+  /** It refers to something by its proper name, which would have to be looked up. */
+  hasName: boolean
+  /** Its object belongs to an item that is given only by an id or a name, as in "the priority of OPS-42". */
+  hasOwner: boolean
+  /** It takes its verb, object or scope from another step. */
+  isElliptical?: boolean
+  /** The APIs that it names. */
+  apis: SearchedApi[]
+}
+
+const isIgnorable = ({ text }: Token): boolean =>
+  (isStopWord(text) && text !== 'who') || SELF_WORDS.has(text) || !/^[\p{L}\p{N}]/u.test(text)
+
+function assignRoles(tokens: Token[], mainVerb: ReturnType<typeof findMainVerb>): Word[] {
+  const hasOtherWords = !tokens.every(isIgnorable)
+  let part: Role = 'object'
+  let hasObject = false
+  return tokens.map((token, i): Word => {
+    const { text, kind } = token
+    const term = toTerm(text)
+    if (i === mainVerb?.position)
+      return { text, term, role: mainVerb.verb.isGeneric ? 'genericVerb' : 'verb', isIgnored: false }
+    if (mainVerb && i < mainVerb.position && isAdverb(tokens, i))
+      return { text, term, role: text.endsWith('ly') ? 'detail' : 'verb', isIgnored: false, isOptional: true }
+    if (hasObject && !kind && DETAIL_OPENERS.has(text)) part = 'detail'
+    else if (hasObject && !kind && part === 'object' && SCOPE_OPENERS.has(text)) part = 'scope'
+    const isFiller = FILLER.has(text) || (text === 'list' && tokens[i + 1]?.text === 'of')
+    const role = kind === 'value' || kind === 'quote' || isFiller ? 'value' : part
+    const isIgnored = hasOtherWords ? isIgnorable(token) : text === ''
+    hasObject ||= !isIgnored && role === 'object'
+    return { text, term, role, isIgnored, isOptional: kind === 'name', isQuoted: kind === 'quote' }
+  })
+}
+
+/** "my balance", "devices at a site": with no verb, such words ask to read. */
+const impliesRead = (words: Word[]): boolean =>
+  READING_STARTS.has(words[0]?.text ?? '') || isPlural(findObject(words)?.text ?? '')
+
+const findObject = (words: Word[]): Word | undefined =>
+  words.findLast(({ role, isIgnored }) => role === 'object' && !isIgnored)
+
+const isScopeNoun = ({ role, isIgnored, isOptional }: Word): boolean => role === 'scope' && !isIgnored && !isOptional
+
+function parseStep(all: Token[]): Step {
+  const others = all.filter(({ kind }) => kind !== 'api')
+  const inOrder = correctVerbTypo(others.every(isIgnorable) ? all : others)
+  const position = findMainVerb(inOrder)?.position
+  const tokens = position === undefined ? inOrder : moveParticleToVerb(position, inOrder)
+  const mainVerb = findMainVerb(tokens)
+  const plain = assignRoles(tokens, mainVerb)
+  const asked = mainVerb?.verb.intent ?? (isQuestion(tokens) || impliesRead(plain) ? 'read' : 'none')
+  const aggregate = isWriting(asked) || asked === 'search' ? undefined : parseAggregate(plain, mainVerb !== undefined)
+  const words = aggregate ?? plain
+  const intent = aggregate ? 'list' : asked
+  const object = findObject(words)
+  const upToObject = words.slice(0, object && words.indexOf(object)).map(({ text }) => text)
+  const isMany = aggregate !== undefined || upToObject.some((text) => MANY.has(text)) || isPlural(object?.text ?? '')
+  const [after, next] = object ? tokens.slice(words.indexOf(object) + 1) : []
+  const hasId = after?.kind === 'value'
+  const texts = tokens.filter(({ kind }) => !kind).map(({ text }) => text)
+  return {
+    text: all
+      .map(({ text }) => text)
+      .join(' ')
+      .trim(),
+    hasOwner: /^(?:of|on|for)$/.test(after?.text ?? '') && next?.kind !== undefined && !words.some(isScopeNoun),
+    words,
+    intent,
+    object,
+    plurality: isMany ? 'many' : object && (hasId || (intent !== 'none' && intent !== 'search')) ? 'one' : undefined,
+    self: texts.some((text) => SELF_WORDS.has(text) || text === 'i') || SELF_PHRASE.test(texts.join(' ')),
+    hasName: tokens.some(({ kind }) => kind === 'name' || kind === 'quote'),
+    apis: [...new Set(all.flatMap(({ apis = [] }) => apis))],
+  }
+}
+
+/** "find an order and cancel it", "enable and start a job": a step without an object borrows its neighbour's. */
+function inheritObject(step: Step, neighbours: Step[]): Step {
+  const refers = ({ object, words }: Step): boolean => !object || words.some(({ text }) => PRONOUNS.has(text))
+  if (!refers(step)) return step
+  const source = neighbours.find((other) => !refers(other)) ?? neighbours.find(({ object }) => object)
+  if (!source) return step
+  const inherited = source.words.filter(({ role, isIgnored }) => (role === 'object' || role === 'scope') && !isIgnored)
+  const completed = { ...step, isElliptical: true, text: [step.text, ...inherited.map(({ text }) => text)].join(' ') }
+  if (!step.object)
+    return { ...completed, words: [...step.words, ...inherited], object: source.object, plurality: source.plurality }
+  return { ...completed, words: [...step.words, ...inherited.map((word): Word => ({ ...word, role: 'scope' }))] }
+}
+
+/** One wording of a query: as one step, and as its steps where it has several. */
+export interface Wording {
+  whole: Step
+  steps: Step[]
+}
+
+export function parseWording(text: string, tokens: Token[]): Wording {
+  const parts = splitSteps(tokens)
+  const steps =
+    parts.length > 1 ? parts.map((part) => ({ ...parseStep(part.tokens), isElliptical: part.inheritsVerb })) : []
+  return {
+    whole: { ...parseStep(tokens), text },
+    steps: steps.map((step, i) => inheritObject(step, [...steps.slice(0, i).reverse(), ...steps.slice(i + 1)])),
+  }
+}

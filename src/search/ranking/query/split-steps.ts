@@ -1,0 +1,49 @@
+import { isWriting } from '../text/verbs.ts'
+import { isPlural, isStopWord, toWordSet } from '../text/words.ts'
+import { isAdverb, readVerbAt } from './main-verb.ts'
+import type { Token } from './tokens.ts'
+
+const MAX_STEPS = 20
+const CONJUNCTIONS = toWordSet('and then also , ;')
+export const PRONOUNS = toWordSet('it them its their')
+const DETERMINERS = toWordSet('a an the all my our its their')
+
+/** The words of one step of a query. */
+export interface Part {
+  tokens: Token[]
+  /** It has no verb of its own, as the invoices in "list orders and invoices". */
+  inheritsVerb: boolean
+}
+
+const isPlain = ({ text }: Token): boolean => !isStopWord(text) || DETERMINERS.has(text) || CONJUNCTIONS.has(text)
+
+/** Whether the words from `start` to the next joiner name one more thing for `step` to read. */
+function namesAnotherObject(step: Token[], tokens: Token[], start: number): boolean {
+  const verb = readVerbAt(step, 0)
+  if (!verb || isWriting(verb.intent) || !step.every(isPlain)) return false
+  const end = tokens.findIndex((token, i) => i >= start && (CONJUNCTIONS.has(token.text) || !isPlain(token)))
+  const words = tokens.slice(start, end < 0 ? undefined : end)
+  return PRONOUNS.has(words[0]?.text ?? '') || isPlural(words.at(-1)?.text ?? '')
+}
+
+/** After "and", "then" or a comma, a step starts at a verb, or at another thing to read. */
+export function splitSteps(tokens: Token[]): Part[] {
+  let step: Token[] = []
+  const parts = [{ tokens: step, inheritsVerb: false }]
+  tokens.forEach((token, i) => {
+    if (CONJUNCTIONS.has(tokens[i - 1]?.text ?? '') && parts.length < MAX_STEPS) {
+      // A step may name its API first.
+      const start = Math.max(
+        i,
+        tokens.findIndex(({ kind }, at) => at >= i && kind !== 'api'),
+      )
+      const hasVerb = isAdverb(tokens, start) || readVerbAt(tokens, start) !== undefined
+      if (hasVerb || namesAnotherObject(step, tokens, i)) {
+        step = hasVerb ? [] : step.slice(0, PRONOUNS.has(step[1]?.text ?? '') ? 2 : 1)
+        parts.push({ tokens: step, inheritsVerb: !hasVerb })
+      }
+    }
+    step.push(token)
+  })
+  return parts
+}

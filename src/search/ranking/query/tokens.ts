@@ -1,0 +1,55 @@
+import type { SearchedApi } from '../../types.ts'
+import { splitWords } from '../text/words.ts'
+
+const MAX_TOKENS = 300
+const TOKEN = /(?<![\p{L}\p{N}])(?:"[^"]*"|“[^”]*”|'[^']*'(?!\p{L}))|[,;()]|[^\s,;()]+/gu
+
+/** Literal values that people leave in a query, each with the words that it suggests. */
+const VALUES: [RegExp, string][] = [
+  [/^[\w.+-]+@[\w-]+\.[\w.-]+$/, 'email'],
+  [/^[a-z]+:\/\//i, 'url'],
+  [/^\d{1,3}(?:\.\d{1,3}){3}(?:\/\d+)?$/, 'ip'],
+  [/^(?:[\w-]+\.)+(?:com|org|net|io|dev|co|edu|gov)$/i, 'domain'],
+  [/^\+\d{7,}$/, 'phone'],
+  [/^[$€£¥]\d/, 'amount'],
+  [/^\d[\d.]*%$/, 'percent'],
+  [/^#\p{L}/u, 'channel'],
+  [/^@[\w-]+$/, 'user'],
+  [/^:\w+:$/, 'emoji'],
+  [/^#?\d[\d.,:/-]*(?:[ap]m|st|nd|rd|th|[kmgt]b|[smhd])?$/i, ''],
+]
+
+/** `cus_9s6XKz`, `PROJ-123`, `U024BE7LH`, a UUID; but not `ipv6`, `s3`, `x509`, `oauth2` or `projectsV2`. */
+const IDENTIFIER = /^(?![a-z]{1,3}\d{3,4}$)(?=.*\d)(?:[a-z]+[_-](?=[a-z]*\d)\w+|[\w-]*\d{3}[\w-]*|\w*\d[a-z]+\d\w*)$/i
+
+/** The word that a literal value suggests ('' for none), or undefined if `token` is no value. */
+function getValueHint(token: string): string | undefined {
+  const hint = VALUES.find(([pattern]) => pattern.test(token))?.[1]
+  if (hint !== undefined) return hint
+  return IDENTIFIER.test(token) ? (/^([a-z]{3,})[_-]/i.exec(token)?.[1] ?? '') : undefined
+}
+
+export interface Token {
+  text: string
+  /** `name` is capitalised; `quote` is quoted or a constant; `value` is what a literal value suggests; `api` only names an API. */
+  kind?: 'name' | 'quote' | 'value' | 'api'
+  /** The APIs that it names. */
+  apis?: SearchedApi[]
+}
+
+export function tokenize(query: string): Token[] {
+  // A URL that stands alone is no value: the names in its path are the query.
+  const pieces = query.replace(/^(\w+\s+)?https?:\/\/[^/\s]*(\/\S+)$/, '$1$2').match(TOKEN) ?? []
+  // In a sentence where every word has a capital, capitals mark no names.
+  const marksNames = pieces.length <= 3 || pieces.some((piece) => /^\p{Ll}/u.test(piece))
+  const tokens = pieces.flatMap((piece, i): Token[] => {
+    if (/^[,;()]$/.test(piece)) return [{ text: piece }]
+    const hint = getValueHint(piece.replace(/[.?!]+$/, ''))
+    if (hint !== undefined) return [{ text: hint.toLowerCase(), kind: 'value' }]
+    const isQuote = pieces.length > 1 && /^["“']|^[A-Z]+(?:_[A-Z]+)+$/.test(piece)
+    const isName = marksNames && i > 0 && /^\p{Lu}\p{Ll}+\W*s?$/u.test(piece)
+    const kind = isQuote ? 'quote' : isName ? 'name' : undefined
+    return splitWords(piece.replace(/['’](?:s|t|re|ve|ll|d|m)\b/g, '')).map((text) => ({ text, kind }))
+  })
+  return tokens.slice(0, MAX_TOKENS)
+}
