@@ -67,7 +67,7 @@ export interface Ranking {
   weak: boolean
   /** The first hits may well be wrong, so the answer should list more. */
   isDoubtful: boolean
-  /** If it is doubtful and has room for more: operations that share no word with the query, the likeliest first. */
+  /** Operations that share no word with the query. They fill what `hits` leave of the limit in a doubtful ranking. */
   unmatched: Ranked[]
   /** Words of the query that no API knows. */
   unknownWords: string[]

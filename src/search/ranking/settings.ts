@@ -1,6 +1,7 @@
+// Settings that were chosen by hand, by their effect on the benchmark. The fitted ones are in weights.ts.
 import type { FIELD } from './indexing/format.ts'
 
-/** How much a word counts by where the operation has it. The best place counts, and `extraField` for each other one. */
+/** How much a word counts, by the best field in which the operation has it. */
 export const FIELD_WEIGHTS: Record<keyof typeof FIELD, number> = {
   resource: 1.05,
   path: 1.05,
@@ -16,86 +17,78 @@ export const FIELD_WEIGHTS: Record<keyof typeof FIELD, number> = {
   enumValue: 0.8,
 }
 
-/** How much a term counts by how it came from the word that was typed. */
+/** How much a term counts, by how it was derived from the word that was typed. */
 export const EXPANSION_WEIGHTS = {
+  /** An abbreviation or another spelling. */
   same: 0.95,
+  /** Another form of the word, such as `approval` for `approve`. */
   form: 0.6,
   synonym: 0.7,
   related: 0.7,
   typo: 0.65,
-  /** Another ending, in a language whose grammar is not known. */
+  /** The word with another ending, in a language whose grammar is not known. */
   ending: 0.9,
-  /** The word was cut short. */
+  /** A longer word that starts with it, such as `portforward` for `port`. */
   prefix: 0.6,
-  /** The word starts a compound, as `port` does `portforward`. */
-  part: 0.6,
 }
 
-/** How much a word counts by its place in the query. */
+/** How much a word counts, by its role in the sentence. The examples are from "list issues in a repository with a label". */
 export const ROLE_WEIGHTS = {
+  /** A verb that says no more than an HTTP method does: `list`. */
   genericVerb: 0.15,
   verb: 1,
-  /** What is acted on: "open *issues* in a repository with a label". */
+  /** What is acted on: `issues`. */
   object: 1,
-  /** "…in a *repository*" */
+  /** What the object belongs to: `repository`. */
   scope: 0.85,
-  /** "…with a *label*" */
+  /** A further condition: `label`. */
   detail: 0.45,
-  /** A proper name, a quoted text, or what a value suggests. */
+  /** A quoted text, a proper name that no API knows, or the kind of a literal value, such as `email`. */
   value: 0.5,
 }
 
 export const TUNING = {
   /** Added to a word's field weight for each further field that has it. */
   extraField: 0.03,
-  /** Rarity is raised to this power: below 1, common words count for more. */
+  /** Rarity is raised to this power. Below 1, it narrows the gap between rare and common words. */
   rarityPower: 0.5,
   /** Scales a word that no operation has in its path or title. */
   outsideNames: 0.6,
-  /** Scales a value where it would name a path or title. */
-  valueInName: 0.3,
   /** `match` is divided by the query's total weight raised to this power. */
   lengthPower: 0.4,
-  /** Taken from a hit's score for each near-duplicate above it, and in the first places for each hit on its resource. */
-  repeat: 0.03,
 }
 
-/** An answer is weak where coverage + the best score − `unknownWords` × the share of words in no name is below `weakBelow`. */
+/** A step's confidence is its coverage, plus its best score, minus `unknownWords` times the share of such words. */
 export const CONFIDENCE = {
   unknownWords: 0.7,
   weakBelow: 1,
-  /** A sense above this weight is the word itself, or its abbreviation. */
-  ownWord: 0.9,
-  /** Scales a verb's part in coverage, since the method may say it. */
-  verb: 0.6,
-  /** A hit that accounts for this share of the query answers all of it. */
+  doubtfulBelow: 1.6,
+  /** With at least this coverage, a step is neither weak nor doubtful. */
   covered: 0.8,
-  /** The answer lists further operations if no leading hit accounts for this share of the query. */
-  doubtful: 0.7,
+  /** An expansion above this weight is the word itself or its abbreviation. */
+  sameWord: 0.9,
+  /** Scales a verb's part in coverage, since an operation's method may stand for the verb. */
+  verb: 0.6,
 }
 
-/** How much a word counts by where a recipe or a guide's section has it. */
+/** How much a word counts, by where a recipe or a guide's section has it. */
 export const KNOWLEDGE_FIELD_WEIGHTS = { name: 1, summary: 0.9, text: 0.7 }
 
-/** When a recipe or a guide's section is given, by the share of the query that it accounts for. */
+/** When a recipe or a guide's section is a hit, and when it goes ahead of the operations. */
 export const KNOWLEDGE_THRESHOLDS = {
+  /** The least coverage to be a hit, and to go ahead. */
   shown: 0.45,
   ahead: 0.5,
-  /** To go ahead, it must account for this much more of the query than the best operation… */
+  /** To go ahead, its coverage must exceed the best operation's by this much, unless it is clearly meant. */
   margin: 0.12,
-  /** …or about as much, as a recipe with this share of its name in the query, or this many words in common… */
+  /** A recipe is clearly meant if the query has this share of its name, or this many of its words. */
   nameShare: 0.6,
   sharedWords: 3,
-  /** …or as a section with this share of its heading in a question. */
+  /** A section is clearly meant if the query is a question with this share of its heading. */
   questionNameShare: 0.5,
-  /** With sentence vectors, the cosine at which an entry is given whatever its words. */
+  /** With sentence vectors, the cosine at which it can be a hit whatever its words. */
   similar: 0.4,
 }
 
-/** How the rankings of several wordings are combined. Each gives its operations probabilities, which are added up. */
-export const WORDINGS = {
-  /** Scores are multiplied by this before the softmax. */
-  sharpness: 2,
-  /** A wording counts by the share of it that its best hits account for, raised to this power. */
-  coveragePower: 1,
-}
+/** Each wording's scores are multiplied by `sharpness` for a softmax, and weighted by `baseWeight` plus its coverage. */
+export const WORDINGS = { sharpness: 2, baseWeight: 0.1 }

@@ -1,11 +1,10 @@
-import type { Weights } from './scoring/signals.ts'
+import type { SemanticWeights, Weights } from './scoring/signals.ts'
 
 export const WORD_WEIGHTS: Weights = {
   signals: {
     match: 0.99,
     wordsFound: 0.19,
     bestWord: -0.13,
-    phrase: 0.05,
     isOperationId: 1,
     resourceMatched: 0.14,
     nounUnmatched: -0.16,
@@ -14,11 +13,10 @@ export const WORD_WEIGHTS: Weights = {
     titleUnmatched: -0.12,
     readWriteMismatch: -0.22,
     sameVerb: 0.1,
-    number: 0.24,
+    plurality: 0.24,
     detailOfExisting: -0.6,
     scopeInPath: 0.35,
     fieldOfScope: 0.31,
-    createsScope: -0.26,
     createsObject: -0.25,
     self: 0.39,
     item: -0.13,
@@ -26,9 +24,6 @@ export const WORD_WEIGHTS: Weights = {
     auxiliary: -0.2,
     deprecated: -0.25,
     fieldElsewhere: -0.4,
-    similarity: 0,
-    similarityIfCovered: 0,
-    resourceSimilarity: 0,
   },
   intents: {
     none: { read: 0.3, list: 0.2, create: 0.2, update: 0.075, delete: -0.1, act: 0.15 },
@@ -43,7 +38,7 @@ export const WORD_WEIGHTS: Weights = {
     act: { read: -0.05, list: 0.125, create: 0.4, update: 0.25, delete: -0.025, act: 0.35 },
   },
 }
-export const SEMANTIC_WEIGHTS: Weights = {
+export const SEMANTIC_WEIGHTS: SemanticWeights = {
   ...WORD_WEIGHTS,
-  signals: { ...WORD_WEIGHTS.signals, similarity: 0.7, similarityIfCovered: -0.55 },
+  signals: { ...WORD_WEIGHTS.signals, similarity: 0.7, similarityIfCovered: -0.55, resourceSimilarity: 0 },
 }

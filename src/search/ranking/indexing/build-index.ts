@@ -10,16 +10,11 @@ import { createSupplierFinder } from './suppliers.ts'
 
 const toByte = (count: number): number => Math.min(count, 0xff)
 
-/** The runs end to end, and where each starts. */
-function packRows(lists: number[][]): { starts: Uint32Array; values: Int32Array } {
-  const starts = new Uint32Array(lists.length + 1)
-  const values = new Int32Array(lists.reduce((sum, list) => sum + list.length, 0))
+/** Joins lists end to end, and gives the offset at which each starts. */
+function packRows(lists: number[][]): { starts: number[]; values: number[] } {
   let end = 0
-  lists.forEach((list, i) => {
-    for (const value of list) values[end++] = value
-    starts[i + 1] = end
-  })
-  return { starts, values }
+  const ends = lists.map(({ length }) => (end += length))
+  return { starts: [0].concat(ends), values: lists.flat() }
 }
 
 /** Hundreds of near-duplicates must not make their words look common, so each counts as less than one operation. */
@@ -29,7 +24,7 @@ function weighDuplicates(rows: Row[]): number[] {
   return rows.map(({ duplicateGroup }) => 1 / Math.sqrt(sizes.get(duplicateGroup) ?? 1))
 }
 
-/** Everything that ranking needs to know of one API, as bytes that can be cached and used without parsing. */
+/** Returns everything that ranking needs to know of one API, as bytes that can be cached and used without parsing. */
 export function buildIndex(catalog: Catalog): Uint8Array {
   const postings = new PostingsBuilder(catalog.size)
   const readRow = createRowReader(catalog, postings)
@@ -42,9 +37,7 @@ export function buildIndex(catalog: Catalog): Uint8Array {
   const paths = packRows(rows.map(({ path }) => path))
   const titles = packRows(rows.map(({ title }) => title))
   const found = rows.map(createSupplierFinder(shortestFirst))
-  const suppliers = packRows(
-    found.map((placeholders) => placeholders.map(({ supplier }) => supplier?.route.index ?? -1)),
-  )
+  const suppliers = packRows(found.map((sources) => sources.map(({ supplier }) => supplier?.route.index ?? -1)))
   return packIndex({
     ...postings.toColumns(weighDuplicates(rows)),
     pathStarts: paths.starts,
@@ -60,11 +53,9 @@ export function buildIndex(catalog: Catalog): Uint8Array {
     actions: rows.map(({ action }) => ACTIONS.indexOf(action)),
     traits: rows.map(({ traits }) => traits),
     depths: rows.map(({ segments }) => toByte(segments.reduce((sum, { names }) => sum + Math.min(1, names.length), 0))),
-    duplicateGroups: rows.map(({ duplicateGroup }) => duplicateGroup),
     operationIds: rows.map(({ operationId }) => operationId),
     lastLiterals: rows.map(
-      ({ segments }) =>
-        segments.findLast(({ literalHash }) => literalHash !== undefined)?.literalHash ?? hashSegment(''),
+      ({ segments }) => segments.findLast((one) => one.literalHash)?.literalHash ?? hashSegment(''),
     ),
   })
 }

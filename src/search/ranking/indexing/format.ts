@@ -1,4 +1,4 @@
-/** Where in an operation a term stands. A posting holds these as bits. */
+/** The parts of an operation in which a term can occur. A posting holds them as bits. */
 export const FIELD = {
   /** The last name in the path. */
   resource: 1,
@@ -28,7 +28,7 @@ export const TRAIT = {
   deprecated: 1,
   /** About the caller: `/me`, "the authenticated user". */
   self: 2,
-  /** A protocol's view of another operation, such as `$count` or HEAD. */
+  /** It only accompanies another operation, as `$count`, HEAD and OPTIONS do. */
   auxiliary: 4,
   /** The path ends in a placeholder. */
   item: 8,
@@ -36,17 +36,17 @@ export const TRAIT = {
   search: 16,
   /** The path ends in a plural. */
   plural: 32,
-  /** It needs the ids of what it gives, or may change something, so it is no way to find one. */
+  /** It cannot be used to find an id, because it requires ids or may change something. */
   noSupplier: 64,
 } as const
 
-/** The columns of an index. Column `xStarts` holds, for each row, where its run in `x` starts, and one more for the end. */
+/** The columns of an index. Where a row has several values, a column such as `pathStarts` holds each row's offset. */
 const COLUMNS = {
   /** The terms, in UTF-8, a line each. A term's id is its line. */
   vocabulary: Uint8Array,
-  /** By term: in how many operations it stands, near-duplicates counting together as one. */
+  /** By term: how many operations have it. Near-duplicates and mere mentions count for less. */
   frequencies: Float32Array,
-  /** By term: all the fields that it stands in. */
+  /** By term: all the fields that it occurs in. */
   termFields: Uint16Array,
   postingStarts: Uint32Array,
   /** By term: the operations, ascending. */
@@ -70,8 +70,6 @@ const COLUMNS = {
   traits: Uint8Array,
   /** The number of names in the path. */
   depths: Uint8Array,
-  /** Equal for near-duplicates. */
-  duplicateGroups: Uint32Array,
   operationIds: Uint32Array,
   /** The hash of the path's last segment without a placeholder. */
   lastLiterals: Uint32Array,
@@ -82,14 +80,14 @@ export type Index = { [Name in Column]: InstanceType<(typeof COLUMNS)[Name]> }
 export type IndexColumns = Record<Column, ArrayLike<number>>
 
 /** Raise it with any change to the columns or to what `buildIndex` puts in them. */
-const INDEX_VERSION = 4
+const INDEX_VERSION = 5
 
 const NAMES = Object.keys(COLUMNS) as Column[]
 const HEADER_BYTES = 4 * (1 + NAMES.length)
 const measureColumn = (name: Column, length: number): number =>
   Math.ceil((length * COLUMNS[name].BYTES_PER_ELEMENT) / 4) * 4
 
-/** The version, each column's length, then the columns, each padded to four bytes. */
+/** Writes the version, each column's length, and then the columns, each padded to four bytes. */
 export function packIndex(columns: IndexColumns): Uint8Array {
   const size = NAMES.reduce((sum, name) => sum + measureColumn(name, columns[name].length), HEADER_BYTES)
   const bytes = new Uint8Array(size)
@@ -99,7 +97,7 @@ export function packIndex(columns: IndexColumns): Uint8Array {
   return bytes
 }
 
-/** Views on `packed`: nothing is parsed, and nothing is copied unless it is misaligned. */
+/** Returns views on `packed`. Nothing is parsed, and nothing is copied unless it is misaligned. */
 export function openIndex(packed: Uint8Array): Index {
   const bytes = packed.byteOffset % 4 === 0 ? packed : new Uint8Array(packed)
   const buffer = bytes.buffer as ArrayBuffer
@@ -114,11 +112,22 @@ export function openIndex(packed: Uint8Array): Index {
   return Object.fromEntries(columns)
 }
 
-/** Row `row` of a column that is cut by `starts`. */
-export function getRow<Values extends Uint32Array | Int32Array | Uint16Array>(
-  values: Values,
-  starts: Uint32Array,
-  row: number,
-): Values {
-  return values.subarray(starts[row], starts[row + 1]) as Values
+/** Returns one row of a column that has several values for each row. */
+export const getRow = <Values extends Index[Column]>(values: Values, starts: Uint32Array, row: number): Values =>
+  values.subarray(starts[row], starts[row + 1]) as Values
+
+/** Returns the `FIELD` bits in which an operation has a term, or 0. It is a binary search of the term's postings. */
+export function findFields(
+  { postings, postingFields, postingStarts }: Index,
+  termId: number,
+  operation: number,
+): number {
+  let [low, high] = [postingStarts[termId] ?? 0, postingStarts[termId + 1] ?? 0]
+  while (low < high) {
+    const middle = (low + high) >>> 1
+    if (postings[middle] === operation) return postingFields[middle] ?? 0
+    if ((postings[middle] ?? 0) < operation) low = middle + 1
+    else high = middle
+  }
+  return 0
 }

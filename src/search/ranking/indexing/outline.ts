@@ -6,8 +6,8 @@ import { extractTerms, stripMarkup, toWordSet } from '../text/words.ts'
 import { TRAIT } from './format.ts'
 
 const MAX_TITLE_LENGTH = 160
-/** "Get the authenticated user" is about the user; "List keys for the authenticated user" is about keys. */
-const SHORTEST_TITLE = 10
+/** A mention of the caller past this offset is no part of the title: "List keys for the authenticated user" is about keys. */
+const MAX_SELF_OFFSET = 10
 const SELF_SEGMENTS = toWordSet('me @me my self myself mine current whoami')
 const SELF_WORDING = /\b(?:authenticated|current|logged[- ]in|signed[- ]in) (?:user|account|member)|\bmy\b/i
 const DEPRECATED_WORDING = /\bdeprecated(?:[:.)\]*]|$)/i
@@ -33,8 +33,8 @@ function readTitle(text: string): { firstTerm: string | undefined; terms: string
     stripMarkup(text, MAX_TITLE_LENGTH)
       .trim()
       .split(/[.。](?:\s|$)|\n\n/, 1)[0] ?? ''
-  const terms = extractTerms(sentence.replace(SELF_WORDING, (words, at) => (at > SHORTEST_TITLE ? '' : words)))
-  // "Get a list of…"
+  const terms = extractTerms(sentence.replace(SELF_WORDING, (words, at) => (at > MAX_SELF_OFFSET ? '' : words)))
+  // The start of a title such as "Get a list of orders" says only what the action does.
   const isLeadIn = (term: string, i: number): boolean =>
     (i === 0 && isGenericVerb(term)) || (i === 1 && term === 'list')
   return {
@@ -44,15 +44,11 @@ function readTitle(text: string): { firstTerm: string | undefined; terms: string
   }
 }
 
-/** `pagerule` as `page` and `rule`, if `spelledOut` has it so. */
+/** Splits `pagerule` into `page` and `rule`, if `spelledOut` has those terms in a row. */
 function splitCompound(term: string, spelledOut: string[]): string[] | undefined {
   for (let start = 0; start < spelledOut.length; start++) {
     let joined = spelledOut[start] ?? ''
-    for (
-      let end = start + 1;
-      joined.length < term.length && term.startsWith(joined) && end < spelledOut.length;
-      end++
-    ) {
+    for (let end = start + 1; end < spelledOut.length && term.startsWith(joined); end++) {
       joined += spelledOut[end]
       if (joined === term) return spelledOut.slice(start, end + 1)
     }
@@ -60,7 +56,7 @@ function splitCompound(term: string, spelledOut: string[]): string[] | undefined
   return undefined
 }
 
-/** A plural that stands alone is a noun, as in `/posts`. */
+/** Returns the verb that ends a path. A plural that stands alone is a noun, as in `/posts`. */
 function findPathVerb(last: Segment | undefined): string | undefined {
   const [first, ...rest] = last?.names.at(-1) ?? []
   if (first === undefined || !getVerb(first)) return undefined
@@ -114,7 +110,7 @@ function detectTraits({ method, deprecated, description, parameters, write }: Op
   )
 }
 
-/** Pass the plainest operations first: a compound that one of them spells out is then split in the paths below it. */
+/** Pass the shortest paths first, so that a compound that one of them spells out is also split in the paths below it. */
 export function createOutlineReader(catalog: Catalog): (operation: Operation, segments: Segment[]) => Outline {
   const getTitle = memoize(readTitle)
   const compounds = new Map<string, string[]>()
@@ -125,7 +121,7 @@ export function createOutlineReader(catalog: Catalog): (operation: Operation, se
     const operationId = extractTerms(operation.operationId?.slice(0, MAX_TITLE_LENGTH) ?? '')
     const names: string[][] = []
     for (const segment of segments) {
-      // That `/me/keys` is about the caller is a trait, and no part of its name.
+      // The `me` of `/me/keys` is recorded as a trait, and left out of the name.
       if (segment === segments.at(-1) || !SELF_SEGMENTS.has(segment.key)) names.push(...segment.names)
     }
     const last = segments.at(-1)
@@ -144,11 +140,7 @@ export function createOutlineReader(catalog: Catalog): (operation: Operation, se
     let [resourceStart, resourceEnd] = [0, 0]
     names.forEach((name, at) => {
       if (at === resourceAt) resourceStart = path.length
-      for (const term of name) {
-        const parts = compounds.get(term)
-        if (parts) path.push(...parts)
-        else path.push(term)
-      }
+      for (const term of name) path.push(...(compounds.get(term) ?? [term]))
       if (at === resourceAt) resourceEnd = path.length
     })
 

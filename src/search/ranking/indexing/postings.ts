@@ -10,7 +10,7 @@ type PostingColumns = Pick<
   'vocabulary' | 'frequencies' | 'termFields' | 'postingStarts' | 'postings' | 'postingFields'
 >
 
-/** Gathers the terms of operations, one operation at a time in any order, and inverts them. */
+/** Builds an inverted index from the terms of operations, which are added one operation at a time, in any order. */
 export class PostingsBuilder {
   readonly #ids = new Map<string, number>()
   readonly #texts = new Map<string, number[]>()
@@ -31,14 +31,14 @@ export class PostingsBuilder {
     this.#ends = new Uint32Array(operations)
   }
 
-  /** A word of one ideograph is no pair, so the ids of single ideographs follow those of `terms`. */
+  /** Returns the terms' ids, followed by those of their single ideographs, so that a one-character query matches too. */
   getIds(terms: string[]): number[] {
     const ids = terms.map((term) => this.#getId(term))
     for (const term of terms) if (isSpaceless(term)) ids.push(...listIdeographs(term).map((one) => this.#getId(one)))
     return ids
   }
 
-  /** The ids of the terms in the first `length` characters. Large specs repeat most of their text, so each is read once. */
+  /** Returns the ids of the terms in the first `length` characters. Large specs repeat most of their text, so each is read once. */
   getTextIds(text: string, length = MAX_TEXT_LENGTH): number[] {
     let ids = this.#texts.get(text)
     if (!ids) {
@@ -85,7 +85,7 @@ export class PostingsBuilder {
     this.#start = this.#length
   }
 
-  /** `shares` says how much each operation counts toward a term's frequency. */
+  /** Sorts the postings by term. `shares` says how much each operation counts toward a term's frequency. */
   toColumns(shares: number[]): PostingColumns {
     const terms = this.#ids.size
     const postingStarts = new Uint32Array(terms + 1)

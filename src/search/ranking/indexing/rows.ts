@@ -10,26 +10,26 @@ import { createSchemaIndexer } from './schema-terms.ts'
 
 const MAX_TAG_NOTE_LENGTH = 300
 
-/** One operation on its way into the index. */
+/** What the index will hold for one operation. */
 export interface Row {
   route: Route
   segments: Segment[]
-  /** Term ids. */
+  /** `path` and `title` are term ids. */
   path: number[]
   title: number[]
   resourceStart: number
   resourceEnd: number
   action: Action
   traits: number
+  /** Equal for operations that do the same to the same resource under different parents. */
   duplicateGroup: number
   operationId: number
 }
 
-/** Reads an operation, and adds its terms to `postings`. Pass the plainest operations first. */
-export function createRowReader(
-  catalog: Catalog,
-  postings: PostingsBuilder,
-): (route: Route, segments: Segment[]) => Row {
+type RowReader = (route: Route, segments: Segment[]) => Row
+
+/** The result reads an operation, and adds its terms to `postings`. Pass it the shortest paths first. */
+export function createRowReader(catalog: Catalog, postings: PostingsBuilder): RowReader {
   const getSegmentIds = memoize(({ names, placeholders }: Segment) => ({
     names: postings.getIds(names.flat()),
     placeholders: placeholders.flatMap((name) => postings.getTextIds(name)),

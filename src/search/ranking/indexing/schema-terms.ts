@@ -1,5 +1,4 @@
 import type { Catalog, Operation, Schema } from '../../../catalog/model.ts'
-import { createUseLimit } from '../memoize.ts'
 import { toWordSet } from '../text/words.ts'
 import { FIELD } from './format.ts'
 import type { PostingsBuilder } from './postings.ts'
@@ -20,22 +19,29 @@ type SchemaTerms = Record<Side | 'enumValue' | 'notes', number[]>
 
 /**
  * Indexes the words of an operation's parameters, body and response. A type or parameter that many operations share
- * tells little about any of them, so only the first few get its words: pass the plainest operations first.
+ * tells little about any of them, so only the first few get its words. Pass the shortest paths first.
  */
 export function createSchemaIndexer(catalog: Catalog, postings: PostingsBuilder): (operation: Operation) => void {
-  const isOverused = {
-    parameter: createUseLimit(MAX_SHARED_USES),
-    input: createUseLimit(MAX_SHARED_USES),
-    output: createUseLimit(MAX_SHARED_USES),
+  const uses = {
+    parameter: new Map<string, number>(),
+    input: new Map<string, number>(),
+    output: new Map<string, number>(),
   }
   const named = { input: new Map<string, SchemaTerms>(), output: new Map<string, SchemaTerms>() }
+
+  /** Counts one more use of a parameter or a type, and returns the total. */
+  function countUse(kind: keyof typeof uses, name: string): number {
+    const count = (uses[kind].get(name) ?? 0) + 1
+    if (count <= MAX_SHARED_USES) uses[kind].set(name, count)
+    return count
+  }
 
   const getEnumIds = ({ enum: values = [] }: Schema): number[] =>
     values.length > MAX_ENUM_VALUES
       ? []
       : values.flatMap((value) => (typeof value === 'string' ? postings.getTextIds(value) : []))
 
-  /** Breadth first, so that the limit on fields cuts the deepest. Of a response, only the top level is read. */
+  /** Walks breadth first, so that the limit on fields cuts the deepest. Of a response, only the top level is read. */
   function collectTerms(root: Schema, side: Side): SchemaTerms {
     const terms: SchemaTerms = { input: [], output: [], enumValue: [], notes: [] }
     const add = (ids: number[], text: string, length?: number): void => {
@@ -47,7 +53,8 @@ export function createSchemaIndexer(catalog: Catalog, postings: PostingsBuilder)
     let fieldsLeft = MAX_FIELDS
     for (const { written, depth } of queue) {
       if (queue.length > MAX_SCHEMAS || fieldsLeft === 0) break
-      if (written.$ref && seen.size === seen.add(written.$ref).size) continue
+      if (written.$ref && seen.has(written.$ref)) continue
+      if (written.$ref) seen.add(written.$ref)
       if (written.$ref && depth === 0) add(terms[side], written.$ref)
       const schema = catalog.resolve(written)
       if (isInput && schema.readOnly) continue
@@ -71,7 +78,7 @@ export function createSchemaIndexer(catalog: Catalog, postings: PostingsBuilder)
 
   function addFields(schema: Schema, side: Side): void {
     const name = schema.$ref ?? schema.items?.$ref
-    if (name && isOverused[side](name)) return
+    if (name && countUse(side, name) > MAX_SHARED_USES) return
     const terms = (name && named[side].get(name)) || collectTerms(schema, side)
     if (name) named[side].set(name, terms)
     for (const field of [side, 'enumValue', 'notes'] as const) postings.add(terms[field], FIELD[field])
@@ -79,10 +86,10 @@ export function createSchemaIndexer(catalog: Catalog, postings: PostingsBuilder)
 
   return ({ method, parameters, body, response }) => {
     for (const { name, in: location, description, schema } of parameters) {
-      // `$select` and its kin belong to the protocol, not to the operation.
+      // Parameters such as `$select` belong to the protocol, not to the operation.
       if (location === 'header' || name.startsWith('$')) continue
       if (location !== 'path') postings.add(postings.getTextIds(name), FIELD.input)
-      if (isOverused.parameter(description ?? name)) continue
+      if (countUse('parameter', description ?? name) > MAX_SHARED_USES) continue
       if (description) postings.add(postings.getTextIds(description, MAX_NOTE_LENGTH), FIELD.notes)
       postings.add(getEnumIds(catalog.resolve(schema.items ?? schema)), FIELD.enumValue)
     }
@@ -90,7 +97,7 @@ export function createSchemaIndexer(catalog: Catalog, postings: PostingsBuilder)
     const returned = response?.content[0]?.schema
     if (accepted) addFields(accepted, 'input')
     if (!returned) return
-    // Where a PATCH takes a bare patch document, what it can change is what it returns.
+    // If a PATCH's body names no fields, the fields that it returns are taken as those that it can change.
     if (method === 'PATCH' && accepted && !catalog.resolve(accepted).properties) addFields(returned, 'input')
     addFields(returned, 'output')
   }

@@ -6,10 +6,10 @@ import type { Row } from './rows.ts'
 
 const ID_WORDS = toWordSet('id identifier uuid guid sid gid key name slug number code path')
 const MAX_LISTS = 8
-/** A person knows these values, so a list of everyone is no way to get one. */
+/** The user would simply give such a value, so a list of all users is not offered as its supplier. */
 const PERSONAL_IDENTIFIER = /^(?:user_?name|login|handle|e_?mail)$/i
 
-/** The paths as a tree, whatever they call their placeholders. */
+/** A tree of the paths, in which the names of placeholders are ignored. */
 interface PathNode {
   children?: Map<string, PathNode>
   read?: Row
@@ -17,32 +17,29 @@ interface PathNode {
 
 function getChild(node: PathNode, key: string): PathNode {
   node.children ??= new Map()
-  let next = node.children.get(key)
-  if (!next) {
-    next = {}
-    node.children.set(key, next)
-  }
-  return next
+  const child = node.children.get(key) ?? {}
+  node.children.set(key, child)
+  return child
 }
 
 const toNoun = (terms: string[]): string =>
-  terms
-    .filter((term) => !ID_WORDS.has(term))
-    .join('')
-    .replace(/^username$/, 'user')
+  terms.flatMap((term) => (ID_WORDS.has(term) ? [] : term === 'username' ? 'user' : term)).join('')
 
 function getResourceNoun(segments: Segment[]): string {
   const names = segments.findLast(({ names }) => findResourceIndex(names) >= 0)?.names ?? []
   return toNoun(names[findResourceIndex(names)] ?? [])
 }
 
+const listsAllUsers = ({ action, path, segments }: Row): boolean =>
+  action === 'list' && path.length === 1 && getResourceNoun(segments) === 'user'
+
 const readsSelf = ({ action, traits, path, route }: Row): boolean =>
   action === 'read' && traits === TRAIT.self && path.length === 1 && !route.path.includes('{')
 
 /**
- * Finds, for each placeholder of a path, the operation that supplies its value, and the search that finds it by a name. In order of preference: the list
- * just before it in the path, the plainest list of what it is named after, then any read just before it. Never a write.
- * `rows` come plainest first.
+ * The result finds, for each placeholder of a path, the operation that supplies its value and the search that finds it by
+ * name. The supplier is the list just before it in the path, or else the shortest list of what it is named after, or else
+ * any read just before it. `rows` must have the shortest paths first.
  */
 export function createSupplierFinder(rows: Row[]): (row: Row) => { supplier?: Row; search?: Row }[] {
   const root: PathNode = {}
@@ -66,14 +63,14 @@ export function createSupplierFinder(rows: Row[]): (row: Row) => { supplier?: Ro
     if (lists && lists.length < MAX_LISTS) lists.push(row)
   }
 
-  /** A list is of no use if it needs a value that the path would not have by then. */
+  /** Skips lists that need a placeholder which does not come earlier in this path. */
   function findListByNoun(name: string, before: Segment[]): Row | undefined {
     const noun = getPlaceholderNoun(name) || getResourceNoun(before)
     const isKnown = (needed: string): boolean => before.some(({ placeholders }) => placeholders.includes(needed))
-    const list = noun
-      ? getLists(noun).find(({ segments }) => segments.every(({ placeholders }) => placeholders.every(isKnown)))
-      : undefined
-    return list ?? (noun === 'user' ? self : undefined)
+    const list = getLists(noun).find(({ segments }) =>
+      segments.every(({ placeholders }) => placeholders.every(isKnown)),
+    )
+    return (noun && list) || (noun === 'user' ? self : undefined)
   }
 
   return (row) => {
@@ -89,17 +86,11 @@ export function createSupplierFinder(rows: Row[]): (row: Row) => { supplier?: Ro
         const found = !key.startsWith('{}') ? undefined : isAdded ? named() : (listed ?? named() ?? collection?.read)
         const nouns = [getPlaceholderNoun(name), getResourceNoun(row.segments.slice(0, position))].filter(Boolean)
         const ownSearch = nouns.map((noun) => searchesByNoun.get(noun)).find(Boolean)
-        const listsEveryone =
-          PERSONAL_IDENTIFIER.test(name) &&
-          found?.action === 'list' &&
-          getResourceNoun(found.segments) === 'user' &&
-          found.path.length === 1
+        const listsEveryone = PERSONAL_IDENTIFIER.test(name) && found !== undefined && listsAllUsers(found)
         const isUseless = found === row || listsEveryone || (isAdded && (found === listed || found === self))
         // A search with no noun in its path covers everything.
-        suppliers.push({
-          supplier: isUseless ? undefined : (found ?? ownSearch),
-          search: ownSearch ?? searchesByNoun.get(''),
-        })
+        const search = ownSearch ?? searchesByNoun.get('')
+        suppliers.push({ supplier: isUseless ? undefined : (found ?? ownSearch), search })
       }
       above = above?.children?.get(key)
     })

@@ -13,7 +13,7 @@ export interface IndexedApi {
 
 /** The terms of every API that has been searched so far, in one of MiniSearch's radix trees. */
 export class Lexicon {
-  /** Term → API, term id, API, term id… */
+  /** For each term, a flat list of pairs: an API's id, and the term's id in that API. */
   readonly terms = new SearchableMap<number[]>()
   readonly #open = new Map<SearchedApi, IndexedApi>()
 
@@ -44,7 +44,7 @@ export interface Term {
 export const computeRarity = (frequency: number, operations: number): number =>
   Math.log(1 + (operations + 1) / (frequency + 1)) / Math.log(2 + operations)
 
-/** The lexicon as far as it concerns some of the APIs. Rarity is counted over all of them, so their scores compare. */
+/** A view of the lexicon for some of the APIs. Rarity is counted over all of them, so their scores compare. */
 export class Vocabulary {
   readonly apis: IndexedApi[]
   readonly #lexicon: Lexicon
@@ -59,14 +59,11 @@ export class Vocabulary {
   }
 
   within(apis: SearchedApi[]): Vocabulary {
-    const wanted = new Set(apis)
-    return new Vocabulary(
-      this.#lexicon,
-      this.apis.flatMap(({ api }) => (wanted.has(api) ? [api] : [])),
-    )
+    const kept = this.apis.map(({ api }) => api).filter((api) => apis.includes(api))
+    return new Vocabulary(this.#lexicon, kept)
   }
 
-  term(text: string): Term | undefined {
+  getTerm(text: string): Term | undefined {
     const entries = this.#lexicon.terms.get(text)
     if (!entries) return undefined
     const occurrences: Term['occurrences'] = []
@@ -85,17 +82,16 @@ export class Vocabulary {
       : undefined
   }
 
-  /** May be a term of other APIs. */
+  /** This and the methods below also see the terms of other APIs. `getTerm` filters them out. */
   has(text: string): boolean {
     return this.#lexicon.terms.has(text)
   }
 
-  /** May include terms of other APIs: pass each to `term`. */
   listByPrefix(prefix: string): string[] {
     return [...this.#lexicon.terms.atPrefix(prefix).keys()]
   }
 
-  /** The terms within `edits` of `text` that have its first letter. May include terms of other APIs. */
+  /** Lists the terms within `edits` of `text` that have its first letter. */
   listSimilar(text: string, edits: number): string[] {
     const first = text.slice(0, 1)
     return [...this.#lexicon.terms.atPrefix(first).fuzzyGet(text.slice(1), edits).keys()].map((rest) => first + rest)

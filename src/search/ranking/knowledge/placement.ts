@@ -1,15 +1,25 @@
-import type { Ranked } from '../../types.ts'
+import type { Recipe } from '../../../knowledge/types.ts'
+import type { Ranked, Similarity } from '../../types.ts'
+import type { Step } from '../query/types.ts'
 import type { StepRanking } from '../scoring/rank-step.ts'
-import { KNOWLEDGE_FIELD_WEIGHTS, KNOWLEDGE_THRESHOLDS } from '../settings.ts'
-import { getVerb, type Intent, isWriting } from '../text/verbs.ts'
+import { KNOWLEDGE_FIELD_WEIGHTS, KNOWLEDGE_THRESHOLDS as THRESHOLDS } from '../settings.ts'
+import { getVerb, isWriting } from '../text/verbs.ts'
 import { splitWords, toTerm, toWordSet } from '../text/words.ts'
 import type { EntryMatch } from './search.ts'
 
 const MAX_HITS = { recipe: 3, guide: 2 }
+const COMPARED_OPERATIONS = 5
 const QUESTION_WORDS = toWordSet('where when why how who what')
 
-/** "delete an order" is not what a recipe that finds an order is for, nor "list orders" what one that cancels it is for. */
-function contradictsIntent(intent: Intent, { entry, strengths }: EntryMatch, { keywords }: StepRanking): boolean {
+/** The recipes and guide sections that match one wording, and the operations that they compete with. */
+export interface KnowledgeResult {
+  matches: EntryMatch[]
+  operations: StepRanking
+  similarity: Similarity | undefined
+}
+
+/** Whether a recipe does another kind of thing than the query asks, as one that finds an order does for "delete an order". */
+function contradictsIntent({ entry, strengths }: EntryMatch, { step: { intent }, keywords }: StepRanking): boolean {
   if (entry.hit.kind !== 'recipe' || intent === 'none') return false
   if (keywords.some(({ role }, i) => role === 'verb' && strengths[i])) return false
   const own = [entry.name, entry.summary].flatMap((text) => getVerb(toTerm(splitWords(text)[0] ?? ''))?.intent ?? [])
@@ -17,56 +27,48 @@ function contradictsIntent(intent: Intent, { entry, strengths }: EntryMatch, { k
   return !own.some((other) => isWriting(other) && (other === 'delete') === (intent === 'delete'))
 }
 
-/** "where is…", "how do I…": words that say nothing of an operation, but much of a recipe or a guide. */
-function answersQuestion({ entry, nameShare }: EntryMatch, { step }: StepRanking): boolean {
-  const question = step.words.find(({ text }) => QUESTION_WORDS.has(text))?.text
-  if (question === undefined) return false
-  if (entry.hit.kind === 'guide') return nameShare >= KNOWLEDGE_THRESHOLDS.questionNameShare
-  return question !== 'what' && splitWords(`${entry.name} ${entry.summary}`).includes(question)
+/** Whether the query says enough of an entry to prefer it to an operation that fits as well. */
+function isClearlyMeant({ entry, nameShare, strengths }: EntryMatch, { words }: Step): boolean {
+  // A word such as "where" or "how" says nothing of an operation, but it does point to a recipe or a guide.
+  const question = words.find(({ text }) => QUESTION_WORDS.has(text))?.text
+  if (entry.hit.kind === 'guide') return question !== undefined && nameShare >= THRESHOLDS.questionNameShare
+  if (question && question !== 'what' && splitWords(`${entry.name} ${entry.summary}`).includes(question)) return true
+  const sharedWords = strengths.filter((strength) => strength >= KNOWLEDGE_FIELD_WEIGHTS.summary).length
+  return nameShare >= THRESHOLDS.nameShare || sharedWords >= THRESHOLDS.sharedWords
 }
 
-/** Whether the query says enough of a recipe or a section to prefer it to an operation that fits as well. */
-function isClearlyMeant(match: EntryMatch, ranking: StepRanking): boolean {
-  if (answersQuestion(match, ranking)) return true
-  const shared = match.strengths.filter((strength) => strength >= KNOWLEDGE_FIELD_WEIGHTS.summary).length
-  return (
-    match.entry.hit.kind === 'recipe' &&
-    (match.nameShare >= KNOWLEDGE_THRESHOLDS.nameShare || shared >= KNOWLEDGE_THRESHOLDS.sharedWords)
-  )
-}
-
-/** Returns the entries that fit one wording. `operationCoverage` is the share of a wording that the best operation accounts for. */
-function selectEntries(
-  matches: EntryMatch[],
-  ranking: StepRanking,
-  operationCoverage: number,
-): (EntryMatch & { isAhead: boolean })[] {
-  const { shown, ahead, margin, similar } = KNOWLEDGE_THRESHOLDS
-  const isAhead = (match: EntryMatch): boolean => {
-    const byWords =
-      match.coverage >= ahead &&
-      match.coverage > operationCoverage + (isClearlyMeant(match, ranking) ? -2 * margin : margin)
-    const byMeaning = ranking.isWeak && match.similarity >= Math.max(similar, ranking.bestSimilarity)
-    return (byWords || byMeaning) && !contradictsIntent(ranking.step.intent, match, ranking)
-  }
-  const fitsByWords = ({ coverage, nameShare }: EntryMatch): boolean =>
-    coverage >= shown && (nameShare > 0 || coverage > operationCoverage - margin)
-  return matches
-    .filter((match) => fitsByWords(match) || match.similarity >= Math.max(similar, ranking.bestSimilarity - margin))
-    .map((match) => ({ ...match, isAhead: isAhead(match) }))
+/** Returns the entries that fit one wording. `coverageToBeat` is the best that an operation has for any wording. */
+function selectEntries(result: KnowledgeResult, coverageToBeat: number): (EntryMatch & { isAhead: boolean })[] {
+  const { shown, ahead, margin, similar } = THRESHOLDS
+  const { step, hits, isWeak } = result.operations
+  const cosines = hits
+    .slice(0, COMPARED_OPERATIONS)
+    .map((hit) => result.similarity?.toOperation(hit.api.api, hit.operation))
+  const cosineToBeat = Math.max(...cosines.map((cosine) => cosine ?? 0))
+  return result.matches.flatMap((match) => {
+    const { coverage, nameShare, similarity } = match
+    const fitsByWords = coverage >= shown && (nameShare > 0 || coverage > coverageToBeat - margin)
+    if (!fitsByWords && similarity < Math.max(similar, cosineToBeat - margin)) return []
+    const lead = isClearlyMeant(match, step) ? -2 * margin : margin
+    const winsByWords = coverage >= ahead && coverage > coverageToBeat + lead
+    const winsByMeaning = isWeak && similarity >= Math.max(similar, cosineToBeat)
+    return [{ ...match, isAhead: (winsByWords || winsByMeaning) && !contradictsIntent(match, result.operations) }]
+  })
 }
 
 const scoreMatch = ({ coverage, nameShare, similarity, entry }: EntryMatch): number =>
-  coverage + nameShare / 4 + similarity + (entry.hit.kind === 'recipe' ? KNOWLEDGE_THRESHOLDS.margin : 0)
+  coverage + nameShare / 4 + similarity + (entry.hit.kind === 'recipe' ? THRESHOLDS.margin : 0)
 
-/** Returns the recipes and sections that go ahead of the operations, and those that go among them. `matches` is by wording. */
-export function placeKnowledge(rankings: StepRanking[], matches: EntryMatch[][]): { ahead: Ranked[]; among: Ranked[] } {
-  const operationCoverage = Math.max(...rankings.map(({ coverage }) => coverage))
-  const left = { ...MAX_HITS }
-  const fitting = rankings
-    .flatMap((ranking, at) => selectEntries(matches[at] ?? [], ranking, operationCoverage))
+/** Returns the recipes and sections that go ahead of the operations, and those that go among them. */
+export function placeKnowledge(results: KnowledgeResult[], named?: Recipe): { ahead: Ranked[]; among: Ranked[] } {
+  const coverageToBeat = Math.max(...results.map(({ operations }) => operations.coverage))
+  const selected = results
+    .flatMap((result) => selectEntries(result, coverageToBeat))
+    .filter(({ entry: { hit } }) => hit.kind !== 'recipe' || hit.recipe !== named)
     .sort((a, b) => scoreMatch(b) - scoreMatch(a) || b.relevance - a.relevance)
-  const hits = [...new Set(fitting.map(({ entry }) => entry.hit))].filter(({ kind }) => left[kind]-- > 0)
-  const isAhead = (hit: Ranked): boolean => fitting.some((match) => match.entry.hit === hit && match.isAhead)
-  return { ahead: hits.filter(isAhead), among: hits.filter((hit) => !isAhead(hit)) }
+  const room = { ...MAX_HITS }
+  const hits = [...new Set(selected.map(({ entry }) => entry.hit))].filter(({ kind }) => room[kind]-- > 0)
+  const isAhead = (hit: Ranked): boolean => selected.some((match) => match.entry.hit === hit && match.isAhead)
+  const first: Ranked[] = named ? [{ kind: 'recipe', recipe: named }] : []
+  return { ahead: [...first, ...hits.filter(isAhead)], among: hits.filter((hit) => !isAhead(hit)) }
 }

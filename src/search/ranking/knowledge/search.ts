@@ -1,10 +1,9 @@
 import MiniSearch from 'minisearch'
 import type { Knowledge } from '../../../knowledge/types.ts'
 import type { Ranked, Similarity } from '../../types.ts'
-import type { Keyword } from '../query/keywords.ts'
+import { type Keyword, listSynonyms } from '../query/keywords.ts'
 import { measureCoverage } from '../scoring/confidence.ts'
 import { EXPANSION_WEIGHTS, KNOWLEDGE_FIELD_WEIGHTS, KNOWLEDGE_THRESHOLDS } from '../settings.ts'
-import { getThesaurus } from '../text/thesaurus.ts'
 import { isGenericVerb } from '../text/verbs.ts'
 import { extractTerms, toStem, toTerm } from '../text/words.ts'
 
@@ -18,7 +17,7 @@ export interface Entry extends Record<Field, string> {
 /** A recipe or a guide's section, measured against a query. */
 export interface EntryMatch {
   entry: Entry
-  /** By concept: how strongly the entry has it. */
+  /** For each keyword, how strongly the entry has it. */
   strengths: number[]
   /** How much of the query it accounts for. */
   coverage: number
@@ -52,19 +51,18 @@ function listEntries({ recipes, guides }: Knowledge): Entry[] {
 
 const extractStems = (text: string): string[] => extractTerms(text).map(toStem)
 
-/** By root: how surely the concept means it. */
+/** Returns the stems that a keyword may mean, each with its best weight. */
 function weighStems({ text, role, expansions }: Keyword): Map<string, number> {
   const term = toTerm(text)
-  const alternatives = role === 'genericVerb' ? [] : [...(getThesaurus().alternatives.get(term) ?? [])]
   const meanings: [string, number][] = [
-    ...alternatives.map(([other, relation]): [string, number] => [other, EXPANSION_WEIGHTS[relation]]),
+    ...(role === 'genericVerb' ? [] : listSynonyms(term)),
     ...expansions.map((expansion): [string, number] => [expansion.term.text, expansion.weight]),
     [term, 1],
   ]
   return new Map(meanings.sort((a, b) => a[1] - b[1]).map(([stemWeights, weight]) => [toStem(stemWeights), weight]))
 }
 
-/** Searches the recipes and the guides' sections, which are few and made of prose, with MiniSearch as it comes. */
+/** Searches the recipes and the guides' sections, which are few and made of prose, so plain MiniSearch suits them. */
 export function createKnowledgeSearch(
   knowledge: Knowledge,
 ): (keywords: Keyword[], similarity?: Similarity) => EntryMatch[] {
@@ -114,14 +112,8 @@ export function createKnowledgeSearch(
         measureMatchedShare(entry.name),
         entry.hit.kind === 'recipe' ? measureMatchedShare(entry.summary) : 0,
       )
-      return {
-        entry,
-        strengths,
-        coverage: measureCoverage(keywords, strengths),
-        nameShare,
-        relevance,
-        similarity: getCosine(entry),
-      }
+      const coverage = measureCoverage(keywords, strengths)
+      return { entry, strengths, coverage, nameShare, relevance, similarity: getCosine(entry) }
     })
   }
 }

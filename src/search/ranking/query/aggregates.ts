@@ -1,13 +1,13 @@
 import { isPlural, toWordSet } from '../text/words.ts'
-import type { Word } from './word.ts'
+import type { Word } from './types.ts'
 
 const AGGREGATE_WORDS = toWordSet(`
   total sum average avg mean median top most least many per breakdown distribution trend histogram percentage
   highest lowest largest smallest biggest longest shortest oldest best worst`)
 
 /**
- * "revenue of orders by country", "average rating": a script works these out from a list, so the thing listed is the
- * object, and what is measured is one of its fields. Gives the words so read, or nothing where they ask for no such sum.
+ * A script works out "revenue of orders by country" or "average rating" from a list. This makes the thing listed the
+ * object, and what is measured a detail. Returns undefined if the words ask for no such aggregate.
  */
 export function parseAggregate(words: Word[], hasVerb: boolean): Word[] | undefined {
   const isAggregateWord = ({ text }: Word, i: number): boolean =>

@@ -23,12 +23,12 @@ function isCommonWord(word: string): boolean {
 
 /** Whether `text` is what some operation is about, as it is with an API called `orders`. */
 function isResource(text: string, vocabulary: Vocabulary): boolean {
-  return (vocabulary.term(toTerm(text))?.occurrences ?? []).some(({ api: { index }, id }) =>
+  return (vocabulary.getTerm(toTerm(text))?.occurrences ?? []).some(({ api: { index }, id }) =>
     getRow(index.postingFields, index.postingStarts, id).some((fields) => fields & FIELD.resource),
   )
 }
 
-/** Gives a query's tokens, with `apis` on those that name some: by the configured name, or the brand that a title starts with. */
+/** The result marks the tokens that name an API, by its configured name or by the brand that starts its title. */
 export function createApiNameMarker(apis: SearchedApi[]): (tokens: Token[], vocabulary: Vocabulary) => Token[] {
   const configured = new Map<string, SearchedApi[]>()
   const brands = new Map<string, SearchedApi[]>()
@@ -38,7 +38,7 @@ export function createApiNameMarker(apis: SearchedApi[]): (tokens: Token[], voca
     if (api.name !== 'api' && !getVerb(api.name) && !isStopWord(api.name)) add(configured, toKey(api.name), api)
     const brand = toKey(/[\p{L}\p{N}]+/u.exec(api.catalog.info.title)?.[0] ?? '')
     if (isCommonWord(brand) || brand === toKey(api.name)) continue
-    // A name such as `acme_eu` vouches for the brand in it.
+    // If the configured name contains the brand, as `acme_eu` does, the brand is trusted as much as the name.
     add(splitWords(api.name).includes(brand) ? configured : brands, brand, api)
   }
 
@@ -51,7 +51,7 @@ export function createApiNameMarker(apis: SearchedApi[]): (tokens: Token[], voca
         const named =
           configured.get(key) ?? (brands.has(key) && !isResource(key, vocabulary) ? brands.get(key) : undefined)
         if (!named || phrase.some(({ kind }) => kind === 'value')) continue
-        // In "billing get a refund" a whole request follows, so the name is no part of it.
+        // A name that is also a resource stays a word of the query, unless a whole request follows: "billing get a refund".
         const introduces = getVerb(tokens[end]?.text ?? '')?.isGeneric === true && end + 1 < tokens.length
         const kind = !introduces && isResource(key, vocabulary.within(named)) ? undefined : 'api'
         marked.splice(start, phrase.length, ...phrase.map(({ text }): Token => ({ text, kind, apis: named })))

@@ -4,14 +4,13 @@ import { EXPANSION_WEIGHTS, ROLE_WEIGHTS, TUNING } from '../settings.ts'
 import { getThesaurus } from '../text/thesaurus.ts'
 import { getVerb } from '../text/verbs.ts'
 import { isSpaceless, listIdeographs, toStem, toTerm } from '../text/words.ts'
-import type { Step } from './parse.ts'
-import type { Role, Word } from './word.ts'
+import type { Role, Step, Word } from './types.ts'
 
 const MAX_PHRASE_WORDS = 3
 const MAX_KEYWORDS = 20
 const MAX_CORRECTIONS = 4
 
-/** A term that a word of the query may mean, and how surely, from 0 to 1. */
+/** A term that a word of the query may mean. `weight` is how likely that is, from 0 to 1. */
 interface Expansion {
   term: Term
   weight: number
@@ -22,7 +21,7 @@ export interface Keyword {
   text: string
   role: Role
   isObject: boolean
-  /** Its share of the query. */
+  /** How much it counts, by its role and its rarity. */
   importance: number
   expansions: Expansion[]
 }
@@ -31,11 +30,9 @@ type WeightedTexts = [text: string, weight: number][]
 
 const withWeight = (texts: string[], weight: number): WeightedTexts => texts.map((text) => [text, weight])
 
-function listSynonyms(phrase: string): WeightedTexts {
-  return [...(getThesaurus().alternatives.get(phrase) ?? [])].map(([text, relation]) => [
-    text,
-    EXPANSION_WEIGHTS[relation],
-  ])
+export function listSynonyms(phrase: string): WeightedTexts {
+  const alternatives = getThesaurus().alternatives.get(phrase) ?? []
+  return [...alternatives].map(([text, relation]) => [text, EXPANSION_WEIGHTS[relation]])
 }
 
 function listWordForms(term: string, vocabulary: Vocabulary): WeightedTexts {
@@ -50,16 +47,16 @@ function listWordForms(term: string, vocabulary: Vocabulary): WeightedTexts {
     (vocabulary.has(other.slice(term.length)) || getVerb(other.slice(term.length)) !== undefined)
   return [
     ...withWeight(samePrefix.filter(isForm), EXPANSION_WEIGHTS.form),
-    ...withWeight(samePrefix.filter(isCompound), EXPANSION_WEIGHTS.part),
+    ...withWeight(samePrefix.filter(isCompound), EXPANSION_WEIGHTS.prefix),
   ]
 }
 
-/** For a word that no API knows: a slip of the fingers, a word cut short, or another ending. */
+/** Guesses what was meant by a word that no API knows. It may be a typo, be cut short, or have another ending. */
 function listCorrections({ text, term }: Word, vocabulary: Vocabulary): WeightedTexts {
   if (isSpaceless(term)) return withWeight(listIdeographs(term), EXPANSION_WEIGHTS.related)
   const pickMostCommon = (texts: string[]): string[] =>
     texts
-      .flatMap((candidate) => vocabulary.term(candidate) ?? [])
+      .flatMap((candidate) => vocabulary.getTerm(candidate) ?? [])
       .sort((a, b) => a.rarity - b.rarity)
       .slice(0, MAX_CORRECTIONS)
       .map((found) => found.text)
@@ -67,7 +64,7 @@ function listCorrections({ text, term }: Word, vocabulary: Vocabulary): Weighted
     // MiniSearch counts two swapped letters as two edits.
     const near = vocabulary.listSimilar(term, 2)
     for (const edits of text.length >= 9 ? [1, 2] : [1]) {
-      // Among short words, one changed letter mostly gives another word.
+      // Changing a letter of a short word mostly gives another word, so there only missing or swapped letters count.
       const isTypo = (candidate: string): boolean =>
         editDistance(term, candidate) <= edits &&
         (text.length > 5 || [...term].every((letter) => candidate.includes(letter)))
@@ -77,12 +74,8 @@ function listCorrections({ text, term }: Word, vocabulary: Vocabulary): Weighted
   }
   const isEnglishLike = /^[a-z\d]+$/.test(term)
   const start = isEnglishLike ? term : term.slice(0, Math.max(4, term.length - 3))
-  return start.length >= 3
-    ? withWeight(
-        pickMostCommon(vocabulary.listByPrefix(start)),
-        isEnglishLike ? EXPANSION_WEIGHTS.prefix : EXPANSION_WEIGHTS.ending,
-      )
-    : []
+  const weight = isEnglishLike ? EXPANSION_WEIGHTS.prefix : EXPANSION_WEIGHTS.ending
+  return start.length >= 3 ? withWeight(pickMostCommon(vocabulary.listByPrefix(start)), weight) : []
 }
 
 function splitCompound(count: number, text: string, isPart: (term: string) => boolean): string[] | undefined {
@@ -95,29 +88,30 @@ function splitCompound(count: number, text: string, isPart: (term: string) => bo
   return undefined
 }
 
-/** `pr` as "pull request", and `healthcheck` as "health check" where the APIs write it so. Each part may also mean the whole. */
+/** Splits `pr` into "pull request", and `healthcheck` into "health check", if the APIs have those words. */
 function splitIntoParts(word: Word, vocabulary: Vocabulary): string[] | undefined {
   const { text, term } = word
   const longForm = getThesaurus().longForms.get(term)
-  if (longForm) return longForm.every((part) => vocabulary.term(part)) ? longForm : undefined
-  const known = vocabulary.term(term)
+  if (longForm) return longForm.every((part) => vocabulary.getTerm(part)) ? longForm : undefined
+  const known = vocabulary.getTerm(term)
   if (known?.inNames || getThesaurus().alternatives.has(term) || isSpaceless(term)) return undefined
-  const isPart = (part: string): boolean => Boolean(known ? vocabulary.term(part)?.inNames : vocabulary.term(part))
+  const isPart = (part: string): boolean =>
+    Boolean(known ? vocabulary.getTerm(part)?.inNames : vocabulary.getTerm(part))
   return splitCompound(2, text, isPart) ?? splitCompound(3, text, isPart)
 }
 
-/** By word: what it may mean together with its neighbours, as a phrase of the thesaurus or written as one word. */
+/** For each word, lists what it may mean with its neighbours: a phrase of the thesaurus, or one compound word. */
 function expandPhrases(words: Word[], vocabulary: Vocabulary): WeightedTexts[] {
   const texts = words.map((): WeightedTexts => [])
   for (let start = 0; start < words.length; start++) {
     for (let end = start + 2; end <= Math.min(start + MAX_PHRASE_WORDS, words.length); end++) {
       const phrase = words.slice(start, end)
       const found = listSynonyms(phrase.map(({ term }) => term).join(' '))
-      const spoken = phrase.flatMap(({ isIgnored }, i) => (isIgnored ? [] : [start + i]))
+      const counted = phrase.flatMap(({ isIgnored }, i) => (isIgnored ? [] : [start + i]))
       const joined = toTerm(phrase.map(({ text }) => text).join(''))
       if (phrase[0]?.isIgnored === false) found.push([joined, EXPANSION_WEIGHTS.same])
-      if (spoken.length === 2 && phrase.length === 2) found.push(...listWordForms(joined, vocabulary))
-      for (const i of spoken.length > 0 ? spoken : [start]) texts[i]?.push(...found)
+      if (counted.length === 2 && phrase.length === 2) found.push(...listWordForms(joined, vocabulary))
+      for (const i of counted.length > 0 ? counted : [start]) texts[i]?.push(...found)
     }
   }
   return texts
@@ -128,35 +122,35 @@ function findExpansions(texts: WeightedTexts, vocabulary: Vocabulary): Expansion
   for (const [text, weight] of texts) weights.set(text, Math.max(weight, weights.get(text) ?? 0))
   return [...weights]
     .flatMap(([text, weight]) => {
-      const term = vocabulary.term(text)
+      const term = vocabulary.getTerm(text)
       return term ? [{ term, weight }] : []
     })
     .sort((a, b) => b.weight - a.weight)
 }
 
-/** A short name is one letter away from too many words. */
+/** Short proper names are not corrected, because they are one letter away from too many words. */
 function mayBeMisspelt({ text, term, role, isIgnored, isOptional }: Word): boolean {
-  const isFree = role === 'object' || role === 'scope' || role === 'detail'
-  return isFree && !isIgnored && !(isOptional && text.length < 8) && !getThesaurus().alternatives.has(term)
+  const isNoun = role === 'object' || role === 'scope' || role === 'detail'
+  return isNoun && !isIgnored && !(isOptional && text.length < 8) && !getThesaurus().alternatives.has(term)
 }
 
-function expandWord(word: Word, inPhrase: WeightedTexts, isObject: boolean, vocabulary: Vocabulary): Keyword {
+function expandWord(word: Word, further: WeightedTexts, isObject: boolean, vocabulary: Vocabulary): Keyword {
   const { text, term, role, isIgnored } = word
   const own: WeightedTexts = isIgnored ? [] : [[term, 1]]
   if (!isIgnored && role !== 'genericVerb' && !word.isQuoted)
     own.push(...listSynonyms(term), ...listWordForms(term, vocabulary))
-  let expansions = findExpansions([...own, ...inPhrase], vocabulary)
+  let expansions = findExpansions([...own, ...further], vocabulary)
   if (expansions.length === 0 && mayBeMisspelt(word))
     expansions = findExpansions(listCorrections(word, vocabulary), vocabulary)
   const rarity = expansions[0]?.term.rarity ?? 1
-  // A common synonym of a rare word tells no more than any common word.
+  // A keyword's importance comes from its best term's rarity, so a more common term must count for less.
   for (const expansion of expansions) expansion.weight *= Math.sqrt(Math.min(1, expansion.term.rarity / rarity))
   const isOutsideNames = expansions.length > 0 && !expansions.some(({ term }) => term.inNames)
   const importance = ROLE_WEIGHTS[role] * rarity ** TUNING.rarityPower * (isOutsideNames ? TUNING.outsideNames : 1)
   return { text, role: expansions.length === 0 && word.isOptional ? 'value' : role, isObject, importance, expansions }
 }
 
-/** What the words of a step may mean. A word that no API knows has no senses. */
+/** Finds the terms that each word of a step may mean. A word that no API knows has no expansions. */
 export function expandKeywords(step: Step, vocabulary: Vocabulary): Keyword[] {
   const inPhrases = expandPhrases(step.words, vocabulary)
   const seen = new Set<string>()
@@ -164,14 +158,10 @@ export function expandKeywords(step: Step, vocabulary: Vocabulary): Keyword[] {
   step.words.forEach((word, i) => {
     if (seen.has(word.term) || keywords.length >= MAX_KEYWORDS) return
     const parts = word.isIgnored ? undefined : splitIntoParts(word, vocabulary)
+    const further = [...(inPhrases[i] ?? []), ...(parts ? withWeight([word.term], 1) : [])]
     for (const term of parts ?? [word.term]) {
       const isObject = word.term === step.object?.term && term === (parts?.at(-1) ?? term)
-      const keyword = expandWord(
-        { ...word, term },
-        [...(inPhrases[i] ?? []), ...(parts ? withWeight([word.term], 1) : [])],
-        isObject,
-        vocabulary,
-      )
+      const keyword = expandWord({ ...word, term }, further, isObject, vocabulary)
       if (word.isIgnored && keyword.expansions.length === 0) continue
       seen.add(word.term)
       keywords.push(keyword)

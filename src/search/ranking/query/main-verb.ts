@@ -9,6 +9,7 @@ const QUESTION_WORDS = toWordSet('what which who whose where when is are was wer
 const OBJECT_OPENERS = toWordSet('a an the my our your their this these all every some someone it them another')
 const VERB_MODIFIERS = toWordSet('force bulk batch mass hard soft squash rebase')
 const NOT_ADVERBS = toWordSet('apply reply supply family assembly anomaly hourly daily nightly weekly monthly yearly')
+/** Words that may come before the verb, as in "endpoint to list orders". */
 const PREAMBLE = toWordSet('endpoint api way able help try trying just only lets auto')
 const listPhrases = (phrases: string, verb: Verb): [string, Verb][] =>
   phrases.split(', ').map((phrase) => [phrase, verb])
@@ -23,28 +24,23 @@ const PHRASAL_VERBS = new Map([
   ...listPhrases('undo', { intent: 'delete', isGeneric: false }),
   ...listPhrases('log in, sign in', { intent: 'act', isGeneric: false }),
 ])
-const COMMON_VERBS = [
-  ...toWordSet('list create update delete remove search retrieve cancel upload download enable disable'),
-]
+const COMMON_VERBS = 'list create update delete remove search retrieve cancel upload download enable disable'.split(' ')
 const NEVER_NOUNS = toWordSet('get create add update delete remove describe')
 const UNKNOWN_VERB: Verb = { intent: 'act', isGeneric: false }
 
-/** `redeploy`, `unpin`, `anonymize` */
+/** Whether a word is built like a verb, as `redeploy`, `unpin` and `anonymize` are. */
 const looksLikeVerb = (word: string): boolean =>
   /^.{3,}(?:i[sz]e|ify)$/.test(word) ||
   (/^(?:re|un|de|auto)/.test(word) && getVerb(word.replace(/^(?:re|un|de|auto)/, '')) !== undefined)
 
-/** The verb at `position`, if there is one: a known verb, or any word that an object follows, as in "label a pod". */
+/** Returns the verb at `position`: a known verb, or any word that an object follows, as in "label a pod". */
 export function readVerbAt(tokens: Token[], position: number): Verb | undefined {
   const [token, next] = [tokens[position], tokens[position + 1]?.text ?? '']
   if (!token || token.kind || isStopWord(token.text)) return undefined
   const { text } = token
   // "orders" is a noun, but "returns an order" starts with a verb.
-  if (
-    isPlural(text) &&
-    ((position > 0 && !/^(?:an?|the)$/.test(next)) || next === '' || /^(?:of|for|in|by|from|with)$/.test(next))
-  )
-    return undefined
+  const isNoun = position > 0 ? !/^(?:an?|the)$/.test(next) : /^(?:|of|for|in|by|from|with)$/.test(next)
+  if (isPlural(text) && isNoun) return undefined
   const phrasal = PHRASAL_VERBS.get(`${text} ${next}`) ?? PHRASAL_VERBS.get(text)
   if (phrasal) return phrasal
   const known = getVerb(toTerm(text))
@@ -52,7 +48,7 @@ export function readVerbAt(tokens: Token[], position: number): Verb | undefined 
   return OBJECT_OPENERS.has(next) || PARTICLES.has(next) || looksLikeVerb(text) ? UNKNOWN_VERB : undefined
 }
 
-/** "permanently delete", "bulk update": a word that says how the verb after it is done. */
+/** Whether the word says how the verb after it is done, as in "permanently delete" and "bulk update". */
 export function isAdverb(tokens: Token[], position: number): boolean {
   const text = tokens[position]?.text ?? ''
   const saysHow = VERB_MODIFIERS.has(text) || (text.length > 4 && text.endsWith('ly') && !NOT_ADVERBS.has(text))
@@ -67,7 +63,7 @@ export function moveParticleToVerb(verb: number, tokens: Token[]): Token[] {
   return token && !isPhrase ? tokens.toSpliced(particle, 1).toSpliced(verb + 1, 0, token) : tokens
 }
 
-/** "craete user": a common verb with two letters swapped or one left out. */
+/** Corrects a common verb at the start that has two letters swapped or one left out, as in "craete user". */
 export function correctVerbTypo(tokens: Token[]): Token[] {
   const text = tokens[0]?.text ?? ''
   if (tokens.length < 2 || text.length < 4 || getVerb(toTerm(text))) return tokens
@@ -82,7 +78,7 @@ export function isQuestion(tokens: Token[]): boolean {
   return QUESTION_WORDS.has(first) && !(first === 'how' && /^(?:to|do|can|would)$/.test(second))
 }
 
-/** The verb leads or, as in a command line, follows the names. */
+/** The main verb usually comes first. In a query written like a command line, such as "orders list", it comes later. */
 export function findMainVerb(tokens: Token[]): { position: number; verb: Verb } | undefined {
   if (isQuestion(tokens)) return undefined
   const first = tokens.findIndex(

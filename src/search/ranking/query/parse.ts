@@ -1,12 +1,12 @@
-import type { SearchedApi } from '../../types.ts'
-import { type Intent, isWriting } from '../text/verbs.ts'
+import { isWriting } from '../text/verbs.ts'
 import { isPlural, isStopWord, toTerm, toWordSet } from '../text/words.ts'
 import { parseAggregate } from './aggregates.ts'
 import { correctVerbTypo, findMainVerb, isAdverb, isQuestion, moveParticleToVerb } from './main-verb.ts'
 import { PRONOUNS, splitSteps } from './split-steps.ts'
 import type { Token } from './tokens.ts'
-import type { Role, Word } from './word.ts'
+import type { Role, Step, Word, Wording } from './types.ts'
 
+/** After the object, these words start the scope or a detail. settings.ts explains the roles. */
 const SCOPE_OPENERS = toWordSet('in on at to for from of into onto within under inside across do does did a an the')
 const DETAIL_OPENERS = toWordSet(`
   with without by per using via where whose that which who when while if as named called containing based sorted before
@@ -15,30 +15,10 @@ const SELF_PHRASE = /\b(?:current|authenticated|authorized|logged in|signed in) 
 const SELF_WORDS = toWordSet('my mine me myself')
 const READING_STARTS = toWordSet('my our all latest recent newest next upcoming current available remaining')
 const MANY = toWordSet('all every list many multiple who')
-/** They say that something is wanted, not what. */
+/** These words say that something is wanted, but not what, so they count as little as a value does. */
 const FILLER = toWordSet(
   'new currently now right already endpoint api way able lets you like who help try trying over away along detail details information infos rid whole entire',
 )
-
-/** One thing that the query asks for. */
-export interface Step {
-  /** The words from which its sentence vector is made. */
-  text: string
-  words: Word[]
-  intent: Intent
-  /** The noun that the step is about. */
-  object: Word | undefined
-  plurality: 'one' | 'many' | undefined
-  self: boolean
-  /** It refers to something by its proper name, which would have to be looked up. */
-  hasName: boolean
-  /** Its object belongs to an item that is given only by an id or a name, as in "the priority of OPS-42". */
-  hasOwner: boolean
-  /** It takes its verb, object or scope from another step. */
-  isElliptical?: boolean
-  /** The APIs that it names. */
-  apis: SearchedApi[]
-}
 
 const isIgnorable = ({ text }: Token): boolean =>
   (isStopWord(text) && text !== 'who') || SELF_WORDS.has(text) || !/^[\p{L}\p{N}]/u.test(text)
@@ -64,7 +44,7 @@ function assignRoles(tokens: Token[], mainVerb: ReturnType<typeof findMainVerb>)
   })
 }
 
-/** "my balance", "devices at a site": with no verb, such words ask to read. */
+/** Whether words without a verb ask to read, as "my balance" and "devices at a site" do. */
 const impliesRead = (words: Word[]): boolean =>
   READING_STARTS.has(words[0]?.text ?? '') || isPlural(findObject(words)?.text ?? '')
 
@@ -91,44 +71,35 @@ function parseStep(all: Token[]): Step {
   const hasId = after?.kind === 'value'
   const texts = tokens.filter(({ kind }) => !kind).map(({ text }) => text)
   return {
-    text: all
-      .map(({ text }) => text)
-      .join(' ')
-      .trim(),
+    text: all.flatMap(({ text }) => text || []).join(' '),
     hasOwner: /^(?:of|on|for)$/.test(after?.text ?? '') && next?.kind !== undefined && !words.some(isScopeNoun),
     words,
     intent,
     object,
     plurality: isMany ? 'many' : object && (hasId || (intent !== 'none' && intent !== 'search')) ? 'one' : undefined,
-    self: texts.some((text) => SELF_WORDS.has(text) || text === 'i') || SELF_PHRASE.test(texts.join(' ')),
+    isAboutSelf: texts.some((text) => SELF_WORDS.has(text) || text === 'i') || SELF_PHRASE.test(texts.join(' ')),
     hasName: tokens.some(({ kind }) => kind === 'name' || kind === 'quote'),
     apis: [...new Set(all.flatMap(({ apis = [] }) => apis))],
   }
 }
 
-/** "find an order and cancel it", "enable and start a job": a step without an object borrows its neighbour's. */
+/** Gives a step the object of its nearest neighbour if it has none, as in "find an order and cancel it". */
 function inheritObject(step: Step, neighbours: Step[]): Step {
-  const refers = ({ object, words }: Step): boolean => !object || words.some(({ text }) => PRONOUNS.has(text))
-  if (!refers(step)) return step
-  const source = neighbours.find((other) => !refers(other)) ?? neighbours.find(({ object }) => object)
+  const needsObject = ({ object, words }: Step): boolean => !object || words.some(({ text }) => PRONOUNS.has(text))
+  if (!needsObject(step)) return step
+  const source = neighbours.find((other) => !needsObject(other)) ?? neighbours.find(({ object }) => object)
   if (!source) return step
   const inherited = source.words.filter(({ role, isIgnored }) => (role === 'object' || role === 'scope') && !isIgnored)
-  const completed = { ...step, isElliptical: true, text: [step.text, ...inherited.map(({ text }) => text)].join(' ') }
+  const completed = { ...step, isDependent: true, text: [step.text, ...inherited.map(({ text }) => text)].join(' ') }
   if (!step.object)
     return { ...completed, words: [...step.words, ...inherited], object: source.object, plurality: source.plurality }
   return { ...completed, words: [...step.words, ...inherited.map((word): Word => ({ ...word, role: 'scope' }))] }
 }
 
-/** One wording of a query: as one step, and as its steps where it has several. */
-export interface Wording {
-  whole: Step
-  steps: Step[]
-}
-
 export function parseWording(text: string, tokens: Token[]): Wording {
   const parts = splitSteps(tokens)
   const steps =
-    parts.length > 1 ? parts.map((part) => ({ ...parseStep(part.tokens), isElliptical: part.inheritsVerb })) : []
+    parts.length > 1 ? parts.map((part) => ({ ...parseStep(part.tokens), isDependent: part.inheritsVerb })) : []
   return {
     whole: { ...parseStep(tokens), text },
     steps: steps.map((step, i) => inheritObject(step, [...steps.slice(0, i).reverse(), ...steps.slice(i + 1)])),

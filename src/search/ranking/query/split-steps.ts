@@ -11,13 +11,13 @@ const DETERMINERS = toWordSet('a an the all my our its their')
 /** The words of one step of a query. */
 export interface Part {
   tokens: Token[]
-  /** It has no verb of its own, as the invoices in "list orders and invoices". */
+  /** It takes its verb from the step before, as `invoices` does in "list orders and invoices". */
   inheritsVerb: boolean
 }
 
 const isPlain = ({ text }: Token): boolean => !isStopWord(text) || DETERMINERS.has(text) || CONJUNCTIONS.has(text)
 
-/** Whether the words from `start` to the next joiner name one more thing for `step` to read. */
+/** Whether the words from `start` to the next conjunction name one more thing for `step` to read. */
 function namesAnotherObject(step: Token[], tokens: Token[], start: number): boolean {
   const verb = readVerbAt(step, 0)
   if (!verb || isWriting(verb.intent) || !step.every(isPlain)) return false
@@ -33,10 +33,7 @@ export function splitSteps(tokens: Token[]): Part[] {
   tokens.forEach((token, i) => {
     if (CONJUNCTIONS.has(tokens[i - 1]?.text ?? '') && parts.length < MAX_STEPS) {
       // A step may name its API first.
-      const start = Math.max(
-        i,
-        tokens.findIndex(({ kind }, at) => at >= i && kind !== 'api'),
-      )
+      const start = tokens.findIndex(({ kind }, at) => at >= i && kind !== 'api')
       const hasVerb = isAdverb(tokens, start) || readVerbAt(tokens, start) !== undefined
       if (hasVerb || namesAnotherObject(step, tokens, i)) {
         step = hasVerb ? [] : step.slice(0, PRONOUNS.has(step[1]?.text ?? '') ? 2 : 1)

@@ -19,10 +19,10 @@ const VALUES: [RegExp, string][] = [
   [/^#?\d[\d.,:/-]*(?:[ap]m|st|nd|rd|th|[kmgt]b|[smhd])?$/i, ''],
 ]
 
-/** `cus_9s6XKz`, `PROJ-123`, `U024BE7LH`, a UUID; but not `ipv6`, `s3`, `x509`, `oauth2` or `projectsV2`. */
+/** Matches `cus_9s6XKz`, `PROJ-123`, `U024BE7LH` and a UUID, but not `ipv6`, `s3`, `x509`, `oauth2` or `projectsV2`. */
 const IDENTIFIER = /^(?![a-z]{1,3}\d{3,4}$)(?=.*\d)(?:[a-z]+[_-](?=[a-z]*\d)\w+|[\w-]*\d{3}[\w-]*|\w*\d[a-z]+\d\w*)$/i
 
-/** The word that a literal value suggests ('' for none), or undefined if `token` is no value. */
+/** Returns the word that a literal value suggests ('' for none), or undefined if `token` is no value. */
 function getValueHint(token: string): string | undefined {
   const hint = VALUES.find(([pattern]) => pattern.test(token))?.[1]
   if (hint !== undefined) return hint
@@ -38,9 +38,9 @@ export interface Token {
 }
 
 export function tokenize(query: string): Token[] {
-  // A URL that stands alone is no value: the names in its path are the query.
+  // If the query is only a URL, the names in its path are searched for, so it is not treated as a value.
   const pieces = query.replace(/^(\w+\s+)?https?:\/\/[^/\s]*(\/\S+)$/, '$1$2').match(TOKEN) ?? []
-  // In a sentence where every word has a capital, capitals mark no names.
+  // If every word of a sentence is capitalised, a capital does not mark a proper name.
   const marksNames = pieces.length <= 3 || pieces.some((piece) => /^\p{Ll}/u.test(piece))
   const tokens = pieces.flatMap((piece, i): Token[] => {
     if (/^[,;()]$/.test(piece)) return [{ text: piece }]

@@ -1,7 +1,6 @@
-import type { Route } from '../../../catalog/model.ts'
 import { HTTP_METHODS } from '../../../common/methods.ts'
 import type { IndexedApi } from '../indexing/vocabulary.ts'
-import type { OperationRef } from '../scoring/candidates.ts'
+import { getRoute, type OperationRef } from '../operation-ref.ts'
 import { hashSegment, splitPath } from '../text/paths.ts'
 import { hashName } from '../text/words.ts'
 import { scorePathMatch } from './match-path.ts'
@@ -15,18 +14,12 @@ const ORIGIN = /^(?:https?:\/\/([^/]+)|([\w.-]+\.[a-z]{2,}(?::\d+)?)(?=\/)|\{\{\
 export interface Lookup {
   refs: OperationRef[]
   /** The query was nothing but the name. */
-  exact: boolean
+  isExact: boolean
 }
 
-export const getRoute = ({ api, operation }: OperationRef): Route => api.api.catalog.routes[operation] as Route
-
-function findByHash(
-  apis: IndexedApi[],
-  column: 'lastLiterals' | 'operationIds',
-  hashes: Iterable<number>,
-): OperationRef[] {
+function findByHash(apis: IndexedApi[], column: 'lastLiterals' | 'operationIds', hashes: number[]): OperationRef[] {
   const refs: OperationRef[] = []
-  for (const hash of hashes) {
+  for (const hash of new Set(hashes)) {
     for (const api of apis) {
       const values = api.index[column]
       for (let at = values.indexOf(hash); at >= 0; at = values.indexOf(hash, at + 1)) refs.push({ api, operation: at })
@@ -35,42 +28,34 @@ function findByHash(
   return refs
 }
 
-/** `GET /orders/{id}`, with the path as the spec has it. */
+/** Finds an op such as `GET /orders/{id}`, with the path as the spec has it. */
 function findByOp(query: string, apis: IndexedApi[]): Lookup | undefined {
   const [, method, path] = /^([a-z-]+)\s+(\/.*)$/is.exec(query) ?? []
   if (!method || !path) return undefined
   const literalHash = hashSegment(splitPath(path).findLast((segment) => !segment.includes('{')) ?? '')
   // A segment such as `:id` may be a placeholder too.
   const withoutColons = hashSegment(splitPath(path).findLast((segment) => !/\{|^:/.test(segment)) ?? '')
-  const refs = findByHash(apis, 'lastLiterals', new Set([literalHash, withoutColons])).filter((ref) => {
+  const refs = findByHash(apis, 'lastLiterals', [literalHash, withoutColons]).filter((ref) => {
     const route = getRoute(ref)
     return route.path === path && route.method === method.toUpperCase()
   })
-  return refs.length > 0 ? { refs, exact: true } : undefined
+  return refs.length > 0 ? { refs, isExact: true } : undefined
 }
 
-/** Letter case matters only where the id could be plain words or a type's name. Among several APIs, plain words are searched for instead. */
+/** Letter case is ignored, unless the query could be plain words or a type's name. */
 function findByOperationId(query: string, apis: IndexedApi[]): Lookup | undefined {
   const isPlain = /^[A-Z]?[a-z]+$|\s/.test(query)
+  // Among several APIs, a single plain word is more likely meant as a search.
   if (query === '' || (isPlain && apis.length > 1 && !query.includes(' '))) return undefined
-  const wanted = query.toLowerCase()
-  const getOperationId = ({ api, operation }: OperationRef): string | undefined =>
-    api.api.catalog.operation(operation).operationId
   const found = findByHash(apis, 'operationIds', [hashName(query)]).slice(0, MAX_SAME_NAME)
-  const refs = [
-    ...found.filter((ref) => getOperationId(ref) === query),
-    ...found.filter(
-      (ref) =>
-        !isPlain &&
-        getOperationId(ref) !== query &&
-        getOperationId(ref)?.toLowerCase() === wanted &&
-        !ref.api.api.catalog.schema(query),
-    ),
-  ]
-  return refs.length > 0 ? { refs, exact: true } : undefined
+  const getId = ({ api, operation }: OperationRef): string => api.api.catalog.operation(operation).operationId ?? ''
+  const differsInCase = (ref: OperationRef): boolean =>
+    getId(ref) !== query && getId(ref).toLowerCase() === query.toLowerCase() && !ref.api.api.catalog.schema(query)
+  const refs = [...found.filter((ref) => getId(ref) === query), ...(isPlain ? [] : found.filter(differsInCase))]
+  return refs.length > 0 ? { refs, isExact: true } : undefined
 }
 
-/** A filled-in path or a URL, alone or in a sentence or a curl command. */
+/** Finds a filled-in path or a URL, alone or in a sentence or a curl command. */
 function findByPastedPath(query: string, apis: IndexedApi[]): Lookup | undefined {
   const words = query.split(/\s+/).map((word) => word.replace(/^["'`(<]+|["'`,.;]{1,3}$/g, ''))
   const [stated] = METHOD.exec(query)?.slice(1) ?? []
@@ -87,18 +72,18 @@ function findByPastedPath(query: string, apis: IndexedApi[]): Lookup | undefined
   const given = splitPath(path.toLowerCase())
   if (given.length > MAX_SEGMENTS) return undefined
 
-  const fits = findByHash(apis, 'lastLiterals', new Set(['', ...given].map(hashSegment))).flatMap((ref) => {
+  const fits = findByHash(apis, 'lastLiterals', ['', ...given].map(hashSegment)).flatMap((ref) => {
     const route = getRoute(ref)
     const fit = scorePathMatch(ref, route.template ?? route.path, given)
     const isHost = host !== undefined && ref.api.api.catalog.info.servers.some((server) => server.includes(host))
-    // A template of placeholders alone fits any path of its length, and a URL in a sentence is mostly a value.
+    // A path must match by more than its placeholders. A URL of another host inside a sentence is just a value.
     const counts = fit >= 0 && (fit > 0 || isHost || route.path === path) && (isAlone || isCurl || isHost || !host)
     return counts ? [{ ref, fit: fit + (isHost ? MAX_SEGMENTS : 0), isMethod: route.method === (method ?? 'GET') }] : []
   })
   const best = fits.reduce((most, { fit }) => Math.max(most, fit), 0)
   const bestFits = fits.filter(({ fit }) => fit === best).sort((a, b) => Number(b.isMethod) - Number(a.isMethod))
   const [first] = bestFits
-  return first && { refs: bestFits.map(({ ref }) => ref), exact: (isAlone || isCurl) && (!method || first.isMethod) }
+  return first && { refs: bestFits.map(({ ref }) => ref), isExact: (isAlone || isCurl) && (!method || first.isMethod) }
 }
 
 export const lookUp = (query: string, apis: IndexedApi[]): Lookup | undefined =>

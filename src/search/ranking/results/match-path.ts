@@ -1,11 +1,11 @@
 import { readPlaceholder } from '../../../catalog/placeholders.ts'
-import type { OperationRef } from '../scoring/candidates.ts'
+import type { OperationRef } from '../operation-ref.ts'
 import { splitPath } from '../text/paths.ts'
 
 const WHOLE_PLACEHOLDER = /^\{[^{}]*\}$/
 const BASE_SEGMENT = /^(?:api|rest|beta|v\d[\w.]*|\d[\d.]*)$/
 
-/** `pattern` with anything in place of its placeholders. Each fixed piece is sought once, so it is never slow. */
+/** Whether `text` is `pattern` with its placeholders filled in. Unlike a regular expression, this never backtracks. */
 function matchesPattern(pattern: string, text: string): boolean {
   const [first = '', ...pieces] = pattern.split(/\{[^{}]*\}/)
   const last = pieces.pop() ?? ''
@@ -25,7 +25,7 @@ function countLiteralMatches(template: string[], given: string[]): number {
   return literal
 }
 
-/** The position in `template` of a parameter whose value may hold slashes, or -1. */
+/** Returns the position in `template` of a parameter whose value may hold slashes, or -1. */
 function findMultiSegmentIndex(template: string[], { api, operation }: OperationRef): number {
   if (!template.some((segment) => segment.includes('{'))) return -1
   const spanning = api.api.catalog.operation(operation).parameters.find(({ multiSegment }) => multiSegment)
@@ -34,8 +34,8 @@ function findMultiSegmentIndex(template: string[], { api, operation }: Operation
 }
 
 /**
- * How many of the lower-case segments `given` are literally those of the operation's path or its server's, or -Infinity
- * where it does not fit. Before the path may stand the server's own path, or what looks like a version.
+ * Counts how many of the lower-case segments `given` match the operation's path literally. Returns -Infinity if the path
+ * does not fit. The segments may start with the server's base path, or with what looks like a version.
  */
 export function scorePathMatch(ref: OperationRef, path: string, given: string[]): number {
   const template = splitPath(path.toLowerCase())

@@ -1,91 +1,66 @@
 import type { Similarity } from '../../types.ts'
 import type { Vocabulary } from '../indexing/vocabulary.ts'
+import type { OperationFilter, OperationRef } from '../operation-ref.ts'
 import { expandKeywords, type Keyword } from '../query/keywords.ts'
-import type { Step } from '../query/parse.ts'
-import { TUNING } from '../settings.ts'
-import { hashName } from '../text/words.ts'
-import { findCandidates, type OperationFilter, type OperationRef, type PreparedStep } from './candidates.ts'
+import type { Step } from '../query/types.ts'
+import { findCandidates } from './candidates.ts'
 import { type Confidence, judgeConfidence } from './confidence.ts'
-import { deduplicate, demoteDeprecated, diversify } from './diversify.ts'
-import { groupTermsByApi } from './query-terms.ts'
+import { type PreparedStep, prepareStep } from './prepare-step.ts'
 import { type Scored, scoreOperation } from './score-operation.ts'
-import { computeScore, type Weights } from './signals.ts'
-import { addSimilarity, findNearest } from './similarity.ts'
+import type { SemanticWeights, Weights } from './signals.ts'
+import { rescoreByMeaning } from './similarity.ts'
+import { sortHits } from './sort-hits.ts'
 
 const MIN_CANDIDATES = 60
-const JUDGED_HITS = 5
 
 /** The operations for one step of a query, best first. */
 export interface StepRanking extends Confidence {
   step: Step
   keywords: Keyword[]
   hits: Scored[]
-  /** The highest cosine between the step and one of its first hits, or 0 without sentence vectors. */
-  bestSimilarity: number
 }
 
 /** What is the same for every step of a search. */
 export interface RankContext {
-  /** Whether an operation has the method that was asked for. It is cheap, and is asked of many operations. */
+  /** Whether an operation has the method that was asked for. This is cheap to ask. */
   hasMethod: OperationFilter
-  /** Whether the rules allow an operation. It is slower, so it is asked of as few as possible. */
+  /** Whether the rules let the caller use an operation. This is slower, so it is asked of as few as possible. */
   isAllowed: OperationFilter
   limit: number
-  weights: { words: Weights; semantic: Weights }
+  weights: { words: Weights; semantic: SemanticWeights }
   /** By the text of each step. Empty without sentence vectors. */
   similarities: ReadonlyMap<string, Similarity>
 }
 
-function prepareStep(step: Step, keywords: Keyword[], weights: Weights): PreparedStep {
-  const known = keywords.map(({ importance, expansions }) => (expansions.length > 0 ? importance : 0))
-  const scale = (known.reduce((sum, importance) => sum + importance, 0) || 1) ** -TUNING.lengthPower
-  const shares = known.map((importance) => importance * scale)
-  const hasSpecificVerb = keywords.some(({ role }) => role === 'verb')
-  const nameHash = hashName(step.words.map(({ text }) => text).join(''))
-  return { step, shares, queryTerms: groupTermsByApi(step, keywords, shares), hasSpecificVerb, nameHash, weights }
-}
+export const isAccepted = (ref: OperationRef, { hasMethod, isAllowed }: RankContext): boolean =>
+  hasMethod(ref) && isAllowed(ref)
 
-function findAllowedCandidates(prepared: PreparedStep, { hasMethod, isAllowed, limit }: RankContext): OperationRef[] {
-  const size = Math.max(MIN_CANDIDATES, 2 * limit)
-  const unchecked = findCandidates(prepared, size, hasMethod)
-  const allowed = unchecked.filter(({ api, operation }) => isAllowed(api, operation))
+/** Applies the rules after the first pass. Only if they deny most of its candidates is it repeated with them. */
+function findAllowedCandidates(prepared: PreparedStep, context: RankContext): OperationRef[] {
+  const size = Math.max(MIN_CANDIDATES, 2 * context.limit)
+  const unchecked = findCandidates(prepared, size, context.hasMethod)
+  const allowed = unchecked.filter(context.isAllowed)
   if (unchecked.length < size || allowed.length >= size / 2) return allowed
-  return findCandidates(prepared, size, (api, operation) => hasMethod(api, operation) && isAllowed(api, operation))
+  return findCandidates(prepared, size, (ref) => isAccepted(ref, context))
 }
 
-export function listLikelyOperations(step: Step, { apis }: Vocabulary, context: RankContext): OperationRef[] {
-  const queryTerms = new Map(apis.map((api) => [api, { all: [], byTerm: new Map() }]))
-  const prepared = { ...prepareStep(step, [], context.weights.words), queryTerms }
-  return findAllowedCandidates(prepared, context)
+/** Lists the shallowest operations that do the kind of thing that the step asks for, whatever their words. */
+export function listByIntent(step: Step, { apis }: Vocabulary, context: RankContext): OperationRef[] {
+  const queryTerms = new Map(apis.map((api) => [api, []]))
+  return findAllowedCandidates({ ...prepareStep(step, [], context.weights.words), queryTerms }, context)
 }
 
 export function rankStep(step: Step, vocabulary: Vocabulary, context: RankContext): StepRanking {
-  const { weights, hasMethod, isAllowed, limit } = context
   const keywords = expandKeywords(step, vocabulary)
-  const prepared = prepareStep(step, keywords, weights.words)
-  let scored = findAllowedCandidates(prepared, context).map((ref) => scoreOperation(ref, prepared))
+  const prepared = prepareStep(step, keywords, context.weights.words)
+  let hits = sortHits(findAllowedCandidates(prepared, context).map((ref) => scoreOperation(ref, prepared)))
   // Vectors cannot tell a hard query from one that has no answer, so confidence goes by words alone.
-  const confidence = judgeConfidence(step, keywords, diversify(scored, JUDGED_HITS))
-
+  const confidence = judgeConfidence(step, keywords, hits)
   const similarity = context.similarities.get(step.text)
   if (similarity) {
-    const accepts = ({ api, operation }: OperationRef): boolean =>
-      hasMethod(api, operation) && isAllowed(api, operation)
-    const further = deduplicate([...scored, ...findNearest(similarity, vocabulary.apis, accepts)]).slice(scored.length)
-    scored = [...scored, ...further.map((ref) => scoreOperation(ref, prepared))]
-    if (addSimilarity(scored, similarity, vocabulary.apis, confidence.coverage))
-      for (const hit of scored) hit.score = computeScore(hit.signals, step.intent, hit.action, weights.semantic)
+    const accepts: OperationFilter = (ref) => isAccepted(ref, context)
+    const rescoring = { similarity, accepts, apis: vocabulary.apis, weights: context.weights.semantic }
+    hits = sortHits(rescoreByMeaning(hits, prepared, { ...rescoring, coverage: confidence.coverage }))
   }
-  demoteDeprecated(scored)
-  const hits = diversify(scored, limit)
-  const cosines = hits
-    .slice(0, JUDGED_HITS)
-    .map(({ api, operation }) => similarity?.toOperation(api.api, operation) ?? 0)
-  return {
-    step,
-    keywords,
-    hits,
-    bestSimilarity: Math.max(0, ...cosines),
-    ...confidence,
-  }
+  return { step, keywords, hits: hits.slice(0, context.limit), ...confidence }
 }

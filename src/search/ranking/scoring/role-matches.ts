@@ -1,46 +1,42 @@
 import { FIELD } from '../indexing/format.ts'
-import type { QueryTerm } from './query-terms.ts'
+import type { Step } from '../query/types.ts'
+import type { QueryTerm } from './prepare-step.ts'
 
-/** How surely, from 0 to 1, each part of the sentence stands in each place of an operation. */
-export const createRoleMatches = () => ({
-  /** Any word is the noun that the path is about. */
-  noun: 0,
-  mainVerb: 0,
-  /** A verb that says more than a method is the operation's verb or resource. */
-  specificVerb: 0,
-  objectInPath: 0,
-  objectAbove: 0,
-  objectAsResource: 0,
-  objectAsInput: 0,
-  scopeAbove: 0,
-  scopeAsResource: 0,
-  detailAsResource: 0,
-})
+/** A term of the query that an operation has, and the fields in which it has it. */
+export interface TermMatch extends QueryTerm {
+  fields: number
+  /** It is the last word of the resource's name, such as `comments` in `/issues/{id}/review-comments`. */
+  isNoun: boolean
+}
 
-/** Records that the operation has `queryTerm` in `fields`. */
-export function recordRoleMatch(
-  roles: ReturnType<typeof createRoleMatches>,
-  queryTerm: QueryTerm,
-  fields: number,
-  isNoun: boolean,
-): void {
-  const { role, nameWeight } = queryTerm
-  const isAbove = fields & (FIELD.path | FIELD.placeholder) && !(fields & FIELD.resource)
-  if (isNoun) roles.noun = Math.max(roles.noun, nameWeight)
-  if (queryTerm.mayBeVerb && fields & (role === 'verb' ? FIELD.verb | FIELD.enumValue : FIELD.verb))
-    roles.mainVerb = Math.max(roles.mainVerb, nameWeight)
-  if (role === 'verb' && fields & (FIELD.verb | FIELD.resource))
-    roles.specificVerb = Math.max(roles.specificVerb, nameWeight)
-  if ((role === 'object' || role === 'verb') && (fields & (FIELD.input | FIELD.path)) === FIELD.input)
-    roles.objectAsInput = Math.max(roles.objectAsInput, nameWeight)
-  if (queryTerm.isObject) {
-    if (fields & FIELD.path) roles.objectInPath = Math.max(roles.objectInPath, nameWeight)
-    if (isAbove) roles.objectAbove = Math.max(roles.objectAbove, nameWeight)
-    if (isNoun) roles.objectAsResource = Math.max(roles.objectAsResource, nameWeight)
+type RoleMatch = 'noun' | 'mainVerb' | 'specificVerb' | 'detailAsNoun' | 'scopeAsNoun' | 'scopeAsParent'
+type ObjectMatch = 'objectAsNoun' | 'objectAsParent' | 'objectInPath' | 'objectAsInput'
+
+const isParent = (fields: number): boolean =>
+  !!(fields & (FIELD.path | FIELD.placeholder)) && !(fields & FIELD.resource)
+
+/** Says where an operation has each part of the sentence. Each value is the weight of the best term there, or 0. */
+export function matchRoles(matches: TermMatch[], { intent }: Step): Record<RoleMatch | ObjectMatch, number> {
+  const findBest = (test: (match: TermMatch) => unknown): number =>
+    matches.reduce((best, match) => (match.weight > best && test(match) ? match.weight : best), 0)
+  // Where no verb was recognised, the first word may still be one.
+  const mayBeVerb = ({ role, keyword }: TermMatch): boolean => role === 'genericVerb' || (!keyword && intent === 'none')
+  return {
+    noun: findBest(({ isNoun }) => isNoun),
+    mainVerb: findBest((match) =>
+      match.role === 'verb'
+        ? match.fields & (FIELD.verb | FIELD.enumValue)
+        : mayBeVerb(match) && match.fields & FIELD.verb,
+    ),
+    specificVerb: findBest(({ role, fields }) => role === 'verb' && fields & (FIELD.verb | FIELD.resource)),
+    objectAsNoun: findBest(({ isObject, isNoun }) => isObject && isNoun),
+    objectAsParent: findBest(({ isObject, fields }) => isObject && isParent(fields)),
+    objectInPath: findBest(({ isObject, fields }) => isObject && fields & FIELD.path),
+    objectAsInput: findBest(
+      ({ role, fields }) => (role === 'object' || role === 'verb') && fields & FIELD.input && !(fields & FIELD.path),
+    ),
+    scopeAsNoun: findBest(({ role, isNoun }) => role === 'scope' && isNoun),
+    scopeAsParent: findBest(({ role, fields }) => role === 'scope' && isParent(fields)),
+    detailAsNoun: findBest(({ role, isNoun }) => role === 'detail' && isNoun),
   }
-  if (role === 'scope') {
-    if (isAbove) roles.scopeAbove = Math.max(roles.scopeAbove, nameWeight)
-    if (isNoun) roles.scopeAsResource = Math.max(roles.scopeAsResource, nameWeight)
-  }
-  if (role === 'detail' && isNoun) roles.detailAsResource = Math.max(roles.detailAsResource, nameWeight)
 }

@@ -1,151 +1,105 @@
-import { type Index, TRAIT } from '../indexing/format.ts'
+import { findFields, getRow, TRAIT } from '../indexing/format.ts'
 import { computeRarity, type IndexedApi } from '../indexing/vocabulary.ts'
-import type { Step } from '../query/parse.ts'
+import { getAction, type OperationRef } from '../operation-ref.ts'
+import type { Step } from '../query/types.ts'
 import { type Action, isWriting } from '../text/verbs.ts'
-import { getAction, getFieldStrengths, type OperationRef, type PreparedStep } from './candidates.ts'
-import type { QueryTerm, QueryTerms } from './query-terms.ts'
-import { createRoleMatches, recordRoleMatch } from './role-matches.ts'
+import { getFieldStrengths } from './field-strengths.ts'
+import type { PreparedStep } from './prepare-step.ts'
+import { matchRoles, type TermMatch } from './role-matches.ts'
 import { computeScore, type Signals } from './signals.ts'
 
 export interface Scored extends OperationRef {
   action: Action
   score: number
-  /** By concept: how strongly the operation has it. */
+  /** For each keyword, how strongly the operation has it. */
   strengths: number[]
   signals: Signals
 }
 
-/** How much of a name the query says and leaves unsaid, by rarity, and how many neighbours it says in the same order. */
-interface Overlap {
-  matched: number
-  unmatched: number
-  pairs: number
-}
+const getRarity = ({ index, size }: IndexedApi, id: number): number => computeRarity(index.frequencies[id] ?? 0, size)
 
-function findFields({ postings, postingFields, postingStarts }: Index, termId: number, operation: number): number {
-  let low = postingStarts[termId] ?? 0
-  let high = postingStarts[termId + 1] ?? 0
-  while (low < high) {
-    const middle = (low + high) >>> 1
-    const there = postings[middle] ?? 0
-    if (there === operation) return postingFields[middle] ?? 0
-    if (there < operation) low = middle + 1
-    else high = middle
-  }
-  return 0
-}
-
-const getRarity = (api: IndexedApi, termId: number): number =>
-  computeRarity(api.index.frequencies[termId] ?? 0, api.size)
-
+/** Adds up the rarity of a name's terms, separately for those that the query has and those that it lacks. */
 function measureOverlap(
-  terms: Uint32Array,
-  start: number,
-  end: number,
-  { byTerm }: QueryTerms,
+  name: Uint32Array,
+  matches: TermMatch[],
   api: IndexedApi,
-): Overlap {
-  let matched = 0
-  let unmatched = 0
-  let pairs = 0
-  let previous: QueryTerm | undefined
-  for (let at = start; at < end; at++) {
-    const termId = terms[at] ?? 0
-    const rarity = getRarity(api, termId)
-    const queryTerm = byTerm.get(termId)
-    const confidence = queryTerm ? Math.sqrt(queryTerm.nameWeight) : 0
-    matched += rarity * confidence
-    unmatched += rarity * (1 - confidence)
-    if (queryTerm && previous && queryTerm.keyword === previous.keyword + 1)
-      pairs += queryTerm.nameWeight * previous.nameWeight
-    previous = queryTerm
+): { matched: number; unmatched: number } {
+  const overlap = { matched: 0, unmatched: 0 }
+  for (const id of name) {
+    const certainty = Math.sqrt(matches.find(({ termId }) => termId === id)?.weight ?? 0)
+    overlap.matched += getRarity(api, id) * certainty
+    overlap.unmatched += getRarity(api, id) * (1 - certainty)
   }
-  return { matched, unmatched, pairs }
+  return overlap
 }
 
-const getMatchedShare = ({ matched, unmatched }: Overlap): number => (matched > 0 ? matched / (matched + unmatched) : 0)
-
-function comparePlurality(plurality: Step['plurality'], action: Action, traits: number): number {
+function comparePlurality({ plurality }: Step, action: Action, traits: number): number {
   if (!plurality || action === 'create' || action === 'act') return 0
   const isMany = action === 'list' || (action !== 'read' && (traits & TRAIT.plural) !== 0)
   return isMany === (plurality === 'many') ? 0.5 : -0.5
 }
 
-/** Scores one operation against one step of a query. `signal-names.ts` says what each signal is. */
-export function scoreOperation(
-  ref: OperationRef,
-  { step, shares, queryTerms: byApi, hasSpecificVerb, nameHash, weights }: PreparedStep,
-): Scored {
+/** The second pass: scores one operation against one step of a query. `signals.ts` explains each signal. */
+export function scoreOperation(ref: OperationRef, prepared: PreparedStep): Scored {
+  const { step, keywords, weights } = prepared
   const { api, operation } = ref
   const { index } = api
-  const queryTerms = byApi.get(api) ?? { all: [], byTerm: new Map() }
-  const pathStart = index.pathStarts[operation] ?? 0
-  const resourceStart = pathStart + (index.resourceStarts[operation] ?? 0)
-  const resourceEnd = pathStart + (index.resourceEnds[operation] ?? 0)
-  const noun = resourceEnd > resourceStart ? (index.paths[resourceEnd - 1] ?? -1) : -1
+  const pathTerms = getRow(index.paths, index.pathStarts, operation)
+  const resourceTerms = pathTerms.subarray(index.resourceStarts[operation], index.resourceEnds[operation])
+  const noun = resourceTerms.at(-1)
 
-  const byFields = getFieldStrengths()
-  const strengths = shares.map(() => 0)
-  const roles = createRoleMatches()
-  let match = 0
-  let wordsFound = 0
-  let bestWord = 0
-  for (const queryTerm of queryTerms.all) {
-    const fields = findFields(index, queryTerm.termId, operation)
+  const matches: TermMatch[] = []
+  const strengths = keywords.map(() => 0)
+  let [match, wordsFound, bestWord] = [0, 0, 0]
+  for (const { keyword, termId, weight, share, role, isObject } of prepared.queryTerms.get(api) ?? []) {
+    const fields = findFields(index, termId, operation)
     if (fields === 0) continue
-    recordRoleMatch(roles, queryTerm, fields, queryTerm.termId === noun)
-    const strength = queryTerm.weight * (byFields[fields] ?? 0)
-    const before = strengths[queryTerm.keyword] ?? 0
+    matches.push({ keyword, termId, weight, share, role, isObject, fields, isNoun: termId === noun })
+    const strength = weight * (getFieldStrengths()[fields] ?? 0)
+    const before = strengths[keyword] ?? 0
     if (strength <= before) continue
-    strengths[queryTerm.keyword] = strength
-    match += queryTerm.share * (strength - before)
-    if (before === 0) wordsFound += queryTerm.share
-    bestWord = Math.max(bestWord, queryTerm.share * strength)
+    strengths[keyword] = strength
+    match += share * (strength - before)
+    if (before === 0) wordsFound += share
+    bestWord = Math.max(bestWord, share * strength)
   }
 
-  const path = measureOverlap(index.paths, pathStart, index.pathStarts[operation + 1] ?? 0, queryTerms, api)
-  const resource = measureOverlap(index.paths, resourceStart, resourceEnd, queryTerms, api)
-  const titleStart = index.titleStarts[operation] ?? 0
-  const title = measureOverlap(index.titles, titleStart, index.titleStarts[operation + 1] ?? 0, queryTerms, api)
+  const roles = matchRoles(matches, step)
+  const resource = measureOverlap(resourceTerms, matches, api)
+  const title = measureOverlap(getRow(index.titles, index.titleStarts, operation), matches, api)
   const action = getAction(ref)
   const traits = index.traits[operation] ?? 0
-  const { intent } = step
-  const writes = isWriting(intent)
-  const scopeInstead = roles.scopeAsResource * (1 - roles.objectInPath)
-  const actsOnExisting = hasSpecificVerb && intent !== 'create' && roles.specificVerb === 0
-  const ids = (index.supplierStarts[operation + 1] ?? 0) - (index.supplierStarts[operation] ?? 0)
   const has = (trait: number): number => (traits & trait ? 1 : 0)
+  const { intent } = step
+  const hasSpecificVerb = keywords.some(({ role }) => role === 'verb')
+  const actsOnExisting = hasSpecificVerb && intent !== 'create' && roles.specificVerb === 0
+  const hasParentId = getRow(index.suppliers, index.supplierStarts, operation).length > has(TRAIT.item)
   const changesField = step.hasOwner && (intent === 'update' || intent === 'set')
-  const isOwner = changesField ? has(TRAIT.item) * (1 - roles.objectInPath) : roles.scopeAsResource
+  const ownsField = changesField ? has(TRAIT.item) * (1 - roles.objectInPath) : roles.scopeAsNoun
 
   const signals: Signals = {
     match,
     wordsFound,
     bestWord,
-    phrase: Math.sqrt(Math.max(path.pairs, title.pairs)),
-    isOperationId: index.operationIds[operation] === nameHash ? 1 : 0,
-    resourceMatched: getMatchedShare(resource),
+    isOperationId: index.operationIds[operation] === prepared.nameHash ? 1 : 0,
+    resourceMatched: resource.matched > 0 ? resource.matched / (resource.matched + resource.unmatched) : 0,
     nounUnmatched: roles.noun > 0 ? 0 : 1,
-    nounRarity: noun < 0 ? 0.5 : getRarity(api, noun),
-    pathUnmatched: Math.sqrt(path.unmatched),
+    nounRarity: noun === undefined ? 0.5 : getRarity(api, noun),
+    pathUnmatched: Math.sqrt(measureOverlap(pathTerms, matches, api).unmatched),
     titleUnmatched: (2 * title.unmatched) / (1 + title.unmatched),
-    readWriteMismatch: intent !== 'none' && writes !== isWriting(action) ? bestWord : 0,
+    readWriteMismatch: intent !== 'none' && isWriting(intent) !== isWriting(action) ? bestWord : 0,
     sameVerb: roles.mainVerb,
-    number: comparePlurality(step.plurality, action, traits),
-    detailOfExisting: intent === 'create' && !hasSpecificVerb ? roles.detailAsResource * roles.objectAbove : 0,
-    scopeInPath: roles.scopeAbove,
-    fieldOfScope: action === 'update' && writes ? roles.objectAsInput * isOwner : 0,
-    fieldElsewhere: changesField && ids <= has(TRAIT.item) ? roles.objectInPath : 0,
-    createsScope: action === 'create' && step.object ? scopeInstead : 0,
-    createsObject: action === 'create' && actsOnExisting ? roles.objectAsResource : 0,
-    self: step.self ? has(TRAIT.self) : 0,
+    plurality: comparePlurality(step, action, traits),
+    detailOfExisting: intent === 'create' && !hasSpecificVerb ? roles.detailAsNoun * roles.objectAsParent : 0,
+    scopeInPath: roles.scopeAsParent,
+    fieldOfScope: action === 'update' && isWriting(intent) ? roles.objectAsInput * ownsField : 0,
+    fieldElsewhere: changesField && !hasParentId ? roles.objectInPath : 0,
+    createsObject: action === 'create' && actsOnExisting ? roles.objectAsNoun : 0,
+    self: step.isAboutSelf ? has(TRAIT.self) : 0,
     depth: index.depths[operation] ?? 0,
     item: has(TRAIT.item),
     auxiliary: has(TRAIT.auxiliary),
     deprecated: has(TRAIT.deprecated),
-    similarity: 0,
-    similarityIfCovered: 0,
-    resourceSimilarity: 0,
   }
   return { api, operation, action, score: computeScore(signals, intent, action, weights), strengths, signals }
 }

@@ -1,68 +1,76 @@
 import type { Action, Intent } from '../text/verbs.ts'
 
-/** What is measured of an operation against one step of a query. Its score is the weighted sum. */
+/** What is measured of an operation against one step of a query. The operation's score is their weighted sum. */
 export interface Signals {
-  /** The query's words, each by its rarity and role, and by the best field that has it. */
+  /** The sum over the query's words, each weighted by its rarity, its role and the best field that has it. */
   match: number
-  /** The same, whatever the field. */
+  /** The same sum, without regard to the field. */
   wordsFound: number
-  /** The part of `match` that one word gives. Its weight is negative, so that several words count for more. */
+  /** The largest part of `match` that comes from one word. Its weight is negative, to favour several matching words. */
   bestWord: number
-  /** Words that are neighbours in the query are neighbours in the path or title. */
-  phrase: number
   /** The query is the operationId, written as words. */
   isOperationId: number
-  /** The share of the path's last name that the query has. */
+  /** How much of the last name in the path the query has. */
   resourceMatched: number
   /** The query lacks the noun that the path is about. */
   nounUnmatched: number
-  /** How rare the path's noun is. It offsets `pathUnmatched`, which favours paths made of common words. */
+  /** How rare that noun is. This offsets `pathUnmatched`, which favours paths made of common words. */
   nounRarity: number
-  /** The words of the path, and of the title, that the query lacks. */
+  /** How much of the path, and of the title, the query lacks. */
   pathUnmatched: number
   titleUnmatched: number
-  /** `bestWord` again, where a write is asked for and the operation reads, or the reverse. */
+  /** Equal to `bestWord` if the query asks for a write and the operation reads, or the reverse. */
   readWriteMismatch: number
-  /** The operation's verb is the query's. */
+  /** The operation has the query's verb. */
   sameVerb: number
-  /** The query and the operation agree on one item or a list. */
-  number: number
-  /** It is also about an item that exists already, where the query asks to create one. */
+  /** Positive if the query and the operation agree on one item or a list, and negative if they disagree. */
+  plurality: number
+  /** It adds to an item that the query has yet to create: `/tasks/{id}/labels` for "create a task with labels". */
   detailOfExisting: number
   /** The path leads through the query's scope, such as the repository in "issues of a repository". */
   scopeInPath: number
-  /** The operation updates the scope, and the object is one of its fields: "remove the label from a pod". */
+  /** It updates the scope, and the query's object is one of its fields: "remove the label from a pod". */
   fieldOfScope: number
-  /** The query changes a field of one item, and the path is about all such values: `/priority` for "set the priority of OPS-42". */
+  /** The query changes a field of one item, but the path is about all such values: `/priority` for "set the priority of OPS-42". */
   fieldElsewhere: number
-  /** The operation creates the scope, as a new team for "add a person to a team". */
-  createsScope: number
-  /** It creates an object that the query takes to exist, as a new task for "assign a task". */
+  /** It creates an object that the query assumes to exist, such as a new task for "assign a task". */
   createsObject: number
-  /** The operation is about the caller, and the query says "my" or does not. */
+  /** The operation is about the caller, and so is the query. */
   self: number
-  /** The number of ids, and of names, in the path. */
+  /** The number of names in the path. */
   depth: number
   /** The path ends in an id. */
   item: number
   /** The operation is a HEAD, an OPTIONS or a `$count`. */
   auxiliary: number
   deprecated: number
-  /** The cosine of the sentence vectors, in standard deviations above the mean of all operations. */
+}
+
+/** The further signals that sentence vectors give. */
+export interface SimilaritySignals {
+  /** The cosine of the vectors, in standard deviations above the mean of all operations. */
   similarity: number
-  /** The same, times the share of the query that the best hits' words account for. */
+  /** `similarity` times the step's coverage. Its weight is negative, so vectors count for less where words match well. */
   similarityIfCovered: number
-  /** The highest `similarity` among the candidates on the same resource. Vectors tell nouns better than verbs. */
+  /** The highest `similarity` among candidates on the same resource, because vectors tell nouns apart better than verbs. */
   resourceSimilarity: number
 }
 
-export interface Weights {
-  signals: Signals
+export interface Weights<Measured = Signals> {
+  signals: Measured
+  /** What an operation gains for its action, given what the query asks for. */
   intents: Record<Intent, Record<Action, number>>
 }
 
-export function computeScore(signals: Signals, intent: Intent, action: Action, weights: Weights): number {
+export type SemanticWeights = Weights<Signals & SimilaritySignals>
+
+export function computeScore<Measured extends Record<keyof Measured, number>>(
+  signals: Measured,
+  intent: Intent,
+  action: Action,
+  weights: Weights<Measured>,
+): number {
   let score = weights.intents[intent][action]
-  for (const name in signals) score += signals[name as keyof Signals] * weights.signals[name as keyof Signals]
+  for (const name in signals) score += signals[name] * weights.signals[name]
   return score
 }

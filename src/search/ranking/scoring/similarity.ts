@@ -1,30 +1,35 @@
 import type { Similarity } from '../../types.ts'
 import type { IndexedApi } from '../indexing/vocabulary.ts'
-import type { OperationRef } from './candidates.ts'
-import type { Scored } from './score-operation.ts'
+import { deduplicate, type OperationFilter, type OperationRef } from '../operation-ref.ts'
+import type { PreparedStep } from './prepare-step.ts'
+import { type Scored, scoreOperation } from './score-operation.ts'
+import { computeScore, type SemanticWeights } from './signals.ts'
 
 const NEAREST = 30
-/** In an API of very few operations the cosines hardly vary, which would blow up their differences. */
+/** In an API of very few operations the cosines hardly vary, and dividing by their deviation would exaggerate noise. */
 const MIN_DEVIATION = 0.05
 
-/** Lists the operations that are nearest in meaning over all of `apis`, whether or not they share a word with the query. */
-export function findNearest(
-  similarity: Similarity,
-  apis: IndexedApi[],
-  accepts: (ref: OperationRef) => boolean,
-): OperationRef[] {
+export interface Rescoring {
+  similarity: Similarity
+  apis: IndexedApi[]
+  accepts: OperationFilter
+  /** The share of the step that the best hits account for by their words. */
+  coverage: number
+  weights: SemanticWeights
+}
+
+/** Lists the operations that are nearest in meaning, whether or not they share a word with the query. */
+function findNearest({ similarity, apis, accepts }: Rescoring): OperationRef[] {
   return apis
     .flatMap((api) => similarity.findNearest(api.api, NEAREST).map((operation) => ({ api, operation })))
-    .map((ref) => ({ ref, cosine: similarity.toOperation(ref.api.api, ref.operation) ?? 0 }))
+    .map((ref) => ({ ...ref, cosine: similarity.toOperation(ref.api.api, ref.operation) ?? 0 }))
     .sort((a, b) => b.cosine - a.cosine)
-    .flatMap(({ ref }, at) => (at < 2 * NEAREST && accepts(ref) ? [ref] : []))
+    .slice(0, 2 * NEAREST)
+    .filter(accepts)
 }
 
 /** Averages over the APIs by their size, so that one scale serves them all. Undefined if none has vectors yet. */
-function poolDistributions(
-  similarity: Similarity,
-  apis: IndexedApi[],
-): { mean: number; deviation: number } | undefined {
+function poolDistributions({ similarity, apis }: Rescoring): { mean: number; deviation: number } | undefined {
   let [size, mean, deviation] = [0, 0, 0]
   for (const api of apis) {
     const own = similarity.getDistribution(api.api)
@@ -36,24 +41,24 @@ function poolDistributions(
   return size > 0 ? { mean: mean / size, deviation: Math.max(deviation / size, MIN_DEVIATION) } : undefined
 }
 
-/** Fills in the signals that come from sentence vectors. Returns false if there are no vectors yet. */
-export function addSimilarity(
-  candidates: Scored[],
-  similarity: Similarity,
-  apis: IndexedApi[],
-  coverage: number,
-): boolean {
-  const distribution = poolDistributions(similarity, apis)
-  if (!distribution) return false
+/** Adds the nearest operations to those that words found, and scores them all again with the similarity signals. */
+export function rescoreByMeaning(byWords: Scored[], prepared: PreparedStep, rescoring: Rescoring): Scored[] {
+  const distribution = poolDistributions(rescoring)
+  if (!distribution) return byWords
   const { mean, deviation } = distribution
-  const toResource = ({ api, operation }: OperationRef): string => `${api.id} ${api.index.lastLiterals[operation]}`
+  const added = deduplicate([...byWords, ...findNearest(rescoring)]).slice(byWords.length)
+  const candidates = [...byWords, ...added.map((ref) => scoreOperation(ref, prepared))].map((hit) => ({
+    hit,
+    resource: `${hit.api.id} ${hit.api.index.lastLiterals[hit.operation]}`,
+    similarity: ((rescoring.similarity.toOperation(hit.api.api, hit.operation) ?? mean) - mean) / deviation,
+  }))
   const bestByResource = new Map<string, number>()
-  for (const candidate of candidates) {
-    const score = ((similarity.toOperation(candidate.api.api, candidate.operation) ?? mean) - mean) / deviation
-    Object.assign(candidate.signals, { similarity: score, similarityIfCovered: score * coverage })
-    bestByResource.set(toResource(candidate), Math.max(score, bestByResource.get(toResource(candidate)) ?? score))
-  }
-  for (const candidate of candidates)
-    candidate.signals.resourceSimilarity = bestByResource.get(toResource(candidate)) ?? 0
-  return true
+  for (const { resource, similarity } of candidates)
+    bestByResource.set(resource, Math.max(similarity, bestByResource.get(resource) ?? similarity))
+  return candidates.map(({ hit, resource, similarity }) => {
+    const similarityIfCovered = similarity * rescoring.coverage
+    const resourceSimilarity = bestByResource.get(resource) ?? 0
+    const signals = { ...hit.signals, similarity, similarityIfCovered, resourceSimilarity }
+    return { ...hit, signals, score: computeScore(signals, prepared.step.intent, hit.action, rescoring.weights) }
+  })
 }

@@ -27,7 +27,7 @@ export const listPlaceholderNames = (path: string): string[] =>
 
 export const hashSegment = (segment: string): number => hashText(segment.toLowerCase())
 
-/** A name such as `all` or `{id}/on` is a stop word, but it still tells one path from another. */
+/** Keeps a name that is only a stop word, such as `all`, because it still tells one path from another. */
 function extractNameTerms(name: string): string[] {
   const terms = extractTerms(name).filter((term) => !/^v\d+$/.test(term))
   return terms.length > 0 ? terms : splitWords(name).map(toTerm)
@@ -48,14 +48,14 @@ export function parseSegment(segment: string): Segment {
   }
 }
 
-/** The segments of a path. Specs that serve many operations at one URL name each in a fragment or query, which counts too. */
+/** Some specs tell operations at one URL apart by a fragment or a query. That is read as one more segment. */
 export function parsePath(path: string, read: (segment: string) => Segment): Segment[] {
   const segments = splitPath(path).map(read)
   const selector = /[?#]/.test(path) ? path.split(/[?#=]/).at(-1) : undefined
   return selector ? [...segments, { ...read(selector), placeholders: [], literalHash: undefined }] : segments
 }
 
-/** The position among `names` of what the path is about: the last name that is more than a verb like `list`. */
+/** Returns the position of what the path is about: the last name that is more than a verb like `list`. */
 export const findResourceIndex = (names: string[][]): number =>
   names.findLastIndex(
     (terms, at) => !terms.every((term) => isGenericVerb(term) || term === 'json' || (term === 'search' && at > 0)),

@@ -9,9 +9,9 @@ const listEntries = (text: string): string[] => text.split(/[;\n]/).filter((entr
 type Relation = 'same' | 'synonym' | 'related'
 
 interface Thesaurus {
-  /** By a term, or by several with spaces between: the single terms that may stand for it. */
+  /** Maps a term, or a phrase of terms, to the single terms that may stand for it. */
   alternatives: Map<string, Map<string, Relation>>
-  /** By an abbreviation of several words: those words. */
+  /** Maps an abbreviation of several words to those words. */
   longForms: Map<string, string[]>
 }
 

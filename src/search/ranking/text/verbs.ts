@@ -4,7 +4,7 @@ import { toTerm, toWordSet } from './words.ts'
 export const ACTIONS = ['read', 'list', 'create', 'update', 'delete', 'act'] as const
 export type Action = (typeof ACTIONS)[number]
 
-/** What a query asks for. */
+/** What a query asks for. `add` and `set` may be done by creating or by updating, and `none` means that it has no verb. */
 export type Intent = Action | 'search' | 'add' | 'set' | 'none'
 
 export interface Verb {

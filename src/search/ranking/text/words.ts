@@ -37,7 +37,7 @@ function startsAtCapital(text: string, at: number, start: number): boolean {
   return text[at + 1] !== 's' || isLower(text.charCodeAt(at + 2))
 }
 
-/** By character codes, since indexing spends much of its time here. */
+/** Works on character codes, because indexing spends much of its time here. */
 function splitAsciiWords(text: string): string[] {
   const lower = text.toLowerCase()
   const words: string[] = []
@@ -58,7 +58,7 @@ function listBigrams(run: string): string[] {
   return characters.length === 1 ? characters : characters.slice(1).map((second, i) => characters[i] + second)
 }
 
-/** Lower-case words without accents. Identifiers are split; text without spaces gives overlapping pairs of characters. */
+/** Returns lower-case words without accents. Identifiers are split; text without spaces gives overlapping pairs of characters. */
 export function splitWords(text: string): string[] {
   if (ASCII_ONLY.test(text)) return splitAsciiWords(text)
   const plain = text.normalize('NFKD').replace(ACCENTS, '').normalize('NFC')
@@ -84,7 +84,7 @@ const IRREGULAR_PLURALS = new Map([
 const stripS = (word: string): string =>
   word.length > 2 && word.endsWith('s') && !word.endsWith('ss') ? word.slice(0, -1) : word
 
-/** The form in which a word is indexed: the same for its singular and its plural, and not always a word. */
+/** Returns the form in which a word is indexed. It is the same for singular and plural, and is not always a word. */
 export function toTerm(word: string): string {
   // Arabic and Hebrew join their article to the noun.
   if (word.charCodeAt(0) > 0x5cf) return word.replace(/^(?:ال|ה)(?=...)/, '')
@@ -97,13 +97,13 @@ export function toTerm(word: string): string {
 export const isPlural = (word: string): boolean =>
   word === 'people' || word === 'children' || (/[^sui]s$/.test(word) && !/^(?:dns|tls|sms|aws|os|alias)$/.test(word))
 
-/** The start of a description, without markup and links. */
+/** Returns the start of a description, without markup and links. */
 export const stripMarkup = (text: string, length: number): string =>
   text.slice(0, length).replace(/<[^<>]*>|\]\([^()]*\)|https?:\/\/\S+/g, ' ')
 
 const isNumber = (word: string): boolean => isDigit(word.charCodeAt(0)) && /^\d+$/.test(word)
 
-/** The terms of `text` in order, without stop words and bare numbers. */
+/** Returns the terms of `text` in order, without stop words and bare numbers. */
 export function extractTerms(text: string): string[] {
   const terms: string[] = []
   for (const word of splitWords(text)) if (!STOP_WORDS.has(word) && !isNumber(word)) terms.push(toTerm(word))
@@ -124,10 +124,10 @@ function stripSuffix(term: string): string {
   return suffix ? term.replace(suffix, replacement ?? '') : term
 }
 
-/** What the forms of one word share: `approve`, `approved` and `approval` give `approv`. */
+/** Returns what the forms of one word share: `approve`, `approved` and `approval` give `approv`. */
 export function toStem(term: string): string {
   const stem = stripSuffix(term)
-  // `filtering` gives `filter`, which has to lose as much as `filter` itself.
+  // `filtering` is stripped twice, so that it ends up with the same stem as `filter`.
   const shortened = /(?:ed|ing)$/.test(term) && /(?:er|or|ment|ion)$/.test(stem) ? stripSuffix(stem) : stem
   return shortened.replace(/(?<=..)([bdglmnprt])\1$/, '$1')
 }
@@ -139,5 +139,5 @@ export function hashText(text: string): number {
   return hash >>> 0
 }
 
-/** The same for `ListQueues`, `list_queues` and "list queues". */
+/** Gives the same hash for `ListQueues`, `list_queues` and "list queues". */
 export const hashName = (name: string): number => hashText(name.toLowerCase().replace(/[\s_./-]+/g, ''))
