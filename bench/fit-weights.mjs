@@ -9,19 +9,21 @@ import { loadApis } from '../dist/src/loading/load-apis.js'
 import { createRanker } from '../dist/src/search/ranking/ranker.js'
 import { loadSemanticIndex } from '../dist/src/search/semantic/semantic-index.js'
 import { readSet } from './relevance.mjs'
-import { STARTING_WEIGHTS } from './starting-weights.mjs'
+import { STARTING_SIMILARITY_WEIGHTS, STARTING_WEIGHTS } from './starting-weights.mjs'
 
 const SETS = ['tuned', 'everyday-tuned', 'wordings-tuned', 'agent-style']
 /** This part of agent-style is kept out of tuning. */
 const UNSEEN_SPEC = 'discord.json'
 const OUTPUT = path.join(import.meta.dirname, '../src/search/ranking/weights.ts')
 const CANDIDATES = 60
-/** Scores are multiplied by this before the softmax. It keeps them on the scale that the thresholds in settings.ts assume. */
-const SHARPNESS = { words: +(process.env.TW??4), semantic: +(process.env.TS??4) }
-/** The penalty on the squared distance from the starting weights, against the loss summed over all queries. */
-const PENALTY = { words: +(process.env.PW??100), semantic: +(process.env.PS??20) }
-const STEPS = 400
-const LEARNING_RATE = 0.01
+/**
+ * Scores are multiplied by `sharpness` before the softmax. `penalty` multiplies the squared distance from the starting
+ * weights, against the loss summed over all queries.
+ */
+const WORD_FIT = { sharpness: 6, penalty: 5000 }
+const SEMANTIC_FIT = { sharpness: 4, penalty: 100 }
+const STEPS = 200
+const LEARNING_RATE = 0.02
 
 /** Loads each spec, with a row for every wording of its queries. */
 async function loadSpecs(folder) {
@@ -48,53 +50,57 @@ const flatten = ({ signals, intents }) => ({
 
 const mapValues = (object, compute) => Object.fromEntries(Object.keys(object).map((key) => [key, compute(key)]))
 
-const nest = (flat) => ({
-  signals: mapValues(STARTING_WEIGHTS.signals, (name) => flat[name]),
-  intents: mapValues(STARTING_WEIGHTS.intents, (intent) =>
-    mapValues(STARTING_WEIGHTS.intents[intent], (action) => flat[`${intent}.${action}`]),
-  ),
+/** The inverse of `flatten`, for weights with the keys of `shape`. */
+const unflatten = (flat, shape) => ({
+  signals: mapValues(shape.signals, (name) => flat[name]),
+  intents: mapValues(shape.intents, (intent) => mapValues(shape.intents[intent], (action) => flat[`${intent}.${action}`])),
 })
 
-/** Lists each query's candidates under `weights`. A query whose candidates are all wrong teaches nothing. */
-async function collectExamples(specs, weights, isSemantic) {
+/** Lists each query's candidates. Sentence vectors are used if `weights` has `semantic`. */
+async function collectExamples(specs, weights) {
   const examples = []
   for (const { apis, index, rows } of specs) {
-    const parseQuery = createRanker(apis, { recipes: [], guides: [] }, { words: weights, semantic: weights })
+    const parseQuery = createRanker(apis, { recipes: [], guides: [] }, weights)
     for (const { text, relevant } of rows) {
       const query = parseQuery([text])
-      const similarities = isSemantic ? await index.compare(query.texts) : undefined
+      const similarities = weights.semantic && (await index.compare(query.texts))
       const { step, hits } = query.explain({ limit: CANDIDATES, access: () => 'allow' }, similarities)
       const candidates = hits.map(({ operation, action, signals }) => {
         const { method, path } = apis[0].catalog.routes[operation]
         return { isRight: relevant.includes(`${method} ${path}`), features: { ...signals, [`${step.intent}.${action}`]: 1 } }
       })
+      // A query whose candidates are all wrong teaches nothing.
       if (candidates.some(({ isRight }) => isRight)) examples.push(candidates)
     }
   }
   return examples
 }
 
+/** Keeps a candidate's features that are not 0, with their positions in `names`. */
+function toSparse({ isRight, features }, names) {
+  const positions = names.flatMap((name, at) => (features[name] ? [at] : []))
+  return { isRight, positions, values: Float64Array.from(positions, (at) => features[names[at]]) }
+}
+
 /** Adds the gradient of −log(the probability of the right candidates) for one query. */
 function addGradient(gradient, candidates, weights, sharpness) {
-  const scores = candidates.map(({ features }) => features.reduce((sum, [at, value]) => sum + weights[at] * value, 0))
+  const scores = candidates.map(({ positions, values }) => positions.reduce((sum, at, i) => sum + weights[at] * values[i], 0))
   const best = Math.max(...scores)
   const odds = scores.map((score) => Math.exp(sharpness * (score - best)))
   const total = odds.reduce((sum, value) => sum + value, 0)
   const right = odds.reduce((sum, value, at) => sum + (candidates[at].isRight ? value : 0), 0)
-  candidates.forEach(({ features, isRight }, row) => {
+  candidates.forEach(({ positions, values, isRight }, row) => {
     const error = odds[row] / total - (isRight ? odds[row] / right : 0)
-    for (const [at, value] of features) gradient[at] += sharpness * error * value
+    for (let i = 0; i < positions.length; i++) gradient[positions[i]] += sharpness * error * values[i]
   })
 }
 
 /** Minimises the loss with Adam. */
-function fit(examples, starting, sharpness, penalty) {
+function fit(examples, starting, { sharpness, penalty }) {
   const names = Object.keys(flatten(starting))
-  const start = Object.values(flatten(starting))
-  const toSparse = (features) => names.flatMap((name, at) => (features[name] ? [[at, features[name]]] : []))
-  const queries = examples.map((candidates) => candidates.map((one) => ({ ...one, features: toSparse(one.features) })))
-  const weights = [...start]
-  const [means, variances] = [start.map(() => 0), start.map(() => 0)]
+  const start = Float64Array.from(Object.values(flatten(starting)))
+  const queries = examples.map((candidates) => candidates.map((candidate) => toSparse(candidate, names)))
+  const [weights, means, variances] = [start.slice(), start.map(() => 0), start.map(() => 0)]
   for (let step = 1; step <= STEPS; step++) {
     const gradient = weights.map((weight, at) => penalty * (weight - start[at]))
     for (const candidates of queries) addGradient(gradient, candidates, weights, sharpness)
@@ -105,15 +111,16 @@ function fit(examples, starting, sharpness, penalty) {
       weights[at] -= LEARNING_RATE * (1 - step / STEPS) * direction
     })
   }
-  return nest(Object.fromEntries(names.map((name, at) => [name, Math.round(100 * weights[at]) / 100 || 0])))
+  const rounded = Object.fromEntries(names.map((name, at) => [name, Math.round(100 * weights[at]) / 100 || 0]))
+  return unflatten(rounded, starting)
 }
 
-function printWeights(name, comment, { signals, intents }) {
+function printWeights(declaration, { signals, intents }) {
   const printFields = (object) => Object.entries(object).map(([key, value]) => `${key}: ${value}`)
   const printLines = (lines) => lines.map((line) => `    ${line},\n`).join('')
   const rows = Object.entries(intents).map(([intent, row]) => `${intent}: { ${printFields(row).join(', ')} }`)
   const body = `  signals: {\n${printLines(printFields(signals))}  },\n  intents: {\n${printLines(rows)}  },\n`
-  return `/** ${comment} */\nexport const ${name}: Weights = {\n${body}}\n`
+  return `export const ${declaration} = {\n${body}}\n`
 }
 
 const [folder] = process.argv.slice(2)
@@ -122,13 +129,14 @@ if (!folder) {
   process.exit(2)
 }
 const specs = await loadSpecs(folder)
-const words = fit(await collectExamples(specs, STARTING_WEIGHTS, false), STARTING_WEIGHTS, SHARPNESS.words, PENALTY.words)
-const semantic = fit(await collectExamples(specs, words, true), words, SHARPNESS.semantic, PENALTY.semantic)
+const words = fit(await collectExamples(specs, { words: STARTING_WEIGHTS }), STARTING_WEIGHTS, WORD_FIT)
+const extended = { ...words, signals: { ...words.signals, ...STARTING_SIMILARITY_WEIGHTS } }
+const semantic = fit(await collectExamples(specs, { words, semantic: extended }), extended, SEMANTIC_FIT)
 fs.writeFileSync(
-  process.env.OUT ?? OUTPUT,
+  OUTPUT,
   [
-    "// Written by bench/fit-weights.mjs.\nimport type { Weights } from './signal-names.ts'\n",
-    printWeights('WORD_WEIGHTS', 'For ranking by words alone.', words),
-    printWeights('SEMANTIC_WEIGHTS', 'For ranking by words and sentence vectors.', semantic),
+    "// Written by bench/fit-weights.mjs.\nimport type { SemanticWeights, Weights } from './scoring/signals.ts'\n",
+    printWeights('WORD_WEIGHTS: Weights', words),
+    printWeights('SEMANTIC_WEIGHTS: SemanticWeights', semantic),
   ].join('\n'),
 )

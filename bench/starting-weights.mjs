@@ -15,10 +15,13 @@ export const STARTING_WEIGHTS = {
     plurality: 0.24,
     detailOfExisting: -0.6,
     scopeInPath: 0.35,
+    scopeIsResource: -0.08,
     fieldOfScope: 0.31,
+    createsScope: -0.26,
     createsObject: -0.25,
     self: 0.39,
     item: -0.13,
+    ids: -0.03,
     depth: -0.04,
     auxiliary: -0.2,
     deprecated: -0.25,
@@ -37,3 +40,5 @@ export const STARTING_WEIGHTS = {
     act: { read: -0.05, list: 0.125, create: 0.4, update: 0.25, delete: -0.025, act: 0.35 },
   },
 }
+
+export const STARTING_SIMILARITY_WEIGHTS = { similarity: 0.2, similarityIfCovered: -0.15, resourceSimilarity: 0 }

@@ -43,6 +43,8 @@ export function readVerbAt(tokens: Token[], position: number): Verb | undefined 
   if (isPlural(text) && isNoun) return undefined
   const phrasal = PHRASAL_VERBS.get(`${text} ${next}`) ?? PHRASAL_VERBS.get(text)
   if (phrasal) return phrasal
+  // "stop following" asks to undo something, so it must not find the operation that follows.
+  if (text === 'stop' && /^.{3,}ing$/.test(next)) return { intent: 'delete', isGeneric: true }
   const known = getVerb(toTerm(text))
   if (known) return known.intent === 'act' && isPlural(text) && !OBJECT_OPENERS.has(next) ? undefined : known
   return OBJECT_OPENERS.has(next) || PARTICLES.has(next) || looksLikeVerb(text) ? UNKNOWN_VERB : undefined

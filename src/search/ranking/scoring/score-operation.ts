@@ -73,7 +73,7 @@ export function scoreOperation(ref: OperationRef, prepared: PreparedStep): Score
   const { intent } = step
   const hasSpecificVerb = keywords.some(({ role }) => role === 'verb')
   const actsOnExisting = hasSpecificVerb && intent !== 'create' && roles.specificVerb === 0
-  const hasParentId = getRow(index.suppliers, index.supplierStarts, operation).length > has(TRAIT.item)
+  const ids = getRow(index.suppliers, index.supplierStarts, operation).length
   const changesField = step.hasOwner && (intent === 'update' || intent === 'set')
   const ownsField = changesField ? has(TRAIT.item) * (1 - roles.objectInPath) : roles.scopeAsNoun
 
@@ -92,10 +92,13 @@ export function scoreOperation(ref: OperationRef, prepared: PreparedStep): Score
     plurality: comparePlurality(step, action, traits),
     detailOfExisting: intent === 'create' && !hasSpecificVerb ? roles.detailAsNoun * roles.objectAsParent : 0,
     scopeInPath: roles.scopeAsParent,
+    scopeIsResource: roles.scopeAsNoun * (1 - roles.objectInPath),
     fieldOfScope: action === 'update' && isWriting(intent) ? roles.objectAsInput * ownsField : 0,
-    fieldElsewhere: changesField && !hasParentId ? roles.objectInPath : 0,
+    fieldElsewhere: changesField && ids <= has(TRAIT.item) ? roles.objectInPath : 0,
+    createsScope: action === 'create' && step.object ? roles.scopeAsNoun * (1 - roles.objectInPath) : 0,
     createsObject: action === 'create' && actsOnExisting ? roles.objectAsNoun : 0,
     self: step.isAboutSelf ? has(TRAIT.self) : 0,
+    ids,
     depth: index.depths[operation] ?? 0,
     item: has(TRAIT.item),
     auxiliary: has(TRAIT.auxiliary),

@@ -29,15 +29,20 @@ export interface Signals {
   detailOfExisting: number
   /** The path leads through the query's scope, such as the repository in "issues of a repository". */
   scopeInPath: number
+  /** The path ends at the scope and lacks the object: `/videos` for "comments on a video". */
+  scopeIsResource: number
   /** It updates the scope, and the query's object is one of its fields: "remove the label from a pod". */
   fieldOfScope: number
   /** The query changes a field of one item, but the path is about all such values: `/priority` for "set the priority of OPS-42". */
   fieldElsewhere: number
+  /** It creates the query's scope, such as a new team for "add a person to a team". */
+  createsScope: number
   /** It creates an object that the query assumes to exist, such as a new task for "assign a task". */
   createsObject: number
   /** The operation is about the caller, and so is the query. */
   self: number
-  /** The number of names in the path. */
+  /** The number of placeholders, and of names, in the path. */
+  ids: number
   depth: number
   /** The path ends in an id. */
   item: number
