@@ -20,8 +20,8 @@ const CANDIDATES = 60
  * Scores are multiplied by `sharpness` before the softmax. `penalty` multiplies the squared distance from the starting
  * weights, against the loss summed over all queries.
  */
-const WORD_FIT = { sharpness: 6, penalty: 5000 }
-const SEMANTIC_FIT = { sharpness: 4, penalty: 100 }
+const WORD_FIT = { sharpness: 4, penalty: 15_000 }
+const SEMANTIC_FIT = { sharpness: 6, penalty: 5000 }
 const STEPS = 200
 const LEARNING_RATE = 0.02
 
@@ -53,7 +53,9 @@ const mapValues = (object, compute) => Object.fromEntries(Object.keys(object).ma
 /** The inverse of `flatten`, for weights with the keys of `shape`. */
 const unflatten = (flat, shape) => ({
   signals: mapValues(shape.signals, (name) => flat[name]),
-  intents: mapValues(shape.intents, (intent) => mapValues(shape.intents[intent], (action) => flat[`${intent}.${action}`])),
+  intents: mapValues(shape.intents, (intent) =>
+    mapValues(shape.intents[intent], (action) => flat[`${intent}.${action}`]),
+  ),
 })
 
 /** Lists each query's candidates. Sentence vectors are used if `weights` has `semantic`. */
@@ -67,7 +69,10 @@ async function collectExamples(specs, weights) {
       const { step, hits } = query.explain({ limit: CANDIDATES, access: () => 'allow' }, similarities)
       const candidates = hits.map(({ operation, action, signals }) => {
         const { method, path } = apis[0].catalog.routes[operation]
-        return { isRight: relevant.includes(`${method} ${path}`), features: { ...signals, [`${step.intent}.${action}`]: 1 } }
+        return {
+          isRight: relevant.includes(`${method} ${path}`),
+          features: { ...signals, [`${step.intent}.${action}`]: 1 },
+        }
       })
       // A query whose candidates are all wrong teaches nothing.
       if (candidates.some(({ isRight }) => isRight)) examples.push(candidates)
@@ -84,7 +89,9 @@ function toSparse({ isRight, features }, names) {
 
 /** Adds the gradient of −log(the probability of the right candidates) for one query. */
 function addGradient(gradient, candidates, weights, sharpness) {
-  const scores = candidates.map(({ positions, values }) => positions.reduce((sum, at, i) => sum + weights[at] * values[i], 0))
+  const scores = candidates.map(({ positions, values }) =>
+    positions.reduce((sum, at, i) => sum + weights[at] * values[i], 0),
+  )
   const best = Math.max(...scores)
   const odds = scores.map((score) => Math.exp(sharpness * (score - best)))
   const total = odds.reduce((sum, value) => sum + value, 0)
