@@ -1,4 +1,4 @@
-// Fits the weights of ranking to the tuned sets, and writes them to the source. Build before and after.
+// Fits the weights of ranking to the tuned sets, and writes them to the source. It imports dist/, so build first.
 //   node bench/fit-weights.mjs SPECS_DIR
 // The fit is a softmax regression: it makes the right operations likely among each query's candidates. A penalty holds
 // the weights near their starting values, because the sets are small. Nothing in it is random.
@@ -25,7 +25,7 @@ const SEMANTIC_FIT = { sharpness: 6, penalty: 5000 }
 const STEPS = 200
 const LEARNING_RATE = 0.02
 
-/** Loads each spec, with a row for every wording of its queries. */
+/** Loads each spec, with a row for every wording of its queries. relevance.mjs describes the sets. */
 async function loadSpecs(folder) {
   const rows = SETS.flatMap((name) => readSet(path.join(import.meta.dirname, 'queries', `${name}.jsonl`)))
     .filter(({ spec, relevant }) => spec !== UNSEEN_SPEC && relevant.length > 0)
@@ -68,9 +68,9 @@ async function collectExamples(specs, weights) {
       const similarities = weights.semantic && (await index.compare(query.texts))
       const { step, hits } = query.explain({ limit: CANDIDATES, access: () => 'allow' }, similarities)
       const candidates = hits.map(({ operation, action, signals }) => {
-        const { method, path } = apis[0].catalog.routes[operation]
+        const route = apis[0].catalog.routes[operation]
         return {
-          isRight: relevant.includes(`${method} ${path}`),
+          isRight: relevant.includes(`${route.method} ${route.path}`),
           features: { ...signals, [`${step.intent}.${action}`]: 1 },
         }
       })

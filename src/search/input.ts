@@ -18,7 +18,7 @@ export interface SearchRequest {
   method: string | undefined
   limit: number
   /** The most operations in the answer, `more` included. It is `limit` if the caller gave one. */
-  widest: number
+  limitWithMore: number
   detail: (typeof DETAILS)[number]
 }
 
@@ -77,7 +77,7 @@ export function parseInput(apis: ReadonlyMap<string, DescribedApi>, input: Searc
     api,
     method,
     limit: count,
-    widest: (input.limit ?? undefined) === undefined ? MAX_WITH_MORE : count,
+    limitWithMore: (input.limit ?? undefined) === undefined ? MAX_WITH_MORE : count,
     detail,
   }
 }

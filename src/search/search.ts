@@ -32,13 +32,13 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
   }
 
   async function answer(request: SearchRequest, access: Access): Promise<SearchAnswer> {
-    const { query, also, api, method, limit, widest, detail } = request
+    const { query, also, api, method, limit, limitWithMore, detail } = request
     const scope = api ? [api] : apis
     const tokens = detail === 'full' ? FULL_TOKENS : DEFAULT_TOKENS
     if (!query) return buildOverview(scope, knowledge, { tokens, limit, method, access })
 
     const parsed = parseQuery([query, ...also], api?.name)
-    const ranking = parsed.rank({ method, limit: widest, access }, await semantic?.compare(parsed.texts))
+    const ranking = parsed.rank({ method, limit: limitWithMore, access }, await semantic?.compare(parsed.texts))
     const entries = ranking.hits.slice(0, limit).map((hit) => toEntry(hit, access))
     const queryWords = splitWords(query.slice(0, 1000)).filter((word) => word.length > 2)
     // A plain word may match a name by chance, so the other hits are kept.
@@ -52,20 +52,20 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
       return layOut(mayBeWord ? entries.slice(0, limit - 1) : [], layout, queryWords, found)
     }
     if (ranking.exact && detail !== 'brief') {
-      const alone = !mayBeWord && !/^(?:\/|https?:)/.test(query)
+      const showsOnlyFirst = !mayBeWord && !/^(?:\/|https?:)/.test(query)
       const layout = { tokens: tokens - CUT_HINT_TOKENS, shares: [tokens], full: true }
-      const found = layOut(alone ? entries.slice(0, 1) : entries, layout, [], { hits: [] })
+      const found = layOut(showsOnlyFirst ? entries.slice(0, 1) : entries, layout, [], { hits: [] })
       return found.hits[0]?.args?.includes('{…}') ? { hint: CUT_HINT, ...found } : found
     }
     const weak = ranking.weak || !entries.length
     const shares =
       detail !== 'auto' ? SHARES[detail] : weak ? SHARES.weak : allocateShares(ranking.hits.slice(0, limit))
-    const base: SearchAnswer = weak ? { hits: [], weak, hint: weakHint(ranking, request) } : { hits: [] }
+    const base: SearchAnswer = weak ? { hits: [], weak, hint: buildWeakHint(ranking, request) } : { hits: [] }
     // A task with more steps than the answer has hits keeps the rest of them too.
     const further = ranking.hits
       .slice(limit)
       .filter((hit) => ranking.isDoubtful || (hit.kind === 'operation' && hit.behind === 0))
-    const more = listMore(widest > limit ? [...further, ...ranking.unmatched] : [], scope.length > 1)
+    const more = listMore(limitWithMore > limit ? [...further, ...ranking.unmatched] : [], scope.length > 1)
     return layOut(
       entries,
       { tokens, shares, full: detail === 'full' },
@@ -125,7 +125,7 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
   }
 }
 
-function weakHint({ hits, unknownWords }: Ranking, { api, method }: SearchRequest): string {
+function buildWeakHint({ hits, unknownWords }: Ranking, { api, method }: SearchRequest): string {
   const unknown = unknownWords.slice(0, 5).map((word) => `'${clip(word, 30)}'`)
   const filters = [api && 'api', method && 'method'].filter(Boolean).join(' and ')
   const sentences = [

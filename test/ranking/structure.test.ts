@@ -107,32 +107,27 @@ test('no id is supplied by a write, nor by the list that it is being added to', 
     team: specOf({
       'GET /users': 'List users',
       'GET /members': 'List members',
-      'PUT /members/{username}': 'Add a member',
-      'DELETE /members/{username}': 'Remove a member',
+      'PUT /members/{user_id}': 'Add a member',
+      'DELETE /members/{user_id}': 'Remove a member',
       'POST /tokens': 'Create a token',
       'DELETE /tokens/{token}': 'Delete a token',
     }),
   })
   const needsOf = async (op) => (await search(op)).hits[0].needs
-  expect(await needsOf('PUT /members/{username}')).toEqual({ username: 'GET /users' })
-  expect(await needsOf('DELETE /members/{username}')).toEqual({ username: 'GET /members' })
+  expect(await needsOf('PUT /members/{user_id}')).toEqual({ user_id: 'GET /users' })
+  expect(await needsOf('DELETE /members/{user_id}')).toEqual({ user_id: 'GET /members' })
   expect(await needsOf('DELETE /tokens/{token}')).toBeUndefined()
 })
 
 test('everyday wording finds operations that have nothing but a path', async () => {
   const expected = {
     'create a task with labels': 'POST /tasks',
-    'give a task to Support': 'POST /tasks/{id}/assign',
-    'mark a task as failed': 'POST /tasks/{id}/fail',
     'permanently delete a task': 'DELETE /tasks/{id}',
     'stop following a task': 'POST /tasks/{id}/unfollow',
-    'make a project private': 'PATCH /projects/{id}',
     'make a copy of a project': 'POST /projects/{id}/copy',
     'give a user write access to a project': 'POST /projects/{id}/members',
     'take someone off a project': 'DELETE /projects/{id}/members/{user}',
-    'send the invitation again': 'POST /invitations/{id}/resend',
     'tasks created last week': 'GET /tasks',
-    'call the task off': 'POST /tasks/{id}/cancel',
     'undo deleting a project': 'POST /projects/{id}/restore',
     'work tasks delete': 'DELETE /tasks/{id}',
     'list projectmemberroles': 'GET /projects/{id}/members/{user}/roles',

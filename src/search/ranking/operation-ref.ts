@@ -10,7 +10,7 @@ export interface OperationRef {
 
 export type OperationFilter = (ref: OperationRef) => boolean
 
-export const getRoute = ({ api, operation }: OperationRef): Route => api.api.catalog.routes[operation] as Route
+export const getRoute = ({ api, operation }: OperationRef): Route => api.source.catalog.routes[operation] as Route
 
 export const getAction = (ref: OperationRef): Action => ACTIONS[ref.api.index.actions[ref.operation] ?? 0] ?? 'act'
 

@@ -46,7 +46,7 @@ export function createRanker(
   weights = { words: WORD_WEIGHTS, semantic: SEMANTIC_WEIGHTS },
 ): (wordings: string[], api?: string) => ParsedQuery {
   const lexicon = new Lexicon()
-  const selectApis = (name?: string): SearchedApi[] => apis.filter((api) => api.name === (name ?? api.name))
+  const selectApis = (name?: string): SearchedApi[] => apis.filter((api) => !name || api.name === name)
   const getVocabulary = memoize((name?: string) => new Vocabulary(lexicon, selectApis(name)), KEPT_VOCABULARIES)
   const getApiNameMarker = once(() => createApiNameMarker(apis))
   const getKnowledgeSearch = once(() => createKnowledgeSearch(knowledge))
@@ -62,7 +62,7 @@ export function createRanker(
     const vocabulary = getVocabulary(api)
     const wordings = queries
       .map((query) => query.slice(0, MAX_QUERY_LENGTH).trim())
-      .map((text) => parseWording(text, getApiNameMarker()(tokenize(text), vocabulary)))
+      .map((text) => parseWording(text, getApiNameMarker()(tokenize(text, vocabulary), vocabulary), vocabulary))
     const first = wordings[0] as Wording
     const texts = [...new Set(wordings.flatMap(({ whole, steps }) => [whole, ...steps].map(({ text }) => text)))]
 
@@ -70,7 +70,7 @@ export function createRanker(
       const methodHash = method === undefined ? undefined : hashText(method)
       return {
         hasMethod: (ref) => methodHash === undefined || ref.api.index.methods[ref.operation] === methodHash,
-        isAllowed: (ref) => access(ref.api.api.name, getRoute(ref)) !== 'deny',
+        isAllowed: (ref) => access(ref.api.source.name, getRoute(ref)) !== 'deny',
         limit: Math.max(limit, MIN_RANKED),
         weights,
         similarities: new Map(similarities.map((similarity, at) => [texts[at] ?? '', similarity])),
@@ -81,7 +81,8 @@ export function createRanker(
       const context = createContext(options, similarities)
       const ranked = wordings.map((wording) => rankWording(wording, vocabulary, context))
       const usesKnowledge = hasKnowledge && !options.method
-      const results = usesKnowledge ? ranked.flatMap((ranking) => searchKnowledge(ranking, context)) : []
+      const results =
+        usesKnowledge && !ranked[0]?.isExact ? ranked.flatMap((ranking) => searchKnowledge(ranking, context)) : []
       const recipeName = first.whole.text.replace(/^recipes\./, '')
       const namedRecipe = usesKnowledge ? knowledge.recipes.find(({ name }) => name === recipeName) : undefined
       const { ahead, among } = placeKnowledge(results, namedRecipe)

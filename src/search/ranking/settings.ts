@@ -52,7 +52,7 @@ export const TUNING = {
   extraField: 0.03,
   /** Rarity is raised to this power. Below 1, it narrows the gap between rare and common words. */
   rarityPower: 0.5,
-  /** Scales a word that no operation has in its path or title. */
+  /** Scales a word that no operation has in its path, title, operationId or tags. */
   outsideNames: 0.6,
   /** `match` is divided by the query's total weight raised to this power. */
   lengthPower: 0.4,

@@ -8,10 +8,10 @@ import { describeOperation, describeRecipe, describeSection } from './texts.ts'
 /** The longest that a search has to wait while texts are being written. */
 const SLICE_MS = 1
 /** The code that turns a catalog into texts. */
-const WRITING_FOLDERS = ['.', '../../catalog']
+const TEXT_SOURCE_FOLDERS = ['.', '../../catalog']
 let codeDigest: string | undefined
 
-export interface IndexedApi extends SearchedApi {
+export interface ApiWithDigest extends SearchedApi {
   /** Returns a digest of the catalog's content. Without it, finding the API's table takes writing all its texts. */
   getDigest?(): string
 }
@@ -35,7 +35,7 @@ export function listKnowledge({ recipes, guides }: Knowledge): { entry: Recipe |
 }
 
 /** Smallest first, so that one large API does not hold up the others. */
-export function listCollections(apis: IndexedApi[], knowledge: Knowledge): Collection[] {
+export function listCollections(apis: ApiWithDigest[], knowledge: Knowledge): Collection[] {
   const entries = listKnowledge(knowledge)
   const collections: Collection[] = [
     { name: 'recipes and guides', owner: knowledge, size: entries.length, getText: (row) => entries[row]?.text ?? '' },
@@ -50,8 +50,8 @@ export function listCollections(apis: IndexedApi[], knowledge: Knowledge): Colle
   return collections.filter(({ size }) => size > 0).sort((a, b) => a.size - b.size)
 }
 
-/** Writes the texts in short slices, between which the gateway serves. */
-export async function writeTexts({ size, getText }: Collection, signal: AbortSignal): Promise<string[]> {
+/** Builds the texts in short slices, between which the gateway serves. */
+export async function buildTexts({ size, getText }: Collection, signal: AbortSignal): Promise<string[]> {
   const texts: string[] = []
   while (texts.length < size) {
     await nextTurn()
@@ -65,8 +65,8 @@ export async function writeTexts({ size, getText }: Collection, signal: AbortSig
 
 /** Returns an id that changes whenever a text does. */
 export async function identifyCollection(collection: Collection, signal: AbortSignal): Promise<string> {
-  if (!collection.getDigest) return digest(JSON.stringify(await writeTexts(collection, signal)))
+  if (!collection.getDigest) return digest(JSON.stringify(await buildTexts(collection, signal)))
   await nextTurn()
-  codeDigest ??= digestCode(import.meta.dirname, WRITING_FOLDERS)
+  codeDigest ??= digestCode(import.meta.dirname, TEXT_SOURCE_FOLDERS)
   return `${codeDigest} ${collection.getDigest()}`
 }

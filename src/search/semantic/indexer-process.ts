@@ -31,7 +31,7 @@ async function indexTexts({ id, texts, modelFolder }: IndexJob): Promise<VectorT
       embedder ??= await loadEmbedder(modelFolder)
       vectors.set(key, quantize(await embedder.embed(text)))
       done++
-      // The runtime never returns to the event loop, where timers and signals wait.
+      // `embed` does not yield to the event loop, so this lets timers and signals run.
       await nextTurn()
     }
   } finally {

@@ -4,9 +4,10 @@ import { SIGN_BYTES, type VectorTable } from './vector-table.ts'
 /** How many rows get an exact cosine for each that is wanted. `bench/semantic.mjs` measures what this misses. */
 const SHORTLIST_FACTOR = 16
 const SAMPLE_SIZE = 384
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2
+const INVERSE_GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2
 /** Scales a vector of length 1 to integers. An estimate is then at most this times the root of `DIMENSIONS` from 0. */
 const ESTIMATE_SCALE = 200
+/** Above that bound plus rounding. It is added to each estimate, to keep it positive. */
 const MAX_ESTIMATE = 4096 + DIMENSIONS
 
 /** Compares one vector of length 1 with the rows of tables. */
@@ -20,6 +21,7 @@ export class QueryVector {
 
   getCosine({ values, scales }: VectorTable, row: number): number {
     const vector = this.#vector
+    // The processor can work on two independent sums at once.
     let even = 0
     let odd = 0
     for (let i = 0, at = row * DIMENSIONS; i < DIMENSIONS; i += 2, at += 2) {
@@ -46,8 +48,8 @@ export class QueryVector {
     let sum = 0
     let squares = 0
     for (let i = 0; i < count; i++) {
-      // Even steps could fall in time with the spec, and meet only its DELETEs.
-      const cosine = this.getCosine(table, count === size ? i : Math.floor(((i * GOLDEN_RATIO) % 1) * size))
+      // Specs repeat GET, POST and DELETE, so a fixed stride could sample only one method.
+      const cosine = this.getCosine(table, count === size ? i : Math.floor(((i * INVERSE_GOLDEN_RATIO) % 1) * size))
       sum += cosine
       squares += cosine * cosine
     }

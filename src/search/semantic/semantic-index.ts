@@ -3,12 +3,12 @@ import type { Log } from '../../common/log.ts'
 import type { GuideSection, Knowledge, Recipe } from '../../knowledge/types.ts'
 import type { SemanticIndex, Similarity } from '../types.ts'
 import {
+  type ApiWithDigest,
+  buildTexts,
   type Collection,
-  type IndexedApi,
   identifyCollection,
   listCollections,
   listKnowledge,
-  writeTexts,
 } from './collections.ts'
 import { type Embedder, loadEmbedder, loadRuntime } from './embedder.ts'
 import { Indexer } from './indexer.ts'
@@ -42,7 +42,7 @@ export class BackgroundIndex implements SemanticIndex {
   readonly #closing = new AbortController()
   #embedder: Embedder | undefined
 
-  constructor(apis: IndexedApi[], knowledge: Knowledge, options: SemanticOptions = {}) {
+  constructor(apis: ApiWithDigest[], knowledge: Knowledge, options: SemanticOptions = {}) {
     this.#options = options
     this.#knowledge = knowledge
     this.#knowledgeRows = new Map(listKnowledge(knowledge).map(({ entry }, row) => [entry, row]))
@@ -151,7 +151,7 @@ export class BackgroundIndex implements SemanticIndex {
     try {
       for (const collection of collections) {
         const id = await identifyCollection(collection, signal)
-        const texts = await writeTexts(collection, signal)
+        const texts = await buildTexts(collection, signal)
         const table = await indexer.index({ id, texts, modelFolder: getModelFolder(modelDir) }, (done, total) =>
           onProgress?.(`Indexing ${collection.name} for semantic search: ${done} of ${total}`),
         )
@@ -175,7 +175,7 @@ const formatShare = (share: number): string => `${Math.floor(100 * share)}%`
 
 /** Waits for the model and all vectors, for scripts that use ranking without a gateway. */
 export async function loadSemanticIndex(
-  apis: IndexedApi[],
+  apis: ApiWithDigest[],
   knowledge: Knowledge = { recipes: [], guides: [], warnings: [] },
   options?: SemanticOptions,
 ): Promise<SemanticIndex> {

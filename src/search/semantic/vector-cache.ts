@@ -61,7 +61,7 @@ export function findVectors(keys: Set<string>): Map<string, Int8Array> {
   return found
 }
 
-/** Removes what has long been unused, and then the oldest tables while there are too many, but none of `inUse`. */
+/** Removes what has long been unused, and then the oldest tables beyond `MAX_CACHE_BYTES`, but none of `inUse`. */
 export function pruneVectors(inUse: string[]): void {
   pruneCache()
   const kept = new Set(inUse.flatMap((id) => [getTableFile(id), getPartialFile(id)]))

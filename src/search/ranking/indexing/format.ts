@@ -2,7 +2,7 @@
 export const FIELD = {
   /** The last name in the path. */
   resource: 1,
-  /** The other names in the path. */
+  /** Any name in the path, including the resource. */
   path: 2,
   /** The summary, or the description's first sentence. */
   title: 4,
@@ -32,12 +32,12 @@ export const TRAIT = {
   auxiliary: 4,
   /** The path ends in a placeholder. */
   item: 8,
-  /** A read that takes text to search for. */
+  /** It takes text to search for. */
   search: 16,
   /** The path ends in a plural. */
   plural: 32,
   /** It cannot be used to find an id, because it requires ids or may change something. */
-  noSupplier: 64,
+  cannotSupplyIds: 64,
 } as const
 
 /** The columns of an index. Where a row has several values, a column such as `pathStarts` holds each row's offset. */

@@ -6,11 +6,11 @@ import { extractTerms, stripMarkup, toWordSet } from '../text/words.ts'
 import { TRAIT } from './format.ts'
 
 const MAX_TITLE_LENGTH = 160
-/** A mention of the caller past this offset is no part of the title: "List keys for the authenticated user" is about keys. */
+/** "The current user" stays in a title only if it comes this early, since "List keys for the current user" is about keys. */
 const MAX_SELF_OFFSET = 10
 const SELF_SEGMENTS = toWordSet('me @me my self myself mine current whoami')
 const SELF_WORDING = /\b(?:authenticated|current|logged[- ]in|signed[- ]in) (?:user|account|member)|\bmy\b/i
-const DEPRECATED_WORDING = /\bdeprecated(?:[:.)\]*]|$)/i
+const DEPRECATED_WORDING = /(?<!\b(?:parameter|field|property|option|header)s? (?:is|are) )\bdeprecated(?:[:.)\]*]|$)/i
 const SEARCH_PARAMETERS = toWordSet('q query search term keyword keywords text name title')
 
 /** What an operation is called and what it does. */
@@ -64,8 +64,10 @@ function findPathVerb(last: Segment | undefined): string | undefined {
 }
 
 function classifyRead(operation: Operation, last: Segment | undefined, verbs: string[], catalog: Catalog): Action {
-  if (verbs.some((verb) => getVerb(verb)?.intent === 'list' || getVerb(verb)?.intent === 'search')) return 'list'
+  const intents = verbs.map((verb) => getVerb(verb)?.intent)
+  if (intents.includes('list')) return 'list'
   if (last?.key === '{}') return 'read'
+  if (intents.includes('search')) return 'list'
   const schema = operation.response?.content[0]?.schema
   return last?.isPlural || (schema && catalog.resolve(schema).type?.includes('array')) ? 'list' : 'read'
 }
@@ -93,14 +95,14 @@ function detectTraits({ method, deprecated, description, parameters, write }: Op
   const needsText = parameters.some(
     ({ name, in: location, required }) => required && location === 'query' && SEARCH_PARAMETERS.has(name),
   )
-  const isSearch = method !== 'DELETE' && (saysSearch || (!write && needsText))
-  const isNoSupplier = write
+  const isSearch = write ? method === 'POST' && /search$|^search/.test(last?.key ?? '') : saysSearch || needsText
+  const cannotSupplyIds = write
     ? !/list|search|query|get/.test(last?.key ?? '')
     : parameters.some(
         ({ name, in: location, required }) => required && location === 'query' && /^ids?(\[\])?$/.test(name),
       )
   return (
-    (isNoSupplier ? TRAIT.noSupplier : 0) |
+    (cannotSupplyIds ? TRAIT.cannotSupplyIds : 0) |
     (deprecated || (description && DEPRECATED_WORDING.test(description.slice(0, 200))) ? TRAIT.deprecated : 0) |
     (segments.some(({ key }) => SELF_SEGMENTS.has(key)) ? TRAIT.self : 0) |
     (isAuxiliary ? TRAIT.auxiliary : 0) |

@@ -28,7 +28,7 @@ export interface Row {
 
 type RowReader = (route: Route, segments: Segment[]) => Row
 
-/** The result reads an operation, and adds its terms to `postings`. Pass it the shortest paths first. */
+/** Returns a function that reads an operation, and adds its terms to `postings`. Pass it the shortest paths first. */
 export function createRowReader(catalog: Catalog, postings: PostingsBuilder): RowReader {
   const getSegmentIds = memoize(({ names, placeholders }: Segment) => ({
     names: postings.getIds(names.flat()),

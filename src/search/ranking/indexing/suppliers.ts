@@ -37,7 +37,7 @@ const readsSelf = ({ action, traits, path, route }: Row): boolean =>
   action === 'read' && traits === TRAIT.self && path.length === 1 && !route.path.includes('{')
 
 /**
- * The result finds, for each placeholder of a path, the operation that supplies its value and the search that finds it by
+ * Returns a function that finds, for each placeholder of a path, the operation that supplies its value and the search that finds it by
  * name. The supplier is the list just before it in the path, or else the shortest list of what it is named after, or else
  * any read just before it. `rows` must have the shortest paths first.
  */
@@ -56,7 +56,7 @@ export function createSupplierFinder(rows: Row[]): (row: Row) => { supplier?: Ro
     searches.toReversed().map((row) => [getResourceNoun(row.segments).replace(/^search|search$/, ''), row]),
   )
   for (const row of rows) {
-    if (row.traits & (TRAIT.deprecated | TRAIT.item | TRAIT.auxiliary | TRAIT.noSupplier)) continue
+    if (row.traits & (TRAIT.deprecated | TRAIT.item | TRAIT.auxiliary | TRAIT.cannotSupplyIds)) continue
     const node = row.segments.reduce((above, { key }) => getChild(above, key), root)
     if (row.route.method === 'GET') node.read = row
     const lists = row.action === 'list' ? getLists(getResourceNoun(row.segments)) : undefined

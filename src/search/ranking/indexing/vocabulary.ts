@@ -4,9 +4,9 @@ import { type Index, NAME_FIELDS, openIndex } from './format.ts'
 
 /** An API whose index has been opened. */
 export interface IndexedApi {
-  /** Its position among the APIs. */
+  /** Its position in the order in which the APIs were opened. */
   id: number
-  api: SearchedApi
+  source: SearchedApi
   index: Index
   size: number
 }
@@ -21,7 +21,7 @@ export class Lexicon {
     const known = this.#open.get(api)
     if (known) return known
     const index = openIndex(api.index())
-    const opened = { id: this.#open.size, api, index, size: index.actions.length }
+    const opened = { id: this.#open.size, source: api, index, size: index.actions.length }
     const terms = index.vocabulary.length > 0 ? new TextDecoder().decode(index.vocabulary).split('\n') : []
     terms.forEach((term, termId) => {
       this.terms.fetch(term, () => []).push(opened.id, termId)
@@ -36,7 +36,7 @@ export interface Term {
   text: string
   /** From near 0 for a term that every operation has, to 1 for a term of one operation. */
   rarity: number
-  /** Some operation has it in its path or title. */
+  /** Some operation has it in its path, title, operationId or tags. */
   inNames: boolean
   occurrences: { api: IndexedApi; id: number }[]
 }
@@ -59,7 +59,7 @@ export class Vocabulary {
   }
 
   within(apis: SearchedApi[]): Vocabulary {
-    const kept = this.apis.map(({ api }) => api).filter((api) => apis.includes(api))
+    const kept = this.apis.map(({ source }) => source).filter((api) => apis.includes(api))
     return new Vocabulary(this.#lexicon, kept)
   }
 

@@ -43,7 +43,7 @@ function selectEntries(result: KnowledgeResult, coverageToBeat: number): (EntryM
   const { step, hits, isWeak } = result.operations
   const cosines = hits
     .slice(0, COMPARED_OPERATIONS)
-    .map((hit) => result.similarity?.toOperation(hit.api.api, hit.operation))
+    .map((hit) => result.similarity?.toOperation(hit.api.source, hit.operation))
   const cosineToBeat = Math.max(...cosines.map((cosine) => cosine ?? 0))
   return result.matches.flatMap((match) => {
     const { coverage, nameShare, similarity } = match

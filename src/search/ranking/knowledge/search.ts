@@ -59,7 +59,7 @@ function weighStems({ text, role, expansions }: Keyword): Map<string, number> {
     ...expansions.map((expansion): [string, number] => [expansion.term.text, expansion.weight]),
     [term, 1],
   ]
-  return new Map(meanings.sort((a, b) => a[1] - b[1]).map(([stemWeights, weight]) => [toStem(stemWeights), weight]))
+  return new Map(meanings.sort((a, b) => a[1] - b[1]).map(([meaning, weight]) => [toStem(meaning), weight]))
 }
 
 /** Searches the recipes and the guides' sections, which are few and made of prose, so plain MiniSearch suits them. */
@@ -76,30 +76,30 @@ export function createKnowledgeSearch(
 
   return (keywords, similarity) => {
     const found = new Map<number, { strengths: number[]; stems: Set<string>; relevance: number }>()
-    const getSum = (id: number) =>
+    const getOrCreateMatch = (id: number) =>
       found.get(id) ?? { strengths: keywords.map(() => 0), stems: new Set<string>(), relevance: 0 }
     const getCosine = ({ hit }: Entry): number =>
       similarity?.toKnowledge(hit.kind === 'recipe' ? hit.recipe : hit.section) ?? 0
     if (similarity)
       for (const entry of entries)
-        if (getCosine(entry) >= KNOWLEDGE_THRESHOLDS.similar) found.set(entry.id, getSum(entry.id))
+        if (getCosine(entry) >= KNOWLEDGE_THRESHOLDS.similar) found.set(entry.id, getOrCreateMatch(entry.id))
     keywords.forEach((keyword, i) => {
       const stemWeights = weighStems(keyword)
       let results = index.search({ queries: [...stemWeights.keys()] })
       const mayBeTypo = results.length === 0 && keyword.expansions.length === 0 && keyword.text.length > 5
       if (mayBeTypo) results = index.search(toStem(toTerm(keyword.text)), { fuzzy: 1 })
       for (const { id, score, match } of results) {
-        const sum = getSum(id)
+        const partial = getOrCreateMatch(id)
         for (const [stem, fields] of Object.entries(match)) {
           const fieldWeight = Math.max(...fields.map((field) => KNOWLEDGE_FIELD_WEIGHTS[field as Field]))
-          sum.strengths[i] = Math.max(
-            sum.strengths[i] ?? 0,
+          partial.strengths[i] = Math.max(
+            partial.strengths[i] ?? 0,
             fieldWeight * (stemWeights.get(stem) ?? EXPANSION_WEIGHTS.typo),
           )
-          sum.stems.add(stem)
+          partial.stems.add(stem)
         }
-        sum.relevance += score * keyword.importance
-        found.set(id, sum)
+        partial.relevance += score * keyword.importance
+        found.set(id, partial)
       }
     })
     return [...found].map(([id, { strengths, stems, relevance }]) => {

@@ -10,12 +10,14 @@ const AGGREGATE_WORDS = toWordSet(`
  * object, and what is measured a detail. Returns undefined if the words ask for no such aggregate.
  */
 export function parseAggregate(words: Word[], hasVerb: boolean): Word[] | undefined {
-  const isAggregateWord = ({ text }: Word, i: number): boolean =>
-    AGGREGATE_WORDS.has(text) || (text === 'number' && words[i + 1]?.text === 'of')
   const listed = words.findLastIndex(
     ({ text, role, isIgnored }) => !isIgnored && (role === 'object' || role === 'scope') && isPlural(text),
   )
-  const isGrouped = words.some(({ text }, at) => text === 'by' && at > 0 && (at === listed + 1 || !hasVerb))
+  const isAggregateWord = ({ text }: Word, i: number): boolean =>
+    AGGREGATE_WORDS.has(text) || (text === 'number' && words[i + 1]?.text === 'of' && listed > i)
+  const isGrouped = words.some(
+    ({ text }, at) => text === 'by' && at > 0 && words[at + 1]?.text !== 'id' && (at === listed + 1 || !hasVerb),
+  )
   if (!isGrouped && !words.some(isAggregateWord)) return undefined
   const measureEnd = words.findLastIndex(({ text }, i) => i < listed && /^(?:of|from|for|to)$/.test(text))
   return words.map((word, i): Word => {

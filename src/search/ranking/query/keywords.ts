@@ -41,7 +41,6 @@ function listWordForms(term: string, vocabulary: Vocabulary): WeightedTexts {
   const samePrefix = vocabulary.listByPrefix(stem.length > 4 ? stem.slice(0, -1) : stem)
   const isForm = (other: string): boolean => other !== term && other.length <= stem.length + 7 && toStem(other) === stem
   const isCompound = (other: string): boolean =>
-    term.length >= 3 &&
     other.length >= term.length + 4 &&
     other.startsWith(term) &&
     (vocabulary.has(other.slice(term.length)) || getVerb(other.slice(term.length)) !== undefined)
@@ -49,6 +48,12 @@ function listWordForms(term: string, vocabulary: Vocabulary): WeightedTexts {
     ...withWeight(samePrefix.filter(isForm), EXPANSION_WEIGHTS.form),
     ...withWeight(samePrefix.filter(isCompound), EXPANSION_WEIGHTS.prefix),
   ]
+}
+
+/** Lists the names for people who do what the word says, such as `reviewer` for "reviewed" and `stargazer` for "starred". */
+function listAgentNouns({ term, isIgnored }: Word, vocabulary: Vocabulary): string[] {
+  if (isIgnored || !/^.{3,}(?:ed|ing)$/.test(term)) return []
+  return vocabulary.listByPrefix(toStem(term)).filter((other) => /(?:er|or|ee)$/.test(other))
 }
 
 /** Guesses what was meant by a word that no API knows. It may be a typo, be cut short, or have another ending. */
@@ -134,12 +139,12 @@ function mayBeMisspelt({ text, term, role, isIgnored, isOptional }: Word): boole
   return isNoun && !isIgnored && !(isOptional && text.length < 8) && !getThesaurus().alternatives.has(term)
 }
 
-function expandWord(word: Word, further: WeightedTexts, isObject: boolean, vocabulary: Vocabulary): Keyword {
+function expandWord(word: Word, otherMeanings: WeightedTexts, isObject: boolean, vocabulary: Vocabulary): Keyword {
   const { text, term, role, isIgnored } = word
   const own: WeightedTexts = isIgnored ? [] : [[term, 1]]
   if (!isIgnored && role !== 'genericVerb' && !word.isQuoted)
     own.push(...listSynonyms(term), ...listWordForms(term, vocabulary))
-  let expansions = findExpansions([...own, ...further], vocabulary)
+  let expansions = findExpansions([...own, ...otherMeanings], vocabulary)
   if (expansions.length === 0 && mayBeMisspelt(word))
     expansions = findExpansions(listCorrections(word, vocabulary), vocabulary)
   const rarity = expansions[0]?.term.rarity ?? 1
@@ -153,17 +158,20 @@ function expandWord(word: Word, further: WeightedTexts, isObject: boolean, vocab
 /** Finds the terms that each word of a step may mean. A word that no API knows has no expansions. */
 export function expandKeywords(step: Step, vocabulary: Vocabulary): Keyword[] {
   const inPhrases = expandPhrases(step.words, vocabulary)
+  const asksWho = step.words.some(({ text }) => text === 'who')
   const seen = new Set<string>()
   const keywords: Keyword[] = []
   step.words.forEach((word, i) => {
     if (seen.has(word.term) || keywords.length >= MAX_KEYWORDS) return
     const parts = word.isIgnored ? undefined : splitIntoParts(word, vocabulary)
-    const further = [...(inPhrases[i] ?? []), ...(parts ? withWeight([word.term], 1) : [])]
+    const equals = [...(parts ? [word.term] : []), ...(asksWho ? listAgentNouns(word, vocabulary) : [])]
+    const otherMeanings = [...withWeight(equals, 1), ...(inPhrases[i] ?? [])]
     for (const term of parts ?? [word.term]) {
       const isObject = word.term === step.object?.term && term === (parts?.at(-1) ?? term)
-      const keyword = expandWord({ ...word, term }, further, isObject, vocabulary)
+      const keyword = expandWord({ ...word, term }, otherMeanings, isObject, vocabulary)
       if (word.isIgnored && keyword.expansions.length === 0) continue
-      seen.add(word.term)
+      // The verb of "list mailing lists" must not hide the noun.
+      if (word.role !== 'genericVerb') seen.add(word.term)
       keywords.push(keyword)
     }
   })

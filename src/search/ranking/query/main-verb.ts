@@ -1,4 +1,5 @@
 import { editDistance } from '../../../common/nearest.ts'
+import type { Vocabulary } from '../indexing/vocabulary.ts'
 import { getThesaurus } from '../text/thesaurus.ts'
 import { getVerb, type Verb } from '../text/verbs.ts'
 import { isPlural, isStopWord, toTerm, toWordSet } from '../text/words.ts'
@@ -43,8 +44,6 @@ export function readVerbAt(tokens: Token[], position: number): Verb | undefined 
   if (isPlural(text) && isNoun) return undefined
   const phrasal = PHRASAL_VERBS.get(`${text} ${next}`) ?? PHRASAL_VERBS.get(text)
   if (phrasal) return phrasal
-  // "stop following" asks to undo something, so it must not find the operation that follows.
-  if (text === 'stop' && /^.{3,}ing$/.test(next)) return { intent: 'delete', isGeneric: true }
   const known = getVerb(toTerm(text))
   if (known) return known.intent === 'act' && isPlural(text) && !OBJECT_OPENERS.has(next) ? undefined : known
   return OBJECT_OPENERS.has(next) || PARTICLES.has(next) || looksLikeVerb(text) ? UNKNOWN_VERB : undefined
@@ -65,10 +64,20 @@ export function moveParticleToVerb(verb: number, tokens: Token[]): Token[] {
   return token && !isPhrase ? tokens.toSpliced(particle, 1).toSpliced(verb + 1, 0, token) : tokens
 }
 
+/** Reads "stop following" as "unfollow" and "undo deleting" as "undelete", so that the opposite is not found. */
+export function mergeUndoing(tokens: Token[]): Token[] {
+  const [first, second = ''] = tokens.map(({ text }) => text)
+  if (!second.endsWith('ing') || (first !== 'stop' && first !== 'undo')) return tokens
+  const forms = [second.slice(0, -3), `${second.slice(0, -3)}e`, second.slice(0, -4)]
+  const opposite = forms.map((verb) => `un${verb}`).find((verb) => getVerb(verb))
+  return opposite ? tokens.toSpliced(0, 2, { text: opposite }) : tokens
+}
+
 /** Corrects a common verb at the start that has two letters swapped or one left out, as in "craete user". */
-export function correctVerbTypo(tokens: Token[]): Token[] {
+export function correctVerbTypo(tokens: Token[], vocabulary: Vocabulary): Token[] {
   const text = tokens[0]?.text ?? ''
-  if (tokens.length < 2 || text.length < 4 || getVerb(toTerm(text))) return tokens
+  if (tokens.length < 2 || text.length < 4 || getVerb(toTerm(text)) || vocabulary.getTerm(toTerm(text))?.inNames)
+    return tokens
   const isTypoOf = (verb: string): boolean =>
     text.length <= verb.length && [...text].every((letter) => verb.includes(letter)) && editDistance(text, verb) === 1
   const meant = COMMON_VERBS.find(isTypoOf)

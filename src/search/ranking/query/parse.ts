@@ -1,7 +1,8 @@
+import type { Vocabulary } from '../indexing/vocabulary.ts'
 import { isWriting } from '../text/verbs.ts'
 import { isPlural, isStopWord, toTerm, toWordSet } from '../text/words.ts'
 import { parseAggregate } from './aggregates.ts'
-import { correctVerbTypo, findMainVerb, isAdverb, isQuestion, moveParticleToVerb } from './main-verb.ts'
+import { correctVerbTypo, findMainVerb, isAdverb, isQuestion, mergeUndoing, moveParticleToVerb } from './main-verb.ts'
 import { PRONOUNS, splitSteps } from './split-steps.ts'
 import type { Token } from './tokens.ts'
 import type { Role, Step, Word, Wording } from './types.ts'
@@ -11,7 +12,9 @@ const SCOPE_OPENERS = toWordSet('in on at to for from of into onto within under 
 const DETAIL_OPENERS = toWordSet(`
   with without by per using via where whose that which who when while if as named called containing based sorted before
   after since until so through including matching is are was were ,`)
-const SELF_PHRASE = /\b(?:current|authenticated|authorized|logged in|signed in) (?:user|account)/
+/** The "me" of "show me" and the "I" of "how do I" do not make a query about the caller. */
+const ABOUT_SELF =
+  /\b(?:my|mine|myself|(?<!^(?:show|give|tell|get) )me|(?<!^how (?:do|can) )i(?! want| need))\b|\b(?:current|authenticated|authorized|logged in|signed in) (?:user|account)/
 const SELF_WORDS = toWordSet('my mine me myself')
 const READING_STARTS = toWordSet('my our all latest recent newest next upcoming current available remaining')
 const MANY = toWordSet('all every list many multiple who')
@@ -46,16 +49,17 @@ function assignRoles(tokens: Token[], mainVerb: ReturnType<typeof findMainVerb>)
 
 /** Whether words without a verb ask to read, as "my balance" and "devices at a site" do. */
 const impliesRead = (words: Word[]): boolean =>
-  READING_STARTS.has(words[0]?.text ?? '') || isPlural(findObject(words)?.text ?? '')
+  READING_STARTS.has(words[0]?.text ?? '') ||
+  words.some(({ role, text }) => role === 'object' && isPlural(text) && !isStopWord(text))
 
 const findObject = (words: Word[]): Word | undefined =>
   words.findLast(({ role, isIgnored }) => role === 'object' && !isIgnored)
 
 const isScopeNoun = ({ role, isIgnored, isOptional }: Word): boolean => role === 'scope' && !isIgnored && !isOptional
 
-function parseStep(all: Token[]): Step {
+function parseStep(all: Token[], vocabulary: Vocabulary): Step {
   const others = all.filter(({ kind }) => kind !== 'api')
-  const inOrder = correctVerbTypo(others.every(isIgnorable) ? all : others)
+  const inOrder = mergeUndoing(correctVerbTypo(others.every(isIgnorable) ? all : others, vocabulary))
   const position = findMainVerb(inOrder)?.position
   const tokens = position === undefined ? inOrder : moveParticleToVerb(position, inOrder)
   const mainVerb = findMainVerb(tokens)
@@ -77,7 +81,7 @@ function parseStep(all: Token[]): Step {
     intent,
     object,
     plurality: isMany ? 'many' : object && (hasId || (intent !== 'none' && intent !== 'search')) ? 'one' : undefined,
-    isAboutSelf: texts.some((text) => SELF_WORDS.has(text) || text === 'i') || SELF_PHRASE.test(texts.join(' ')),
+    isAboutSelf: ABOUT_SELF.test(texts.join(' ')),
     hasName: tokens.some(({ kind }) => kind === 'name' || kind === 'quote'),
     apis: [...new Set(all.flatMap(({ apis = [] }) => apis))],
   }
@@ -96,12 +100,14 @@ function inheritObject(step: Step, neighbours: Step[]): Step {
   return { ...completed, words: [...step.words, ...inherited.map((word): Word => ({ ...word, role: 'scope' }))] }
 }
 
-export function parseWording(text: string, tokens: Token[]): Wording {
+export function parseWording(text: string, tokens: Token[], vocabulary: Vocabulary): Wording {
   const parts = splitSteps(tokens)
   const steps =
-    parts.length > 1 ? parts.map((part) => ({ ...parseStep(part.tokens), isDependent: part.inheritsVerb })) : []
+    parts.length > 1
+      ? parts.map((part) => ({ ...parseStep(part.tokens, vocabulary), isDependent: part.inheritsVerb }))
+      : []
   return {
-    whole: { ...parseStep(tokens), text },
+    whole: { ...parseStep(tokens, vocabulary), text },
     steps: steps.map((step, i) => inheritObject(step, [...steps.slice(0, i).reverse(), ...steps.slice(i + 1)])),
   }
 }

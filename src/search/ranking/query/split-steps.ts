@@ -9,19 +9,19 @@ export const PRONOUNS = toWordSet('it them its their')
 const DETERMINERS = toWordSet('a an the all my our its their')
 
 /** The words of one step of a query. */
-export interface Part {
+interface Part {
   tokens: Token[]
   /** It takes its verb from the step before, as `invoices` does in "list orders and invoices". */
   inheritsVerb: boolean
 }
 
-const isPlain = ({ text }: Token): boolean => !isStopWord(text) || DETERMINERS.has(text) || CONJUNCTIONS.has(text)
+const isListWord = ({ text }: Token): boolean => !isStopWord(text) || DETERMINERS.has(text) || CONJUNCTIONS.has(text)
 
 /** Whether the words from `start` to the next conjunction name one more thing for `step` to read. */
 function namesAnotherObject(step: Token[], tokens: Token[], start: number): boolean {
   const verb = readVerbAt(step, 0)
-  if (!verb || isWriting(verb.intent) || !step.every(isPlain)) return false
-  const end = tokens.findIndex((token, i) => i >= start && (CONJUNCTIONS.has(token.text) || !isPlain(token)))
+  if (!verb || isWriting(verb.intent) || !step.every(isListWord)) return false
+  const end = tokens.findIndex((token, i) => i >= start && (CONJUNCTIONS.has(token.text) || !isListWord(token)))
   const words = tokens.slice(start, end < 0 ? undefined : end)
   return PRONOUNS.has(words[0]?.text ?? '') || isPlural(words.at(-1)?.text ?? '')
 }

@@ -1,4 +1,5 @@
 import type { SearchedApi } from '../../types.ts'
+import type { Vocabulary } from '../indexing/vocabulary.ts'
 import { splitWords } from '../text/words.ts'
 
 const MAX_TOKENS = 300
@@ -14,6 +15,7 @@ const VALUES: [RegExp, string][] = [
   [/^[$€£¥]\d/, 'amount'],
   [/^\d[\d.]*%$/, 'percent'],
   [/^#\p{L}/u, 'channel'],
+  [/^[A-Z]{2,10}-\d{1,6}$/, 'issue'],
   [/^@[\w-]+$/, 'user'],
   [/^:\w+:$/, 'emoji'],
   [/^#?\d[\d.,:/-]*(?:[ap]m|st|nd|rd|th|[kmgt]b|[smhd])?$/i, ''],
@@ -37,7 +39,7 @@ export interface Token {
   apis?: SearchedApi[]
 }
 
-export function tokenize(query: string): Token[] {
+export function tokenize(query: string, vocabulary: Vocabulary): Token[] {
   // If the query is only a URL, the names in its path are searched for, so it is not treated as a value.
   const pieces = query.replace(/^(\w+\s+)?https?:\/\/[^/\s]*(\/\S+)$/, '$1$2').match(TOKEN) ?? []
   // If every word of a sentence is capitalised, a capital does not mark a proper name.
@@ -45,7 +47,9 @@ export function tokenize(query: string): Token[] {
   const tokens = pieces.flatMap((piece, i): Token[] => {
     if (/^[,;()]$/.test(piece)) return [{ text: piece }]
     const hint = getValueHint(piece.replace(/[.?!]+$/, ''))
-    if (hint !== undefined) return [{ text: hint.toLowerCase(), kind: 'value' }]
+    // A word such as `office365` looks like an id, but an API may have it in a path.
+    const isKnown = /^[a-z]+\d+$/i.test(piece) && vocabulary.getTerm(piece.toLowerCase())?.inNames
+    if (hint !== undefined && !isKnown) return [{ text: hint.toLowerCase(), kind: 'value' }]
     const isQuote = pieces.length > 1 && /^["“']|^[A-Z]+(?:_[A-Z]+)+$/.test(piece)
     const isName = marksNames && i > 0 && /^\p{Lu}\p{Ll}+\W*s?$/u.test(piece)
     const kind = isQuote ? 'quote' : isName ? 'name' : undefined

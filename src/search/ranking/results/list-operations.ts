@@ -50,7 +50,7 @@ export function listOperations(wordings: WordingRanking[], context: RankContext)
   const refs = deduplicate([...named, ...extended.filter((ref) => isAccepted(ref, context))])
   return refs.slice(0, context.limit).map((ref) => ({
     kind: 'operation',
-    api: ref.api.api,
+    api: ref.api.source,
     route: getRoute(ref),
     behind: named.includes(ref) ? 0 : measureGap(ref, strong.length > 0 ? strong : all),
     needs: Object.fromEntries(listNeeds(ref, context.isAllowed)),
@@ -67,7 +67,7 @@ export function listUnmatched(
 ): Ranked[] {
   if (hits.length >= limit) return []
   return listByIntent(step, vocabulary, context)
-    .map((ref) => ({ kind: 'operation' as const, api: ref.api.api, route: getRoute(ref) }))
+    .map((ref) => ({ kind: 'operation' as const, api: ref.api.source, route: getRoute(ref) }))
     .filter(({ route }) => !hits.some((hit) => hit.kind === 'operation' && hit.route === route))
     .slice(0, limit - hits.length)
 }

@@ -7,11 +7,11 @@ import { scorePathMatch } from './match-path.ts'
 
 const MAX_SEGMENTS = 32
 const MAX_SAME_NAME = 50
-const METHOD = new RegExp(`(?:^|\\s|-X)(${HTTP_METHODS.join('|')})(?=\\s)`, 'i')
+const METHOD = new RegExp(`(?:^|\\s|-X)(${HTTP_METHODS.join('|')})(?=\\s|$)`, 'i')
 const ORIGIN = /^(?:https?:\/\/([^/]+)|([\w.-]+\.[a-z]{2,}(?::\d+)?)(?=\/)|\{\{\w+\}\})/i
 
 /** Operations that a query names outright. */
-export interface Lookup {
+interface Lookup {
   refs: OperationRef[]
   /** The query was nothing but the name. */
   isExact: boolean
@@ -44,14 +44,14 @@ function findByOp(query: string, apis: IndexedApi[]): Lookup | undefined {
 
 /** Letter case is ignored, unless the query could be plain words or a type's name. */
 function findByOperationId(query: string, apis: IndexedApi[]): Lookup | undefined {
-  const isPlain = /^[A-Z]?[a-z]+$|\s/.test(query)
+  const mayBeWords = /^[A-Z]?[a-z]+$|\s/.test(query)
   // Among several APIs, a single plain word is more likely meant as a search.
-  if (query === '' || (isPlain && apis.length > 1 && !query.includes(' '))) return undefined
+  if (query === '' || (mayBeWords && apis.length > 1 && !query.includes(' '))) return undefined
   const found = findByHash(apis, 'operationIds', [hashName(query)]).slice(0, MAX_SAME_NAME)
-  const getId = ({ api, operation }: OperationRef): string => api.api.catalog.operation(operation).operationId ?? ''
+  const getId = ({ api, operation }: OperationRef): string => api.source.catalog.operation(operation).operationId ?? ''
   const differsInCase = (ref: OperationRef): boolean =>
-    getId(ref) !== query && getId(ref).toLowerCase() === query.toLowerCase() && !ref.api.api.catalog.schema(query)
-  const refs = [...found.filter((ref) => getId(ref) === query), ...(isPlain ? [] : found.filter(differsInCase))]
+    getId(ref) !== query && getId(ref).toLowerCase() === query.toLowerCase() && !ref.api.source.catalog.schema(query)
+  const refs = [...found.filter((ref) => getId(ref) === query), ...(mayBeWords ? [] : found.filter(differsInCase))]
   return refs.length > 0 ? { refs, isExact: true } : undefined
 }
 
@@ -75,7 +75,7 @@ function findByPastedPath(query: string, apis: IndexedApi[]): Lookup | undefined
   const fits = findByHash(apis, 'lastLiterals', ['', ...given].map(hashSegment)).flatMap((ref) => {
     const route = getRoute(ref)
     const fit = scorePathMatch(ref, route.template ?? route.path, given)
-    const isHost = host !== undefined && ref.api.api.catalog.info.servers.some((server) => server.includes(host))
+    const isHost = host !== undefined && ref.api.source.catalog.info.servers.some((server) => server.includes(host))
     // A path must match by more than its placeholders. A URL of another host inside a sentence is just a value.
     const counts = fit >= 0 && (fit > 0 || isHost || route.path === path) && (isAlone || isCurl || isHost || !host)
     return counts ? [{ ref, fit: fit + (isHost ? MAX_SEGMENTS : 0), isMethod: route.method === (method ?? 'GET') }] : []

@@ -28,7 +28,7 @@ function countLiteralMatches(template: string[], given: string[]): number {
 /** Returns the position in `template` of a parameter whose value may hold slashes, or -1. */
 function findMultiSegmentIndex(template: string[], { api, operation }: OperationRef): number {
   if (!template.some((segment) => segment.includes('{'))) return -1
-  const spanning = api.api.catalog.operation(operation).parameters.find(({ multiSegment }) => multiSegment)
+  const spanning = api.source.catalog.operation(operation).parameters.find(({ multiSegment }) => multiSegment)
   const readName = (segment: string): string => readPlaceholder(/\{([^{}]*)\}/.exec(segment)?.[1] ?? '').name
   return spanning ? template.findIndex((segment) => readName(segment) === spanning.name.toLowerCase()) : -1
 }
@@ -39,7 +39,7 @@ function findMultiSegmentIndex(template: string[], { api, operation }: Operation
  */
 export function scorePathMatch(ref: OperationRef, path: string, given: string[]): number {
   const template = splitPath(path.toLowerCase())
-  const serverPaths = ref.api.api.catalog.info.servers.map((url) =>
+  const serverPaths = ref.api.source.catalog.info.servers.map((url) =>
     splitPath(url.toLowerCase().replace(/^.*?\/\/[^/]*/, '')),
   )
   const isBase = (base: string[]): boolean =>

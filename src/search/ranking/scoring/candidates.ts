@@ -65,7 +65,7 @@ function findNextAbove(scores: Float32Array, threshold: number, from: number): n
   return at
 }
 
-/** Returns the `size` operations that are most worth scoring in full. For an API with no terms, all are considered. */
+/** Returns the `size` operations that are most worth scoring in full. An API with an empty list of terms offers all of its own. */
 export function findCandidates(prepared: PreparedStep, size: number, accepts: OperationFilter): OperationRef[] {
   const strengths = getFirstPassStrengths(prepared.weights)
   const best: (OperationRef & { score: number })[] = []

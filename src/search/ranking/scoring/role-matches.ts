@@ -6,7 +6,7 @@ import type { QueryTerm } from './prepare-step.ts'
 export interface TermMatch extends QueryTerm {
   fields: number
   /** It is the last word of the resource's name, such as `comments` in `/issues/{id}/review-comments`. */
-  isNoun: boolean
+  isHeadNoun: boolean
 }
 
 type RoleMatch = 'noun' | 'mainVerb' | 'specificVerb' | 'detailAsNoun' | 'scopeAsNoun' | 'scopeAsParent'
@@ -22,21 +22,21 @@ export function matchRoles(matches: TermMatch[], { intent }: Step): Record<RoleM
   // Where no verb was recognised, the first word may still be one.
   const mayBeVerb = ({ role, keyword }: TermMatch): boolean => role === 'genericVerb' || (!keyword && intent === 'none')
   return {
-    noun: findBest(({ isNoun }) => isNoun),
+    noun: findBest(({ isHeadNoun }) => isHeadNoun),
     mainVerb: findBest((match) =>
       match.role === 'verb'
         ? match.fields & (FIELD.verb | FIELD.enumValue)
         : mayBeVerb(match) && match.fields & FIELD.verb,
     ),
     specificVerb: findBest(({ role, fields }) => role === 'verb' && fields & (FIELD.verb | FIELD.resource)),
-    objectAsNoun: findBest(({ isObject, isNoun }) => isObject && isNoun),
+    objectAsNoun: findBest(({ isObject, isHeadNoun }) => isObject && isHeadNoun),
     objectAsParent: findBest(({ isObject, fields }) => isObject && isParent(fields)),
     objectInPath: findBest(({ isObject, fields }) => isObject && fields & FIELD.path),
     objectAsInput: findBest(
       ({ role, fields }) => (role === 'object' || role === 'verb') && fields & FIELD.input && !(fields & FIELD.path),
     ),
-    scopeAsNoun: findBest(({ role, isNoun }) => role === 'scope' && isNoun),
+    scopeAsNoun: findBest(({ role, isHeadNoun }) => role === 'scope' && isHeadNoun),
     scopeAsParent: findBest(({ role, fields }) => role === 'scope' && isParent(fields)),
-    detailAsNoun: findBest(({ role, isNoun }) => role === 'detail' && isNoun),
+    detailAsNoun: findBest(({ role, isHeadNoun }) => role === 'detail' && isHeadNoun),
   }
 }

@@ -54,7 +54,7 @@ export function scoreOperation(ref: OperationRef, prepared: PreparedStep): Score
   for (const { keyword, termId, weight, share, role, isObject } of prepared.queryTerms.get(api) ?? []) {
     const fields = findFields(index, termId, operation)
     if (fields === 0) continue
-    matches.push({ keyword, termId, weight, share, role, isObject, fields, isNoun: termId === noun })
+    matches.push({ keyword, termId, weight, share, role, isObject, fields, isHeadNoun: termId === noun })
     const strength = weight * (getFieldStrengths()[fields] ?? 0)
     const before = strengths[keyword] ?? 0
     if (strength <= before) continue
@@ -73,9 +73,12 @@ export function scoreOperation(ref: OperationRef, prepared: PreparedStep): Score
   const { intent } = step
   const hasSpecificVerb = keywords.some(({ role }) => role === 'verb')
   const actsOnExisting = hasSpecificVerb && intent !== 'create' && roles.specificVerb === 0
-  const ids = getRow(index.suppliers, index.supplierStarts, operation).length
+  const placeholderCount = getRow(index.suppliers, index.supplierStarts, operation).length
   const changesField = step.hasOwner && (intent === 'update' || intent === 'set')
-  const ownsField = changesField ? has(TRAIT.item) * (1 - roles.objectInPath) : roles.scopeAsNoun
+  // Some bodies take any field without naming it, so it is enough that the path ends at the field's owner.
+  const ownsField = changesField
+    ? has(TRAIT.item) * (1 - roles.objectInPath) * Math.max(roles.objectAsInput, roles.noun)
+    : roles.scopeAsNoun * roles.objectAsInput
 
   const signals: Signals = {
     match,
@@ -90,17 +93,17 @@ export function scoreOperation(ref: OperationRef, prepared: PreparedStep): Score
     readWriteMismatch: intent !== 'none' && isWriting(intent) !== isWriting(action) ? bestWord : 0,
     sameVerb: roles.mainVerb,
     plurality: comparePlurality(step, action, traits),
-    detailOfExisting: intent === 'create' && !hasSpecificVerb ? roles.detailAsNoun * roles.objectAsParent : 0,
+    addsToExistingItem: intent === 'create' && !hasSpecificVerb ? roles.detailAsNoun * roles.objectAsParent : 0,
     scopeInPath: roles.scopeAsParent,
     scopeIsResource: roles.scopeAsNoun * (1 - roles.objectInPath),
-    fieldOfScope: action === 'update' && isWriting(intent) ? roles.objectAsInput * ownsField : 0,
-    fieldElsewhere: changesField && ids <= has(TRAIT.item) ? roles.objectInPath : 0,
+    updatesFieldOfScope: action === 'update' && isWriting(intent) ? ownsField : 0,
+    targetsFieldDefinition: changesField && placeholderCount <= has(TRAIT.item) ? roles.objectInPath : 0,
     createsScope: action === 'create' && step.object ? roles.scopeAsNoun * (1 - roles.objectInPath) : 0,
     createsObject: action === 'create' && actsOnExisting ? roles.objectAsNoun : 0,
     self: step.isAboutSelf ? has(TRAIT.self) : 0,
-    ids,
+    placeholderCount,
     depth: index.depths[operation] ?? 0,
-    item: has(TRAIT.item),
+    endsInId: has(TRAIT.item),
     auxiliary: has(TRAIT.auxiliary),
     deprecated: has(TRAIT.deprecated),
   }

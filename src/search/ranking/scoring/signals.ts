@@ -26,15 +26,15 @@ export interface Signals {
   /** Positive if the query and the operation agree on one item or a list, and negative if they disagree. */
   plurality: number
   /** It adds to an item that the query has yet to create: `/tasks/{id}/labels` for "create a task with labels". */
-  detailOfExisting: number
+  addsToExistingItem: number
   /** The path leads through the query's scope, such as the repository in "issues of a repository". */
   scopeInPath: number
   /** The path ends at the scope and lacks the object: `/videos` for "comments on a video". */
   scopeIsResource: number
   /** It updates the scope, and the query's object is one of its fields: "remove the label from a pod". */
-  fieldOfScope: number
+  updatesFieldOfScope: number
   /** The query changes a field of one item, but the path is about all such values: `/priority` for "set the priority of OPS-42". */
-  fieldElsewhere: number
+  targetsFieldDefinition: number
   /** It creates the query's scope, such as a new team for "add a person to a team". */
   createsScope: number
   /** It creates an object that the query assumes to exist, such as a new task for "assign a task". */
@@ -42,10 +42,10 @@ export interface Signals {
   /** The operation is about the caller, and so is the query. */
   self: number
   /** The number of placeholders, and of names, in the path. */
-  ids: number
+  placeholderCount: number
   depth: number
   /** The path ends in an id. */
-  item: number
+  endsInId: number
   /** The operation is a HEAD, an OPTIONS or a `$count`. */
   auxiliary: number
   deprecated: number

@@ -9,7 +9,7 @@ const NEAREST = 30
 /** In an API of very few operations the cosines hardly vary, and dividing by their deviation would exaggerate noise. */
 const MIN_DEVIATION = 0.05
 
-export interface Rescoring {
+interface Rescoring {
   similarity: Similarity
   apis: IndexedApi[]
   accepts: OperationFilter
@@ -21,8 +21,8 @@ export interface Rescoring {
 /** Lists the operations that are nearest in meaning, whether or not they share a word with the query. */
 function findNearest({ similarity, apis, accepts }: Rescoring): OperationRef[] {
   return apis
-    .flatMap((api) => similarity.findNearest(api.api, NEAREST).map((operation) => ({ api, operation })))
-    .map((ref) => ({ ...ref, cosine: similarity.toOperation(ref.api.api, ref.operation) ?? 0 }))
+    .flatMap((api) => similarity.findNearest(api.source, NEAREST).map((operation) => ({ api, operation })))
+    .map((ref) => ({ ...ref, cosine: similarity.toOperation(ref.api.source, ref.operation) ?? 0 }))
     .sort((a, b) => b.cosine - a.cosine)
     .slice(0, 2 * NEAREST)
     .filter(accepts)
@@ -32,7 +32,7 @@ function findNearest({ similarity, apis, accepts }: Rescoring): OperationRef[] {
 function poolDistributions({ similarity, apis }: Rescoring): { mean: number; deviation: number } | undefined {
   let [size, mean, deviation] = [0, 0, 0]
   for (const api of apis) {
-    const own = similarity.getDistribution(api.api)
+    const own = similarity.getDistribution(api.source)
     if (!own) continue
     size += api.size
     mean += own.mean * api.size
@@ -50,7 +50,7 @@ export function rescoreByMeaning(byWords: Scored[], prepared: PreparedStep, resc
   const candidates = [...byWords, ...added.map((ref) => scoreOperation(ref, prepared))].map((hit) => ({
     hit,
     resource: `${hit.api.id} ${hit.api.index.lastLiterals[hit.operation]}`,
-    similarity: ((rescoring.similarity.toOperation(hit.api.api, hit.operation) ?? mean) - mean) / deviation,
+    similarity: ((rescoring.similarity.toOperation(hit.api.source, hit.operation) ?? mean) - mean) / deviation,
   }))
   const bestByResource = new Map<string, number>()
   for (const { resource, similarity } of candidates)

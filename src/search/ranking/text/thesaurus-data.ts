@@ -93,7 +93,7 @@ document, doc > drive, item; file > content, item, asset, blob, object; pdf > do
 row, record, entry > item; table > collection, sheet; cell > value, range; inside, content > item, child, member, content
 image, photo, picture, video, audio > media, attachment, asset, file; thumbnail, icon, logo > image, picture; subtitle > caption
 music > track; podcast > show, episode; movie, song, episode > item, media; resume, play > start, playback; broadcast > live, stream
-watched, viewed, seen > played, seen, history, view; favorite, library > saved; popular, trending, best > top, trend
+watched, viewed, seen > played, seen, history, view; favorite, favourite > starred, saved; library > saved; popular, trending, best > top, trend
 transcribe, recording > audio, transcription; aloud, speak, voice > speech, audio; vector > embedding; language, translate > locale, translation
 note, memo > comment, description; checklist > task, item; subtask > task, child; wiki > page; blog > post, article; bug, defect > issue
 course, lesson > class; class > course; grade, mark > score; homework, essay, assignment > work, submission, assignment

@@ -2,8 +2,8 @@ import { once } from '../memoize.ts'
 import { ABBREVIATIONS, RELATED, SYNONYMS } from './thesaurus-data.ts'
 import { splitWords, toTerm } from './words.ts'
 
-const toKey = (phrase: string): string => splitWords(phrase).map(toTerm).join(' ')
-const splitList = (text: string): string[] => text.split(',').map(toKey)
+const toTermPhrase = (phrase: string): string => splitWords(phrase).map(toTerm).join(' ')
+const splitList = (text: string): string[] => text.split(',').map(toTermPhrase)
 const listEntries = (text: string): string[] => text.split(/[;\n]/).filter((entry) => entry.trim())
 
 type Relation = 'same' | 'synonym' | 'related'

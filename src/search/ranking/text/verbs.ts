@@ -45,7 +45,7 @@ const SPECIFIC: [Intent, string][] = [
   ],
   [
     'act',
-    `apply approve reject accept decline merge archive restore recover restart reboot stop pause resume retry rerun
+    `apply approve reject accept decline merge archive restore undelete recover restart reboot stop pause resume retry rerun
      trigger execute invoke sync refresh rotate renew verify validate confirm lock unlock block unblock ban mute unmute
      suspend freeze pay ship refund capture transfer copy duplicate clone convert share forward reply play skip undo rollback
      revert complete finalize finish void dismiss resolve promote migrate notify remind allow connect disconnect

@@ -95,7 +95,8 @@ export function toTerm(word: string): string {
 }
 
 export const isPlural = (word: string): boolean =>
-  word === 'people' || word === 'children' || (/[^sui]s$/.test(word) && !/^(?:dns|tls|sms|aws|os|alias)$/.test(word))
+  /^(?:people|children|skus|menus|cpus|gpus|emojis|wikis|apis|uris|kpis)$/.test(word) ||
+  (/[^sui]s$/.test(word) && !/^(?:dns|tls|sms|aws|os|alias)$/.test(word))
 
 /** Returns the start of a description, without markup and links. */
 export const stripMarkup = (text: string, length: number): string =>
@@ -132,7 +133,7 @@ export function toStem(term: string): string {
   return shortened.replace(/(?<=..)([bdglmnprt])\1$/, '$1')
 }
 
-/** FNV-1a, to find an operation by a name that the index does not hold. */
+/** FNV-1a. The index holds hashes of methods, operationIds and path segments instead of the strings. */
 export function hashText(text: string): number {
   let hash = 0x811c9dc5
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193)
