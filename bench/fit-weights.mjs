@@ -21,7 +21,7 @@ const CANDIDATES = 60
  * weights, against the loss summed over all queries.
  */
 const WORD_FIT = { sharpness: 4, penalty: 15_000 }
-const SEMANTIC_FIT = { sharpness: 6, penalty: 5000 }
+const SEMANTIC_FIT = { sharpness: 3, penalty: 1000 }
 const STEPS = 200
 const LEARNING_RATE = 0.02
 

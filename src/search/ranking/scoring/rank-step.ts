@@ -60,7 +60,7 @@ export function rankStep(step: Step, vocabulary: Vocabulary, context: RankContex
   if (similarity) {
     const accepts: OperationFilter = (ref) => isAccepted(ref, context)
     const rescoring = { similarity, accepts, apis: vocabulary.apis, weights: context.weights.semantic }
-    hits = sortHits(rescoreByMeaning(hits, prepared, { ...rescoring, coverage: confidence.coverage }))
+    hits = sortHits(rescoreByMeaning(hits, prepared, { ...rescoring, confidence }))
   }
   return { step, keywords, hits: hits.slice(0, context.limit), ...confidence }
 }

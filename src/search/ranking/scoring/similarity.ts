@@ -1,6 +1,7 @@
 import type { Similarity } from '../../types.ts'
 import type { IndexedApi } from '../indexing/vocabulary.ts'
 import { deduplicate, type OperationFilter, type OperationRef } from '../operation-ref.ts'
+import type { Confidence } from './confidence.ts'
 import type { PreparedStep } from './prepare-step.ts'
 import { type Scored, scoreOperation } from './score-operation.ts'
 import { computeScore, type SemanticWeights } from './signals.ts'
@@ -8,13 +9,14 @@ import { computeScore, type SemanticWeights } from './signals.ts'
 const NEAREST = 30
 /** In an API of very few operations the cosines hardly vary, and dividing by their deviation would exaggerate noise. */
 const MIN_DEVIATION = 0.05
+const KEPT_LEAD = 0.01
 
 interface Rescoring {
   similarity: Similarity
   apis: IndexedApi[]
   accepts: OperationFilter
-  /** The share of the step that the best hits account for by their words. */
-  coverage: number
+  /** How well words alone answered the step. */
+  confidence: Confidence
   weights: SemanticWeights
 }
 
@@ -55,10 +57,15 @@ export function rescoreByMeaning(byWords: Scored[], prepared: PreparedStep, resc
   const bestByResource = new Map<string, number>()
   for (const { resource, similarity } of candidates)
     bestByResource.set(resource, Math.max(similarity, bestByResource.get(resource) ?? similarity))
-  return candidates.map(({ hit, resource, similarity }) => {
-    const similarityIfCovered = similarity * rescoring.coverage
+  const rescored = candidates.map(({ hit, resource, similarity }) => {
+    const similarityIfCovered = similarity * rescoring.confidence.coverage
     const resourceSimilarity = bestByResource.get(resource) ?? 0
     const signals = { ...hit.signals, similarity, similarityIfCovered, resourceSimilarity }
     return { ...hit, signals, score: computeScore(signals, prepared.step.intent, hit.action, rescoring.weights) }
   })
+  // A sure match by words stays first, because vectors tend to prefer a more specific operation on the same subject.
+  const [bestByWords] = rescored
+  if (bestByWords && !rescoring.confidence.isDoubtful)
+    bestByWords.score = Math.max(bestByWords.score, ...rescored.slice(1).map(({ score }) => score + KEPT_LEAD))
+  return rescored
 }
