@@ -38,6 +38,7 @@ export const STARTING_WEIGHTS = {
     update: { read: -0.025, list: -0.025, create: 0.125, update: 0.55, delete: -0.05, act: 0.3 },
     delete: { read: -0.025, list: -0.025, create: -0.025, update: 0.175, delete: 0.6, act: 0.225 },
     act: { read: -0.05, list: 0.125, create: 0.4, update: 0.25, delete: -0.025, act: 0.35 },
+    unknownAct: { read: -0.05, list: 0, create: 0.1, update: 0.25, delete: 0.1, act: 0.8 },
   },
 }
 

@@ -32,7 +32,7 @@ export interface ParsedQuery {
   explain(options: RankOptions, similarities?: Similarity[]): StepRanking
 }
 
-function listUnknownWords(keywords: Keyword[] = [], matches: EntryMatch[] = []): string[] {
+function listUnknownWords(keywords: Keyword[], matches: EntryMatch[] = []): string[] {
   return keywords
     .filter((_, at) => !matches.some(({ strengths }) => strengths[at]))
     .filter(({ expansions, role }) => expansions.length === 0 && role !== 'value' && role !== 'genericVerb')
@@ -80,9 +80,9 @@ export function createRanker(
     function rank(options: RankOptions, similarities?: Similarity[]): Ranking {
       const context = createContext(options, similarities)
       const ranked = wordings.map((wording) => rankWording(wording, vocabulary, context))
+      const { overall, isExact } = ranked[0] as WordingRanking
       const usesKnowledge = hasKnowledge && !options.method
-      const results =
-        usesKnowledge && !ranked[0]?.isExact ? ranked.flatMap((ranking) => searchKnowledge(ranking, context)) : []
+      const results = usesKnowledge && !isExact ? ranked.flatMap((ranking) => searchKnowledge(ranking, context)) : []
       const recipeName = first.whole.text.replace(/^recipes\./, '')
       const namedRecipe = usesKnowledge ? knowledge.recipes.find(({ name }) => name === recipeName) : undefined
       const { ahead, among } = placeKnowledge(results, namedRecipe)
@@ -91,11 +91,11 @@ export function createRanker(
       const isDoubtful = ahead.length === 0 && ranked.every((ranking) => ranking.isDoubtful)
       return {
         hits,
-        unmatched: isDoubtful ? listUnmatched(first.whole, hits, options.limit, vocabulary, context) : [],
-        exact: ranked[0]?.isExact === true || namedRecipe !== undefined,
+        unmatched: isDoubtful ? listUnmatched(overall.step, hits, options.limit, vocabulary, context) : [],
+        exact: isExact || namedRecipe !== undefined,
         weak: ahead.length === 0 && ranked.every(({ isWeak }) => isWeak),
         isDoubtful,
-        unknownWords: listUnknownWords(ranked[0]?.overall.keywords, results[0]?.matches),
+        unknownWords: listUnknownWords(overall.keywords, results[0]?.matches),
       }
     }
 

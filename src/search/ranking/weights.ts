@@ -14,7 +14,7 @@ export const WORD_WEIGHTS: Weights = {
     titleUnmatched: -0.12,
     readWriteMismatch: -0.23,
     sameVerb: 0.11,
-    plurality: 0.24,
+    plurality: 0.23,
     addsToExistingItem: -0.6,
     scopeInPath: 0.35,
     scopeIsResource: -0.09,
@@ -40,6 +40,7 @@ export const WORD_WEIGHTS: Weights = {
     update: { read: -0.03, list: -0.03, create: 0.12, update: 0.55, delete: -0.05, act: 0.3 },
     delete: { read: -0.03, list: -0.03, create: -0.02, update: 0.17, delete: 0.6, act: 0.22 },
     act: { read: -0.05, list: 0.12, create: 0.4, update: 0.25, delete: -0.03, act: 0.35 },
+    unknownAct: { read: -0.05, list: 0, create: 0.1, update: 0.25, delete: 0.1, act: 0.8 },
   },
 }
 
@@ -76,7 +77,7 @@ export const SEMANTIC_WEIGHTS: SemanticWeights = {
   },
   intents: {
     none: { read: 0.28, list: 0.19, create: 0.23, update: 0.08, delete: -0.11, act: 0.16 },
-    read: { read: 0.42, list: 0.44, create: 0.1, update: -0.07, delete: -0.14, act: 0.14 },
+    read: { read: 0.42, list: 0.44, create: 0.09, update: -0.07, delete: -0.14, act: 0.14 },
     list: { read: 0.29, list: 0.52, create: -0.04, update: -0.04, delete: -0.08, act: 0.05 },
     search: { read: 0.31, list: 0.37, create: 0.02, update: 0, delete: -0.08, act: 0.17 },
     create: { read: -0.02, list: -0.06, create: 0.62, update: 0.09, delete: -0.11, act: 0.42 },
@@ -84,6 +85,7 @@ export const SEMANTIC_WEIGHTS: SemanticWeights = {
     set: { read: -0.05, list: 0, create: 0.45, update: 0.44, delete: -0.08, act: 0.3 },
     update: { read: -0.04, list: -0.04, create: 0.11, update: 0.57, delete: -0.06, act: 0.31 },
     delete: { read: -0.03, list: -0.03, create: -0.02, update: 0.17, delete: 0.6, act: 0.22 },
-    act: { read: -0.07, list: 0.1, create: 0.42, update: 0.25, delete: -0.04, act: 0.39 },
+    act: { read: -0.07, list: 0.1, create: 0.42, update: 0.24, delete: -0.03, act: 0.37 },
+    unknownAct: { read: -0.05, list: 0, create: 0.11, update: 0.25, delete: 0.09, act: 0.8 },
   },
 }

@@ -50,8 +50,10 @@ export function listByIntent(step: Step, { apis }: Vocabulary, context: RankCont
   return findAllowedCandidates({ ...prepareStep(step, [], context.weights.words), queryTerms }, context)
 }
 
-export function rankStep(step: Step, vocabulary: Vocabulary, context: RankContext): StepRanking {
-  const keywords = expandKeywords(step, vocabulary)
+export function rankStep(parsed: Step, vocabulary: Vocabulary, context: RankContext): StepRanking {
+  const keywords = expandKeywords(parsed, vocabulary)
+  const isVerbKnown = keywords.some(({ role, expansions }) => role === 'verb' && expansions.length > 0)
+  const step: Step = parsed.intent === 'act' && !isVerbKnown ? { ...parsed, intent: 'unknownAct' } : parsed
   const prepared = prepareStep(step, keywords, context.weights.words)
   let hits = sortHits(findAllowedCandidates(prepared, context).map((ref) => scoreOperation(ref, prepared)))
   // Vectors cannot tell a hard query from one that has no answer, so confidence goes by words alone.

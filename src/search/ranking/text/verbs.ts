@@ -4,8 +4,11 @@ import { toTerm, toWordSet } from './words.ts'
 export const ACTIONS = ['read', 'list', 'create', 'update', 'delete', 'act'] as const
 export type Action = (typeof ACTIONS)[number]
 
-/** What a query asks for. `add` and `set` may be done by creating or by updating, and `none` means that it has no verb. */
-export type Intent = Action | 'search' | 'add' | 'set' | 'none'
+/**
+ * What a query asks for. `add` and `set` may be done by creating or by updating. `unknownAct` is an `act` whose verb the
+ * APIs do not use, and `none` means that the query has no verb.
+ */
+export type Intent = Action | 'search' | 'add' | 'set' | 'unknownAct' | 'none'
 
 export interface Verb {
   intent: Intent
