@@ -17,6 +17,7 @@ const DESCRIBE_TOKENS = 20_000
 
 const CUT_HINT = 'For what {…} holds, run: return (await catalog.describe(op)).args'
 const CUT_HINT_TOKENS = 25
+const LONG_QUERY_HINT = 'The query is too long, so its end was not read. Search for its last steps separately.'
 
 /** Creates what serves the `search` tool and the scripts' `catalog`. */
 export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semantic?: SemanticIndex): Search {
@@ -60,7 +61,8 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
     const weak = ranking.weak || !entries.length
     const shares =
       detail !== 'auto' ? SHARES[detail] : weak ? SHARES.weak : allocateShares(ranking.hits.slice(0, limit))
-    const base: SearchAnswer = weak ? { hits: [], weak, hint: buildWeakHint(ranking, request) } : { hits: [] }
+    const hint = [weak && buildWeakHint(ranking, request), ranking.isCut && LONG_QUERY_HINT].filter(Boolean).join(' ')
+    const base: SearchAnswer = { hits: [], ...(weak && { weak }), ...(hint && { hint }) }
     // A task with more steps than the answer has hits keeps the rest of them too.
     const further = ranking.hits
       .slice(limit)

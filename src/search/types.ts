@@ -67,6 +67,8 @@ export interface Ranking {
   weak: boolean
   /** The first hits may well be wrong, so the answer should list more. */
   isDoubtful: boolean
+  /** The query was too long to be read whole. */
+  isCut: boolean
   /** Operations that share no word with the query. They fill what `hits` leave of the limit in a doubtful ranking. */
   unmatched: Ranked[]
   /** Words of the query that no API knows. */

@@ -49,7 +49,7 @@ test('a doubtful answer lists 30 different operations', async () => {
 
 test('where no word matches, more starts with operations of the kind that was asked for', async () => {
   const { search } = await searcher({ shop: SHOP })
-  const answer = await search('file a grievance')
+  const answer = await search('submit a grievance')
   expect(answer).toMatchObject({ hits: [], weak: true })
   expect(listOps(answer).slice(0, 5)).toEqual(Array(5).fill(expect.stringMatching(/^POST /)))
 })
@@ -83,4 +83,37 @@ test('a name brings the search for the kind of thing that each leading hit needs
   const { names } = await searcher({ books: specOf(Object.fromEntries(operations)) })
   const searches = ['GET /search/author', 'GET /search/publisher', 'GET /search/series']
   expect(await names('which awards has Mira Voss won')).toEqual(expect.arrayContaining(searches))
+})
+
+test('a name brings the search of its own collection, and not that of another', async () => {
+  const operations = ['physicians', 'patients', 'vehicles'].flatMap((kind) => [
+    [`GET /${kind}`, `List ${kind}`],
+    [`POST /${kind}/{id}/notes`, 'Add a note'],
+    ...(kind === 'vehicles' ? [] : [[`GET /${kind}/search`, 'Search']]),
+  ])
+  const { search } = await searcher({ clinic: specOf(Object.fromEntries(operations)) })
+  const { hits } = await search('add a note to the patient named Jane Doe', { limit: 6 })
+  expect(hits.map(({ op }) => op)).toContain('GET /patients/search')
+})
+
+test.each([
+  'list brands, for each brand create a coupon',
+  'for every brand that is new, create coupons, then list themes',
+])("the verb after a loop is the step's verb: %s", async (query) => {
+  const { names } = await searcher({ shop: SHOP })
+  expect((await names(query)).slice(0, 2)).toContain('POST /coupons')
+})
+
+test.each([
+  ['steps', Array(21).fill('delete a brand').join(', ')],
+  ['words', `list brands ${'a b '.repeat(160)}`],
+  ['characters', `list brands${' '.repeat(2000)}and themes`],
+])('a query of too many %s says that its end was not read', async (_, query) => {
+  const { search } = await searcher({ shop: SHOP })
+  expect((await search(query)).hint).toMatch(/its end was not read/)
+})
+
+test('where no word matches a request for all of something, more starts with lists', async () => {
+  const { search } = await searcher({ shop: SHOP })
+  expect(listOps(await search('show all doctors')).slice(0, 5)).toEqual(Array(5).fill(expect.stringMatching(/s$/)))
 })

@@ -9,7 +9,6 @@ const taking = (...fields) => ({
 test.each([
   ['stop recording', { 'DELETE /recordings/{id}': {}, 'POST /recordings/{id}/stop': {} }],
   ['show me all users', { 'GET /me/users': {}, 'GET /users/me': {}, 'GET /users': {} }],
-  ['ban a patron', { 'POST /patrons': {}, 'PATCH /patrons/{id}': {}, 'POST /patrons/{id}/blackball': {} }],
   ['user by id', { 'GET /users': 'List users', 'GET /users/{id}': 'Get a user' }],
   ['show a pet', { 'GET /pets/tagged': 'Tagged pets', 'GET /pets/{id}': 'Find pet by ID' }],
   ['crate versions', { 'POST /versions': 'Create a version', 'GET /crates/{name}/versions': {} }],
@@ -69,4 +68,10 @@ test('a write is not offered as a search because its path contains the word', as
 test('a list of all users is not offered as the way to a username', async () => {
   const { search } = await searcher({ api: specOf({ 'GET /users': 'List users', 'GET /users/{username}/keys': {} }) })
   expect((await search('GET /users/{username}/keys')).hits[0].needs).toBeUndefined()
+})
+
+test('a verb that the API does not use puts its special actions before creating and deleting', async () => {
+  const ops = ['POST /patrons', 'DELETE /patrons/{id}', 'POST /patrons/{id}/blackball']
+  const { names } = await searcher({ api: specOf(Object.fromEntries(ops.map((op) => [op, {}]))) })
+  expect((await names('ban a patron'))[0]).toBe('POST /patrons/{id}/blackball')
 })

@@ -95,6 +95,7 @@ export function createRanker(
         exact: isExact || namedRecipe !== undefined,
         weak: ahead.length === 0 && ranked.every(({ isWeak }) => isWeak),
         isDoubtful,
+        isCut: first.isCut || (queries[0] ?? '').length > MAX_QUERY_LENGTH,
         unknownWords: listUnknownWords(overall.keywords, results[0]?.matches),
       }
     }

@@ -5,6 +5,7 @@ import { TRAIT } from './format.ts'
 import type { Row } from './rows.ts'
 
 const ID_WORDS = toWordSet('id identifier uuid guid sid gid key name slug number code path')
+const SEARCH_WORDS = toWordSet('search lookup autocomplete query')
 const MAX_LISTS = 8
 /** The user would simply give such a value, so a list of all users is not offered as its supplier. */
 const PERSONAL_IDENTIFIER = /^(?:user_?name|login|handle|e_?mail)$/i
@@ -30,6 +31,12 @@ function getResourceNoun(segments: Segment[]): string {
   return toNoun(names[findResourceIndex(names)] ?? [])
 }
 
+/** Returns `customer` for `/customers/search`, `/search/customers` and `/searchCustomers`, and '' for `/search`. */
+function getSearchedNoun({ segments }: Row): string {
+  const names = segments.flatMap(({ names }) => names.map((terms) => terms.filter((term) => !SEARCH_WORDS.has(term))))
+  return names.findLast((terms) => terms.length > 0)?.join('') ?? ''
+}
+
 const listsAllUsers = ({ action, path, segments }: Row): boolean =>
   action === 'list' && path.length === 1 && getResourceNoun(segments) === 'user'
 
@@ -52,9 +59,7 @@ export function createSupplierFinder(rows: Row[]): (row: Row) => { supplier?: Ro
       !(traits & (TRAIT.deprecated | TRAIT.auxiliary)) &&
       segments.every(({ placeholders }) => placeholders.length === 0),
   )
-  const searchesByNoun = new Map(
-    searches.toReversed().map((row) => [getResourceNoun(row.segments).replace(/^search|search$/, ''), row]),
-  )
+  const searchesByNoun = new Map(searches.toReversed().map((row) => [getSearchedNoun(row), row]))
   for (const row of rows) {
     if (row.traits & (TRAIT.deprecated | TRAIT.item | TRAIT.auxiliary | TRAIT.cannotSupplyIds)) continue
     const node = row.segments.reduce((above, { key }) => getChild(above, key), root)

@@ -3,10 +3,12 @@ import { isWriting } from '../text/verbs.ts'
 import { isPlural, isStopWord, toTerm, toWordSet } from '../text/words.ts'
 import { parseAggregate } from './aggregates.ts'
 import { correctVerbTypo, findMainVerb, isAdverb, isQuestion, mergeUndoing, moveParticleToVerb } from './main-verb.ts'
-import { PRONOUNS, splitSteps } from './split-steps.ts'
+import { moveLoopsAfterVerbs, PRONOUNS, splitSteps } from './split-steps.ts'
 import type { Token } from './tokens.ts'
 import type { Role, Step, Word, Wording } from './types.ts'
 
+const MAX_TOKENS = 300
+const MAX_STEPS = 20
 /** After the object, these words start the scope or a detail. settings.ts explains the roles. */
 const SCOPE_OPENERS = toWordSet('in on at to for from of into onto within under inside across do does did a an the')
 const DETAIL_OPENERS = toWordSet(`
@@ -100,14 +102,18 @@ function inheritObject(step: Step, neighbours: Step[]): Step {
   return { ...completed, words: [...step.words, ...inherited.map((word): Word => ({ ...word, role: 'scope' }))] }
 }
 
-export function parseWording(text: string, tokens: Token[], vocabulary: Vocabulary): Wording {
+export function parseWording(text: string, allTokens: Token[], vocabulary: Vocabulary): Wording {
+  const tokens = moveLoopsAfterVerbs(allTokens.slice(0, MAX_TOKENS))
   const parts = splitSteps(tokens)
   const steps =
     parts.length > 1
-      ? parts.map((part) => ({ ...parseStep(part.tokens, vocabulary), isDependent: part.inheritsVerb }))
+      ? parts
+          .slice(0, MAX_STEPS)
+          .map((part) => ({ ...parseStep(part.tokens, vocabulary), isDependent: part.inheritsVerb }))
       : []
   return {
     whole: { ...parseStep(tokens, vocabulary), text },
+    isCut: allTokens.length > MAX_TOKENS || parts.length > MAX_STEPS,
     steps: steps.map((step, i) => inheritObject(step, [...steps.slice(0, i).reverse(), ...steps.slice(i + 1)])),
   }
 }

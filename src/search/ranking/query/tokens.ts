@@ -2,7 +2,6 @@ import type { SearchedApi } from '../../types.ts'
 import type { Vocabulary } from '../indexing/vocabulary.ts'
 import { splitWords } from '../text/words.ts'
 
-const MAX_TOKENS = 300
 const TOKEN = /(?<![\p{L}\p{N}])(?:"[^"]*"|“[^”]*”|'[^']*'(?!\p{L}))|[,;()]|[^\s,;()]+/gu
 
 /** Literal values that people leave in a query, each with the words that it suggests. */
@@ -44,7 +43,7 @@ export function tokenize(query: string, vocabulary: Vocabulary): Token[] {
   const pieces = query.replace(/^(\w+\s+)?https?:\/\/[^/\s]*(\/\S+)$/, '$1$2').match(TOKEN) ?? []
   // If every word of a sentence is capitalised, a capital does not mark a proper name.
   const marksNames = pieces.length <= 3 || pieces.some((piece) => /^\p{Ll}/u.test(piece))
-  const tokens = pieces.flatMap((piece, i): Token[] => {
+  return pieces.flatMap((piece, i): Token[] => {
     if (/^[,;()]$/.test(piece)) return [{ text: piece }]
     const hint = getValueHint(piece.replace(/[.?!]+$/, ''))
     // A word such as `office365` looks like an id, but an API may have it in a path.
@@ -55,5 +54,4 @@ export function tokenize(query: string, vocabulary: Vocabulary): Token[] {
     const kind = isQuote ? 'quote' : isName ? 'name' : undefined
     return splitWords(piece.replace(/['’](?:s|t|re|ve|ll|d|m)\b/g, '')).map((text) => ({ text, kind }))
   })
-  return tokens.slice(0, MAX_TOKENS)
 }

@@ -41,4 +41,6 @@ export interface Step {
 export interface Wording {
   whole: Step
   steps: Step[]
+  /** It has more words or steps than were read. */
+  isCut: boolean
 }

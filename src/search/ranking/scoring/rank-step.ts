@@ -47,7 +47,8 @@ function findAllowedCandidates(prepared: PreparedStep, context: RankContext): Op
 /** Lists the shallowest operations that do the kind of thing that the step asks for, whatever their words. */
 export function listByIntent(step: Step, { apis }: Vocabulary, context: RankContext): OperationRef[] {
   const queryTerms = new Map(apis.map((api) => [api, []]))
-  return findAllowedCandidates({ ...prepareStep(step, [], context.weights.words), queryTerms }, context)
+  const intent = step.intent === 'read' && step.plurality === 'many' ? 'list' : step.intent
+  return findAllowedCandidates({ ...prepareStep({ ...step, intent }, [], context.weights.words), queryTerms }, context)
 }
 
 export function rankStep(parsed: Step, vocabulary: Vocabulary, context: RankContext): StepRanking {
