@@ -1167,9 +1167,10 @@ components:
         times_used: { type: integer, readOnly: true }
     OrderPage:
       type: object
-      required: [data, next_cursor]
+      required: [data, total, next_cursor]
       properties:
         data: { type: array, items: { $ref: "#/components/schemas/Order" } }
+        total: { type: integer, description: The number of orders on all pages. }
         next_cursor: { type: [string, "null"], description: Null on the last page. }
     RefundPage:
       type: object

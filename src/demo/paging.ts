@@ -42,6 +42,7 @@ export function withCursor(call: Call, rows: { id: number }[]): object {
   const data = rest.slice(0, limit)
   return {
     data,
+    total: rows.length,
     next_cursor: rest.length > limit ? Buffer.from(`below:${data.at(-1)?.id}`).toString('base64url') : null,
   }
 }
