@@ -9,9 +9,9 @@ export const SHARES = {
 }
 
 /** By rank, how far a hit can score below the best and still sometimes be the right one. */
-const MAX_BEHIND = [Infinity, Infinity, 1.3, 0.9, 0.9]
+const MAX_BEHIND = [Infinity, Infinity, 1.2, 0.8, 0.7]
 /** A hit that is further behind than this is rarely the right one, so a short signature is enough. */
-const FAR_BEHIND = 0.6
+const FAR_BEHIND = 0.5
 const FAR_SHARE = 0.6
 const STEP_SHARE = 280
 
