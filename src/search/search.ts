@@ -67,7 +67,7 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
     const further = ranking.hits
       .slice(limit)
       .filter((hit) => ranking.isDoubtful || (hit.kind === 'operation' && hit.behind === 0))
-    const more = listMore(limitWithMore > limit ? [...further, ...ranking.unmatched] : [], scope.length > 1)
+    const more = listMore(limitWithMore > limit ? [...further, ...ranking.listUnmatched()] : [], scope.length > 1)
     return layOut(
       entries,
       { tokens, shares, full: detail === 'full' },

@@ -69,8 +69,8 @@ export interface Ranking {
   isDoubtful: boolean
   /** The query was too long to be read whole. */
   isCut: boolean
-  /** Operations that share no word with the query. They fill what `hits` leave of the limit in a doubtful ranking. */
-  unmatched: Ranked[]
+  /** Fills what a doubtful ranking leaves of the limit with operations that match no word. It visits every operation. */
+  listUnmatched(): Ranked[]
   /** Words of the query that no API knows. */
   unknownWords: string[]
 }

@@ -91,7 +91,7 @@ export function createRanker(
       const isDoubtful = ahead.length === 0 && ranked.every((ranking) => ranking.isDoubtful)
       return {
         hits,
-        unmatched: isDoubtful ? listUnmatched(overall.step, hits, options.limit, vocabulary, context) : [],
+        listUnmatched: () => (isDoubtful ? listUnmatched(overall.step, hits, options.limit, vocabulary, context) : []),
         exact: isExact || namedRecipe !== undefined,
         weak: ahead.length === 0 && ranked.every(({ isWeak }) => isWeak),
         isDoubtful,
