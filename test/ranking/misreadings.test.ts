@@ -9,6 +9,7 @@ const taking = (...fields) => ({
 test.each([
   ['stop recording', { 'DELETE /recordings/{id}': {}, 'POST /recordings/{id}/stop': {} }],
   ['show me all users', { 'GET /me/users': {}, 'GET /users/me': {}, 'GET /users': {} }],
+  ['delete ORDER-1042', { 'DELETE /issues/{id}': {}, 'DELETE /orders/{id}': {} }],
   ['user by id', { 'GET /users': 'List users', 'GET /users/{id}': 'Get a user' }],
   ['show a pet', { 'GET /pets/tagged': 'Tagged pets', 'GET /pets/{id}': 'Find pet by ID' }],
   ['crate versions', { 'POST /versions': 'Create a version', 'GET /crates/{name}/versions': {} }],

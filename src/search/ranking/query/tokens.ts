@@ -1,6 +1,6 @@
 import type { SearchedApi } from '../../types.ts'
 import type { Vocabulary } from '../indexing/vocabulary.ts'
-import { splitWords } from '../text/words.ts'
+import { splitWords, toTerm } from '../text/words.ts'
 
 const TOKEN = /(?<![\p{L}\p{N}])(?:"[^"]*"|“[^”]*”|'[^']*'(?!\p{L}))|[,;()]|[^\s,;()]+/gu
 
@@ -14,7 +14,6 @@ const VALUES: [RegExp, string][] = [
   [/^[$€£¥]\d/, 'amount'],
   [/^\d[\d.]*%$/, 'percent'],
   [/^#\p{L}/u, 'channel'],
-  [/^[A-Z]{2,10}-\d{1,6}$/, 'issue'],
   [/^@[\w-]+$/, 'user'],
   [/^:\w+:$/, 'emoji'],
   [/^#?\d[\d.,:/-]*(?:[ap]m|st|nd|rd|th|[kmgt]b|[smhd])?$/i, ''],
@@ -24,10 +23,13 @@ const VALUES: [RegExp, string][] = [
 const IDENTIFIER = /^(?![a-z]{1,3}\d{3,4}$)(?=.*\d)(?:[a-z]+[_-](?=[a-z]*\d)\w+|[\w-]*\d{3}[\w-]*|\w*\d[a-z]+\d\w*)$/i
 
 /** Returns the word that a literal value suggests ('' for none), or undefined if `token` is no value. */
-function getValueHint(token: string): string | undefined {
+function getValueHint(token: string, vocabulary: Vocabulary): string | undefined {
   const hint = VALUES.find(([pattern]) => pattern.test(token))?.[1]
   if (hint !== undefined) return hint
-  return IDENTIFIER.test(token) ? (/^([a-z]{3,})[_-]/i.exec(token)?.[1] ?? '') : undefined
+  const prefix = /^([a-z]{3,})[_-]/i.exec(token)?.[1]?.toLowerCase() ?? ''
+  // The prefix of `ORDER-1042` says what it is. That of `OPS-42` names nothing in the API, as with an issue's key.
+  if (/^[A-Z]{2,10}-\d{1,6}$/.test(token) && !vocabulary.getTerm(toTerm(prefix))?.inNames) return 'issue'
+  return IDENTIFIER.test(token) ? prefix : undefined
 }
 
 export interface Token {
@@ -45,10 +47,10 @@ export function tokenize(query: string, vocabulary: Vocabulary): Token[] {
   const marksNames = pieces.length <= 3 || pieces.some((piece) => /^\p{Ll}/u.test(piece))
   return pieces.flatMap((piece, i): Token[] => {
     if (/^[,;()]$/.test(piece)) return [{ text: piece }]
-    const hint = getValueHint(piece.replace(/[.?!]+$/, ''))
+    const hint = getValueHint(piece.replace(/[.?!]+$/, ''), vocabulary)
     // A word such as `office365` looks like an id, but an API may have it in a path.
     const isKnown = /^[a-z]+\d+$/i.test(piece) && vocabulary.getTerm(piece.toLowerCase())?.inNames
-    if (hint !== undefined && !isKnown) return [{ text: hint.toLowerCase(), kind: 'value' }]
+    if (hint !== undefined && !isKnown) return [{ text: hint, kind: 'value' }]
     const isQuote = pieces.length > 1 && /^["“']|^[A-Z]+(?:_[A-Z]+)+$/.test(piece)
     const isName = marksNames && i > 0 && /^\p{Lu}\p{Ll}+\W*s?$/u.test(piece)
     const kind = isQuote ? 'quote' : isName ? 'name' : undefined
