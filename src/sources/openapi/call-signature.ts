@@ -9,10 +9,10 @@ import {
   isTextType,
   stripParameters,
 } from '../../common/media-types.ts'
+import { allows, flattenSchemas, getProperty } from '../arguments/shapes.ts'
 import type { ParameterGroup, Payload } from '../types.ts'
 import type { Api } from './request/api.ts'
 import { isFileField } from './request/fields.ts'
-import { allows, flattenSchemas, getProperty } from './request/shapes.ts'
 
 const GROUPS: [ParameterGroup['key'], Parameter['in'][]][] = [
   ['params', ['path']],

@@ -1,5 +1,4 @@
 import type { Catalog } from '../../../catalog/model.ts'
-import { KeyholeError } from '../../../common/errors.ts'
 import type { ApiConfig } from '../../../config/schema.ts'
 import type { Presets } from './presets.ts'
 import type { RouteIndex } from './routes.ts'
@@ -16,6 +15,3 @@ export interface Api {
   /** Whether a rule denies this path to callers without a scope. Such a path is not suggested in errors. */
   isDenied(method: string, segments: readonly string[]): boolean
 }
-
-export const invalid = (message: string, hint?: string): KeyholeError =>
-  new KeyholeError('invalid_request', message, hint)

@@ -1,7 +1,7 @@
 import { isFormType, stripParameters } from '../../../common/media-types.ts'
 import { clip } from '../../../common/values.ts'
 import { percentDecode } from '../../../net/url.ts'
-import { invalid } from './api.ts'
+import { invalid } from '../../arguments/errors.ts'
 
 const LATIN_1 = /^(iso[-_]?8859-1|latin-?1|(windows-|cp)1252)$/i
 

@@ -1,27 +1,17 @@
 import type { Operation, Parameter, Route } from '../../../catalog/model.ts'
 import { nearest } from '../../../common/nearest.ts'
 import { clip } from '../../../common/values.ts'
-import { type Api, invalid } from './api.ts'
-import { allows, flattenItems, flattenSchemas, getProperty, type Shape } from './shapes.ts'
+import { formatNames, invalid } from '../../arguments/errors.ts'
+import { allows, flattenItems, flattenSchemas, getProperty, type Shape } from '../../arguments/shapes.ts'
+import type { Api } from './api.ts'
 import { isAbsent, isNested, toText } from './styles.ts'
 
-const MAX_LISTED = 20
 const ODATA_OPTION =
   /^\$(select|expand|orderby|filter|search|top|skip|count|format|apply|compute|levels|skiptoken|deltatoken)$/i
 
 export const IF_SPEC_IS_WRONG = 'If the spec is wrong, pass validate: false.'
 
 export const formatRoute = ({ method, path }: Route): string => `${method} ${path}`
-
-export function formatNames(names: readonly string[]): string {
-  const shown = names.slice(0, MAX_LISTED).map((name) => clip(name, 60))
-  return shown.join(', ') + (names.length > MAX_LISTED ? `, … (${names.length} in all)` : '')
-}
-
-export function suggestName(name: string, names: readonly string[]): string {
-  const near = nearest(name, names)
-  return near ? `Did you mean "${near}"?` : names.length > 0 ? `It takes: ${formatNames(names)}.` : 'It takes none.'
-}
 
 /** Returns the allowed values if every branch of the schema is an enum. */
 function getEnumValues(flat: Shape): string[] | undefined {

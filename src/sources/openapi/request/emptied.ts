@@ -1,5 +1,5 @@
 import { clip } from '../../../common/values.ts'
-import { invalid } from './api.ts'
+import { invalid } from '../../arguments/errors.ts'
 import { isNested } from './styles.ts'
 
 /** Nearer the top, as in `filter: { status }`, an object holds optional fields and may well be empty. */

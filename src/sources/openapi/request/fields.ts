@@ -1,9 +1,17 @@
 import { isBinary } from '../../../catalog/json-schema.ts'
 import type { Catalog, Encoding, Media } from '../../../catalog/model.ts'
 import { isRecord } from '../../../common/values.ts'
-import { asFile, isContent } from './files.ts'
+import { asFile, isContent } from '../../arguments/files.ts'
+import {
+  allows,
+  flattenField,
+  flattenItems,
+  flattenSchemas,
+  getProperty,
+  hasFormat,
+  type Shape,
+} from '../../arguments/shapes.ts'
 import type { Values } from './options.ts'
-import { allows, flattenField, flattenItems, flattenSchemas, getProperty, hasFormat, type Shape } from './shapes.ts'
 import { joinName } from './styles.ts'
 
 /** One field of a form or multipart body, with the spec's description of it. */

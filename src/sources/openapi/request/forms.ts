@@ -1,9 +1,9 @@
 import type { Catalog, Media } from '../../../catalog/model.ts'
 import { isRecord } from '../../../common/values.ts'
 import { pairName } from '../../../net/url.ts'
+import { isOnlyText } from '../../arguments/shapes.ts'
 import { toFields } from './fields.ts'
 import { checkSize, type Values } from './options.ts'
-import { isOnlyText } from './shapes.ts'
 import { isNested, queryPairs, refuseSharedNames, withTextItems } from './styles.ts'
 
 /** Writes a URL-encoded form. Nested values use brackets, as in `a[b]=c`, unless the spec says otherwise. */

@@ -1,5 +1,6 @@
 import { percentDecode, splitQuery, tidyPath, withoutParameter, withPairs } from '../../../net/url.ts'
-import { type Api, invalid } from './api.ts'
+import { invalid } from '../../arguments/errors.ts'
+import type { Api } from './api.ts'
 import { type OpenApiRequest, toPreparedRequest } from './describe.ts'
 import { findLinkOverride } from './method-override.ts'
 import { decodeSegments } from './templates.ts'

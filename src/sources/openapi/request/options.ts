@@ -1,6 +1,6 @@
 import { nearest } from '../../../common/nearest.ts'
 import { clip, isRecord } from '../../../common/values.ts'
-import { invalid } from './api.ts'
+import { invalid } from '../../arguments/errors.ts'
 import { isAbsent } from './styles.ts'
 
 export type Values = Record<string, unknown>

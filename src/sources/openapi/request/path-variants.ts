@@ -1,8 +1,9 @@
 import type { Operation } from '../../../catalog/model.ts'
 import { ambiguousPathError, KeyholeError } from '../../../common/errors.ts'
 import { percentDecode } from '../../../net/url.ts'
+import { invalid } from '../../arguments/errors.ts'
 import type { PathVariant } from '../../types.ts'
-import { type Api, invalid } from './api.ts'
+import type { Api } from './api.ts'
 import { shortName, splitPathKey } from './templates.ts'
 
 /** Matches a segment that different servers may interpret differently. */

@@ -3,9 +3,9 @@ import { isJsonType } from '../../../common/media-types.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import { isJson } from '../../../net/response/streams.ts'
 import { percentEncode, tidyQuery } from '../../../net/url.ts'
-import { invalid } from './api.ts'
-import { plainJson } from './json.ts'
-import { flattenItems, isOnlyText, type Shape } from './shapes.ts'
+import { invalid } from '../../arguments/errors.ts'
+import { plainJson } from '../../arguments/json.ts'
+import { flattenItems, isOnlyText, type Shape } from '../../arguments/shapes.ts'
 
 export type Style = Pick<Parameter, 'name' | 'style' | 'explode' | 'allowReserved' | 'contentType'>
 export type Pair = [name: string, value: unknown]

@@ -1,8 +1,7 @@
 import { isItemsNameWhenAlone, isMetadataName, isUsualItemsName, normalizeName } from '../../../../catalog/envelope.ts'
 import { clip } from '../../../../common/values.ts'
 import { OPEN_OBJECT } from '../../../../net/response/bytes.ts'
-import { invalid } from '../../request/api.ts'
-import { formatNames } from '../../request/checks.ts'
+import { formatNames, invalid } from '../../../arguments/errors.ts'
 import { getLastName, isAboutPaging } from '../names.ts'
 import { type Field, formatPath, getItem, type List, type Outline } from './scan-json.ts'
 

@@ -1,7 +1,7 @@
 import { normalizeName } from '../../../../catalog/envelope.ts'
 import { clip } from '../../../../common/values.ts'
+import { invalid } from '../../../arguments/errors.ts'
 import type { SourceResponse } from '../../../types.ts'
-import { invalid } from '../../request/api.ts'
 import type { OpenApiRequest } from '../../request/describe.ts'
 import { type ListCall, readCounters } from '../list-call.ts'
 import { getLastName } from '../names.ts'

@@ -1,6 +1,6 @@
 import { defaultResponseMedia } from '../../../../catalog/content.ts'
 import type { Catalog, Operation, Schema } from '../../../../catalog/model.ts'
-import { allows, flattenSchemas, type Shape } from '../../request/shapes.ts'
+import { allows, flattenSchemas, type Shape } from '../../../arguments/shapes.ts'
 import { isAboutPaging, isNextField } from '../names.ts'
 import { listDeclaredInputs, listFields } from './inputs.ts'
 import { createScheme } from './scheme.ts'

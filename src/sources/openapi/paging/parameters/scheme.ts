@@ -1,5 +1,5 @@
-import type { Shape } from '../../request/shapes.ts'
-import { allows } from '../../request/shapes.ts'
+import type { Shape } from '../../../arguments/shapes.ts'
+import { allows } from '../../../arguments/shapes.ts'
 import { PARAMETER, type Role } from '../names.ts'
 import type { Control } from './controls.ts'
 import type { Input } from './inputs.ts'

@@ -1,6 +1,6 @@
-import type { Catalog } from '../../../catalog/model.ts'
-import { isRecord } from '../../../common/values.ts'
-import { invalid } from './api.ts'
+import type { Catalog } from '../../catalog/model.ts'
+import { isRecord } from '../../common/values.ts'
+import { invalid } from './errors.ts'
 import { asFile } from './files.ts'
 import { allows, flattenField, flattenItems, hasFormat, isOnlyText, type Shape } from './shapes.ts'
 

@@ -1,6 +1,6 @@
-import type { Catalog, Schema } from '../../../catalog/model.ts'
-import { clip, isRecord } from '../../../common/values.ts'
-import { invalid } from './api.ts'
+import type { Catalog, Schema } from '../../catalog/model.ts'
+import { clip, isRecord } from '../../common/values.ts'
+import { invalid } from './errors.ts'
 import { allows, flattenField, flattenItems, flattenSchemas, isOnlyText, type Shape } from './shapes.ts'
 
 const ID = /^((u|uu|gu|s)?ids?|identifiers?|snowflakes?|pk)$/

@@ -1,4 +1,4 @@
-import type { Catalog, Schema, SchemaType } from '../../../catalog/model.ts'
+import type { Catalog, Schema, SchemaType } from '../../catalog/model.ts'
 
 const MAX_BRANCHES = 200
 

@@ -1,5 +1,5 @@
-import { FileHandle } from '../../../common/file-handle.ts'
-import { formatBytes, isRecord } from '../../../common/values.ts'
+import { FileHandle } from '../../common/file-handle.ts'
+import { formatBytes, isRecord } from '../../common/values.ts'
 
 export interface FileValue {
   data: Uint8Array | FileHandle | string
