@@ -5,7 +5,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { parseConfig } from '../dist/src/config/parse.js'
-import { loadApis } from '../dist/src/loading/load-apis.js'
+import { loadSpec } from '../dist/src/loading/load-spec.js'
 import { createRanker } from '../dist/src/search/ranking/ranker.js'
 import { loadSemanticIndex } from '../dist/src/search/semantic/semantic-index.js'
 import { readSet } from './relevance.mjs'
@@ -32,7 +32,7 @@ async function loadSpecs(folder) {
     .flatMap(({ query, also = [], said = [], ...row }) => [query, also, said].flat().map((text) => ({ ...row, text })))
   const specs = []
   for (const spec of new Set(rows.map((row) => row.spec))) {
-    const apis = await loadApis(parseConfig({ apis: { api: { spec: path.resolve(folder, spec) } } }))
+    const apis = [await loadSpec('api', parseConfig({ apis: { api: { spec: path.resolve(folder, spec) } } }).apis.api)]
     specs.push({ apis, index: await loadSemanticIndex(apis), rows: rows.filter((row) => row.spec === spec) })
   }
   return specs

@@ -8,7 +8,7 @@ import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { getFolder } from '../dist/src/common/folders.js'
 import { parseConfig } from '../dist/src/config/parse.js'
-import { loadApis } from '../dist/src/loading/load-apis.js'
+import { loadSpec } from '../dist/src/loading/load-spec.js'
 import { getModelFolder } from '../dist/src/search/semantic/model-files.js'
 import { loadSemanticIndex } from '../dist/src/search/semantic/semantic-index.js'
 import { startKeyhole } from './speed/keyhole.mjs'
@@ -93,7 +93,7 @@ function createHome(folder, hasVectors) {
   return home
 }
 
-const [api] = await loadApis(parseConfig({ apis: { api: { spec } } }))
+const api = await loadSpec('api', parseConfig({ apis: { api: { spec } } }).apis.api)
 const index = await loadSemanticIndex([api], undefined, { log: (_, message) => console.error(message) })
 print(`Against exact cosines, on ${api.catalog.size} operations`, await measureAccuracy(index, api))
 print('One text', await measureSteps(index, api))

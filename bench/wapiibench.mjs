@@ -10,7 +10,7 @@ import path from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { parseConfig } from '../dist/src/config/parse.js'
 import { createGateway } from '../dist/src/index.js'
-import { loadApis } from '../dist/src/loading/load-apis.js'
+import { loadSpec } from '../dist/src/loading/load-spec.js'
 
 const TARGET = 0.98
 const TOKEN = 'benchmark-token'
@@ -87,7 +87,7 @@ const rows = fs.readFileSync(file, 'utf8').trim().split('\n').map(JSON.parse)
 const counts = { same: 0, asListed: 0, whenTold: 0 }
 for (const name of new Set(rows.map(({ spec }) => spec))) {
   const spec = path.resolve(folder, name)
-  const [{ catalog }] = await loadApis(parseConfig({ apis: { api: { spec } } }))
+  const { catalog } = await loadSpec('api', parseConfig({ apis: { api: { spec } } }).apis.api)
   const base = catalog.info.servers[0].replace(/\/$/, '')
   const api = { spec, baseUrl: base.replace(new URL(base).origin, origin), auth: { type: 'bearer', token: TOKEN } }
   const gateway = await createGateway({ apis: { api }, writes: 'allow' }, { log: () => {} })

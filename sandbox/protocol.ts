@@ -3,12 +3,16 @@
  * given one event, and answers with one turn.
  */
 
+import type { SourceKind } from '../src/common/source-kinds.ts'
+
 /** Everything that a script's first turn depends on. */
 export interface ScriptStart {
   code: string
   seed: number[]
   now: number
   apis: string[]
+  /** The kind of each API that is not described by OpenAPI. */
+  kinds?: Record<string, SourceKind>
   recipes: string[]
 }
 
@@ -39,6 +43,8 @@ export interface ResponseOutcome<Body = Uint8Array> {
   headers: Record<string, string>
   bodyKind: 'json' | 'text' | 'bytes' | 'empty'
   body: Body
+  /** The body is a JSON array, and its items at these indexes are bytes in base64. */
+  base64Items?: number[]
   /** The source's decision. Absent only in journals of format 1, where the sandbox decided. */
   failed?: boolean
   failedInBody?: boolean

@@ -24,7 +24,7 @@ export type { ConfigInput as Config }
 export async function createGateway(config: ConfigInput, options?: GatewayOptions): Promise<Gateway> {
   const gateway = openGateway(parseConfig(config), options)
   try {
-    await gateway.ready
+    await gateway.requireSpecs()
     gateway.startIndexing()
     gateway.logSetupRisks()
     return createLibrary(gateway)

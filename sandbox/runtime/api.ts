@@ -2,13 +2,11 @@ import { SHORTHAND_METHODS } from '../../src/common/methods.ts'
 import { CallError } from './errors.ts'
 import { watchHeaders } from './headers.ts'
 import { paginate } from './paginate.ts'
-import { acceptBody, receive, remember } from './responses.ts'
+import { acceptBody, receive, remember, requestBody } from './responses.ts'
+import { isObject } from './shape.ts'
 import { track } from './tracked.ts'
 
 const METHODS = SHORTHAND_METHODS.map((method) => method.toLowerCase())
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value)
 
 function parseArguments(
   usage: string,
@@ -29,12 +27,7 @@ export function createApi(api: string): Record<string, unknown> {
   const formatUsage = (name: string): string => `${api}.${name}('/path', { params, query, body })`
 
   async function call(name: string, args: unknown[]): Promise<unknown> {
-    const request = { api, method: name.toUpperCase(), ...parseArguments(formatUsage(name), args) }
-    const site = new Error()
-    const { response } = await receive({ kind: 'request', ...request }, site)
-    const body = acceptBody(response, site)
-    remember(response.request, body)
-    return body
+    return requestBody({ api, method: name.toUpperCase(), ...parseArguments(formatUsage(name), args) })
   }
 
   async function request([input, extra]: unknown[]): Promise<unknown> {

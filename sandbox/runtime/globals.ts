@@ -1,9 +1,12 @@
+import type { ScriptStart } from '../protocol.ts'
 import { createApi } from './api.ts'
 import { installClock } from './clock.ts'
 import { structuredClone } from './clone.ts'
 import { createConsole } from './console.ts'
 import { display } from './display.ts'
 import { files } from './files.ts'
+import { createGraphqlApi } from './graphql.ts'
+import { createMcpApi } from './mcp.ts'
 import { random, randomUUID } from './random.ts'
 import { createRecipes } from './recipes.ts'
 import { URLSearchParams } from './search-params.ts'
@@ -14,6 +17,8 @@ import { URL } from './url.ts'
 
 /** These escape the memory limit, or see what a replay cannot repeat: the collector's timing and the real clock. */
 const REMOVED = ['WebAssembly', 'SharedArrayBuffer', 'Atomics', 'WeakRef', 'FinalizationRegistry', 'Temporal']
+
+const API_FACTORIES = { openapi: createApi, mcp: createMcpApi, graphql: createGraphqlApi }
 
 /** What every script has. This runs before the script is known. */
 export function installCommonGlobals(onError: (error: unknown) => void): void {
@@ -45,8 +50,12 @@ function defineLazily(name: string, create: () => unknown): void {
   Object.defineProperty(globalThis, name, { configurable: true, get: () => settle(create()), set: settle })
 }
 
-export function installScriptGlobals(apis: string[], recipes: string[]): void {
-  for (const name of apis) defineLazily(name, () => createApi(name))
+export function installScriptGlobals({
+  apis,
+  kinds = {},
+  recipes,
+}: Pick<ScriptStart, 'apis' | 'kinds' | 'recipes'>): void {
+  for (const name of apis) defineLazily(name, () => API_FACTORIES[kinds[name] ?? 'openapi'](name))
   const [only] = apis
   if (only && only !== 'api' && apis.length === 1) defineLazily('api', () => Reflect.get(globalThis, only))
   defineLazily('recipes', () => createRecipes(recipes))

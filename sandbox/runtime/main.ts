@@ -52,11 +52,11 @@ export function boot(callNative: CallNative): Runtime {
   connectNatives(callNative)
   installCommonGlobals((error) => fail(toScriptFailure(error)))
   return {
-    start(main, { seed, now, apis, recipes }, valueBytes) {
+    start(main, { seed, now, ...names }, valueBytes) {
       seedRandom(seed)
       advanceClock(now)
       limitValues(valueBytes)
-      installScriptGlobals(apis, recipes)
+      installScriptGlobals(names)
       void runToEnd(main)
     },
     deliver({ call, now, outcome }) {

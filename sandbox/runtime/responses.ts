@@ -3,6 +3,7 @@ import type { Clues, HostCall, ResponseOutcome } from '../protocol.ts'
 import { ApiError } from './api-error.ts'
 import { callHost, turn } from './calls.ts'
 import { describeShape } from './shape.ts'
+import { decodeBase64 } from './text.ts'
 
 type Response = ResponseOutcome<string | Uint8Array>
 
@@ -40,12 +41,14 @@ function createSimulatedBody(): object {
   )
 }
 
-function parseBody({ bodyKind, body, simulated }: Response): unknown {
+function parseBody({ bodyKind, body, simulated, base64Items = [] }: Response): unknown {
   if (simulated) return createSimulatedBody()
   if (bodyKind === 'empty') return null
   if (bodyKind !== 'json') return body
   try {
-    return JSON.parse(body as string)
+    const value = JSON.parse(body as string)
+    for (const at of base64Items) value[at] = decodeBase64(value[at])
+    return value
   } catch {
     return body
   }
@@ -80,4 +83,17 @@ export function acceptBody(response: Response, site: Error, lenient = false): un
   const isRedirect = response.status >= 300 && !isErrorStatus(response.status)
   if (failed && !(lenient && (failedInBody || isRedirect))) throw new ApiError(response, body).from(site)
   return body
+}
+
+/** Makes a request and returns its body, or the part of it that `pick` chooses. */
+export async function requestBody(
+  request: Omit<Extract<HostCall, { kind: 'request' }>, 'kind'>,
+  pick = (body: unknown): unknown => body,
+): Promise<unknown> {
+  const site = new Error()
+  const { response } = await receive({ kind: 'request', ...request }, site)
+  const body = acceptBody(response, site)
+  const value = response.simulated ? body : pick(body)
+  remember(response.request, value)
+  return value
 }

@@ -28,3 +28,6 @@ export function describeShape(value: unknown): string {
   const shape = one.length < LONGEST_SHAPE / 4 ? two : one
   return shape.length > LONGEST_SHAPE ? `${shape.slice(0, LONGEST_SHAPE)}…` : shape
 }
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value)

@@ -42,3 +42,10 @@ export class TextDecoder {
 
 export const atob = (text: unknown): string => native('atob', String(text))
 export const btoa = (text: unknown): string => native('btoa', String(text))
+
+export function decodeBase64(base64: string): Uint8Array {
+  const binary = atob(base64)
+  const bytes = new Uint8Array(binary.length)
+  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at)
+  return bytes
+}

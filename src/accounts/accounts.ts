@@ -6,20 +6,21 @@ import { createKeyGrant, getLiveKey } from './keys.ts'
 import { type AccountApi, createOAuthClient } from './provider.ts'
 import { createTokenGetter } from './refresh.ts'
 import { createSignIns } from './sign-in.ts'
-import { type Accounts, hasAccounts } from './types.ts'
+import type { Accounts } from './types.ts'
 import { createVault } from './vault.ts'
 
 interface AccountsOptions {
-  apis: readonly AccountApi[]
+  /** Lists the APIs that users sign in to. A reload may change them. */
+  listApis(): readonly AccountApi[]
   store: Store
   audit: Audit
 }
 
-export function createAccounts({ apis, store, audit }: AccountsOptions): Accounts {
+export function createAccounts({ listApis, store, audit }: AccountsOptions): Accounts {
   const vault = createVault(store)
   const getLiveToken = createTokenGetter(vault)
   const findApi = (api: string): AccountApi =>
-    apis.find(({ name }) => name === api) ?? { name: api, auth: undefined, schemes: [] }
+    listApis().find(({ name }) => name === api) ?? { name: api, auth: undefined, schemes: [] }
   const takesKey = (api: string): boolean => findApi(api).auth?.type === 'personal'
   const signIns = createSignIns(store, (api) => createOAuthClient(findApi(api)))
 
@@ -56,7 +57,9 @@ export function createAccounts({ apis, store, audit }: AccountsOptions): Account
   }
 
   return {
-    apis: apis.filter(({ auth }) => hasAccounts(auth)).map(({ name }) => name),
+    get apis() {
+      return listApis().map(({ name }) => name)
+    },
     takesKey,
     getBaseUrl: (api) => findApi(api).baseUrl,
     tokensFor: (api) => ({

@@ -11,13 +11,16 @@ export interface AccountApi {
   schemes: readonly SecurityScheme[]
   /** A spec's relative OAuth URLs are resolved against this. */
   baseUrl?: string | undefined
+  /** The address of an MCP server, which itself says where its users sign in. */
+  mcpUrl?: string | undefined
   socket?: string | undefined
   connections?: ApiConnections
 }
 
 /** Finds the provider that an API's users sign in with. The configuration takes precedence over the spec. */
 export function createOAuthClient({ name, auth, schemes, baseUrl, connections }: AccountApi): OAuthClient {
-  if (auth?.type !== 'authorizationCode') throw new KeyholeError('invalid_request', `Nobody signs in to ${name}.`)
+  if (auth?.type !== 'authorizationCode' || !auth.clientId)
+    throw new KeyholeError('invalid_request', `Nobody signs in to ${name}.`)
   const flows = schemes.filter((scheme) => scheme.type === 'oauth2')
   const flow = flows.find(({ authorizationUrl, tokenUrl }) => authorizationUrl && tokenUrl)
   const endpoint = (key: 'authorizationUrl' | 'tokenUrl'): string => {

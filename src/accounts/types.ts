@@ -1,11 +1,12 @@
-import type { AuthConfig } from '../config/schema.ts'
+import type { ApiConfig } from '../config/schema.ts'
+import { maySignInByDiscovery } from '../net/auth/settings.ts'
 import type { TokenProvider } from '../net/auth/types.ts'
 
 /** How long a person has to finish a sign-in. */
 export const SIGN_IN_SECONDS = 900
 
-export const hasAccounts = (auth: AuthConfig | undefined): boolean =>
-  auth?.type === 'authorizationCode' || auth?.type === 'personal'
+export const hasAccounts = (api: ApiConfig): boolean =>
+  api.auth?.type === 'authorizationCode' || api.auth?.type === 'personal' || maySignInByDiscovery(api)
 
 /** Each user's own account with the APIs that use `authorizationCode` or `personal`. */
 export interface Accounts {

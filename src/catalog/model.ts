@@ -109,7 +109,9 @@ export interface Operation extends Route {
   server?: string
   /** Whether the spec requires credentials for it. Absent if the spec does not say. */
   secured?: boolean
-  /** A POST that the spec describes as only reading. It is still a write, unless a rule says otherwise. */
+  /** What the source needs to call the operation, in a form of its own. */
+  definition?: string
+  /** A POST or a tool that is described as only reading. It is still a write, unless a rule says otherwise. */
   looksReadOnly?: true
 }
 

@@ -28,7 +28,7 @@ export async function withOpenGateway<T>(config: Config, work: (gateway: OpenGat
 /** Like `withOpenGateway`, but gets the configuration from the flags and waits for the specs to load first. */
 export async function withGateway<T>(flags: Flags, work: (gateway: OpenGateway) => Promise<T>): Promise<T> {
   return withOpenGateway(await (await openConfigSource(flags)).read(), async (gateway) => {
-    await gateway.ready
+    await gateway.waitForRefresh()
     clearProgress()
     return work(gateway)
   })

@@ -14,6 +14,8 @@ const DAY_MS = 86_400_000
 const MAX_UNUSED_MS = 30 * DAY_MS
 const OWN_FILE = /^[\da-f]{32}\.\w+(\.[\w-]+\.tmp)?$/
 
+let lastPruned: { folder: string; at: number } | undefined
+
 export const digest = (data: string | Uint8Array): string =>
   createHash('sha256').update(data).digest('hex').slice(0, 32)
 
@@ -103,9 +105,11 @@ export function discard(file: string): void {
   }
 }
 
-/** Removes files that have not been read for a month, and temporary files left by a crash. */
+/** Removes files that have not been read for a month, and temporary files left by a crash. It does so once a day. */
 export function pruneCache(): void {
   const folder = getFolder('cache')
+  if (lastPruned?.folder === folder && Date.now() - lastPruned.at < DAY_MS) return
+  lastPruned = { folder, at: Date.now() }
   try {
     for (const name of fs.readdirSync(folder).filter((name) => OWN_FILE.test(name))) {
       const file = path.join(folder, name)

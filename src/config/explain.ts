@@ -47,8 +47,17 @@ function explainIssue(issue: Issue, given: unknown): string {
   return given === null ? `has no value. It ${issue.message}.` : `${issue.message}.`
 }
 
+/** If a mapping fits no member of a union, the issues that matter are those of the member that is a mapping. */
+function openUnion(issue: Issue): Issue[] {
+  const isInsideMapping = ({ code, path }: Issue): boolean =>
+    code === 'unrecognized_keys' || typeof path[0] === 'string'
+  const inner = issue.code === 'invalid_union' ? issue.errors.find((found) => found.every(isInsideMapping)) : undefined
+  return inner?.map((found) => ({ ...found, path: [...issue.path, ...found.path] })) ?? [issue]
+}
+
 /** Puts Zod's issues into plain words. `variables` says which keys were read from the environment. */
-export function explain(issues: readonly Issue[], input: unknown, variables: Map<string, string[]>): Problem[] {
+export function explain(found: readonly Issue[], input: unknown, variables: Map<string, string[]>): Problem[] {
+  const issues = found.flatMap(openUnion)
   const unknownKeys: Problem[] = []
   const misspelt = new Set<string>()
   for (const issue of issues) {

@@ -37,12 +37,12 @@ const within = (place: string, key: string): string => (place ? `${place}.${key}
 
 function listSections(schema: JsonSchema, place: string): Section[] {
   if (typeof schema !== 'object') return []
-  const { properties, items, additionalProperties, oneOf = [] } = schema
+  const { properties, items, additionalProperties, oneOf = [], anyOf = [] } = schema
   const kind = properties?.type
   return [
     ...(properties ? [{ place, keys: Object.keys(properties), type: typeof kind === 'object' && kind.const }] : []),
     ...Object.entries(properties ?? {}).flatMap(([key, inner]) => listSections(inner, within(place, key))),
-    ...oneOf.flatMap((option) => listSections(option, place)),
+    ...[...oneOf, ...anyOf].flatMap((option) => listSections(option, place)),
     ...listSections(Array.isArray(items) ? undefined : items, `${place}[]`),
     ...listSections(additionalProperties, `${place}.NAME`),
   ]

@@ -1,5 +1,6 @@
 import { expand } from './expand.ts'
 import { explain } from './explain.ts'
+import { findKindProblems } from './kinds.ts'
 import { resolveLocation, resolvePath, resolveSocket } from './locations.ts'
 import { findNameProblem } from './names.ts'
 import { type Problem, refuse } from './problem.ts'
@@ -11,6 +12,7 @@ function* conflicts({ apis, store, secret, http: { auth } }: Config): Generator<
   for (const [name, api] of Object.entries(apis)) {
     const message = findNameProblem(name)
     if (message) yield { path: ['apis', name], message }
+    yield* findKindProblems(name, api)
     if (api.auth?.type === 'password' && api.auth.clientSecret && !api.auth.clientId) {
       yield { path: ['apis', name, 'auth', 'clientId'], message: 'is required with clientSecret.' }
     }
@@ -37,8 +39,13 @@ function* conflicts({ apis, store, secret, http: { auth } }: Config): Generator<
 }
 
 function resolveApiPaths(api: ApiConfig, folder: string): void {
-  const { auth, tls = {} } = api
-  api.spec = resolveLocation(api.spec, folder)
+  const { auth, mcp, tls = {} } = api
+  if (api.spec) api.spec = resolveLocation(api.spec, folder)
+  if (typeof mcp === 'object') {
+    const expandHome = (word: string): string => (/^~([/\\]|$)/.test(word) ? resolvePath(word, folder) : word)
+    const cwd = resolvePath(mcp.cwd ?? '.', folder)
+    api.mcp = { ...mcp, command: expandHome(mcp.command), args: mcp.args.map(expandHome), cwd }
+  }
   api.overlay = api.overlay.map((overlay) => resolveLocation(overlay, folder))
   if (api.socket) api.socket = resolveSocket(api.socket, folder)
   if (auth?.type === 'command') {

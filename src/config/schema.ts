@@ -81,6 +81,8 @@ const auth = z.discriminatedUnion('type', [
   z.strictObject({
     type: z.literal('authorizationCode'),
     ...oauthClient,
+    /** Only an MCP server can do without, since Keyhole can register there by itself. */
+    clientId: filled.optional(),
     clientSecret: filled.optional(),
     authorizationUrl: httpUrl.optional(),
   }),
@@ -136,8 +138,20 @@ const paging = z.strictObject({
   param: z.string().optional(),
 })
 
+const mcpCommand = z.strictObject({
+  command: filled,
+  args: z.array(text).default([]),
+  env: z.record(z.string(), text).default({}),
+  cwd: filled.optional(),
+})
+
+const MCP_FORMS =
+  'must be a URL that starts with http:// or https://, or a mapping such as { command: npx, args: [-y, NAME] }'
+
 const api = z.strictObject({
-  spec: filled,
+  spec: filled.optional(),
+  mcp: z.union([z.url({ protocol: /^https?$/, error: MCP_FORMS }), mcpCommand], MCP_FORMS).optional(),
+  graphql: httpUrl.optional(),
   baseUrl: httpUrl.optional(),
   auth: auth.optional(),
   tls: tls.optional(),
@@ -219,6 +233,7 @@ export type ConfigInput = z.input<typeof configSchema>
 /** The configuration with its defaults filled in and its paths made absolute. */
 export type Config = z.output<typeof configSchema>
 export type ApiConfig = z.output<typeof api>
+export type McpCommand = z.output<typeof mcpCommand>
 export type AuthConfig = z.output<typeof auth>
 export type AuthOfType<Type extends AuthConfig['type']> = Extract<AuthConfig, { type: Type }>
 export type TlsConfig = z.output<typeof tls>

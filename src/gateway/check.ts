@@ -4,7 +4,7 @@ import { nearest } from '../common/nearest.ts'
 import { compilePattern, splitTemplate } from '../config/pattern.ts'
 import type { ApiConfig } from '../config/schema.ts'
 import { recipeWarnings } from '../knowledge/recipe-check.ts'
-import { validateApis } from '../loading/load-apis.ts'
+import { validateSpecs } from '../loading/validate-specs.ts'
 import type { Store } from '../store/types.ts'
 import { setupWarnings } from './check-setup.ts'
 import type { GatewaySnapshot } from './snapshot.ts'
@@ -57,7 +57,7 @@ export async function checkGateway(snapshot: GatewaySnapshot, store: Store, call
       return sentences.map((text) => text?.replace(/\.$/, '')).join('. ')
     }
   }
-  const [invalid, setup] = await Promise.all([validateApis(config), setupWarnings(config, store)])
+  const [invalid, setup] = await Promise.all([validateSpecs(config), setupWarnings(config, store)])
   return {
     apis: apis.map(({ name, catalog, source, foundAt }, at) => ({
       name,

@@ -4,10 +4,10 @@ import { LOCAL_CALLER } from '../common/caller.ts'
 import { ConfigError, errorMessage } from '../common/errors.ts'
 import { defaultAuditFile } from '../common/folders.ts'
 import { jsonLog } from '../common/log.ts'
+import { hasSpec } from '../config/kinds.ts'
 import { warnOfGuessableKey } from '../config/placeholders.ts'
 import type { Config } from '../config/schema.ts'
 import { loadKnowledge } from '../knowledge/load.ts'
-import { loadApis } from '../loading/load-apis.ts'
 import { warmConnections } from '../net/connections.ts'
 import { auditedSearch } from '../runs/audited-search.ts'
 import { RunStore } from '../runs/journal/run-store.ts'
@@ -17,7 +17,8 @@ import { WorkerPool } from '../runs/workers/pool.ts'
 import { openStore } from '../store/open.ts'
 import { loadTracer } from '../tracing/load.ts'
 import type { Tracer } from '../tracing/types.ts'
-import { closeSnapshot, createSnapshot, type GatewaySnapshot } from './snapshot.ts'
+import { LiveSetup } from './live-setup.ts'
+import type { GatewaySnapshot } from './snapshot.ts'
 import type { GatewayOptions, OpenGateway } from './types.ts'
 
 /** These settings cannot be reloaded, because open connections, keys and files depend on them. */
@@ -26,8 +27,8 @@ const FIXED_AT_START = ['store', 'secret', 'audit'] as const
 /** Starts loading `initial` and returns at once, so that a server can greet its client in the meantime. */
 export function openGateway(initial: Config, { log = jsonLog, onLoading }: GatewayOptions = {}): OpenGateway {
   let config = initial
-  let snapshot: GatewaySnapshot
   let tracer: Tracer | undefined
+  let logsFailures = false
   let closing: Promise<void> | undefined
 
   const auditLog = openAuditLog(config.audit ?? defaultAuditFile(), log)
@@ -39,18 +40,17 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
   const pool = new WorkerPool(log)
   const getRunStore = (user: string): RunStore => new RunStore(store, user, config.limits)
   const pauses = createPauses(getRunStore, audit)
-  const isSignedIn = (user: string, api: string): Promise<boolean> => snapshot.accounts.isConnected(user, api)
+  const logFailure = ({ message }: ConfigError): void => {
+    if (logsFailures && !closing) log('error', 'An API did not load, and will be tried again', { reason: message })
+  }
+  const setup = new LiveSetup({ store, audit, log, onLoading, onFailure: logFailure })
+  const snapshot = (): GatewaySnapshot => setup.snapshot
+  const isSignedIn = setup.accounts.isConnected
   const loadingTracer = loadTracer(log).then((loaded) => (tracer = loaded))
-  const runs = new RunManager(
-    { snapshot: () => snapshot, getTracer: () => tracer, isSignedIn, store, pool, audit, log },
-    pauses,
-  )
+  const runs = new RunManager({ snapshot, getTracer: () => tracer, isSignedIn, store, pool, audit, log }, pauses)
 
   async function serve(next: Config, loading: ReturnType<typeof loadKnowledge>): Promise<void> {
-    const [apis, loaded] = await Promise.all([loadApis(next, { onLoading }), loading, loadingTracer])
-    snapshot = createSnapshot(next, apis, loaded, { store, audit, log })
-    // The gateway may have been closed while the specs loaded.
-    if (closing) await snapshot.semantic?.close()
+    await Promise.all([setup.apply(next, loading), loadingTracer])
     config = next
     knowledge = loading
   }
@@ -66,16 +66,28 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
 
   const prepareSearch: OpenGateway['prepareSearch'] = async ({ onProgress } = {}) => {
     await ready
-    await snapshot.semantic?.prepare(onProgress)
+    if (!config.search.semantic) return
+    await snapshot().loading.findMissing(LOCAL_CALLER.user)
+    // An API that changes meanwhile replaces the index, and that one has to be waited for instead.
+    for (let prepared: GatewaySnapshot | undefined; prepared !== snapshot(); ) {
+      prepared = snapshot()
+      await prepared.semantic?.prepare(onProgress).catch((error) => prepared === snapshot() && Promise.reject(error))
+    }
+  }
+
+  const loadAll: OpenGateway['loadAll'] = async () => {
+    await ready
+    await snapshot().served.loadAll(LOCAL_CALLER.user)
+    return snapshot().apis
   }
 
   const callApis: OpenGateway['callApis'] = async () => {
     await ready
-    return (await import('./check-call.ts')).callApis(snapshot, audit)
+    return (await import('./check-call.ts')).callApis(snapshot(), audit)
   }
 
   function startIndexing(): void {
-    ready.then(() => snapshot.semantic?.start()).catch(() => {})
+    ready.then(() => snapshot().semantic?.start()).catch(() => {})
   }
 
   return {
@@ -91,12 +103,14 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     getRunStore,
     prepareSearch,
     startIndexing,
+    loadAll,
     callApis,
     execute: async (input, options) => (await run(input, options)).answer,
     keptResult: (user, id) => getRunStore(user).readResult(id),
     knowledge: () => knowledge,
-    accounts: () => ready.then(() => snapshot.accounts),
-    declarations: () => ready.then(() => snapshot.search.declarations()),
+    accounts: () => ready.then(() => setup.accounts),
+    waitForRefresh: () => ready.then(() => snapshot().served.waitForRefresh()),
+    requireSpecs: () => ready.then(() => snapshot().served.require((api) => hasSpec(api.config))),
     stats: () => ({ running: runs.admission.running, queued: runs.admission.queued, workers: pool.size }),
 
     async search(input = {}, { caller = LOCAL_CALLER } = {}) {
@@ -104,12 +118,28 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
       return auditedSearch(snapshot, input, { caller, audit })
     },
 
+    async declarations() {
+      await ready
+      const missing = await snapshot().loading.findMissing(LOCAL_CALLER.user)
+      return snapshot().search.declarations(missing.map(({ name }) => name))
+    },
+
     async check({ call = false } = {}) {
+      await loadAll()
       await prepareSearch()
-      return (await import('./check.ts')).checkGateway(snapshot, store, call ? await callApis() : [])
+      const calls = call ? await callApis() : []
+      return (await import('./check.ts')).checkGateway(snapshot(), store, calls)
     },
 
     logSetupRisks() {
+      // If no API loads at all, whoever awaits `ready` reports that.
+      void ready.then(
+        () => {
+          logsFailures = true
+          for (const { failure } of snapshot().served.all) if (failure) logFailure(failure)
+        },
+        () => {},
+      )
       for (const warning of warnOfGuessableKey(config)) log('warn', warning)
       store.listDurabilityWarnings().then(
         (risks) => risks.forEach((risk) => void log('warn', risk)),
@@ -125,7 +155,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
         .then(() => {
           pool.getShared().warm(config.limits.memoryMb)
           warmConnections()
-          return snapshot.search.warmUp(() => closing !== undefined || runs.admission.running > 0)
+          return snapshot().search.warmUp(() => closing !== undefined || runs.admission.running > 0)
         })
         .catch(() => {})
     },
@@ -137,23 +167,21 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
 
     async files() {
       await ready
-      return [...snapshot.apis.flatMap(({ files }) => files), ...(await knowledge).files]
+      return [...snapshot().apis.flatMap(({ files }) => files), ...(await knowledge).files]
     },
 
     async reload(next) {
       await ready
       const changed = FIXED_AT_START.find((key) => String(next[key]) !== String(config[key]))
       if (changed) throw new ConfigError(`A change to "${changed}" needs a restart`)
-      const replaced = snapshot
       await serve(next, loadKnowledge(next))
-      await closeSnapshot(replaced)
       startIndexing()
     },
 
     close({ drainSeconds = 0 } = {}) {
       closing ??= (async () => {
         await runs.close(drainSeconds)
-        await Promise.all([pool.close(), store.close(), closeSnapshot(snapshot), tracer?.close()])
+        await Promise.all([pool.close(), store.close(), setup.close(), tracer?.close()])
         auditLog.close()
       })()
       return closing

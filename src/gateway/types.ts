@@ -4,6 +4,7 @@ import type { Caller } from '../common/caller.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import type { Knowledge } from '../knowledge/types.ts'
+import type { LoadedApi } from '../loading/types.ts'
 import type { RunStore } from '../runs/journal/run-store.ts'
 import type { Pauses } from '../runs/pauses.ts'
 import type { ExecuteAnswer, ExecuteInput, FrontOptions, RunOptions, RunOutcome } from '../runs/types.ts'
@@ -97,8 +98,14 @@ export interface Gateway {
 export interface OpenGateway extends Gateway {
   readonly config: Config
   readonly log: Log
-  /** Rejects with `ConfigError` if the specs cannot be loaded. */
+  /** Resolves once some API can be served, perhaps from the cache. Rejects with `ConfigError` if none can. */
   readonly ready: Promise<void>
+  /** Gives the APIs that serve a cached copy a moment to replace it, for a process that may end soon. */
+  waitForRefresh(): Promise<void>
+  /** Like `waitForRefresh`, but also rejects with `ConfigError` if an API that has a `spec` cannot be served. */
+  requireSpecs(): Promise<void>
+  /** Asks every server for its current description. Rejects with `ConfigError` if any load fails. */
+  loadAll(): Promise<LoadedApi[]>
   readonly store: Store
   /** Undefined unless the environment names an OpenTelemetry collector. */
   readonly tracer: Promise<Tracer | undefined>
@@ -111,7 +118,7 @@ export interface OpenGateway extends Gateway {
   knowledge(): Promise<Knowledge>
   /** With `search.semantic`, starts to make its vectors in the background. Otherwise the first search does. */
   startIndexing(): void
-  /** Logs a warning for a key that could be guessed, and in the background for a store that can lose records. */
+  /** Logs a key that could be guessed, a store that can lose records, and from now on each API that fails to load. */
   logSetupRisks(): void
   /** Starts a worker ahead of the first run, and starts indexing. */
   warmUp(): void

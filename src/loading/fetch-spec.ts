@@ -1,5 +1,5 @@
 import { KeyholeError } from '../common/errors.ts'
-import type { ApiConfig } from '../config/schema.ts'
+import type { ApiWithSpec } from '../config/kinds.ts'
 import { createSigner, withDefaultHeaders } from '../net/auth/signer.ts'
 import { adviseOnConnection, explainFailure, TransportError } from '../net/errors.ts'
 import { checkRedirect, redirectTarget, wireUrl } from '../net/redirects.ts'
@@ -25,7 +25,7 @@ const withAdvice = ({ code, message }: KeyholeError, advice: string | undefined)
  * Fetches an API's spec and the documents that it refers to. Credentials go to the origin of `baseUrl`. Without one,
  * they go to the spec's own origin, but only once it has asked for them: it may be a mere file host.
  */
-export function createSpecFetcher(api: ApiConfig): SpecFetcher {
+export function createSpecFetcher(api: ApiWithSpec): SpecFetcher {
   const specUrl = /^https?:\/\//i.test(api.spec) && URL.canParse(api.spec) ? new URL(api.spec) : undefined
   const trustedOrigin = api.baseUrl ? new URL(api.baseUrl).origin : specUrl?.origin
   let wantsCredentials = api.baseUrl !== undefined

@@ -1,7 +1,7 @@
 import { cacheFile, digest, jsonSection, parseSection, readSections, writeSections } from '../common/cache-files.ts'
 import { ConfigError, errorMessage } from '../common/errors.ts'
+import type { ApiWithSpec } from '../config/kinds.ts'
 import { warnOfPlaceholder } from '../config/placeholders.ts'
-import type { ApiConfig } from '../config/schema.ts'
 import { type Fetched, shownLocation } from '../sources/openapi/spec/locations.ts'
 import type { FoundSpec } from './discovery/find-spec.ts'
 import type { SpecFetcher } from './fetch-spec.ts'
@@ -19,6 +19,8 @@ export interface Downloads {
   fallBack(reason: string): boolean
   /** Saves the downloads as the last good copies. */
   save(): void
+  /** Whether a document was asked for offline, and there was no copy of it. */
+  lacksCopy(): boolean
   warnings(): string[]
   /** Where the spec was found, if its address is that of a documentation page or an API's root. */
   foundAt(): string | undefined
@@ -35,12 +37,14 @@ interface Copy extends Fetched {
 const CONCURRENCY = 8
 const DOCUMENT_NAME = /\.(json|ya?ml|gz)$/i
 
-export function createDownloads(api: ApiConfig): Downloads {
+/** With `isOffline`, nothing is requested, and the last good copies stand in. */
+export function createDownloads(api: ApiWithSpec, { isOffline = false } = {}): Downloads {
   const requests = new Map<string, Promise<Fetched>>()
   const downloaded = new Map<string, Copy>()
   const warnings: string[] = []
   const queues: Promise<unknown>[] = []
   let found: Omit<FoundSpec, 'response'> | undefined
+  let lacksCopy = false
   let fetcher: Promise<SpecFetcher> | undefined
   const copyFile = (url: string): string => cacheFile([api.spec, url], 'copy')
 
@@ -76,6 +80,14 @@ export function createDownloads(api: ApiConfig): Downloads {
     return result?.response ?? response
   }
 
+  async function useCopy(url: string): Promise<Fetched> {
+    const copy = readCopy(url)
+    lacksCopy ||= !copy
+    if (!copy) throw new ConfigError(`${shownLocation(url)} has not been downloaded yet.`)
+    if (copy.foundAt) found = { address: copy.foundAt, warning: undefined }
+    return copy
+  }
+
   async function download(url: string): Promise<Fetched> {
     const copy = readCopy(url)
     const isRoot = url === api.spec
@@ -102,7 +114,7 @@ export function createDownloads(api: ApiConfig): Downloads {
     const known = requests.get(url)
     if (known) return known
     const queue = requests.size % CONCURRENCY
-    const result = Promise.resolve(queues[queue]).then(() => download(url))
+    const result = Promise.resolve(queues[queue]).then(() => (isOffline ? useCopy(url) : download(url)))
     queues[queue] = result.catch(() => {})
     requests.set(url, result)
     return result
@@ -118,6 +130,7 @@ export function createDownloads(api: ApiConfig): Downloads {
   return {
     fetch,
     getStamp,
+    lacksCopy: () => lacksCopy,
     async stamps() {
       const names = [...requests.keys()].map((url) => (url === api.spec ? '' : url))
       return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await getStamp(name)])))
@@ -141,7 +154,7 @@ export function createDownloads(api: ApiConfig): Downloads {
   }
 }
 
-function adviseOnCredentials(api: ApiConfig): string {
+function adviseOnCredentials(api: ApiWithSpec): string {
   return api.auth
     ? 'Check the credentials; they go only to the origin of baseUrl, or of the spec where there is none.'
     : 'If it needs credentials, set auth or headers for this API.'

@@ -26,10 +26,12 @@ export interface DecidedPause {
 
 /** `approve` is bound to the request's exact bytes (`digest`), `approve_similar` to its operation and server (`op`). */
 export function createBinding(call: number, request: PreparedRequest, baseUrl: string | undefined): RequestBinding {
-  const { api, method, overrideMethod, url } = request
+  const { api, method, overrideMethod, url, revision } = request
   const digest = createHash('sha256')
   for (const part of request.contentToApprove()) digest.update(part)
-  const op = [api, baseUrl, new URL(url).origin, request.op ?? `${method} ${request.path}`].join(' ')
+  if (revision) digest.update(revision)
+  const name = request.op ?? `${method} ${request.path}`
+  const op = [api, baseUrl, new URL(url).origin, name, ...(revision ? [revision] : [])].join(' ')
   // Approving updates must not approve a deletion that goes through the same operation.
   return { call, digest: digest.digest('base64url'), op: overrideMethod ? `${op} as ${overrideMethod}` : op }
 }

@@ -2,7 +2,8 @@ import type { Route } from '../catalog/model.ts'
 import type { Caller } from '../common/caller.ts'
 import { ambiguousPathError } from '../common/errors.ts'
 import { isReadMethod } from '../common/methods.ts'
-import { compilePattern, type RequestPattern, splitPath, splitTemplate } from '../config/pattern.ts'
+import { getKind, listRulePaths } from '../config/kinds.ts'
+import { compilePattern, type RequestPattern, splitPath } from '../config/pattern.ts'
 import type { Config, Rule } from '../config/schema.ts'
 import type { PreparedRequest } from '../sources/types.ts'
 
@@ -43,9 +44,10 @@ const chooseStricter = (one: Ruling, other: Ruling): Ruling =>
   STRICTNESS[other.action] > STRICTNESS[one.action] ? other : one
 
 function matchesRequest(rule: CompiledRule, request: PreparedRequest): boolean {
-  const { method, path, op, templateSegments, colonSegments } = request
+  const { method, path, op, templateSegments, colonSegments, otherSegments } = request
   const segments = splitPath(path)
   if (rule.matches(method, segments)) return true
+  if (otherSegments && rule.matches(method, otherSegments)) return true
   if (colonSegments && rule.match.includes(':') && rule.matches(method, colonSegments)) return true
   // A server answers a HEAD that its spec lacks by running the GET.
   if (!op) return method === 'HEAD' && isRestrictive(rule) && rule.matches('GET', segments)
@@ -87,8 +89,12 @@ export function createPolicy(config: Config): Policy {
 
   return {
     judge(request, caller) {
+      const { overrideMethod, parts } = request
+      if (parts) {
+        const rulings = parts.map((path) => judgeMethod({ ...request, path }, caller))
+        return { ...rulings.reduce(chooseStricter), write: rulings.some(({ write }) => write) }
+      }
       const ruling = judgeMethod(request, caller)
-      const { overrideMethod } = request
       if (!overrideMethod) return ruling
       // A server may obey the override or ignore it, and answers a HEAD by running the GET.
       const others = (overrideMethod === 'HEAD' ? ['HEAD', 'GET'] : [overrideMethod]).map((method) =>
@@ -100,16 +106,19 @@ export function createPolicy(config: Config): Policy {
     accessFor: (caller) => (api, route) => {
       let action: Action = route.write ? config.writes : 'allow'
       const rules = selectRules(api, caller.scopes)
-      if (rules.length === 0) return action
-      const segments = splitTemplate(route.path)
+      const settings = config.apis[api]
+      if (!settings || rules.length === 0) return action
+      const paths = listRulePaths(getKind(settings), route.method, route.path)
+      const matches = (rule: CompiledRule, someValues?: boolean): boolean =>
+        paths.some((segments) => rule.matches(route.method, segments, someValues))
       // A rule can permit a denied operation for one value of a placeholder. Search must then still show it.
       let forSomeValues: Action = 'deny'
       for (const rule of rules) {
-        if (rule.matches(route.method, segments)) {
+        if (matches(rule)) {
           action = toAction(rule)
           break
         }
-        if (forSomeValues === 'deny' && rule.matches(route.method, segments, true)) forSomeValues = toAction(rule)
+        if (forSomeValues === 'deny' && matches(rule, true)) forSomeValues = toAction(rule)
       }
       return action === 'deny' ? forSomeValues : action
     },

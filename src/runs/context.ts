@@ -1,7 +1,7 @@
 import type { EncodedCall, Outcome, Turn } from '../../sandbox/protocol.ts'
 import type { Audit } from '../audit/events.ts'
 import type { Caller } from '../common/caller.ts'
-import type { Failure } from '../common/errors.ts'
+import type { Failure, KeyholeError } from '../common/errors.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import type { Recipe } from '../knowledge/types.ts'
@@ -18,9 +18,32 @@ import type { RunStore } from './journal/run-store.ts'
 import type { FrontOptions, PendingRequest, Plan, RunOptions } from './types.ts'
 import type { WorkerPool } from './workers/pool.ts'
 
-/** Everything built from one configuration. A reload replaces it whole, and a run's next call uses the new one. */
+/** An API that is configured, but has no description to serve. */
+export interface MissingApi {
+  name: string
+  /** A few words, for a list. */
+  reason: string
+  error: KeyholeError
+}
+
+/** Loads the descriptions of APIs on demand. Whatever loads is in the next snapshot. */
+export interface ApiLoading {
+  /** Throws `unavailable` or `auth_required` if the API still has no description. */
+  ensureLoaded(api: string, user: string): Promise<void>
+  /** Briefly waits for a newer description. Returns undefined if there is no point in asking for one. */
+  checkForChanges(api: string, user: string): Promise<void> | undefined
+  /** Tries again to load the APIs that are missing, or `only` that one, and briefly waits for them. */
+  findMissing(user: string, only?: string): Promise<MissingApi[]>
+}
+
+/**
+ * Everything built from one configuration and its APIs' descriptions. A change in either replaces it whole, and a run's
+ * next call uses the new one.
+ */
 export interface Snapshot {
   config: Config
+  loading: ApiLoading
+  /** Lacks the APIs that have not loaded. */
   sources: ReadonlyMap<string, Source>
   recipes: ReadonlyMap<string, Recipe>
   search: Search
@@ -41,6 +64,8 @@ export interface RunServices {
 export type ExecuteCall = RunOptions &
   FrontOptions & { caller: Caller; runStore: RunStore; began: number; deadline: number }
 
+type Ask = NonNullable<SendOptions['ask']>
+
 /** The state of one run, from its start or resumption to its next stop. */
 export interface RunContext {
   id: string
@@ -56,6 +81,8 @@ export interface RunContext {
   recorder?: Recorder
   /** The plan that was shown at the run's last pause. */
   previousPlan?: Plan
+  /** Puts a server's own question to the user while the run goes on. Absent if nobody can be asked. */
+  ask?: (api: string, ...question: Parameters<Ask>) => ReturnType<Ask>
   /** Awaited before each write is recorded. */
   beforeWrite?: () => Promise<void>
   /** Whether a client has the run's handle, and so may ask any gateway that shares the store to resume it. */
@@ -93,6 +120,11 @@ export type Held = { binding: Binding } & (
 
 export type HeldRequest = Extract<Held, { kind: 'approval' }>
 
+/** The call has to be dispatched again, because its API's description has loaded or changed meanwhile. */
+export const REDISPATCH = { redispatch: true } as const
+
+export type TaskOutcome = Settled | Held | typeof REDISPATCH
+
 /** `halted` aborts when the run starts to stop. `abandoned` aborts a little later, which gives writes time to finish. */
 export type TaskSignals = { halted: AbortSignal; abandoned: AbortSignal }
 
@@ -100,7 +132,7 @@ export type TaskSignals = { halted: AbortSignal; abandoned: AbortSignal }
 export interface Task {
   /** It changes something, in an API or a file, so the run does not end before it has. */
   hasSideEffect: boolean
-  perform(signals: TaskSignals): Promise<Settled | Held>
+  perform(signals: TaskSignals): Promise<TaskOutcome>
 }
 
 export const settleWith = (value: unknown): Settled => ({

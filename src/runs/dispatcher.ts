@@ -3,7 +3,8 @@ import { KeyholeError } from '../common/errors.ts'
 import { Consent, createBinding, type RequestBinding, type Verdict } from '../policy/consent.ts'
 import type { Ruling } from '../policy/policy.ts'
 import { DECLINED_HINT } from './answer/hints.ts'
-import { type Held, type RunContext, type Settled, settleWith, type Task } from './context.ts'
+import { type Held, REDISPATCH, type RunContext, type Settled, settleWith, type Task } from './context.ts'
+import { Descriptions } from './descriptions.ts'
 import { createFileTask } from './files/calls.ts'
 import { type Download, extractSaveAs, sendAndSave } from './files/downloads.ts'
 import type { OpenedFile } from './files/opened-file.ts'
@@ -55,6 +56,7 @@ export class Dispatcher {
   readonly #clock: RunClock
   #cachedConsent: { consent: Consent; epochChanges: number } | undefined
   readonly #lists: Lists
+  readonly #descriptions: Descriptions
   readonly #planEndsAt: number
   #requests: number
   #lookups = 0
@@ -64,6 +66,7 @@ export class Dispatcher {
     this.#context = context
     this.#clock = clock
     this.#lists = lists
+    this.#descriptions = new Descriptions(context)
     this.#requests = timeline.length
     // Paging can take more requests after real writes than after simulated ones.
     this.#planEndsAt = timeline.length + 2 * (pauses.at(-1)?.plan?.calls ?? 0)
@@ -88,7 +91,11 @@ export class Dispatcher {
     const sent = context.journal.getWrite(id)
     if (sent) throw createLostResponseError(sent)
     if (call.kind === 'ask') return this.#dispatchQuestion(id, call)
-    if ('path' in call || call.kind === 'nextPage') return this.#dispatchRequest(id, call, uploads)
+    const loading = 'api' in call && this.#descriptions.loadIfMissing(id, call.api)
+    if (loading) return loading
+    if ('path' in call || call.kind === 'nextPage') {
+      return this.#descriptions.refreshOnMismatch(id, call.api, () => this.#dispatchRequest(id, call, uploads))
+    }
     const max = this.#getCallLimit() * LOOKUPS_PER_CALL
     if (++this.#lookups > max && !context.recorder) {
       const message = `A run may use catalog, results, recipes and files ${max} times (five times limits.calls)`
@@ -188,12 +195,15 @@ export class Dispatcher {
   }
 
   #createSendTask(runRequest: RunRequest, { page, download, uploads }: Handling): Task {
-    const { source, request, write, context } = runRequest
+    const { source, request, write } = runRequest
     return {
       hasSideEffect: write || download !== undefined,
       perform: async (signals) => {
         try {
-          await source.authorize(context.caller.user)
+          if (!(await this.#descriptions.authorize(request.api, source, signals.halted))) {
+            this.#requests--
+            return REDISPATCH
+          }
           for (const upload of uploads) await upload.verify(signals.halted)
           if (download) return await sendAndSave(runRequest, download, signals)
           const response = await sendRequest(runRequest, signals)

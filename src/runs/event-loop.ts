@@ -214,7 +214,10 @@ export class EventLoop {
     const { journal, services } = this.#context
     // Once the run is stopping, only a change that was made needs recording. Other calls can be repeated.
     if (this.#interruption && !journal.getWrite(call) && !(hasSideEffect && 'outcome' in result)) return
-    if ('binding' in result) {
+    if ('redispatch' in result) {
+      this.#undispatched.push(call)
+      this.#tasks.release(call)
+    } else if ('binding' in result) {
       this.#held.push(result)
       this.#heldSince = Math.min(this.#heldSince, this.clock.elapsed)
       this.#schedule.endFixed()

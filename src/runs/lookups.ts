@@ -3,7 +3,7 @@ import { z } from 'zod'
 import type { HostCall } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
-import { auditedSearch } from './audited-search.ts'
+import { auditedSearch, describeMissingApis } from './audited-search.ts'
 import { type RunContext, type Settled, settleWith, type Task } from './context.ts'
 import { parseArguments } from './host-calls.ts'
 
@@ -20,20 +20,25 @@ const searchOptions = z.strictObject({
   detail: z.enum(['auto', 'brief', 'full']).optional(),
 })
 
-async function lookUp(call: Lookup, { id, services, caller, runStore }: RunContext): Promise<Settled> {
+async function lookUp(call: Lookup, { id, services, caller, runStore, journal }: RunContext): Promise<Settled> {
+  const coversAllApis = call.kind === 'describe' || (call.kind === 'operations' && !call.api)
+  const missing = coversAllApis ? await services.snapshot().loading.findMissing(caller.user) : []
   const { search, policy, recipes, config } = services.snapshot()
   const access = policy.accessFor(caller)
   switch (call.kind) {
     case 'search': {
       const input = { query: call.query, ...parseArguments(searchOptions, call.options) }
-      const answer = await auditedSearch(services.snapshot(), input, { caller, audit: services.audit, run: id })
+      const answer = await auditedSearch(services.snapshot, input, { caller, audit: services.audit, run: id })
       if (answer.error) throw new KeyholeError(answer.error.code, answer.error.message, answer.error.hint)
       return settleWith(answer)
     }
     case 'describe':
-      return settleWith(search.describe(call.op, access))
-    case 'operations':
+      return settleWith(search.describe(call.op, access, caller.user))
+    case 'operations': {
+      const notice = describeMissingApis(missing)
+      if (notice) journal.warn(`catalog.operations() is incomplete. ${notice}`, 'missing')
       return settleWith(search.operations(call.api, access))
+    }
     case 'result': {
       const json = await runStore.readResult(call.id)
       if (json !== undefined) return { outcome: { kind: 'value', json } }

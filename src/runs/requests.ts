@@ -3,7 +3,7 @@ import type { AuditEvent } from '../audit/events.ts'
 import { KeyholeError, NotSentError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
 import type { BodySink } from '../net/download.ts'
-import type { PreparedRequest, Source, SourceResponse } from '../sources/types.ts'
+import type { PreparedRequest, SendOptions, Source, SourceResponse } from '../sources/types.ts'
 import { cutToTokens } from './answer/cut.ts'
 import { MASKED_HINT } from './answer/hints.ts'
 import type { RunContext, Settled, TaskSignals } from './context.ts'
@@ -45,7 +45,7 @@ export function describeRequest({ source, request }: Pick<RunRequest, 'source' |
 }
 
 export function toOutcome(request: PreparedRequest, response: SourceResponse): ResponseOutcome {
-  const { status, headers, kind, body, failed = false, failedInBody, explanation } = response
+  const { status, headers, kind, body, failed = false, failedInBody, explanation, base64Items } = response
   const judgement = { failed, failedInBody, explanation }
   return {
     kind: 'response',
@@ -56,6 +56,7 @@ export function toOutcome(request: PreparedRequest, response: SourceResponse): R
     headers,
     bodyKind: kind,
     body,
+    base64Items,
     ...judgement,
   }
 }
@@ -97,11 +98,13 @@ async function send(runRequest: RunRequest, signal: AbortSignal, sink?: BodySink
     throw new KeyholeError('denied', message, hint)
   }
   const onRateLimit = (waiting: Promise<void>): void => void clock.exempt(waiting)
+  const askUser = context.ask
+  const ask: SendOptions['ask'] = askUser && ((...question) => clock.exempt(askUser(request.api, ...question)))
   const start = clock.elapsed
   const span = startRequestSpan(source, request, context)
   const trace = span?.context ?? context.trace
   try {
-    const options = { user: caller.user, write, wantsJson, signal, trace, sink, checkRedirect, onRateLimit }
+    const options = { user: caller.user, write, wantsJson, signal, trace, sink, checkRedirect, onRateLimit, ask }
     const response = await source.send(request, options)
     span?.end(describeResponse(response))
     logRequest(runRequest, response.status, start, response)

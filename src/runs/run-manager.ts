@@ -16,7 +16,7 @@ import { PausedScripts } from './paused-scripts.ts'
 import type { Pauses } from './pauses.ts'
 import { newId, randomWords } from './random.ts'
 import { reopenJournal, tryEndPause } from './resume.ts'
-import { RunningScript } from './running-script.ts'
+import { listApis, RunningScript } from './running-script.ts'
 import type { ExecuteInput, FrontOptions, Pause, Plan, RunOptions, RunOutcome } from './types.ts'
 
 const POLL_MS = 200
@@ -73,7 +73,7 @@ export class RunManager {
   }
 
   async #start({ code, dryRun = false }: ExecuteInput, call: ExecuteCall): Promise<RunOutcome> {
-    const { config, sources, recipes } = this.#services.snapshot()
+    const { config, recipes } = this.#services.snapshot()
     if (!code?.trim()) {
       throw new KeyholeError('invalid_request', 'execute needs `code`, or `resume` with the `run` of an earlier answer')
     }
@@ -88,7 +88,7 @@ export class RunManager {
     const release = await this.#admit(call)
     const id = newId('r')
     const seed = randomWords(4)
-    const script = { code, seed, now: Date.now(), apis: [...sources.keys()], recipes: [...recipes.keys()] }
+    const script = { code, seed, now: Date.now(), ...listApis(config), recipes: [...recipes.keys()] }
     this.#services.audit({ event: 'run', user: call.caller.user, run: id, code, dryRun })
     const journal = call.runStore.newJournal(id, { type: 'start', script, dryRun })
     return this.#waitFor(this.#activate(id, this.#createScript(journal), call, release), call)

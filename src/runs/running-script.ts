@@ -1,6 +1,7 @@
-import type { EncodedCall, Turn } from '../../sandbox/protocol.ts'
+import type { EncodedCall, ScriptStart, Turn } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
-import type { Limits } from '../config/schema.ts'
+import { getKind } from '../config/kinds.ts'
+import type { Config, Limits } from '../config/schema.ts'
 import type { EventRecord } from './journal/history.ts'
 import type { Journal } from './journal/journal.ts'
 import { Lists } from './lists.ts'
@@ -13,6 +14,14 @@ export type OpenCall = EncodedCall & { elapsed: number; now: number }
 
 const measureCall = ({ json, blobs }: EncodedCall): number =>
   blobs.reduce((sum, { length }) => sum + length, json.length + 200)
+
+/** Lists the globals that a script gets for the APIs, whether or not those have loaded. */
+export function listApis({ apis }: Config): Pick<ScriptStart, 'apis' | 'kinds'> {
+  const kinds = Object.entries(apis).flatMap(([name, api]) =>
+    getKind(api) === 'openapi' ? [] : [[name, getKind(api)]],
+  )
+  return { apis: Object.keys(apis), ...(kinds.length > 0 && { kinds: Object.fromEntries(kinds) }) }
+}
 
 /** A script in its isolate, with all that the gateway has learned from its turns. A replay rebuilds all of it. */
 export class RunningScript {

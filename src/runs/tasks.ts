@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events'
-import type { Held, Settled, Task } from './context.ts'
+import type { Task, TaskOutcome } from './context.ts'
 
 /** How long a write in flight may take to finish once its run is stopping. */
 const WRITE_GRACE_MS = 5000
@@ -7,7 +7,7 @@ const WRITE_GRACE_MS = 5000
 export interface TaskResult {
   call: number
   hasSideEffect: boolean
-  result: Settled | Held | { error: unknown }
+  result: TaskOutcome | { error: unknown }
 }
 
 function createController(): AbortController {

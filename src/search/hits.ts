@@ -51,10 +51,13 @@ export function operationEntry(
     },
     details(options) {
       const description = options.full ? summarize(operation.description, Math.min(options.tokens * 0.8, 1500)) : ''
-      if (!description || description.replace(/\.$/, '') === summary) return printSignature(api, operation, options)
-      const cost = estimateTokens(description)
-      const rest = { ...options, tokens: options.tokens - cost, maxTokens: options.maxTokens - cost }
-      return { description, ...printSignature(api, operation, rest) }
+      const isNews = description && description.replace(/\.$/, '') !== summary
+      const usage = api.signatures.usage?.(operation)
+      const cost = isNews ? estimateTokens(description) : 0
+      // The usage is added to the hit's share, because a signature is of little use without it.
+      const maxTokens = options.maxTokens - cost - (usage ? estimateTokens(JSON.stringify(usage)) : 0)
+      const rest = { ...options, tokens: options.tokens - cost, maxTokens: Math.max(maxTokens, options.tokens - cost) }
+      return { ...(isNews && { description }), ...usage, ...printSignature(api, operation, rest) }
     },
   }
 }

@@ -1,4 +1,5 @@
 import { KeyholeError } from '../common/errors.ts'
+import { estimateTokens } from '../common/tokens.ts'
 import { clip } from '../common/values.ts'
 import type { Knowledge } from '../knowledge/types.ts'
 import { DEFAULT_TOKENS, FULL_TOKENS, fullDetail, layOut } from './answer.ts'
@@ -9,7 +10,16 @@ import { buildOverview } from './overview.ts'
 import { createRanker } from './ranking/ranker.ts'
 import { allocateShares, SHARES } from './shares.ts'
 import { splitWords } from './signature/prose.ts'
-import type { Access, DescribedApi, Ranked, Ranking, Search, SearchAnswer, SemanticIndex } from './types.ts'
+import type {
+  Access,
+  DescribedApi,
+  Ranked,
+  Ranking,
+  Search,
+  SearchAnswer,
+  SearchOptions,
+  SemanticIndex,
+} from './types.ts'
 import { warmUp } from './warm-up.ts'
 
 /** `describe` is read by a script, not a model, so this limit only protects the gateway. */
@@ -26,21 +36,30 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
   let lastUsed = -Infinity
   let warming: Promise<void> | undefined
 
-  function toEntry(hit: Ranked, access: Access): Entry {
+  function toEntry(hit: Ranked, access: Access, user: string | undefined): Entry {
     if (hit.kind === 'recipe') return recipeEntry(hit.recipe)
     if (hit.kind === 'guide') return guideEntry(hit.guide, hit.section)
-    return { ...operationEntry(getApi(byName, hit.api.name), hit.route, access, hit.needs), isBest: hit.behind === 0 }
+    const api = getApi(byName, hit.api.name)
+    const signatures = user === undefined ? undefined : api.signatures.forUser?.(user)
+    return {
+      ...operationEntry(signatures ? { ...api, signatures } : api, hit.route, access, hit.needs),
+      isBest: hit.behind === 0,
+    }
   }
 
-  async function answer(request: SearchRequest, access: Access): Promise<SearchAnswer> {
+  async function answer(
+    request: SearchRequest,
+    access: Access,
+    { user, notice }: SearchOptions = {},
+  ): Promise<SearchAnswer> {
     const { query, also, api, method, limit, limitWithMore, detail } = request
     const scope = api ? [api] : apis
-    const tokens = detail === 'full' ? FULL_TOKENS : DEFAULT_TOKENS
+    const tokens = (detail === 'full' ? FULL_TOKENS : DEFAULT_TOKENS) - (notice ? estimateTokens(notice) : 0)
     if (!query) return buildOverview(scope, knowledge, { tokens, limit, method, access })
 
     const parsed = parseQuery([query, ...also], api?.name)
     const ranking = parsed.rank({ method, limit: limitWithMore, access }, await semantic?.compare(parsed.texts))
-    const entries = ranking.hits.slice(0, limit).map((hit) => toEntry(hit, access))
+    const entries = ranking.hits.slice(0, limit).map((hit) => toEntry(hit, access, user))
     const queryWords = splitWords(query.slice(0, 1000)).filter((word) => word.length > 2)
     // A plain word may match a name by chance, so the other hits are kept.
     const mayBeWord = /^\p{L}\p{Ll}*$/u.test(query)
@@ -77,9 +96,10 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
   }
 
   return {
-    async search(input, access) {
+    async search(input, access, options) {
       try {
-        return await answer(parseInput(byName, input), access)
+        const found = await answer(parseInput(byName, input), access, options)
+        return options?.notice ? { ...found, hint: `${options.notice} ${found.hint ?? ''}`.trimEnd() } : found
       } catch (error) {
         if (error instanceof KeyholeError) return { hits: [], error: error.toFailure() }
         throw error
@@ -87,11 +107,11 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
         lastUsed = performance.now()
       }
     },
-    describe(op, access) {
+    describe(op, access, user) {
       const query = String(op).trim()
       const { hits, exact } = parseQuery([query]).rank({ limit: 3, access })
       if (exact && hits[0]) {
-        const { line, details } = toEntry(hits[0], access)
+        const { line, details } = toEntry(hits[0], access, user)
         return { ...line, ...details(fullDetail(DESCRIBE_TOKENS)) }
       }
       const [type] = findTypes(apis, query, access)
@@ -120,9 +140,9 @@ export function createSearch(apis: DescribedApi[], knowledge: Knowledge, semanti
       })
       return warming
     },
-    async declarations() {
+    async declarations(missing) {
       const { declarations } = await import('./declarations/declarations.ts')
-      return declarations(apis, knowledge.recipes)
+      return declarations(apis, knowledge.recipes, missing)
     },
   }
 }

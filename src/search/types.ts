@@ -1,5 +1,6 @@
 import type { Catalog, Operation, Route } from '../catalog/model.ts'
 import type { Failure } from '../common/errors.ts'
+import type { SourceKind } from '../common/source-kinds.ts'
 import type { Guide, GuideSection, Recipe } from '../knowledge/types.ts'
 import type { Access } from '../policy/policy.ts'
 import type { CallSignatures } from '../sources/types.ts'
@@ -16,6 +17,8 @@ export interface SearchedApi {
 
 /** An API with the settings that are needed to print its signatures. */
 export interface DescribedApi extends SearchedApi {
+  /** The default is OpenAPI. */
+  kind?: SourceKind
   /** Scripts may also call paths that the spec lacks. */
   servesUnlisted?: boolean
   paginates(operation: Operation): boolean
@@ -94,8 +97,10 @@ export interface Hit {
   type?: string
   summary?: string
   description?: string
-  /** How a script calls a recipe. */
+  /** How a script calls a recipe, a tool or a GraphQL field. */
   call?: string
+  /** A small GraphQL document that works as it is. */
+  document?: string
   args?: string
   returns?: string
   /** A guide's section. */
@@ -127,15 +132,22 @@ export interface SearchAnswer {
   error?: Failure
 }
 
+export interface SearchOptions {
+  /** Signatures may show the shapes that this user's earlier results had. */
+  user?: string
+  /** Added to the hint, within the answer's budget. */
+  notice?: string
+}
+
 export interface Search {
   /** Never throws for a bad argument: the answer has `error`. */
-  search(input: SearchInput, access: Access): Promise<SearchAnswer>
+  search(input: SearchInput, access: Access, options?: SearchOptions): Promise<SearchAnswer>
   /** For `catalog.describe`: one operation or type in full. Throws `unknown_operation`, naming the nearest. */
-  describe(op: string, access: Access): Hit & Pick<SearchAnswer, 'types'>
+  describe(op: string, access: Access, user?: string): Hit & Pick<SearchAnswer, 'types'>
   /** For `catalog.operations`. */
   operations(api: string | undefined, access: Access): Hit[]
   /** Makes the first real searches fast. It runs once, briefly, and pauses for real calls. */
   warmUp(shouldStop?: () => boolean): Promise<void>
-  /** The `.d.ts` of the script globals, in pieces, since it can be very large. */
-  declarations(): Promise<Iterable<string>>
+  /** The `.d.ts` of the script globals, in pieces, since it can be very large. `missing` APIs are left untyped. */
+  declarations(missing?: string[]): Promise<Iterable<string>>
 }

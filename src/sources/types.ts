@@ -1,5 +1,6 @@
 import type { Catalog, Operation, Schema } from '../catalog/model.ts'
-import type { KeyholeError } from '../common/errors.ts'
+import { KeyholeError } from '../common/errors.ts'
+import type { Form, FormAnswers } from '../common/forms.ts'
 import type { BodySink } from '../net/download.ts'
 import type { DecodedResponse } from '../net/response/read.ts'
 
@@ -22,13 +23,17 @@ export interface Source<Request extends PreparedRequest = PreparedRequest> {
   prepare(call: Call): Request
   /** The URL and headers that a person sees when asked to approve, with credentials masked. */
   show(request: Request): { url: string; headers: Record<string, string> }
-  /** Resolves once `send` has credentials for this user. Throws `auth_required` if they must sign in first. */
+  /**
+   * Resolves once `send` has credentials for this user, and a connection if it needs one. Throws `auth_required` if they
+   * must sign in first.
+   */
   authorize(user: string): Promise<void>
   /** Resolves with the final response, even a failed one. Throws `NotSentError` if the request had no effect. */
   send(request: Request, options: SendOptions): Promise<SourceResponse>
-  /** Called when the gateway closes or a reload replaces this source. Absent where there is nothing to release. */
-  close?(): Promise<void>
 }
+
+/** A call does not fit the API's description, which may be out of date. `unknown_operation` always means this too. */
+export class NotInCatalogError extends KeyholeError {}
 
 /**
  * A call as the script made it. `options` is untrusted: plain objects, arrays, JSON scalars, `undefined`, `bigint`,
@@ -58,10 +63,16 @@ export interface PreparedRequest {
   linked?: boolean
   /** The path with one segment for each of the template's. Only present if a value in it contains slashes. */
   templateSegments?: readonly string[]
+  /** Another way to split the same path, which rules may match instead. */
+  otherSegments?: readonly string[]
   /** The segments with `:id` in place of its value, if the spec writes a placeholder that way. */
   colonSegments?: string[]
   /** Other paths that a server might take this one for. The request is refused if rules treat them differently. */
   pathVariants?: readonly PathVariant[]
+  /** The paths of a request that does several things, as a GraphQL document does. The strictest ruling on them counts. */
+  parts?: readonly string[]
+  /** Identifies the operation's definition, if a server can change that. No approval carries over to another. */
+  revision?: string
   /** The body as a person should read it: JSON values, with files and bytes described in words. */
   shownBody?: unknown
   /** Everything that an approval is bound to. Paused runs store its hash, so it must not change between releases. */
@@ -87,6 +98,8 @@ export interface SendOptions {
   sink?: BodySink
   /** Called with each wait for a rate limit, which does not count as run time. */
   onRateLimit?(waiting: Promise<void>): void
+  /** Puts the server's own question to the user, and resolves with undefined if they decline. Absent if nobody can be asked. */
+  ask?(form: Form, signal: AbortSignal): Promise<FormAnswers | undefined>
   /** Called before a redirect within the API is followed. It throws to refuse the redirect. */
   checkRedirect(next: PreparedRequest): void
 }
@@ -99,6 +112,8 @@ export interface SourceResponse extends DecodedResponse {
   failedInBody?: boolean
   /** Replaces the usual words of a failure's error. `summary` follows the status, as in "with a sign-in page". */
   explanation?: { summary?: string; hint?: string }
+  /** The body is a JSON array, and its items at these indexes are bytes in base64. */
+  base64Items?: number[]
   /** Reasons to doubt the result, for the answer's hint. They must hold no ids, so that a loop repeats the same text. */
   warnings?: { topic: string; text: string }[]
 }
@@ -139,6 +154,19 @@ export interface CallSignatures {
   parameters(operation: Operation): ParameterGroup[]
   requestBody(operation: Operation): Payload | undefined
   responseBody(operation: Operation): Payload | undefined
+  /** The one object that a call takes, where it takes no options such as `query` and `body`. */
+  arguments?(operation: Operation): Schema
+  /** How a script makes the call, where the operation's name does not show that. */
+  usage?(operation: Operation): Usage
+  /** Returns signatures that also show what this user's own calls have revealed. */
+  forUser?(user: string): CallSignatures
+}
+
+export interface Usage {
+  /** A line of a script. */
+  call: string
+  /** A small GraphQL document that works as it is. */
+  document?: string
 }
 
 /** One key of a call's options that holds parameters. */

@@ -27,7 +27,7 @@ async function scene({ tokens = {}, auth = {}, schemes = [] } = {}) {
   self.replica = ({ store = open({}), ...changes } = {}) => {
     const settings = { type: 'authorizationCode', clientId: 'my-app', clientSecret: 'a-secret', ...urls, ...auth }
     const api = { name: 'shop', auth: { ...settings, ...changes }, schemes, baseUrl: self.provider.url }
-    const accounts = createAccounts({ apis: [api], store, audit: (event) => self.events.push(event) })
+    const accounts = createAccounts({ listApis: () => [api], store, audit: (event) => self.events.push(event) })
     const callback = async (user) => {
       const { searchParams } = new URL(await accounts.begin(user, 'shop', REDIRECT))
       return new URL(`${REDIRECT}?code=c&iss=any&state=${searchParams.get('state')}`)

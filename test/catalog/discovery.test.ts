@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { parseConfig } from '../../dist/src/config/parse.js'
-import { loadApis } from '../../dist/src/loading/load-apis.js'
+import { loadSpec } from '../../dist/src/loading/load-spec.js'
 import { scratch, specWith, upstream } from '../support/scene.ts'
 
 const specOf = (title, rest) => specWith({ 'GET /pets': {} }, { info: { title, version: '1' }, ...rest })
@@ -22,7 +22,7 @@ function host(site) {
   })
 }
 
-const load = async (spec, api) => (await loadApis(parseConfig({ apis: { shop: { spec, ...api } } })))[0]
+const load = (spec, api) => loadSpec('shop', parseConfig({ apis: { shop: { spec, ...api } } }).apis.shop)
 
 test.each(
   Object.entries({

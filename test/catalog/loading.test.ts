@@ -3,7 +3,8 @@ import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { parseConfig } from '../../dist/src/config/parse.js'
-import { loadApis, validateApis } from '../../dist/src/loading/load-apis.js'
+import { createGateway } from '../../dist/src/index.js'
+import { validateSpecs } from '../../dist/src/loading/validate-specs.js'
 import { scratch, specWith, upstream } from '../support/scene.ts'
 import { load, opsOf, returning } from './support.ts'
 
@@ -74,13 +75,15 @@ test('many APIs load in order, twice at once, and a bad one is named', async () 
     `shop${n}`,
     { spec: files.write(`${n}.json`, specWith({ [`GET /${n}`]: {} })) },
   ])
-  const config = parseConfig({ apis: Object.fromEntries(specs) })
-  for (const apis of await Promise.all([loadApis(config), loadApis(config)])) {
-    expect(apis.map(({ catalog }) => catalog.routes[0].path)).toEqual(specs.map((_, n) => `/${n}`))
+  const config = { apis: Object.fromEntries(specs) }
+  for (const gateway of await Promise.all([createGateway(config), createGateway(config)])) {
+    const { result } = await gateway.execute({ code: '(await catalog.operations()).map(({ op }) => op)' })
+    await gateway.close()
+    expect(result).toEqual(specs.map((_, n) => `GET /${n}`))
   }
   expect(cached(files)).toHaveLength(20)
   files.write('7.json', '<html>')
-  await expect(loadApis(config)).rejects.toThrow(/shop7: .*7\.json is an HTML page/)
+  await expect(createGateway(config)).rejects.toThrow(/shop7: .*7\.json is an HTML page/)
 })
 
 test('a spec at a URL is asked for only if changed, and its last good copy outlasts an outage', async () => {
@@ -148,7 +151,7 @@ test('validation says where a spec breaks the standard', async () => {
   const responses = { 200: { description: 'ok' } }
   const write = (name, operation) => ({ spec: files.write(name, specWith({ 'GET /a': operation }, { openapi: 3 })) })
   const apis = { good: write('good.json', { responses }), bad: write('bad.json', { responses, sumary: 'A' }) }
-  expect(Object.fromEntries(await validateApis(parseConfig({ apis })))).toEqual({
+  expect(Object.fromEntries(await validateSpecs(parseConfig({ apis })))).toEqual({
     good: [],
     bad: [expect.stringMatching(/paths\.\/a\.get has the unknown key "sumary"$/)],
   })

@@ -1,5 +1,5 @@
 import { parseConfig } from '../../dist/src/config/parse.js'
-import { loadApis } from '../../dist/src/loading/load-apis.js'
+import { loadSpec } from '../../dist/src/loading/load-spec.js'
 import { catalogFromFile } from '../../dist/src/sources/openapi/spec/compile.js'
 import { scratch } from '../support/scene.ts'
 
@@ -13,6 +13,8 @@ export const opsOf = (catalog) => catalog.routes.map(({ method, path }) => `${me
 /** Loads one API as the gateway does. `compiled` says whether the cache missed. */
 export async function load(api, name = 'shop') {
   const steps = []
-  const [loaded] = await loadApis(parseConfig({ apis: { [name]: api } }), { onLoading: (step) => steps.push(step) })
+  const loaded = await loadSpec(name, parseConfig({ apis: { [name]: api } }).apis[name], {
+    onLoading: (step) => steps.push(step),
+  })
   return { ...loaded, compiled: steps.some((step) => step.startsWith('Indexing')) }
 }

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { parseConfig } from '../../dist/src/config/parse.js'
-import { loadApis } from '../../dist/src/loading/load-apis.js'
+import { loadSpec } from '../../dist/src/loading/load-spec.js'
 import { DIMENSIONS } from '../../dist/src/search/semantic/model.js'
 import { QueryVector } from '../../dist/src/search/semantic/query-vector.js'
 import { describeOperation } from '../../dist/src/search/semantic/texts.js'
@@ -96,7 +96,7 @@ test('an operation’s text has its words without markup, and the fields of its 
     responses: { 200: { content: { 'application/json': { schema: { properties: { data: items, next: {} } } } } } },
   }
   const spec = scratch().write('spec.json', specWith({ 'GET /pullRequests/{id}/review-comments': operation }))
-  const [{ catalog }] = await loadApis(parseConfig({ apis: { api: { spec } } }))
+  const { catalog } = await loadSpec('api', parseConfig({ apis: { api: { spec } } }).apis.api)
   expect(describeOperation(catalog, catalog.operation(0))).toBe(
     'List comments. pull requests review comments. Gives all of them. See paging too. Fields: line number, author id',
   )

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { parseConfig } from '../../dist/src/config/parse.js'
 import { createGateway } from '../../dist/src/index.js'
-import { loadApis } from '../../dist/src/loading/load-apis.js'
+import { loadSpec } from '../../dist/src/loading/load-spec.js'
 import { freePort } from '../support/redis.ts'
 import { ROOT, scratch } from '../support/scene.ts'
 
@@ -58,7 +58,7 @@ test('Prism accepts a request for every operation of the demo spec', async () =>
     apis: { shop: { spec: SPEC, baseUrl, auth: { type: 'apiKey', value: 'a-made-up-key' } } },
     writes: 'allow',
   }
-  const [{ catalog }] = await loadApis(parseConfig(config))
+  const { catalog } = await loadSpec(...Object.entries(parseConfig(config).apis)[0])
   const gateway = await createGateway(config, { log: () => {} })
   onTestFinished(() => gateway.close())
   const outcomeOf = async (call) => {

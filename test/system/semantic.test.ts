@@ -5,7 +5,7 @@ import path from 'node:path'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { parseConfig } from '../../dist/src/config/parse.js'
 import { loadKnowledge } from '../../dist/src/knowledge/load.js'
-import { loadApis } from '../../dist/src/loading/load-apis.js'
+import { loadSpec } from '../../dist/src/loading/load-spec.js'
 import { BackgroundIndex, loadSemanticIndex } from '../../dist/src/search/semantic/semantic-index.js'
 import { shop } from '../support/gateway.ts'
 import { connect, serve, site } from '../support/mcp.ts'
@@ -28,7 +28,9 @@ beforeAll(async () => {
 afterAll(() => fs.rmSync(modelDir, { recursive: true }))
 
 const loadShop = (files, served) =>
-  loadApis(parseConfig({ apis: { shop: { spec: files.write('spec.json', specWith(served)) } } }))
+  Promise.all([
+    loadSpec('shop', parseConfig({ apis: { shop: { spec: files.write('spec.json', specWith(served)) } } }).apis.shop),
+  ])
 
 /** Waits for the gateway's vectors, and gives the number of texts that had to be embedded for them. */
 async function countEmbedded(gateway) {

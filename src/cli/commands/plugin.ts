@@ -5,9 +5,9 @@ import { ConfigError, errorMessage } from '../../common/errors.ts'
 import { formatCount } from '../../common/values.ts'
 import { DEFAULT_CONFIG_FILE } from '../../config/file.ts'
 import { refuse } from '../../config/problem.ts'
-import type { ApiConfig, Config } from '../../config/schema.ts'
+import type { Config } from '../../config/schema.ts'
 import { loadKnowledge } from '../../knowledge/load.ts'
-import { type LoadedApi, loadApis } from '../../loading/load-apis.ts'
+import type { LoadedApi } from '../../loading/types.ts'
 import { configuredSecrets } from '../../net/auth/secrets.ts'
 import type { Flags } from '../flags.ts'
 import { shellQuote } from '../init/clients.ts'
@@ -16,7 +16,6 @@ import { createPluginFiles, type PluginFiles } from '../plugin/plugin-files.ts'
 import { findUnshareable, includesSecret } from '../plugin/unshareable.ts'
 import { type ConfigSource, openConfigSource } from '../settings.ts'
 import { print, styled } from '../terminal/output.ts'
-import { showProgress } from '../terminal/progress.ts'
 import { listRequiredVariables } from '../variables.ts'
 import { withOpenGateway } from '../with-gateway.ts'
 
@@ -30,12 +29,11 @@ const toPluginName = (folder: string): string =>
 
 /** Lists the credentials of every API, and the gateway's own. */
 function listSecrets({ apis: settings, secret, http: { auth } }: Config, apis: LoadedApi[]): string[] {
+  const schemes = new Map(apis.map(({ name, catalog }) => [name, catalog.info.securitySchemes]))
   const own = [secret, auth?.clientSecret, auth?.tokens.map(({ token }) => token)].flat()
   return [
     ...own.filter((value) => value !== undefined),
-    ...apis.flatMap(({ name, catalog }) =>
-      configuredSecrets(settings[name] as ApiConfig, catalog.info.securitySchemes),
-    ),
+    ...Object.entries(settings).flatMap(([name, api]) => configuredSecrets(api, schemes.get(name) ?? [])),
   ]
 }
 
@@ -89,7 +87,7 @@ export async function plugin([dir = '']: string[], flags: Flags): Promise<number
   const name = toPluginName(folder)
   const source = await openConfigSource(flags)
   const config = await source.read()
-  const apis = await loadApis(config, { onLoading: showProgress })
+  const apis = await withOpenGateway(config, (gateway) => gateway.loadAll())
   const secrets = listSecrets(config, apis)
   const { auth, publicUrl } = config.http
   const url = auth && publicUrl && `${publicUrl.replace(/\/+$/, '')}/mcp`

@@ -4,6 +4,7 @@ import { withGateway } from '../with-gateway.ts'
 
 export function types(_: string[], flags: Flags): Promise<number> {
   return withGateway(flags, async (gateway) => {
+    await gateway.loadAll()
     for (const piece of await gateway.declarations()) {
       // Each piece is awaited, because the whole output can be far larger than a pipe holds.
       const text = splitLines(piece).map(sanitize).join('\n')

@@ -21,6 +21,8 @@ function formatHit(hit: Hit): Line[] {
       styled('yellow', hit.approval ? '  needs approval' : ''),
     ],
     ...[hit.summary, hit.description, hit.text].flatMap(indent),
+    ...field('call', hit.op && hit.call),
+    ...field('document', hit.document),
     ...field('args', hit.args),
     ...field(hit.type ? 'is' : 'returns', hit.returns),
     ...field('needs', needs.join('; ')),

@@ -1,7 +1,7 @@
 import { escapeVariables } from '../../config/expand.ts'
 import { isHttpUrl } from '../../config/locations.ts'
 import { findRootPath } from '../../loading/discovery/usual-paths.ts'
-import type { LoadedApi } from '../../loading/load-apis.ts'
+import type { LoadedApi } from '../../loading/types.ts'
 
 /** Prefers the server that gave the spec. Otherwise it takes the spec's first server, over HTTPS if that is listed too. */
 function chooseServer(listed: string[], specOrigin: string | undefined, specNeededAuth: boolean): string | undefined {

@@ -3,11 +3,13 @@
 import type { Catalog } from '../../catalog/model.ts'
 import { ConfigError } from '../../common/errors.ts'
 import { escapeVariables, expand, variablesIn } from '../../config/expand.ts'
+import type { ApiWithSpec } from '../../config/kinds.ts'
 import { isHttpUrl } from '../../config/locations.ts'
 import { toApiName } from '../../config/names.ts'
 import { parseConfig } from '../../config/parse.ts'
-import { type LoadedApi, loadApis } from '../../loading/load-apis.ts'
+import { loadSpec } from '../../loading/load-spec.ts'
 import { isCausedByRefusal } from '../../loading/spec-response.ts'
+import type { LoadedApi } from '../../loading/types.ts'
 import { DEFAULT_API_NAME, looksSecret } from '../flags.ts'
 import { showProgress } from '../terminal/progress.ts'
 import { withOpenGateway } from '../with-gateway.ts'
@@ -59,8 +61,9 @@ function readUrl(location: unknown): URL | undefined {
 }
 
 async function load(name: string, settings: ApiSettings): Promise<LoadedApi> {
-  const [loaded] = await loadApis(parseConfig({ apis: { [name]: settings } }), { onLoading: showProgress })
-  return loaded as LoadedApi
+  const api = parseConfig({ apis: { [name]: settings } }).apis[name] as ApiWithSpec
+  const onLoading = (step: string): void => showProgress(`${step} ${name}`)
+  return loadSpec(name, api, { onLoading })
 }
 
 /**

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { isHttpUrl } from '../../config/locations.ts'
 import type { ApiConfig, Config } from '../../config/schema.ts'
 import { isPem } from '../../config/tls.ts'
-import type { LoadedApi } from '../../loading/load-apis.ts'
+import type { LoadedApi } from '../../loading/types.ts'
 
 type Settings = Record<string, unknown>
 
@@ -39,14 +39,14 @@ export function createBundle(written: Settings, config: Config, apis: LoadedApi[
     return `./${target}`
   }
 
-  function bundleApi({ name, files }: LoadedApi): Settings {
+  function bundleApi(name: string, files: string[] = []): Settings {
     const api = { ...(written.apis as Record<string, Settings>)[name] }
     const { spec, overlay, tls } = config.apis[name] as ApiConfig
     // The files keep their places relative to each other, so that references between them still work.
     const existing = files.filter(isFile)
     const root = findCommonFolder(existing)
     const targets = new Map(existing.map((file) => [file, addCopy(file, root, `apis/${name}`)]))
-    if (!isHttpUrl(spec)) api.spec = targets.get(spec)
+    if (spec && !isHttpUrl(spec)) api.spec = targets.get(spec)
     // A URL is kept as it is written, since it may hold a variable.
     const writtenOverlays = [api.overlay].flat().filter(Boolean)
     if (overlay.length > 0) api.overlay = overlay.map((file, at) => targets.get(file) ?? writtenOverlays[at])
@@ -56,7 +56,10 @@ export function createBundle(written: Settings, config: Config, apis: LoadedApi[
   }
 
   const settings = Object.fromEntries(Object.entries(written).filter(([key]) => !LOCAL_KEYS.includes(key)))
-  settings.apis = Object.fromEntries(apis.map((api) => [api.name, bundleApi(api)]))
+  const filesByApi = new Map(apis.map(({ name, files }) => [name, files]))
+  settings.apis = Object.fromEntries(
+    Object.keys(config.apis).map((name) => [name, bundleApi(name, filesByApi.get(name))]),
+  )
   if (written.search) settings.search = { semantic: config.search.semantic }
   for (const key of ['recipes', 'guides'] as const) {
     const folder = config[key] ?? ''

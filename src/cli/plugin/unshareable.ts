@@ -34,7 +34,8 @@ function isLocalPath(written: string, keys: KeyPath, folder: string): boolean {
   // A socket such as Docker's is in the same place on every machine.
   if (setting === 'socket')
     return !/^(\/|\\\\|unix:|npipe:|~)/.test(written) || written.includes(os.homedir() + path.sep)
-  if (setting !== 'auth' || !['command', 'cwd', 'env'].includes(String(key))) return false
+  if ((setting !== 'auth' && setting !== 'mcp') || !['command', 'args', 'cwd', 'env'].includes(String(key)))
+    return false
   const value = written.replace(/^--?[\w-]+=/, '')
   return path.isAbsolute(value) || (/[./\\]/.test(value) && fs.existsSync(path.resolve(folder, value)))
 }

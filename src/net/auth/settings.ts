@@ -19,6 +19,14 @@ const BEARER: Slot = { ...AUTHORIZATION, scheme: 'Bearer' }
 export const hasHeader = (config: ApiConfig, name: string): boolean =>
   Object.keys(config.headers).some((header) => header.toLowerCase() === name.toLowerCase())
 
+/** An MCP server that has no credentials in its settings may ask each user to sign in, by MCP's own OAuth. */
+export const maySignInByDiscovery = (config: ApiConfig): boolean =>
+  typeof config.mcp === 'string' && !config.auth && !config.anonymous && !hasHeader(config, 'authorization')
+
+/** Whether each user's requests carry a credential of that user's own. */
+export const hasUserCredentials = ({ auth }: ApiConfig): boolean =>
+  auth?.type === 'authorizationCode' || auth?.type === 'personal' || auth?.type === 'tokenExchange'
+
 /** These types take `in` and `name`. */
 export const isKeyAuth = (auth: AuthConfig | undefined): auth is KeyAuth =>
   auth?.type === 'apiKey' || auth?.type === 'command' || auth?.type === 'personal'

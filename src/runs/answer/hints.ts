@@ -25,8 +25,15 @@ const ENVELOPE = /\.(data|result|body|json)\b/g
 
 const listNames = (names: string[]): string => names.slice(0, 8).join(', ') + (names.length > 8 ? ', …' : '')
 
-function usageHint({ apis }: ScriptStart): string {
-  const example = `await ${apis[0]}.get('/path', { query })`
+const EXAMPLE_CALLS = {
+  openapi: "get('/path', { query })",
+  mcp: "call('tool_name', args)",
+  graphql: 'graphql(document, variables)',
+}
+
+function usageHint({ apis, kinds = {} }: ScriptStart): string {
+  const [first = 'api'] = apis
+  const example = `await ${first}.${EXAMPLE_CALLS[kinds[first] ?? 'openapi']}`
   return apis.length > 1
     ? `Call an API through its global (${listNames(apis)}): ${example}.`
     : `Call the API: ${example}.`
@@ -42,6 +49,10 @@ function unknownMethodHint(owner: string, name: string, script: ScriptStart): st
   if (owner === 'recipes') return `The recipes are: ${listNames(script.recipes) || 'none'}.`
   if (name === 'paginate') return 'Await paginate for the array, or use for await.'
   if (owner !== 'api' && !script.apis.includes(owner)) return undefined
+  const api = script.apis.includes(owner) ? owner : (script.apis[0] ?? owner)
+  const kind = script.kinds?.[api]
+  if (kind === 'graphql') return `${owner} has graphql(document, variables) and paginate(document, { variables, max }).`
+  if (kind === 'mcp') return undefined
   return `${owner} has get, post, put, patch, delete, head, paginate and request, which take a path: ${owner}.get('/path').`
 }
 

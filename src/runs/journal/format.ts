@@ -2,9 +2,9 @@ import { z } from 'zod'
 import { KeyholeError } from '../../common/errors.ts'
 
 /** Raise this only with a reader for every earlier version, because paused runs outlive an upgrade. */
-const RUN_FORMAT = 3
+const RUN_FORMAT = 4
 /** Each version only added fields and records, so the same schemas read the earlier ones. */
-const READABLE_FORMATS = [1, 2, RUN_FORMAT]
+const READABLE_FORMATS = [1, 2, 3, RUN_FORMAT]
 
 /** Parses any value that runs keep in the store. Each is JSON, with the format version in `v`. */
 export function parseStored<T>(schema: z.ZodType<T>, json: unknown): T {

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { SOURCE_KINDS } from '../../common/source-kinds.ts'
 import { DECISIONS } from '../types.ts'
 
 const failure = z.object({ code: z.string(), message: z.string(), hint: z.string().optional() })
@@ -15,6 +16,7 @@ const outcome = z.discriminatedUnion('kind', [
     headers: z.record(z.string(), z.string()),
     bodyKind: z.enum(['json', 'text', 'bytes', 'empty']),
     body: z.custom<Uint8Array>((value) => value instanceof Uint8Array),
+    base64Items: z.array(z.int()).optional(),
     failed: z.boolean().optional(),
     failedInBody: z.boolean().optional(),
     explanation: z.object({ summary: z.string().optional(), hint: z.string().optional() }).optional(),
@@ -73,6 +75,7 @@ export const record = z.discriminatedUnion('type', [
       seed: z.array(z.number()),
       now: z.number(),
       apis: z.array(z.string()),
+      kinds: z.record(z.string(), z.enum(SOURCE_KINDS)).optional(),
       recipes: z.array(z.string()),
     }),
     dryRun: z.boolean(),

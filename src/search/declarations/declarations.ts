@@ -9,9 +9,10 @@ import { FILES_GLOBAL, SCRIPT_GLOBALS } from './globals.ts'
 import { docComment, printType, type TypeScope } from './type-text.ts'
 
 /** Generates the `.d.ts` of everything that a script can use. */
-export function* declarations(apis: DescribedApi[], recipes: Recipe[]): Iterable<string> {
+export function* declarations(apis: DescribedApi[], recipes: Recipe[], missing: string[] = []): Iterable<string> {
   yield SCRIPT_GLOBALS
-  if (!apis.some(({ name }) => name === 'files')) yield FILES_GLOBAL
+  const names = [...apis.map(({ name }) => name), ...missing]
+  if (!names.includes('files')) yield FILES_GLOBAL
   yield '\ndeclare const recipes: {\n'
   const taken = new Set(recipes.map(({ name }) => name))
   for (const { name, description, input } of recipes) {
@@ -25,8 +26,9 @@ export function* declarations(apis: DescribedApi[], recipes: Recipe[]): Iterable
   }
   yield '};\n'
   for (const api of apis) yield* apiDeclarations(api)
-  const [only] = apis
-  if (only && apis.length === 1 && only.name !== 'api') yield `\ndeclare const api: typeof ${only.name};\n`
+  for (const name of missing)
+    yield `\n/** This API has not loaded, so its types are unknown. */\ndeclare const ${name}: any;\n`
+  if (names.length === 1 && names[0] !== 'api') yield `\ndeclare const api: typeof ${names[0]};\n`
 }
 
 /** `shop.Order` is a type as it is received, and `shop.input.Order` as it is sent. */

@@ -105,6 +105,7 @@ declare namespace Keyhole {
     summary?: string;
     description?: string;
     call?: string;
+    document?: string;
     args?: string;
     returns?: string;
     text?: string;

@@ -49,6 +49,12 @@ function growAndPrint(context: PrintContext, node: TypeNode): string {
   return node.print()
 }
 
+/** Prints an object whose fields are all the arguments of a call. */
+function printFields(context: PrintContext, schema: Schema): string {
+  const text = growAndPrint(context, schemaNode(context, schema, { ...ROOT, isParams: true }))
+  return text === 'object' || text === 'unknown' ? '{}' : text
+}
+
 const printRemark = ({ remark }: Payload): string => (remark ? ` /* ${escapeComment(clip(remark, 120))} */` : '')
 
 /** A field is likely to matter if callers can filter or sort by it, or if the description quotes it. */
@@ -63,6 +69,8 @@ function findEmphasis({ catalog }: DescribedApi, { parameters, description = '' 
 }
 
 function printArgs(api: DescribedApi, operation: Operation, context: PrintContext): string {
+  const object = api.signatures.arguments?.(operation)
+  if (object) return printFields(context, object)
   const parts: (() => string)[] = []
   const add = (key: string, required: boolean, node: TypeNode, weight: number, remark = ''): void => {
     const print = (): string => `${key}${required ? '' : '?'}: ${node.print()}${remark}`
@@ -116,7 +124,5 @@ export function printNamedType(api: DescribedApi, name: string, options: PrintOp
 export function printInput(input: Schema, options: PrintOptions): string {
   const schemas = { resolve: (schema: Schema) => flatten(schema, () => undefined) }
   const source: SignatureInput = { api: '', schemas, nameWords: new Set(), emphasis: new Map() }
-  const context = createContext(source, 'request', { ...options, full: true })
-  const text = growAndPrint(context, schemaNode(context, input, { ...ROOT, isParams: true }))
-  return text === 'object' || text === 'unknown' ? '{}' : text
+  return printFields(createContext(source, 'request', { ...options, full: true }), input)
 }
