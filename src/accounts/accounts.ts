@@ -1,6 +1,8 @@
 import type { Audit } from '../audit/events.ts'
 import { KeyholeError } from '../common/errors.ts'
 import type { Store } from '../store/types.ts'
+import { createClients } from './clients.ts'
+import { getDiscoveryUrl } from './discovered-client.ts'
 import { type Grant, isLive, listTokens } from './grant.ts'
 import { createKeyGrant, getLiveKey } from './keys.ts'
 import { type AccountApi, createOAuthClient } from './provider.ts'
@@ -18,16 +20,19 @@ interface AccountsOptions {
 
 export function createAccounts({ listApis, store, audit }: AccountsOptions): Accounts {
   const vault = createVault(store)
-  const getLiveToken = createTokenGetter(vault)
   const findApi = (api: string): AccountApi =>
     listApis().find(({ name }) => name === api) ?? { name: api, auth: undefined, schemes: [] }
   const takesKey = (api: string): boolean => findApi(api).auth?.type === 'personal'
-  const signIns = createSignIns(store, (api) => createOAuthClient(findApi(api)))
+  const clients = createClients(store, findApi)
+  const getLiveToken = createTokenGetter(vault, clients)
+  const signIns = createSignIns(store, clients)
 
   /** Configurations that share a store may give one name to different APIs, which must not get each other's tokens. */
   function getStoreKey(user: string, api: string): string {
     const settings = findApi(api)
     if (takesKey(api)) return `accounts/${JSON.stringify([user, api, 'personal', settings.baseUrl, settings.socket])}`
+    const mcpUrl = getDiscoveryUrl(settings)
+    if (mcpUrl) return `accounts/${JSON.stringify([user, api, 'mcp', mcpUrl, settings.socket])}`
     const { server, clientId } = createOAuthClient(settings)
     return `accounts/${JSON.stringify([user, api, server.token_endpoint, clientId])}`
   }
@@ -38,10 +43,7 @@ export function createAccounts({ listApis, store, audit }: AccountsOptions): Acc
   function getToken(user: string, api: string, rejected?: string): Promise<string | undefined> {
     const key = getStoreKey(user, api)
     if (takesKey(api)) return getLiveKey(vault, key, rejected)
-    return getLiveToken(
-      { key, provider: createOAuthClient(findApi(api)), onEnded: () => logDisconnect(user, api) },
-      rejected,
-    )
+    return getLiveToken({ key, api, onEnded: () => logDisconnect(user, api) }, rejected)
   }
 
   async function connect(user: string, api: string, replace: (previous: Grant | undefined) => Grant): Promise<void> {
@@ -61,7 +63,7 @@ export function createAccounts({ listApis, store, audit }: AccountsOptions): Acc
       return listApis().map(({ name }) => name)
     },
     takesKey,
-    getBaseUrl: (api) => findApi(api).baseUrl,
+    getBaseUrl: (api) => findApi(api).baseUrl?.replace(/\?.*/s, ''),
     tokensFor: (api) => ({
       async accessToken(user, rejected) {
         const token = await getToken(user, api, rejected)

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { KeyholeError } from '../common/errors.ts'
 import { type IssuedToken, keepUsable } from '../net/auth/issued-tokens.ts'
+import { discoveredClient } from './discovered-client.ts'
 
 /** A user's stored tokens for one API. Times are epoch milliseconds, and absent if the provider sent none. */
 export const grantSchema = z.object({
@@ -12,6 +13,8 @@ export const grantSchema = z.object({
   expiresAt: z.number().optional(),
   /** Earlier access tokens that may still be valid, the newest first. They are kept so that they can be masked. */
   replaced: z.array(z.object({ token: z.string(), expiresAt: z.number().optional() })).optional(),
+  /** Set for an MCP server that itself named its provider. */
+  client: discoveredClient.optional(),
 })
 
 export type Grant = z.output<typeof grantSchema>
@@ -48,6 +51,7 @@ export async function readGrant(response: Response, previous?: Grant): Promise<G
     expiresAt: life && Date.now() + life,
     refreshAt: life && Date.now() + life - Math.min(life / 10, EARLY_MS),
     replaced: listTokens(previous),
+    client: previous?.client,
   }
 }
 

@@ -6,24 +6,13 @@ import { createMask } from '../net/auth/masking.ts'
 import { listNamedSecrets } from '../net/auth/secrets.ts'
 import { requestToken, type SecretLocation, type SendGrant } from '../net/auth/token-request.ts'
 import { outboundFetch } from '../net/connections.ts'
-import type { Connection } from '../net/types.ts'
+import type { OAuthClient } from './provider.ts'
 import { isDeadGrant } from './refusals.ts'
 
 export const OAUTH_TIMEOUT_MS = 15_000
 /** Short, because other gateways wait for a refresh, and a person for a sign-in. */
 const RATE_LIMIT_WAIT_SECONDS = 15
 const LONGEST_REFUSAL = 300
-
-/** Keyhole as the client of one authorization server. */
-export interface OAuthClient {
-  server: oauth.AuthorizationServer & { authorization_endpoint: string; token_endpoint: string }
-  clientId: string
-  clientSecret: string | undefined
-  scopes: readonly string[]
-  /** Further fields of each token request. */
-  params?: Record<string, string>
-  connection?: Connection
-}
 
 /** The values that tie a callback to the sign-in that caused it. */
 export interface Attempt {
@@ -51,6 +40,7 @@ export async function authorizationUrl(client: OAuthClient, attempt: Attempt): P
   query.set('code_challenge', await oauth.calculatePKCECodeChallenge(attempt.verifier))
   query.set('code_challenge_method', 'S256')
   if (client.scopes.length > 0) query.set('scope', client.scopes.join(' '))
+  if (client.resource) query.set('resource', client.resource)
   return url
 }
 
@@ -65,6 +55,14 @@ export async function redeemCode(client: OAuthClient, attempt: Attempt, query: U
     throw new KeyholeError(code, `The provider ended the sign-in with ${refusal}.`)
   }
   if (!query.get('code')) throw new KeyholeError('api_error', 'The provider sent no authorization code.')
+  const issuer = query.get('iss')
+  if (issuer === null ? server.authorization_response_iss_parameter_supported : issuer !== server.issuer) {
+    throw new KeyholeError(
+      'denied',
+      `The sign-in did not come back from ${server.issuer}, where it began.`,
+      'Start it again.',
+    )
+  }
   const checked = oauth.validateAuthResponse(server, self, query, state)
   return askForTokens(
     client,
@@ -97,6 +95,9 @@ export function redeemRefreshToken(client: OAuthClient, refreshToken: string, is
 
 /** The provider has said that this code or refresh token will never work. */
 export class DeadGrantError extends KeyholeError {}
+
+/** The provider does not know the client, or its secret. */
+export class InvalidClientError extends KeyholeError {}
 
 const complaint = z.object({ error: z.string(), error_description: z.string().optional().catch(undefined) })
 
@@ -134,7 +135,10 @@ async function askForTokens(
     refusals.add(refusal)
   }
   const message = `${host} gave no token: ${[...refusals].join('; ')}.`
-  throw new KeyholeError('api_error', message, 'The operator should check clientId, clientSecret and the token URL.')
+  const Failure = [...refusals].every((refusal) => refusal.startsWith('invalid_client'))
+    ? InvalidClientError
+    : KeyholeError
+  throw new Failure('api_error', message, 'The operator should check clientId, clientSecret and the token URL.')
 }
 
 function readOAuthError(fields: unknown): string | undefined {

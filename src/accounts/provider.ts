@@ -1,9 +1,23 @@
+import type { AuthorizationServer } from 'oauth4webapi'
 import type { SecurityScheme } from '../catalog/model.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { isLoopback } from '../common/loopback.ts'
 import type { AuthConfig } from '../config/schema.ts'
 import type { ApiConnections } from '../net/api-connections.ts'
-import type { OAuthClient } from './oauth.ts'
+import type { Connection } from '../net/types.ts'
+
+/** Keyhole as the client of one authorization server. */
+export interface OAuthClient {
+  server: AuthorizationServer & { authorization_endpoint: string; token_endpoint: string }
+  clientId: string
+  clientSecret: string | undefined
+  scopes: readonly string[]
+  /** What the token is for, as in RFC 8707. */
+  resource?: string | undefined
+  /** Further fields of each token request. */
+  params?: Record<string, string>
+  connection?: Connection
+}
 
 export interface AccountApi {
   name: string
@@ -41,7 +55,8 @@ export function createOAuthClient({ name, auth, schemes, baseUrl, connections }:
   }
 }
 
-function safeUrl(text: string | undefined, base: string | undefined): string | undefined {
+/** Returns the absolute URL if it is HTTPS, or stays on this machine. */
+export function safeUrl(text: string | undefined, base: string | undefined): string | undefined {
   if (!text || !URL.canParse(text, base)) return undefined
   const url = new URL(text, base)
   return url.protocol === 'https:' || (url.protocol === 'http:' && isLoopback(url.hostname)) ? url.href : undefined

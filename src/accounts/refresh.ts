@@ -1,5 +1,5 @@
+import type { Clients } from './clients.ts'
 import { type Grant, isLive, needsRefresh, readGrant } from './grant.ts'
-import type { OAuthClient } from './oauth.ts'
 import type { Vault } from './vault.ts'
 
 /** A failed refresh is cached this long, so that waiting requests do not each repeat it. */
@@ -7,13 +7,16 @@ const REST_MS = 1000
 
 export interface Account {
   key: string
-  provider: OAuthClient
+  api: string
   /** Called when the provider has revoked the grant. */
   onEnded(): void
 }
 
 /** The getter returns a valid token, or undefined if the user must sign in. Concurrent calls share one refresh. */
-export function createTokenGetter(vault: Vault): (account: Account, rejected?: string) => Promise<string | undefined> {
+export function createTokenGetter(
+  vault: Vault,
+  clients: Clients,
+): (account: Account, rejected?: string) => Promise<string | undefined> {
   const refreshing = new Map<string, Promise<Grant | undefined>>()
 
   function refreshOnce(account: Account, stale: Grant, isUrgent: boolean): Promise<Grant | undefined> {
@@ -23,7 +26,7 @@ export function createTokenGetter(vault: Vault): (account: Account, rejected?: s
     const started = vault.renew(account.key, async (current) => {
       const renewedElsewhere = current.accessToken !== stale.accessToken || current.expiresAt !== stale.expiresAt
       if (renewedElsewhere && isLive(current)) return current
-      const next = await refresh(account.provider, current, isUrgent)
+      const next = await refresh(clients, account.api, current, isUrgent)
       if (!next) account.onEnded()
       return next
     })
@@ -46,13 +49,16 @@ export function createTokenGetter(vault: Vault): (account: Account, rejected?: s
 }
 
 /** Returns undefined if the grant is gone for good. Any other failure may be temporary, so it throws. */
-async function refresh(provider: OAuthClient, grant: Grant, isUrgent: boolean): Promise<Grant | undefined> {
+async function refresh(clients: Clients, api: string, grant: Grant, isUrgent: boolean): Promise<Grant | undefined> {
   if (!grant.refreshToken) return undefined
   const { DeadGrantError, redeemRefreshToken } = await import('./oauth.ts')
   try {
-    return await readGrant(await redeemRefreshToken(provider, grant.refreshToken, isUrgent), grant)
+    return await readGrant(
+      await redeemRefreshToken(clients.get(api, grant.client), grant.refreshToken, isUrgent),
+      grant,
+    )
   } catch (error) {
-    if (error instanceof DeadGrantError) return undefined
+    if (error instanceof DeadGrantError || (await clients.forgetIfInvalid(api, grant.client, error))) return undefined
     throw error
   }
 }

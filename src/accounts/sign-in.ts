@@ -3,8 +3,10 @@ import { z } from 'zod'
 import { KeyholeError } from '../common/errors.ts'
 import { jsonBytes, readJson } from '../store/json.ts'
 import type { Store } from '../store/types.ts'
+import type { Clients } from './clients.ts'
+import { discoveredClient } from './discovered-client.ts'
 import { type Grant, readGrant } from './grant.ts'
-import type { OAuthClient } from './oauth.ts'
+import type { OAuthClient } from './provider.ts'
 import { refusesConsentPrompt } from './refusals.ts'
 import { SIGN_IN_SECONDS } from './types.ts'
 
@@ -19,6 +21,7 @@ const attemptSchema = z.object({
   api: z.string(),
   verifier: z.string(),
   redirectUri: z.string(),
+  discovered: discoveredClient.optional(),
 })
 
 /** Marks the `state` of a retry. It cannot be forged, because a changed state matches no stored attempt. */
@@ -34,12 +37,17 @@ function needsConsentPrompt({ server, scopes }: OAuthClient): boolean {
   return scopes.includes('offline_access') || query.get('access_type') === 'offline'
 }
 
-export function createSignIns(store: Store, getClient: (api: string) => OAuthClient): SignIns {
+export function createSignIns(store: Store, clients: Clients): SignIns {
   async function begin(user: string, api: string, redirectUri: string, isRetry = false): Promise<string> {
-    const client = getClient(api)
+    const discovered = await clients.discover(user, api, redirectUri)
+    const client = clients.get(api, discovered)
     const { authorizationUrl } = await import('./oauth.ts')
     const [state, verifier] = [random() + (isRetry ? RETRY_SUFFIX : ''), random()]
-    await store.set(attemptKey(user, state), jsonBytes({ version: 1, api, verifier, redirectUri }), SIGN_IN_SECONDS)
+    await store.set(
+      attemptKey(user, state),
+      jsonBytes({ version: 1, api, verifier, redirectUri, discovered }),
+      SIGN_IN_SECONDS,
+    )
     const url = await authorizationUrl(client, { state, verifier, redirectUri })
     if (!isRetry && needsConsentPrompt(client)) url.searchParams.set('prompt', 'consent')
     return url.href
@@ -57,15 +65,23 @@ export function createSignIns(store: Store, getClient: (api: string) => OAuthCli
         const message = 'This sign-in has expired, was already used, or was started by someone else.'
         throw new KeyholeError('invalid_request', message, 'Start it again.')
       }
-      const { api, redirectUri } = attempt
-      const client = getClient(api)
+      const { api, redirectUri, discovered } = attempt
+      const client = clients.get(api, discovered)
+      if (discovered && !/_client$/.test(query.get('error') ?? '')) await clients.markReturned(user, api)
       if (!state.endsWith(RETRY_SUFFIX) && needsConsentPrompt(client) && refusesConsentPrompt(query)) {
         return { retryAt: await begin(user, api, redirectUri, true) }
       }
       const { redeemCode } = await import('./oauth.ts')
       // A spec names no issuer to compare this with.
-      query.delete('iss')
-      return { api, grant: await readGrant(await redeemCode(client, { ...attempt, state }, query)) }
+      if (!discovered) query.delete('iss')
+      try {
+        const grant = await readGrant(await redeemCode(client, { ...attempt, state }, query))
+        return { api, grant: { ...grant, client: discovered } }
+      } catch (error) {
+        const mayRetry = (await clients.forgetIfInvalid(api, discovered, error)) && !state.endsWith(RETRY_SUFFIX)
+        if (mayRetry) return { retryAt: await begin(user, api, redirectUri, true) }
+        throw error
+      }
     },
   }
 }

@@ -2,6 +2,7 @@ import { LOCAL_CALLER } from '../common/caller.ts'
 import type { Pauses } from '../gateway/types.ts'
 import { type Approval, describePending, hasPlan, listRequests } from '../runs/review/plan.ts'
 import type { Decision, Pause } from '../runs/types.ts'
+import { askForm } from './ask-form.ts'
 import { formatPause } from './format/pause.ts'
 import { printStderr } from './terminal/output.ts'
 import type { Prompt } from './terminal/prompt.ts'
@@ -54,7 +55,8 @@ export async function askAndRecord(
   prompt: Prompt,
 ): Promise<Verdict | undefined> {
   if (pause.kind === 'approval') return recordDecision(pauses, pause, await askDecision(prompt, pause))
-  const answer = await askAnswer(prompt, pause.choices)
+  const answers = pause.fields && (await askForm(prompt, pause.fields))
+  const answer = pause.fields ? answers && JSON.stringify(answers) : await askAnswer(prompt, pause.choices)
   if (answer === undefined) return recordDecision(pauses, pause, 'decline')
   return (await pauses.answer(LOCAL_CALLER.user, pause.run, answer)) ? 'answer' : undefined
 }

@@ -7,12 +7,13 @@ export const EXAMPLES: Record<string, string> = {
     `keyhole run -e "(await shop.paginate('/orders')).length" --demo`,
     'keyhole init ./openapi.yaml',
     'keyhole serve --spec ./openapi.yaml --header "Authorization: Bearer $TOKEN"',
-  )}\n\nThe options work with every command; --spec, --base-url and --header can be repeated.
+  )}\n\nThe options work with every command; those that name an API, --base-url and --header can be repeated.
 The exit status is 0 when done, 1 when the work failed, and 2 for wrong usage or configuration.
 KEYHOLE_HOME moves the cache, the store and the audit log to one folder.`,
   serve: examples(
     'keyhole serve --spec ./openapi.yaml',
     'keyhole serve --spec crm=./crm.json --spec billing=./billing.yaml --writes deny',
+    'keyhole serve --mcp "notes=npx -y some-server" --graphql board=https://api.example.com/graphql',
     'keyhole serve --config ./keyhole.yaml --http 8080',
   ),
   search: examples(
@@ -32,6 +33,7 @@ KEYHOLE_HOME moves the cache, the store and the audit log to one folder.`,
   init: examples(
     'keyhole init ./openapi.yaml',
     'keyhole init billing=https://api.example.com --token-env BILLING_TOKEN',
+    'keyhole init --from .mcp.json',
     'keyhole init --kubeconfig',
   ),
   plugin: examples('keyhole plugin ./billing-plugin'),

@@ -68,6 +68,7 @@ function addCommands(program: Command): void {
     .option('--json', 'print the report as JSON')
   command('init', 'write keyhole.yaml for an API, and show how to add a client')
     .argument('[spec]', "a spec's file or URL, a documentation page or the API's root; NAME= before it names the API")
+    .option('--from <file>', "take over the MCP servers in a client's mcp.json")
     .option('--token-env <variable>', 'the environment variable that holds your token or API key')
     .addOption(
       new Option('--kubeconfig [file]', "use the cluster of kubectl's current context").conflicts(['tokenEnv']),
@@ -86,9 +87,13 @@ function addCommands(program: Command): void {
 export function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('keyhole-mcp/package.json') as { version: string }
   const program = new Command('keyhole')
-    .description('An MCP gateway that gives an agent any OpenAPI API through two tools: search and execute.')
+    .description(
+      'An MCP gateway that gives an agent any OpenAPI or GraphQL API, or MCP server, through two tools: search and execute.',
+    )
     .option('--config <file>', 'YAML or JSON (default: ./keyhole.yaml)')
     .option('--spec <[name=]file|url>', 'an OpenAPI spec or its documentation page, so that no file is needed', collect)
+    .option('--mcp <[name=]url|command>', "an MCP server's address, or the command that starts it", collect)
+    .option('--graphql <[name=]url>', "a GraphQL API's endpoint", collect)
     .option('--base-url <[name=]url>', "the API's address, instead of the spec's", collect)
     .option('--header <"[name=]Name: value">', 'sent with every request; hidden from scripts', collect)
     .addOption(new Option('--writes <mode>', 'what happens to a write').choices(['allow', 'confirm', 'deny']))

@@ -3,7 +3,7 @@ import { ConfigError } from '../common/errors.ts'
 import { findConfigFile, readConfigFile } from '../config/file.ts'
 import { parseConfig } from '../config/parse.ts'
 import type { Config } from '../config/schema.ts'
-import { type Flags, withFlags } from './flags.ts'
+import { type Flags, namesApis, withFlags } from './flags.ts'
 import { warn } from './terminal/output.ts'
 
 export interface ConfigSource {
@@ -16,13 +16,15 @@ export interface ConfigSource {
 
 const NOTHING_TO_SERVE = `There is no keyhole.yaml in this folder, and no spec was named. Use one of:
 --spec FILE|URL      an OpenAPI spec as it is
+--mcp URL|COMMAND    an MCP server
+--graphql URL        a GraphQL API
 --config FILE        a configuration, which \`keyhole init SPEC\` writes
 --demo               the built-in demo shop`
 
-/** With `--spec` or `--demo`, a configuration file in the working folder is ignored. */
+/** If the flags name an API, or with `--demo`, a configuration file in the working folder is ignored. */
 function chooseConfigFile(flags: Flags): string | undefined {
   if (flags.demo && flags.config) throw new ConfigError('The demo has its own configuration: leave out --config.')
-  const file = flags.config ?? (flags.spec || flags.demo ? undefined : findConfigFile())
+  const file = flags.config ?? (namesApis(flags) || flags.demo ? undefined : findConfigFile())
   return file === undefined ? undefined : path.resolve(file)
 }
 
@@ -37,7 +39,7 @@ function parseSettings(file: string | undefined, settings: unknown): Config {
 /** With `--demo`, this also starts the demo's server, which runs until the process ends. */
 export async function openConfigSource(flags: Flags): Promise<ConfigSource> {
   const file = chooseConfigFile(flags)
-  if (!file && !flags.spec && !flags.demo) throw new ConfigError(NOTHING_TO_SERVE)
+  if (!file && !namesApis(flags) && !flags.demo) throw new ConfigError(NOTHING_TO_SERVE)
   const builtIn = flags.demo ? await (await import('../demo/settings.ts')).demoSettings() : {}
   const readWritten: ConfigSource['readWritten'] = async () =>
     withFlags(file ? await readConfigFile(file, warn) : builtIn, flags)

@@ -14,7 +14,7 @@ const DAY_MS = 86_400_000
 const MAX_UNUSED_MS = 30 * DAY_MS
 const OWN_FILE = /^[\da-f]{32}\.\w+(\.[\w-]+\.tmp)?$/
 
-let lastPruned: { folder: string; at: number } | undefined
+let hasGrown = false
 
 export const digest = (data: string | Uint8Array): string =>
   createHash('sha256').update(data).digest('hex').slice(0, 32)
@@ -90,6 +90,7 @@ export function writeSections(file: string, sections: Uint8Array[]): boolean {
       fs.closeSync(descriptor)
     }
     renameWithRetriesSync(temporary, file)
+    hasGrown = true
     return true
   } catch {
     discard(temporary)
@@ -105,11 +106,11 @@ export function discard(file: string): void {
   }
 }
 
-/** Removes files that have not been read for a month, and temporary files left by a crash. It does so once a day. */
+/** Removes files that have not been read for a month, and temporary files left by a crash. It does so only if the cache has grown. */
 export function pruneCache(): void {
+  if (!hasGrown) return
+  hasGrown = false
   const folder = getFolder('cache')
-  if (lastPruned?.folder === folder && Date.now() - lastPruned.at < DAY_MS) return
-  lastPruned = { folder, at: Date.now() }
   try {
     for (const name of fs.readdirSync(folder).filter((name) => OWN_FILE.test(name))) {
       const file = path.join(folder, name)

@@ -45,8 +45,8 @@ function judgeTls({ protocol, hostname }: URL): Finding {
   }
 }
 
-function judgeAccepted({ credentials, catalog }: Source, operation: Operation): Finding {
-  const isTest = testsCredentials(operation)
+function judgeAccepted({ credentials, catalog }: Source, operation: Operation | undefined): Finding {
+  const isTest = operation !== undefined && testsCredentials(operation)
   if (credentials !== 'none') {
     return isTest
       ? ok('They were not refused, for a read that the spec says needs them.')
@@ -65,7 +65,11 @@ function reportsError({ failed, kind, body }: SourceResponse): boolean {
   return isRecord(json) && !json.data && [json.error, json.errors].flat().some(Boolean)
 }
 
-function judgeResponse(source: Source, operation: Operation, response: SourceResponse): Omit<Findings, 'tls'> {
+function judgeResponse(
+  source: Source,
+  operation: Operation | undefined,
+  response: SourceResponse,
+): Omit<Findings, 'tls'> {
   const { status, kind, body, explanation, warnings = [] } = response
   const excerpt =
     kind === 'bytes' ? '' : clip(Buffer.from(body.subarray(0, 1000)).toString().replace(/\s+/g, ' ').trim(), 200)
@@ -143,8 +147,25 @@ async function checkCall(source: Source, policy: Policy, audit: Audit): Promise<
   }
 }
 
-export async function callApis({ apis, policy }: GatewaySnapshot, audit: Audit): Promise<CallReport[]> {
+/** No tool is safe to call blindly, so a server is tested by shaking hands and listing its tools. */
+async function checkServer(source: Source): Promise<CallReport> {
+  const op = 'tools/list'
+  try {
+    await source.authorize(user)
+  } catch (error) {
+    return { ok: false, op, ...judgeError(error) }
+  }
+  const tls = source.baseUrl
+    ? judgeTls(new URL(source.baseUrl))
+    : { status: 'unused' as const, text: 'The server runs on this machine.' }
+  const credentials = unknown('They were not refused, but a tool may need more than the list does.')
+  return { ok: true, op, status: 200, address: ok('The server answered.'), tls, credentials }
+}
+
+export async function callApis({ apis, policy, config }: GatewaySnapshot, audit: Audit): Promise<CallReport[]> {
   const reports: CallReport[] = []
-  for (const { source } of apis) reports.push(await checkCall(source, policy, audit))
+  for (const { name, source } of apis) {
+    reports.push(await (config.apis[name]?.mcp ? checkServer(source) : checkCall(source, policy, audit)))
+  }
   return reports
 }

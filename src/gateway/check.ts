@@ -1,29 +1,15 @@
 import type { Catalog } from '../catalog/model.ts'
-import { KeyholeError } from '../common/errors.ts'
 import { nearest } from '../common/nearest.ts'
-import { compilePattern, splitTemplate } from '../config/pattern.ts'
+import { getKind } from '../config/kinds.ts'
 import type { ApiConfig } from '../config/schema.ts'
 import { recipeWarnings } from '../knowledge/recipe-check.ts'
 import { validateSpecs } from '../loading/validate-specs.ts'
+import { type Call, isMismatch } from '../sources/types.ts'
 import type { Store } from '../store/types.ts'
+import { matchesSomeRoute, proposeToolRules, warnOfRules } from './check-rules.ts'
 import { setupWarnings } from './check-setup.ts'
 import type { GatewaySnapshot } from './snapshot.ts'
 import type { CallReport, CheckReport } from './types.ts'
-
-function matchesSomeRoute({ routes }: Catalog, pattern: string): boolean {
-  const matches = compilePattern(pattern)
-  return routes.some(({ method, path }) => matches(method, splitTemplate(path), true))
-}
-
-/** A rule with a typo in it protects nothing. */
-function patternWarnings(catalog: Catalog, { rules, paging, unlisted }: ApiConfig): string[] {
-  if (unlisted !== 'deny') return []
-  const unmatched = (what: string, entries: { match: string }[]): string[] =>
-    entries
-      .filter(({ match }) => !matchesSomeRoute(catalog, match))
-      .map(({ match }) => `The ${what} "${match}" matches no operation`)
-  return [...unmatched('rule', rules), ...unmatched('paging entry', paging)]
-}
 
 function warnOfUnusedDefaults(catalog: Catalog, { defaults }: ApiConfig): string[] {
   let unused = Object.keys(defaults)
@@ -42,21 +28,31 @@ function warnOfUnusedDefaults(catalog: Catalog, { defaults }: ApiConfig): string
   })
 }
 
-/** `calls` has a report for each API, or none. */
+/** Returns why a call in a recipe would fail, if its API lacks what it names. */
+function findCallProblem(
+  { apis, config }: GatewaySnapshot,
+  api: string,
+  { method, path, options }: Call,
+): string | undefined {
+  const served = apis.find(({ name }) => name === api)
+  const settings = config.apis[api] as ApiConfig
+  if (!served || (path.includes('{') && matchesSomeRoute(served.catalog, settings, `${method} ${path}`)))
+    return undefined
+  try {
+    served.source.prepare({ method, path: path.replace(/\{[^}]*\}/g, '1'), options })
+    return undefined
+  } catch (error) {
+    if (!isMismatch(error)) return undefined
+    const sentences = [error.message, error.hint].filter(Boolean)
+    return sentences.map((text) => text?.replace(/\.$/, '')).join('. ')
+  }
+}
+
+/** `calls` has a report for each API that has loaded, or none. */
 export async function checkGateway(snapshot: GatewaySnapshot, store: Store, calls: CallReport[]): Promise<CheckReport> {
   const { apis, sources, config, knowledge } = snapshot
-  const findProblem = (api: string, method: string, path: string): string | undefined => {
-    const served = apis.find(({ name }) => name === api)
-    if (!served || (path.includes('{') && matchesSomeRoute(served.catalog, `${method} ${path}`))) return undefined
-    try {
-      served.source.prepare({ method, path: path.replace(/\{[^}]*\}/g, '1'), options: { validate: false } })
-      return undefined
-    } catch (error) {
-      if (!(error instanceof KeyholeError) || error.code !== 'unknown_operation') return undefined
-      const sentences = [error.message, error.hint].filter(Boolean)
-      return sentences.map((text) => text?.replace(/\.$/, '')).join('. ')
-    }
-  }
+  const kinds = new Map(Object.entries(config.apis).map(([name, api]) => [name, getKind(api)]))
+  const awaitingSignIn = [...kinds.keys()].filter((name) => !sources.has(name))
   const [invalid, setup] = await Promise.all([validateSpecs(config), setupWarnings(config, store)])
   return {
     apis: apis.map(({ name, catalog, source, foundAt }, at) => ({
@@ -66,12 +62,14 @@ export async function checkGateway(snapshot: GatewaySnapshot, store: Store, call
       operations: catalog.size,
       baseUrl: source.baseUrl,
       credentials: source.credentials,
+      ...(kinds.get(name) !== 'openapi' && { kind: kinds.get(name) }),
+      ...(kinds.get(name) === 'mcp' && { proposedReads: proposeToolRules(catalog, config.apis[name] as ApiConfig) }),
       writingGets: catalog.routes
         .filter(({ method, write }) => write && method === 'GET')
         .map(({ path }) => `GET ${path}`),
       warnings: [
         ...source.warnings,
-        ...patternWarnings(catalog, config.apis[name] as ApiConfig),
+        ...warnOfRules(catalog, config.apis[name] as ApiConfig),
         ...warnOfUnusedDefaults(catalog, config.apis[name] as ApiConfig),
         ...catalog.info.warnings,
         ...(invalid.get(name) ?? []),
@@ -82,7 +80,11 @@ export async function checkGateway(snapshot: GatewaySnapshot, store: Store, call
     guides: knowledge.guides.map(({ name }) => name),
     warnings: [
       ...knowledge.warnings,
-      ...(await recipeWarnings(knowledge.recipes, [...sources.keys()], findProblem)),
+      ...(await recipeWarnings(knowledge.recipes, kinds, (api, call) => findCallProblem(snapshot, api, call))),
+      ...awaitingSignIn.map(
+        (name) =>
+          `${name} is described only to users who have signed in. Run \`keyhole login ${name}\` to check it too.`,
+      ),
       ...setup,
     ],
   }

@@ -51,8 +51,9 @@ export const testsCredentials = ({ secured, path }: Operation): boolean => secur
 export function chooseRead(
   source: Source,
   policy: Policy,
-): { operation: Operation; request: PreparedRequest } | undefined {
-  const { catalog } = source
+): { operation?: Operation; request: PreparedRequest } | undefined {
+  const { catalog, probe } = source
+  if (probe) return { request: source.prepare(probe) }
   const collections = new Set(catalog.routes.flatMap(({ path }) => /^(.+?)\/\{/.exec(path)?.[1] ?? []))
   const candidates = catalog.routes
     .filter(({ method, write }) => method === 'POST' || (method === 'GET' && !write))

@@ -47,6 +47,8 @@ export class ServedApi {
     this.config = options.config
     this.#options = options
     this.#creating = createLoader({ ...options, onLoaded: (api) => this.#accept(api) })
+    // Each load awaits this, and reports a failure.
+    this.#creating.catch(() => {})
   }
 
   get isLoading(): boolean {

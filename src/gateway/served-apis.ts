@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import { pruneCache } from '../common/cache-files.ts'
 import { ConfigError, KeyholeError } from '../common/errors.ts'
 import { waitAtMost } from '../common/timers.ts'
 import { clip } from '../common/values.ts'
@@ -91,6 +92,7 @@ export class ServedApis implements ApiLoading {
       check()
     })
     if (!this.all.some(canServe)) throwFailures(this.all)
+    pruneCache()
     const isDue = ({ current, needsBackgroundLoad }: ServedApi): boolean => !current || needsBackgroundLoad
     if (!this.#isStopped) this.#timer = setInterval(() => this.#loadInBackground(isDue), BACKGROUND_CHECK_MS).unref()
   }

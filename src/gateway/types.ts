@@ -2,6 +2,7 @@ import type { Accounts } from '../accounts/types.ts'
 import type { Audit } from '../audit/events.ts'
 import type { Caller } from '../common/caller.ts'
 import type { Log } from '../common/log.ts'
+import type { SourceKind } from '../common/source-kinds.ts'
 import type { Config } from '../config/schema.ts'
 import type { Knowledge } from '../knowledge/types.ts'
 import type { LoadedApi } from '../loading/types.ts'
@@ -52,6 +53,8 @@ export interface CheckOptions {
 export interface ApiReport {
   name: string
   title: string
+  /** Absent for OpenAPI. */
+  kind?: SourceKind
   /** Where the spec was found, if `spec` is a documentation page or an API's root. */
   foundAt?: string
   operations: number
@@ -59,6 +62,8 @@ export interface ApiReport {
   credentials: string
   /** The GETs that change state, and so count as writes. */
   writingGets: string[]
+  /** For an MCP server: the `match` of each tool that looks as if it only reads, but counts as a write. */
+  proposedReads?: string[]
   warnings: string[]
   call?: CallReport
 }

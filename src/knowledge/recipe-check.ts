@@ -1,12 +1,14 @@
+import type { SourceKind } from '../common/source-kinds.ts'
+import type { Call } from '../sources/types.ts'
 import type { Recipe } from './types.ts'
 
 /** Returns why a call would fail, or undefined. Unknown parts of the path are written as `{x}`. */
-export type FindCallProblem = (api: string, method: string, path: string) => string | undefined
+export type FindCallProblem = (api: string, call: Call) => string | undefined
 
 /** Warns of what will fail at run time: operations that a spec lacks, recipes that do not exist, and imports. */
 export async function recipeWarnings(
   recipes: Recipe[],
-  apis: string[],
+  apis: ReadonlyMap<string, SourceKind>,
   problemWith: FindCallProblem,
 ): Promise<string[]> {
   if (recipes.length === 0) return []
@@ -20,8 +22,10 @@ export async function recipeWarnings(
       if (use.kind === 'import') return warning('a recipe cannot load modules. Only `import type` is allowed')
       if (use.kind === 'recipe')
         return names.includes(bare(use.name)) ? [] : warning(`there is no recipe "${use.name}"`)
-      const problem = problemWith(use.api, use.method, use.path)
-      return problem ? warning(`calls ${use.method} ${use.path} on ${use.api}: ${problem}`) : []
+      const problem = problemWith(use.api, use)
+      return problem
+        ? warning(`calls ${use.path ? `${use.method} ${use.path}` : 'a document'} on ${use.api}: ${problem}`)
+        : []
     }),
   )
 }

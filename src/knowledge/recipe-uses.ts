@@ -1,12 +1,11 @@
 import { type AnyNode, type CallExpression, parse } from 'acorn'
 import { SHORTHAND_METHODS } from '../common/methods.ts'
+import type { SourceKind } from '../common/source-kinds.ts'
+import type { Call } from '../sources/types.ts'
 import { constantValue, findConstants } from './constants.ts'
 import { keyName, walkNodes } from './syntax.ts'
 
-type Target =
-  | { kind: 'operation'; api: string; method: string; path: string }
-  | { kind: 'recipe'; name: string }
-  | { kind: 'import' }
+type Target = ({ kind: 'operation'; api: string } & Call) | { kind: 'recipe'; name: string } | { kind: 'import' }
 
 const HOLE = '{x}'
 const VERBS = SHORTHAND_METHODS.map((method) => method.toLowerCase())
@@ -29,7 +28,10 @@ function field(object: AnyNode | undefined, name: string): AnyNode | undefined {
 }
 
 /** Finds the operations, recipes and imports that a recipe uses, without running it. */
-export function findUses(code: string, apis: string[]): (Target & { line: number | undefined })[] {
+export function findUses(
+  code: string,
+  apis: ReadonlyMap<string, SourceKind>,
+): (Target & { line: number | undefined })[] {
   const program = parse(code, { ecmaVersion: 'latest', locations: true })
   const nodes = [...walkNodes(program)]
   const declared = declaredNames(nodes)
@@ -59,14 +61,32 @@ export function findUses(code: string, apis: string[]): (Target & { line: number
     if (!name || declared.includes(global)) return undefined
     if (global === 'recipes') return { kind: 'recipe', name }
 
-    const api = global === 'api' && apis.length === 1 ? apis[0] : apis.find((known) => known === global)
-    if (!api || !['request', 'paginate', ...VERBS].includes(name)) return undefined
+    const [api] = global === 'api' && apis.size === 1 ? apis.keys() : [global]
+    const kind = apis.get(api ?? '')
+    const call = kind && readers[kind](name, first)
+    return api && call ? { kind: 'operation', api, ...call } : undefined
+  }
+
+  function readToolCall(name: string, first: AnyNode | undefined): Call | undefined {
+    const tool = name === 'call' ? readText(first) : name
+    return tool.includes(HOLE) ? undefined : { method: 'CALL', path: `/${tool}`, options: { validate: false } }
+  }
+
+  function readDocument(name: string, first: AnyNode | undefined): Call | undefined {
+    const document = name === 'graphql' || name === 'paginate' ? readText(first) : HOLE
+    return document.includes(HOLE) ? undefined : { method: 'POST', path: '', options: { document, variables: {} } }
+  }
+
+  function readRequest(name: string, first: AnyNode | undefined): Call | undefined {
+    if (!['request', 'paginate', ...VERBS].includes(name)) return undefined
     const verb = name === 'request' ? readText(field(first, 'method')) : name.replace('paginate', 'get')
     const path = readText(name === 'request' ? field(first, 'path') : first).replace(/\?.*/s, '')
     // An unknown value at the end of a word, as in `/orders${rest}`, may hold a query or more segments.
     if (!/^[a-z]+$/i.test(verb) || !path.startsWith('/') || /[\w}]\{x\}$/.test(path)) return undefined
-    return { kind: 'operation', api, method: verb.toUpperCase(), path }
+    return { method: verb.toUpperCase(), path, options: { validate: false } }
   }
+
+  const readers = { openapi: readRequest, mcp: readToolCall, graphql: readDocument }
 
   return nodes.flatMap((node) => {
     const target = node.type === 'CallExpression' && readTarget(node)

@@ -1,4 +1,6 @@
+import type { SourceKind } from '../common/source-kinds.ts'
 import { clip } from '../common/values.ts'
+import { getKind } from '../config/kinds.ts'
 import type { Config } from '../config/schema.ts'
 import { formatRecipeReference } from './recipe-name.ts'
 import type { Guide, Knowledge } from './types.ts'
@@ -79,7 +81,18 @@ function describeWritePolicy({ writes, approver }: Config): string {
   ].join(' ')
 }
 
-const HOW_TO = `# Working with these APIs
+const CALLS: Record<SourceKind, string> = {
+  openapi: `| Get a parsed body | \`await API.get(path, { params, query })\` |
+| Write | \`await API.post(path, { params, body })\`, or \`put\`, \`patch\`, \`delete\` |
+| Get every page | \`await API.paginate(path, { query, max })\`, or \`for await\` over it |
+| See status and headers | \`await API.request({ method, path })\` |`,
+  mcp: `| Call the tool of an op \`CALL /name\`, and get its value | \`await API.call(name, args)\` |
+| Read an MCP server's resources | \`await API.resources.list()\`, \`await API.resources.read(uri)\` |`,
+  graphql: `| Send a GraphQL document, and get its \`data\` | \`await API.graphql(document, variables)\`, starting from a hit's \`document\` |
+| Get every node of a connection | \`await API.paginate(document, { variables, max })\` |`,
+}
+
+const describeUsage = (kinds: SourceKind[]): string => `# Working with these APIs
 
 1. Call \`search\` with the action and the resource of each step, like "list orders, create refund", not the user's sentence. If you are unsure of the API's terms, put up to four other wordings in \`also\`. The best hits carry \`args\` and \`returns\`, which is enough to write the call. \`needs\` names the operation that supplies an id. If no hit fits, look through \`more\`. Search for an \`op\` or a type's name to see it in full.
 2. Call \`execute\` once, with a script that does the whole task. Filter, join and sum in the script: only what it returns reaches you.
@@ -90,10 +103,7 @@ JavaScript or TypeScript with top-level \`await\`. There is no \`fetch\`, \`impo
 
 | To | Write |
 |---|---|
-| Get a parsed body | \`await API.get(path, { params, query })\` |
-| Write | \`await API.post(path, { params, body })\`, or \`put\`, \`patch\`, \`delete\` |
-| Get every page | \`await API.paginate(path, { query, max })\`, or \`for await\` over it |
-| See status and headers | \`await API.request({ method, path })\` |
+${kinds.map((kind) => CALLS[kind]).join('\n')}
 | Show the user data, at no cost in tokens | \`display.table(rows)\`, \`display.chart(rows, { type: 'bar', x, y })\` |
 | Use a result that was cut | \`await results.get(id)\`, with the \`id\` of \`truncated\` |
 
@@ -133,7 +143,7 @@ export function renderSkill(
   )
   const parts = [
     `---\nname: ${SKILL_NAME}\ndescription: ${description}\n---`,
-    HOW_TO,
+    describeUsage([...new Set(Object.values(config.apis).map(getKind))]),
     '## Writes',
     describeWritePolicy(config),
     ...(configPath ? [describeCommandLine(configPath)] : []),

@@ -1,4 +1,4 @@
-import { hasSpec } from '../config/kinds.ts'
+import type { ApiWithSpec } from '../config/kinds.ts'
 import { createOpenApiLoader } from './openapi.ts'
 import type { ApiLoader, LoaderContext } from './types.ts'
 
@@ -6,6 +6,6 @@ import type { ApiLoader, LoaderContext } from './types.ts'
 export async function createLoader(context: LoaderContext): Promise<ApiLoader> {
   const { config } = context
   if (config.graphql) return (await import('./graphql.ts')).createGraphqlLoader(context, config.graphql)
-  if (hasSpec(config)) return createOpenApiLoader(context, config)
-  return (await import('./mcp.ts')).createMcpLoader(context)
+  if (config.mcp) return (await import('./mcp.ts')).createMcpLoader(context, config.mcp)
+  return createOpenApiLoader(context, config as ApiWithSpec)
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import { openCatalog } from '../catalog/compiled.ts'
 import type { Catalog } from '../catalog/model.ts'
-import { digest, pruneCache } from '../common/cache-files.ts'
+import { digest } from '../common/cache-files.ts'
 import { ConfigError } from '../common/errors.ts'
 import type { ApiWithSpec } from '../config/kinds.ts'
 import { buildIndex } from '../search/ranking/indexing/build-index.ts'
@@ -55,7 +55,6 @@ async function load(name: string, api: ApiWithSpec, downloads: Downloads, option
     options.onLoading?.('Indexing')
     const compiled = await compileApi(api, downloads, options.mayCompileInProcess ?? true)
     if (downloads.lacksCopy()) throw new ConfigError('It refers to a document that has not been downloaded yet.')
-    pruneCache()
     if (compiled.looksCutOff && isUrl(api.spec)) {
       const reason = `${shownLocation(api.spec)} has no operations, and may have been cut off.`
       if (downloads.fallBack(reason)) return currentEntry()

@@ -1,10 +1,10 @@
 import { pipeline } from 'node:stream'
 import { INVALID_REQUEST, type McpServer, STDIO_DEFAULT_MAX_BUFFER_SIZE } from '@modelcontextprotocol/server'
 import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio'
+import { limitLineLength } from '../common/bounded-lines.ts'
 import { LOCAL_CALLER } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import { onReload } from '../gateway/watch.ts'
-import { limitLineLength } from './bounded-lines.ts'
 import { announceChange, createServer } from './server.ts'
 import type { SharedState } from './shared-state.ts'
 

@@ -4,6 +4,7 @@ import { type Caller, LOCAL_CALLER } from '../common/caller.ts'
 import { type ErrorCode, errorMessage, KeyholeError } from '../common/errors.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import type { Pause } from '../runs/types.ts'
+import { sendClientDocument } from './client-document.ts'
 import type { Html } from './html.ts'
 import { isFromAnotherSite, isOwnHost, readBrowserId, readForm, send, setBrowserId } from './http.ts'
 import { ALL_ROUTES, LINKED_ROUTES } from './routes.ts'
@@ -92,6 +93,7 @@ export function createPages(gateway: OpenGateway, publicUrl: string, options: Pa
       const [, asked = '', query = ''] = /^([^?]*)\??(.*)$/s.exec(request.url ?? '') ?? []
       // A proxy may or may not strip the base URL's path.
       const path = `${asked}/`.startsWith(`${prefix}/`) ? asked.slice(prefix.length) || '/' : asked
+      if (request.method === 'GET' && sendClientDocument(response, gateway.config, baseUrl, path)) return true
       if (!routes.some((route) => route.path.test(path)) && !SIGN_IN_PATH.test(path)) return false
       await serve(request, response, path, query)
       return true

@@ -2,6 +2,7 @@ import { toRunId } from '../runs/journal/run-store.ts'
 import { ASKS_AGAIN_NOTICE } from '../runs/review/plan.ts'
 import { DECISIONS, type Decision, type Pause } from '../runs/types.ts'
 import { connect } from './accounts.ts'
+import { readFormFields } from './templates/form-fields.ts'
 import { GO_BACK, notice } from './templates/parts.ts'
 import { approvalPage, endedPage, questionPage } from './templates/pause.ts'
 import type { Page, Reply, UserContext } from './types.ts'
@@ -60,6 +61,7 @@ export async function settlePause({ gateway: { pauses }, user, fields }: UserCon
 
 function readAnswer(fields: URLSearchParams, pause: Pause): string | undefined {
   if (pause.kind !== 'question') return undefined
+  if (pause.fields) return JSON.stringify(readFormFields(pause.fields, fields))
   if (!pause.choices?.length) return fields.get('answer') ?? undefined
   return pause.choices.find((_, index) => String(index) === fields.get('choice'))
 }

@@ -1,9 +1,6 @@
 import { KeyholeError } from '../common/errors.ts'
-import { NotInCatalogError, type Source } from '../sources/types.ts'
+import { isMismatch, type Source } from '../sources/types.ts'
 import { REDISPATCH, type RunContext, type Task, type TaskOutcome } from './context.ts'
-
-const isMismatch = (error: unknown): boolean =>
-  error instanceof NotInCatalogError || (error instanceof KeyholeError && error.code === 'unknown_operation')
 
 /** Stops waiting when the run does. The work itself goes on, since other runs may be waiting for it too. */
 function waitUnlessHalted(work: Promise<void>, halted: AbortSignal): Promise<void> {

@@ -9,6 +9,7 @@ import { Superseded } from './journal/log-writer.ts'
 import type { PausedScripts } from './paused-scripts.ts'
 import { type PreparedPause, preparePause } from './prepare-pause.ts'
 import type { RunningScript } from './running-script.ts'
+import { ServerQuestions } from './server-questions.ts'
 import { StoreRetry } from './store-retry.ts'
 import type { FrontOptions, RunOutcome } from './types.ts'
 
@@ -40,6 +41,7 @@ export class DurableRun {
   /** Resolves once this process has nothing more to store for the run, and has released its lease. */
   readonly released: Promise<void>
   readonly context: RunContext
+  readonly questions: ServerQuestions
   isSuspended = false
   readonly #script: RunningScript
   readonly #loop: EventLoop
@@ -53,6 +55,8 @@ export class DurableRun {
   constructor(context: RunContext, script: RunningScript, { pausedScripts, lease, beforeFirstWrite }: Options) {
     this.context = context
     if (beforeFirstWrite) context.beforeWrite = () => this.#announce(beforeFirstWrite)
+    this.questions = new ServerQuestions(context, script.transcript, () => this.#persist())
+    if (context.canAsk) context.ask = (...question) => this.questions.ask(...question)
     this.#lease = Promise.resolve(lease)
     this.#script = script
     this.#loop = new EventLoop(context, script)

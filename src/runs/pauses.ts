@@ -1,5 +1,8 @@
 import type { Audit } from '../audit/events.ts'
 import { KeyholeError } from '../common/errors.ts'
+import { type FormField, readFormAnswers } from '../common/forms.ts'
+import { isRecord } from '../common/values.ts'
+import { parseJson } from '../net/auth/json.ts'
 import type { Verdict } from '../policy/consent.ts'
 import { type RunStore, toRunId } from './journal/run-store.ts'
 import { listRequests } from './review/plan.ts'
@@ -12,8 +15,19 @@ export interface Pauses {
   get(user: string, run: string): Promise<Pause | undefined>
   /** Only the first decision counts; a later one returns false. `via` names the channel, for the audit log. */
   decide(user: string, run: string, decision: Decision, via: string): Promise<boolean>
-  /** Answers a script's `ask`; `undefined` declines it, or declines a sign-in. */
+  /** Answers a script's `ask`, or a server's question; `undefined` declines it, or declines a sign-in. */
   answer(user: string, run: string, text: string | undefined): Promise<boolean>
+}
+
+/** Takes a JSON object, or the plain value of a form's only field. Returns the JSON that the server is to get. */
+function checkAnswers(fields: FormField[], text: string): string {
+  const json = parseJson(text)
+  const [only, ...others] = fields
+  if (!isRecord(json) && others.length > 0) {
+    const message = `The answer must be a JSON object with the fields ${fields.map(({ name }) => name).join(', ')}`
+    throw new KeyholeError('invalid_request', message)
+  }
+  return JSON.stringify(readFormAnswers(fields, isRecord(json) ? json : { [only?.name ?? '']: text }))
 }
 
 export function createPauses(getRunStore: (user: string) => RunStore, audit: Audit): Pauses {
@@ -57,6 +71,9 @@ export function createPauses(getRunStore: (user: string) => RunStore, audit: Aud
       if (!pause || pause.kind === 'approval') return false
       if (text === undefined) return recordVerdict(user, pause, { decision: 'decline' }, pause.kind)
       if (pause.kind !== 'question') return false
+      if (pause.fields) {
+        return recordVerdict(user, pause, { decision: 'approve', text: checkAnswers(pause.fields, text) }, pause.kind)
+      }
       if (pause.choices && !pause.choices.includes(text)) {
         throw new KeyholeError('invalid_request', `The answer must be one of: ${pause.choices.join(', ')}`)
       }

@@ -98,7 +98,7 @@ async function send(runRequest: RunRequest, signal: AbortSignal, sink?: BodySink
     throw new KeyholeError('denied', message, hint)
   }
   const onRateLimit = (waiting: Promise<void>): void => void clock.exempt(waiting)
-  const askUser = context.ask
+  const askUser = context.isDry ? undefined : context.ask
   const ask: SendOptions['ask'] = askUser && ((...question) => clock.exempt(askUser(request.api, ...question)))
   const start = clock.elapsed
   const span = startRequestSpan(source, request, context)

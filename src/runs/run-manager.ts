@@ -111,9 +111,15 @@ export class RunManager {
       shouldCancel = decision === 'decline' && handle === id && !decided
     }
     const isAskedByClient = ({ kind }: Pause): boolean => kind === 'question' && this.#services.snapshot().config.forms
-    const waitFor = (run: DurableRun): Promise<RunOutcome> => {
+    // The handle of an earlier pause only reports the run's current state.
+    const isReported = (pause: Pause): boolean => call.reportPause || pause.run !== handle || isAskedByClient(pause)
+    const waitFor = async (run: DurableRun): Promise<RunOutcome> => {
       if (shouldCancel) run.cancel(cancelledError())
-      return this.#waitFor(run, call)
+      const question = run.questions.open
+      const isOpen = question?.pause && !shouldCancel && !(await tryEndPause(question.pause, call, this.#services))
+      if (isOpen && question.pause && isReported(question.pause)) return question
+      // A further question may have come meanwhile.
+      return (run.questions.open !== question && run.questions.open) || this.#waitFor(run, call)
     }
     for (let polls = 1; ; polls++) {
       if (this.#active.get(id)?.isSuspended) await this.#active.get(id)?.outcome
@@ -125,8 +131,7 @@ export class RunManager {
       const pause = paused?.pause
       const isPaused =
         pause && !(await runStore.isFromEarlierEpoch(pause)) && !(await tryEndPause(pause, call, this.#services))
-      // The handle of an earlier pause only reports the run's current state.
-      if (isPaused && (call.reportPause || pause.run !== handle || isAskedByClient(pause))) return paused
+      if (isPaused && isReported(pause)) return paused
       const mustReturn = call.signal?.aborted || this.#closing
       if (!isPaused && !mustReturn) {
         const resumed = await this.#takeOver(id, call, pause)
@@ -196,7 +201,7 @@ export class RunManager {
     return run
   }
 
-  /** Waits for a run in this process until it stops or the call's deadline passes. */
+  /** Waits for a run in this process until it stops, a server asks something, or the call's deadline passes. */
   #waitFor(run: DurableRun, call: ExecuteCall): Promise<RunOutcome> {
     const { signal, deadline, onProgress } = call
     const cancel = (): void => {
@@ -208,10 +213,13 @@ export class RunManager {
     signal?.addEventListener('abort', cancel)
     const ticker = onProgress && setInterval(() => this.#reportProgress(call, run.context.journal.calls), PROGRESS_MS)
     let timer: NodeJS.Timeout | undefined
-    const timedOut = new Promise<RunOutcome>((resolve) => {
+    let stopListening: (() => void) | undefined
+    const interrupted = new Promise<RunOutcome>((resolve) => {
+      stopListening = run.questions.listen(resolve)
       timer = setTimeout(() => resolve(run.answerRunning()), timerDelay(deadline - Date.now()))
     })
-    return Promise.race([run.outcome, timedOut]).finally(() => {
+    return Promise.race([run.outcome, interrupted]).finally(() => {
+      stopListening?.()
       clearTimeout(timer)
       clearInterval(ticker)
       signal?.removeEventListener('abort', cancel)

@@ -1,4 +1,5 @@
 import type { Failure } from '../common/errors.ts'
+import type { FormField } from '../common/forms.ts'
 
 export const DECISIONS = ['approve', 'approve_plan', 'approve_similar', 'decline'] as const
 export type Decision = (typeof DECISIONS)[number]
@@ -119,7 +120,14 @@ export type Pause = {
       willAskAgain?: true
       code: string
     }
-  | { kind: 'question'; message: string; choices?: string[] }
+  | {
+      kind: 'question'
+      message: string
+      choices?: string[]
+      /** These two are set if an MCP server asks, and not the script. The answer is then a JSON object of the fields. */
+      api?: string
+      fields?: FormField[]
+    }
   | { kind: 'sign-in'; api: string }
 )
 

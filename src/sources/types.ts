@@ -15,6 +15,8 @@ export interface Source<Request extends PreparedRequest = PreparedRequest> {
   /** Absent where this kind of source has no pages. */
   readonly paging?: Paging<Request>
   readonly baseUrl: string | undefined
+  /** For `check --call`: a read that every API of this kind answers. Without it, one is chosen from the catalog. */
+  readonly probe?: Call
   /** For `check`: a description of the credentials, without their values. */
   readonly credentials: string
   /** For `check`: what is wrong with this API's settings. */
@@ -32,8 +34,12 @@ export interface Source<Request extends PreparedRequest = PreparedRequest> {
   send(request: Request, options: SendOptions): Promise<SourceResponse>
 }
 
-/** A call does not fit the API's description, which may be out of date. `unknown_operation` always means this too. */
+/** For an error with another code than `unknown_operation`, such as a field that a GraphQL schema lacks. */
 export class NotInCatalogError extends KeyholeError {}
+
+/** Whether a call names something that the API's description lacks, perhaps because that is out of date. */
+export const isMismatch = (error: unknown): error is KeyholeError =>
+  error instanceof NotInCatalogError || (error instanceof KeyholeError && error.code === 'unknown_operation')
 
 /**
  * A call as the script made it. `options` is untrusted: plain objects, arrays, JSON scalars, `undefined`, `bigint`,

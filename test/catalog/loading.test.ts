@@ -65,7 +65,7 @@ test('entries that have long been unused are removed, and nothing else', async (
   const foreign = files.write('home/cache/notes.txt', 'mine')
   const old = cached(files).find((file) => file !== foreign)
   for (const file of [old, foreign]) fs.utimesSync(file, 0, 0)
-  await load({ spec: files.write('new.json', PETS) })
+  await (await createGateway({ apis: { shop: { spec: files.write('new.json', PETS) } } })).close()
   expect([fs.existsSync(old), fs.existsSync(foreign), cached(files).length]).toEqual([false, true, 2])
 })
 

@@ -27,18 +27,37 @@ function formatCall({ op, status, address, tls, credentials }: CallReport): Line
   ]
 }
 
+function formatProposals(reads: string[]): Line[] {
+  const advice = 'These tools count as writes, but their names say that they only read. If that is so, add to `rules`:'
+  const rules = reads.map((match) => `- { match: ${JSON.stringify(match)}, action: read }`)
+  return reads.length > 0 ? field('proposed rules', [advice, ...rules].join('\n')) : []
+}
+
 const listFailedCalls = (apis: ApiReport[]): string[] =>
   apis.filter(({ call }) => call?.ok === false).map(({ name }) => name)
 
 function formatApi(api: ApiReport): Line[] {
-  const { name, title, foundAt, operations, baseUrl, credentials, writingGets, warnings, call } = api
+  const {
+    name,
+    title,
+    kind,
+    proposedReads = [],
+    foundAt,
+    operations,
+    baseUrl,
+    credentials,
+    writingGets,
+    warnings,
+    call,
+  } = api
   return [
     [styled('bold', name), `  ${title}`],
     ...field('spec found at', foundAt ?? ''),
     ...field('operations', String(operations)),
-    ...field('base URL', baseUrl ?? 'none'),
+    ...(kind ? field('address', baseUrl ?? '') : field('base URL', baseUrl ?? 'none')),
     ...field('credentials', credentials),
     ...field('GETs that write', writingGets.join('\n')),
+    ...formatProposals(proposedReads),
     ...formatWarnings(warnings),
     ...(call ? formatCall(call) : []),
     '',

@@ -7,15 +7,18 @@ import { DEFAULT_CONFIG_FILE, findConfigFile } from '../../config/file.ts'
 import { isHttpUrl } from '../../config/locations.ts'
 import { hasCredentialInUrl } from '../../net/auth/secrets.ts'
 import { type Flags, looksSecret, splitName, withFlags } from '../flags.ts'
+import { readClientFile } from '../init/client-file.ts'
 import { stdioSnippets } from '../init/clients.ts'
 import { type ApiSettings, referToVariable, toReference } from '../init/credentials.ts'
 import { type Draft, type DraftInput, draftApi } from '../init/draft.ts'
 import { readKubeconfig } from '../init/kubeconfig.ts'
-import { renderTemplate, type TemplateOptions } from '../init/template.ts'
-import { print, styled, warn } from '../terminal/output.ts'
+import { draftServers, type ServerDraft } from '../init/server-drafts.ts'
+import { renderServersTemplate, renderTemplate, type TemplateOptions } from '../init/template.ts'
+import { type Line, print, styled, warn } from '../terminal/output.ts'
 import { listRequiredVariables, listVariables } from '../variables.ts'
 
 interface InitFlags extends Flags {
+  from?: string
   tokenEnv?: string
   kubeconfig?: string | true
 }
@@ -47,7 +50,9 @@ async function readInput(args: string[], flags: InitFlags): Promise<DraftInput> 
   const { kubeconfig, tokenEnv } = flags
   const sources = [...args, ...(flags.spec ?? [])]
   if (sources.length > 1 || (sources.length === 0 && !kubeconfig)) {
-    throw new ConfigError('Name one spec: keyhole init [NAME=]FILE|URL')
+    throw new ConfigError(
+      'Name one spec: keyhole init [NAME=]FILE|URL\nFor other kinds of API, use --mcp, --graphql or --from.',
+    )
   }
   const cluster = kubeconfig ? await readKubeconfig(kubeconfig === true ? undefined : kubeconfig, warn) : undefined
   const source = sources[0] ?? `kubernetes=${cluster?.spec}`
@@ -106,19 +111,65 @@ function describeDraft({ name, catalog, settings, isAuthOptional, reads }: Draft
   ]
 }
 
-function listSteps({ settings }: Draft, flags: Flags): string[] {
+function listSteps(settings: unknown, flags: Flags): string[] {
   const unset = listRequiredVariables(settings).filter((variable) => !process.env[variable])
   const config = flags.config ? ` --config ${flags.config}` : ''
   return [
-    ...(settings.baseUrl ? [] : ['Fill in baseUrl: the spec does not say where the API is.']),
     ...(unset.length > 0 ? [`Set ${unset.join(' and ')} in the environment, here and where your client starts.`] : []),
     `Try it with \`keyhole search WORDS${config}\`, or test it with \`keyhole check --call${config}\`.`,
     'Add Keyhole to your client.',
   ]
 }
 
-export async function init(args: string[], flags: InitFlags): Promise<number> {
-  const file = chooseFile(flags)
+const numberSteps = (steps: string[]): string[] => steps.map((step, index) => `${index + 1}. ${step}`)
+
+/** Returns the MCP servers and GraphQL APIs that the flags name, with their settings unexpanded. */
+function readServers(args: string[], flags: InitFlags): Map<string, ApiSettings> {
+  const listed = flags.from === undefined ? [] : readClientFile(flags.from, warn)
+  const { apis } = withFlags({ apis: Object.fromEntries(listed) }, flags)
+  const servers = Object.entries(apis as Record<string, ApiSettings>)
+  if (args.length > 0 || flags.kubeconfig || servers.some(([, { mcp, graphql }]) => !mcp && !graphql)) {
+    throw new ConfigError(
+      'init takes either one OpenAPI spec, or MCP servers and GraphQL APIs. Add the others to the file afterwards.',
+    )
+  }
+  if (flags.tokenEnv === undefined) return new Map(servers)
+  if (servers.length > 1) throw new ConfigError('--token-env is for one API. Set the others’ `auth` in the file.')
+  const auth = { type: 'bearer', token: referToToken(flags.tokenEnv) } as const
+  return new Map(servers.map(([name, settings]) => [name, { ...settings, auth }]))
+}
+
+async function initServers(file: string, servers: Map<string, ApiSettings>, flags: InitFlags): Promise<void> {
+  const drafts = await draftServers(servers, path.dirname(file))
+  const { writes = 'confirm', semantic = false } = flags
+  const usesReadRules = writes !== 'deny'
+  createFile(file, renderServersTemplate(drafts, { writes, semantic, usesReadRules, isPrivate: false }), false)
+  const settings = drafts.map((draft) => draft.settings)
+  const describe = ({ name, finding, reads }: ServerDraft): Line[] => [
+    [styled('bold', name), `  ${finding}`],
+    ...(reads.length > 0 && usesReadRules
+      ? [
+          '  By their names, these tools only read, so rules in the file call them without asking. Check that this is so:',
+        ]
+      : []),
+    ...(usesReadRules ? reads.map((read) => `    ${read}`) : []),
+  ]
+  const steps = [
+    ...listSteps(settings, flags),
+    ...(flags.from
+      ? [`Take the other servers out of ${flags.from}, once you have copied any credentials from it.`]
+      : []),
+  ]
+  print([
+    styled('green', `Wrote ${file}`),
+    ...drafts.flatMap(describe),
+    '',
+    ...numberSteps(steps),
+    ...stdioSnippets(file, listVariables(settings)),
+  ])
+}
+
+async function initSpec(file: string, args: string[], flags: InitFlags): Promise<void> {
   const drafted = await draftApi(await readInput(args, flags))
   for (const warning of drafted.warnings) warn(warning)
   const draft = { ...drafted, settings: toSavedSettings(drafted, file) }
@@ -131,8 +182,17 @@ export async function init(args: string[], flags: InitFlags): Promise<number> {
     styled('green', `Wrote ${file}`),
     ...describeDraft(draft, options),
     '',
-    ...listSteps(draft, flags).map((step, index) => `${index + 1}. ${step}`),
+    ...numberSteps([
+      ...(draft.settings.baseUrl ? [] : ['Fill in baseUrl: the spec does not say where the API is.']),
+      ...listSteps(draft.settings, flags),
+    ]),
     ...stdioSnippets(file, listVariables(draft.settings)),
   ])
+}
+
+export async function init(args: string[], flags: InitFlags): Promise<number> {
+  const file = chooseFile(flags)
+  if (flags.from !== undefined || flags.mcp || flags.graphql) await initServers(file, readServers(args, flags), flags)
+  else await initSpec(file, args, flags)
   return 0
 }

@@ -65,7 +65,7 @@ async function requireSignInApi(gateway: OpenGateway, api: string): Promise<Acco
   const accounts = await gateway.accounts()
   if (accounts.apis.includes(api)) return accounts
   const problem = Object.hasOwn(gateway.config.apis, api)
-    ? `${api} has no sign-in: that takes an \`auth.type\` of authorizationCode or personal.`
+    ? `${api} has no sign-in: that takes an \`auth.type\` of authorizationCode or personal, or an MCP server at a URL.`
     : `There is no API named ${api}.`
   throw new ConfigError(
     accounts.apis.length > 0 ? `${problem} You can sign in to: ${accounts.apis.join(', ')}.` : problem,

@@ -71,7 +71,12 @@ export function formatPause(pause: Pause, { isBrief = false } = {}): Line[] {
   if (pause.kind === 'sign-in')
     return [...written, styled('yellow', `The script needs you to sign in to ${pause.api}.`)]
   const choices = (pause.choices ?? []).map((choice, index) => `  ${index + 1}. ${choice}`)
-  return [...written, styled('yellow', 'The script asks:'), ...quote(splitLines(pause.message)), ...choices]
+  return [
+    ...written,
+    styled('yellow', pause.api ? `The server ${pause.api} asks:` : 'The script asks:'),
+    ...quote(splitLines(pause.message)),
+    ...choices,
+  ]
 }
 
 /** Says in a few words what a run is waiting for. */

@@ -7,6 +7,7 @@ import type { ApiWithSpec } from '../../config/kinds.ts'
 import { isHttpUrl } from '../../config/locations.ts'
 import { toApiName } from '../../config/names.ts'
 import { parseConfig } from '../../config/parse.ts'
+import { proposeReadRules } from '../../gateway/read-rules.ts'
 import { loadSpec } from '../../loading/load-spec.ts'
 import { isCausedByRefusal } from '../../loading/spec-response.ts'
 import type { LoadedApi } from '../../loading/types.ts'
@@ -15,7 +16,6 @@ import { showProgress } from '../terminal/progress.ts'
 import { withOpenGateway } from '../with-gateway.ts'
 import { chooseBaseUrl } from './base-url.ts'
 import { type ApiSettings, type AuthChoice, type AuthSettings, listAuthChoices } from './credentials.ts'
-import { proposeReadRules } from './read-rules.ts'
 
 export interface DraftInput {
   name: string | undefined

@@ -2,12 +2,13 @@ import { escapeVariables } from '../../config/expand.ts'
 import { isHttpUrl } from '../../config/locations.ts'
 import { type AuthChoice, offerBearer } from './credentials.ts'
 import type { Draft } from './draft.ts'
+import type { ServerDraft } from './server-drafts.ts'
 import { commentOut, formatComment, formatMapping, formatScalar, indent } from './yaml.ts'
 
 export interface TemplateOptions {
   writes: string
   semantic: boolean
-  /** Whether the rules for POSTs that only read are in force, or commented out. */
+  /** Whether the rules for operations that only read are in force, or commented out. */
   usesReadRules: boolean
   /** The settings hold credentials themselves, in place of variables. */
   isPrivate: boolean
@@ -51,17 +52,21 @@ function formatServers({ catalog: { info }, settings: { baseUrl } }: Draft): str
   return [...formatMapping({ baseUrl }), ...commentOut(others.flatMap((other) => formatMapping({ baseUrl: other })))]
 }
 
-function formatRules({ reads }: Draft, usesReadRules: boolean): string[] {
+const REST_RULES = { example: 'DELETE /**', reason: 'By the spec, these POSTs only read.' }
+const TOOL_RULES = { example: 'CALL /delete_*', reason: 'By their names, these tools only read.' }
+const GRAPHQL_RULES = { example: 'MUTATION /delete*', reason: '' }
+
+function formatRules(reads: string[], usesReadRules: boolean, kind: typeof REST_RULES): string[] {
   const heading = '# The first rule that matches decides: allow, confirm, read or deny.'
-  const example = '- { match: "DELETE /**", action: deny }'
+  const example = `- { match: "${kind.example}", action: deny }`
   const rules = reads.map((match) => `- { match: ${formatScalar(match)}, action: read }`)
-  if (reads.length > 0) rules.unshift('# By the spec, these POSTs only read. A `read` rule sends them without asking.')
+  if (reads.length > 0) rules.unshift(`# ${kind.reason} A \`read\` rule sends them without asking.`)
   if (usesReadRules) return [heading, 'rules:', ...indent([`# ${example}`, ...rules])]
   return [heading, ...commentOut(['rules:', ...indent([example, ...rules])])]
 }
 
 /** Returns a commented configuration file. */
-export function renderTemplate(draft: Draft, { writes, semantic, usesReadRules, isPrivate }: TemplateOptions): string {
+export function renderTemplate(draft: Draft, options: TemplateOptions): string {
   const { spec, tls, headers } = draft.settings
   const api = [
     ...formatMapping({ spec }),
@@ -69,15 +74,36 @@ export function renderTemplate(draft: Draft, { writes, semantic, usesReadRules, 
     ...formatMapping({ tls }),
     ...formatCredentials(draft),
     ...formatMapping({ headers }),
-    ...formatRules(draft, usesReadRules),
+    ...formatRules(draft.reads, options.usesReadRules, REST_RULES),
   ]
+  return renderFile(draft.catalog.info.title, [[draft.name, api]], options)
+}
+
+/** Like `renderTemplate`, for MCP servers and GraphQL APIs. */
+export function renderServersTemplate(drafts: ServerDraft[], options: TemplateOptions): string {
+  const apis = drafts.map(({ name, settings, reads }): [string, string[]] => {
+    const rules = formatRules(
+      reads,
+      options.usesReadRules && reads.length > 0,
+      settings.mcp ? TOOL_RULES : GRAPHQL_RULES,
+    )
+    return [name, [...formatMapping(settings), ...rules]]
+  })
+  return renderFile(drafts.map(({ name }) => name).join(', '), apis, options)
+}
+
+function renderFile(
+  title: string,
+  apis: [name: string, lines: string[]][],
+  { writes, semantic, isPrivate }: TemplateOptions,
+): string {
   const lines = [
-    formatComment(`Keyhole's configuration for ${draft.catalog.info.title}`),
+    formatComment(`Keyhole's configuration for ${title}`),
     '# `keyhole check --call` tests it. Paths are relative to this file.',
     ...(isPrivate ? ['# It may hold credentials. Do not commit or share it.'] : []),
     '',
     'apis:',
-    ...indent([`${draft.name}:  # the global that scripts call`, ...indent(api)]),
+    ...indent(apis.flatMap(([name, api]) => [`${name}:  # the global that scripts call`, ...indent(api)])),
     '',
     '# What happens to a request that changes something: confirm asks a person first. Also: allow, deny.',
     `writes: ${writes}`,

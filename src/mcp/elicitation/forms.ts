@@ -1,4 +1,5 @@
 import type { ElicitRequestFormParams, ElicitRequestParams } from '@modelcontextprotocol/server'
+import type { FormField } from '../../common/forms.ts'
 import { type Approval, describePending, hasPlan, listDecisions } from '../../runs/review/plan.ts'
 import type { Pause } from '../../runs/types.ts'
 import type { CallContext } from '../call-context.ts'
@@ -7,8 +8,21 @@ import { wasDeclinedUnseen } from './unseen-declines.ts'
 
 type Fields = ElicitRequestFormParams['requestedSchema']['properties']
 
-function form(message: string, properties: Fields): ElicitRequestFormParams {
-  return { mode: 'form', message, requestedSchema: { type: 'object', properties, required: Object.keys(properties) } }
+function form(message: string, properties: Fields, required = Object.keys(properties)): ElicitRequestFormParams {
+  return { mode: 'form', message, requestedSchema: { type: 'object', properties, required } }
+}
+
+function toProperty({ type, title, description, choices, default: fallback }: FormField): Fields[string] {
+  const titled = choices?.some(({ title }) => title)
+    ? choices.map(({ value, title }) => ({ const: value, title: title ?? value }))
+    : undefined
+  const values = choices?.map(({ value }) => value)
+  const shape =
+    type === 'list'
+      ? { type: 'array', items: titled ? { anyOf: titled } : { type: 'string', enum: values ?? [] } }
+      : { type, ...(titled ? { oneOf: titled } : values && { enum: values }) }
+  // The SDK's type is a union that pairs each type with its own kind of default.
+  return { ...shape, title, description, default: fallback } as Fields[string]
 }
 
 function createDecisionFields(approval: Approval): Fields {
@@ -30,8 +44,13 @@ export async function buildElicitation(call: CallContext, pause: Pause): Promise
   }
   if (!canElicit.form || (await wasDeclinedUnseen(call, pause))) return undefined
   if (pause.kind === 'approval') return form(await buildApprovalText(pause, pageUrl), createDecisionFields(pause))
-  // The prefix keeps a script from passing its question off as Keyhole's own.
-  const message = `The script asks: ${pause.message.split(/\r?\n/).map(toOneLine).join('\n  ')}`
+  // The prefix keeps a script or a server from passing its question off as Keyhole's own.
+  const asker = pause.api ? `The server ${toOneLine(pause.api)}` : 'The script'
+  const message = `${asker} asks: ${pause.message.split(/\r?\n/).map(toOneLine).join('\n  ')}`
+  if (pause.fields) {
+    const required = pause.fields.filter(({ isRequired }) => isRequired).map(({ name }) => name)
+    return form(message, Object.fromEntries(pause.fields.map((field) => [field.name, toProperty(field)])), required)
+  }
   const { choices } = pause
   return form(message, { answer: { type: 'string', title: 'Answer', ...(choices?.length && { enum: choices }) } })
 }

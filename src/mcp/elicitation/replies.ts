@@ -24,7 +24,9 @@ export async function recordReply(call: CallContext, shown: Elicitation, reply: 
     const decision = action === 'decline' ? 'decline' : chosen
     if (decision) await pauses.decide(user, run, decision, 'elicitation')
   } else if (kind === 'question') {
-    await pauses.answer(user, run, action === 'accept' ? String(content.answer ?? '') : undefined)
+    const pause = await pauses.get(user, run)
+    const text = pause?.kind === 'question' && pause.fields ? JSON.stringify(content) : String(content.answer ?? '')
+    await pauses.answer(user, run, action === 'accept' ? text : undefined)
   } else if (action === 'decline') await pauses.answer(user, run, undefined)
   return { action, isUnseen }
 }

@@ -1,7 +1,7 @@
 import type { SecurityScheme } from '../../catalog/model.ts'
 import type { ApiConfig } from '../../config/schema.ts'
-import { isSecretHeader } from './secrets.ts'
-import { findKeyScheme, findSlot, hasHeader, isKeyAuth } from './settings.ts'
+import { configuredSecrets, isSecretHeader } from './secrets.ts'
+import { findKeyScheme, findSlot, hasHeader, isKeyAuth, maySignInByDiscovery } from './settings.ts'
 import { type ApiAddresses, findTokenUrl } from './token-url.ts'
 
 const AUTH_NAMES = {
@@ -31,7 +31,11 @@ export function describeCredentials(config: ApiConfig, schemes: readonly Securit
     ...secretHeaders(config, schemes).map((name) => `header ${name}`),
     ...(config.tls?.cert ? ['client certificate'] : []),
   ]
-  return parts.join(', ') || 'none'
+  if (typeof config.mcp === 'object' && configuredSecrets(config, []).length > 0)
+    return "in the command's arguments or variables"
+  return (
+    parts.join(', ') || (maySignInByDiscovery(config) ? "each user's own sign-in, if the server asks for one" : 'none')
+  )
 }
 
 function suggestAuth(scheme: SecurityScheme): string | undefined {

@@ -32,7 +32,7 @@ function describeEnding({ code, killed, signal }: ExecFileException, seconds: nu
 }
 
 /** Masks before it cuts, so that the cut cannot leave half of a secret. */
-function quoteStderr(stderr: string, secrets: readonly string[]): string {
+export function quoteStderr(stderr: string, secrets: readonly string[]): string {
   const text = createMask(secrets)
     .text(stripVTControlCharacters(stderr))
     .replace(LOOKS_GENERATED, (word) => (/\d/.test(word) ? MASKED : word))

@@ -1,4 +1,5 @@
 /** Finds the values in an API's settings that have to be masked. */
+import { unescape as percentDecode } from 'node:querystring'
 import type { SecurityScheme } from '../../catalog/model.ts'
 import { isRecord } from '../../common/values.ts'
 import type { ApiConfig, AuthConfig } from '../../config/schema.ts'
@@ -11,6 +12,7 @@ const PASSWORD_NAME = /(^|[^a-z])(pass(phrase|code)?|pw|pin|otp)([^a-z]|$)|_pwd$
 /** Fields and cookies that say who signs in, where or how. The API's data may well repeat their values. */
 const DESCRIPTIVE_NAME =
   /user|login|mail|name|account|identi|org|tenant|realm|domain|type|provider|strategy|method|^db$|database|company|workspace|project|region|env|locale|lang|zone/i
+const FILE_PATH = /^(~|\.{0,2})[/\\][^+=]*$|^[A-Z]:\\/
 const UUID_OR_EMAIL = /^([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|[\w.+-]+@[\w.-]+)$/i
 
 function basicSecrets(username: string, password: string): string[] {
@@ -119,9 +121,38 @@ function listAuthSecrets(auth: AuthConfig): string[] {
   ]
 }
 
-export function configuredSecrets(config: ApiConfig, schemes: readonly SecurityScheme[]): string[] {
-  const { auth, headers, defaults } = config
+/** Returns a URL's password, and the parts of its path and query that are named or look like a key. */
+function listUrlSecrets(text: string): string[] {
+  if (!/^[a-z][\w+.-]*:\/\//i.test(text) || !URL.canParse(text)) return []
+  const { protocol, password, pathname, searchParams } = new URL(text)
+  const segments = /^https?:$/.test(protocol) ? pathname.split('/') : []
+  const keys = segments.filter((segment) => segment.length >= 24 && isSecretHeader('', segment, []))
+  return [percentDecode(password), ...keys, ...listNamedSecrets(Object.fromEntries(searchParams))].filter(Boolean)
+}
+
+/** An MCP server gets its credentials in its address, its arguments or its variables, under names of its own. */
+function listMcpSecrets(mcp: NonNullable<ApiConfig['mcp']>): string[] {
+  if (typeof mcp === 'string') return listUrlSecrets(mcp)
+  const variables = Object.entries(mcp.env).filter(([, value]) => !FILE_PATH.test(value))
+  const isGenerated = ([name, value]: [string, string]): boolean =>
+    !SECRET_NAME.test(name) && !/dir|path|file|host|model/i.test(name) && isSecretHeader(name, value, [])
+  const texts = [...mcp.args, ...Object.values(mcp.env)]
   return [
+    ...listNamedSecrets(Object.fromEntries(variables)),
+    ...variables.filter(isGenerated).map(([, value]) => value),
+    ...listArgumentSecrets(mcp.args).filter((value) => !FILE_PATH.test(value)),
+    ...texts.flatMap((text) => [...listUrlSecrets(text), /\bBearer +([\w.~+/=-]{8,})/.exec(text)?.[1] ?? '']),
+  ].filter(Boolean)
+}
+
+export function configuredSecrets(
+  config: Pick<ApiConfig, 'auth' | 'headers' | 'defaults' | 'mcp' | 'graphql'>,
+  schemes: readonly SecurityScheme[],
+): string[] {
+  const { auth, headers, defaults, mcp, graphql } = config
+  return [
+    ...(mcp ? listMcpSecrets(mcp) : []),
+    ...(graphql ? listUrlSecrets(graphql) : []),
     ...(auth ? listAuthSecrets(auth) : []),
     ...Object.entries(headers).flatMap(([name, value]) =>
       isSecretHeader(name, value, schemes) ? extractSecrets(value, name) : [],

@@ -36,7 +36,7 @@ function findLongNumbers(json: Buffer): [number, number][] {
 }
 
 /** Quotes the integers that a JavaScript number cannot hold. Returns the same buffer if there are none. */
-export function quoteBigIntegers(json: Buffer): Buffer {
+export function quoteBigIntegers(json: Buffer, prefix = ''): Buffer {
   const parts: Buffer[] = []
   let copied = 0
   let at = 0
@@ -47,7 +47,12 @@ export function quoteBigIntegers(json: Buffer): Buffer {
       else if (json[at] === BACKSLASH) at++
     }
     if (inString) continue
-    parts.push(json.subarray(copied, start), QUOTE_MARK, json.subarray(start, end), QUOTE_MARK)
+    parts.push(
+      json.subarray(copied, start),
+      prefix ? Buffer.from(`"${prefix}`) : QUOTE_MARK,
+      json.subarray(start, end),
+      QUOTE_MARK,
+    )
     copied = end
   }
   return parts.length === 0 ? json : Buffer.concat([...parts, json.subarray(copied)])

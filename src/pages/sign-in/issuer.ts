@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import * as oauth from 'oauth4webapi'
-import { type Attempt, authorizationUrl, OAUTH_TIMEOUT_MS, type OAuthClient, redeemCode } from '../../accounts/oauth.ts'
+import { type Attempt, authorizationUrl, OAUTH_TIMEOUT_MS, redeemCode } from '../../accounts/oauth.ts'
+import type { OAuthClient } from '../../accounts/provider.ts'
 import { SIGN_IN_SECONDS } from '../../accounts/types.ts'
 import { LOCAL_CALLER } from '../../common/caller.ts'
 import { readUser } from '../../common/claims.ts'

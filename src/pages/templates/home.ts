@@ -25,7 +25,7 @@ ${accounts.length > 0 && html`<h2>Your accounts</h2><ul class="card">${accounts.
 }
 
 function describePause(pause: Pause): string {
-  if (pause.kind === 'question') return 'A script has a question'
+  if (pause.kind === 'question') return pause.api ? `The server ${pause.api} has a question` : 'A script has a question'
   if (pause.kind === 'sign-in') return `Sign in to ${pause.api}`
   const [first, ...others] = listRequests(pause)
   return `${first?.summary || first?.op}${others.length > 0 ? `, and ${formatCount(others.length, 'other request')}` : ''}`

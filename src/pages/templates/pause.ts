@@ -12,6 +12,7 @@ import { formatTally } from '../../runs/review/tally.ts'
 import type { Pause, RunOutcome } from '../../runs/types.ts'
 import { type Html, html, showText } from '../html.ts'
 import { type Page, type PageContext, runPath } from '../types.ts'
+import { renderFormFields } from './form-fields.ts'
 import { form, timeAgo } from './parts.ts'
 import { formatLineCount, groupCards, groupCounts, sentWrites, writeList } from './requests.ts'
 
@@ -59,12 +60,14 @@ export function questionPage(context: PageContext, pause: Pause & { kind: 'quest
   const choices = pause.choices?.map(
     (text, index) => html`<button name="choice" value="${index}">${showText(text)}</button>`,
   )
-  const field = !choices?.length && html`<label>Your answer<input name="answer" autocomplete="off"></label>`
+  const field = pause.fields
+    ? renderFormFields(pause.fields)
+    : !choices?.length && html`<label>Your answer<input name="answer" autocomplete="off"></label>`
   const controls = html`${field}<div class="actions">${field ? html`<button class="primary">Answer</button>` : choices}
-<button name="decision" value="decline" class="bad">Decline</button></div>`
-  const title = 'A script asks'
+<button name="decision" value="decline" class="bad" formnovalidate>Decline</button></div>`
+  const title = pause.api ? `The server ${pause.api} asks` : 'A script asks'
   const main = html`<h1>${title}</h1>
-<p class="quiet">These are the script’s words, and the agent can read your answer. Give it no passwords.</p>
+<p class="quiet">These are the ${pause.api ? 'server’s' : 'script’s'} words, and the agent ${pause.api ? 'may learn' : 'can read'} your answer. Give it no passwords.</p>
 <p class="card lines">${showText(pause.message)}</p>
 ${sentWrites(pause.writes)}
 ${form(context, runPath(pause.run), controls)}`

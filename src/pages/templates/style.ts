@@ -72,10 +72,10 @@ li .target { margin: 0; }
 .path { display: inline-block; font-weight: 600; vertical-align: top; }
 .actions { display: flex; flex-wrap: wrap; gap: .6rem; margin: 1.25rem 0 .6rem; }
 label { display: block; margin-top: 1.25rem; }
-button, .button, input { min-height: 2.75rem; padding: .55rem 1.1rem; border: 1px solid var(--line); border-radius: .5rem; background: var(--card); color: inherit; font: inherit; }
+button, .button, input, select { min-height: 2.75rem; padding: .55rem 1.1rem; border: 1px solid var(--line); border-radius: .5rem; background: var(--card); color: inherit; font: inherit; }
 button, .button { font-weight: 600; text-align: center; text-decoration: none; cursor: pointer; }
 button:hover, .button:hover { border-color: currentColor; }
-input { width: 100%; margin-top: .3rem; padding-inline: .75rem; border-color: var(--quiet); }
+input, select { width: 100%; margin-top: .3rem; padding-inline: .75rem; border-color: var(--quiet); }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 .primary { border-color: var(--accent); background: var(--accent); color: var(--on-accent); }
 .row > :last-child, header button { flex: none; }

@@ -111,7 +111,7 @@ export function pauseOutcome(journal: Journal, transcript: Transcript, pause: Pa
   const view = { displays, requests: journal.timeline.slice(-PAUSED_VIEW_REQUESTS) }
   if (pause.kind === 'question') {
     const next = config.forms ? 'Call' : 'Give them the url, then call'
-    const hint = `The script waits for the user to answer its question. ${next} execute with { resume: run }.`
+    const hint = `The script waits for the user to answer ${pause.api ? `a question from the server ${pause.api}` : 'its question'}. ${next} execute with { resume: run }.`
     return { answer: { status: 'running', run, ...progress, hint }, pause, view }
   }
   if (pause.kind === 'sign-in') {

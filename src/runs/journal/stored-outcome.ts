@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { ERROR_CODES } from '../../common/errors.ts'
+import { formField } from '../../common/forms.ts'
 import { display } from '../answer/displays.ts'
 import { type Pause, PLAN_ENDS, type RunOutcome } from '../types.ts'
 import { timelineEntry, writeReport } from './records.ts'
@@ -38,7 +39,13 @@ const pause: z.ZodType<Pause> = z.intersection(
       mayRepeat: z.literal(true).optional(),
       code: z.string(),
     }),
-    z.object({ kind: z.literal('question'), message: z.string(), choices: z.array(z.string()).optional() }),
+    z.object({
+      kind: z.literal('question'),
+      message: z.string(),
+      choices: z.array(z.string()).optional(),
+      api: z.string().optional(),
+      fields: z.array(formField).optional(),
+    }),
     z.object({ kind: z.literal('sign-in'), api: z.string() }),
   ]),
 )

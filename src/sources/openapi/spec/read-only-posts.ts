@@ -1,6 +1,6 @@
 import type { Operation } from '../../../catalog/model.ts'
-import { isVerb, LEAD_IN, listStems, splitWords } from './state-change.ts'
-import { FETCH_VERBS, PLAIN_VERBS, READ_VERBS, RISKY_WORDS, USUAL_VERBS } from './state-words.ts'
+import { FETCH_VERBS, listStems, mentionsChange, READ_VERBS, splitWords } from '../../../catalog/state-words.ts'
+import { isVerb, LEAD_IN } from './state-change.ts'
 
 /** "List an item" may mean putting it up for sale, so "list" counts as a read only before a plural or "all". */
 const LIST_ONE = /^lists? (?!.*(\w\ws|all)\b)/i
@@ -9,11 +9,6 @@ const LIST_ONE = /^lists? (?!.*(\w\ws|all)\b)/i
 const GRANTS_ACCESS = /^(keys?|strings?|urls?|uris?|links?|access)$/
 
 const isFetchVerb = (word?: string): boolean => listStems(word).some((stem) => FETCH_VERBS.has(stem))
-
-function mentionsChange(word: string): boolean {
-  const stems = [...listStems(word), word.replace(/ed$/, ''), word.replace(/(?<=e)d$/, '')]
-  return stems.some((stem) => RISKY_WORDS.has(stem) || PLAIN_VERBS.has(stem) || USUAL_VERBS.has(stem))
-}
 
 function opensWithReadVerb(sentence: string): boolean {
   const [first] = splitWords(sentence.replace(LEAD_IN, ''))

@@ -1,6 +1,15 @@
 import type { Operation } from '../../../catalog/model.ts'
+import {
+  listStems,
+  NOUN_LIKE_VERBS,
+  PLAIN_VERBS,
+  READ_VERBS,
+  REPORT_NOUNS,
+  splitWords,
+  TUNNELS,
+  USUAL_VERBS,
+} from '../../../catalog/state-words.ts'
 import { isReadMethod } from '../../../common/methods.ts'
-import { NOUN_LIKE_VERBS, PLAIN_VERBS, READ_VERBS, REPORT_NOUNS, TUNNELS, USUAL_VERBS } from './state-words.ts'
 
 type Described = Pick<Operation, 'method' | 'path' | 'operationId' | 'summary' | 'description'>
 
@@ -39,20 +48,6 @@ function changesState({ path, operationId = '', summary, description }: Describe
   const isReport = listStems(action.at(-1)).some((word) => REPORT_NOUNS.has(word))
   if (pathVerb && PLAIN_VERBS.has(pathVerb) && !isReport) return true
   return verbs.some((verb) => (NOUN_LIKE_VERBS.has(verb) ? openers.includes(verb) : speaksOfChange))
-}
-
-export function splitWords(text: string): string[] {
-  return text
-    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
-    .toLowerCase()
-    .replace(/\b(log|sign|shut|power|port)s?[\W_](out|off|down|forward)\b/g, '$1$2')
-    .split(/[^a-z\d]+/)
-    .filter(Boolean)
-}
-
-/** Returns the word and its possible stems without a plural or verb ending. */
-export function listStems(word = ''): string[] {
-  return [word, word.replace(/s$/, ''), word.replace(/es$/, ''), word.replace(/ies$/, 'y')]
 }
 
 const isReadVerb = (word = ''): boolean => READ_VERBS.has(word)

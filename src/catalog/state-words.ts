@@ -1,3 +1,5 @@
+/** The words by which an operation's name and description show whether it changes state. */
+
 const toSet = (words: string): Set<string> => new Set(words.split(/\s+/))
 
 /** These are hardly ever nouns, so one in a path is enough to mark a write. */
@@ -36,3 +38,22 @@ export const FETCH_VERBS = toSet('get list search find retrieve describe lookup'
 export const RISKY_WORDS = toSet(`generate write upsert mark consume acquire reserve claim acknowledge queue dequeue pop
   initiate launch run charge bill billed credit purchase refresh import upload sync token secret password credential
   login session otp sas sql graphql cypher gremlin mutation command script next new sale sell`)
+
+export function splitWords(text: string): string[] {
+  return text
+    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .replace(/\b(log|sign|shut|power|port)s?[\W_](out|off|down|forward)\b/g, '$1$2')
+    .split(/[^a-z\d]+/)
+    .filter(Boolean)
+}
+
+/** Returns the word and its possible stems without a plural or verb ending. */
+export function listStems(word = ''): string[] {
+  return [word, word.replace(/s$/, ''), word.replace(/es$/, ''), word.replace(/ies$/, 'y')]
+}
+
+export function mentionsChange(word: string): boolean {
+  const stems = [...listStems(word), word.replace(/ed$/, ''), word.replace(/(?<=e)d$/, '')]
+  return stems.some((stem) => RISKY_WORDS.has(stem) || PLAIN_VERBS.has(stem) || USUAL_VERBS.has(stem))
+}

@@ -1,10 +1,11 @@
 import { Transform } from 'node:stream'
-import type { RequestId } from '@modelcontextprotocol/server'
+
+type RequestId = string | number
 
 const NEWLINE = 10
 const EDGE_BYTES = 200
-/** Clients write a request's `id` either before its `params` or after them. */
-const ID_AT_START = /^\s*\{[^{]*?"id"\s*:\s*(-?\d{1,15}|"[\w .:-]*")\s*,/
+/** A message's `id` comes either before its `params` or `result`, or after them. In an event stream, `data:` comes first. */
+const ID_AT_START = /^(?:data:)?\s*\{[^{]*?"id"\s*:\s*(-?\d{1,15}|"[\w .:-]*")\s*,/
 const ID_AT_END = /"id"\s*:\s*(-?\d{1,15}|"[\w .:-]*")[^{}]*\}\s*$/
 
 function findRequestId(start: Buffer, end: Buffer): RequestId | undefined {
@@ -13,7 +14,7 @@ function findRequestId(start: Buffer, end: Buffer): RequestId | undefined {
   return id.startsWith('"') ? id.slice(1, -1) : Number(id)
 }
 
-/** Passes on whole lines, but drops any over `maxBytes`, which would make the SDK's reader disconnect the client. */
+/** Passes on whole lines of JSON-RPC, but drops any over `maxBytes`, so that it fails alone and the connection stays. */
 export function limitLineLength(maxBytes: number, onDropped: (id: RequestId | undefined) => void): Transform {
   let pieces: Buffer[] = []
   let size = 0

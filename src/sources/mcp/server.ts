@@ -1,0 +1,184 @@
+import { type KeyholeError, NotSentError } from '../../common/errors.ts'
+import { formatCount, timerDelay } from '../../common/values.ts'
+import type { Limits } from '../../config/schema.ts'
+import { TOO_SLOW } from '../../net/errors.ts'
+import type { Connector } from './connector.ts'
+import { explainConnectFailure } from './errors.ts'
+import { maskStrings } from './mask-strings.ts'
+import { Session } from './session.ts'
+import { mergeTools, type ServerDescription, toolSchema } from './tools.ts'
+
+/** A session over HTTP is checked before a call if it has been idle this long, because no call may be sent twice. */
+const CHECK_AFTER_MS = 1000
+const MAX_IDLE_MS = 30 * 60_000
+/** A failure to connect is repeated this long, so that a loop does not start a broken server again and again. */
+const REMEMBER_FAILURE_MS = 1000
+
+interface Connection {
+  session: Session
+  /** Resolves once the session is connected, and has no check or listing in progress. */
+  ready: Promise<void>
+  description?: ServerDescription
+}
+
+async function describe(session: Session, user: string): Promise<ServerDescription> {
+  const { client } = session
+  const { tools: hasTools, resources } = client.getServerCapabilities() ?? {}
+  const signal = new AbortController().signal
+  // Some servers have tools without saying so.
+  const listed = await session.list('tools/list', 'tools', { user, signal }).catch((error) => {
+    if (hasTools) throw error
+    return { result: [] }
+  })
+  const tools = listed.result.flatMap((tool) => toolSchema.safeParse(tool).data ?? [])
+  const nameless = listed.result.length - tools.length
+  const { title, name, version } = client.getServerVersion() ?? {}
+  return {
+    ...{ title: title || name || undefined, version, instructions: client.getInstructions() },
+    hasResources: resources !== undefined,
+    tools,
+    warnings: nameless > 0 ? [`${formatCount(nameless, 'tool')} without a name cannot be called.`] : [],
+  }
+}
+
+/**
+ * One MCP server: a process that all users share, or a session over HTTP for each. Connections are made when they are
+ * first needed, and made again after they end.
+ */
+export class McpServer {
+  readonly connector: Connector
+  readonly limits: Limits
+  readonly #onDescribed: (description: ServerDescription) => void
+  readonly #connections = new Map<string, Connection>()
+  /** The session that each user's last call went through, if it could hold state. */
+  readonly #lastUsed = new Map<string, WeakRef<Session>>()
+  readonly #closing = new Set<Promise<void>>()
+  #isClosed = false
+
+  /** `onDescribed` is called after every listing of the tools, whether or not they have changed. */
+  constructor(connector: Connector, limits: Limits, onDescribed: (description: ServerDescription) => void) {
+    this.connector = connector
+    this.limits = limits
+    this.#onDescribed = onDescribed
+  }
+
+  /** Resolves once this user has a working session, whose tools have been listed. Throws `NotSentError`. */
+  async connect(user: string): Promise<void> {
+    const known = this.#findConnection(user)
+    if (known && !this.connector.isShared && known.session.hasSessionId && known.session.idleMs > CHECK_AFTER_MS) {
+      const { session } = known
+      known.ready = known.ready.then(async () => {
+        if (session.idleMs > CHECK_AFTER_MS && !(await session.isAlive())) this.drop(session)
+      })
+    }
+    await known?.ready
+    if (!known || known.session.isClosed) await (this.#findConnection(user) ?? this.#open(user)).ready
+  }
+
+  /** Lists the tools again, connecting first if need be. */
+  async refresh(user: string): Promise<void> {
+    const before = this.#findConnection(user)
+    await this.connect(user)
+    if (!before || before !== this.#findConnection(user)) return
+    await before.ready
+    await this.#listTools(before, user).catch((error: unknown) => {
+      throw this.#explain(error, user, before.session)
+    })
+  }
+
+  /** Returns the session that `connect` has made ready, and whether it has replaced one that held this user's state. */
+  takeSession(user: string): { session: Session; isReplacement: boolean } {
+    const connection = this.#findConnection(user)
+    if (!connection?.description || connection.session.isClosed) {
+      throw new NotSentError(
+        'network_error',
+        'The connection to the server ended just before this call.',
+        'Nothing was sent. Try again.',
+      )
+    }
+    const { session } = connection
+    const last = this.#lastUsed.get(user)
+    const isReplacement = last !== undefined && last.deref() !== session
+    if (!last || isReplacement) this.#lastUsed.delete(user)
+    if (!this.#lastUsed.has(user) && (this.connector.isShared || session.hasSessionId))
+      this.#lastUsed.set(user, new WeakRef(session))
+    return { session, isReplacement }
+  }
+
+  /** Ends a session, so that the next call makes a new one. */
+  drop(session: Session): void {
+    const closing = session
+      .close()
+      .catch(() => {})
+      .finally(() => this.#closing.delete(closing))
+    this.#closing.add(closing)
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true
+    for (const { session } of this.#connections.values()) this.drop(session)
+    await Promise.all(this.#closing)
+  }
+
+  #toKey(user: string): string {
+    return this.connector.isShared ? '' : user
+  }
+
+  /** A connection that has just failed is still found, so that its failure is repeated. */
+  #findConnection(user: string): Connection | undefined {
+    const connection = this.#connections.get(this.#toKey(user))
+    return connection?.description && connection.session.isClosed ? undefined : connection
+  }
+
+  #open(user: string): Connection {
+    if (this.#isClosed) throw new NotSentError('unavailable', 'The server has been stopped.', 'Try again.')
+    this.#dropIdleSessions()
+    const key = this.#toKey(user)
+    const session = new Session(this.connector, user, this.limits, () => this.#followChange(connection, user))
+    const deadline = new AbortController()
+    const timer = setTimeout(() => deadline.abort(TOO_SLOW), timerDelay(this.limits.requestSeconds * 1000))
+    const ready = session
+      .connect(deadline.signal)
+      .finally(() => clearTimeout(timer))
+      .then(() => this.#listTools(connection, user))
+      .catch((error: unknown) => {
+        const failure = this.#explain(error, user, session)
+        const forget = (): unknown => this.#connections.get(key) === connection && this.#connections.delete(key)
+        if (failure.code === 'auth_required') forget()
+        else setTimeout(forget, REMEMBER_FAILURE_MS).unref()
+        this.drop(session)
+        throw failure
+      })
+    const connection: Connection = { session, ready }
+    this.#connections.set(key, connection)
+    return connection
+  }
+
+  #explain(error: unknown, user: string, { link }: Session): KeyholeError {
+    return explainConnectFailure(error, { connector: this.connector, link, user, limits: this.limits })
+  }
+
+  /** Later calls wait for the new list, so that none is judged by a definition that the server has withdrawn. */
+  #followChange(connection: Connection, user: string): void {
+    const relist = (): Promise<void> => this.#listTools(connection, user).catch(() => this.drop(connection.session))
+    connection.ready = connection.ready.then(relist)
+    connection.ready.catch(() => {})
+  }
+
+  async #listTools(connection: Connection, user: string): Promise<void> {
+    const description = maskStrings(await describe(connection.session, user), this.connector.mask(user))
+    connection.description = description
+    const open = [...this.#connections.values()].filter(({ session }) => !session.isClosed)
+    const others = open.flatMap((other) => (other !== connection && other.description) || [])
+    // The newest list comes first, so that its definitions win.
+    this.#onDescribed({ ...description, tools: mergeTools([description, ...others].map(({ tools }) => tools)) })
+  }
+
+  #dropIdleSessions(): void {
+    for (const [key, { session, description }] of this.#connections) {
+      if (!description || (!session.isClosed && session.idleMs < MAX_IDLE_MS)) continue
+      this.#connections.delete(key)
+      this.drop(session)
+    }
+  }
+}
