@@ -23,9 +23,9 @@ function readSchema(jsonSchema: unknown): Schema {
   }
 }
 
-/** A tool's title is usually its name again, so the description's first sentence says more. */
+/** A tool's title is usually its name again, so the description's first sentence says more. It may end with its line. */
 function summarize({ title, description = '', annotations }: Tool): string | undefined {
-  const [sentence] = description.trim().split(/(?<!\b(?:e\.g|i\.e))\.(?:\s|$)|\n\s*\n|\n\s*Args:/, 1)
+  const [sentence] = description.trim().split(/(?<!\b(?:e\.g|i\.e))\.(?:\s|$)|\n\s*[\nA-Z*#-]/, 1)
   return clip(sentence?.replace(/\s+/g, ' ') || title || annotations?.title || '', MAX_SUMMARY_LENGTH) || undefined
 }
 
