@@ -13,12 +13,18 @@ function checkArguments(usage: string, document: unknown, objects: unknown[]): v
   }
 }
 
+/** The gateway only scans a body, so it may still fail to parse. A dry run's body is `{}`. */
+function takeData(body: unknown): unknown {
+  if (!isObject(body)) throw new CallError('api_error', 'The GraphQL response is not valid JSON', 'Tell the user.')
+  return body.data ?? body
+}
+
 /** The global through which a script calls one GraphQL API. */
 export function createGraphqlApi(api: string): Record<string, unknown> {
   async function graphql(document: unknown, variables?: unknown, options?: object): Promise<unknown> {
     checkArguments(`${api}.graphql(document, variables)`, document, [variables, options])
     const call = { api, method: 'POST', path: '', options: { ...options, document, variables: variables ?? {} } }
-    return requestBody(call, (body) => (isObject(body) && 'data' in body ? body.data : body))
+    return requestBody(call, takeData)
   }
 
   return {

@@ -24,7 +24,7 @@ function takeItems({ response }: Received, first: FirstPage, given: number, site
   } catch (error) {
     // The request is one that the script never wrote, so the usual hints would mislead.
     if (given > 0 && error instanceof ApiError) {
-      error.hint = `This was the next page of ${first.path}, after ${given} items. Try again, or narrow the query. { max: ${given} } gives only this part of the list: if you use it, tell the user that the answer is partial.`
+      error.hint = `This was the next page of ${first.path || 'the list'}, after ${given} items. Try again, or narrow the query. { max: ${given} } gives only this part of the list: if you use it, tell the user that the answer is partial.`
     }
     throw error
   }

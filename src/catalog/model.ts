@@ -11,6 +11,8 @@ export interface Schema {
   format?: string
   title?: string
   description?: string
+  /** Printed beside a field in every signature, such as the arguments that a GraphQL field requires. */
+  remark?: string
   /** `const` is an enum of one. */
   enum?: unknown[]
   default?: unknown
@@ -137,6 +139,8 @@ export interface CatalogInfo {
   securitySchemes: SecurityScheme[]
   tags: { name: string; description?: string }[]
   warnings: string[]
+  /** What the source needs to check calls, in a form of its own. */
+  definition?: string
 }
 
 /** One API's spec, compiled. Operations and schemas are decoded when they are asked for. */

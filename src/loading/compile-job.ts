@@ -4,9 +4,12 @@ import { compileSpec } from '../sources/openapi/spec/compile.ts'
 import type { FetchDocument } from '../sources/openapi/spec/locations.ts'
 import type { SpecLocation } from '../sources/openapi/spec/read-spec.ts'
 
-export interface Compiled {
+export interface CompiledCatalog {
   catalog: Uint8Array
   index: Uint8Array
+}
+
+export interface Compiled extends CompiledCatalog {
   files: Record<string, string>
   /** The spec ends before its first operation. */
   looksCutOff: boolean

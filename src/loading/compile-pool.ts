@@ -5,11 +5,12 @@ import { getNodeEnvironment } from '../common/environment.ts'
 import { ConfigError, errorMessage } from '../common/errors.ts'
 import { type FetchDocument, type Fetched, shownLocation } from '../sources/openapi/spec/locations.ts'
 import type { SpecLocation } from '../sources/openapi/spec/read-spec.ts'
-import type { Compiled } from './compile-job.ts'
+import type { Compiled, CompiledCatalog } from './compile-job.ts'
 
 interface Results {
   compile: Compiled
   validate: string[]
+  graphql: CompiledCatalog
 }
 
 export interface Job {

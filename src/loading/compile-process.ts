@@ -20,6 +20,10 @@ function fetchThroughGateway(url: string): Promise<Fetched> {
 
 async function runJob({ task, source }: Job): Promise<unknown> {
   if (task === 'compile') return compile(source, fetchThroughGateway)
+  if (task === 'graphql') {
+    const { compileGraphql } = await import('./compile-graphql.ts')
+    return compileGraphql((await fetchThroughGateway(source.spec)).bytes, source.spec)
+  }
   const { validateSpec } = await import('../sources/openapi/spec/validate.ts')
   return validateSpec(source, fetchThroughGateway)
 }

@@ -8,7 +8,7 @@ import {
   writeSections,
 } from '../common/cache-files.ts'
 import type { SpecLocation } from '../sources/openapi/spec/read-spec.ts'
-import type { Compiled } from './compile-job.ts'
+import type { CompiledCatalog } from './compile-job.ts'
 
 /** Fingerprints of the files and URLs that a spec was compiled from. An entry is fresh while they all match. */
 export interface Stamps {
@@ -52,7 +52,7 @@ export function readEntry(source: SpecLocation): CacheEntry | undefined {
   return code === getCodeDigest() ? { stamps, catalog, index: createIndexReader(file, header) } : undefined
 }
 
-export function writeEntry(source: SpecLocation, stamps: Stamps, { catalog, index }: Compiled): CacheEntry {
+export function writeEntry(source: SpecLocation, stamps: Stamps, { catalog, index }: CompiledCatalog): CacheEntry {
   const file = entryFile(source)
   const header = jsonSection({ code: getCodeDigest(), stamps })
   const isSaved = writeSections(file, [header, catalog, index])

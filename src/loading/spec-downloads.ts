@@ -92,7 +92,8 @@ export function createDownloads(api: ApiWithSpec, { isOffline = false } = {}): D
     const copy = readCopy(url)
     const isRoot = url === api.spec
     try {
-      const { status, headers, body, url: finalUrl } = await (isRoot ? locateSpec(copy) : get(url, copy?.conditions))
+      const responding = isRoot && !api.graphql ? locateSpec(copy) : get(url, copy?.conditions)
+      const { status, headers, body, url: finalUrl } = await responding
       if (status === 304 && copy) return copy
       if (status !== 200) throw new StatusError(status)
       const { etag, 'last-modified': modified } = headers

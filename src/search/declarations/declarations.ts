@@ -6,6 +6,7 @@ import { literal, propertyKey } from '../signature/syntax.ts'
 import type { DescribedApi } from '../types.ts'
 import { defineAlias, findCircularAliases, listAliases } from './aliases.ts'
 import { FILES_GLOBAL, SCRIPT_GLOBALS } from './globals.ts'
+import { declareGraphqlApi } from './graphql.ts'
 import { declareMcpApi, MCP_TYPES } from './mcp.ts'
 import { docComment, printType, type TypeScope } from './type-text.ts'
 
@@ -27,7 +28,8 @@ export function* declarations(apis: DescribedApi[], recipes: Recipe[], missing: 
   }
   yield '};\n'
   if (apis.some(({ kind }) => kind === 'mcp')) yield MCP_TYPES
-  for (const api of apis) yield* api.kind === 'mcp' ? declareMcpApi(api) : apiDeclarations(api)
+  const byKind = { openapi: apiDeclarations, mcp: declareMcpApi, graphql: declareGraphqlApi }
+  for (const api of apis) yield* byKind[api.kind ?? 'openapi'](api)
   for (const name of missing)
     yield `\n/** This API has not loaded, so its types are unknown. */\ndeclare const ${name}: any;\n`
   if (names.length === 1 && names[0] !== 'api') yield `\ndeclare const api: typeof ${names[0]};\n`

@@ -20,6 +20,7 @@ export function memberNode(
   const tail = type.nullable && (full || (required && direction === 'response')) ? '|null' : ''
   const remarks = listFacts(field, type, direction)
   if (remark) remarks.push(remark)
+  if (field.schema.remark) remarks.push(clip(field.schema.remark, MAX_KEY_LENGTH))
 
   function offerNotes(weight: number): void {
     const syntax = findSyntaxNote(field, type, context)
