@@ -1,10 +1,24 @@
-import { type GraphQLSchema, isRequiredArgument } from 'graphql'
+import {
+  type GraphQLArgument,
+  type GraphQLInputField,
+  type GraphQLSchema,
+  getNamedType,
+  isInputObjectType,
+  isRequiredArgument,
+} from 'graphql'
 import { encodeCatalog } from '../../../catalog/compiled.ts'
 import type { Media, Operation, Parameter, Schema } from '../../../catalog/model.ts'
 import { ConfigError } from '../../../common/errors.ts'
 import { writeExample } from './example.ts'
-import { type FieldPath, listMutationPaths, listQueryPaths, type Step } from './field-paths.ts'
-import { type Field, getItemType, hasMany } from './fields.ts'
+import {
+  type FieldPath,
+  listMutationPaths,
+  listQueryPaths,
+  listSubtypes,
+  MAX_NARROW_TYPES,
+  type Step,
+} from './field-paths.ts'
+import { type Field, getItemType, hasMany, listFields } from './fields.ts'
 import { describeInput, describeInputs, describeType, listSchemas } from './json-schemas.ts'
 import { readSchema } from './read-schema.ts'
 
@@ -30,6 +44,26 @@ function listParameters({ args }: Field): Parameter[] {
     }))
 }
 
+/** Ranking reads only the top level of a body closely, so the fields of an `input` argument are moved up to it. */
+function describeBody({ args }: Field): Schema {
+  const unwrap = (arg: GraphQLArgument) => {
+    const type = getNamedType(arg.type)
+    return isInputObjectType(type) && (args.length === 1 || arg.name === 'input')
+      ? Object.values(type.getFields())
+      : arg
+  }
+  return describeInputs(args.flatMap<GraphQLArgument | GraphQLInputField>(unwrap))
+}
+
+/** Names the types that an interface or a union stands for, since people ask to "lock an issue", and not a `Lockable`. */
+function listSubjects(schema: GraphQLSchema, field: Field, isMutation: boolean): string[] {
+  const inResult = isMutation ? listFields(getItemType(field)) : []
+  return [field, ...inResult].flatMap((one) => {
+    const subtypes = listSubtypes(schema, getItemType(one))
+    return subtypes.length > MAX_NARROW_TYPES ? [] : subtypes.map(({ name }) => name)
+  })
+}
+
 /** `parameters`, `body` and `response` describe only the last field, for ranking. Signatures come from `definition`. */
 function toOperation(schema: GraphQLSchema, keyword: 'query' | 'mutation', path: FieldPath, index: number): Operation {
   const { field, narrowedTo } = path.at(-1) as Step
@@ -44,10 +78,11 @@ function toOperation(schema: GraphQLSchema, keyword: 'query' | 'mutation', path:
     write,
     operationId: segments.join('.'),
     ...(description && { description }),
-    tags: [],
+    // The types of a root field of `Query` are operations of their own.
+    tags: narrowedTo || (!write && path.length === 1) ? [] : listSubjects(schema, field, write),
     ...(path.some((step) => step.field.deprecationReason != null) && { deprecated: true }),
     parameters: write ? [] : listParameters(field),
-    ...(write && { body: { required: true, content: asJson(describeInputs(field.args)) } }),
+    ...(write && { body: { required: true, content: asJson(describeBody(field)) } }),
     response: { content: asJson(hasMany(field) ? { type: ['array'], items: item } : item), headers: [] },
     definition: JSON.stringify(writeExample(schema, keyword, path)),
   }

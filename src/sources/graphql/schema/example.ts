@@ -77,7 +77,8 @@ class Variables {
     const fallback = size ?? (written && print(written))
     const type = isRequired ? arg.type : getNullableType(arg.type)
     this.declarations.push(`$${name}: ${type}${isRequired || fallback === undefined ? '' : ` = ${fallback}`}`)
-    this.#properties.set(name, { ...describeInput(arg), ...(size !== undefined && { default: size }) })
+    const needsNoNote = size !== undefined || (arg.name === 'after' && canPaginate(step.field))
+    this.#properties.set(name, needsNoNote ? { ...describeType(arg.type), default: size } : describeInput(arg))
     if (isRequired) this.#required.push(name)
     return name
   }

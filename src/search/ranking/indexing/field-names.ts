@@ -1,0 +1,29 @@
+/** Reads the path of a GraphQL field as ranking reads that of a REST operation. */
+import type { Operation } from '../../../catalog/model.ts'
+import type { Segment } from '../text/paths.ts'
+import { getVerb } from '../text/verbs.ts'
+import { toWordSet } from '../text/words.ts'
+
+/** These end the name of a field that is about one item, as in `orders_by_pk` and `insert_orders_one`. */
+const ITEM_WORDS = toWordSet('pk id one')
+
+export const isGraphqlField = ({ method, definition }: Operation): boolean =>
+  definition !== undefined && (method === 'QUERY' || method === 'MUTATION')
+
+function normalizeName(terms: string[], isMutation: boolean): string[] {
+  const [first = '', last = ''] = [terms[0], terms.at(-1)]
+  if (terms.length < 2) return terms
+  if (ITEM_WORDS.has(last)) return terms.slice(0, -1)
+  // Many schemas put the verb last, as in `issueCreate`, where the first word may also look like a verb.
+  const isVerbLast = isMutation && !getVerb(first)?.isGeneric && getVerb(last)?.isGeneric
+  return isVerbLast ? [last, ...terms.slice(0, -1)] : terms
+}
+
+export function normalizeFieldPath(segments: Segment[], isMutation: boolean): Segment[] {
+  return segments.map((segment) => ({
+    ...segment,
+    names: segment.names.map((terms) => normalizeName(terms, isMutation)),
+    // Schemas call the signed-in user `viewer`.
+    key: segment.key === 'viewer' ? 'me' : segment.key,
+  }))
+}
