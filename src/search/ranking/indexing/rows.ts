@@ -3,8 +3,8 @@ import { memoize } from '../memoize.ts'
 import type { Segment } from '../text/paths.ts'
 import type { Action } from '../text/verbs.ts'
 import { hashName, hashText } from '../text/words.ts'
-import { isGraphqlField, normalizeFieldPath } from './field-names.ts'
 import { FIELD, TRAIT } from './format.ts'
+import { isGraphqlField, outlineField } from './graphql-fields.ts'
 import { createOutlineReader } from './outline.ts'
 import type { PostingsBuilder } from './postings.ts'
 import { createSchemaIndexer } from './schema-terms.ts'
@@ -49,10 +49,9 @@ export function createRowReader(catalog: Catalog, postings: PostingsBuilder): Ro
 
   return (route, segments) => {
     const operation = catalog.operation(route.index)
-    const outline = readOutline(
-      operation,
-      isGraphqlField(operation) ? normalizeFieldPath(segments, route.write) : segments,
-    )
+    const outline = isGraphqlField(operation)
+      ? outlineField(readOutline, operation, segments)
+      : readOutline(operation, segments)
     const { action, traits, resource, resourceStart } = outline
     const resourceEnd = resourceStart + resource.length
     const duplicateGroup = hashText(`${action} ${resource} ${traits & TRAIT.auxiliary}`)

@@ -1,11 +1,12 @@
-/** Reads the path of a GraphQL field as ranking reads that of a REST operation. */
+/** Reads a GraphQL field as ranking reads a REST operation. */
 import type { Operation } from '../../../catalog/model.ts'
 import type { Segment } from '../text/paths.ts'
 import { getVerb } from '../text/verbs.ts'
 import { toWordSet } from '../text/words.ts'
+import type { Outline } from './outline.ts'
 
-/** These end the name of a field that is about one item, as in `orders_by_pk` and `insert_orders_one`. */
-const ITEM_WORDS = toWordSet('pk id one')
+/** These end the name of a field that is about one item, as in `orders_by_pk`, `insert_orders_one` and `ownerInfo`. */
+const ITEM_WORDS = toWordSet('pk id one info')
 
 export const isGraphqlField = ({ method, definition }: Operation): boolean =>
   definition !== undefined && (method === 'QUERY' || method === 'MUTATION')
@@ -19,11 +20,22 @@ function normalizeName(terms: string[], isMutation: boolean): string[] {
   return isVerbLast ? [last, ...terms.slice(0, -1)] : terms
 }
 
-export function normalizeFieldPath(segments: Segment[], isMutation: boolean): Segment[] {
+function normalizePath(segments: Segment[], isMutation: boolean): Segment[] {
   return segments.map((segment) => ({
     ...segment,
     names: segment.names.map((terms) => normalizeName(terms, isMutation)),
     // Schemas call the signed-in user `viewer`.
     key: segment.key === 'viewer' ? 'me' : segment.key,
   }))
+}
+
+export function outlineField(
+  readOutline: (operation: Operation, segments: Segment[]) => Outline,
+  operation: Operation,
+  segments: Segment[],
+): Outline {
+  const outline = readOutline(operation, normalizePath(segments, operation.write))
+  // A field's type says whether it gives a list, so nothing has to be guessed from its wording.
+  const isList = operation.response?.content[0]?.schema.items !== undefined
+  return operation.write ? outline : { ...outline, action: isList ? 'list' : 'read' }
 }
