@@ -4,7 +4,7 @@ import { isRecord } from '../../common/values.ts'
 import { parseJson } from '../../net/auth/json.ts'
 import type { SourceResponse } from '../types.ts'
 import type { Api } from './api.ts'
-import { collectFields, getResponseKey } from './request/document.ts'
+import { getResponseKey } from './request/document.ts'
 import type { Action, GraphqlRequest } from './request/prepare.ts'
 import { findJson } from './response.ts'
 import { ERRORS_FIELD, getFieldType, listFields, SUCCESS_FIELD } from './schema/fields.ts'
@@ -17,11 +17,11 @@ function isRefusal(name: string, value: unknown): boolean {
   return ERRORS_FIELD.test(name) && (Array.isArray(value) ? value.length > 0 : Boolean(value))
 }
 
-function findRefusal(api: Api, request: GraphqlRequest, action: Action, data: unknown): string | undefined {
+function findRefusal(api: Api, action: Action, data: unknown): string | undefined {
   const result = action.keys.reduce((value, key) => (isRecord(value) ? value[key] : undefined), data)
   const op = `MUTATION /${action.names.join('/')}`
   const results = [result].flat().filter(isRecord)
-  const selected = collectFields(request.document, [action.node])
+  const selected = action.fields
   const sign = selected.find((node) => results.some((one) => isRefusal(node.name.value, one[getResponseKey(node)])))
   if (sign) return `${op} reported a failure in its result (${sign.name.value}), so it may not have taken effect.`
 
@@ -34,6 +34,6 @@ function findRefusal(api: Api, request: GraphqlRequest, action: Action, data: un
 
 export function warnOfRefusals(api: Api, request: GraphqlRequest, response: SourceResponse): SourceResponse {
   const data = parseJson(String(findJson(response, 'data')))
-  const texts = new Set(request.actions.flatMap((action) => findRefusal(api, request, action, data) ?? []))
+  const texts = new Set(request.actions.flatMap((action) => findRefusal(api, action, data) ?? []))
   return { ...response, warnings: [...texts].map((text) => ({ topic: 'refused mutation', text })) }
 }

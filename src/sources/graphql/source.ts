@@ -50,6 +50,7 @@ export function createGraphqlSource(options: GraphqlSourceOptions): Source<Graph
   return {
     catalog,
     baseUrl: address,
+    probe: { method: 'POST', path: '', options: { document: '{ __typename }' } },
     credentials: describeCredentials(config, []),
     warnings: [
       ...(endpoint.username

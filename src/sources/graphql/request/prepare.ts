@@ -15,38 +15,37 @@ export interface Action {
   names: string[]
   /** Where its value is in `data`. */
   keys: string[]
-  node: FieldNode
+  /** What is selected of a mutation's result. */
+  fields: FieldNode[]
 }
 
 export interface GraphqlRequest extends PreparedRequest {
   body: string
-  document: ParsedDocument
   actions: Action[]
   /** Set for a page of `paginate`. */
   page?: ItemsLocation
 }
 
-const MAX_ACTIONS = 10_000
+/** Many mutations can share one large fragment. */
+const MAX_MUTATION_FIELDS = 50_000
 
 const listDistinct = (texts: string[]): string[] => [...new Set(texts)].sort()
 
 function listActions({ namespaces }: Api, document: ParsedDocument): Action[] {
-  const listChildren = ({ names, keys }: Omit<Action, 'node'>, fields: FieldNode[]): Action[] => {
-    const real = fields.filter(({ name }) => name.value !== '__typename')
-    return (real.length > 0 ? real : fields).map((node) => ({
-      names: [...names, node.name.value],
-      keys: [...keys, getResponseKey(node)],
-      node,
-    }))
-  }
-  const queue = listChildren({ names: [], keys: [] }, collectFields(document, [document.operation]))
-  if (document.operation.operation === 'query') return queue
+  const isMutation = document.operation.operation === 'mutation'
+  const queue: Action[] = [{ names: [], keys: [], fields: collectFields(document, [document.operation]) }]
   const actions: Action[] = []
-  for (const action of queue) {
-    if (queue.length > MAX_ACTIONS) throw tooLargeError(`${MAX_ACTIONS} mutations`)
-    const members = namespaces.has(`/${action.names.join('/')}`) ? collectFields(document, [action.node]) : []
-    if (members.length === 0) actions.push(action)
-    queue.push(...listChildren(action, members))
+  let count = 0
+  for (const parent of queue) {
+    const real = parent.fields.filter(({ name }) => name.value !== '__typename')
+    for (const node of real.length > 0 ? real : parent.fields) {
+      const fields = isMutation ? collectFields(document, [node]) : []
+      count += fields.length
+      if (count > MAX_MUTATION_FIELDS) throw tooLargeError(`${MAX_MUTATION_FIELDS} fields in the results of mutations`)
+      const action = { names: [...parent.names, node.name.value], keys: [...parent.keys, getResponseKey(node)], fields }
+      if (fields.length > 0 && namespaces.has(`/${action.names.join('/')}`)) queue.push(action)
+      else actions.push(action)
+    }
   }
   return actions
 }
@@ -80,7 +79,6 @@ export function buildRequest(api: Api, document: ParsedDocument, variables: stri
     shownBody: { query: text, variables: JSON.parse(quoteBigIntegers(Buffer.from(variables)).toString()) },
     contentToApprove: () => [JSON.stringify([api.name, endpoint.href]), body],
     body,
-    document,
     actions,
   }
 }
