@@ -2,7 +2,7 @@ import { openCatalog } from '../catalog/compiled.ts'
 import { digest, digestCode, pruneCache } from '../common/cache-files.ts'
 import { ConfigError } from '../common/errors.ts'
 import { hasUserCredentials } from '../net/auth/settings.ts'
-import { buildIndex } from '../search/ranking/indexing/build-index.ts'
+import { buildFieldIndex } from '../search/ranking/indexing/graphql-fields.ts'
 import { createGraphqlSource } from '../sources/graphql/source.ts'
 import { createTransport, type Transport } from '../sources/graphql/transport.ts'
 import { isGzip } from '../sources/openapi/spec/gzip.ts'
@@ -48,7 +48,7 @@ export function createGraphqlLoader(context: LoaderContext, endpoint: string): A
     const api: LoadedApi = {
       name,
       catalog,
-      index: () => (index ??= entry.index() ?? buildIndex(catalog)),
+      index: () => (index ??= entry.index() ?? buildFieldIndex(catalog)),
       files: file ? [file] : [],
       isRemote: !file,
       downloadWarnings,

@@ -1,7 +1,7 @@
 import { buildSchema, introspectionFromSchema } from 'graphql'
 import { expect, onTestFinished, test } from 'vitest'
 import { createGateway } from '../../dist/src/index.js'
-import { scratch, upstream } from '../support/scene.ts'
+import { keyhole, scratch, upstream } from '../support/scene.ts'
 import { answerWith, board, SDL } from './support.ts'
 
 const INTROSPECTED = { spec: undefined }
@@ -59,10 +59,17 @@ test('a field that the endpoint has gained is found without a restart', async ()
   expect((await api.graphql('{ added }')).result).toEqual({ added: null })
 })
 
-test('with credentials for each user, nothing is asked before one has signed in', async () => {
-  const api = await board({ api: { ...INTROSPECTED, auth: { type: 'personal' } } })
+test('with credentials for each user, the schema is asked for as the first user who signs in', async () => {
+  const api = await board({ api: { ...INTROSPECTED, auth: { type: 'personal', name: 'X-Key' } } })
   expect((await api.gateway.search({ query: 'tasks', api: 'board' })).error.code).toBe('auth_required')
   expect(api.requests).toEqual([])
+  await keyhole(
+    api.files,
+    ['login', 'board', '--config', api.files.write('keyhole.json', api.settings)],
+    'a-made-up-key',
+  )
+  expect((await api.graphql('{ projects { name } }')).status).toBe('ok')
+  expect(api.requests.filter(isIntrospection).at(-1).headers['x-key']).toBe('a-made-up-key')
 })
 
 test('SDL that is not strictly valid is read', async () => {

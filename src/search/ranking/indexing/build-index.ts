@@ -4,6 +4,7 @@ import { hashSegment, parsePath, parseSegment } from '../text/paths.ts'
 import { ACTIONS } from '../text/verbs.ts'
 import { hashText } from '../text/words.ts'
 import { packIndex } from './format.ts'
+import { createOutlineReader } from './outline.ts'
 import { PostingsBuilder } from './postings.ts'
 import { createRowReader, type Row } from './rows.ts'
 import { createSupplierFinder } from './suppliers.ts'
@@ -25,9 +26,9 @@ function weighDuplicates(rows: Row[]): number[] {
 }
 
 /** Returns everything that ranking needs to know of one API, as bytes that can be cached and used without parsing. */
-export function buildIndex(catalog: Catalog): Uint8Array {
+export function buildIndex(catalog: Catalog, readOutline = createOutlineReader(catalog)): Uint8Array {
   const postings = new PostingsBuilder(catalog.size)
-  const readRow = createRowReader(catalog, postings)
+  const readRow = createRowReader(catalog, postings, readOutline)
   const read = memoize(parseSegment)
   const shortestFirst = catalog.routes
     .map((route) => ({ route, segments: parsePath(route.template ?? route.path, read) }))

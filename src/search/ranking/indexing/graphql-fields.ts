@@ -1,15 +1,13 @@
 /** Reads a GraphQL field as ranking reads a REST operation. */
-import type { Operation } from '../../../catalog/model.ts'
+import type { Catalog } from '../../../catalog/model.ts'
 import type { Segment } from '../text/paths.ts'
 import { getVerb } from '../text/verbs.ts'
 import { toWordSet } from '../text/words.ts'
-import type { Outline } from './outline.ts'
+import { buildIndex } from './build-index.ts'
+import { createOutlineReader } from './outline.ts'
 
 /** These end the name of a field that is about one item, as in `orders_by_pk`, `insert_orders_one` and `ownerInfo`. */
 const ITEM_WORDS = toWordSet('pk id one info')
-
-export const isGraphqlField = ({ method, definition }: Operation): boolean =>
-  definition !== undefined && (method === 'QUERY' || method === 'MUTATION')
 
 function normalizeName(terms: string[], isMutation: boolean): string[] {
   const [first = '', last = ''] = [terms[0], terms.at(-1)]
@@ -29,13 +27,13 @@ function normalizePath(segments: Segment[], isMutation: boolean): Segment[] {
   }))
 }
 
-export function outlineField(
-  readOutline: (operation: Operation, segments: Segment[]) => Outline,
-  operation: Operation,
-  segments: Segment[],
-): Outline {
-  const outline = readOutline(operation, normalizePath(segments, operation.write))
-  // A field's type says whether it gives a list, so nothing has to be guessed from its wording.
-  const isList = operation.response?.content[0]?.schema.items !== undefined
-  return operation.write ? outline : { ...outline, action: isList ? 'list' : 'read' }
+/** Like `buildIndex`, for the catalog of a GraphQL schema. */
+export function buildFieldIndex(catalog: Catalog): Uint8Array {
+  const readOutline = createOutlineReader(catalog)
+  return buildIndex(catalog, (operation, segments) => {
+    const outline = readOutline(operation, normalizePath(segments, operation.write))
+    // A field's type says whether it gives a list, so nothing has to be guessed from its wording.
+    const isList = operation.response?.content[0]?.schema.items !== undefined
+    return operation.write ? outline : { ...outline, action: isList ? 'list' : 'read' }
+  })
 }

@@ -28,6 +28,8 @@ export interface Outline {
   traits: number
 }
 
+export type OutlineReader = (operation: Operation, segments: Segment[]) => Outline
+
 function readTitle(text: string): { firstTerm: string | undefined; terms: string[]; traits: number } {
   const sentence =
     stripMarkup(text, MAX_TITLE_LENGTH)
@@ -113,7 +115,7 @@ function detectTraits({ method, deprecated, description, parameters, write }: Op
 }
 
 /** Pass the shortest paths first, so that a compound that one of them spells out is also split in the paths below it. */
-export function createOutlineReader(catalog: Catalog): (operation: Operation, segments: Segment[]) => Outline {
+export function createOutlineReader(catalog: Catalog): OutlineReader {
   const getTitle = memoize(readTitle)
   const compounds = new Map<string, string[]>()
 

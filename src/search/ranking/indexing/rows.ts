@@ -4,8 +4,7 @@ import type { Segment } from '../text/paths.ts'
 import type { Action } from '../text/verbs.ts'
 import { hashName, hashText } from '../text/words.ts'
 import { FIELD, TRAIT } from './format.ts'
-import { isGraphqlField, outlineField } from './graphql-fields.ts'
-import { createOutlineReader } from './outline.ts'
+import type { OutlineReader } from './outline.ts'
 import type { PostingsBuilder } from './postings.ts'
 import { createSchemaIndexer } from './schema-terms.ts'
 
@@ -30,13 +29,12 @@ export interface Row {
 type RowReader = (route: Route, segments: Segment[]) => Row
 
 /** Returns a function that reads an operation, and adds its terms to `postings`. Pass it the shortest paths first. */
-export function createRowReader(catalog: Catalog, postings: PostingsBuilder): RowReader {
+export function createRowReader(catalog: Catalog, postings: PostingsBuilder, readOutline: OutlineReader): RowReader {
   const getSegmentIds = memoize(({ names, placeholders }: Segment) => ({
     names: postings.getIds(names.flat()),
     placeholders: placeholders.flatMap((name) => postings.getTextIds(name)),
   }))
   const tagNotes = new Map(catalog.info.tags.map(({ name, description = '' }) => [name, description]))
-  const readOutline = createOutlineReader(catalog)
   const addSchemaTerms = createSchemaIndexer(catalog, postings)
 
   function addProse({ summary, description, tags }: Operation): void {
@@ -49,9 +47,7 @@ export function createRowReader(catalog: Catalog, postings: PostingsBuilder): Ro
 
   return (route, segments) => {
     const operation = catalog.operation(route.index)
-    const outline = isGraphqlField(operation)
-      ? outlineField(readOutline, operation, segments)
-      : readOutline(operation, segments)
+    const outline = readOutline(operation, segments)
     const { action, traits, resource, resourceStart } = outline
     const resourceEnd = resourceStart + resource.length
     const duplicateGroup = hashText(`${action} ${resource} ${traits & TRAIT.auxiliary}`)
