@@ -1,10 +1,12 @@
 import { once } from 'node:events'
+import fs from 'node:fs'
 import http from 'node:http'
 import { createRequire } from 'node:module'
+import path from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { createGateway } from '../../dist/src/index.js'
 import { ROOT_VALUE, SDL } from '../graphql/support.ts'
-import { scratch } from '../support/scene.ts'
+import { ROOT, scratch } from '../support/scene.ts'
 
 // Node loads it, so that all its parts share one copy of `graphql`.
 const { createSchema, createYoga } = createRequire(import.meta.url)('graphql-yoga')
@@ -46,4 +48,13 @@ test("the server's own errors reach the script", async () => {
   expect((await fail(`board.graphql('{ nothing }', {}, { validate: false })`)).message).toMatch(
     /400.*Cannot query field/,
   )
+})
+
+test('the scripts in the manual run', async () => {
+  const gateway = await start()
+  const scripts = [
+    ...fs.readFileSync(path.join(ROOT, 'docs/graphql.md'), 'utf8').matchAll(/^```js graphql\n(.*?)^```$/gms),
+  ]
+  expect(scripts).toHaveLength(2)
+  for (const [, code] of scripts) expect((await gateway.execute({ code })).status).toBe('ok')
 })
