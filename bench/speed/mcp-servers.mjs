@@ -76,7 +76,10 @@ async function compare(direct, behind, calls, rounds) {
 }
 
 export async function mcpCalls({ folder }) {
-  const [client, keyhole] = await Promise.all([connectDirectly('everything', folder), serveBehindKeyhole(['everything'], folder)])
+  const [client, keyhole] = await Promise.all([
+    connectDirectly('everything', folder),
+    serveBehindKeyhole(['everything'], folder),
+  ])
   const callDirectly = (count) => async () => {
     for (let i = 0; i < count; i++) await client.callTool({ name: 'echo', arguments: { message: `m${i}` } })
   }

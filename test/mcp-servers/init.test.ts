@@ -19,11 +19,7 @@ test("init takes over a client's servers, with read rules and without their cred
   expect([status, stdout]).toEqual([0, expect.stringContaining('Set DESK_KEY and REMOTE_TOKEN')])
   expect(readWritten(files) + stdout).not.toMatch(/a-desk-key|a-remote-token/)
   const env = { ...files.env, DESK_KEY: 'a-desk-key', REMOTE_TOKEN: 'a-remote-token' }
-  const run = await keyhole({ ...files, env }, [
-    'run',
-    '-e',
-    '[await helpDesk.get_team(), await remote.next_number()]',
-  ])
+  const run = await keyhole({ ...files, env }, ['run', '-e', '[await helpDesk.get_team(), await remote.next_number()]'])
   expect(JSON.parse(run.stdout)).toEqual(['sales', 'n1'])
 })
 

@@ -26,7 +26,10 @@ export function isRunning(pid) {
 /** The ids of a process's children, their children, and so on. */
 export function listDescendants(pid) {
   const { stdout } = spawnSync('ps', ['-A', '-o', 'pid=,ppid='], { encoding: 'utf8' })
-  const pairs = stdout.trim().split('\n').map((line) => line.trim().split(/\s+/).map(Number))
+  const pairs = stdout
+    .trim()
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/).map(Number))
   const listBelow = (root) => pairs.flatMap(([id, parent]) => (parent === root ? [id, ...listBelow(id)] : []))
   return listBelow(pid)
 }

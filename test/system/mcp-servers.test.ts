@@ -67,7 +67,10 @@ test('one Keyhole serves another over HTTP, to a user who signs in by discovery 
   const { issuer } = await startProvider({
     features: { registration: { enabled: true }, resourceIndicators: { enabled: true, getResourceServerInfo } },
   })
-  const inner = await site({ reply: () => ({ json: ['a thing'] }), config: { http: { auth: { issuer, requiredScopes: ['shop'] } } } })
+  const inner = await site({
+    reply: () => ({ json: ['a thing'] }),
+    config: { http: { auth: { issuer, requiredScopes: ['shop'] } } },
+  })
   const innerServer = await serve(inner)
   const users = new Set()
   innerServer.gateway.observe(({ user }) => users.add(user))
@@ -86,5 +89,8 @@ test('one Keyhole serves another over HTTP, to a user who signs in by discovery 
 
   expect((await resume(run)).result).toEqual(['GET /things', ['a thing'], 1])
   expect(questions).toMatchObject([{ message: expect.stringMatching(/^The server inner asks: .*DELETE/s) }])
-  expect([[...users], inner.upstream.lines().filter((line) => line.startsWith('DELETE'))]).toEqual([['someone'], ['DELETE /things/1']])
+  expect([[...users], inner.upstream.lines().filter((line) => line.startsWith('DELETE'))]).toEqual([
+    ['someone'],
+    ['DELETE /things/1'],
+  ])
 })
