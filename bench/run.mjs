@@ -5,12 +5,13 @@ import os from 'node:os'
 import path from 'node:path'
 import { parseArgs } from 'node:util'
 import { chartOf } from './speed/chart.mjs'
+import { mcpCalls, mcpTokens } from './speed/mcp-servers.mjs'
 import { startHelper } from './speed/measure.mjs'
 import { SECTIONS } from './speed/sections.mjs'
 import { judge } from './speed/targets.mjs'
 import { tokens } from './tokens/compare.mjs'
 
-const sections = { ...SECTIONS, tokens }
+const sections = { ...SECTIONS, tokens, mcpTokens, mcpCalls }
 const { values, positionals } = parseArgs({ options: { chart: { type: 'string' } }, allowPositionals: true })
 if (positionals.some((name) => !Object.hasOwn(sections, name)) || (values.chart && positionals.length > 0)) {
   console.error(

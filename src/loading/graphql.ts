@@ -1,5 +1,5 @@
 import { openCatalog } from '../catalog/compiled.ts'
-import { digest, digestCode, pruneCache } from '../common/cache-files.ts'
+import { digest, digestCode } from '../common/cache-files.ts'
 import { ConfigError } from '../common/errors.ts'
 import { hasUserCredentials } from '../net/auth/settings.ts'
 import { buildFieldIndex } from '../search/ranking/indexing/graphql-fields.ts'
@@ -64,7 +64,6 @@ export function createGraphqlLoader(context: LoaderContext, endpoint: string): A
     if (known && getStamp(known) === stamp) return known
     context.onLoading('Indexing')
     const compiled = await compile(read(), location, context.mayCompileInProcess)
-    pruneCache()
     return writeEntry(cacheKey, { files: {}, urls: { '': stamp } }, compiled)
   }
 
