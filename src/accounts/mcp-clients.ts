@@ -42,13 +42,11 @@ async function register(
     application_type: isLocal ? 'native' : 'web',
     ...(metadata.grant_types_supported?.includes('refresh_token') === false && { grant_types: ['authorization_code'] }),
   }
-  const options = { metadata, clientMetadata, fetchFn: fetch }
+  const send = (scope?: string): ReturnType<typeof registerClient> =>
+    registerClient(metadata.issuer, { metadata, clientMetadata, scope, fetchFn: fetch })
   // Some providers demand the scopes at registration, and others refuse any that are not their own.
-  const withScopes =
-    scopes.length > 0 ? registerClient(metadata.issuer, { ...options, scope: scopes.join(' ') }) : undefined
-  const client = await (
-    withScopes?.catch(() => registerClient(metadata.issuer, options)) ?? registerClient(metadata.issuer, options)
-  ).catch((error: unknown) => {
+  const registering = scopes.length > 0 ? send(scopes.join(' ')).catch(() => send()) : send()
+  const client = await registering.catch((error: unknown) => {
     const message = `${metadata.issuer} did not register Keyhole as a client: ${clip(errorMessage(error), 300)}`
     throw new KeyholeError('unavailable', message, adviseOnPreset(api, redirectUri))
   })
@@ -93,7 +91,11 @@ export async function discoverClient(mcpUrl: string, options: Options): Promise<
   const { metadata, resource, scopes } = discovered
   const { clientId, clientSecret } = await chooseIdentity(options, discovered)
   return {
-    ...{ clientId, clientSecret, resource, scopes, redirectUri: options.redirectUri },
+    clientId,
+    clientSecret,
+    resource,
+    scopes,
+    redirectUri: options.redirectUri,
     issuer: metadata.issuer,
     authorizationUrl: metadata.authorization_endpoint,
     tokenUrl: metadata.token_endpoint,

@@ -50,6 +50,9 @@ export class KeyholeError extends Error {
 /** A request that had no effect: none of it reached the API, or the API rejected its credentials. */
 export class NotSentError extends KeyholeError {}
 
+export const isSignInError = (error: unknown): error is KeyholeError =>
+  error instanceof KeyholeError && error.code === 'auth_required'
+
 export function ambiguousPathError(method: string, segments: readonly string[]): KeyholeError {
   return new KeyholeError(
     'denied',

@@ -67,7 +67,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
   const prepareSearch: OpenGateway['prepareSearch'] = async ({ onProgress } = {}) => {
     await ready
     if (!config.search.semantic) return
-    await snapshot().loading.findMissing(LOCAL_CALLER.user)
+    await snapshot().loading.prepareSearch(LOCAL_CALLER.user)
     // An API that changes meanwhile replaces the index, and that one has to be waited for instead.
     for (let prepared: GatewaySnapshot | undefined; prepared !== snapshot(); ) {
       prepared = snapshot()
@@ -120,7 +120,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
 
     async declarations() {
       await ready
-      const missing = await snapshot().loading.findMissing(LOCAL_CALLER.user)
+      const missing = await snapshot().loading.prepareSearch(LOCAL_CALLER.user)
       return snapshot().search.declarations(missing.map(({ name }) => name))
     },
 

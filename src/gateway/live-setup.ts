@@ -54,8 +54,7 @@ export class LiveSetup {
   constructor(options: Options) {
     this.#options = options
     const listApis = (): AccountApi[] => {
-      const apis = (this.#setup?.served ?? this.#starting)?.all ?? []
-      this.#accountApis ??= apis.filter(({ config }) => hasAccounts(config)).map(toAccountApi)
+      this.#accountApis ??= this.#listAccountApis()
       return this.#accountApis
     }
     this.accounts = createAccounts({ ...options, listApis })
@@ -75,6 +74,7 @@ export class LiveSetup {
     const names = Object.keys(config.apis)
     const served = new ServedApis(names.map((name, at) => this.#serve(name, [at + 1, names.length], config, policy)))
     this.#starting = served
+    this.#accountApis = undefined
     try {
       const [knowledge] = await Promise.all([loadingKnowledge, served.start()])
       // An edit must not take away a spec, but one that is down anyway must not block every other edit.
@@ -86,6 +86,7 @@ export class LiveSetup {
       throw error
     } finally {
       this.#starting = undefined
+      this.#accountApis = undefined
     }
     await Promise.all([this.#discardSnapshot(), previous?.close(served)])
   }
@@ -93,6 +94,15 @@ export class LiveSetup {
   async close(): Promise<void> {
     this.#isClosed = true
     await Promise.all([this.#snapshot?.semantic?.close(), this.#starting?.close(), this.#setup?.served.close()])
+  }
+
+  /** During a reload, this includes the APIs that only the new configuration has accounts for. */
+  #listAccountApis(): AccountApi[] {
+    const [inUse = [], starting = []] = [this.#setup?.served, this.#starting].map((served) =>
+      served?.all.filter(({ config }) => hasAccounts(config)),
+    )
+    const added = starting.filter(({ name }) => !inUse.some((api) => api.name === name))
+    return [...inUse, ...added].map(toAccountApi)
   }
 
   async #discardSnapshot(): Promise<void> {

@@ -1,4 +1,4 @@
-import { ConfigError, errorMessage, KeyholeError } from '../common/errors.ts'
+import { ConfigError, errorMessage, isSignInError } from '../common/errors.ts'
 import { getKind } from '../config/kinds.ts'
 import type { ApiConfig } from '../config/schema.ts'
 import { createLoader } from '../loading/create-loader.ts'
@@ -18,9 +18,21 @@ export interface ServedApiOptions extends Omit<LoaderContext, 'onLoaded'> {
 const FIRST_RETRY_MS = 500
 /** The longest wait between retries, and the shortest between two checks that scripts ask for. */
 const CHECK_INTERVAL_MS = 10_000
+/** How long a user's own description counts as current for their searches. */
+const USER_LOAD_INTERVAL_MS = 5 * 60_000
 
-export const isSignInError = (error: unknown): error is KeyholeError =>
-  error instanceof KeyholeError && error.code === 'auth_required'
+/** Notes the time for `key`, and returns true, unless it was already noted less than `ms` ago. */
+function claimTurn<Key>(times: Map<Key, number>, key: Key, ms: number): boolean {
+  const now = performance.now()
+  // The oldest entries come first.
+  for (const [other, time] of times) {
+    if (now - time < ms) break
+    times.delete(other)
+  }
+  if (times.has(key)) return false
+  times.set(key, now)
+  return true
+}
 
 /** One configured API. It keeps the last description that loaded, and loads, fails and recovers apart from the others. */
 export class ServedApi {
@@ -28,10 +40,6 @@ export class ServedApi {
   readonly config: ApiConfig
   /** Absent until a load has succeeded. */
   current: ReadyApi | undefined
-  /** Why the last load failed, if it did. */
-  failure: ConfigError | undefined
-  /** The last load was refused for want of a user's sign-in. */
-  needsSignIn = false
 
   readonly #options: ServedApiOptions
   readonly #creating: Promise<ApiLoader>
@@ -39,6 +47,10 @@ export class ServedApi {
   /** The loads in progress, and the times of scripts' last checks. Both are by user only if the loader is. */
   readonly #loads = new Map<string | undefined, Promise<void>>()
   readonly #checks = new Map<string | undefined, number>()
+  readonly #userLoads = new Map<string, number>()
+  /** Why the last load did not succeed. */
+  #problem: ConfigError | 'sign-in' | undefined
+  #hasAskedForSignIn = false
   #failures = 0
   #retryAt = 0
 
@@ -49,6 +61,16 @@ export class ServedApi {
     this.#creating = createLoader({ ...options, onLoaded: (api) => this.#accept(api) })
     // Each load awaits this, and reports a failure.
     this.#creating.catch(() => {})
+  }
+
+  /** Why the last load failed, if it did. */
+  get failure(): ConfigError | undefined {
+    return this.#problem === 'sign-in' ? undefined : this.#problem
+  }
+
+  /** Whether the last load was refused for want of a user's sign-in. */
+  get needsSignIn(): boolean {
+    return this.#problem === 'sign-in'
   }
 
   get isLoading(): boolean {
@@ -93,11 +115,13 @@ export class ServedApi {
   checkForChanges(user: string): Promise<void> | undefined {
     if (!this.current?.isRemote) return undefined
     const key = this.#toKey(user)
-    const now = performance.now()
-    for (const [other, time] of this.#checks) if (now - time >= CHECK_INTERVAL_MS) this.#checks.delete(other)
-    if (this.#checks.has(key)) return this.#loads.get(key)
-    this.#checks.set(key, now)
-    return this.load(user)
+    return claimTurn(this.#checks, key, CHECK_INTERVAL_MS) ? this.load(user) : this.#loads.get(key)
+  }
+
+  /** An MCP server may offer each user who signs in other tools, so it is asked as each user who searches. */
+  loadForNewUser(user: string): Promise<void> | undefined {
+    if (!this.config.mcp || !this.#hasAskedForSignIn) return undefined
+    return claimTurn(this.#userLoads, user, USER_LOAD_INTERVAL_MS) ? this.load(user) : undefined
   }
 
   async close(): Promise<void> {
@@ -113,15 +137,14 @@ export class ServedApi {
       this.#accept(await (await this.#creating).load(user))
     } catch (error) {
       if (!isSignInError(error)) return this.#fail(error)
-      this.failure = undefined
-      this.needsSignIn = true
+      this.#problem = 'sign-in'
+      this.#hasAskedForSignIn = true
       if (user !== undefined) throw error
     }
   }
 
   #accept(api: LoadedApi): void {
-    this.failure = undefined
-    this.needsSignIn = false
+    this.#problem = undefined
     this.#failures = 0
     if (!this.#loader) return
     const isChanged = api.catalog !== this.current?.catalog
@@ -134,7 +157,7 @@ export class ServedApi {
     const subject = { openapi: 'The spec of', graphql: 'The schema of', mcp: 'The MCP server' }[getKind(this.config)]
     const failure = new ConfigError(`${subject} ${this.name}: ${errorMessage(cause)}`, { cause })
     if (failure.message !== this.failure?.message) this.#options.onFailure(failure)
-    this.failure = failure
+    this.#problem = failure
     this.#retryAt = performance.now() + Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, CHECK_INTERVAL_MS)
   }
 }

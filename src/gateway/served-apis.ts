@@ -1,20 +1,15 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { pruneCache } from '../common/cache-files.ts'
-import { ConfigError, KeyholeError } from '../common/errors.ts'
+import { ConfigError } from '../common/errors.ts'
 import { waitAtMost } from '../common/timers.ts'
-import { clip } from '../common/values.ts'
-import type { ApiLoading, MissingApi } from '../runs/context.ts'
 import type { ReadyApi, ServedApi } from './served-api.ts'
 
 const CONCURRENCY = 8
 /** A download that takes longer than this no longer counts against `CONCURRENCY`, so that it holds up no other. */
 const SLOW_DOWNLOAD_MS = 1000
-/** How long after the start a search of all APIs still waits for those that have never loaded. */
-const START_WAIT_MS = 10_000
 /** How long anything waits for a newer description while there is an older one to go on with. */
-const REFRESH_WAIT_MS = 3000
+export const REFRESH_WAIT_MS = 3000
 const BACKGROUND_CHECK_MS = 5 * 60_000
-const MAX_REASON_LENGTH = 1000
 
 async function forEachApi(apis: ServedApi[], work: (api: ServedApi) => Promise<void>): Promise<void> {
   const queue = apis.values()
@@ -33,35 +28,12 @@ function throwFailures(apis: ServedApi[]): void {
     throw new ConfigError(failures.map(({ message }) => message).join('\n'), { cause: failures[0] })
 }
 
-function describeMissing({ name, failure, needsSignIn }: ServedApi): MissingApi {
-  if (needsSignIn) {
-    const hint = `To have them sign in, execute: return catalog.operations('${name}')`
-    return {
-      name,
-      reason: 'the user has to sign in',
-      error: new KeyholeError('auth_required', `${name} is described only to users who have signed in.`, hint),
-    }
-  }
-  if (!failure) {
-    return {
-      name,
-      reason: 'still loading',
-      error: new KeyholeError('unavailable', `${name} is still loading.`, 'Try again in a few seconds.'),
-    }
-  }
-  const hint = 'It is tried again, and other APIs still work. If this lasts, tell the user to run `keyhole check`.'
-  return {
-    name,
-    reason: 'unavailable',
-    error: new KeyholeError('unavailable', clip(failure.message, MAX_REASON_LENGTH), hint),
-  }
-}
-
-/** All the APIs of one configuration. It decides when they load, and how long anything waits for them. */
-export class ServedApis implements ApiLoading {
+/** All the APIs of one configuration. It loads them at the start, and checks them for changes now and then. */
+export class ServedApis {
   readonly all: ServedApi[]
+  /** When the first servers were asked. */
+  startedAt = 0
   readonly #byName: Map<string, ServedApi>
-  #startedAt = 0
   /** Resolves once every first download has at least begun. */
   #downloading: Promise<void> = Promise.resolve()
   #timer: NodeJS.Timeout | undefined
@@ -83,7 +55,7 @@ export class ServedApis implements ApiLoading {
   /** Resolves once the files and the cache are read, and there is something to serve. Rejects if every API has failed. */
   async start(): Promise<void> {
     await forEachApi(this.all, async (api) => (api.current || this.#isStopped ? undefined : api.loadLocally()))
-    this.#startedAt = performance.now()
+    this.startedAt = performance.now()
     const canServe = ({ current, needsSignIn }: ServedApi): boolean => current !== undefined || needsSignIn
     await new Promise<void>((resolve) => {
       const check = (): void => void (this.all.some(canServe) && resolve())
@@ -116,32 +88,6 @@ export class ServedApis implements ApiLoading {
       api.needsSignIn || (api.current?.isRemote === true && !api.needsBackgroundLoad)
     await forEachApi(this.all.filter(isUntried), (api) => api.load(user).catch(() => {}))
     throwFailures(this.all)
-  }
-
-  async ensureLoaded(name: string, user: string): Promise<void> {
-    const api = this.#byName.get(name)
-    if (!api || api.current) return
-    await api.retry(user)
-    if (!api.current) throw describeMissing(api).error
-  }
-
-  checkForChanges(name: string, user: string): Promise<void> | undefined {
-    const checking = this.#byName.get(name)?.checkForChanges(user)
-    return checking && waitAtMost(checking, REFRESH_WAIT_MS)
-  }
-
-  async findMissing(user: string, only?: string): Promise<MissingApi[]> {
-    const listMissing = (): ServedApi[] => this.all.filter(({ name, current }) => !current && (!only || name === only))
-    const missing = listMissing()
-    if (missing.length === 0) return []
-    const isWorthWaiting = only ? missing : missing.filter(({ failure }) => !failure)
-    const retries = new Map(missing.map((api) => [api, api.retry(user).catch(() => {})]))
-    const sinceStart = performance.now() - this.#startedAt
-    // A load for a user who has just signed in is waited for too, since that search is what they signed in for.
-    const hasFreshLoad = only || missing.some(({ needsSignIn }) => needsSignIn)
-    const wait = hasFreshLoad ? START_WAIT_MS : START_WAIT_MS - sinceStart
-    await waitAtMost(Promise.all(isWorthWaiting.map((api) => retries.get(api))), wait)
-    return listMissing().map(describeMissing)
   }
 
   /** Closes the APIs, except those that `next` has taken over. */

@@ -5,6 +5,7 @@ import type { Knowledge } from '../knowledge/types.ts'
 import type { Policy } from '../policy/policy.ts'
 import type { Snapshot } from '../runs/context.ts'
 import { createSearch } from '../search/search.ts'
+import { createApiLoading } from './on-demand-loading.ts'
 import { createSemanticSearch, type SemanticSearch } from './semantic-search.ts'
 import type { ReadyApi } from './served-api.ts'
 import type { ServedApis } from './served-apis.ts'
@@ -46,7 +47,7 @@ export function createSnapshot(setup: Setup, log: Log): GatewaySnapshot {
     apis,
     search,
     semantic,
-    loading: served,
+    loading: createApiLoading(served),
     sources: new Map(apis.map(({ name, source }) => [name, source])),
     recipes: new Map(knowledge.recipes.map((recipe) => [recipe.name, recipe])),
   }

@@ -1,3 +1,4 @@
+import { NO_USER } from '../common/caller.ts'
 import { KeyholeError } from '../common/errors.ts'
 import type { ApiWithSpec } from '../config/kinds.ts'
 import { createSigner, withDefaultHeaders } from '../net/auth/signer.ts'
@@ -12,8 +13,6 @@ type FetchedSpec = Pick<HttpResponse, 'status' | 'headers' | 'body'> & { url: st
 
 const LIMITS = { requestSeconds: 120, responseMb: 256 }
 const ACCEPT = 'application/json, application/yaml;q=0.9, */*;q=0.8'
-/** A spec is downloaded for the gateway, and not for any of its users. */
-const NO_USER = ''
 
 const wantsSignIn = ({ status }: HttpResponse): boolean => status === 401 || status === 403
 

@@ -1,4 +1,5 @@
 import { getIntrospectionQuery } from 'graphql'
+import { NO_USER } from '../common/caller.ts'
 import { ConfigError, KeyholeError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
 import { warnOfPlaceholder } from '../config/placeholders.ts'
@@ -17,7 +18,6 @@ const QUERIES = [
 ]
 /** A schema may be larger than any response that scripts are allowed. */
 const MAX_SCHEMA_MB = 256
-const NO_USER = ''
 
 function explainRefusal({ config }: LoaderContext, address: string, response: DecodedResponse): ConfigError {
   const { status } = response

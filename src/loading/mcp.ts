@@ -1,5 +1,6 @@
 import { openCatalog } from '../catalog/compiled.ts'
 import { cacheFile, digest, jsonSection, parseSection, readSections, writeSections } from '../common/cache-files.ts'
+import { NO_USER } from '../common/caller.ts'
 import { buildIndex } from '../search/ranking/indexing/build-index.ts'
 import { once } from '../search/ranking/memoize.ts'
 import { compileDescription } from '../sources/mcp/catalog.ts'
@@ -13,8 +14,6 @@ import type { ApiLoader, LoadedApi, LoaderContext } from './types.ts'
 
 /** Raise this when `ServerDescription` changes, so that older cache files are passed over. */
 const CACHE_VERSION = 1
-/** The gateway lists the tools for itself, and not for any of its users. */
-const NO_USER = ''
 
 /** Serves an MCP server's cached tool list until the server has given its own. */
 export function createMcpLoader(context: LoaderContext, mcp: NonNullable<LoaderContext['config']['mcp']>): ApiLoader {

@@ -18,7 +18,7 @@ export function describeMissingApis(missing: MissingApi[]): string | undefined {
 
 async function search(getSnapshot: () => Snapshot, input: SearchInput, caller: Caller): Promise<SearchAnswer> {
   const { user } = caller
-  const missing = await getSnapshot().loading.findMissing(user, input.api || undefined)
+  const missing = await getSnapshot().loading.prepareSearch(user, input.api || undefined)
   // APIs may have loaded meanwhile, so the snapshot is read again.
   const { search, policy, sources } = getSnapshot()
   if (missing[0] && (input.api || sources.size === 0)) return { hits: [], error: missing[0].error.toFailure() }

@@ -32,8 +32,8 @@ export interface ApiLoading {
   ensureLoaded(api: string, user: string): Promise<void>
   /** Briefly waits for a newer description. Returns undefined if there is no point in asking for one. */
   checkForChanges(api: string, user: string): Promise<void> | undefined
-  /** Tries again to load the APIs that are missing, or `only` that one, and briefly waits for them. */
-  findMissing(user: string, only?: string): Promise<MissingApi[]>
+  /** Briefly waits for the APIs that have yet to load for this user, or for `only` one. Returns those that are still missing. */
+  prepareSearch(user: string, only?: string): Promise<MissingApi[]>
 }
 
 /**

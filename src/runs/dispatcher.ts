@@ -1,10 +1,9 @@
 import type { HostCall } from '../../sandbox/protocol.ts'
-import { KeyholeError } from '../common/errors.ts'
+import { isSignInError, KeyholeError } from '../common/errors.ts'
 import { Consent, createBinding, type RequestBinding, type Verdict } from '../policy/consent.ts'
 import type { Ruling } from '../policy/policy.ts'
 import { DECLINED_HINT } from './answer/hints.ts'
 import { type Held, REDISPATCH, type RunContext, type Settled, settleWith, type Task } from './context.ts'
-import { Descriptions } from './descriptions.ts'
 import { createFileTask } from './files/calls.ts'
 import { type Download, extractSaveAs, sendAndSave } from './files/downloads.ts'
 import type { OpenedFile } from './files/opened-file.ts'
@@ -23,6 +22,7 @@ import {
   UnrecordedWrite,
 } from './requests.ts'
 import type { RunClock } from './run-clock.ts'
+import { SourceRefresher } from './source-refresher.ts'
 import type { WriteReport } from './types.ts'
 
 /** What a request needs besides being sent: a page to read, a file to save, or files to check first. */
@@ -56,7 +56,7 @@ export class Dispatcher {
   readonly #clock: RunClock
   #cachedConsent: { consent: Consent; epochChanges: number } | undefined
   readonly #lists: Lists
-  readonly #descriptions: Descriptions
+  readonly #refresher: SourceRefresher
   readonly #planEndsAt: number
   #requests: number
   #lookups = 0
@@ -66,7 +66,7 @@ export class Dispatcher {
     this.#context = context
     this.#clock = clock
     this.#lists = lists
-    this.#descriptions = new Descriptions(context)
+    this.#refresher = new SourceRefresher(context)
     this.#requests = timeline.length
     // Paging can take more requests after real writes than after simulated ones.
     this.#planEndsAt = timeline.length + 2 * (pauses.at(-1)?.plan?.calls ?? 0)
@@ -91,10 +91,10 @@ export class Dispatcher {
     const sent = context.journal.getWrite(id)
     if (sent) throw createLostResponseError(sent)
     if (call.kind === 'ask') return this.#dispatchQuestion(id, call)
-    const loading = 'api' in call && this.#descriptions.loadIfMissing(id, call.api)
+    const loading = 'api' in call && this.#refresher.loadIfMissing(id, call.api)
     if (loading) return loading
     if ('path' in call || call.kind === 'nextPage') {
-      return this.#descriptions.refreshOnMismatch(id, call.api, () => this.#dispatchRequest(id, call, uploads))
+      return this.#refresher.refreshOnMismatch(id, call.api, () => this.#dispatchRequest(id, call, uploads))
     }
     const max = this.#getCallLimit() * LOOKUPS_PER_CALL
     if (++this.#lookups > max && !context.recorder) {
@@ -200,7 +200,7 @@ export class Dispatcher {
       hasSideEffect: write || download !== undefined,
       perform: async (signals) => {
         try {
-          if (!(await this.#descriptions.authorize(request.api, source, signals.halted))) {
+          if ((await this.#refresher.authorize(request.api, source, signals.halted)) === 'replaced') {
             this.#requests--
             return REDISPATCH
           }
@@ -234,7 +234,7 @@ export class Dispatcher {
     }
     if (error instanceof UnrecordedWrite) return this.#blockOrThrow(call, error)
     // The user must also sign in if the API has just rejected a token that cannot be renewed.
-    if (error instanceof KeyholeError && error.code === 'auth_required' && !this.#context.journal.getWrite(call))
+    if (isSignInError(error) && !this.#context.journal.getWrite(call))
       return { kind: 'sign-in', api: request.api, binding: { call } }
     throw error
   }

@@ -62,6 +62,7 @@ export class DurableRun {
     this.#loop = new EventLoop(context, script)
     if (context.journal.queued.size > 0) void context.beforeWrite?.()
     const handled = this.#loop.runUntilStop().then(async (stop) => {
+      await this.questions.close()
       const outcome = await this.#handleStop(stop)
       if (outcome.pause) pausedScripts.add(context.caller.user, context.id, script)
       else script.close(FINISHED)

@@ -22,7 +22,7 @@ const searchOptions = z.strictObject({
 
 async function lookUp(call: Lookup, { id, services, caller, runStore, journal }: RunContext): Promise<Settled> {
   const coversAllApis = call.kind === 'describe' || (call.kind === 'operations' && !call.api)
-  const missing = coversAllApis ? await services.snapshot().loading.findMissing(caller.user) : []
+  const missing = coversAllApis ? await services.snapshot().loading.prepareSearch(caller.user) : []
   const { search, policy, recipes, config } = services.snapshot()
   const access = policy.accessFor(caller)
   switch (call.kind) {

@@ -110,16 +110,10 @@ export class RunManager {
       // If there is no pause to decline, declining cancels the run itself.
       shouldCancel = decision === 'decline' && handle === id && !decided
     }
-    const isAskedByClient = ({ kind }: Pause): boolean => kind === 'question' && this.#services.snapshot().config.forms
-    // The handle of an earlier pause only reports the run's current state.
-    const isReported = (pause: Pause): boolean => call.reportPause || pause.run !== handle || isAskedByClient(pause)
-    const waitFor = async (run: DurableRun): Promise<RunOutcome> => {
-      if (shouldCancel) run.cancel(cancelledError())
-      const question = run.questions.open
-      const isOpen = question?.pause && !shouldCancel && !(await tryEndPause(question.pause, call, this.#services))
-      if (isOpen && question.pause && isReported(question.pause)) return question
-      // A further question may have come meanwhile.
-      return (run.questions.open !== question && run.questions.open) || this.#waitFor(run, call)
+    const waitFor = (run: DurableRun): Promise<RunOutcome> => {
+      if (!shouldCancel) return this.#reportQuestionOrWait(run, handle, call)
+      run.cancel(cancelledError())
+      return this.#waitFor(run, call)
     }
     for (let polls = 1; ; polls++) {
       if (this.#active.get(id)?.isSuspended) await this.#active.get(id)?.outcome
@@ -131,7 +125,7 @@ export class RunManager {
       const pause = paused?.pause
       const isPaused =
         pause && !(await runStore.isFromEarlierEpoch(pause)) && !(await tryEndPause(pause, call, this.#services))
-      if (isPaused && isReported(pause)) return paused
+      if (isPaused && this.#shouldReport(pause, handle, call)) return paused
       const mustReturn = call.signal?.aborted || this.#closing
       if (!isPaused && !mustReturn) {
         const resumed = await this.#takeOver(id, call, pause)
@@ -141,6 +135,22 @@ export class RunManager {
       if (polls % (PROGRESS_MS / POLL_MS) === 0) this.#reportProgress(call, paused?.answer.calls ?? 0)
       await sleep(POLL_MS)
     }
+  }
+
+  /** Whether a resume answers with an undecided pause at once. The handle of an earlier pause always does. */
+  #shouldReport({ run, kind }: Pause, handle: string, { reportPause }: ExecuteCall): boolean {
+    const isAskedByClient = kind === 'question' && this.#services.snapshot().config.forms
+    return reportPause || run !== handle || isAskedByClient
+  }
+
+  /** Resumes a run that is in this process. It may be waiting for the answer to a server's question. */
+  async #reportQuestionOrWait(run: DurableRun, handle: string, call: ExecuteCall): Promise<RunOutcome> {
+    const question = run.questions.open
+    const pause = question?.pause
+    if (pause && !(await tryEndPause(pause, call, this.#services)) && this.#shouldReport(pause, handle, call))
+      return question
+    const next = run.questions.open
+    return next && next !== question ? next : this.#waitFor(run, call)
   }
 
   /** Loads a run from the store, unless another gateway holds its lease. */

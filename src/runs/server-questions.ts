@@ -23,6 +23,8 @@ export class ServerQuestions {
   readonly #transcript: Transcript
   readonly #persist: () => Promise<void>
   readonly #listeners = new Set<(outcome: RunOutcome) => void>()
+  #closing: AbortController | undefined
+  #isClosed = false
   #queue: Promise<unknown> = Promise.resolve()
 
   /** `persist` stores the run, so that other gateways know of it. */
@@ -34,9 +36,19 @@ export class ServerQuestions {
 
   /** Resolves with undefined if the user declines. Rejects if nobody answers, or `signal` aborts. */
   ask(api: string, form: Form, signal: AbortSignal): Promise<FormAnswers | undefined> {
-    const asking = this.#queue.then(() => this.#askNow(api, form, signal))
+    if (this.#isClosed) return Promise.reject(new Error('The run has stopped'))
+    this.#closing ??= new AbortController()
+    const either = AbortSignal.any([signal, this.#closing.signal])
+    const asking = this.#queue.then(() => this.#askNow(api, form, either))
     this.#queue = asking.catch(() => {})
     return asking
+  }
+
+  /** Withdraws the questions. The run has to wait for this before it stores a pause of its own, or its ending. */
+  async close(): Promise<void> {
+    this.#isClosed = true
+    this.#closing?.abort()
+    await this.#queue
   }
 
   /** Calls `listener` with each new question, until the returned function is called. */

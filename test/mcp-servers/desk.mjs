@@ -41,6 +41,7 @@ export function createDesk(send, { log = () => {}, changes = {} } = {}) {
       ({ id }) => (id === 404 ? { ...answer(text('No such ticket')), isError: true } : answer(text('Closed'))),
     ],
     get_team: [{ description: 'Get the team of a ticket' }, () => answer(text('sales'))],
+    edit_list: [{ description: "Edit a list's title" }, () => answer()],
     'admin/purge': [{ description: 'Purge every ticket' }, () => answer()],
     next_number: [read('A number that grows'), () => answer(text(`n${++count}`))],
     screenshot: [

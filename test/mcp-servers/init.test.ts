@@ -65,3 +65,27 @@ test.each([
 ])('the settings %j are refused', (desk, message) => {
   expect(() => parseConfig({ apis: { desk } })).toThrow(message)
 })
+
+test("credentials in a launcher's arguments become variables, in a file that only the user can read", async () => {
+  const files = scratch()
+  const args = [
+    '-e',
+    'GITHUB_TOKEN=a-github-token',
+    '--header',
+    'X-API-Key: a-header-key',
+    'https://0123456789abcdef01@127.0.0.1/1',
+  ]
+  await keyhole(files, [
+    'init',
+    '--from',
+    files.write('mcp.json', { mcpServers: { hub: { command: 'no-such-launcher', args } } }),
+  ])
+  expect(load(readWritten(files)).apis.hub.mcp.args).toEqual([
+    '-e',
+    'GITHUB_TOKEN=${HUB_KEY}',
+    '--header',
+    'X-API-Key: ${HUB_KEY_2}',
+    '${HUB_URL}',
+  ])
+  expect(fs.statSync(path.join(files.dir, 'keyhole.yaml')).mode & 0o077).toBe(0)
+})

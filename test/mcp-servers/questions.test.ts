@@ -77,3 +77,15 @@ test('a question that could be for either of two users is shown to neither', asy
   const { answer } = await gateway.run({ code: 'desk.snooze()' }, { canAsk: true })
   expect(answer.result).toEqual({ action: 'cancel' })
 })
+
+test('a question that may be for a call which another user gave up on is not shown', async () => {
+  const { gateway, execute } = await desk({ config: { writes: 'allow', limits: { requestSeconds: 2 } } })
+  await execute('desk.hang()', 'second')
+  const { answer } = await gateway.run({ code: 'desk.snooze()' }, { canAsk: true })
+  expect(answer.result).toEqual({ action: 'cancel' })
+})
+
+test('a question stays open when another call of its run ends', async () => {
+  const { execute } = await connect(await serve(createSite()), { elicit: () => ACCEPTED })
+  expect((await execute('Promise.all([desk.snooze(), desk.next_number()])')).result).toEqual([ACCEPTED, 'n1'])
+})

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { parseConfig } from '../../dist/src/config/parse.js'
 import { connect, serve } from '../support/mcp.ts'
 import { scratch, upstream } from '../support/scene.ts'
 import { serveDesk } from './support.ts'
@@ -6,7 +7,7 @@ import { serveDesk } from './support.ts'
 const CALLBACK = 'http://127.0.0.1:1/accounts/desk/callback'
 
 /** An MCP server behind a provider that signs anyone in at once. Clearing `tokens` or `clients` revokes them. */
-async function start({ metadata, api, config, resource } = {}) {
+async function start({ metadata, api, config, resource, guard } = {}) {
   const files = scratch()
   const [tokens, clients] = [new Set(), new Set(['preset'])]
   let issued = 0
@@ -30,6 +31,8 @@ async function start({ metadata, api, config, resource } = {}) {
     }
   })
   const server = await serveDesk(({ url, headers }) => {
+    const refusal = headers.authorization && guard?.()
+    if (refusal) return refusal
     if (url === '/metadata')
       return { json: { resource: resource ?? server.url, authorization_servers: [provider.url] } }
     const challenge = `Bearer resource_metadata="${server.origin}/metadata", scope="tickets"`
@@ -157,4 +160,29 @@ test.each([
 test('a callback that names another issuer is refused', async () => {
   const { begin, finish } = await start()
   await expect(finish(await begin(), 'local', '&iss=http://127.0.0.1:1')).rejects.toThrow(/did not come back from/)
+})
+
+test('a server that fails after the sign-in gives its reason, and does not ask for another', async () => {
+  const { signIn, execute } = await start({ guard: () => ({ status: 403 }) })
+  await signIn()
+  expect((await execute('desk.next_number()')).error).toMatchObject({
+    code: 'unavailable',
+    message: expect.stringContaining('403'),
+  })
+})
+
+test('a search lists the tools as the user, who may be offered more than the cache has', async () => {
+  const { signIn, execute, gateway, server } = await start()
+  for (const user of ['first', 'second']) await signIn(user)
+  await execute('desk.next_number()', 'first')
+  await gateway.search({ query: 'close a ticket' }, { caller: { user: 'second', scopes: [] } })
+  expect(server.sessions.size).toBe(2)
+})
+
+test('a reload can add a server that users sign in to', async () => {
+  const { gateway, server, signIn, execute } = await start()
+  await signIn()
+  await execute('desk.next_number()')
+  await gateway.reload(parseConfig({ apis: { renamed: { mcp: server.url } } }))
+  expect((await gateway.search({ query: 'close a ticket' })).hits[0].api).toBe('renamed')
 })

@@ -13,7 +13,7 @@ import { type ApiSettings, referToVariable, toReference } from '../init/credenti
 import { type Draft, type DraftInput, draftApi } from '../init/draft.ts'
 import { readKubeconfig } from '../init/kubeconfig.ts'
 import { draftServers, type ServerDraft } from '../init/server-drafts.ts'
-import { renderServersTemplate, renderTemplate, type TemplateOptions } from '../init/template.ts'
+import { isReviewable, renderServersTemplate, renderTemplate, type TemplateOptions } from '../init/template.ts'
 import { type Line, print, styled, warn } from '../terminal/output.ts'
 import { listRequiredVariables, listVariables } from '../variables.ts'
 
@@ -23,8 +23,7 @@ interface InitFlags extends Flags {
   kubeconfig?: string | true
 }
 
-/** More rules than this would not be looked over, so they are left for the user to turn on. */
-const MAX_READ_RULES = 20
+const PRIVATE_NOTICE = 'The file may hold credentials, so only you can read it. Do not commit it.'
 
 function chooseFile(flags: Flags): string {
   const file = path.resolve(flags.config ?? findConfigFile() ?? DEFAULT_CONFIG_FILE)
@@ -106,7 +105,7 @@ function describeDraft({ name, catalog, settings, isAuthOptional, reads }: Draft
     ...(isAuthOptional
       ? ['It can be used without credentials, so `auth` is commented out. It may show more with them.']
       : []),
-    ...(options.isPrivate ? ['The file may hold credentials, so only you can read it. Do not commit it.'] : []),
+    ...(options.isPrivate ? [PRIVATE_NOTICE] : []),
     ...(reads.length > 0 ? readRules : []),
   ]
 }
@@ -143,16 +142,18 @@ async function initServers(file: string, servers: Map<string, ApiSettings>, flag
   const drafts = await draftServers(servers, path.dirname(file))
   const { writes = 'confirm', semantic = false } = flags
   const usesReadRules = writes !== 'deny'
-  createFile(file, renderServersTemplate(drafts, { writes, semantic, usesReadRules, isPrivate: false }), false)
+  // A credential under an unusual name may have been copied as it is.
+  const isPrivate = flags.from !== undefined
+  createFile(file, renderServersTemplate(drafts, { writes, semantic, usesReadRules, isPrivate }), isPrivate)
   const settings = drafts.map((draft) => draft.settings)
   const describe = ({ name, finding, reads }: ServerDraft): Line[] => [
     [styled('bold', name), `  ${finding}`],
-    ...(reads.length > 0 && usesReadRules
+    ...(usesReadRules && isReviewable(reads)
       ? [
           '  By their names, these tools only read, so rules in the file call them without asking. Check that this is so:',
+          ...reads.map((read) => `    ${read}`),
         ]
       : []),
-    ...(usesReadRules ? reads.map((read) => `    ${read}`) : []),
   ]
   const steps = [
     ...listSteps(settings, flags),
@@ -163,6 +164,7 @@ async function initServers(file: string, servers: Map<string, ApiSettings>, flag
   print([
     styled('green', `Wrote ${file}`),
     ...drafts.flatMap(describe),
+    ...(isPrivate ? [PRIVATE_NOTICE] : []),
     '',
     ...numberSteps(steps),
     ...stdioSnippets(file, listVariables(settings)),
@@ -174,7 +176,7 @@ async function initSpec(file: string, args: string[], flags: InitFlags): Promise
   for (const warning of drafted.warnings) warn(warning)
   const draft = { ...drafted, settings: toSavedSettings(drafted, file) }
   const { writes = 'confirm', semantic = false } = flags
-  const usesReadRules = draft.reads.length > 0 && draft.reads.length <= MAX_READ_RULES && writes !== 'deny'
+  const usesReadRules = isReviewable(draft.reads) && writes !== 'deny'
   const isPrivate = flags.kubeconfig !== undefined || hasCredentialInAddress(draft.settings)
   const options = { writes, semantic, usesReadRules, isPrivate }
   createFile(file, renderTemplate(draft, options), isPrivate)

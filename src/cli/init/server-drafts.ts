@@ -50,8 +50,8 @@ function moveSecretsToVariables(name: string, settings: ApiSettings, taken: Map<
     // A variable keeps its name where it can, since the user may already have it in their environment.
     if (parent === 'env' && /^[A-Za-z_]\w*$/.test(key))
       return refer([toReference(key), referToVariable(name, key)], value)
-    if (parent === 'headers' && value.includes(secret))
-      return value.replace(secret, () => refer([referToVariable(name, 'token')], secret))
+    if (parent !== 'env' && !value.includes('://') && value.includes(secret))
+      return value.replace(secret, () => refer([referToVariable(name, parent === 'headers' ? 'token' : 'key')], secret))
     return refer([referToVariable(name, value.includes('://') ? 'url' : 'key')], value)
   }
   return rewrite(settings, '', '') as ApiSettings

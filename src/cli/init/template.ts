@@ -15,6 +15,10 @@ export interface TemplateOptions {
 }
 
 const MAX_LISTED = 8
+const MAX_READ_RULES = 20
+
+/** More rules than this would not be looked over, so they are left for the user to turn on. */
+export const isReviewable = (reads: string[]): boolean => reads.length > 0 && reads.length <= MAX_READ_RULES
 
 const formatChoice = ({ auth, notes }: AuthChoice): string[] => [
   ...formatMapping({ auth }),
@@ -84,7 +88,7 @@ export function renderServersTemplate(drafts: ServerDraft[], options: TemplateOp
   const apis = drafts.map(({ name, settings, reads }): [string, string[]] => {
     const rules = formatRules(
       reads,
-      options.usesReadRules && reads.length > 0,
+      options.usesReadRules && isReviewable(reads),
       settings.mcp ? TOOL_RULES : GRAPHQL_RULES,
     )
     return [name, [...formatMapping(settings), ...rules]]

@@ -121,22 +121,31 @@ function listAuthSecrets(auth: AuthConfig): string[] {
   ]
 }
 
-/** Returns a URL's password, and the parts of its path and query that are named or look like a key. */
+/** Returns a URL's password or a key in place of its user, and the parts of its path and query that are named or look like a key. */
 function listUrlSecrets(text: string): string[] {
   if (!/^[a-z][\w+.-]*:\/\//i.test(text) || !URL.canParse(text)) return []
-  const { protocol, password, pathname, searchParams } = new URL(text)
+  const { protocol, username, password, pathname, searchParams } = new URL(text)
   const segments = /^https?:$/.test(protocol) ? pathname.split('/') : []
   const keys = segments.filter((segment) => segment.length >= 24 && isSecretHeader('', segment, []))
-  return [percentDecode(password), ...keys, ...listNamedSecrets(Object.fromEntries(searchParams))].filter(Boolean)
+  return [
+    percentDecode(password || (isSecretHeader('', username, []) ? username : '')),
+    ...keys,
+    ...listNamedSecrets(Object.fromEntries(searchParams)),
+  ].filter(Boolean)
 }
 
 /** An MCP server gets its credentials in its address, its arguments or its variables, under names of its own. */
 function listMcpSecrets(mcp: NonNullable<ApiConfig['mcp']>): string[] {
   if (typeof mcp === 'string') return listUrlSecrets(mcp)
-  const variables = Object.entries(mcp.env).filter(([, value]) => !FILE_PATH.test(value))
+  // Launchers pass variables and headers on in their arguments, as `docker run -e NAME=value` does.
+  const inArguments = mcp.args.flatMap((argument): [string, string][] => {
+    const [, name, value] = /^(?:--?[\w-]+=)?(\w[\w-]*)(?:=|: *(?!\/\/))(.+)$/s.exec(argument) ?? []
+    return name && value && !/^[\w.-]+:[\w.-]+$/.test(argument) ? [[name, value.replace(/^(Bearer|Basic) +/i, '')]] : []
+  })
+  const variables = [...Object.entries(mcp.env), ...inArguments].filter(([, value]) => !FILE_PATH.test(value))
   const isGenerated = ([name, value]: [string, string]): boolean =>
     !SECRET_NAME.test(name) && !/dir|path|file|host|model/i.test(name) && isSecretHeader(name, value, [])
-  const texts = [...mcp.args, ...Object.values(mcp.env)]
+  const texts = [...mcp.args, ...variables.map(([, value]) => value)]
   return [
     ...listNamedSecrets(Object.fromEntries(variables)),
     ...variables.filter(isGenerated).map(([, value]) => value),

@@ -2,7 +2,7 @@ import { encodeCatalog } from '../../catalog/compiled.ts'
 import { standaloneSchema } from '../../catalog/json-schema.ts'
 import type { Operation, Schema } from '../../catalog/model.ts'
 import { clip } from '../../common/values.ts'
-import { looksReadOnly } from './read-only.ts'
+import { findReadingTools } from './read-only.ts'
 import { isReadOnly, type ServerDescription, type Tool } from './tools.ts'
 
 export const RESOURCE_PATHS = { list: '/resources', templates: '/resources/templates', read: '/resources/{uri}' }
@@ -29,7 +29,7 @@ function summarize({ title, description = '', annotations }: Tool): string | und
   return clip(sentence?.replace(/\s+/g, ' ') || title || annotations?.title || '', MAX_SUMMARY_LENGTH) || undefined
 }
 
-function describeTool(tool: Tool): Omit<Operation, 'index'> {
+function describeTool(tool: Tool, looksReadOnly: boolean): Omit<Operation, 'index'> {
   const { name, description, inputSchema, outputSchema } = tool
   return {
     method: 'CALL',
@@ -43,7 +43,7 @@ function describeTool(tool: Tool): Omit<Operation, 'index'> {
     body: { required: true, ...asJson(readSchema(inputSchema)) },
     response: outputSchema && { headers: [], ...asJson(readSchema(outputSchema)) },
     definition: JSON.stringify(tool),
-    ...(looksReadOnly(tool) && { looksReadOnly: true }),
+    ...(looksReadOnly && { looksReadOnly: true }),
   }
 }
 
@@ -57,7 +57,12 @@ function describeResources(): Omit<Operation, 'index'>[] {
     },
   })
   const describe = (path: string, summary: string, schema: Schema): Omit<Operation, 'index'> => ({
-    ...{ method: 'GET', path, summary, write: false, tags: [], parameters: [] },
+    method: 'GET',
+    path,
+    summary,
+    write: false,
+    tags: [],
+    parameters: [],
     response: { headers: [], ...asJson(schema) },
   })
   const uri: Schema = { type: ['object'], required: ['uri'], properties: { uri: TEXT } }
@@ -71,7 +76,11 @@ function describeResources(): Omit<Operation, 'index'>[] {
 /** Returns the bytes that `openCatalog` reads. */
 export function compileDescription(name: string, description: ServerDescription): Uint8Array {
   const { title = name, version, instructions, hasResources, tools, warnings } = description
-  const operations = [...tools.map(describeTool), ...(hasResources ? describeResources() : [])]
+  const reading = findReadingTools(tools)
+  const operations = [
+    ...tools.map((tool) => describeTool(tool, reading.has(tool))),
+    ...(hasResources ? describeResources() : []),
+  ]
   return encodeCatalog(
     operations.map((operation, index) => ({ ...operation, index })),
     [],

@@ -21,6 +21,8 @@ export interface Connector {
   readonly negotiations: Negotiation[]
   /** What a failure to connect should make the operator check. */
   readonly advice: string
+  /** Better advice for some failures of the transport, such as those of TLS. */
+  adviseOnTransport?(error: unknown): string | undefined
   open(user: string): Link
   /** Hides the credentials that this user's calls may reveal. */
   mask(user: string): Mask

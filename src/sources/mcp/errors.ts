@@ -49,7 +49,7 @@ export function explainConnectFailure(error: unknown, context: Context): Keyhole
       'unavailable',
       `It could not be used: ${describeCause(error, context)}. ${connector.advice}`,
     )
-  const advice = known.hint?.includes('`tls') || known.hint?.includes('`socket') ? known.hint : connector.advice
+  const advice = connector.adviseOnTransport?.(error) ?? connector.advice
   return new NotSentError('unavailable', `${known.message} ${advice}`)
 }
 

@@ -56,7 +56,10 @@ export function parseForm(params: unknown): Form | undefined {
   const fields = Object.entries(properties).map(([name, field]): FormField => {
     const { type, title, description, items } = field
     return {
-      ...{ name, title, description, default: field.default },
+      name,
+      title,
+      description,
+      default: field.default,
       type: type === 'array' ? 'list' : type,
       choices: listChoices(items ?? field),
       isRequired: required.includes(name),

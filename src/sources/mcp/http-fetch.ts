@@ -2,7 +2,7 @@
 import { pipeline, Readable, Transform } from 'node:stream'
 import type { FetchLike, RequestId } from '@modelcontextprotocol/client'
 import { limitLineLength } from '../../common/bounded-lines.ts'
-import { errorCode, KeyholeError, NotSentError } from '../../common/errors.ts'
+import { errorCode, isSignInError, NotSentError } from '../../common/errors.ts'
 import { stripParameters } from '../../common/media-types.ts'
 import type { Signer } from '../../net/auth/signer.ts'
 import { type Credential, isSameCredential } from '../../net/auth/types.ts'
@@ -99,8 +99,6 @@ async function sendOnce(
     throw signal?.aborted ? error : new TransportError(error, !BEFORE_SENDING.test(errorCode(error) ?? ''))
   }
 }
-
-const isSignInError = (error: unknown): boolean => error instanceof KeyholeError && error.code === 'auth_required'
 
 export function createFetch(options: FetchOptions): FetchLike {
   const { signer, user, isSignInOptional } = options

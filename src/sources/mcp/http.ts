@@ -8,7 +8,7 @@ import type { ApiConfig, Limits } from '../../config/schema.ts'
 import type { UserCredentials } from '../../net/auth/providers.ts'
 import { maySignInByDiscovery } from '../../net/auth/settings.ts'
 import { createSigner } from '../../net/auth/signer.ts'
-import { explainFailure, TOO_LARGE, TransportError } from '../../net/errors.ts'
+import { adviseOnConnection, explainFailure, TOO_LARGE, TransportError } from '../../net/errors.ts'
 import type { Connector, Link } from './connector.ts'
 import { createFetch, type FetchOptions } from './http-fetch.ts'
 import { createLocalFailure } from './wire.ts'
@@ -62,6 +62,8 @@ export function createHttpConnector(config: ApiConfig, url: string, limits: Limi
     negotiations: [{ mode: 'auto' }, { mode: 'legacy' }],
     advice:
       'Check that `mcp` is the address of a Streamable HTTP endpoint, which often ends in /mcp, and check `auth`.',
+    adviseOnTransport: (error) =>
+      error instanceof TransportError ? adviseOnConnection(error, signer.connections.own) : undefined,
     open: (user) => openLink(url, { signer, user, isSignInOptional, maxBytes: limits.responseMb * 2 ** 20 }),
     mask,
     explain(error, { what, write, user }) {

@@ -107,7 +107,14 @@ function prepareTool(preparer: Preparer, { path, options }: Call): McpRequest {
   const [segments = [], otherSegments] = listRulePaths('mcp', 'CALL', operation.path)
   const url = `mcp://${api}/${encodeSegment(tool.name)}`
   return {
-    ...{ api, method: 'CALL', url, op, summary, write, warning, otherSegments },
+    api,
+    method: 'CALL',
+    url,
+    op,
+    summary,
+    write,
+    warning,
+    otherSegments,
     path: `/${segments.join('/')}`,
     shownBody: toReadable(args),
     action: { kind: 'tool', tool, json },

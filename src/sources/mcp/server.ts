@@ -1,12 +1,13 @@
 import { type KeyholeError, NotSentError } from '../../common/errors.ts'
-import { formatCount, timerDelay } from '../../common/values.ts'
+import { timerDelay } from '../../common/values.ts'
 import type { Limits } from '../../config/schema.ts'
 import { TOO_SLOW } from '../../net/errors.ts'
 import type { Connector } from './connector.ts'
+import { describeServer } from './describe-server.ts'
 import { explainConnectFailure } from './errors.ts'
 import { maskStrings } from './mask-strings.ts'
 import { Session } from './session.ts'
-import { mergeTools, type ServerDescription, toolSchema } from './tools.ts'
+import { mergeTools, type ServerDescription } from './tools.ts'
 
 /** A session over HTTP is checked before a call if it has been idle this long, because no call may be sent twice. */
 const CHECK_AFTER_MS = 1000
@@ -19,26 +20,8 @@ interface Connection {
   /** Resolves once the session is connected, and has no check or listing in progress. */
   ready: Promise<void>
   description?: ServerDescription
-}
-
-async function describe(session: Session, user: string): Promise<ServerDescription> {
-  const { client } = session
-  const { tools: hasTools, resources } = client.getServerCapabilities() ?? {}
-  const signal = new AbortController().signal
-  // Some servers have tools without saying so.
-  const listed = await session.list('tools/list', 'tools', { user, signal }).catch((error) => {
-    if (hasTools) throw error
-    return { result: [] }
-  })
-  const tools = listed.result.flatMap((tool) => toolSchema.safeParse(tool).data ?? [])
-  const nameless = listed.result.length - tools.length
-  const { title, name, version } = client.getServerVersion() ?? {}
-  return {
-    ...{ title: title || name || undefined, version, instructions: client.getInstructions() },
-    hasResources: resources !== undefined,
-    tools,
-    warnings: nameless > 0 ? [`${formatCount(nameless, 'tool')} without a name cannot be called.`] : [],
-  }
+  /** A listing waits in `ready` and has not begun, so further notices of a change need none of their own. */
+  isListingQueued?: boolean
 }
 
 /**
@@ -99,9 +82,9 @@ export class McpServer {
     const { session } = connection
     const last = this.#lastUsed.get(user)
     const isReplacement = last !== undefined && last.deref() !== session
-    if (!last || isReplacement) this.#lastUsed.delete(user)
-    if (!this.#lastUsed.has(user) && (this.connector.isShared || session.hasSessionId))
-      this.#lastUsed.set(user, new WeakRef(session))
+    const holdsState = this.connector.isShared || session.hasSessionId
+    if (holdsState) this.#lastUsed.set(user, new WeakRef(session))
+    else this.#lastUsed.delete(user)
     return { session, isReplacement }
   }
 
@@ -160,13 +143,17 @@ export class McpServer {
 
   /** Later calls wait for the new list, so that none is judged by a definition that the server has withdrawn. */
   #followChange(connection: Connection, user: string): void {
-    const relist = (): Promise<void> => this.#listTools(connection, user).catch(() => this.drop(connection.session))
-    connection.ready = connection.ready.then(relist)
+    if (connection.isListingQueued) return
+    connection.isListingQueued = true
+    connection.ready = connection.ready.then(() => {
+      connection.isListingQueued = false
+      return this.#listTools(connection, user).catch(() => this.drop(connection.session))
+    })
     connection.ready.catch(() => {})
   }
 
   async #listTools(connection: Connection, user: string): Promise<void> {
-    const description = maskStrings(await describe(connection.session, user), this.connector.mask(user))
+    const description = maskStrings(await describeServer(connection.session, user), this.connector.mask(user))
     connection.description = description
     const open = [...this.#connections.values()].filter(({ session }) => !session.isClosed)
     const others = open.flatMap((other) => (other !== connection && other.description) || [])

@@ -11,6 +11,7 @@ import {
   type Tool as SdkTool,
 } from '@modelcontextprotocol/client'
 import { z } from 'zod'
+import { NO_USER } from '../../common/caller.ts'
 import { KeyholeError } from '../../common/errors.ts'
 import { timerDelay } from '../../common/values.ts'
 import type { Limits } from '../../config/schema.ts'
@@ -20,6 +21,7 @@ import { createCannotAskError } from './errors.ts'
 import { HttpRefusal } from './http-fetch.ts'
 import { readAllPages } from './lists.ts'
 import { type CallOptions, OpenCall } from './open-call.ts'
+import { askUser, cancelQuestion } from './question.ts'
 import type { Tool } from './tools.ts'
 import { unwrapError } from './wire.ts'
 
@@ -27,6 +29,8 @@ const { version } = createRequire(import.meta.url)('keyhole-mcp/package.json') a
 
 /** How often a server may ask for more input within one call. */
 const MAX_ROUNDS = 20
+/** A server may ignore a cancellation, and then ask about a call this long after it was given up. */
+const ABANDONED_MS = 10 * 60_000
 const PING_MS = 5000
 const SILENT = { debug() {}, info() {}, warn() {}, error() {} }
 
@@ -51,6 +55,8 @@ export class Session {
   readonly #limits: Limits
   readonly #onToolsChanged: () => void
   readonly #calls = new Set<OpenCall>()
+  /** When each user last gave up on a call. */
+  readonly #abandonedAt = new Map<string, number>()
   #client: Client | undefined
   #lastUsedAt = performance.now()
 
@@ -154,19 +160,15 @@ export class Session {
   }
 
   /**
-   * A question of the 2025 era does not name its call. It is shown only if all the calls in flight are one user's, so
-   * that nobody sees or answers another's question.
+   * A question of the 2025 era does not name its call. It is shown only if all the calls that the server may be working
+   * on are one user's, so that nobody sees or answers another's question.
    */
   async #routeQuestion(params: unknown, cancelled: AbortSignal): Promise<ElicitResult> {
-    const calls = [...this.#calls]
-    const asker = calls.findLast(({ canAsk }) => canAsk)
-    if (!asker || calls.some(({ user }) => user !== asker.user)) {
-      for (const call of calls) call.hasUnaskedQuestion = true
-      return { action: 'cancel' }
-    }
-    const answering = asker.ask(params, this.#connector.mask(asker.user), cancelled)
-    for (const call of calls) void call.waitFor(answering)
-    return answering
+    const calls = [...this.#calls].filter(({ user }) => user !== NO_USER)
+    const abandoned = [...this.#abandonedAt].filter(([, time]) => performance.now() - time < ABANDONED_MS)
+    const [user, another] = new Set([...calls.map(({ user }) => user), ...abandoned.map(([user]) => user)])
+    if (user === undefined || another !== undefined) return cancelQuestion(calls)
+    return askUser(params, calls, this.#connector.mask(user), cancelled)
   }
 
   /** In the 2026 era, a server asks by ending the call early. It is then sent again with the answers. */
@@ -182,8 +184,8 @@ export class Session {
         if (call.hasUnaskedQuestion) throw createCannotAskError()
         more = { requestState: result.requestState, inputResponses: {} }
         for (const [key, { method, params }] of Object.entries(result.inputRequests ?? {})) {
-          if (method !== 'elicitation/create' || !call.canAsk) throw createCannotAskError()
-          const answer = await call.ask(params, this.#connector.mask(call.user))
+          if (method !== 'elicitation/create' || !call.ask) throw createCannotAskError()
+          const answer = await askUser(params, [call], this.#connector.mask(call.user), call.signal)
           more.inputResponses = { ...more.inputResponses, [key]: answer }
         }
       }
@@ -202,11 +204,12 @@ export class Session {
       const result = await work(call, { signal, timeout: timerDelay(Infinity), onprogress: () => call.restartTimer() })
       return { result, hasUnaskedQuestion: call.hasUnaskedQuestion }
     } catch (error) {
+      if (signal.aborted && call.user !== NO_USER) this.#abandonedAt.set(call.user, performance.now())
       throw signal.aborted ? signal.reason : unwrapError(error)
     } finally {
       this.#calls.delete(call)
       this.#lastUsedAt = performance.now()
-      await call.end()
+      call.end()
     }
   }
 }

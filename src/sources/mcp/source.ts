@@ -1,3 +1,4 @@
+import { NO_USER } from '../../common/caller.ts'
 import { NotSentError } from '../../common/errors.ts'
 import { getMcpUrl } from '../../config/kinds.ts'
 import { warnOfPlaceholder } from '../../config/placeholders.ts'
@@ -83,7 +84,7 @@ export function createMcpSource(sourceOptions: McpSourceOptions): Source<McpRequ
 
   return {
     catalog,
-    baseUrl: url && connector.mask('').text(new URL(url).origin + new URL(url).pathname),
+    baseUrl: url && connector.mask(NO_USER).text(new URL(url).origin + new URL(url).pathname),
     credentials: describeCredentials(config, []),
     warnings: [warnOfPlaceholder(config) ?? []].flat(),
     signatures: createSignatures(name, (user, tool) => shapes.get(user, tool)),

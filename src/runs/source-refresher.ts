@@ -13,7 +13,7 @@ function waitUnlessHalted(work: Promise<void>, halted: AbortSignal): Promise<voi
 }
 
 /** Makes sure that one run's calls are judged by their API's current description. */
-export class Descriptions {
+export class SourceRefresher {
   readonly #context: RunContext
   /** The calls that have already waited for a newer description. */
   readonly #refreshed = new Set<number>()
@@ -47,12 +47,12 @@ export class Descriptions {
     }
   }
 
-  /** Gets `source` ready to send. Returns false if it has been replaced since the call was judged. */
-  async authorize(api: string, source: Source, halted: AbortSignal): Promise<boolean> {
+  /** Gets `source` ready to send. If it has been replaced meanwhile, the call has to be judged again. */
+  async authorize(api: string, source: Source, halted: AbortSignal): Promise<'ready' | 'replaced'> {
     const { services, caller } = this.#context
     const isCurrent = (): boolean => services.snapshot().sources.get(api) === source
     if (isCurrent()) await waitUnlessHalted(source.authorize(caller.user), halted)
-    return isCurrent()
+    return isCurrent() ? 'ready' : 'replaced'
   }
 
   #createTask(call: number, api: string, load: () => Promise<void>): Task {
