@@ -1,5 +1,5 @@
 import type { Display } from '../src/runs/types.ts'
-import { formatValue, getField, toNumber } from './format.ts'
+import { formatValue, getField, showControls, toNumber } from './format.ts'
 
 export type Chart = Extract<Display, { kind: 'chart' }>
 
@@ -29,7 +29,7 @@ export function chartData({ type, rows, x, y }: Chart): ChartData {
   return {
     axis,
     xs: points.map(({ at }) => at),
-    labels: points.map(({ row }) => formatValue(getField(row, x))),
+    labels: points.map(({ row }) => showControls(formatValue(getField(row, x)))),
     series: y.map((key) => points.map(({ row }) => toNumber(getField(row, key)))),
   }
 }

@@ -1,14 +1,17 @@
+import { showControls } from './format.ts'
+
 export type Child = Node | string | false | null | undefined
 
-/** Builds an element. Strings become text nodes, so nothing from an API is ever read as markup. */
+/** Builds an element. Strings become text nodes, so nothing from an API is ever read as markup or reorders the page. */
 export function h<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Record<string, string> = {},
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
   const element = document.createElement(tag)
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value)
-  for (const child of children) if (child) element.append(child)
+  for (const [name, value] of Object.entries(attributes))
+    element.setAttribute(name, name === 'title' || name === 'aria-label' ? showControls(value) : value)
+  for (const child of children) if (child) element.append(typeof child === 'string' ? showControls(child) : child)
   return element
 }
 

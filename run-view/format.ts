@@ -1,3 +1,4 @@
+import { escapeControls } from '../src/common/control-characters.ts'
 import { isRecord } from '../src/common/values.ts'
 
 export const formatNumber = new Intl.NumberFormat('en', { maximumSignificantDigits: 12 }).format
@@ -6,6 +7,9 @@ export function duration(ms: number): string {
   if (ms < 1) return '<1 ms'
   return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`
 }
+
+/** Makes control and direction characters visible. Tabs and the ends of lines keep their effect. */
+export const showControls = (text: string): string => escapeControls(text.replaceAll('\r\n', '\n'), '\t\n')
 
 export function formatValue(value: unknown): string {
   if (value === null || value === undefined) return ''

@@ -4,7 +4,7 @@ import { Client } from '@modelcontextprotocol/client'
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio'
 import { SYSTEM_NODE, timed } from './measure.mjs'
 
-const BIN = path.resolve(import.meta.dirname, '../../dist/src/cli/main.js')
+export const BIN = path.resolve(import.meta.dirname, '../../dist/src/cli/main.js')
 const PATIENT = { timeout: 900_000 }
 
 export const CALLS = `let sum = 0

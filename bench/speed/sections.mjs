@@ -7,6 +7,7 @@ import { countTokens } from 'gpt-tokenizer/encoding/o200k_base'
 import { jobs } from './jobs.mjs'
 import { aggregating, startKeyhole } from './keyhole.mjs'
 import { median, medianOf, memoryOf, peakDuring, SYSTEM_NODE, startHelper, timed } from './measure.mjs'
+import { downloads } from './neighbours-downloads.mjs'
 import { bundleCloudflare, startCloudflare, startUtcp } from './peers.mjs'
 import { directoryConfig, GITHUB, GRAPH } from './specs.mjs'
 
@@ -147,4 +148,4 @@ async function directory({ folder }) {
   return results
 }
 
-export const SECTIONS = { starts, keyhole, peers, throughput, jobs, directory }
+export const SECTIONS = { starts, keyhole, peers, throughput, jobs, downloads, directory }

@@ -52,6 +52,7 @@ const TARGETS = [
   ['50 MB ÷ plain Node', 2, ({ throughput }) => throughput['50 MB'].keyhole / throughput['50 MB'].floor],
   ['3,000 planned writes ÷ 300', 12, ({ jobs }) => jobs['300 and 3,000 writes, one approval'].ratio],
   ['Memory added by a 500 MB file, MB', 100, ({ jobs }) => jobs['500 MB down and up'].added],
+  ['A small run beside twelve downloads ÷ alone', 5, ({ downloads }) => downloads['a small run'].ratio],
   ['Search on the directory, ms', 50, ({ directory }) => directory['1/1'].search],
   ['Tool definitions with the directory, tokens', 800, ({ directory }) => directory['1/1'].toolTokens],
 ]

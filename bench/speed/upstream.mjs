@@ -33,9 +33,16 @@ async function serveBlob(request, response, mb) {
   response.setHeader('content-type', 'application/json').end(JSON.stringify({ bytes }))
 }
 
+/** An export is one array of about that many MB, made of the first pages. */
+function serveExport(response, mb) {
+  const parts = pages.slice(0, mb).flatMap((page, at) => [at === 0 ? '[' : ',', page.subarray(1, -1)])
+  Readable.from([...parts, ']']).pipe(response.setHeader('content-type', 'application/json'))
+}
+
 const server = http.createServer((request, response) => {
   if (request.url.startsWith('/blobs/'))
     return serveBlob(request, response, Number(request.url.slice('/blobs/'.length)))
+  if (request.url.startsWith('/exports/')) return serveExport(response, Number(request.url.slice('/exports/'.length)))
   const url = new URL(request.url, `http://${request.headers.host}`)
   // The repository's name is its number of pages.
   const total = Number(/^\/repos\/\w+\/(\d+)\/issues$/.exec(url.pathname)?.[1] ?? 0)

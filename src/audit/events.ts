@@ -25,7 +25,7 @@ export type AuditEvent = { user: string } & (
       method: string
       url: string
       write: boolean
-      /** `refused` means by policy or a person. With no answer, a read is `failed` and a write `unknown`. */
+      /** `refused` means by policy, a person or the circuit breaker. With no answer, a read is `failed` and a write `unknown`. */
       status: number | 'unknown' | 'failed' | 'refused' | 'dry-run'
       /** The API answered, and the request did not succeed. */
       failed?: true

@@ -1,3 +1,4 @@
+import { escapeControls } from '../common/control-characters.ts'
 import { errorMessage } from '../common/errors.ts'
 import type { Log } from '../common/log.ts'
 import { appendLines, type Rotation, rotate } from './append.ts'
@@ -52,7 +53,7 @@ export function openAuditLog(file: string, log: Log, rotation: Rotation = ROTATI
   return {
     write(event) {
       const line = { v: AUDIT_VERSION, time: new Date().toISOString(), ...event, ...getClientAddress() }
-      batch += `${JSON.stringify(line)}\n`
+      batch += `${escapeControls(JSON.stringify(line))}\n`
       batchLines++
       if (closed || !canWait(event) || batch.length >= BATCH_CHARACTERS) flush()
       else timer ??= setTimeout(flush, BATCH_MS)

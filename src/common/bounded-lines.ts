@@ -8,7 +8,9 @@ const EDGE_BYTES = 200
 const ID_AT_START = /^(?:data:)?\s*\{[^{]*?"id"\s*:\s*(-?\d{1,15}|"[\w .:-]*")\s*,/
 const ID_AT_END = /"id"\s*:\s*(-?\d{1,15}|"[\w .:-]*")[^{}]*\}\s*$/
 
-function findRequestId(start: Buffer, end: Buffer): RequestId | undefined {
+/** Finds a message's id without parsing it. */
+export function findRequestId(line: Buffer): RequestId | undefined {
+  const [start, end] = [line.subarray(0, EDGE_BYTES), line.subarray(-EDGE_BYTES)]
   const id = (ID_AT_START.exec(start.toString()) ?? ID_AT_END.exec(end.toString()))?.[1]
   if (id === undefined) return undefined
   return id.startsWith('"') ? id.slice(1, -1) : Number(id)
@@ -34,7 +36,7 @@ export function limitLineLength(maxBytes: number, onDropped: (id: RequestId | un
         if (chunk[to - 1] !== NEWLINE) continue
         const line = Buffer.concat(pieces)
         if (size <= maxBytes) this.push(line)
-        else onDropped(findRequestId(line.subarray(0, EDGE_BYTES), line.subarray(-EDGE_BYTES)))
+        else onDropped(findRequestId(line))
         pieces = []
         size = 0
       }

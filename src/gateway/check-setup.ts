@@ -1,7 +1,9 @@
 import fs from 'node:fs/promises'
 import path from 'node:path'
+import { readFreeDiskBytes } from '../common/disk-space.ts'
 import { errorCode, errorMessage, KeyholeError } from '../common/errors.ts'
-import { defaultAuditFile } from '../common/folders.ts'
+import { defaultAuditFile, getFolder } from '../common/folders.ts'
+import { formatBytes } from '../common/values.ts'
 import { unreadVariables } from '../config/expand.ts'
 import { warnOfGuessableKey } from '../config/placeholders.ts'
 import { keyName } from '../config/problem.ts'
@@ -10,6 +12,8 @@ import { findAddon } from '../runs/workers/addon.ts'
 import { findWorkerNode } from '../runs/workers/node-binary.ts'
 import { OUTAGE_HINT } from '../store/backend.ts'
 import type { Store } from '../store/types.ts'
+
+const NEARLY_FULL_BYTES = 256 * 2 ** 20
 
 function* settingWarnings(config: Config): Generator<string> {
   for (const key of unreadVariables(config)) {
@@ -56,6 +60,23 @@ async function auditWarnings(file: string): Promise<string[]> {
   }
 }
 
+async function diskWarnings({ store, audit = defaultAuditFile(), files }: Config): Promise<string[]> {
+  const places = [
+    { name: 'the store', place: !store && getFolder('store'), risk: 'writes, approvals and sign-ins fail' },
+    { name: 'the audit log', place: audit, risk: 'lines of the log are lost' },
+    { name: 'the cache', place: getFolder('cache'), risk: 'specs are compiled again at every start' },
+    { name: 'the files folder', place: files, risk: 'scripts cannot save files' },
+  ]
+  const warnings: string[] = []
+  for (const { name, place, risk } of places) {
+    const free = place ? await readFreeDiskBytes(place) : Infinity
+    if (free >= NEARLY_FULL_BYTES) continue
+    const state = free === 0 ? 'is full' : `is nearly full, with ${formatBytes(free)} left`
+    warnings.push(`The disk of ${name} (${place}) ${state}. Without space, ${risk}. Free some.`)
+  }
+  return warnings
+}
+
 function sandboxWarnings(): string[] {
   try {
     findAddon()
@@ -69,6 +90,10 @@ function sandboxWarnings(): string[] {
 
 /** Warns of settings outside `apis`, and the resources they name, that load but will fail in use. */
 export async function setupWarnings(config: Config, store: Store): Promise<string[]> {
-  const places = await Promise.all([storeWarnings(store), auditWarnings(config.audit ?? defaultAuditFile())])
+  const places = await Promise.all([
+    storeWarnings(store),
+    auditWarnings(config.audit ?? defaultAuditFile()),
+    diskWarnings(config),
+  ])
   return [...settingWarnings(config), ...places.flat(), ...sandboxWarnings()]
 }

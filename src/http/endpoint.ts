@@ -4,12 +4,14 @@ import {
   classifyInboundRequest,
   createMcpHandler,
   DEFAULT_MAX_REQUEST_BODY_SIZE,
+  INVALID_REQUEST,
   isJsonContentType,
   PARSE_ERROR,
 } from '@modelcontextprotocol/server'
 import type { Caller } from '../common/caller.ts'
 import { isRecord } from '../common/values.ts'
 import { onReload } from '../gateway/watch.ts'
+import { isNestedTooDeeply, TOO_DEEP } from '../mcp/nesting.ts'
 import { createServer } from '../mcp/server.ts'
 import { type SharedState, toAuthInfo, toCaller } from '../mcp/shared-state.ts'
 import { acceptsEvents, toJsonResponse, widenAccept } from './accept.ts'
@@ -45,8 +47,10 @@ async function readJson(request: IncomingMessage, mostBytes: number): Promise<un
       else chunks.push(chunk)
     })
   })
+  const json = Buffer.concat(chunks)
+  if (isNestedTooDeeply(json)) throw new Refusal(400, TOO_DEEP, { code: INVALID_REQUEST })
   try {
-    return JSON.parse(Buffer.concat(chunks).toString())
+    return JSON.parse(json.toString())
   } catch {
     throw new Refusal(400, 'The request body is not valid JSON.', { code: PARSE_ERROR })
   }

@@ -1,10 +1,16 @@
-import { pipeline } from 'node:stream'
-import { INVALID_REQUEST, type McpServer, STDIO_DEFAULT_MAX_BUFFER_SIZE } from '@modelcontextprotocol/server'
+import { pipeline, Transform } from 'node:stream'
+import {
+  INVALID_REQUEST,
+  type McpServer,
+  type RequestId,
+  STDIO_DEFAULT_MAX_BUFFER_SIZE,
+} from '@modelcontextprotocol/server'
 import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio'
-import { limitLineLength } from '../common/bounded-lines.ts'
+import { findRequestId, limitLineLength } from '../common/bounded-lines.ts'
 import { LOCAL_CALLER } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import { onReload } from '../gateway/watch.ts'
+import { isNestedTooDeeply, TOO_DEEP } from './nesting.ts'
 import { announceChange, createServer } from './server.ts'
 import type { SharedState } from './shared-state.ts'
 
@@ -12,14 +18,27 @@ type Pages = Pick<SharedState, 'urlFor'> & { close(): unknown }
 
 function openTransport({ config, log }: OpenGateway): StdioServerTransport {
   const maxBufferSize = Math.max(STDIO_DEFAULT_MAX_BUFFER_SIZE, config.limits.scriptKb * 1024 * 2)
-  const lines = limitLineLength(maxBufferSize, (id) => {
-    const message = `A message may have at most ${maxBufferSize} bytes, and a script ${config.limits.scriptKb} KB.`
+  const tooLong = `A message may have at most ${maxBufferSize} bytes, and a script ${config.limits.scriptKb} KB.`
+  function refuse(id: RequestId | undefined, message: string): void {
     log('warn', message)
     if (id !== undefined)
       transport.send({ jsonrpc: '2.0', id, error: { code: INVALID_REQUEST, message } }).catch(() => {})
+  }
+  const lines = new Transform({
+    objectMode: true,
+    transform(line: Buffer, _, done) {
+      if (isNestedTooDeeply(line)) refuse(findRequestId(line), TOO_DEEP)
+      else this.push(line)
+      done()
+    },
   })
   // Errors and the end of input reach the transport through `lines`.
-  pipeline(process.stdin, lines, () => {})
+  pipeline(
+    process.stdin,
+    limitLineLength(maxBufferSize, (id) => refuse(id, tooLong)),
+    lines,
+    () => {},
+  )
   const transport = new StdioServerTransport(lines, process.stdout, { maxBufferSize })
   return transport
 }

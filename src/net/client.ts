@@ -5,6 +5,7 @@ import type { Limits } from '../config/schema.ts'
 import { rejectsCredential } from './auth/rejection.ts'
 import { type Signer, withDefaultHeaders } from './auth/signer.ts'
 import { type Credential, isSameCredential } from './auth/types.ts'
+import { type Attempt, CircuitBreaker } from './circuit-breaker.ts'
 import type { BodySink } from './download.ts'
 import { explainFailure, TransportError } from './errors.ts'
 import { checkRedirect, redirectTarget, wireUrl } from './redirects.ts'
@@ -18,6 +19,8 @@ const HEADERS_FOR_ANYONE = /^(accept(-.*)?|range|if-.*|content-type)$/
 
 export interface RequestOptions {
   user: string
+  /** Names what is called, without ids, for the circuit breaker. The default is the method and the URL without its query. */
+  operation?: string
   /** A write follows no redirect, and is retried only if the API refused it without acting on it. */
   write: boolean
   /** Decode JSON as JSON, whatever its media type. */
@@ -44,6 +47,7 @@ export type HttpClient = (request: HttpRequest, options: RequestOptions) => Prom
 
 /** The state of one request across its retries and redirects. */
 interface RequestState extends RequestOptions {
+  attempt: Attempt
   /** The tokens and signatures sent so far. */
   secrets: string[]
   /** Set by a redirect to another origin. From then on, no credentials are sent. */
@@ -52,9 +56,12 @@ interface RequestState extends RequestOptions {
   maskedSaved?: boolean
 }
 
+const nameRequest = ({ method, url }: HttpRequest): string => `${method} ${url.split('?')[0]}`
+
 /** `origin` is that of the API's base URL. Credentials follow a redirect only there, or to the request's own origin. */
 export function createHttpClient(origin: string | undefined, signer: Signer, limits: Limits): HttpClient {
   const pace = createPace()
+  const breaker = new CircuitBreaker()
 
   async function authenticate(
     request: HttpRequest,
@@ -98,6 +105,19 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
     return !isSameCredential((await renewing) ?? rejected, rejected)
   }
 
+  /** Waits until the account has no rate limit. The credential is then fetched again, since it may have expired. */
+  async function waitForAccount(state: RequestState): Promise<{ account: string; credential?: Credential }> {
+    const { user, signal, hasLeftOrigin } = state
+    for (;;) {
+      const credential = hasLeftOrigin ? undefined : await signer.getCredential?.(user)
+      const account = signer.identifyAccount(user, credential)
+      const rateLimit = signal.aborted ? undefined : pace.waitForLimit(account, signal)?.catch(() => {})
+      if (!rateLimit) return { account, credential }
+      state.onRateLimit?.(rateLimit)
+      await rateLimit
+    }
+  }
+
   /** Repeats a request while that is safe and may help. */
   async function sendWithRetries(request: HttpRequest, state: RequestState): Promise<HttpResponse> {
     const { user, write, signal, secrets } = state
@@ -107,30 +127,27 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
     for (let delay = 0; ; ) {
       // If the signal aborts a wait, `sendOnce` reports that.
       if (delay > 0) await sleep(delay, undefined, { signal }).catch(() => {})
-      const rateLimit = pace.waitForLimit(signal)?.catch(() => {})
-      if (rateLimit) {
-        state.onRateLimit?.(rateLimit)
-        await rateLimit
-      }
-      const credential = state.hasLeftOrigin ? undefined : await signer.getCredential?.(user)
+      const { account, credential } = await waitForAccount(state)
       const outgoing = await authenticate(request, state, credential)
       let wait: number | undefined
       try {
         const response = await sendOnce(outgoing, limits, signal, maskSink(state))
+        breaker.recordAnswer()
         credential?.cookies?.store(request.url, response.setCookies ?? [])
         if (credential && !renewed && rejectsCredential(response, credential)) {
           renewed = true
           if (await renewForRetry(credential, response, state)) wait = 0
-        } else wait = retries.afterResponse(response, write)
+        } else wait = retries.afterResponse(response, write, account)
         if (wait === undefined) return response
         refusal = response
       } catch (error) {
         if (!(error instanceof TransportError)) throw error
+        if (error.answered) breaker.recordAnswer()
         if (error.passing && !signal.aborted && !(write && error.sent)) wait = retries.afterFault()
+        if (wait === undefined && error.timedOut) state.attempt.recordTimeout()
         // If the last attempt was never sent, the previous response says what happened to the write.
         if (wait === undefined && write && refusal && !error.sent) return refusal
-        const what = `${request.method} ${request.url.split('?')[0]}`
-        const failed = { what, write, limits, connection: outgoing.connection }
+        const failed = { what: nameRequest(request), write, limits, connection: outgoing.connection }
         if (wait === undefined) throw explainFailure(error, failed, signer.mask(secrets, user).text)
       }
       delay = wait
@@ -160,7 +177,8 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
   }
 
   return async (prepared, options) => {
-    const state: RequestState = { ...options, secrets: [], hasLeftOrigin: false }
+    const attempt = breaker.begin(options.user, options.operation ?? signer.mask().text(nameRequest(prepared)))
+    const state: RequestState = { ...options, attempt, secrets: [], hasLeftOrigin: false }
     let request: HttpRequest = prepared
     const redirects: URL[] = []
     for (let hops = 0; ; hops++) {

@@ -22,14 +22,21 @@ function describeCause(cause: unknown, code: string): string {
 export class TransportError extends Error {
   /** Some of the request may have reached the server. */
   readonly sent: boolean
+  /** The response had begun. */
+  readonly answered: boolean
   readonly code: string
 
-  constructor(cause: unknown, sent: boolean) {
+  constructor(cause: unknown, sent: boolean, answered = false) {
     const code = errorCode(cause) ?? ''
     super(describeCause(cause, code), { cause })
     // In TLS 1.3 a client learns only after it has written its request that the server never accepted the connection.
     this.sent = sent && !CLIENT_CERTIFICATE_ALERT.test(code)
+    this.answered = answered
     this.code = code
+  }
+
+  get timedOut(): boolean {
+    return this.cause === TOO_SLOW || this.code === 'ETIMEDOUT' || this.code === 'UND_ERR_CONNECT_TIMEOUT'
   }
 
   get passing(): boolean {

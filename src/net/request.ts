@@ -75,7 +75,7 @@ function dispatch(
     function fail(cause: unknown): void {
       if (settled) return
       settle()
-      const error = new TransportError(cause, started !== undefined)
+      const error = new TransportError(cause, started !== undefined, head !== undefined)
       reject(error)
       started?.abort(error)
       download?.destroy(error)

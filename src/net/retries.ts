@@ -10,6 +10,7 @@ const LIMIT_RETRIES = 5
 const MOST_TURNS = 30
 const LIMIT_BACKOFF_MS = 300
 const LONGEST_WAIT_MS = 120_000
+const MOST_ACCOUNTS = 10_000
 
 const backoff = (baseMs: number, tries: number): number => baseMs * 2 ** tries * (0.75 + Math.random() / 2)
 
@@ -44,57 +45,79 @@ export async function waitOutRateLimit(send: () => Promise<HttpResponse>, second
 /** Counts one request's retries. Each method returns the delay in milliseconds, or undefined to give up. */
 interface Retries {
   afterFault(): number | undefined
-  afterResponse(response: HttpResponse, write: boolean): number | undefined
+  /** `account` says whose allowance the request used. */
+  afterResponse(response: HttpResponse, write: boolean, account: string): number | undefined
 }
 
-/** Shared by all the requests to one API, so that they wait out a rate limit together. */
+/** Shared by all the requests to one API, so that those of one account wait out its rate limit together. */
 export interface Pace {
-  /** Waits for the rate limit to end. Returns undefined if there is none. */
-  waitForLimit(signal: AbortSignal): Promise<void> | undefined
+  /** Waits for the account's rate limit to end. Returns undefined if there is none. */
+  waitForLimit(account: string, signal: AbortSignal): Promise<void> | undefined
   retries(): Retries
 }
 
-export function createPace(): Pace {
-  let pausedUntil = 0
-  let successes = 0
-  const pause = (): number => pausedUntil - performance.now()
+interface RateLimit {
+  pausedUntil: number
+  successes: number
+}
 
-  async function waitOut(signal: AbortSignal): Promise<void> {
-    // The jitter keeps the waiting requests from all arriving in one instant.
-    while (pause() > 0) await sleep(pause() + Math.random() * 100, undefined, { signal })
+async function waitOut(limit: RateLimit, signal: AbortSignal): Promise<void> {
+  // The jitter keeps the waiting requests from all arriving in one instant.
+  while (limit.pausedUntil > performance.now())
+    await sleep(limit.pausedUntil - performance.now() + Math.random() * 100, undefined, { signal })
+}
+
+export function createPace(): Pace {
+  /** Has only the accounts that were limited, with the most recent last. */
+  const limits = new Map<string, RateLimit>()
+
+  function trackLimit(account: string): RateLimit {
+    const limit = limits.get(account) ?? { pausedUntil: 0, successes: 0 }
+    limits.delete(account)
+    limits.set(account, limit)
+    const [oldest = account] = limits.keys()
+    if (limits.size > MOST_ACCOUNTS) limits.delete(oldest)
+    return limit
   }
 
   function retries(): Retries {
     let faults = 0
     let refusals = 0
     let turns = 0
-    let successesSeen = successes
+    let successesSeen = 0
     const afterFault = (): number | undefined =>
       faults < FAULT_RETRIES ? backoff(FAULT_BACKOFF_MS, faults++) : undefined
 
-    function afterRateLimit(asked: number): number | undefined {
+    function afterRateLimit(limit: RateLimit, asked: number): number | undefined {
       // If other requests are getting through, this one will too, so start counting again.
-      if (successes > successesSeen) refusals = 0
-      successesSeen = successes
+      if (limit.successes > successesSeen) refusals = 0
+      successesSeen = limit.successes
       if (refusals >= LIMIT_RETRIES || ++turns > MOST_TURNS) return undefined
-      pausedUntil = Math.max(pausedUntil, performance.now() + (asked || backoff(LIMIT_BACKOFF_MS, refusals)))
+      const wait = asked || backoff(LIMIT_BACKOFF_MS, refusals)
+      limit.pausedUntil = Math.max(limit.pausedUntil, performance.now() + wait)
       refusals++
       return 0
     }
 
-    function afterResponse(response: HttpResponse, write: boolean): number | undefined {
+    function afterResponse(response: HttpResponse, write: boolean, account: string): number | undefined {
       if (!isErrorStatus(response.status)) {
-        successes++
+        const limit = limits.get(account)
+        if (limit) limit.successes++
         return undefined
       }
       const asked = readRetryDelay(response) ?? 0
       if (asked > LONGEST_WAIT_MS) return undefined
-      if (isRateLimit(response)) return afterRateLimit(asked)
+      if (isRateLimit(response)) return afterRateLimit(trackLimit(account), asked)
       const wait = !write && PASSING_STATUSES.has(response.status) ? afterFault() : undefined
       return wait && Math.max(wait, asked)
     }
     return { afterFault, afterResponse }
   }
 
-  return { waitForLimit: (signal) => (pause() > 0 ? waitOut(signal) : undefined), retries }
+  function waitForLimit(account: string, signal: AbortSignal): Promise<void> | undefined {
+    const limit = limits.get(account)
+    return limit && limit.pausedUntil > performance.now() ? waitOut(limit, signal) : undefined
+  }
+
+  return { waitForLimit, retries }
 }

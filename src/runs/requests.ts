@@ -2,6 +2,7 @@ import type { HostCall, ResponseOutcome } from '../../sandbox/protocol.ts'
 import type { AuditEvent } from '../audit/events.ts'
 import { KeyholeError, NotSentError } from '../common/errors.ts'
 import { clip } from '../common/values.ts'
+import { CircuitOpenError } from '../net/circuit-breaker.ts'
 import type { BodySink } from '../net/download.ts'
 import type { PreparedRequest, SendOptions, Source, SourceResponse } from '../sources/types.ts'
 import { cutToTokens } from './answer/cut.ts'
@@ -113,7 +114,8 @@ async function send(runRequest: RunRequest, signal: AbortSignal, sink?: BodySink
     return response
   } catch (error) {
     span?.end(describeError(error))
-    logRequest(runRequest, write && !(error instanceof NotSentError) ? 'unknown' : 'failed', start)
+    const status = write && !(error instanceof NotSentError) ? 'unknown' : 'failed'
+    logRequest(runRequest, error instanceof CircuitOpenError ? 'refused' : status, start)
     throw error
   }
 }

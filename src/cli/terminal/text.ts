@@ -1,12 +1,9 @@
-/** Matches control characters, line separators, and the marks that reorder text. */
-const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
+import { escapeControls } from '../../common/control-characters.ts'
+
 const WIDE = /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff01-\uff60]/u
 
-/** Escapes characters that could move the cursor or disguise text. It uses JSON escapes, so JSON keeps its value. */
-export function sanitize(text: string): string {
-  const toEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
-  return text.replace(UNSAFE, (char) => (char === '\t' ? char : toEscape(char)))
-}
+/** Makes untrusted text safe to print. */
+export const sanitize = (text: string): string => escapeControls(text, '\t')
 
 export const splitLines = (text: string): string[] => text.split(/\r?\n/)
 

@@ -29,6 +29,8 @@ export interface Signer {
   connections: ApiConnections
   /** Present if the credential has to be fetched. It throws `NotSentError`, as `sign` does. */
   getCredential?: CredentialProvider['getCredential']
+  /** Names whose allowance at the API a request uses. Requests with the same name share a rate limit. */
+  identifyAccount(user: string, credential?: Credential): string
   sign(request: HttpRequest, credential?: Credential): Promise<SignedRequest>
   /** Returns the request as it will be signed, with secrets masked. */
   show(request: UrlAndHeaders): UrlAndHeaders
@@ -125,8 +127,15 @@ export function createSigner({ config, schemes, addresses, requestSeconds, users
     return { url: mask().text(url), headers: maskValues(mask(), headers) }
   }
 
+  function identifyAccount(user: string, credential?: Credential): string {
+    // Several users may enter the same key. A user's token changes at every refresh, so it cannot name them.
+    if (auth?.type === 'personal') return credential?.token ?? user
+    return auth?.type === 'authorizationCode' || auth?.type === 'tokenExchange' ? user : 'shared'
+  }
+
   return {
     connections,
+    identifyAccount,
     mask,
     show,
     sign,

@@ -98,6 +98,7 @@ export function createOpenApiSource(options: OpenApiSourceOptions): Source<OpenA
       await refuseStreamedOverride(request)
       const response = await client()(request, {
         ...sendOptions,
+        operation: request.op,
         onRedirect(redirected) {
           const next = prepareLink(api(), new URL(redirected.url), redirected)
           checkRedirect(next)
