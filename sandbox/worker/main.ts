@@ -1,4 +1,5 @@
 import { readFrames, writeFrame } from '../channel.ts'
+import { joinPieces } from '../pieces.ts'
 import type { FromWorker, ToWorker } from '../protocol.ts'
 import { prepareSpares } from './isolate.ts'
 import { Script } from './script.ts'
@@ -68,7 +69,11 @@ function receive(message: ToWorker, bytes: Uint8Array): void {
   }
 }
 
-readFrames(process.stdin, (message, bytes) => receive(message as ToWorker, bytes), die)
+readFrames(
+  process.stdin,
+  joinPieces((message, bytes) => receive(message as ToWorker, bytes)),
+  die,
+)
 process.stdin.on('close', die).on('error', die)
 process.stdout.on('error', die)
 // A terminal signals the whole process group. The gateway decides when its workers end.

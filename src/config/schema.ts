@@ -202,6 +202,8 @@ const limits = z.strictObject({
   runs: count(64),
   queue: count(256),
   responseMb: amount(32),
+  responseMbPerUser: amount(512),
+  responseMbPerSecond: amount(64),
   fileMb: amount(4096),
   journalMb: amount(16),
   storedJournalMb: amount(256),

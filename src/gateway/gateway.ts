@@ -12,6 +12,7 @@ import { warmConnections } from '../net/connections.ts'
 import { auditedSearch } from '../runs/audited-search.ts'
 import { RunStore } from '../runs/journal/run-store.ts'
 import { createPauses } from '../runs/pauses.ts'
+import { ResponseShares } from '../runs/responses/shares.ts'
 import { RunManager } from '../runs/run-manager.ts'
 import { WorkerPool } from '../runs/workers/pool.ts'
 import { openStore } from '../store/open.ts'
@@ -38,6 +39,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
   }
   const store = openStore(config, log)
   const pool = new WorkerPool(log)
+  const responses = new ResponseShares(() => config.limits)
   const getRunStore = (user: string): RunStore => new RunStore(store, user, config.limits)
   const pauses = createPauses(getRunStore, audit)
   const logFailure = ({ message }: ConfigError): void => {
@@ -47,7 +49,10 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
   const snapshot = (): GatewaySnapshot => setup.snapshot
   const isSignedIn = setup.accounts.isConnected
   const loadingTracer = loadTracer(log).then((loaded) => (tracer = loaded))
-  const runs = new RunManager({ snapshot, getTracer: () => tracer, isSignedIn, store, pool, audit, log }, pauses)
+  const runs = new RunManager(
+    { snapshot, getTracer: () => tracer, isSignedIn, store, pool, responses, audit, log },
+    pauses,
+  )
 
   async function serve(next: Config, loading: ReturnType<typeof loadKnowledge>): Promise<void> {
     await Promise.all([setup.apply(next, loading), loadingTracer])

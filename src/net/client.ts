@@ -8,6 +8,7 @@ import { type Credential, isSameCredential } from './auth/types.ts'
 import { type Attempt, CircuitBreaker } from './circuit-breaker.ts'
 import type { BodySink } from './download.ts'
 import { explainFailure, TransportError } from './errors.ts'
+import type { Intake } from './intake.ts'
 import { checkRedirect, redirectTarget, wireUrl } from './redirects.ts'
 import { sendOnce } from './request.ts'
 import { type DecodedResponse, readResponse } from './response/read.ts'
@@ -29,6 +30,8 @@ export interface RequestOptions {
   trace?: { traceparent: string; tracestate?: string }
   /** Takes the body of a successful response, with credentials masked. */
   sink?: BodySink
+  /** Sets the pace at which a large response is read. */
+  intake?: Intake
   /** Called with each wait for a rate limit. */
   onRateLimit?(waiting: Promise<void>): void
   /** Called before a redirect within the API is followed. Returns the URL to request, or throws to refuse. */
@@ -131,7 +134,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
       const outgoing = await authenticate(request, state, credential)
       let wait: number | undefined
       try {
-        const response = await sendOnce(outgoing, limits, signal, maskSink(state))
+        const response = await sendOnce(outgoing, limits, { signal, sink: maskSink(state), intake: state.intake })
         breaker.recordAnswer()
         credential?.cookies?.store(request.url, response.setCookies ?? [])
         if (credential && !renewed && rejectsCredential(response, credential)) {
@@ -187,7 +190,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
         const target = options.write ? undefined : redirectTarget(response, request.url, hops)
         const mask = signer.mask(state.secrets, state.user)
         if (!target) {
-          const decoded = readResponse(response, mask, options.wantsJson)
+          const decoded = await readResponse(response, mask, options.wantsJson)
           return { ...decoded, masked: decoded.masked || state.maskedSaved, saved: response.saved, redirects }
         }
         redirects.push(new URL(target.origin + mask.text(target.pathname + target.search + target.hash)))

@@ -2,16 +2,25 @@ import { setMaxListeners } from 'node:events'
 import { PassThrough, Readable } from 'node:stream'
 import type { Dispatcher } from 'undici'
 import { measureBody, type StreamedBody, streamBody } from '../common/file-handle.ts'
-import { timerDelay } from '../common/values.ts'
 import { getDispatcher } from './connections.ts'
+import { Deadline } from './deadline.ts'
 import { decompress } from './decompress.ts'
 import { type BodySink, saveBody } from './download.ts'
 import { TOO_LARGE, TOO_SLOW, TransportError } from './errors.ts'
+import { type Intake, joinChunks, LARGE_BODY_BYTES } from './intake.ts'
 import type { HttpRequest, HttpResponse, RequestLimits } from './types.ts'
 
 type Head = Pick<HttpResponse, 'status' | 'headers' | 'setCookies'>
 
-const startTimer = (seconds: number, run: () => void): NodeJS.Timeout => setTimeout(run, timerDelay(seconds * 1000))
+interface Handling {
+  signal?: AbortSignal
+  sink?: BodySink
+  intake?: Intake
+}
+
+/** The size of a compressed body says nothing of the memory that it will take. */
+const findMostBytes = (head: Head | undefined, maxBytes: number): number =>
+  Math.min((!head?.headers['content-encoding'] && Number(head?.headers['content-length'])) || maxBytes, maxBytes)
 
 /**
  * Sends a request at most once, follows no redirect, and decompresses the response. Throws `TransportError`.
@@ -20,16 +29,15 @@ const startTimer = (seconds: number, run: () => void): NodeJS.Timeout => setTime
 export async function sendOnce(
   request: HttpRequest,
   limits: RequestLimits,
-  signal?: AbortSignal,
-  sink?: BodySink,
+  handling: Handling = {},
 ): Promise<HttpResponse> {
   const dispatcher = await getDispatcher(request.connection, request.publicOnly).catch((error: unknown) => {
     throw new TransportError(error, false)
   })
   const maxBytes = Math.floor(limits.responseMb * 2 ** 20)
-  const response = await dispatch(dispatcher, request, limits.requestSeconds, maxBytes, signal, sink)
+  const response = await dispatch(dispatcher, request, limits.requestSeconds, maxBytes, handling)
   const isEncoded = response.headers['content-encoding'] && response.body.length > 0 && !response.saved
-  return isEncoded ? decompress(response, maxBytes) : response
+  return isEncoded ? decompress(response, maxBytes, handling) : response
 }
 
 /** States the length, because many servers refuse a chunked upload. */
@@ -55,8 +63,7 @@ function dispatch(
   { method, url, headers, body, seconds }: HttpRequest,
   timeoutSeconds: number,
   maxBytes: number,
-  signal?: AbortSignal,
-  sink?: BodySink,
+  { signal, sink, intake }: Handling,
 ): Promise<HttpResponse> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = []
@@ -65,11 +72,11 @@ function dispatch(
     let started: Dispatcher.DispatchController | undefined
     let download: PassThrough | undefined
     let settled = false
-    let timer = startTimer(timeoutSeconds, () => fail(TOO_SLOW))
+    let deadline = new Deadline(timeoutSeconds, () => fail(TOO_SLOW))
 
     function settle(): void {
       settled = true
-      clearTimeout(timer)
+      deadline.stop()
       signal?.removeEventListener('abort', cancel)
     }
     function fail(cause: unknown): void {
@@ -83,7 +90,9 @@ function dispatch(
     function finish(cut: boolean): void {
       if (settled || !head) return
       settle()
-      resolve({ ...head, body: (chunks.length === 1 && chunks[0]) || Buffer.concat(chunks, size), cut })
+      const known = { ...head, cut }
+      if (chunks.length === 1 && chunks[0]) resolve({ ...known, body: chunks[0] })
+      else joinChunks(chunks).then((body) => resolve({ ...known, body }), reject)
       if (cut) started?.abort(new Error('read for long enough'))
     }
     function startDownload(controller: Dispatcher.DispatchController, to: BodySink, known: Head): void {
@@ -95,6 +104,20 @@ function dispatch(
         resolve({ ...known, body: preview, cut: false, saved: true })
       }, fail)
     }
+    function keepChunk(controller: Dispatcher.DispatchController, chunk: Buffer): void {
+      chunks.push(chunk)
+      // If reading paused at the very end, a server that then closes the connection would seem to have broken off.
+      const mayPause = size > LARGE_BODY_BYTES && size !== Number(head?.headers['content-length'])
+      const waiting = mayPause && intake?.take(chunk.length, findMostBytes(head, maxBytes))
+      if (!waiting) return
+      controller.pause()
+      deadline.stop()
+      waiting.then(() => {
+        if (settled) return
+        deadline.resume()
+        controller.resume()
+      }, fail)
+    }
     function cancel(): void {
       fail(signal?.reason)
     }
@@ -104,7 +127,7 @@ function dispatch(
     signal?.addEventListener('abort', cancel)
     const pathStart = url.indexOf('/', 'https://'.length)
     const [origin, path] = [url.slice(0, pathStart), url.slice(pathStart)]
-    const content = Array.isArray(body) ? toUpload(body, headers, () => timer.refresh()) : { headers, body }
+    const content = Array.isArray(body) ? toUpload(body, headers, () => deadline.restart()) : { headers, body }
     dispatcher.dispatch(
       { origin, path, method, ...content, idempotent: false, headersTimeout: 0, bodyTimeout: 0 },
       {
@@ -120,16 +143,16 @@ function dispatch(
           if ((status === 304 || status === 204) && Number(head.headers['content-length']) > 0) return finish(true)
           if (sink && status < 300) return startDownload(controller, sink, head)
           if (seconds === undefined) return
-          clearTimeout(timer)
-          timer = startTimer(seconds, () => finish(true))
+          deadline.stop()
+          deadline = new Deadline(seconds, () => finish(true))
         },
         onResponseData(controller, chunk) {
           size += chunk.length
           if (download) {
-            timer.refresh()
+            deadline.restart()
             if (!download.write(chunk)) controller.pause()
           } else if (size > maxBytes) fail(TOO_LARGE)
-          else chunks.push(chunk)
+          else keepChunk(controller, chunk)
         },
         onResponseEnd: () => (download ? void download.end() : finish(false)),
         onResponseError: (_controller, error) => fail(error),

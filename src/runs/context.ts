@@ -15,6 +15,7 @@ import type { RunFiles } from './files/run-files.ts'
 import type { Journal } from './journal/journal.ts'
 import type { NextPage } from './journal/records.ts'
 import type { RunStore } from './journal/run-store.ts'
+import type { ResponseShares } from './responses/shares.ts'
 import type { FrontOptions, PendingRequest, Plan, RunOptions } from './types.ts'
 import type { WorkerPool } from './workers/pool.ts'
 
@@ -56,6 +57,7 @@ export interface RunServices {
   getTracer(): Tracer | undefined
   store: Store
   pool: WorkerPool
+  responses: ResponseShares
   audit: Audit
   log: Log
 }

@@ -74,6 +74,7 @@ export class EventLoop {
     if (stop.kind === 'held') this.#interruption ??= STOPPED
     else this.interrupt(STOPPED)
     await this.#tasks.halt(STOPPED)
+    this.#context.services.responses.release(this.#context)
     this.#schedule.endFixed()
     // Writes that were still in line must also be counted as not sent.
     while (stop.kind === 'ended' && !this.#context.isDry && this.#undispatched.length > 0) await this.#dispatchBatch()
@@ -139,6 +140,7 @@ export class EventLoop {
     )
     recorder?.addTurn(turn)
     if (this.#script.transcript.failure || this.#interruption) return
+    this.#context.services.responses.release(this.#context, event.call)
     this.#tasks.release(event.call)
     for (const { id } of turn.calls) this.#undispatched.push(id)
     this.#schedule.timers.cancel(turn.cancelledTimers)

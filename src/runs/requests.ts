@@ -101,11 +101,23 @@ async function send(runRequest: RunRequest, signal: AbortSignal, sink?: BodySink
   const onRateLimit = (waiting: Promise<void>): void => void clock.exempt(waiting)
   const askUser = context.isDry ? undefined : context.ask
   const ask: SendOptions['ask'] = askUser && ((...question) => clock.exempt(askUser(request.api, ...question)))
+  const intake = services.responses.createIntake(context, { call: runRequest.call, write, onWait: onRateLimit })
   const start = clock.elapsed
   const span = startRequestSpan(source, request, context)
   const trace = span?.context ?? context.trace
   try {
-    const options = { user: caller.user, write, wantsJson, signal, trace, sink, checkRedirect, onRateLimit, ask }
+    const options = {
+      user: caller.user,
+      write,
+      wantsJson,
+      signal,
+      trace,
+      sink,
+      intake,
+      checkRedirect,
+      onRateLimit,
+      ask,
+    }
     const response = await source.send(request, options)
     span?.end(describeResponse(response))
     logRequest(runRequest, response.status, start, response)

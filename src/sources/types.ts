@@ -2,6 +2,7 @@ import type { Catalog, Operation, Schema } from '../catalog/model.ts'
 import { KeyholeError } from '../common/errors.ts'
 import type { Form, FormAnswers } from '../common/forms.ts'
 import type { BodySink } from '../net/download.ts'
+import type { Intake } from '../net/intake.ts'
 import type { DecodedResponse } from '../net/response/read.ts'
 
 /**
@@ -102,6 +103,8 @@ export interface SendOptions {
   trace?: { traceparent: string; tracestate?: string }
   /** Takes the body of a successful response. The response's own `body` is then only its start. */
   sink?: BodySink
+  /** Sets the pace at which a large response is read. */
+  intake?: Intake
   /** Called with each wait for a rate limit, which does not count as run time. */
   onRateLimit?(waiting: Promise<void>): void
   /** Puts the server's own question to the user, and resolves with undefined if they decline. Absent if nobody can be asked. */

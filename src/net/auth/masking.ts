@@ -7,6 +7,8 @@ const SHORTEST = 4
 const LONGEST_ESCAPE = 16
 
 export interface Mask {
+  /** Bytes that have none of these hold no secret. */
+  needles: readonly Buffer[]
   text(text: string): string
   /** Returns the same buffer if it holds no secret. */
   bytes(bytes: Buffer): Buffer
@@ -100,7 +102,7 @@ export function createMask(secrets: readonly string[]): Mask {
     }
     yield held
   }
-  return { text, bytes, stream }
+  return { needles: spellings.map(({ needle }) => needle), text, bytes, stream }
 }
 
 export function maskValues(mask: Mask, values: Record<string, string>): Record<string, string> {

@@ -1,34 +1,13 @@
-/**
- * An entry of a journal's log is the length of some JSON, that JSON, and then bytes. In a plain entry, the JSON has the
- * records and the bytes are their response bodies. In a compressed one, the bytes are a plain entry in Brotli.
- */
+/** An entry of a journal's log is packed. Its JSON has the records, and its bytes are their response bodies. */
 import { randomUUID } from 'node:crypto'
-import { promisify } from 'node:util'
-import zlib from 'node:zlib'
 import { z } from 'zod'
 import { isErrorStatus, isMovedStatus } from '../../common/success.ts'
 import { isRecord } from '../../common/values.ts'
 import { parseStored, toStored } from './format.ts'
+import { pack, unpack } from './packing.ts'
 import { type JournalRecord, record } from './records.ts'
 
-const COMPRESSED = 'brotli'
-const COMPRESS_FROM_BYTES = 16 * 1024
-/** The fastest settings, since a run that only reads pays for them too. JSON still shrinks about sevenfold. */
-const BROTLI_PARAMS = { [zlib.constants.BROTLI_PARAM_QUALITY]: 0, [zlib.constants.BROTLI_PARAM_LGWIN]: 18 }
-const CHUNK_BYTES = 2 ** 18
-
-const compress = (bytes: Buffer): Promise<Buffer> =>
-  promisify(zlib.brotliCompress)(bytes, { chunkSize: CHUNK_BYTES, params: BROTLI_PARAMS })
-const decompress = (bytes: Buffer): Promise<Buffer> =>
-  promisify(zlib.brotliDecompress)(bytes, { chunkSize: CHUNK_BYTES })
-
-const content = z.union([z.array(record), z.literal(COMPRESSED)])
-
-function joinEntry(json: Buffer, bytes: Uint8Array[]): Buffer {
-  const length = Buffer.alloc(4)
-  length.writeUInt32BE(json.length)
-  return Buffer.concat([length, json, ...bytes])
-}
+const content = z.array(record)
 
 /** A random id distinguishes the entry from identical records written by another gateway's replay. */
 export async function encodeEntry(records: JournalRecord[]): Promise<Uint8Array> {
@@ -38,9 +17,7 @@ export async function encodeEntry(records: JournalRecord[]): Promise<Uint8Array>
     bodies.push(item.outcome.body)
     return { ...item, outcome: { ...item.outcome, body: item.outcome.body.length } }
   })
-  const plain = joinEntry(toStored(withoutBodies, randomUUID()), bodies)
-  if (plain.length < COMPRESS_FROM_BYTES) return plain
-  return joinEntry(toStored(COMPRESSED), [await compress(plain)])
+  return pack(toStored(withoutBodies, randomUUID()), bodies)
 }
 
 /** Format 1 did not mark failed writes, so their status has to tell. Its events stay as they are, for replay. */
@@ -51,14 +28,13 @@ function markFailedWrite(item: JournalRecord): JournalRecord {
 }
 
 export async function decodeEntry(entry: Uint8Array): Promise<JournalRecord[]> {
-  const bytes = Buffer.from(entry.buffer, entry.byteOffset, entry.length)
-  let offset = 4 + bytes.readUInt32BE()
-  const json: unknown = JSON.parse(bytes.toString('utf8', 4, offset), (key, value) => {
+  const { text, bytes } = await unpack(entry)
+  let offset = 0
+  const json: unknown = JSON.parse(text, (key, value) => {
     if (key !== 'outcome' || value?.kind !== 'response' || typeof value.body !== 'number') return value
     offset += value.body
     return { ...value, body: bytes.subarray(offset - value.body, offset) }
   })
   const records = parseStored(content, json)
-  if (records === COMPRESSED) return decodeEntry(await decompress(bytes.subarray(offset)))
   return isRecord(json) && json.v === 1 ? records.map(markFailedWrite) : records
 }

@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream'
 import { z } from 'zod'
 import { writeFrame } from '../../../sandbox/channel.ts'
+import { writeFrameInPieces } from '../../../sandbox/pieces.ts'
 import type { FromWorker, ToWorker } from '../../../sandbox/protocol.ts'
 
 const failure = z.object({
@@ -51,6 +52,10 @@ export function sendMessage(stream: Writable, message: ToWorker): void {
   if (message.type !== 'event' || outcome?.kind !== 'response') writeFrame(stream, message)
   else {
     const { call, now } = message.event
-    writeFrame(stream, { ...message, event: { call, now, outcome: { ...outcome, body: undefined } } }, [outcome.body])
+    writeFrameInPieces(
+      stream,
+      { ...message, event: { call, now, outcome: { ...outcome, body: undefined } } },
+      outcome.body,
+    )
   }
 }
