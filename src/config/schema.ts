@@ -207,6 +207,8 @@ const limits = z.strictObject({
   fileMb: amount(4096),
   journalMb: amount(16),
   storedJournalMb: amount(256),
+  keptMbPerUser: numeric.pipe(z.number().positive()).optional(),
+  keptMb: numeric.pipe(z.number().positive()).optional(),
   scriptKb: amount(256),
   resultTokens: count(5000),
 })

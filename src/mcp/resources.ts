@@ -2,6 +2,7 @@ import { type McpServer, type Resource, ResourceNotFoundError, ResourceTemplate 
 import type { Caller } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import { FILE_URI_PREFIX } from '../pages/run-view-data.ts'
+import { explainKeptLimits } from '../runs/journal/kept-limits.ts'
 import { toCaller } from './shared-state.ts'
 
 type Content = { mimeType: string } & ({ text: string } | { blob: string })
@@ -11,6 +12,8 @@ interface ResourceKind {
   name: string
   template: ResourceTemplate
   metadata: { description: string; mimeType?: string }
+  /** They last only for a time, so the error for a missing one says why it may be gone. */
+  isKept?: boolean
   /** Returns text of the kind's own media type, or content with its type. */
   read(key: string, caller: Caller): Promise<string | Content | undefined>
 }
@@ -47,12 +50,14 @@ function resourceKinds(gateway: OpenGateway): ResourceKind[] {
     },
     {
       name: 'result',
+      isKept: true,
       template: new ResourceTemplate('keyhole://result/{id}', { list: undefined }),
       metadata: { description: 'The whole of a result that was cut', mimeType: 'application/json' },
       read: (id, { user }) => gateway.keptResult(user, id),
     },
     {
       name: 'file',
+      isKept: true,
       template: new ResourceTemplate(`${FILE_URI_PREFIX}{id}`, { list: undefined }),
       metadata: { description: 'A file that a script handed to the user' },
       async read(id, { user }) {
@@ -66,10 +71,13 @@ function resourceKinds(gateway: OpenGateway): ResourceKind[] {
 }
 
 export function registerResources(server: McpServer, gateway: OpenGateway): void {
-  for (const { name, template, metadata, read } of resourceKinds(gateway)) {
+  for (const { name, template, metadata, isKept, read } of resourceKinds(gateway)) {
     server.registerResource(name, template, metadata, async ({ href, pathname }, _, { http }) => {
       const found = await read(decodeKey(pathname.slice(1)), toCaller(http?.authInfo))
-      if (found === undefined) throw new ResourceNotFoundError(href)
+      if (found === undefined) {
+        const explained = isKept && `Resource not found: ${href}. ${explainKeptLimits(gateway.config.limits)}`
+        throw new ResourceNotFoundError(href, explained || undefined)
+      }
       const content = typeof found === 'string' ? { mimeType: metadata.mimeType, text: found } : found
       return { contents: [{ uri: href, ...content }] }
     })

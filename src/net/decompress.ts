@@ -1,8 +1,9 @@
 import type { Transform } from 'node:stream'
 import zlib from 'node:zlib'
+import { joinChunks } from '../common/chunks.ts'
 import { errorMessage, KeyholeError } from '../common/errors.ts'
 import { TOO_LARGE, TransportError } from './errors.ts'
-import { type Intake, joinChunks, LARGE_BODY_BYTES } from './intake.ts'
+import { type Intake, LARGE_BODY_BYTES } from './intake.ts'
 import type { HttpResponse } from './types.ts'
 
 const MOST_CODINGS = 3

@@ -1,13 +1,14 @@
 import { setMaxListeners } from 'node:events'
 import { PassThrough, Readable } from 'node:stream'
 import type { Dispatcher } from 'undici'
+import { joinChunks } from '../common/chunks.ts'
 import { measureBody, type StreamedBody, streamBody } from '../common/file-handle.ts'
 import { getDispatcher } from './connections.ts'
 import { Deadline } from './deadline.ts'
 import { decompress } from './decompress.ts'
 import { type BodySink, saveBody } from './download.ts'
 import { TOO_LARGE, TOO_SLOW, TransportError } from './errors.ts'
-import { type Intake, joinChunks, LARGE_BODY_BYTES } from './intake.ts'
+import { type Intake, LARGE_BODY_BYTES } from './intake.ts'
 import type { HttpRequest, HttpResponse, RequestLimits } from './types.ts'
 
 type Head = Pick<HttpResponse, 'status' | 'headers' | 'setCookies'>

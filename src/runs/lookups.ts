@@ -6,6 +6,7 @@ import { clip } from '../common/values.ts'
 import { auditedSearch, describeMissingApis } from './audited-search.ts'
 import { type RunContext, type Settled, settleWith, type Task } from './context.ts'
 import { parseArguments } from './host-calls.ts'
+import { explainKeptLimits } from './journal/kept-limits.ts'
 
 /** A call that the gateway answers itself, without an API. */
 type Lookup = Extract<HostCall, { kind: 'search' | 'describe' | 'operations' | 'result' | 'recipe' }>
@@ -42,7 +43,7 @@ async function lookUp(call: Lookup, { id, services, caller, runStore, journal }:
     case 'result': {
       const json = await runStore.readResult(call.id)
       if (json !== undefined) return { outcome: { kind: 'value', json } }
-      const hint = `Pass truncated.id from an earlier answer. Results are kept for ${config.limits.keepSeconds} s; after that, fetch the data again.`
+      const hint = `Pass truncated.id from an earlier answer. ${explainKeptLimits(config.limits)} If it is gone, fetch the data again.`
       throw new KeyholeError('invalid_request', `No result is kept as "${clip(call.id, 60)}"`, hint)
     }
     case 'recipe': {

@@ -4,6 +4,13 @@ import type { Lease } from './types.ts'
 /** The epoch of a backend that loses nothing in a restart. */
 export const DURABLE = 'durable'
 
+export interface RecordSize {
+  name: string
+  bytes: number
+  /** Lower for a record that was written earlier, among those with the same lifetime. */
+  order: number
+}
+
 /**
  * Stores named lists of bytes. Each change is atomic and durable. It never sees keys or unencrypted values.
  * Names hold only letters, digits, `.` and `-`. A list that has expired is absent.
@@ -26,6 +33,14 @@ export interface Backend {
   remove(name: string): Promise<boolean>
   /** May include names that have expired. */
   names(prefix: string): Promise<string[]>
+  /** Lists the records of one entry under `prefix`, without reading them. May include some that have expired. */
+  measure(prefix: string): Promise<RecordSize[]>
+  /** Removes a record of one entry, even one that has expired, and needs no space to do so. It need not be durable. */
+  discard(name: string): Promise<unknown>
+  /** Present where the space of removed records cannot be used again at once. */
+  reclaim?(): Promise<void>
+  /** Returns infinity if there is no limit, or it is not known. */
+  readFreeBytes(): Promise<number>
   lease(name: string): Promise<Lease | undefined>
   /** Names the server's settings that let it forget what it has confirmed, and says what to do about each. */
   listDurabilityWarnings(): Promise<string[]>
@@ -49,6 +64,11 @@ export function createDamagedError(name: string): KeyholeError {
     'The operator must restore that record from a backup, or remove it.',
   )
 }
+
+export const OUT_OF_SPACE = /^(ENOSPC|EDQUOT|OOM)\b|No space left on device/
+
+export const createFullError = (place: string, reason: string): KeyholeError =>
+  new KeyholeError('unavailable', `The store (${place}) is full: ${reason}`, 'Free some space, then try again.')
 
 export const OUTAGE_HINT =
   'Searches and reads still work. Wait a minute for the store, and tell the operator if it lasts.'
@@ -79,10 +99,7 @@ export function unavailable(place: string, error: unknown): KeyholeError {
   if (error instanceof KeyholeError) return error
   // If every address of a host refuses, Node throws an AggregateError without a message.
   const reason = errorMessage(error instanceof AggregateError ? error.errors[0] : error)
-  if (/^(ENOSPC|EDQUOT|EFBIG|OOM)\b|No space left on device/.test(reason)) {
-    const hint = 'Free some space, then try again.'
-    return new KeyholeError('unavailable', `The store (${place}) is full: ${reason}`, hint)
-  }
+  if (OUT_OF_SPACE.test(reason) || /^EFBIG\b/.test(reason)) return createFullError(place, reason)
   const hint = HINTS.find(([pattern]) => pattern.test(reason))?.[1] ?? OUTAGE_HINT
   return new KeyholeError('unavailable', `The store (${place}) cannot be used: ${reason}`, hint)
 }

@@ -1,4 +1,6 @@
-import { createCipheriv, createDecipheriv, randomBytes, scrypt } from 'node:crypto'
+import { type CipherGCM, createCipheriv, createDecipheriv, randomBytes, scrypt } from 'node:crypto'
+import { setImmediate as nextTick } from 'node:timers/promises'
+import { joinChunks, SLICE_BYTES } from '../common/chunks.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { createDamagedError, createNewerFormatError } from './backend.ts'
 
@@ -33,11 +35,29 @@ export function deriveKeys(secret: string): Promise<SecretKeys> {
   })
 }
 
-export function seal([newest]: Secrets, slot: Slot, plain: Uint8Array): Buffer {
+function startSealing([newest]: Secrets, slot: Slot): { head: Buffer; cipher: CipherGCM } {
   const head = Buffer.concat([Buffer.of(VERSION), newest.id, randomBytes(DATA_AT - NONCE_AT)])
   const cipher = createCipheriv('aes-256-gcm', newest.encryption, head.subarray(NONCE_AT))
   cipher.setAAD(buildAssociatedData(head, slot))
+  return { head, cipher }
+}
+
+export function seal(secrets: Secrets, slot: Slot, plain: Uint8Array): Buffer {
+  const { head, cipher } = startSealing(secrets, slot)
   return Buffer.concat([head, cipher.update(plain), cipher.final(), cipher.getAuthTag()])
+}
+
+/** Seals the parts as one entry, without holding up the thread if they are large. */
+export async function sealInSlices(secrets: Secrets, slot: Slot, parts: Uint8Array[]): Promise<Buffer> {
+  const { head, cipher } = startSealing(secrets, slot)
+  const chunks = [head]
+  for (const part of parts) {
+    for (let from = 0; from < part.length; from += SLICE_BYTES) {
+      if (from > 0) await nextTick()
+      chunks.push(cipher.update(part.subarray(from, from + SLICE_BYTES)))
+    }
+  }
+  return joinChunks([...chunks, cipher.final(), cipher.getAuthTag()])
 }
 
 export function unseal(secrets: Secrets, slot: Slot, sealed: Buffer): Buffer {

@@ -2,10 +2,11 @@ import { errorMessage } from '../common/errors.ts'
 import type { Log } from '../common/log.ts'
 import type { Config } from '../config/schema.ts'
 import { unavailable } from './backend.ts'
-import { findSecret, seal, unseal } from './cipher.ts'
+import { findSecret, sealInSlices, unseal } from './cipher.ts'
 import { createBackend } from './create-backend.ts'
 import { createEpochResolver } from './inherited-epoch.ts'
 import { createKeyringLoader, type Keyring, namePrefix, readKeyring, toRecordName } from './keyring.ts'
+import { Room } from './room.ts'
 import { reseal } from './rotation.ts'
 import type { Lease, Store } from './types.ts'
 
@@ -17,6 +18,7 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
   const backend = createBackend(config.store)
   const resolveEpoch = createEpochResolver(backend)
   const keyring = createKeyringLoader(backend, config.secret ?? [])
+  const room = new Room(backend)
   const working = new Set<Promise<unknown>>()
   const leases = new Set<Lease>()
   let resealing: NodeJS.Timeout | undefined
@@ -70,11 +72,21 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
 
   return {
     get: (key) => use(async (keys) => (await readValue(keys, toRecordName(keys, 'value', key)))?.value),
-    set: (key, value, seconds) => use((keys) => backend.put(...sealValue(keys, key, value), seconds)),
+    set: (key, value, seconds) =>
+      use(async (keys) => {
+        const [name, sealed] = await sealValue(keys, key, value)
+        return room.write(keys, sealed.length, () => backend.put(name, sealed, seconds))
+      }),
+    keep: (key, value, options) =>
+      use((keys) =>
+        room.keep(keys, key, value.length, options, async () =>
+          backend.put(...(await sealValue(keys, key, value)), options.seconds),
+        ),
+      ),
     create: (key, value, seconds) =>
-      use((keys) => {
-        const [name, sealed] = sealValue(keys, key, value)
-        return backend.append(name, 0, sealed, seconds)
+      use(async (keys) => {
+        const [name, sealed] = await sealValue(keys, key, value)
+        return room.write(keys, sealed.length, () => backend.append(name, 0, sealed, seconds))
       }),
     delete: (key) =>
       use(async (keys) => {
@@ -83,7 +95,7 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
           const entries = await backend.read(name)
           // This throws, so that a record which this gateway cannot decrypt is never removed.
           for (const sealed of entries) findSecret(keys.secrets, name, sealed)
-          if (entries.length > 0 && (await backend.remove(name))) removed = true
+          if (entries.length > 0 && (await room.write(keys, 0, () => backend.remove(name)))) removed = true
         }
         return removed
       }),
@@ -97,9 +109,10 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
         return found.sort()
       }),
     append: (key, length, entry, seconds) =>
-      use((keys) => {
+      use(async (keys) => {
         const name = toRecordName(keys, 'log', key)
-        return backend.append(name, length, seal(keys.secrets, { name, index: length }, entry), seconds)
+        const sealed = await sealInSlices(keys.secrets, { name, index: length }, [entry])
+        return room.write(keys, sealed.length, () => backend.append(name, length, sealed, seconds))
       }),
     readLog: (key) =>
       use(async (keys) => {
@@ -108,14 +121,14 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
       }),
     lease: (key) =>
       use(async (keys) => {
-        const held = await backend.lease(toRecordName(keys, 'lease', key))
+        const held = await room.write(keys, 0, () => backend.lease(toRecordName(keys, 'lease', key)))
         if (!held) return undefined
         leases.add(held)
         return { release: async () => (leases.delete(held) ? held.release() : undefined) }
       }),
     check: async () => void (await readKeyring(backend, config.secret ?? []).catch(throwUnavailable)),
     listDurabilityWarnings: () => backend.listDurabilityWarnings().catch(throwUnavailable),
-    readEpoch: () => use(({ secrets }) => resolveEpoch(secrets)),
+    readEpoch: () => use((keys) => room.write(keys, 0, () => resolveEpoch(keys.secrets))),
     async close() {
       closed = true
       clearInterval(resealing)
@@ -128,8 +141,8 @@ export function openStore(config: Pick<Config, 'store' | 'secret'>, log?: Log): 
 }
 
 /** A value's first line holds its key, because the key cannot be recovered from the hashed name. */
-function sealValue(keys: Keyring, key: string, value: Uint8Array): [name: string, sealed: Buffer] {
+async function sealValue(keys: Keyring, key: string, value: Uint8Array): Promise<[name: string, sealed: Buffer]> {
   const name = toRecordName(keys, 'value', key)
-  const plain = Buffer.concat([Buffer.from(`${JSON.stringify(key)}\n`), value])
-  return [name, seal(keys.secrets, { name, index: 0 }, plain)]
+  const plain = [Buffer.from(`${JSON.stringify(key)}\n`), value]
+  return [name, await sealInSlices(keys.secrets, { name, index: 0 }, plain)]
 }

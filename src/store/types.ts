@@ -1,3 +1,23 @@
+import { KeyholeError } from '../common/errors.ts'
+
+/** The values under these prefixes can be made again, so they give way when the store is short of space. */
+export const KEPT_PREFIXES = ['runs/result/', 'runs/file/']
+
+export interface KeepOptions {
+  seconds: number
+  userMb: number
+  totalMb: number
+  /** Keys that must not give way to this value. */
+  spared: string[]
+}
+
+/** A value was not kept, because it would not fit even if older ones gave way. */
+export class NoRoomError extends KeyholeError {
+  constructor(reason: string) {
+    super('limit_exceeded', reason)
+  }
+}
+
 /** The right to work on something, until it is released or its holder dies. */
 export interface Lease {
   release(): Promise<void>
@@ -11,6 +31,11 @@ export interface Lease {
 export interface Store {
   get(key: string): Promise<Uint8Array | undefined>
   set(key: string, value: Uint8Array, seconds?: number): Promise<void>
+  /**
+   * Sets a key that is one of `KEPT_PREFIXES`, a user and an id. Older values there give way to keep within the quotas.
+   * Throws `NoRoomError`.
+   */
+  keep(key: string, value: Uint8Array, options: KeepOptions): Promise<void>
   /** Sets the key only if it is absent. If many try at once, exactly one gets true. */
   create(key: string, value: Uint8Array, seconds?: number): Promise<boolean>
   /** Removes a value or a log. If many try at once, exactly one gets true. */

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer'
 import { setImmediate as nextTick } from 'node:timers/promises'
+import { SLICE_BYTES } from '../../common/chunks.ts'
 import { isJsonLinesType, isJsonType, isTextType, stripParameters } from '../../common/media-types.ts'
 import { type Mask, maskValues } from '../auth/masking.ts'
-import { LARGE_BODY_BYTES } from '../intake.ts'
 import type { HttpResponse } from '../types.ts'
 import { quoteBigIntegers } from './big-integers.ts'
 import { CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, skipSpace } from './bytes.ts'
@@ -75,8 +75,8 @@ function decodeMasked(format: Format, body: Buffer, cut: boolean): Pick<DecodedR
 
 /** Searches a large body slice by slice, so that other requests are served in between. */
 async function mayHoldSecret(body: Buffer, { needles }: Mask): Promise<boolean> {
-  for (let from = 0; from < body.length && needles.length > 0; from += LARGE_BODY_BYTES) {
-    const to = from + LARGE_BODY_BYTES
+  for (let from = 0; from < body.length && needles.length > 0; from += SLICE_BYTES) {
+    const to = from + SLICE_BYTES
     if (needles.some((needle) => body.subarray(from, to + needle.length).includes(needle))) return true
     await nextTick()
   }
@@ -97,6 +97,6 @@ export async function readResponse(response: HttpResponse, mask: Mask, wantsJson
   const utf8 = labelled === 'bytes' && !wantsJson ? body : toUtf8(body, type, labelled === 'text' && !cut)
   const format = wantsJson && !isStream && opensAsJson(utf8) ? 'json' : labelled
   const plain = format === 'bytes' ? body : utf8
-  const masked = plain.length <= LARGE_BODY_BYTES || (await mayHoldSecret(plain, mask)) ? mask.bytes(plain) : plain
+  const masked = plain.length <= SLICE_BYTES || (await mayHoldSecret(plain, mask)) ? mask.bytes(plain) : plain
   return { ...head, ...decodeMasked(format, masked, cut), masked: masked !== plain }
 }

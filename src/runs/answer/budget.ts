@@ -7,8 +7,11 @@ import type { ExecuteAnswer, PendingRequest, WriteReport } from '../types.ts'
 import { countJsonTokens, cutToTokens, isSurelyWithin } from './cut.ts'
 import { RESULT_NOTE } from './truncation.ts'
 
-/** Stores a value for `results.get` and returns its id, or undefined if the store fails. */
-export type KeepResult = (json: string, part: 'result' | 'writes') => Promise<string | undefined>
+/** Has no id if the store could not keep the value. It then has a reason, if that was a lack of room. */
+export type Kept = { id?: string; reason?: string }
+
+/** Stores a value for `results.get`. */
+export type KeepResult = (json: string, part: 'result' | 'writes') => Promise<Kept>
 
 /** Leaves room for the note on what was cut, and for a page URL that may be added later. */
 const RESERVED_TOKENS = 170
@@ -72,8 +75,10 @@ function countByStatus(writes: WriteReport[]): string {
   return [...counts].map(([status, count]) => `${count} × ${status}`).join(', ')
 }
 
-const describeKept = (id: string | undefined): string =>
-  id ? `await results.get('${id}') in a later script gives all of it.` : 'The store could not keep the whole.'
+const describeKept = ({ id, reason }: Kept): string =>
+  id
+    ? `await results.get('${id}') in a later script gives all of it.`
+    : `The store could not keep the whole${reason ? `: ${reason}` : ''}.`
 
 /** Cuts an answer down to `tokens`. Every cut is marked, and a cut result or list of writes is stored in full. */
 export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: KeepResult): Promise<ExecuteAnswer> {
@@ -87,7 +92,7 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
 
   const answer = { ...whole }
   const notes: string[] = []
-  let id: string | undefined
+  const stored: { result?: Kept; writes?: Kept } = {}
   let left = Math.max(tokens - frame - RESERVED_TOKENS, 40)
   let weight = needs.reduce((sum, { part }) => sum + WEIGHTS[part], 0)
   for (const { part, need } of needs.sort((a, b) => a.need / WEIGHTS[a.part] - b.need / WEIGHTS[b.part] || 0)) {
@@ -97,15 +102,14 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
       if (part === 'result') {
         const json = JSON.stringify(whole.result)
         answer.result = cutToTokens(whole.result, room)
-        id = await keep(json, part)
+        stored.result = await keep(json, part)
         const size = Math.round((estimateTokens(json.slice(0, 50_000)) * json.length) / Math.min(json.length, 50_000))
-        notes.push(`${RESULT_NOTE} (about ${size} tokens) is cut where "…" shows. ${describeKept(id)}`)
+        notes.push(`${RESULT_NOTE} (about ${size} tokens) is cut where "…" shows. ${describeKept(stored.result)}`)
       } else if (part === 'writes' && writes) {
         answer.writes = fitRequests(sortFailuresFirst(writes), room)
-        const kept = await keep(JSON.stringify(writes), part)
-        id ??= kept
+        stored.writes = await keep(JSON.stringify(writes), part)
         const counts = `${answer.writes.length} of ${writes.length} (${countByStatus(writes)})`
-        notes.push(`writes is cut to ${counts}. ${describeKept(kept)}`)
+        notes.push(`writes is cut to ${counts}. ${describeKept(stored.writes)}`)
       } else if (part === 'pending' && pending) {
         answer.pending = fitRequests(pending, room)
         const counts = `${answer.pending.length} of ${pending.length}`
@@ -120,5 +124,7 @@ export async function fitAnswer(whole: ExecuteAnswer, tokens: number, keep: Keep
     left -= countJsonTokens(answer[part])
     weight -= WEIGHTS[part]
   }
+  // If the result was cut, the id is taken for the result's, so it must not be that of the writes.
+  const id = (stored.result ?? stored.writes)?.id
   return notes.length > 0 ? { ...answer, truncated: { ...(id && { id }), note: notes.join(' ') } } : answer
 }

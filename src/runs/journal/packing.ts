@@ -5,7 +5,7 @@
 import { promisify } from 'node:util'
 import zlib from 'node:zlib'
 import { z } from 'zod'
-import { joinChunks } from '../../net/intake.ts'
+import { joinChunks } from '../../common/chunks.ts'
 import { parseStored, toStored } from './format.ts'
 
 const COMPRESSED = 'brotli'

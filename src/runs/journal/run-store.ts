@@ -7,7 +7,9 @@ import { newId } from '../random.ts'
 import type { FileDisplay, Pause, RunOutcome } from '../types.ts'
 import { parseStored, toStored } from './format.ts'
 import { Journal } from './journal.ts'
+import { getKeptQuotas } from './kept-limits.ts'
 import type { StoredLog } from './log-writer.ts'
+import { COMPRESS_FROM_BYTES, pack, unpack } from './packing.ts'
 import { type RecordOf, verdict } from './records.ts'
 import { runOutcome } from './stored-outcome.ts'
 
@@ -70,23 +72,31 @@ export class RunStore {
     return this.#store.create(this.#key('verdict', handle), toStored(value), this.#limits.keepSeconds)
   }
 
-  async keepResult(json: string, id = newId('k')): Promise<string> {
-    await this.#store.set(this.#key('result', id), toStored(json), this.#limits.keepSeconds)
-    return id
+  /** `spared` has the ids that the same answer offers, which must not give way to this one. */
+  keepResult(json: string, spared: string[], id = newId('k')): Promise<string> {
+    return this.#keep('result', id, json, spared)
   }
 
   readResult(id: string): Promise<string | undefined> {
     return this.#read(this.#key('result', id), z.string())
   }
 
-  async keepFile(file: FileDisplay): Promise<string> {
-    const id = newId('f')
-    await this.#store.set(this.#key('file', id), toStored(file), this.#limits.keepSeconds)
-    return id
+  keepFile(file: FileDisplay, spared: string[]): Promise<string> {
+    return this.#keep('file', newId('f'), file, spared)
   }
 
   readFile(id: string): Promise<FileDisplay | undefined> {
     return this.#read(this.#key('file', id), fileDisplay)
+  }
+
+  async #keep(kind: 'result' | 'file', id: string, data: unknown, spared: string[]): Promise<string> {
+    const json = toStored(data)
+    await this.#store.keep(this.#key(kind, id), json.length < COMPRESS_FROM_BYTES ? json : await pack(json), {
+      ...getKeptQuotas(this.#limits),
+      seconds: this.#limits.keepSeconds,
+      spared: spared.flatMap((other) => [this.#key('result', other), this.#key('file', other)]),
+    })
+    return id
   }
 
   #openLog(id: string): StoredLog {
@@ -115,6 +125,9 @@ export class RunStore {
 
   async #read<T>(key: string, schema: z.ZodType<T>): Promise<T | undefined> {
     const bytes = await this.#store.get(key)
-    return bytes && parseStored(schema, JSON.parse(new TextDecoder().decode(bytes)))
+    if (!bytes) return undefined
+    // A packed value starts with a short length, and so with a zero.
+    const text = bytes[0] === 0 ? (await unpack(bytes)).text : new TextDecoder().decode(bytes)
+    return parseStored(schema, JSON.parse(text))
   }
 }

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto'
 import fs from 'node:fs/promises'
 import path from 'node:path'
-import { type Backend, DURABLE } from '../backend.ts'
+import { readFreeDiskBytes } from '../../common/disk-space.ts'
+import { type Backend, DURABLE, type RecordSize } from '../backend.ts'
 import { type Folders, makeFolders, syncFolder, writeWhole } from './files.ts'
 import { tryLock, withLock } from './lock.ts'
 import { encodeRecord, ignoreMissing, withRecord } from './record.ts'
@@ -18,6 +19,14 @@ export function createDiskBackend(root: string): Backend {
     withLock(path.join(folders.locks, name), () => work(toFilePath(name)))
   const readSecret = async (): Promise<string | undefined> =>
     (await fs.readFile(secretFile, 'utf8').catch(ignoreMissing))?.trim()
+  // File managers leave dot files behind.
+  const listNames = async (prefix: string): Promise<string[]> =>
+    (await fs.readdir(folders.records)).filter((name) => name.startsWith(prefix) && !name.startsWith('.'))
+
+  async function measureFile(name: string): Promise<RecordSize[]> {
+    const stats = await fs.stat(toFilePath(name)).catch(ignoreMissing)
+    return stats ? [{ name, bytes: stats.size, order: stats.mtimeMs }] : []
+  }
 
   return {
     place: root,
@@ -63,9 +72,11 @@ export function createDiskBackend(root: string): Backend {
         await syncFolder(folders.records)
         return true
       }),
-    // File managers leave dot files behind.
-    names: async (prefix) =>
-      (await fs.readdir(folders.records)).filter((name) => name.startsWith(prefix) && !name.startsWith('.')),
+    names: listNames,
+    measure: async (prefix) => (await Promise.all((await listNames(prefix)).map(measureFile))).flat(),
+    // A lock would need space. Such a record is only ever replaced whole, so it can do without.
+    discard: (name) => fs.rm(toFilePath(name), { force: true }),
+    readFreeBytes: () => readFreeDiskBytes(root),
     async lease(name) {
       const unlock = tryLock(path.join(folders.locks, name))
       return unlock && { release: async () => unlock() }

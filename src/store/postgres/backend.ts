@@ -1,4 +1,4 @@
-import { type Backend, DURABLE } from '../backend.ts'
+import { type Backend, DURABLE, type RecordSize } from '../backend.ts'
 import { STALE_MS } from '../holder.ts'
 import { acquireLease } from '../lease.ts'
 import { createConnection, type Query, readSqlState } from './connection.ts'
@@ -28,6 +28,9 @@ const APPEND = `
   )
   INSERT INTO keyhole_entries (name, position, entry) SELECT name, $4, $2 FROM grown
   ON CONFLICT (name, position) DO UPDATE SET entry = excluded.entry RETURNING 1`
+const MEASURE = `
+  SELECT name, octet_length(first_entry) AS bytes, extract(epoch FROM expires)::float8 AS "order"
+  FROM keyhole_records WHERE name LIKE $1`
 const TAKE_LEASE = `
   INSERT INTO keyhole_leases AS lease VALUES ($1, $2, now() + interval '${STALE_MS} milliseconds')
   ON CONFLICT (name) DO UPDATE SET holder = excluded.holder, expires = excluded.expires
@@ -117,6 +120,11 @@ export function createPostgresBackend(url: string): Backend {
       const sql = 'SELECT name FROM keyhole_records WHERE name LIKE $1 AND expires > now()'
       return (await query<{ name: string }>(sql, [`${prefix}%`])).map(({ name }) => name)
     },
+    measure: (prefix) => query<RecordSize>(MEASURE, [`${prefix}%`]),
+    discard: (name) => query('DELETE FROM keyhole_records WHERE name = $1', [name]),
+    // If this user may not vacuum, or it takes too long, the server does so by itself a little later.
+    reclaim: async () => void (await query('VACUUM (SKIP_LOCKED) keyhole_records').catch(() => {})),
+    readFreeBytes: async () => Infinity,
     lease: (name) =>
       acquireLease({
         take: (holder, previousHolder) => takeLease(query, name, holder, previousHolder),

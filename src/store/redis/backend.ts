@@ -3,6 +3,7 @@ import { STALE_MS } from '../holder.ts'
 import { acquireLease } from '../lease.ts'
 import { type Argument, createConnection } from './connection.ts'
 import { createEpochReader } from './epoch.ts'
+import { readInfo } from './settings.ts'
 import { listDurabilityWarnings } from './warnings.ts'
 
 const RECORDS = 'keyhole:record:'
@@ -26,6 +27,11 @@ const REPLACE = `
   for i = 1, #now do if now[i] ~= ARGV[i] then return 0 end end
   for i = 1, #now do redis.call('LSET', KEYS[1], i - 1, ARGV[#now + i]) end
   return 1`
+/** Some servers forbid `MEMORY`. The other way copies the entry, which is slower. */
+const MEASURE = `
+  local bytes = redis.pcall('MEMORY', 'USAGE', KEYS[1])
+  if type(bytes) ~= 'number' then bytes = #(redis.call('LINDEX', KEYS[1], 0) or '') end
+  return { bytes, redis.call('PTTL', KEYS[1]) }`
 /** Takes a lease that is free or held by ARGV[2], and returns its holder afterwards. */
 const HOLD = `
   local holder = redis.call('GET', KEYS[1])
@@ -39,6 +45,18 @@ export function createRedisBackend(url: string): Backend {
   const redis = createConnection(url)
   const run = <T>(script: string, key: string, args: Argument[]): Promise<T> =>
     redis.send<T>('EVAL', script, '1', key, ...args)
+
+  async function listNames(prefix: string): Promise<string[]> {
+    const names = new Set<string>()
+    let cursor = '0'
+    do {
+      const pattern = `${RECORDS}${prefix}*`
+      const [next, keys] = await redis.send<[Buffer, Buffer[]]>('SCAN', cursor, 'MATCH', pattern, 'COUNT', '1000')
+      for (const key of keys) names.add(String(key).slice(RECORDS.length))
+      cursor = String(next)
+    } while (cursor !== '0')
+    return [...names]
+  }
 
   return {
     place: `Redis at ${new URL(url).host}`,
@@ -55,16 +73,21 @@ export function createRedisBackend(url: string): Backend {
       (await run(APPEND, RECORDS + name, [entry, milliseconds(seconds), String(length)])) === 1,
     replace: async (name, before, after) => (await run(REPLACE, RECORDS + name, [...before, ...after])) === 1,
     remove: async (name) => (await redis.send('DEL', RECORDS + name)) === 1,
-    async names(prefix) {
-      const names = new Set<string>()
-      let cursor = '0'
-      do {
-        const pattern = `${RECORDS}${prefix}*`
-        const [next, keys] = await redis.send<[Buffer, Buffer[]]>('SCAN', cursor, 'MATCH', pattern, 'COUNT', '1000')
-        for (const key of keys) names.add(String(key).slice(RECORDS.length))
-        cursor = String(next)
-      } while (cursor !== '0')
-      return [...names]
+    names: listNames,
+    async measure(prefix) {
+      const measured = (await listNames(prefix)).map(async (name) => {
+        const [bytes, order] = await run<[number, number]>(MEASURE, RECORDS + name, [])
+        return { name, bytes, order }
+      })
+      return Promise.all(measured)
+    },
+    discard: (name) => redis.send('DEL', RECORDS + name),
+    async readFreeBytes() {
+      const info = await readInfo(redis, ['memory'])
+      const read = (name: string): number => Number(info.get(name) ?? 0)
+      return read('maxmemory') > 0
+        ? read('maxmemory') - read('used_memory') + read('mem_not_counted_for_evict')
+        : Infinity
     },
     lease: (name) =>
       acquireLease({
