@@ -73,3 +73,11 @@ test('several processes append to one log and rotate it, and every line arrives 
   expect(names.length).toBeGreaterThan(20)
   expect([users.length, new Set(users).size]).toEqual([4500, 4500])
 })
+
+test('control and direction characters are escaped, and read back as they were', () => {
+  const file = path.join(scratch().dir, 'audit.jsonl')
+  const reason = '\x1b[31m \x7f \x85 \x9b \u061c \u200f \u2028 \u2029 \u202e \u2066 \\\u202e'
+  openAuditLog(file, silent).write(refusal(reason))
+  expect(fs.readFileSync(file, 'utf8')).toMatch(/^[ -~]+\n$/)
+  expect(JSON.parse(linesOf(file)[0]).reason).toBe(reason)
+})

@@ -1,6 +1,7 @@
 import fs from 'node:fs'
+import os from 'node:os'
 import path from 'node:path'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { createGateway } from '../../dist/src/index.js'
 import { shop } from '../support/gateway.ts'
 import { site } from '../support/mcp.ts'
@@ -60,4 +61,17 @@ test('where the sandbox has no binary, check and a script both say what to do', 
   const remedy = /no binary for \w+-riscv64.*npm rebuild isolated-vm/
   expect((await keyhole(files, ['check', '--json', '--config', file])).stdout).toMatch(remedy)
   expect((await keyhole(files, ['run', '-e', '1', '--config', file])).stderr).toMatch(remedy)
+})
+
+test.each([
+  [0, 'is full'],
+  [3, 'is nearly full, with 3 MB left'],
+])('check warns of a disk with %i MB free', async (bavail, state) => {
+  const { gateway } = await shop({ config: { files: os.tmpdir() } })
+  const statfs = vi.spyOn(fs.promises, 'statfs').mockResolvedValue({ blocks: 9000, bsize: 2 ** 20, bavail })
+  onTestFinished(() => statfs.mockRestore())
+  const places = ['store', 'audit log', 'cache', 'files folder']
+  expect((await gateway.check()).warnings).toEqual(
+    places.map((place) => expect.stringMatching(`^The disk of the ${place} .* ${state}`)),
+  )
 })

@@ -115,3 +115,12 @@ test('a static token is not offered for exchange', async () => {
   expect(error.message).toContain('http.auth.issuer')
   expect(place.exchanges()).toEqual([])
 })
+
+test('a rate limit on one caller’s exchanged token does not hold up another caller', async () => {
+  const limited = { status: 429, headers: { 'retry-after': '100' }, json: {} }
+  const reply = ({ headers }) => (headers.authorization.endsWith('one') ? limited : { json: 1 })
+  const place = await withExchange(forSubject, reply)
+  ;(await place.signIn('one')).execute(READ).catch(() => {})
+  await expect.poll(() => place.upstream.requests).toHaveLength(1)
+  expect((await (await place.signIn('two')).execute(READ)).result).toBe(1)
+})

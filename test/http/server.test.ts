@@ -38,6 +38,7 @@ test('Host, Origin, size and syntax are checked', async () => {
     [415, { headers: { 'content-type': 'text/plain' } }],
     [400, { chunks: ['{"jsonrpc":'] }],
     [400, { chunks: ['null'] }],
+    [400, { chunks: [`{"jsonrpc":"2.0","id":1,"method":"ping","params":{"a":${'['.repeat(1e5)}${']'.repeat(1e5)}}}`] }],
     [405, { method: 'GET' }],
   ]) {
     expect(await statusOf(url, request), JSON.stringify(request).slice(0, 100)).toBe(status)

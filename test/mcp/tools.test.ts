@@ -40,6 +40,13 @@ test('neither a spec that hangs nor a message past the limit holds up a stdio cl
   expect(tools.map(({ name }) => name)).toEqual(['search', 'execute'])
 })
 
+test('a stdio client is told that a message is nested too deeply, and brackets in text do not count', async () => {
+  const { execute } = await connect(await site(), { era: '2025' })
+  const brackets = '['.repeat(600)
+  await expect(execute(JSON.parse(brackets + ']'.repeat(600)))).rejects.toThrow('500 levels deep')
+  expect((await execute(`"${brackets}".length`)).result).toBe(600)
+})
+
 test('a wrong argument gets the usual answer, with what to do', async () => {
   const scene = await site({ config: { writes: 'allow' } })
   const { tool, client } = await connect(await serve(scene))

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openStore } from '../../dist/src/store/open.js'
 import { SYSTEM_NODE } from '../support/scene.ts'
 
@@ -35,6 +35,53 @@ export async function peer(config, job, command = [SYSTEM_NODE]) {
 /** What every store must do. `place` gives the configuration of an empty one. */
 export function storeContract(place) {
   const unavailable = (pattern) => ({ code: 'unavailable', message: expect.stringMatching(pattern) })
+
+  describe('kept values', () => {
+    const QUOTAS = { seconds: 60, userMb: 0.35, totalMb: 0.6, spared: [] }
+    async function openReplicas() {
+      const config = await place()
+      const replicas = [open(config), open(config)]
+      return {
+        async keep(...keys) {
+          for (const key of keys) {
+            await replicas.reverse()[0].keep(`runs/${key}`, Buffer.alloc(105_000), QUOTAS)
+            // A file's time is no finer than this.
+            await sleep(10)
+          }
+        },
+        store: replicas[0],
+        list: async () => (await replicas[0].keys('runs/')).map((key) => key.slice('runs/'.length)),
+      }
+    }
+
+    test('give way to their own user’s newer ones, whichever replica or release kept them', async () => {
+      const { keep, list, store } = await openReplicas()
+      await store.set('runs/result/one/0', Buffer.alloc(105_000), 59)
+      await keep('result/two/1', 'file/one/1', 'result/one/2', 'result/one/3', 'file/one/4')
+      expect(await list()).toEqual(['file/one/4', 'result/one/2', 'result/one/3', 'result/two/1'])
+    })
+
+    test('give way at the total, starting with the user who has most, and other records stay', async () => {
+      const { keep, list, store } = await openReplicas()
+      await store.set('runs/paused/one/1', bytes('x'))
+      await keep('result/two/1', 'result/one/1', 'result/one/2', 'result/one/3', 'result/x/1', 'result/y/1')
+      expect(await list()).toEqual([
+        'paused/one/1',
+        'result/one/2',
+        'result/one/3',
+        'result/two/1',
+        'result/x/1',
+        'result/y/1',
+      ])
+    })
+
+    test('stay if the new one cannot fit anyway', async () => {
+      const { keep, list, store } = await openReplicas()
+      await keep('result/one/1')
+      await expect(store.keep('runs/result/one/2', Buffer.alloc(400_000), QUOTAS)).rejects.toThrow('keptMbPerUser')
+      expect(await list()).toEqual(['result/one/1'])
+    })
+  })
 
   test('keeps any bytes under any key, for whoever opens it next', async () => {
     const config = await place()

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { ROOT, SYSTEM_NODE, scratch } from '../support/scene.ts'
 import { advanceClocks } from '../support/time.ts'
 import { bytes, open, peer, storeContract, texts } from './contract.ts'
@@ -126,4 +126,14 @@ test('reads a store of format 1', async () => {
   expect(String(await store.get('greetings/ada'))).toBe('héllo')
   expect(await store.append('logs/1', 2, bytes('third'), 60)).toBe(true)
   expect(texts(await store.readLog('logs/1'))).toEqual(['first', 'second', 'third'])
+})
+
+test('kept values give way to a write when the disk is full', async () => {
+  scratch()
+  const store = open({})
+  await store.keep('runs/file/one/1', bytes('x'), { seconds: 60, userMb: 1, totalMb: 1, spared: [] })
+  const writeFile = vi.spyOn(fs.promises, 'writeFile').mockRejectedValueOnce(new Error('ENOSPC: no space left'))
+  onTestFinished(() => writeFile.mockRestore())
+  expect(await store.append('journal', 0, bytes('x'), 60)).toBe(true)
+  expect(await store.get('runs/file/one/1')).toBeUndefined()
 })

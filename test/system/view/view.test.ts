@@ -290,3 +290,13 @@ test('a saved page downloads its file by itself', async () => {
   ])
   expect([download.suggestedFilename(), await text(await download.createReadStream())]).toEqual([FILE.name, FILE.text])
 })
+
+test('shows control and direction characters as escapes', async () => {
+  const view = await hostedView()
+  const text = 'a\u202eb\x9bc\x1b'
+  await view.show(
+    { status: 'ok', result: { [text]: text } },
+    { displays: [{ kind: 'table', title: text, rows: [{ [text]: text }] }], requests: [request(0, { url: text })] },
+  )
+  expect((await view.text()).match(/a\\u202eb\\u009bc\\u001b/gi)).toHaveLength(6)
+})
