@@ -29,13 +29,14 @@ export function hasFalseField(json: Buffer, name: string): boolean {
   const start = json[0] === 0xef ? 3 : 0
   let at = skipSpace(json, start)
   if (json[at] !== OPEN_OBJECT) return false
-  const key = Buffer.from(JSON.stringify(name))
+  // The search leaves out the opening quote, because it would stop at every quote in the body.
+  const key = Buffer.from(JSON.stringify(name).slice(1))
   let depth = 0
   let inString = false
   // Most bodies have no such field at any depth, and then the native search is all that runs.
   for (let found = json.indexOf(key); found >= 0; found = json.indexOf(key, found + 1)) {
-    if (!isKeyOfFalse(json, found + key.length)) continue
-    for (; at < found; at++) {
+    if (json[found - 1] !== QUOTE || !isKeyOfFalse(json, found + key.length)) continue
+    for (; at < found - 1; at++) {
       const byte = json[at]
       if (byte === QUOTE) inString = !inString
       else if (byte === BACKSLASH) at++

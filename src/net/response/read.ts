@@ -25,7 +25,6 @@ export interface DecodedResponse {
 
 type Format = 'json' | 'lines' | 'events' | 'text' | 'bytes'
 
-const RECORD_SEPARATOR = '\x1e'
 /** Only used on text that starts in ASCII but is not valid UTF-8, so a declared Unicode encoding must be wrong. */
 const XML_ENCODING = /^<\?xml[^>]*encoding=["'](?!utf|ucs)([\w.-]+)/i
 
@@ -64,13 +63,15 @@ function holdsLines(body: Buffer, cut: boolean): boolean {
   return body[skipSpace(body, end)] === OPEN_OBJECT || (cut && isJson(body.toString('utf8', 0, end)))
 }
 
-function decodeMasked(format: Format, body: Buffer, cut: boolean): Pick<DecodedResponse, 'kind' | 'body'> {
+async function decodeMasked(
+  format: Format,
+  body: Buffer,
+  cut: boolean,
+): Promise<Pick<DecodedResponse, 'kind' | 'body'>> {
   if (format === 'bytes' || format === 'text') return { kind: format, body }
   if (format === 'json' && !holdsLines(body, cut)) return { kind: 'json', body: quoteBigIntegers(body) }
-  const text = body.toString()
-  const separator = text.startsWith(RECORD_SEPARATOR) ? RECORD_SEPARATOR : '\n'
-  const array = format === 'events' ? eventsToArray(text, cut) : linesToArray(text, cut, separator)
-  return { kind: 'json', body: quoteBigIntegers(Buffer.from(array)) }
+  const array = format === 'events' ? Buffer.from(eventsToArray(body.toString(), cut)) : await linesToArray(body, cut)
+  return { kind: 'json', body: quoteBigIntegers(array) }
 }
 
 /** Searches a large body slice by slice, so that other requests are served in between. */
@@ -98,5 +99,5 @@ export async function readResponse(response: HttpResponse, mask: Mask, wantsJson
   const format = wantsJson && !isStream && opensAsJson(utf8) ? 'json' : labelled
   const plain = format === 'bytes' ? body : utf8
   const masked = plain.length <= SLICE_BYTES || (await mayHoldSecret(plain, mask)) ? mask.bytes(plain) : plain
-  return { ...head, ...decodeMasked(format, masked, cut), masked: masked !== plain }
+  return { ...head, ...(await decodeMasked(format, masked, cut)), masked: masked !== plain }
 }

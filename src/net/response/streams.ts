@@ -1,3 +1,7 @@
+import { setImmediate as nextTick } from 'node:timers/promises'
+import { joinChunks, SLICE_BYTES } from '../../common/chunks.ts'
+
+const [NEWLINE, RECORD_SEPARATOR] = ['\n', '\x1e']
 /** In a longer body, lines that look like objects are not validated, so that only the isolate parses them. */
 const LARGEST_CHECKED = 2 ** 20
 
@@ -17,13 +21,24 @@ function asValue(text: string, trusted = false): string {
 }
 
 /** Converts JSON lines or a JSON text sequence to an array. If `cut`, an unfinished last line is dropped. */
-export function linesToArray(text: string, cut: boolean, separator = '\n'): string {
-  const lines = text.split(separator).map((line) => line.trim())
-  const last = lines.at(-1) ?? ''
-  if (cut && !(/[}\]"]$/.test(last) && isJson(last))) lines.pop()
-  const trusted = text.length > LARGEST_CHECKED
-  const values = lines.filter(Boolean).map((line) => asValue(line, trusted))
-  return `[${values.join(',')}]`
+export async function linesToArray(body: Buffer, cut: boolean): Promise<Buffer> {
+  const separator = body.toString('latin1', 0, 1) === RECORD_SEPARATOR ? RECORD_SEPARATOR : NEWLINE
+  const trusted = body.length > LARGEST_CHECKED
+  const chunks = [Buffer.from('[')]
+  for (let from = 0; from < body.length; ) {
+    if (from > 0) await nextTick()
+    const to = body.indexOf(separator, from + SLICE_BYTES) + 1 || body.length
+    const lines = body
+      .toString('utf8', from, to)
+      .split(separator)
+      .map((line) => line.trim())
+    const last = lines.at(-1) ?? ''
+    if (cut && !(/[}\]"]$/.test(last) && isJson(last))) lines.pop()
+    const values = lines.filter(Boolean).map((line) => asValue(line, trusted))
+    if (values.length > 0) chunks.push(Buffer.from(`${chunks.length > 1 ? ',' : ''}${values.join(',')}`))
+    from = to
+  }
+  return joinChunks([...chunks, Buffer.from(']')])
 }
 
 /** Converts server-sent events to a JSON array of `{ event?, id?, data }`. `data` is parsed if it is JSON. */

@@ -84,6 +84,12 @@ describe('large responses', () => {
       expect(result).toEqual(Array(2).fill(text.length + text.slice(-9)))
   })
 
+  test('of JSON lines give every line once', async () => {
+    const body = Array.from({ length: 90_000 }, (_, id) => JSON.stringify({ id, name: 'é'.repeat(9) })).join('\n')
+    const { result } = await team({ reply: () => ({ headers: { 'content-type': 'application/x-ndjson' }, body }) })
+    expect(await result(`(await shop.get('/a')).filter(({ id }, at) => id === at).length`)).toBe(90_000)
+  })
+
   test('have a credential masked wherever it lies', async () => {
     const token = 'madeUpToken0123456789'
     const reply = () => ({ json: `${' '.repeat(MB - 10)}${token}${' '.repeat(MB)}` })
