@@ -112,3 +112,8 @@ describe('a store with runs of format 3', () => {
     expect(view.displays).toMatchObject([{ name: 'a.csv', text: 'id\r\n1\r\n' }])
   })
 })
+
+test('a compressed result of format 4 opens whole', async () => {
+  const { gateway, handles } = await openFixture('runs-format-4-kept', () => ({ json: {} }))
+  expect(await gateway.keptResult('local', handles.kept)).toBe(JSON.stringify('é'.repeat(40_000)))
+})
