@@ -73,7 +73,7 @@ export function createGraphqlSource(options: GraphqlSourceOptions): Source<Graph
           'saveAs does not apply to GraphQL.',
           'Pass the result to files.write.',
         )
-      const response = judgeResponse(await post(request.body, sendOptions), request.write)
+      const response = judgeResponse(await post(request.body, { ...sendOptions, operation: request.op }), request.write)
       if (response.failed) return response
       if (request.page) return extractPage(request.page, response)
       return request.write ? warnOfRefusals(getApi(), request, response) : response
