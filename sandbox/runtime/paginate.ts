@@ -16,8 +16,8 @@ type FirstPage = Extract<HostCall, { kind: 'firstPage' }>
 const READ_AHEAD = { fromPage: 4, characters: 256 * 1024 }
 
 function takeItems({ response }: Received, first: FirstPage, given: number, site: Error): unknown[] {
-  // The gateway has read this error as a position that does not exist.
-  if (isErrorStatus(response.status) && response.page) return []
+  // The gateway has read this failure as a position or a page size that does not exist.
+  if ((response.failed || isErrorStatus(response.status)) && response.page) return []
   let body: unknown
   try {
     body = acceptBody(response, site)

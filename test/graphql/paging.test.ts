@@ -114,3 +114,14 @@ test('a walk goes on after a pause', async () => {
   const { run } = await api.gateway.execute({ code })
   expect((await api.gateway.execute({ resume: run, decision: 'approve' })).result).toBe('12345')
 })
+
+test.each([
+  ['first must be between 1 and 50', [100, 50, 50, 50]],
+  ['The query is too complex', [100, 25, 25, 25]],
+])('a page size that is refused with "%s" is made smaller', async (message, sizes) => {
+  const api = await board({
+    reply: ({ body }) => (JSON.parse(body).variables.first > 50 ? { json: { errors: [{ message }] } } : undefined),
+  })
+  expect((await api.paginate(PLAIN)).result).toEqual(toItems('12345'))
+  expect(api.listBodies().map(({ variables }) => variables.first)).toEqual(sizes)
+})

@@ -92,3 +92,11 @@ test('a server gets few variables besides its own, and its credentials are maske
   expect(variables).toMatchObject({ REGION: 'north', PATH: process.env.PATH })
   expect(JSON.stringify(variables)).not.toMatch(/a-desk-key|a-password|GATEWAY_ONLY/)
 })
+
+test('a tool that keeps timing out fails fast, and the others still work', async () => {
+  const { result, events } = await desk({ config: { writes: 'allow', limits: { requestSeconds: 2 } } })
+  const code = `await Promise.allSettled([1, 2, 3, 4, 5].map(() => desk.hang()))
+    return [await desk.hang().catch((e) => e.message), await desk.next_number()]`
+  expect(await result(code)).toEqual([expect.stringContaining('was not sent'), 'n1'])
+  expect(events().filter((event) => event === 'hang')).toHaveLength(5)
+})

@@ -1,6 +1,7 @@
 import { type KeyholeError, NotSentError } from '../../common/errors.ts'
 import { timerDelay } from '../../common/values.ts'
 import type { Limits } from '../../config/schema.ts'
+import { CircuitBreaker } from '../../net/circuit-breaker.ts'
 import { TOO_SLOW } from '../../net/errors.ts'
 import type { Connector } from './connector.ts'
 import { describeServer } from './describe-server.ts'
@@ -31,6 +32,7 @@ interface Connection {
 export class McpServer {
   readonly connector: Connector
   readonly limits: Limits
+  readonly breaker = new CircuitBreaker()
   readonly #onDescribed: (description: ServerDescription) => void
   readonly #connections = new Map<string, Connection>()
   /** The session that each user's last call went through, if it could hold state. */

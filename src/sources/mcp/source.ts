@@ -5,6 +5,7 @@ import { warnOfPlaceholder } from '../../config/placeholders.ts'
 import type { ApiConfig } from '../../config/schema.ts'
 import type { Mask } from '../../net/auth/masking.ts'
 import { describeCredentials } from '../../net/auth/report.ts'
+import { TOO_SLOW } from '../../net/errors.ts'
 import type { SendOptions, Source, SourceResponse } from '../types.ts'
 import { explainCallFailure, isSessionGone } from './errors.ts'
 import type { ObservedShapes } from './observed-shapes.ts'
@@ -52,17 +53,23 @@ export function createMcpSource(sourceOptions: McpSourceOptions): Source<McpRequ
     options: SendOptions,
   ): Promise<Answered<SourceResponse>> {
     const { user, write } = options
+    const attempt = server.breaker.begin(user, String(request.op))
     try {
-      return await perform(session, request.action, options, () => connector.mask(user))
+      const answered = await perform(session, request.action, options, () => connector.mask(user))
+      server.breaker.recordAnswer()
+      return answered
     } catch (error) {
+      if (error === TOO_SLOW) attempt.recordTimeout()
       if (session.hasSessionId && isSessionGone(error)) {
         server.drop(session)
         const message = `The server ${name} had ended its session, so ${request.op} did not run.`
         throw new NotSentError('network_error', message, 'Call it again, which starts a new session.')
       }
       const result = readErrorAnswer(error, connector.mask(user))
-      if (result) return { result, hasUnaskedQuestion: false }
-      throw explainCallFailure(error, String(request.op), write, { connector, link: session.link, user, limits })
+      if (!result)
+        throw explainCallFailure(error, String(request.op), write, { connector, link: session.link, user, limits })
+      server.breaker.recordAnswer()
+      return { result, hasUnaskedQuestion: false }
     }
   }
 

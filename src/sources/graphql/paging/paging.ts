@@ -10,16 +10,19 @@ import { writeVariables } from '../request/variables.ts'
 import { getExample } from '../signatures.ts'
 import { type Connections, findConnections } from './find-connection.ts'
 import { type ItemsLocation, readPageState } from './page.ts'
+import { chooseSmallerSize, PAGE_SIZE } from './page-size.ts'
 import { rewriteForPaging } from './rewrite.ts'
 
 /** Paused runs store this, so its fields must keep their meaning. */
 type Cursor = {
   document: string
-  /** The JSON of all variables but the cursor. It is text, so that large integers stay exact. */
+  /** The JSON of all variables but the cursor and `size`. It is text, so that large integers stay exact. */
   variables: string
   cursorVariable: string
   location: ItemsLocation
   after?: unknown
+  /** The page size, if the gateway chooses it. */
+  size?: { variable: string; value: number }
 }
 
 const OPTIONS = ['variables', 'max', 'operationName', 'validate']
@@ -39,25 +42,37 @@ function start(api: Api, { options }: Call): Cursor {
   const written = api.documents.parse(text, operationName)
   if (written.operation.operation !== 'query')
     throw invalid('paginate takes a query, because a mutation would run again for each page.', 'Call graphql instead.')
-  const max = typeof options.max === 'number' ? options.max : undefined
-  const paged = rewriteForPaging(written, findOrExplain(api, written, validate), given, max)
+  const max = typeof options.max === 'number' ? options.max : Infinity
+  const paged = rewriteForPaging(written, findOrExplain(api, written, validate), given)
   const document = api.documents.parse(paged.text)
   if (validate) validateDocument(api, document)
-  const { cursorVariable, location } = paged
+  const { cursorVariable, sizeVariable, location } = paged
+  const size = sizeVariable ? { variable: sizeVariable, value: Math.max(1, Math.min(PAGE_SIZE, max)) } : undefined
   const { [cursorVariable]: after, ...others } = paged.variables
-  const variables = writeVariables(api, document, others, validate)
+  if (size) {
+    if (validate) writeVariables(api, document, { ...others, [size.variable]: size.value }, true)
+    delete others[size.variable]
+  }
+  const variables = writeVariables(api, document, others, validate && !size)
   const position = after == null ? {} : { after: typeof after === 'bigint' ? String(after) : after }
-  return { document: paged.text, variables, cursorVariable, location, ...position }
+  return { document: paged.text, variables, cursorVariable, location, size, ...position }
 }
 
-function preparePage(api: Api, { document, variables, cursorVariable, location, after }: Cursor): GraphqlRequest {
-  const cursor = after === undefined ? '' : JSON.stringify({ [cursorVariable]: after }).slice(1, -1)
-  const members = [variables.slice(1, -1), cursor].filter(Boolean)
+function preparePage(api: Api, { document, variables, cursorVariable, location, after, size }: Cursor): GraphqlRequest {
+  const position = JSON.stringify({ [cursorVariable]: after, ...(size && { [size.variable]: size.value }) })
+  const members = [variables, position].map((json) => json.slice(1, -1)).filter(Boolean)
   return { ...buildRequest(api, api.documents.parse(document), `{${members.join(',')}}`), page: location }
 }
 
+/** Asks for the same page again if the server may have refused the size that the gateway chose. */
+function retrySmaller(cursor: Cursor, response: SourceResponse): PageResult | undefined {
+  const { size } = cursor
+  const value = size && chooseSmallerSize(size.value, response)
+  return size && value ? { next: { ...cursor, size: { ...size, value } } } : undefined
+}
+
 function read(cursor: Cursor, response: SourceResponse, earlier: readonly PageCursor[]): PageResult | undefined {
-  if (response.failed) return undefined
+  if (response.failed) return retrySmaller(cursor, response)
   const { missing, hasNextPage, endCursor, cutOff } = readPageState(response)
   const name = cursor.location.keys.join('.')
   const stop = (message: string, hint = 'The list is not whole. Tell the user, or narrow the query.'): PageResult => ({

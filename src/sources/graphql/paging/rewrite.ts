@@ -11,7 +11,6 @@ import {
   type SelectionNode,
   stripIgnoredCharacters,
   type ValueNode,
-  type VariableDefinitionNode,
   type VariableNode,
   valueFromASTUntyped,
   visit,
@@ -24,13 +23,14 @@ import { CUT_OFF_KEY, type ItemsLocation } from './page.ts'
 
 export interface PagedDocument {
   text: string
-  /** With the page size and the first cursor, if those were missing or written into the document. */
+  /** With the first cursor, if that was written into the document. */
   variables: Record<string, unknown>
   cursorVariable: string
+  /** Set if the script has left the page size to the gateway. */
+  sizeVariable: string | undefined
   location: ItemsLocation
 }
 
-const PAGE_SIZE = 100
 /** An edge that selects only these is just a wrapper of its node. */
 const PLAIN_EDGE_FIELDS = ['node', 'cursor', '__typename']
 
@@ -85,36 +85,38 @@ export function rewriteForPaging(
   document: ParsedDocument,
   connections: Connections,
   given: Record<string, unknown>,
-  max = Infinity,
 ): PagedDocument {
   const [{ node: connection, field }] = connections.walked
   const definitions = new Map(document.operation.variableDefinitions?.map((one) => [one.variable.name.value, one]))
   const variables = { ...given }
 
-  const after = getArgument(connection, 'after')
-  let cursorVariable = after?.kind === Kind.VARIABLE ? after.name.value : 'after'
-  if (after?.kind !== Kind.VARIABLE) {
-    while (definitions.has(cursorVariable)) cursorVariable += '_'
-    if (after) variables[cursorVariable] = valueFromASTUntyped(after)
+  const findFreeName = (name: string): string => (definitions.has(name) ? findFreeName(`${name}_`) : name)
+  function declare(variable: string, argument: string): void {
+    const type = parseType(String(field.args.find(({ name }) => name === argument)?.type))
+    definitions.set(variable, {
+      ...definitions.get(variable),
+      kind: Kind.VARIABLE_DEFINITION,
+      variable: toVariable(variable),
+      type,
+    })
   }
-  // The first page has no cursor, so the variable is declared as the argument is, even if the script made it required.
-  const cursorDefinition: VariableDefinitionNode = {
-    ...definitions.get(cursorVariable),
-    kind: Kind.VARIABLE_DEFINITION,
-    variable: toVariable(cursorVariable),
-    type: parseType(String(field.args.find(({ name }) => name === 'after')?.type)),
-  }
-  definitions.set(cursorVariable, cursorDefinition)
 
-  const size = Math.max(1, Math.min(PAGE_SIZE, max))
+  const after = getArgument(connection, 'after')
+  const cursorVariable = after?.kind === Kind.VARIABLE ? after.name.value : findFreeName('after')
+  if (after && after.kind !== Kind.VARIABLE) variables[cursorVariable] = valueFromASTUntyped(after)
+  // The first page has no cursor, so the variable is declared as the argument is, even if the script made it required.
+  declare(cursorVariable, 'after')
+
   const first = getArgument(connection, 'first')
-  if (first?.kind === Kind.VARIABLE && !definitions.get(first.name.value)?.defaultValue)
-    variables[first.name.value] ??= size
+  const addedSize = !first && hasArgument(field, 'first') ? findFreeName('first') : undefined
+  if (addedSize) declare(addedSize, 'first')
+  const written = first?.kind === Kind.VARIABLE ? first.name.value : undefined
+  const isUnset = written !== undefined && variables[written] == null && !definitions.get(written)?.defaultValue
+  const sizeVariable = isUnset ? written : addedSize
 
   function completeWalked({ node }: Selected): FieldNode {
     let complete = setArgument(node, 'after', toVariable(cursorVariable))
-    if (!first && hasArgument(field, 'first'))
-      complete = setArgument(complete, 'first', { kind: Kind.INT, value: `${size}` })
+    if (addedSize) complete = setArgument(complete, 'first', toVariable(addedSize))
     return selectsPageInfo(document, node) ? complete : addSelection(complete, 'pageInfo { hasNextPage endCursor }')
   }
 
@@ -127,5 +129,5 @@ export function rewriteForPaging(
     Field: (node) => replacements.get(node),
   })
   const location = locateItems(document, connections)
-  return { text: stripIgnoredCharacters(print(ast)), variables, cursorVariable, location }
+  return { text: stripIgnoredCharacters(print(ast)), variables, cursorVariable, sizeVariable, location }
 }
