@@ -14,14 +14,15 @@ const proxy = await upstream((request) => currentReply(request), afterAll)
 for (const variable of ['HTTP_PROXY', 'http_proxy']) vi.stubEnv(variable, proxy.url)
 for (const variable of ['NO_PROXY', 'no_proxy']) vi.stubEnv(variable, '')
 
+const listShop = (fixture) => ({ shop: { spec: path.join(fixture, 'spec.json'), baseUrl: BASE_URL } })
+
 /** Starts a gateway on a copy of a fixture's store. Never make a fixture anew: it stands for what users have stored. */
-async function openFixture(name, reply) {
+async function openFixture(name, reply, listApis = listShop) {
   const fixture = path.join(ROOT, 'test/fixtures', name)
   currentReply = reply
   proxy.requests.length = 0
   fs.cpSync(path.join(fixture, 'store'), path.join(scratch().home, 'store'), { recursive: true })
-  const shop = { spec: path.join(fixture, 'spec.json'), baseUrl: BASE_URL }
-  const gateway = await createGateway({ apis: { shop }, approver: 'agent', secret: 'fixture' })
+  const gateway = await createGateway({ apis: listApis(fixture), approver: 'agent', secret: 'fixture' })
   onTestFinished(() => gateway.close())
   return { gateway, handles: JSON.parse(fs.readFileSync(path.join(fixture, 'handles.json'), 'utf8')) }
 }
@@ -116,4 +117,41 @@ describe('a store with runs of format 3', () => {
 test('a compressed result of format 4 opens whole', async () => {
   const { gateway, handles } = await openFixture('runs-format-4-kept', () => ({ json: {} }))
   expect(await gateway.keptResult('local', handles.kept)).toBe(JSON.stringify('é'.repeat(40_000)))
+})
+
+// One script got an image from a tool, and waits within a GraphQL walk. The other was stopped at a server's question.
+describe('a store with runs of format 4', () => {
+  const lastPage = () => ({ json: { data: { tasks: { nodes: [{ id: 2 }], pageInfo: { hasNextPage: false } } } } })
+  const listApis = (fixture) => ({
+    desk: {
+      mcp: {
+        command: process.execPath,
+        args: [path.join(ROOT, 'test/mcp-servers/desk.mjs')],
+        env: { CHANGES: path.join(fixture, 'tools.json') },
+      },
+    },
+    board: { graphql: `${BASE_URL}/graphql`, spec: path.join(fixture, 'schema.graphql') },
+  })
+
+  test('has a paused run that calls its tool, and finishes its walk', async () => {
+    const { gateway, handles } = await openFixture('runs-format-4', lastPage, listApis)
+    const { result } = await gateway.execute({ resume: handles.paused, decision: 'approve' })
+    expect(result).toEqual([
+      [0, 1, 255],
+      [1, 2],
+    ])
+    expect(proxy.requests.map(({ body }) => JSON.parse(body).variables.after)).toEqual(['second'])
+  })
+
+  test("has a server's question, whose call is not made again", async () => {
+    const { gateway, handles } = await openFixture('runs-format-4', lastPage, listApis)
+    expect(await gateway.pauses.get('local', handles.asked)).toMatchObject({
+      api: 'desk',
+      fields: [{ name: 'reason' }, { name: 'days' }],
+    })
+    expect(await gateway.execute({ resume: handles.asked })).toMatchObject({
+      error: { code: 'network_error' },
+      writes: [{ status: 'unknown' }],
+    })
+  })
 })
