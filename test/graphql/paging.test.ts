@@ -122,6 +122,6 @@ test.each([
   const api = await board({
     reply: ({ body }) => (JSON.parse(body).variables.first > 50 ? { json: { errors: [{ message }] } } : undefined),
   })
-  expect((await api.paginate(PLAIN)).result).toEqual(toItems('12345'))
+  expect((await api.paginate(inProject('tasks(first: 100) { nodes { id } }'))).result).toEqual(toItems('12345'))
   expect(api.listBodies().map(({ variables }) => variables.first)).toEqual(sizes)
 })

@@ -21,7 +21,7 @@ type Cursor = {
   cursorVariable: string
   location: ItemsLocation
   after?: unknown
-  /** The page size, if the gateway chooses it. */
+  /** The page size, which is made smaller if the server refuses it. */
   size?: { variable: string; value: number }
 }
 
@@ -47,8 +47,10 @@ function start(api: Api, { options }: Call): Cursor {
   const document = api.documents.parse(paged.text)
   if (validate) validateDocument(api, document)
   const { cursorVariable, sizeVariable, location } = paged
-  const size = sizeVariable ? { variable: sizeVariable, value: Math.max(1, Math.min(PAGE_SIZE, max)) } : undefined
   const { [cursorVariable]: after, ...others } = paged.variables
+  const size = sizeVariable
+    ? { variable: sizeVariable, value: Number(others[sizeVariable] ?? Math.max(1, Math.min(PAGE_SIZE, max))) }
+    : undefined
   if (size) {
     if (validate) writeVariables(api, document, { ...others, [size.variable]: size.value }, true)
     delete others[size.variable]
@@ -64,7 +66,7 @@ function preparePage(api: Api, { document, variables, cursorVariable, location, 
   return { ...buildRequest(api, api.documents.parse(document), `{${members.join(',')}}`), page: location }
 }
 
-/** Asks for the same page again if the server may have refused the size that the gateway chose. */
+/** Asks for the same page again if the server may have refused its size. */
 function retrySmaller(cursor: Cursor, response: SourceResponse): PageResult | undefined {
   const { size } = cursor
   const value = size && chooseSmallerSize(size.value, response)

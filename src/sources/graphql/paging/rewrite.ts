@@ -23,10 +23,10 @@ import { CUT_OFF_KEY, type ItemsLocation } from './page.ts'
 
 export interface PagedDocument {
   text: string
-  /** With the first cursor, if that was written into the document. */
+  /** With the page size and the first cursor, if those were written into the document. */
   variables: Record<string, unknown>
   cursorVariable: string
-  /** Set if the script has left the page size to the gateway. */
+  /** Absent if the connection takes no page size. */
   sizeVariable: string | undefined
   location: ItemsLocation
 }
@@ -108,11 +108,12 @@ export function rewriteForPaging(
   declare(cursorVariable, 'after')
 
   const first = getArgument(connection, 'first')
-  const addedSize = !first && hasArgument(field, 'first') ? findFreeName('first') : undefined
-  if (addedSize) declare(addedSize, 'first')
   const written = first?.kind === Kind.VARIABLE ? first.name.value : undefined
-  const isUnset = written !== undefined && variables[written] == null && !definitions.get(written)?.defaultValue
-  const sizeVariable = isUnset ? written : addedSize
+  const addedSize = written === undefined && hasArgument(field, 'first') ? findFreeName('first') : undefined
+  const sizeVariable = written ?? addedSize
+  const fallback = written === undefined ? first : definitions.get(written)?.defaultValue
+  if (addedSize) declare(addedSize, 'first')
+  if (sizeVariable && fallback) variables[sizeVariable] ??= valueFromASTUntyped(fallback)
 
   function completeWalked({ node }: Selected): FieldNode {
     let complete = setArgument(node, 'after', toVariable(cursorVariable))
