@@ -4,6 +4,17 @@ import { KeyholeError } from './errors.ts'
 
 const value = z.union([z.string(), z.number(), z.boolean(), z.array(z.string())])
 
+/** These have the names and meanings that they have in JSON Schema. */
+export const fieldConstraints = z.object({
+  minimum: z.number().optional(),
+  maximum: z.number().optional(),
+  minLength: z.number().optional(),
+  maxLength: z.number().optional(),
+  minItems: z.number().optional(),
+  maxItems: z.number().optional(),
+  format: z.enum(['email', 'uri', 'date', 'date-time']).optional().catch(undefined),
+})
+
 export const formField = z.object({
   name: z.string(),
   /** A `list` takes any number of its `choices`. */
@@ -12,6 +23,7 @@ export const formField = z.object({
   description: z.string().optional(),
   choices: z.array(z.object({ value: z.string(), title: z.string().optional() })).optional(),
   default: value.optional(),
+  constraints: fieldConstraints.optional(),
   isRequired: z.boolean(),
 })
 
@@ -50,10 +62,22 @@ function describeExpected({ type, choices }: FormField): string {
   return { string: 'text', number: 'a number', integer: 'a whole number', boolean: 'yes or no', list: 'a list' }[type]
 }
 
+function checkBounds(field: FormField, given: FormValue): void {
+  const { minimum, maximum, minLength, maxLength, minItems, maxItems } = field.constraints ?? {}
+  const check = (size: number, unit: string, least = -Infinity, most = Infinity): void => {
+    const bound = size < least ? `at least ${least}` : size > most && `at most ${most}`
+    if (bound) throw new KeyholeError('invalid_request', `${labelField(field)} must be ${bound}${unit}.`)
+  }
+  if (typeof given === 'number') check(given, '', minimum, maximum)
+  else if (typeof given === 'string') check([...given].length, ' characters', minLength, maxLength)
+  else if (Array.isArray(given)) check(given.length, ' choices', minItems, maxItems)
+}
+
 /** Converts what a person entered to the field's type. An empty optional field gives undefined. Throws `invalid_request`. */
 export function readFormValue(field: FormField, given: unknown): FormValue | undefined {
   const isEmpty = given === undefined || given === null || given === ''
   const converted = isEmpty ? field.default : convert(field, given)
+  if (converted !== undefined && !isEmpty) checkBounds(field, converted)
   if (converted !== undefined || (isEmpty && !field.isRequired)) return converted
   throw new KeyholeError('invalid_request', `${labelField(field)} must be ${describeExpected(field)}.`)
 }

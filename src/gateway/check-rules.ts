@@ -10,6 +10,8 @@ const GRAPHQL_PATH = /graphql(\.json)?\/?$|\/gql\/?$/i
 export function matchesSomeRoute({ routes }: Catalog, config: ApiConfig, pattern: string): boolean {
   const matches = compilePattern(pattern)
   const kind = getKind(config)
+  // A resource's URI may have any number of segments.
+  if (kind === 'mcp' && /^(GET|\*) +\/resources\//i.test(pattern)) return routes.some(({ method }) => method === 'GET')
   return routes.some(({ method, path }) =>
     listRulePaths(kind, method, path).some((segments) => matches(method, segments, true)),
   )

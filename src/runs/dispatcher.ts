@@ -200,7 +200,7 @@ export class Dispatcher {
       hasSideEffect: write || download !== undefined,
       perform: async (signals) => {
         try {
-          if ((await this.#refresher.authorize(request.api, source, signals.halted)) === 'replaced') {
+          if ((await this.#refresher.authorize(request.api, source, write, signals.halted)) === 'replaced') {
             this.#requests--
             return REDISPATCH
           }

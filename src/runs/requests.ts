@@ -88,6 +88,23 @@ export function logRequest(
   })
 }
 
+function recordDoubts({ request: { api }, context: { journal } }: RunRequest, response: SourceResponse): void {
+  for (const { text, topic } of response.warnings ?? []) journal.warn(text, topic)
+  if (response.masked) journal.warn(MASKED_HINT, 'masked')
+  if (response.session && journal.switchSession(api, response.session)) {
+    const text = `The server ${api} was started or connected again during this run. If its earlier calls set something up there, such as a current database or page, the later ones ran without it.`
+    journal.warn(text, 'session')
+  }
+}
+
+/** A proxy gives these statuses when it has lost the API's answer, so the usual advice to try again would be harmful. */
+function warnOfProxyFailure(response: SourceResponse): SourceResponse {
+  if (![502, 504, 520, 524].includes(response.status)) return response
+  const hint =
+    'This may come from a proxy, and the write may have taken effect. Read the current state before sending it again.'
+  return { ...response, explanation: { ...response.explanation, hint } }
+}
+
 async function send(runRequest: RunRequest, signal: AbortSignal, sink?: BodySink): Promise<SourceResponse> {
   const { source, request, write, wantsJson, context, clock } = runRequest
   const { caller, services } = context
@@ -121,9 +138,8 @@ async function send(runRequest: RunRequest, signal: AbortSignal, sink?: BodySink
     const response = await source.send(request, options)
     span?.end(describeResponse(response))
     logRequest(runRequest, response.status, start, response)
-    for (const { text, topic } of response.warnings ?? []) context.journal.warn(text, topic)
-    if (response.masked) context.journal.warn(MASKED_HINT, 'masked')
-    return response
+    recordDoubts(runRequest, response)
+    return write ? warnOfProxyFailure(response) : response
   } catch (error) {
     span?.end(describeError(error))
     const status = write && !(error instanceof NotSentError) ? 'unknown' : 'failed'

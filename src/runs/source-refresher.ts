@@ -18,6 +18,9 @@ export class SourceRefresher {
   /** The calls that have already waited for a newer description. */
   readonly #refreshed = new Set<number>()
 
+  /** The APIs that this run has written to since it started or resumed. */
+  readonly #written = new Set<string>()
+
   constructor(context: RunContext) {
     this.#context = context
   }
@@ -48,10 +51,13 @@ export class SourceRefresher {
   }
 
   /** Gets `source` ready to send. If it has been replaced meanwhile, the call has to be judged again. */
-  async authorize(api: string, source: Source, halted: AbortSignal): Promise<'ready' | 'replaced'> {
+  async authorize(api: string, source: Source, write: boolean, halted: AbortSignal): Promise<'ready' | 'replaced'> {
     const { services, caller } = this.#context
     const isCurrent = (): boolean => services.snapshot().sources.get(api) === source
-    if (isCurrent()) await waitUnlessHalted(source.authorize(caller.user), halted)
+    // An operation may have changed while a person was deciding, so the first write has its description verified.
+    const verify = write && !this.#written.has(api)
+    if (write) this.#written.add(api)
+    if (isCurrent()) await waitUnlessHalted(source.authorize(caller.user, verify), halted)
     return isCurrent() ? 'ready' : 'replaced'
   }
 

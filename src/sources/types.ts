@@ -28,9 +28,9 @@ export interface Source<Request extends PreparedRequest = PreparedRequest> {
   show(request: Request): { url: string; headers: Record<string, string> }
   /**
    * Resolves once `send` has credentials for this user, and a connection if it needs one. Throws `auth_required` if they
-   * must sign in first.
+   * must sign in first. With `verify`, it also asks the server whether its description has changed, if that is quick.
    */
-  authorize(user: string): Promise<void>
+  authorize(user: string, verify?: boolean): Promise<void>
   /** Resolves with the final response, even a failed one. Throws `NotSentError` if the request had no effect. */
   send(request: Request, options: SendOptions): Promise<SourceResponse>
 }
@@ -123,6 +123,8 @@ export interface SourceResponse extends DecodedResponse {
   explanation?: { summary?: string; hint?: string }
   /** The body is a JSON array, and its items at these indexes are bytes in base64. */
   base64Items?: number[]
+  /** Names the process or session that answered, if that may hold state from call to call. */
+  session?: string
   /** Reasons to doubt the result, for the answer's hint. They must hold no ids, so that a loop repeats the same text. */
   warnings?: { topic: string; text: string }[]
 }

@@ -50,6 +50,8 @@ test('a document that cannot be walked is refused before it is sent', async () =
   const api = await board()
   const cases = [
     [[inProject('tasks { nodes { id } } archive { nodes { id } }')], /project.tasks, project.archive/],
+    [[inProject('tasks { nodes { id } edges { node { title } } }')], /selects the items twice/],
+    [[inProject('tasks { a: nodes { id } b: nodes { title } }')], /selects the items twice/],
     [['{ projects(limit: 2) { name } }'], /no connection/],
     [['{ projects { tasks { nodes { id } } } }'], /inside a list/],
     [[inProject('tasks(last: 2) { nodes { id } }')], /walks forward/],

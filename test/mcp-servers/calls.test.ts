@@ -100,3 +100,18 @@ test('a tool that keeps timing out fails fast, and the others still work', async
   expect(await result(code)).toEqual([expect.stringContaining('was not sent'), 'n1'])
   expect(events().filter((event) => event === 'hang')).toHaveLength(5)
 })
+
+test('a value outside `content` is not lost', async () => {
+  expect(await (await desk()).result('desk.bare()')).toEqual({ rows: [1, 2] })
+})
+
+test('credentials inside a connection string or JSON are masked', async () => {
+  const env = {
+    CONNECTION: 'Server=db;User Id=app;Password=a-password;',
+    SETTINGS: '{"apiKey":"a-nested-key","region":"north-west"}',
+  }
+  const { CONNECTION, SETTINGS } = await (await desk({ env })).result('desk.environment()')
+  expect(CONNECTION + SETTINGS).toMatch(
+    /^Server=db;User Id=app;Password=(?!a-password).*"apiKey":"(?!a-nested-key).*north-west/,
+  )
+})

@@ -8,7 +8,7 @@ const text = (value) => ({ type: 'text', text: value })
 const answer = (...content) => ({ content })
 const takes = (properties, required = []) => ({ type: 'object', properties, required })
 const read = (description, more) => ({ description, annotations: { readOnlyHint: true }, ...more })
-const FORM = takes({ reason: { type: 'string', title: 'Reason' }, days: { type: 'integer' } }, ['reason'])
+const FORM = takes({ reason: { type: 'string', title: 'Reason' }, days: { type: 'integer', maximum: 5 } }, ['reason'])
 /** Strings of this form are sent as bare numbers. */
 const BARE = /"bare:(\d+)"/g
 
@@ -53,6 +53,7 @@ export function createDesk(send, { log = () => {}, changes = {} } = {}) {
       (_, line) => answer(text(`got ${line}`)),
     ],
     environment: [read('Its variables'), () => answer(text(JSON.stringify(process.env)))],
+    bare: [read('Answers outside the protocol'), () => ({ rows: [1, 2] })],
     large: [read('Two megabytes'), () => answer(text('x'.repeat(2 ** 21)))],
     hang: [{ description: 'Never answers' }, () => new Promise(() => {})],
     refuse: [read('Fails in the protocol'), () => Promise.reject({ code: -32602, message: 'Bad queue' })],

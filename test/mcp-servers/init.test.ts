@@ -89,3 +89,10 @@ test("credentials in a launcher's arguments become variables, in a file that onl
   ])
   expect(fs.statSync(path.join(files.dir, 'keyhole.yaml')).mode & 0o077).toBe(0)
 })
+
+test('a tool that the client had turned off is denied', async () => {
+  const files = scratch()
+  const mcpServers = { desk: { ...command(files).mcp, disabledTools: ['environment'] } }
+  await keyhole(files, ['init', '--from', files.write('mcp.json', { mcpServers })])
+  expect(load(readWritten(files)).apis.desk.rules[0]).toEqual({ match: 'CALL /environment', action: 'deny' })
+})

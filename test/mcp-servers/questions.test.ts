@@ -19,7 +19,7 @@ test.each(['2026', '1.x'])("a server's form goes to a %s client, and its call is
   expect(questions).toMatchObject([
     {
       message: 'The server desk asks: Why snooze it?',
-      requestedSchema: { properties: { days: { type: 'integer' } }, required: ['reason'] },
+      requestedSchema: { properties: { days: { type: 'integer', maximum: 5 } }, required: ['reason'] },
     },
   ])
   expect(site.events()).toEqual(['start', 'snooze'])
@@ -44,6 +44,7 @@ test('with forms off, the question is answered on the page', async () => {
   const post = (days) =>
     fetch(url, { method: 'POST', body: new URLSearchParams({ csrf, 'field-0': 'Holiday', 'field-1': days }) })
   expect(await (await post('soon')).text()).toContain('days must be a whole number')
+  expect(await (await post('9')).text()).toContain('days must be at most 5')
   await post('3')
   expect((await resume(run)).result).toEqual(ACCEPTED)
 })

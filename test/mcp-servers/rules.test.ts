@@ -73,3 +73,25 @@ test('a changed list applies to the very next call', async () => {
   const answer = await execute('await desk.redefine(); console.log(await desk.added()); await desk.next_number()')
   expect(answer).toMatchObject({ status: 'needs_approval', logs: ['added'] })
 })
+
+test('no spelling of a URI gets around a rule on resources', async () => {
+  const { result } = await desk({ api: { rules: [{ match: 'GET /resources/file:///secret/**', action: 'deny' }] } })
+  const uris = [
+    'file://localhost/secret/a',
+    'file:///%73ecret/a',
+    'file:///x/../secret/a',
+    'file:///x/%2e%2e%2fsecret/a',
+  ]
+  const codes = await result(
+    `Promise.all(${JSON.stringify(uris)}.map((uri) => desk.resources.read(uri).catch((e) => e.code)))`,
+  )
+  expect(codes).toEqual(['denied', 'denied', 'invalid_request', 'invalid_request'])
+})
+
+test('a run that resumes on a restarted server says that its earlier calls are forgotten there', async () => {
+  const first = await desk()
+  const { run } = await first.execute('await desk.next_number(); return desk.close_ticket({ id: 1 })')
+  await first.gateway.close()
+  const answer = await (await open(first.settings)).gateway.execute({ resume: run, decision: 'approve' })
+  expect(answer).toMatchObject({ result: 'Closed', hint: expect.stringContaining('again during this run') })
+})

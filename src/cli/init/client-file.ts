@@ -24,6 +24,9 @@ const entry = z.object({
   httpUrl: z.string().optional(),
   headers: texts,
   disabled: z.boolean().optional(),
+  disabledTools: z.array(z.string()).default([]),
+  excludeTools: z.array(z.string()).default([]),
+  includeTools: z.array(z.string()).optional(),
 })
 
 type Entry = z.output<typeof entry>
@@ -75,9 +78,12 @@ function toSettings(server: Entry, workspace: string): ApiSettings {
       Object.entries(values).flatMap(([name, value]) => (value === null ? [] : [[name, convert(value)]])),
     )
   const { command, args, env, cwd, headers, url = server.serverUrl ?? server.httpUrl ?? '' } = server
-  if (!command) return { mcp: convert(url), headers: convertAll(headers) }
+  const rules = [...server.disabledTools, ...server.excludeTools].map(
+    (tool) => ({ match: `CALL /${tool}`, action: 'deny' }) as const,
+  )
+  if (!command) return { mcp: convert(url), headers: convertAll(headers), rules }
   const folder = cwd ? path.resolve(workspace, convert(cwd)) : workspace
-  return { mcp: { command: convert(command), args: args.map(convert), env: convertAll(env), cwd: folder } }
+  return { mcp: { command: convert(command), args: args.map(convert), env: convertAll(env), cwd: folder }, rules }
 }
 
 /** Returns the settings of each server that Keyhole can take over, by a name that scripts can use. */
@@ -94,6 +100,8 @@ export function readClientFile(given: string, warn: (message: string) => void): 
       continue
     }
     if (server.envFile) warn(`"${key}" reads ${server.envFile}, which Keyhole does not. Add its variables to mcp.env.`)
+    if (server.includeTools)
+      warn(`"${key}" is limited to some of its tools, but Keyhole offers all. Deny the others in its rules.`)
     let name = toApiName(key)
     for (let number = 2; apis.has(name); number++) name = `${toApiName(key)}${number}`
     apis.set(name, toSettings(server, project ?? process.cwd()))

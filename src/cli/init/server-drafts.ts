@@ -12,7 +12,7 @@ import { type ApiSettings, referToVariable, toReference } from './credentials.ts
 
 export interface ServerDraft {
   name: string
-  /** Without rules, and with a variable in place of each credential. */
+  /** With a variable in place of each credential. Its only rules deny the tools that the client had turned off. */
   settings: ApiSettings
   /** The `match` of each tool that looks as if it only reads. */
   reads: string[]

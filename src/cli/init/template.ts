@@ -60,12 +60,20 @@ const REST_RULES = { example: 'DELETE /**', reason: 'By the spec, these POSTs on
 const TOOL_RULES = { example: 'CALL /delete_*', reason: 'By their names, these tools only read.' }
 const GRAPHQL_RULES = { example: 'MUTATION /delete*', reason: '' }
 
-function formatRules(reads: string[], usesReadRules: boolean, kind: typeof REST_RULES): string[] {
+function formatRules(
+  reads: string[],
+  usesReadRules: boolean,
+  kind: typeof REST_RULES,
+  denied: string[] = [],
+): string[] {
   const heading = '# The first rule that matches decides: allow, confirm, read or deny.'
   const example = `- { match: "${kind.example}", action: deny }`
   const rules = reads.map((match) => `- { match: ${formatScalar(match)}, action: read }`)
   if (reads.length > 0) rules.unshift(`# ${kind.reason} A \`read\` rule sends them without asking.`)
-  if (usesReadRules) return [heading, 'rules:', ...indent([`# ${example}`, ...rules])]
+  const denials = denied.map((match) => `- { match: ${formatScalar(match)}, action: deny }`)
+  if (usesReadRules || denied.length > 0) {
+    return [heading, 'rules:', ...indent([`# ${example}`, ...denials, ...(usesReadRules ? rules : commentOut(rules))])]
+  }
   return [heading, ...commentOut(['rules:', ...indent([example, ...rules])])]
 }
 
@@ -85,11 +93,12 @@ export function renderTemplate(draft: Draft, options: TemplateOptions): string {
 
 /** Like `renderTemplate`, for MCP servers and GraphQL APIs. */
 export function renderServersTemplate(drafts: ServerDraft[], options: TemplateOptions): string {
-  const apis = drafts.map(({ name, settings, reads }): [string, string[]] => {
+  const apis = drafts.map(({ name, settings: { rules: denials = [], ...settings }, reads }): [string, string[]] => {
     const rules = formatRules(
       reads,
       options.usesReadRules && isReviewable(reads),
       settings.mcp ? TOOL_RULES : GRAPHQL_RULES,
+      denials.map(({ match }) => match),
     )
     return [name, [...formatMapping(settings), ...rules]]
   })

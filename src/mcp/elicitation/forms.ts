@@ -12,7 +12,7 @@ function form(message: string, properties: Fields, required = Object.keys(proper
   return { mode: 'form', message, requestedSchema: { type: 'object', properties, required } }
 }
 
-function toProperty({ type, title, description, choices, default: fallback }: FormField): Fields[string] {
+function toProperty({ type, title, description, choices, constraints, default: fallback }: FormField): Fields[string] {
   const titled = choices?.some(({ title }) => title)
     ? choices.map(({ value, title }) => ({ const: value, title: title ?? value }))
     : undefined
@@ -22,7 +22,7 @@ function toProperty({ type, title, description, choices, default: fallback }: Fo
       ? { type: 'array', items: titled ? { anyOf: titled } : { type: 'string', enum: values ?? [] } }
       : { type, ...(titled ? { oneOf: titled } : values && { enum: values }) }
   // The SDK's type is a union that pairs each type with its own kind of default.
-  return { ...shape, title, description, default: fallback } as Fields[string]
+  return { ...shape, ...constraints, title, description, default: fallback } as Fields[string]
 }
 
 function createDecisionFields(approval: Approval): Fields {

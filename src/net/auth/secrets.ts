@@ -13,6 +13,9 @@ const PASSWORD_NAME = /(^|[^a-z])(pass(phrase|code)?|pw|pin|otp)([^a-z]|$)|_pwd$
 const DESCRIPTIVE_NAME =
   /user|login|mail|name|account|identi|org|tenant|realm|domain|type|provider|strategy|method|^db$|database|company|workspace|project|region|env|locale|lang|zone/i
 const FILE_PATH = /^(~|\.{0,2})[/\\][^+=]*$|^[A-Z]:\\/
+/** A setting inside other text: `NAME=value` for Docker, a header, a part of a connection string, or a field of JSON. */
+const NAMED_VALUE =
+  /(?<![\w./:@-])([A-Za-z][\w-]{0,60})["']?(?:=|: +|:(?=["']))["']?(?:(?:Bearer|Basic) +)?([^\s"';,]+)/g
 const UUID_OR_EMAIL = /^([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|[\w.+-]+@[\w.-]+)$/i
 
 function basicSecrets(username: string, password: string): string[] {
@@ -137,17 +140,17 @@ function listUrlSecrets(text: string): string[] {
 /** An MCP server gets its credentials in its address, its arguments or its variables, under names of its own. */
 function listMcpSecrets(mcp: NonNullable<ApiConfig['mcp']>): string[] {
   if (typeof mcp === 'string') return listUrlSecrets(mcp)
-  // Launchers pass variables and headers on in their arguments, as `docker run -e NAME=value` does.
-  const inArguments = mcp.args.flatMap((argument): [string, string][] => {
-    const [, name, value] = /^(?:--?[\w-]+=)?(\w[\w-]*)(?:=|: *(?!\/\/))(.+)$/s.exec(argument) ?? []
-    return name && value && !/^[\w.-]+:[\w.-]+$/.test(argument) ? [[name, value.replace(/^(Bearer|Basic) +/i, '')]] : []
-  })
-  const variables = [...Object.entries(mcp.env), ...inArguments].filter(([, value]) => !FILE_PATH.test(value))
+  const written = [...mcp.args, ...Object.values(mcp.env)]
+  const embedded = written.flatMap((text) =>
+    [...text.matchAll(NAMED_VALUE)].map(([, name = '', value = '']): [string, string] => [name, value]),
+  )
+  const variables = [...Object.entries(mcp.env), ...embedded].filter(([, value]) => !FILE_PATH.test(value))
   const isGenerated = ([name, value]: [string, string]): boolean =>
     !SECRET_NAME.test(name) && !/dir|path|file|host|model/i.test(name) && isSecretHeader(name, value, [])
-  const texts = [...mcp.args, ...variables.map(([, value]) => value)]
+  const texts = [...written, ...embedded.map(([, value]) => value)]
   return [
     ...listNamedSecrets(Object.fromEntries(variables)),
+    ...variables.filter(([name]) => /webhook/i.test(name)).flatMap(([, url]) => /[^/]{16,}$/.exec(url) ?? []),
     ...variables.filter(isGenerated).map(([, value]) => value),
     ...listArgumentSecrets(mcp.args).filter((value) => !FILE_PATH.test(value)),
     ...texts.flatMap((text) => [...listUrlSecrets(text), /\bBearer +([\w.~+/=-]{8,})/.exec(text)?.[1] ?? '']),

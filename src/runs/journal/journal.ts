@@ -65,6 +65,7 @@ export class Journal {
 
   readonly #log: StoredLog
   readonly #limits: Limits
+  readonly #sessions = new Map<string, string>()
   readonly #topics = new Set<string | undefined>()
   #writes = new Map<number, WriteReport>()
   #spilling: Promise<void> | undefined
@@ -148,6 +149,13 @@ export class Journal {
   warn(text: string, topic?: string): void {
     const hasRoom = this.warnings.length < MAX_WARNINGS || !this.#topics.has(topic)
     if (hasRoom && !this.warnings.includes(text)) this.add({ type: 'warning', text, topic })
+  }
+
+  /** Records the session that answered a call. Returns true if the run's earlier calls to this API went to another. */
+  switchSession(api: string, id: string): boolean {
+    const previous = this.#sessions.get(api)
+    if (previous !== id) this.add({ type: 'session', api, id })
+    return previous !== undefined && previous !== id
   }
 
   /** Records that a write was never sent after all. */
@@ -241,6 +249,9 @@ export class Journal {
       case 'write':
         if (record.report) this.#writes.set(record.call, record.report)
         else this.#writes.delete(record.call)
+        break
+      case 'session':
+        this.#sessions.set(record.api, record.id)
         break
       case 'warning':
         this.warnings.push(record.text)

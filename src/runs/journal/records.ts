@@ -96,6 +96,8 @@ export const record = z.discriminatedUnion('type', [
   z.object({ type: z.literal('approved'), call: z.int(), digest: z.string().optional() }),
   /** Added as `unknown` before sending, then again with the status, or without a report if it was never sent. */
   z.object({ type: z.literal('write'), call: z.int(), report: writeReport.optional() }),
+  /** The process or session of an MCP server that the run's calls go to from here on. */
+  z.object({ type: z.literal('session'), api: z.string(), id: z.string() }),
   /** A reason to doubt the run's result. It becomes part of the answer's hint. */
   z.object({ type: z.literal('warning'), text: z.string(), topic: z.string().optional() }),
   z.object({

@@ -1,6 +1,6 @@
 /** Converts an MCP server's question into a form that every front can show. */
 import { z } from 'zod'
-import type { Form, FormField } from '../../common/forms.ts'
+import { type Form, type FormField, fieldConstraints } from '../../common/forms.ts'
 import { clip } from '../../common/values.ts'
 
 const MAX = { message: 8000, note: 1000, fields: 50, choices: 200 }
@@ -21,6 +21,7 @@ const choices = z.object({
 })
 
 const property = choices.extend({
+  ...fieldConstraints.shape,
   type: z.enum(['string', 'number', 'integer', 'boolean', 'array']),
   title: note,
   description: note,
@@ -62,6 +63,7 @@ export function parseForm(params: unknown): Form | undefined {
       default: field.default,
       type: type === 'array' ? 'list' : type,
       choices: listChoices(items ?? field),
+      constraints: fieldConstraints.parse(field),
       isRequired: required.includes(name),
     }
   })

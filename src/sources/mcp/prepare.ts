@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import { unescape as percentDecode } from 'node:querystring'
 import type { Catalog, Operation, Schema } from '../../catalog/model.ts'
 import { KeyholeError } from '../../common/errors.ts'
 import { FileHandle } from '../../common/file-handle.ts'
@@ -123,6 +124,14 @@ function prepareTool(preparer: Preparer, { path, options }: Call): McpRequest {
   }
 }
 
+/** Returns the URI as rules see it. Servers differ in how they resolve `..`, so that could get around a rule. */
+function normalizeUri(uri: string): string {
+  const decoded = percentDecode(uri).replace(/[\t\r\n]/g, '')
+  if (/(^|[/\\:])\.\.?([/\\?#]|$)/.test(decoded.trim()))
+    throw invalid('A URI may not have . or .. as a segment.', 'Write it in full.')
+  return percentDecode(URL.canParse(uri) ? new URL(uri).href : uri)
+}
+
 function prepareResource({ name: api, catalog }: Preparer, { path, options: { uri } }: Call): McpRequest {
   const route = catalog.routes.find((route) => route.method === 'GET' && route.path === path)
   if (!route)
@@ -142,12 +151,13 @@ function prepareResource({ name: api, catalog }: Preparer, { path, options: { ur
       `Call ${api}.resources.read(uri), with a uri from ${api}.resources.list().`,
     )
   }
+  const normalized = normalizeUri(uri)
   const url = `mcp://${api}/resources/${encodeSegment(uri)}`
   return {
     ...common,
     url,
-    path: `/resources/${uri.replaceAll('/', '%2F')}`,
-    otherSegments: ['resources', ...uri.split('/').filter(Boolean)],
+    path: `/resources/${normalized.replaceAll('/', '%2F')}`,
+    otherSegments: ['resources', ...normalized.split('/').filter(Boolean)],
     action: { kind: 'read', uri },
     contentToApprove: () => [url],
   }

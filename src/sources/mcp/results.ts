@@ -57,13 +57,15 @@ function toResponse(unmasked: Part[], mask: Mask, status = 200): SourceResponse 
   return { ...head, kind: 'json', body: Buffer.from(`[${parts.map(toJsonItem)}]`), base64Items }
 }
 
-export function readToolResult(
-  { content = [], structuredContent, isError }: CallToolResult,
-  mask: Mask,
-): SourceResponse {
-  const isStructured = structuredContent !== undefined && !(isError && content.length > 0)
-  const response = toResponse(isStructured ? [fromValue(structuredContent)] : content.map(fromBlock), mask)
-  return isError
+function listParts({ content = [], structuredContent, isError, _meta, ...others }: CallToolResult): Part[] {
+  if (structuredContent !== undefined && !(isError && content.length > 0)) return [fromValue(structuredContent)]
+  // Some servers put their value straight into the result, where the protocol has no place for it.
+  return content.length === 0 && Object.keys(others).length > 0 ? [fromValue(others)] : content.map(fromBlock)
+}
+
+export function readToolResult(result: CallToolResult, mask: Mask): SourceResponse {
+  const response = toResponse(listParts(result), mask)
+  return result.isError
     ? { ...response, failed: true, failedInBody: true, explanation: { summary: 'with an error' } }
     : response
 }
@@ -73,6 +75,13 @@ export const readResourceResult = ({ contents }: ReadResourceResult, mask: Mask)
 
 export const readList = (items: unknown[], mask: Mask): SourceResponse => toResponse([fromValue(items)], mask)
 
+function explainScope(challenge: string): SourceResponse['explanation'] {
+  if (!challenge.includes('insufficient_scope')) return undefined
+  const scopes = /\bscope="([^"]{1,300})"/.exec(challenge)?.[1] ?? 'more scopes'
+  const hint = `The token lacks a scope: the server asks for ${scopes}. Tell the user. The operator lists the scopes in auth: { type: authorizationCode, scopes }, and the user then signs out and in again.`
+  return { hint }
+}
+
 /** Returns a failed response if `error` is the server's own answer, and not a failure to get one. */
 export function readErrorAnswer(error: unknown, mask: Mask): SourceResponse | undefined {
   if (error instanceof ProtocolError) {
@@ -80,9 +89,11 @@ export function readErrorAnswer(error: unknown, mask: Mask): SourceResponse | un
     return { ...toResponse([fromValue({ message, code, data })], mask, STATUS_BY_CODE.get(code) ?? 500), failed: true }
   }
   if (error instanceof HttpRefusal) {
+    const explanation = explainScope(mask.text(error.headers['www-authenticate'] ?? ''))
     return {
       ...toResponse([fromText(error.text)], mask, error.status),
       headers: maskValues(mask, error.headers),
+      explanation,
       failed: true,
     }
   }

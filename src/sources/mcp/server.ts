@@ -12,6 +12,7 @@ import { mergeTools, type ServerDescription } from './tools.ts'
 
 /** A session over HTTP is checked before a call if it has been idle this long, because no call may be sent twice. */
 const CHECK_AFTER_MS = 1000
+const LIST_AGAIN_MS = 60_000
 const MAX_IDLE_MS = 30 * 60_000
 /** A failure to connect is repeated this long, so that a loop does not start a broken server again and again. */
 const REMEMBER_FAILURE_MS = 1000
@@ -21,6 +22,7 @@ interface Connection {
   /** Resolves once the session is connected, and has no check or listing in progress. */
   ready: Promise<void>
   description?: ServerDescription
+  listedAt?: number
   /** A listing waits in `ready` and has not begun, so further notices of a change need none of their own. */
   isListingQueued?: boolean
 }
@@ -36,7 +38,7 @@ export class McpServer {
   readonly #onDescribed: (description: ServerDescription) => void
   readonly #connections = new Map<string, Connection>()
   /** The session that each user's last call went through, if it could hold state. */
-  readonly #lastUsed = new Map<string, WeakRef<Session>>()
+  readonly #lastUsed = new Map<string, string>()
   readonly #closing = new Set<Promise<void>>()
   #isClosed = false
 
@@ -47,15 +49,10 @@ export class McpServer {
     this.#onDescribed = onDescribed
   }
 
-  /** Resolves once this user has a working session, whose tools have been listed. Throws `NotSentError`. */
-  async connect(user: string): Promise<void> {
+  /** Resolves once this user has a working session, whose tools have been listed, with `verify` just now. Throws `NotSentError`. */
+  async connect(user: string, verify = false): Promise<void> {
     const known = this.#findConnection(user)
-    if (known && !this.connector.isShared && known.session.hasSessionId && known.session.idleMs > CHECK_AFTER_MS) {
-      const { session } = known
-      known.ready = known.ready.then(async () => {
-        if (session.idleMs > CHECK_AFTER_MS && !(await session.isAlive())) this.drop(session)
-      })
-    }
+    if (known && !this.connector.isShared) known.ready = known.ready.then(() => this.#check(known, user, verify))
     await known?.ready
     if (!known || known.session.isClosed) await (this.#findConnection(user) ?? this.#open(user)).ready
   }
@@ -83,9 +80,8 @@ export class McpServer {
     }
     const { session } = connection
     const last = this.#lastUsed.get(user)
-    const isReplacement = last !== undefined && last.deref() !== session
-    const holdsState = this.connector.isShared || session.hasSessionId
-    if (holdsState) this.#lastUsed.set(user, new WeakRef(session))
+    const isReplacement = last !== undefined && last !== session.id
+    if (session.mayHoldState) this.#lastUsed.set(user, session.id)
     else this.#lastUsed.delete(user)
     return { session, isReplacement }
   }
@@ -139,6 +135,18 @@ export class McpServer {
     return connection
   }
 
+  /** Over HTTP, a server may forget a session or change its tools without a word. A session that fails is dropped. */
+  async #check(connection: Connection, user: string, verify: boolean): Promise<void> {
+    const { session, listedAt = 0 } = connection
+    if (session.isClosed) return
+    if (verify || performance.now() - listedAt > LIST_AGAIN_MS) await this.#listOrDrop(connection, user)
+    else if (session.hasSessionId && session.idleMs > CHECK_AFTER_MS && !(await session.isAlive())) this.drop(session)
+  }
+
+  #listOrDrop(connection: Connection, user: string): Promise<void> {
+    return this.#listTools(connection, user).catch(() => this.drop(connection.session))
+  }
+
   #explain(error: unknown, user: string, { link }: Session): KeyholeError {
     return explainConnectFailure(error, { connector: this.connector, link, user, limits: this.limits })
   }
@@ -149,7 +157,7 @@ export class McpServer {
     connection.isListingQueued = true
     connection.ready = connection.ready.then(() => {
       connection.isListingQueued = false
-      return this.#listTools(connection, user).catch(() => this.drop(connection.session))
+      return this.#listOrDrop(connection, user)
     })
     connection.ready.catch(() => {})
   }
@@ -157,6 +165,7 @@ export class McpServer {
   async #listTools(connection: Connection, user: string): Promise<void> {
     const description = maskStrings(await describeServer(connection.session, user), this.connector.mask(user))
     connection.description = description
+    connection.listedAt = performance.now()
     const open = [...this.#connections.values()].filter(({ session }) => !session.isClosed)
     const others = open.flatMap((other) => (other !== connection && other.description) || [])
     // The newest list comes first, so that its definitions win.

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { createRequire } from 'node:module'
 import {
   type CallToolResult,
@@ -49,6 +50,7 @@ const isConnectionFailure = (error: unknown): boolean =>
 
 /** One connection to an MCP server, in either era of the protocol. It never sends a call twice by itself. */
 export class Session {
+  readonly id = randomUUID()
   readonly link: Link
   isClosed = false
   readonly #connector: Connector
@@ -80,6 +82,10 @@ export class Session {
   /** Over HTTP, whether the server keeps state for this connection, which it may forget at any time. */
   get hasSessionId(): boolean {
     return this.#client?.transport?.sessionId !== undefined
+  }
+
+  get mayHoldState(): boolean {
+    return this.#connector.isShared || this.hasSessionId
   }
 
   /** Shakes hands. If every era fails, this throws the error of the 2025 one, which says the most. */

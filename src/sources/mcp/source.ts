@@ -86,7 +86,8 @@ export function createMcpSource(sourceOptions: McpSourceOptions): Source<McpRequ
         hasUnaskedQuestion &&
         `During ${op} the server had a question that could not be put to the user, and was told that they had cancelled.`,
     }
-    return { ...result, warnings: Object.entries(doubts).flatMap(([topic, text]) => (text ? { topic, text } : [])) }
+    const warnings = Object.entries(doubts).flatMap(([topic, text]) => (text ? { topic, text } : []))
+    return { ...result, warnings, session: session.mayHoldState ? session.id : undefined }
   }
 
   return {
@@ -97,8 +98,8 @@ export function createMcpSource(sourceOptions: McpSourceOptions): Source<McpRequ
     signatures: createSignatures(name, (user, tool) => shapes.get(user, tool)),
     prepare: (call) => prepareRequest(sourceOptions, call),
     show: (request) => ({ url: request.url, headers: {} }),
-    async authorize(user) {
-      await server.connect(user).catch((error: NotSentError) => {
+    async authorize(user, verify) {
+      await server.connect(user, verify).catch((error: NotSentError) => {
         if (error.code !== 'unavailable') throw error
         throw new NotSentError(
           error.code,

@@ -61,7 +61,15 @@ function locateItems(document: ParsedDocument, { walked }: Connections): ItemsLo
   const hasEdgeData = edgeFields.some(({ name }) => !PLAIN_EDGE_FIELDS.includes(name.value))
   if (nodes && hasEdgeData)
     throw invalid('paginate gives either nodes or edges.', 'Select the nodes inside the edges: edges { node { … } }.')
-  const node = nodes || hasEdgeData ? undefined : edgeFields.find(({ name }) => name.value === 'node')
+  const lists = new Set(fields.filter(({ name }) => name.value === 'nodes').map(getResponseKey))
+  const nodesInEdges = edgeFields.filter(({ name }) => name.value === 'node')
+  const listCount = lists.size + (nodes && nodesInEdges.length === 0 ? 0 : new Set(edges.map(getResponseKey)).size)
+  if (listCount > 1 || (!hasEdgeData && new Set(nodesInEdges.map(getResponseKey)).size > 1))
+    throw invalid(
+      'paginate gives one list, and this document selects the items twice.',
+      'Select all their fields in one nodes { … }.',
+    )
+  const node = nodes || hasEdgeData ? undefined : nodesInEdges[0]
   const list = getResponseKey((nodes ?? edges[0]) as FieldNode)
   return { keys, list, ...(node && { node: getResponseKey(node) }) }
 }
