@@ -137,8 +137,11 @@ export type ToWorker =
   | { type: 'stop'; run: number }
 
 export type FromWorker =
-  | { type: 'turn'; run: number; turn: Turn }
-  | { type: 'alive'; rss: number }
+  | { type: 'turn'; run: number; turn: Turn; heapBytes: number }
+  /** The script's current turn has computed for a while, and still goes on. */
+  | { type: 'long'; run: number }
+  /** `scripts` counts all that may have used memory since the last of these messages. */
+  | { type: 'alive'; rss: number; scripts: number }
   /** An isolate cannot be stopped, so the process must be killed. */
   | { type: 'stuck' }
 

@@ -38,11 +38,11 @@ function sampleCpuPerScript(): number {
 
 function watch(): void {
   const shareMs = sampleCpuPerScript()
+  send({ type: 'alive', rss: process.memoryUsage.rss(), scripts: scripts.size })
   for (const [run, script] of scripts) {
     script.watch(shareMs)
     if (!script.needsWatching) scripts.delete(run)
   }
-  send({ type: 'alive', rss: process.memoryUsage.rss() })
   if (scripts.size > 0) return
   clearInterval(watcher)
   watcher = undefined
@@ -78,4 +78,4 @@ process.stdin.on('close', die).on('error', die)
 process.stdout.on('error', die)
 // A terminal signals the whole process group. The gateway decides when its workers end.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {})
-send({ type: 'alive', rss: process.memoryUsage.rss() })
+send({ type: 'alive', rss: process.memoryUsage.rss(), scripts: 0 })

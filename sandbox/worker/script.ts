@@ -5,6 +5,8 @@ import { ScriptSyntaxError } from './parse.ts'
 
 /** How long a disposed isolate may keep running before the worker reports itself as stuck. */
 const STUCK_AFTER_MS = 1500
+/** The processor time from which a turn counts as long. */
+const LONG_TURN_MS = 50
 const COPY = { arguments: { copy: true } } as const
 
 /** Copies the body, because it is a view into the channel's buffer, which would otherwise enter the isolate whole. */
@@ -32,6 +34,7 @@ export class Script {
   /** The CPU time of the finished turns, and this script's share of the process's CPU time in the current turn. */
   #spentMs = 0
   #turnMs = 0
+  #turnBeganAt = 0
   #busy = false
   #endedAt: number | undefined
 
@@ -91,9 +94,13 @@ export class Script {
    */
   watch(shareMs: number): void {
     if (!this.#busy) return
-    this.#turnMs += shareMs
-    if (this.#endedAt === undefined) this.#failPastLimits()
-    else if (performance.now() - this.#endedAt > STUCK_AFTER_MS) this.#send({ type: 'stuck' })
+    const wasShort = this.#turnMs < LONG_TURN_MS
+    this.#turnMs += Math.min(shareMs, performance.now() - this.#turnBeganAt)
+    if (this.#endedAt !== undefined) {
+      if (performance.now() - this.#endedAt > STUCK_AFTER_MS) this.#send({ type: 'stuck' })
+    } else if (!this.#failPastLimits() && wasShort && this.#turnMs >= LONG_TURN_MS) {
+      this.#send({ type: 'long', run: this.#run })
+    }
   }
 
   stop(): void {
@@ -106,6 +113,7 @@ export class Script {
 
   async #turn(sandbox: Sandbox, work: Promise<unknown>): Promise<void> {
     this.#busy = true
+    this.#turnBeganAt = performance.now()
     // isolated-vm reports an unhandled rejection by throwing it from the call that was running.
     const rejected = await work.then(() => undefined, describeRejection)
     this.#busy = false
@@ -116,7 +124,9 @@ export class Script {
     try {
       const options = { ...COPY, result: { copy: true }, timeout: 1000 } as const
       const turn = sandbox.runtime.takeTurn.applySync(undefined, [rejected], options) as RuntimeTurn
-      this.#send({ type: 'turn', run: this.#run, turn: { ...turn, logs: sandbox.logs.splice(0) } })
+      const heap = sandbox.isolate.getHeapStatisticsSync()
+      const heapBytes = heap.total_physical_size + heap.externally_allocated_size
+      this.#send({ type: 'turn', run: this.#run, turn: { ...turn, logs: sandbox.logs.splice(0) }, heapBytes })
     } catch {
       if (!this.#failPastLimits()) this.#fail({ code: 'script_error', message: 'The script broke its own runtime' })
     }
@@ -145,7 +155,7 @@ export class Script {
     if (this.#endedAt !== undefined) return
     const logs = this.#sandbox?.logs.splice(0) ?? []
     const turn = { calls: [], cancelledTimers: [], displays: [], logs, threw }
-    this.#send({ type: 'turn', run: this.#run, turn })
+    this.#send({ type: 'turn', run: this.#run, turn, heapBytes: 0 })
     this.stop()
   }
 }

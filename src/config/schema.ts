@@ -1,3 +1,4 @@
+import os from 'node:os'
 import { z } from 'zod'
 import { HTTP_METHODS } from '../common/methods.ts'
 import { editDistance } from '../common/nearest.ts'
@@ -198,6 +199,7 @@ const limits = z.strictObject({
   memoryMb: numeric.pipe(z.number().min(8)).default(128),
   calls: count(1000),
   concurrency: count(8),
+  coresPerUser: count(Math.max(1, Math.floor(os.availableParallelism() / 2))),
   runsPerUser: count(32),
   runs: count(64),
   queue: count(256),

@@ -16,6 +16,7 @@ import type { Journal } from './journal/journal.ts'
 import type { NextPage } from './journal/records.ts'
 import type { RunStore } from './journal/run-store.ts'
 import type { ResponseShares } from './responses/shares.ts'
+import type { Slot } from './slots.ts'
 import type { FrontOptions, PendingRequest, Plan, RunOptions } from './types.ts'
 import type { WorkerPool } from './workers/pool.ts'
 
@@ -76,6 +77,7 @@ export interface RunContext {
   runStore: RunStore
   services: RunServices
   files: RunFiles
+  slot: Slot
   canAsk: boolean
   /** A dry run, or the copy of a run that looks ahead. It sends no write, and changes no file. */
   isDry: boolean

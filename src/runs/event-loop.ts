@@ -56,6 +56,7 @@ export class EventLoop {
       const hint = 'Make calls side by side with Promise.all, or split the work over several scripts.'
       this.interrupt(new KeyholeError('timeout', `The run took more than ${runSeconds} s (limits.runSeconds)`, hint))
     })
+    script.attach(context, this.clock)
     this.#dispatcher = new Dispatcher(context, this.clock, script.lists)
     this.#tasks = new Tasks(concurrency, (finished) => this.#finish(finished))
   }

@@ -17,6 +17,7 @@ import type { Pauses } from './pauses.ts'
 import { newId, randomWords } from './random.ts'
 import { reopenJournal, tryEndPause } from './resume.ts'
 import { listApis, RunningScript } from './running-script.ts'
+import type { Slot } from './slots.ts'
 import type { ExecuteInput, FrontOptions, Pause, Plan, RunOptions, RunOutcome } from './types.ts'
 
 const POLL_MS = 200
@@ -31,7 +32,7 @@ const closingError = (): KeyholeError =>
  * for it, and waits for the outcome as long as the client can.
  */
 export class RunManager {
-  readonly admission = new Admission()
+  readonly admission = new Admission(() => this.#services.snapshot().config.limits)
   readonly #services: RunServices
   readonly #pauses: Pauses
   readonly #active = new Map<string, DurableRun>()
@@ -85,13 +86,13 @@ export class RunManager {
         hint,
       )
     }
-    const release = await this.#admit(call)
+    const slot = await this.#admit(call)
     const id = newId('r')
     const seed = randomWords(4)
     const script = { code, seed, now: Date.now(), ...listApis(config), recipes: [...recipes.keys()] }
     this.#services.audit({ event: 'run', user: call.caller.user, run: id, code, dryRun })
     const journal = call.runStore.newJournal(id, { type: 'start', script, dryRun })
-    return this.#waitFor(this.#activate(id, this.#createScript(journal), call, release), call)
+    return this.#waitFor(this.#activate(id, this.#createScript(journal), call, slot), call)
   }
 
   async #resume(handle: string, { decision, code, dryRun }: ExecuteInput, call: ExecuteCall): Promise<RunOutcome> {
@@ -163,8 +164,8 @@ export class RunManager {
       const journal = await reopenJournal(call.runStore, id, { pause, inMemory: kept?.journal })
       if (!journal) return undefined
       const resumed = { lease, previousPlan: pause?.kind === 'approval' ? pause.plan : undefined }
-      const release = await this.#admit(call)
-      run = this.#activate(id, kept?.journal === journal ? kept : this.#createScript(journal), call, release, resumed)
+      const slot = await this.#admit(call)
+      run = this.#activate(id, kept?.journal === journal ? kept : this.#createScript(journal), call, slot, resumed)
       return run
     } catch (error) {
       if (error instanceof Superseded) return undefined
@@ -175,11 +176,11 @@ export class RunManager {
     }
   }
 
-  async #admit({ caller, signal }: ExecuteCall): Promise<() => void> {
+  async #admit({ caller, signal }: ExecuteCall): Promise<Slot> {
     if (signal?.aborted) throw cancelledError()
     if (this.#closing) throw closingError()
     try {
-      return await this.admission.enter(caller.user, this.#services.snapshot().config.limits, signal)
+      return await this.admission.enter(caller.user, signal)
     } catch (error) {
       const reason = toFailure(error, this.#services.log).message
       this.#services.audit({ event: 'refusal', user: caller.user, reason })
@@ -195,7 +196,7 @@ export class RunManager {
     id: string,
     script: RunningScript,
     { caller, runStore, trace, canAsk = false, beforeFirstWrite }: ExecuteCall,
-    release: () => void,
+    slot: Slot,
     { lease, previousPlan }: { lease?: Lease; previousPlan?: Plan } = {},
   ): DurableRun {
     const { journal } = script
@@ -204,9 +205,13 @@ export class RunManager {
     const files = new RunFiles(services.snapshot().config, caller.user, { isDry })
     const published = lease !== undefined
     const context = { id, caller, journal, runStore, services, files, trace, canAsk, isDry, published, previousPlan }
-    const run = new DurableRun(context, script, { pausedScripts: this.#pausedScripts, lease, beforeFirstWrite })
+    const run = new DurableRun({ ...context, slot }, script, {
+      pausedScripts: this.#pausedScripts,
+      lease,
+      beforeFirstWrite,
+    })
     this.#active.set(id, run)
-    void run.outcome.then(release)
+    void run.outcome.then(slot.release)
     void run.released.then(() => this.#active.get(id) === run && this.#active.delete(id))
     return run
   }

@@ -2,10 +2,13 @@ import type { EncodedCall, ScriptStart, Turn } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
 import { getKind } from '../config/kinds.ts'
 import type { Config, Limits } from '../config/schema.ts'
+import type { RunContext } from './context.ts'
 import type { EventRecord } from './journal/history.ts'
 import type { Journal } from './journal/journal.ts'
 import { Lists } from './lists.ts'
+import type { RunClock } from './run-clock.ts'
 import { Transcript } from './transcript.ts'
+import { TurnGate } from './turn-gate.ts'
 import { IsolateHandle, type OnRebuild } from './workers/isolate-handle.ts'
 import type { WorkerPool } from './workers/pool.ts'
 
@@ -46,6 +49,13 @@ export class RunningScript {
     this.now = script.now
     this.#memoryMb = memoryMb
     this.#isolate = new IsolateHandle(pool, journal, { cpuSeconds, memoryMb, valueBytes: responseMb * 2 ** 20 })
+  }
+
+  /** Must be called before the first turn, and again whenever the run is resumed. */
+  attach({ caller: { user }, slot, services }: RunContext, clock: RunClock): void {
+    const { limits } = services.snapshot().config
+    slot.trackMemory(() => this.#isolate.heapBytes + this.#openBytes + this.journal.history.recentBytes)
+    this.#isolate.gate = new TurnGate({ user, slot, shares: services.pool.shares, limits, clock })
   }
 
   /** Runs the first turn, and then replays the journal's events. `getElapsed` tells when the first turn ended. */

@@ -2,13 +2,15 @@ import { createHash } from 'node:crypto'
 import type { ScriptEvent, ScriptLimits, Turn } from '../../../sandbox/protocol.ts'
 import { KeyholeError } from '../../common/errors.ts'
 import type { Journal } from '../journal/journal.ts'
+import type { TurnGate } from '../turn-gate.ts'
 import type { WorkerPool } from './pool.ts'
-import { type Worker, WorkerLost } from './worker.ts'
+import { MemoryExceeded, type Worker, WorkerLost } from './worker.ts'
 
 /** Called with the work of rebuilding an isolate, which it must return. */
 export type OnRebuild = <T>(rebuilding: Promise<T>) => Promise<T>
 
 const MAX_LOSSES = 8
+const PREEMPTED = new Error('the turn was stopped, to start again later')
 
 let lastRun = 0
 
@@ -21,23 +23,30 @@ function digestTurn({ calls, cancelledTimers }: Turn): string {
   return hash.digest('base64url').slice(0, 22)
 }
 
-function toScriptError({ loss }: WorkerLost, { memoryMb }: ScriptLimits): KeyholeError {
-  if (loss === 'hung')
+function toScriptError(error: WorkerLost | MemoryExceeded, { memoryMb }: ScriptLimits): KeyholeError {
+  if (error instanceof WorkerLost && error.loss === 'hung')
     return new KeyholeError('timeout', 'The script hung its sandbox', 'Simplify it, or do less work.')
   return new KeyholeError('out_of_memory', `The script needed more memory than its ${memoryMb} MB (limits.memoryMb)`)
 }
 
 /**
  * The gateway's link to one script's isolate in a worker process: it sends an event and returns the script's turn. If
- * the worker dies, it rebuilds the isolate on another by replay, without `EventLoop` noticing.
+ * the worker dies, or a turn has to make way for other users, it rebuilds the isolate by replay, without `EventLoop`
+ * noticing.
  */
 export class IsolateHandle {
-  readonly #run = ++lastRun
+  gate: TurnGate | undefined
+  /** The isolate's memory after its last turn. */
+  heapBytes = 0
+  #run = ++lastRun
   readonly #pool: WorkerPool
   readonly #limits: ScriptLimits
   readonly #journal: Journal
   #worker: Worker | undefined
   #turns = 0
+  /** After that, all the script's turns count as long, so that it is not replayed again and again. */
+  #wasPreempted = false
+  #onLong = (): void => {}
   #closed: Error | undefined
 
   constructor(pool: WorkerPool, journal: Journal, limits: ScriptLimits) {
@@ -48,8 +57,15 @@ export class IsolateHandle {
 
   /** Returns the script's next turn. Every turn but the first needs an event. */
   async next(event?: ScriptEvent, onRebuild: OnRebuild = (rebuilding) => rebuilding): Promise<Turn> {
+    const { gate } = this
+    if (!gate) throw new Error('the script is attached to no run')
     let suspect = false
     for (let losses = 0; losses < MAX_LOSSES; losses++) {
+      if (this.#closed) throw this.#closed
+      const claim = gate.createClaim(this.#wasPreempted, () => this.#preempt())
+      const waiting = gate.enter(claim)
+      if (waiting) await waiting
+      this.#onLong = () => gate.markLong(claim)
       try {
         const turn = await (suspect
           ? this.#pool.withDedicated((worker) => this.#advance(worker, event, onRebuild))
@@ -57,11 +73,15 @@ export class IsolateHandle {
         this.#turns++
         return turn
       } catch (error) {
-        if (!(error instanceof WorkerLost)) throw error
+        if (error === PREEMPTED) continue
+        if (!(error instanceof WorkerLost || error instanceof MemoryExceeded)) throw error
         // A stuck isolate has already been reported to its own run.
-        if (error.loss === 'killed' || error.loss === 'stuck') continue
+        if (error instanceof WorkerLost && (error.loss === 'killed' || error.loss === 'stuck')) continue
+        this.#freeIsolate(error)
         if (error.alone) throw toScriptError(error, this.#limits)
         suspect = true
+      } finally {
+        gate.leave(claim)
       }
     }
     throw new KeyholeError('unavailable', 'The sandbox was lost again and again', 'Try again in a minute.')
@@ -70,7 +90,24 @@ export class IsolateHandle {
   /** Frees the isolate. A pending turn rejects with `reason`. */
   close(reason: Error): void {
     this.#closed ??= reason
+    this.gate?.abort(reason)
+    this.#freeIsolate(reason)
+  }
+
+  #freeIsolate(reason: Error): void {
     this.#worker?.stop(this.#run, reason)
+    this.#worker = undefined
+    this.#run = ++lastRun
+    this.heapBytes = 0
+  }
+
+  /** A thread cannot be paused, so the isolate is freed. That is done only if the replay needs nothing from the store. */
+  #preempt(): void {
+    const { history } = this.#journal
+    const isCheapToReplay = !this.#journal.dropped && history.spilled === 0 && history.length >= this.#turns
+    if (!isCheapToReplay || !this.#worker?.isStepping(this.#run)) return
+    this.#wasPreempted = true
+    this.#freeIsolate(PREEMPTED)
   }
 
   async #advance(worker: Worker, event: ScriptEvent | undefined, onRebuild: OnRebuild): Promise<Turn> {
@@ -97,11 +134,14 @@ export class IsolateHandle {
   async #step(worker: Worker, position: number, event: ScriptEvent | undefined): Promise<Turn> {
     if (this.#closed) throw this.#closed
     const run = this.#run
-    const turn = await worker.step(
+    if (this.#journal.dropped) worker.reserveFor(run)
+    const { turn, heapBytes } = await worker.step(
       event
         ? { type: 'event', run, event }
         : { type: 'start', run, script: this.#journal.start.script, limits: this.#limits },
+      this.#onLong,
     )
+    this.heapBytes = heapBytes
     if (turn.threw || this.#journal.confirmTurn(position, digestTurn(turn))) return turn
     const message = 'On replay the script did not repeat its earlier calls, so it was stopped'
     throw new KeyholeError('script_error', message, 'Run a new script for what is left to do.')

@@ -28,8 +28,9 @@ const turn = z.object({
 })
 
 const workerMessage = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('turn'), run: z.int(), turn }),
-  z.object({ type: z.literal('alive'), rss: z.number() }),
+  z.object({ type: z.literal('turn'), run: z.int(), turn, heapBytes: z.int().nonnegative() }),
+  z.object({ type: z.literal('long'), run: z.int() }),
+  z.object({ type: z.literal('alive'), rss: z.number(), scripts: z.int() }),
   z.object({ type: z.literal('stuck') }),
 ])
 

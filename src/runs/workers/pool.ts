@@ -1,16 +1,19 @@
 import os from 'node:os'
 import { KeyholeError } from '../../common/errors.ts'
 import type { Log } from '../../common/log.ts'
+import { ProcessorShares } from './processor-shares.ts'
 import { Worker } from './worker.ts'
 
 /** Isolates have threads of their own, so one worker uses every core; more workers only limit what a crash costs. */
 const RUNS_PER_WORKER = 16
 const MAX_SHARED = Math.min(Math.max(os.availableParallelism(), 2), 8)
 const MAX_DEDICATED = 4
+const MAX_RESERVED = 4
 const PRUNE_EVERY_MS = 15_000
 const MAX_IDLE_RSS = 256 * 2 ** 20
 
 export class WorkerPool {
+  readonly shares = new ProcessorShares()
   readonly #log: Log
   readonly #all = new Set<Worker>()
   readonly #shared = new Set<Worker>()
@@ -31,6 +34,7 @@ export class WorkerPool {
   getShared(): Worker {
     let best: Worker | undefined
     for (const worker of this.#shared) {
+      if (worker.isReserved && this.#shared.size < MAX_SHARED + MAX_RESERVED) continue
       if (worker.load === 0 && worker.rss > MAX_IDLE_RSS) worker.end('killed')
       else if (!best || worker.load < best.load) best = worker
     }

@@ -21,22 +21,49 @@ export class WorkerLost extends Error {
   }
 }
 
+/** The worker's memory grew by several times a script's limit during its turn. */
+export class MemoryExceeded extends Error {
+  /** True if the worker had no other script meanwhile, so that this one must be the cause. */
+  readonly alone: boolean
+
+  constructor(alone: boolean) {
+    super('the worker grew too much during a turn')
+    this.alone = alone
+  }
+}
+
 const MB = 2 ** 20
 const CHECK_EVERY_MS = 500
 /** Silence is counted in checks rather than time, so that a stalled gateway does not blame its workers. */
 const SILENT_CHECKS = { starting: 60, started: 12 }
 /** The memory allowed on top of the runs' limits, for Node itself, spare isolates and messages in flight. */
 const BASE_MB = 384
+/** An isolate's limit is only a guideline to V8, and the worker holds copies of what goes in and out. */
+const LIMIT_FACTOR = 3
+/** How much more the worker may grow during one turn, whatever the script's limit. */
+const TURN_SLACK_MB = 64
 
 type Step = Extract<ToWorker, { type: 'start' | 'event' }>
 
-type WaitingTurn = { resolve(turn: Turn): void; reject(error: Error): void }
+export type StepResult = { turn: Turn; heapBytes: number }
+
+interface WaitingTurn {
+  resolve(result: StepResult): void
+  reject(error: Error): void
+  onLong(): void
+  /** The worker's least memory since the turn began, and its greatest rise from there. */
+  lowestRss: number
+  growth: number
+  isAlone: boolean
+}
 
 /** Talks to one worker process, and kills it if it hangs or uses too much memory. */
 export class Worker {
   readonly #process = spawnWorker()
   /** Each run's memory limit, in MB. */
   readonly #runs = new Map<number, number>()
+  /** The runs that could not be replayed if this worker were lost. */
+  readonly #irreplaceable = new Set<number>()
   readonly #waiting = new Map<number, WaitingTurn>()
   readonly #watchdog = setInterval(() => this.#checkHeartbeat(), CHECK_EVERY_MS).unref()
   readonly #onLost: (loss: Loss) => void
@@ -80,12 +107,25 @@ export class Worker {
     return this.#runs.size
   }
 
+  /** A reserved worker should be given no new script, since that script might crash it. */
+  get isReserved(): boolean {
+    return this.#irreplaceable.size > 0
+  }
+
+  isStepping(run: number): boolean {
+    return this.#waiting.has(run)
+  }
+
+  reserveFor(run: number): void {
+    if (this.#runs.has(run)) this.#irreplaceable.add(run)
+  }
+
   warm(memoryMb: number): void {
     this.#send({ type: 'warm', memoryMb })
   }
 
   /** Starts a script, or gives it one event, and resolves with its turn. */
-  step(message: Step): Promise<Turn> {
+  step(message: Step, onLong: () => void): Promise<StepResult> {
     if (this.lost) return Promise.reject(new WorkerLost('killed', false))
     if (message.type === 'start') {
       this.#scripts++
@@ -94,13 +134,21 @@ export class Worker {
     }
     return new Promise((resolve, reject) => {
       if (this.#waiting.size === 0) this.#keepAlive(true)
-      this.#waiting.set(message.run, { resolve, reject })
+      this.#waiting.set(message.run, {
+        resolve,
+        reject,
+        onLong,
+        lowestRss: this.rss || Infinity,
+        growth: 0,
+        isAlone: true,
+      })
       this.#send(message)
     })
   }
 
   stop(run: number, reason: Error): void {
     this.#takeWaiting(run)?.reject(reason)
+    this.#irreplaceable.delete(run)
     if (!this.#runs.delete(run) || this.lost) return
     // This is deferred so that the run's answer is sent first.
     setImmediate(() => this.#send({ type: 'stop', run }))
@@ -138,8 +186,21 @@ export class Worker {
     this.#started = true
     this.#silentChecks = 0
     if (message.type === 'stuck') this.end('stuck')
-    else if (message.type === 'alive') this.#checkMemory(message.rss)
-    else this.#takeWaiting(message.run)?.resolve(message.turn)
+    else if (message.type === 'alive') this.#checkMemory(message)
+    else if (message.type === 'long') this.#waiting.get(message.run)?.onLong()
+    else this.#finishTurn(message.run, message)
+  }
+
+  #finishTurn(run: number, result: StepResult): void {
+    const waiting = this.#takeWaiting(run)
+    // A script that cannot be replayed cannot be tried on a worker of its own, so it gets the benefit of the doubt.
+    const isSuspect = waiting && this.#hasOutgrown(run, waiting) && !result.turn.threw && !this.#irreplaceable.has(run)
+    if (isSuspect) waiting.reject(new MemoryExceeded(false))
+    else waiting?.resolve(result)
+  }
+
+  #hasOutgrown(run: number, { growth }: WaitingTurn): boolean {
+    return growth > (LIMIT_FACTOR * (this.#runs.get(run) ?? Infinity) + TURN_SLACK_MB) * MB
   }
 
   #takeWaiting(run: number): WaitingTurn | undefined {
@@ -148,13 +209,22 @@ export class Worker {
     return waiting
   }
 
-  /** An isolate's limit is only a guideline to V8. Freed memory returns slowly, so the allowance never shrinks. */
-  #checkMemory(rss: number): void {
+  /**
+   * One huge allocation can come and go without the isolate's own limit noticing, but it shows in the process's memory.
+   * Freed memory returns slowly, so the allowance of the whole worker never shrinks.
+   */
+  #checkMemory({ rss, scripts }: { rss: number; scripts: number }): void {
     this.rss = rss
+    for (const [run, waiting] of this.#waiting) {
+      waiting.lowestRss = Math.min(waiting.lowestRss, rss)
+      waiting.growth = Math.max(waiting.growth, rss - waiting.lowestRss)
+      waiting.isAlone &&= scripts <= 1
+      if (waiting.isAlone && this.#hasOutgrown(run, waiting)) this.#takeWaiting(run)?.reject(new MemoryExceeded(true))
+    }
     let allowedMb = 0
     for (const memoryMb of this.#runs.values()) allowedMb += memoryMb
     this.#peakAllowedMb = Math.max(this.#peakAllowedMb, allowedMb)
-    if (rss > (BASE_MB + 3 * this.#peakAllowedMb) * MB) this.end('bloated')
+    if (rss > (BASE_MB + LIMIT_FACTOR * this.#peakAllowedMb) * MB) this.end('bloated')
   }
 
   #checkHeartbeat(): void {
