@@ -5,17 +5,25 @@
 import type { Readable, Writable } from 'node:stream'
 
 const HEAD_BYTES = 8
+/** Up to this size, copying the bytes into the frame is cheaper than a second write. */
+const MAX_COPIED_BYTES = 16 * 1024
 const NO_BYTES = new Uint8Array()
 
 export function writeFrame(stream: Writable, message: unknown, parts: Uint8Array[] = []): void {
   const json = JSON.stringify(message)
-  const head = Buffer.allocUnsafe(HEAD_BYTES + Buffer.byteLength(json))
-  head.writeUInt32LE(head.write(json, HEAD_BYTES))
+  const jsonEnd = HEAD_BYTES + Buffer.byteLength(json)
   const rawBytes = parts.reduce((sum, { length }) => sum + length, 0)
-  head.writeUInt32LE(rawBytes, 4)
-  stream.cork()
-  for (const part of [head, ...parts]) stream.write(part)
-  stream.uncork()
+  const isSmall = rawBytes <= MAX_COPIED_BYTES
+  const frame = Buffer.allocUnsafe(jsonEnd + (isSmall ? rawBytes : 0))
+  frame.writeUInt32LE(frame.write(json, HEAD_BYTES))
+  frame.writeUInt32LE(rawBytes, 4)
+  let end = jsonEnd
+  for (const part of isSmall ? parts : []) {
+    frame.set(part, end)
+    end += part.length
+  }
+  stream.write(frame)
+  if (!isSmall) for (const part of parts) stream.write(part)
 }
 
 /** Calls `onBroken` and stops reading if a frame exceeds `maxBytes()`, is not JSON, or makes `onFrame` throw. */

@@ -24,19 +24,18 @@ const { Callback, Isolate }: typeof ivm = createRequire(import.meta.url)(process
 
 const RUNTIME_SOURCE = fs.readFileSync(new URL('./runtime.js', import.meta.url), 'utf8')
 const SPARES = 3
-const ANSWER_MS = 3
 
 let cachedData: ivm.ExternalCopy<ArrayBuffer> | undefined
-let spares: Promise<Sandbox>[] = []
+const spares: Sandbox[] = []
 let spareMemoryMb = 0
+let isRefilling = false
 
-async function createSandbox(memoryLimit: number): Promise<Sandbox> {
-  let sandbox: Sandbox | undefined
-  const isolate = new Isolate({ memoryLimit, onCatastrophicError: () => sandbox?.onCatastrophe?.() })
-  const [context, script] = await Promise.all([
-    isolate.createContext(),
-    isolate.compileScript(RUNTIME_SOURCE, { filename: 'keyhole', cachedData, produceCachedData: !cachedData }),
-  ])
+/** This blocks for about two milliseconds. Handing each step to the isolate's thread would cost twice as much. */
+function createSandbox(memoryLimit: number): Sandbox {
+  const isolate = new Isolate({ memoryLimit, onCatastrophicError: () => sandbox.onCatastrophe?.() })
+  const context = isolate.createContextSync()
+  const options = { filename: 'keyhole', cachedData, produceCachedData: !cachedData }
+  const script = isolate.compileScriptSync(RUNTIME_SOURCE, options)
   cachedData ??= (script as ivm.Script & ivm.CachedDataResult).cachedData
   const logs: string[] = []
   const callNative = createNatives((line) => logs.push(line))
@@ -45,37 +44,39 @@ async function createSandbox(memoryLimit: number): Promise<Sandbox> {
     try {
       return callNative(name, ...args)
     } finally {
-      if (sandbox) sandbox.nativeMs += performance.now() - began
+      sandbox.nativeMs += performance.now() - began
     }
   })
-  const boot = await script.run(context, { reference: true, release: true })
-  const booted = (await boot.apply(undefined, [natives], { result: { reference: true } })) as ivm.Reference<
+  const boot = script.runSync(context, { reference: true, release: true })
+  const booted = boot.applySync(undefined, [natives], { result: { reference: true } }) as ivm.Reference<
     Record<keyof Runtime, Entry>
   >
   const member = (name: keyof Runtime): ivm.Reference<Entry> => booted.getSync(name, { reference: true })
   const runtime = { start: member('start'), deliver: member('deliver'), takeTurn: member('takeTurn') }
-  sandbox = { isolate, context, runtime, logs, nativeMs: 0 }
+  const sandbox: Sandbox = { isolate, context, runtime, logs, nativeMs: 0 }
   return sandbox
+}
+
+/** Makes one spare at a time, so that messages are answered in between. */
+function refill(): void {
+  if (spares.length < SPARES) spares.push(createSandbox(spareMemoryMb))
+  isRefilling = spares.length < SPARES
+  if (isRefilling) setImmediate(refill)
 }
 
 /** Makes isolates ahead of time, so that a run does not wait for one. */
 export function prepareSpares(memoryMb: number): void {
-  if (memoryMb !== spareMemoryMb) {
-    for (const spare of spares) void spare.then(({ isolate }) => isolate.dispose())
-    spares = []
-    spareMemoryMb = memoryMb
-  }
-  while (spares.length < SPARES) spares.push(createSandbox(memoryMb))
+  if (memoryMb !== spareMemoryMb) for (const { isolate } of spares.splice(0)) isolate.dispose()
+  spareMemoryMb = memoryMb
+  if (!isRefilling) setImmediate(refill)
+  isRefilling = true
 }
 
-/** Tearing down and making isolates takes milliseconds, so it waits until the run's answer has left the gateway. */
-export function replaceSoon(used: Sandbox, memoryMb: number): void {
-  setTimeout(() => {
-    if (!used.isolate.isDisposed) used.isolate.dispose()
-    prepareSpares(memoryMb)
-  }, ANSWER_MS)
+export function replaceSandbox({ isolate }: Sandbox, memoryMb: number): void {
+  if (!isolate.isDisposed) isolate.dispose()
+  prepareSpares(memoryMb)
 }
 
-export function takeSandbox(memoryMb: number): Promise<Sandbox> {
+export function takeSandbox(memoryMb: number): Sandbox {
   return (memoryMb === spareMemoryMb && spares.shift()) || createSandbox(memoryMb)
 }

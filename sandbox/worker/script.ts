@@ -1,6 +1,6 @@
 import type { FromWorker, RuntimeTurn, ScriptEvent, ScriptFailure, ScriptLimits, ScriptStart } from '../protocol.ts'
 import { compileScript } from './compile.ts'
-import { replaceSoon, type Sandbox, takeSandbox } from './isolate.ts'
+import { replaceSandbox, type Sandbox, takeSandbox } from './isolate.ts'
 import { ScriptSyntaxError } from './parse.ts'
 
 /** How long a disposed isolate may keep running before the worker reports itself as stuck. */
@@ -8,6 +8,13 @@ const STUCK_AFTER_MS = 1500
 /** The processor time from which a turn counts as long. */
 const LONG_TURN_MS = 50
 const COPY = { arguments: { copy: true } } as const
+const COPY_BOTH_WAYS = { ...COPY, result: { copy: true } } as const
+
+/** Resolves with undefined if the script has broken the runtime, or its isolate is gone. */
+function takeTurn({ runtime }: Sandbox, rejected?: ScriptFailure): Promise<RuntimeTurn | undefined> {
+  const taking = runtime.takeTurn.apply(undefined, rejected ? [rejected] : [], COPY_BOTH_WAYS) as Promise<RuntimeTurn>
+  return taking.catch(() => undefined)
+}
 
 /** Copies the body, because it is a view into the channel's buffer, which would otherwise enter the isolate whole. */
 function copyForIsolate(event: ScriptEvent, body: Uint8Array): ScriptEvent<string | Uint8Array> {
@@ -61,8 +68,7 @@ export class Script {
       const line = error instanceof ScriptSyntaxError ? error.line : undefined
       return this.#fail({ ...describeRejection(error), code: 'syntax_error', stack: undefined, line })
     }
-    const sandbox = await takeSandbox(this.#limits.memoryMb)
-    if (this.#endedAt !== undefined) return replaceSoon(sandbox, this.#limits.memoryMb)
+    const sandbox = takeSandbox(this.#limits.memoryMb)
     this.#sandbox = sandbox
     this.#cpuAtStart = sandbox.isolate.cpuTime
     sandbox.onCatastrophe = () => {
@@ -106,30 +112,27 @@ export class Script {
   stop(): void {
     if (this.#endedAt !== undefined) return
     this.#endedAt = performance.now()
-    if (!this.#sandbox) return
-    if (this.#busy && !this.#sandbox.isolate.isDisposed) this.#sandbox.isolate.dispose()
-    replaceSoon(this.#sandbox, this.#limits.memoryMb)
+    if (this.#sandbox) replaceSandbox(this.#sandbox, this.#limits.memoryMb)
   }
 
   async #turn(sandbox: Sandbox, work: Promise<unknown>): Promise<void> {
     this.#busy = true
     this.#turnBeganAt = performance.now()
+    // Queued at once, this runs right after the script's microtasks, without another trip between the threads.
+    const taking = takeTurn(sandbox)
     // isolated-vm reports an unhandled rejection by throwing it from the call that was running.
     const rejected = await work.then(() => undefined, describeRejection)
+    const turn = await taking
+    if (turn && rejected) turn.rejected = (await takeTurn(sandbox, rejected))?.rejected ?? rejected
     this.#busy = false
     this.#turnMs = 0
     if (!sandbox.isolate.isDisposed)
       this.#spentMs = Number(sandbox.isolate.cpuTime - this.#cpuAtStart) / 1e6 + sandbox.nativeMs
     if (this.#endedAt !== undefined || this.#failPastLimits()) return
-    try {
-      const options = { ...COPY, result: { copy: true }, timeout: 1000 } as const
-      const turn = sandbox.runtime.takeTurn.applySync(undefined, [rejected], options) as RuntimeTurn
-      const heap = sandbox.isolate.getHeapStatisticsSync()
-      const heapBytes = heap.total_physical_size + heap.externally_allocated_size
-      this.#send({ type: 'turn', run: this.#run, turn: { ...turn, logs: sandbox.logs.splice(0) }, heapBytes })
-    } catch {
-      if (!this.#failPastLimits()) this.#fail({ code: 'script_error', message: 'The script broke its own runtime' })
-    }
+    if (!turn) return this.#fail({ code: 'script_error', message: 'The script broke its own runtime' })
+    const heap = sandbox.isolate.getHeapStatisticsSync()
+    const heapBytes = heap.total_physical_size + heap.externally_allocated_size
+    this.#send({ type: 'turn', run: this.#run, turn: { ...turn, logs: sandbox.logs.splice(0) }, heapBytes })
   }
 
   #failPastLimits(): boolean {

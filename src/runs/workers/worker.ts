@@ -60,6 +60,8 @@ interface WaitingTurn {
 /** Talks to one worker process, and kills it if it hangs or uses too much memory. */
 export class Worker {
   readonly #process = spawnWorker()
+  /** Referenced only while a turn is owed, so that an idle worker does not keep a program from exiting. */
+  readonly #output = this.#process.stdout as Socket
   /** Each run's memory limit, in MB. */
   readonly #runs = new Map<number, number>()
   /** The runs that could not be replayed if this worker were lost. */
@@ -133,7 +135,7 @@ export class Worker {
       this.#runs.set(message.run, message.limits.memoryMb)
     }
     return new Promise((resolve, reject) => {
-      if (this.#waiting.size === 0) this.#keepAlive(true)
+      if (this.#waiting.size === 0) this.#output.ref()
       this.#waiting.set(message.run, {
         resolve,
         reject,
@@ -172,7 +174,6 @@ export class Worker {
     return new KeyholeError('unavailable', `The sandbox did not start: ${cause.trim()}`, hint)
   }
 
-  /** A worker that owes no turn must not keep a program that embeds the gateway from exiting. */
   #keepAlive(isNeeded: boolean): void {
     const { stdin, stdout, stderr } = this.#process
     for (const handle of [this.#process, ...([stdin, stdout, stderr] as Socket[])]) handle[isNeeded ? 'ref' : 'unref']()
@@ -205,7 +206,7 @@ export class Worker {
 
   #takeWaiting(run: number): WaitingTurn | undefined {
     const waiting = this.#waiting.get(run)
-    if (this.#waiting.delete(run) && this.#waiting.size === 0) this.#keepAlive(false)
+    if (this.#waiting.delete(run) && this.#waiting.size === 0) this.#output.unref()
     return waiting
   }
 
