@@ -1,5 +1,6 @@
 import type { HostCall } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
+import { estimateJsonBytes } from '../common/json-size.ts'
 import type { PageCursor, Source, SourceResponse } from '../sources/types.ts'
 import type { Settled } from './context.ts'
 import type { Journal } from './journal/journal.ts'
@@ -41,7 +42,7 @@ export class Lists {
     if (history.lastCall !== call) this.#nextPages.delete(history.lastCall)
     history.lastCall = call
     if (history.bytes > MAX_HISTORY_BYTES) return
-    history.bytes += JSON.stringify(cursor).length
+    history.bytes += estimateJsonBytes(cursor)
     history.cursors.push(cursor)
   }
 

@@ -1,3 +1,4 @@
+import { estimateJsonBytes } from '../../common/json-size.ts'
 import type { RecordOf } from './records.ts'
 
 export type EventRecord = RecordOf<'event'>
@@ -6,7 +7,7 @@ const EVENT_OVERHEAD = 400
 
 function measureEvent({ outcome, nextPage }: EventRecord): number {
   if (outcome.kind === 'error') return EVENT_OVERHEAD
-  const cursorBytes = nextPage ? JSON.stringify(nextPage).length : 0
+  const cursorBytes = nextPage ? estimateJsonBytes(nextPage) : 0
   return EVENT_OVERHEAD + cursorBytes + (outcome.kind === 'response' ? outcome.body.length : outcome.json.length)
 }
 

@@ -1,5 +1,6 @@
 import type { PageCursor } from '../../../types.ts'
 import { toWalk } from '../migrate.ts'
+import { IdRange } from '../page/id-range.ts'
 import { hashPage } from '../page/ids.ts'
 import { type Position, toPositionKey } from '../position.ts'
 import type { PageRecord } from '../walk.ts'
@@ -8,6 +9,9 @@ import type { PageRecord } from '../walk.ts'
 export class History {
   static readonly #indexes = new WeakMap<readonly PageCursor[], History>()
   readonly #pagesById = new Map<string, PageRecord>()
+  /** The pages whose ids are in `#range`, but have not been needed in `#pagesById` yet. */
+  readonly #pending: PageRecord[] = []
+  readonly #range = new IdRange()
   readonly #positions = new Set<string>()
   #indexed = 0
   /** The checksum of the first page. */
@@ -23,12 +27,12 @@ export class History {
   }
 
   get idCount(): number {
-    return this.#pagesById.size
+    return this.#getPagesById().size
   }
 
   /** Returns the page that first had this id. */
   findPage(id: string): PageRecord | undefined {
-    return this.#pagesById.get(id)
+    return this.#range.includes(id) ? this.#getPagesById().get(id) : undefined
   }
 
   hasAskedFor(position: Position): boolean {
@@ -40,6 +44,14 @@ export class History {
     this.#positions.add(toPositionKey(position))
     if (!previous) return
     this.firstPage ??= hashPage(previous.hashes)
-    for (const id of previous.ids ?? []) if (!this.#pagesById.has(id)) this.#pagesById.set(id, previous)
+    for (const id of previous.ids ?? []) this.#range.extend(id)
+    this.#pending.push(previous)
+  }
+
+  #getPagesById(): Map<string, PageRecord> {
+    for (let page = this.#pending.shift(); page; page = this.#pending.shift()) {
+      for (const id of page.ids ?? []) if (!this.#pagesById.has(id)) this.#pagesById.set(id, page)
+    }
+    return this.#pagesById
   }
 }

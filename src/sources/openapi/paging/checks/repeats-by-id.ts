@@ -1,7 +1,8 @@
+import { IdRange } from '../page/id-range.ts'
 import type { Page } from '../page/page.ts'
 import { hasPageOrOffset } from '../position.ts'
 import type { PageRecord, Probe, Walk } from '../walk.ts'
-import { areEqual, type Comparison, mayRestart, type Repeats, range } from './comparison.ts'
+import { areEqual, type Comparison, mayRestart, type Repeats } from './comparison.ts'
 import type { History } from './history.ts'
 
 /** An id that comes again with other contents is either a changed item, or no id at all. */
@@ -26,9 +27,12 @@ function explainRepeats(walk: Walk, page: Page, omit: number[]): Pick<Repeats, '
 export function compareIds(walk: Walk, page: Page, ids: string[], history: History): Comparison {
   const { previous, findings, hasChanged, isRereading, count } = walk
   // The history stops growing at a size limit, but the previous page is always known.
-  const previousIds = new Set(previous?.ids)
+  const previousRange = new IdRange()
+  for (const id of previous?.ids ?? []) previousRange.extend(id)
+  const previousIds = new Set(ids.some((id) => previousRange.includes(id)) ? previous?.ids : [])
   const earlierPages = ids.map((id) => (previousIds.has(id) ? previous : history.findPage(id)))
-  const omit = range(ids.length).filter((index) => earlierPages[index])
+  const omit: number[] = []
+  for (let index = 0; index < ids.length; index++) if (earlierPages[index]) omit.push(index)
   const [first = -1] = omit
   const earlier = earlierPages[first]
   const isUnproven = earlier && findings.hasUniqueIds === undefined && !hasChanged

@@ -2,13 +2,17 @@ import { crc32 } from 'node:zlib'
 import { normalizeName } from '../../../../catalog/envelope.ts'
 import { isRecord } from '../../../../common/values.ts'
 import { isJson } from '../../../../net/response/streams.ts'
-import { findMember, getItem, type List } from './scan-json.ts'
+import { IdRange } from './id-range.ts'
+import { JsonScanner } from './json-scanner.ts'
+import { findItemStart, getItem, type List } from './scan-json.ts'
 
 const ID_KEYS = ['id', 'Id', 'ID', '_id', 'gid', 'uuid', 'guid', 'uid', 'sid', '@id', 'objectID', 'sys_id', 'slug']
 /** Objects that hold the id of the item itself, as GraphQL's edges and Kubernetes' objects have. */
 const OWN_WRAPPERS = ['node', 'metadata', 'sys']
 
 const isScalar = (value: unknown): value is string | number => typeof value === 'string' || typeof value === 'number'
+
+const unquote = (json: string): string => (json.startsWith('"') ? json.slice(1, -1) : json)
 
 function parseItem(list: List, index: number): unknown {
   const text = getItem(list, index).toString()
@@ -33,24 +37,33 @@ export function readIds(list: List, nouns: readonly string[]): string[] | undefi
   const first = parseItem(list, 0)
   const keys = isRecord(first) && findIdPath(first, nouns)?.map((key) => Buffer.from(JSON.stringify(key)))
   if (!keys) return undefined
-  const ids = new Set<string>()
+  const scanner = new JsonScanner(list.json)
+  const ids: string[] = []
+  const range = new IdRange()
+  let isOrdered = true
   for (let index = 0; index < list.length; index++) {
-    const json = keys.reduce<Buffer | undefined>((item, key) => item && findMember(item, key), getItem(list, index))
-    const id = json?.toString().trim().replace(/^"|"$/g, '')
-    if (!id || id === 'null' || ids.has(id)) return undefined
-    ids.add(id)
+    let start = findItemStart(list, index)
+    for (const key of keys) start = scanner.findMember(start, key)
+    const id = start < 0 ? '' : unquote(list.json.toString('utf8', start, scanner.findValueEnd(start)).trim())
+    if (!id || id === 'null') return undefined
+    isOrdered &&= range.extend(id)
+    ids.push(id)
   }
-  return [...ids]
+  return isOrdered || new Set(ids).size === ids.length ? ids : undefined
 }
 
 /** Trailing space is left out, because in indented JSON only the last item of a page has some. */
 export function hashItems(list: List): number[] {
-  return Array.from({ length: list.length }, (_, index) => {
-    const json = getItem(list, index)
-    let end = json.length
-    while ((json[end - 1] ?? 0xff) <= 0x20) end--
-    return crc32(end === json.length ? json : json.subarray(0, end))
-  })
+  const { json, separators, length } = list
+  const { buffer, byteOffset } = json
+  const hashes: number[] = []
+  for (let index = 0; index < length; index++) {
+    const start = findItemStart(list, index)
+    let end = separators[index + 1] ?? start
+    while (end > start && (json[end - 1] ?? 0xff) <= 0x20) end--
+    hashes.push(crc32(new Uint8Array(buffer, byteOffset + start, end - start)))
+  }
+  return hashes
 }
 
 export const hashPage = (hashes: readonly number[]): number => crc32(hashes.join())
