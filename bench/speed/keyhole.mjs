@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import path from 'node:path'
 import { Client } from '@modelcontextprotocol/client'
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio'
-import { SYSTEM_NODE, timed } from './measure.mjs'
+import { SYSTEM_NODE, startHelper, timed } from './measure.mjs'
 
 export const BIN = path.resolve(import.meta.dirname, '../../dist/src/cli/main.js')
 const PATIENT = { timeout: 900_000 }
@@ -16,6 +16,24 @@ export const aggregating = (pages) => `const comments = {}
     comments[issue.user.login] = (comments[issue.user.login] ?? 0) + issue.comments
   }
   return comments`
+
+/** The library in a process of its own, on the same Node as UTCP. */
+export async function startLibrary(spec, base, home) {
+  const env = { ...process.env, KEYHOLE_HOME: home }
+  const { pid, ask, stop } = await startHelper('library-host.mjs', [spec, base], { env })
+  async function run(code, expected) {
+    const { ms, result } = await ask({ code })
+    assert.equal(result, expected)
+    return ms
+  }
+  return {
+    pid,
+    stop,
+    search: async (query) => (await ask({ query })).ms,
+    empty: () => run('return 1', 1),
+    calls: () => run(CALLS, 200),
+  }
+}
 
 /** `keyhole serve` on stdio, behind a real MCP client, with the default settings. */
 export async function startKeyhole(args, home) {

@@ -4,8 +4,9 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { countTokens } from 'gpt-tokenizer/encoding/o200k_base'
+import { computing } from './computing.mjs'
 import { jobs } from './jobs.mjs'
-import { aggregating, startKeyhole } from './keyhole.mjs'
+import { aggregating, startKeyhole, startLibrary } from './keyhole.mjs'
 import { median, medianOf, memoryOf, peakDuring, SYSTEM_NODE, startHelper, timed } from './measure.mjs'
 import { downloads } from './neighbours-downloads.mjs'
 import { bundleCloudflare, startCloudflare, startUtcp } from './peers.mjs'
@@ -63,7 +64,10 @@ async function sideBySide(starters) {
 }
 
 const keyhole = ({ folder, base }) =>
-  sideBySide({ keyhole: (spec) => startKeyhole(flagsFor(spec, base), homeIn(folder)) })
+  sideBySide({
+    keyhole: (spec) => startKeyhole(flagsFor(spec, base), homeIn(folder)),
+    library: ({ file }) => startLibrary(file, base, homeIn(folder)),
+  })
 
 async function peers({ folder, base }) {
   const bundle = await bundleCloudflare(folder)
@@ -148,4 +152,4 @@ async function directory({ folder }) {
   return results
 }
 
-export const SECTIONS = { starts, keyhole, peers, throughput, jobs, downloads, directory }
+export const SECTIONS = { starts, keyhole, peers, throughput, computing, jobs, downloads, directory }

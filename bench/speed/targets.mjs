@@ -1,6 +1,13 @@
 const best = (peers, spec, key) =>
   Math.min(...['utcp', 'cloudflare'].map((name) => peers[`${name}, ${spec}`][key] ?? Infinity))
 
+const compareLibraries = (spec, keys) =>
+  keys.map((key) => [
+    `The library ÷ UTCP: ${key} on ${spec}`,
+    1,
+    ({ keyhole, peers }) => keyhole[`library, ${spec}`][key] / peers[`utcp, ${spec}`][key],
+  ])
+
 /** Each target's name, the most that it may be, and how to read it from the results. */
 const TARGETS = [
   [
@@ -46,10 +53,14 @@ const TARGETS = [
   ],
   [
     '200 calls ÷ plain node:http',
-    7,
+    4,
     ({ throughput }) => throughput['200 calls'].keyhole / throughput['200 calls'].floor,
   ],
   ['50 MB ÷ plain Node', 2, ({ throughput }) => throughput['50 MB'].keyhole / throughput['50 MB'].floor],
+  ['A small run beside 8 spinning scripts ÷ alone', 5, ({ computing }) => computing['8 spinning scripts'].ratio],
+  ['A small run beside 64 waiting runs ÷ alone', 5, ({ computing }) => computing['64 waiting runs'].ratio],
+  ...compareLibraries('GitHub', ['start', 'search', 'empty', 'emptyBackToBack', 'memory', 'calls']),
+  ...compareLibraries('Graph beta', ['start', 'search', 'empty', 'emptyBackToBack', 'memory']),
   ['3,000 planned writes ÷ 300', 12, ({ jobs }) => jobs['300 and 3,000 writes, one approval'].ratio],
   ['Memory added by a 500 MB file, MB', 100, ({ jobs }) => jobs['500 MB down and up'].added],
   ['A small run beside twelve downloads ÷ alone', 5, ({ downloads }) => downloads['a small run'].ratio],

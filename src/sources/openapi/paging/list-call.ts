@@ -30,11 +30,18 @@ export function preparePosition(api: Api, call: Call, { settings, url }: Positio
   return repeatsPost ? prepareLink(api, link, { method, headers, body, shownBody, seconds }) : asGet
 }
 
+/** The cursors of one walk share their `call`, until they are read back from the store. */
+const described = new WeakMap<Call, ListCall>()
+
 export function describeListCall(api: Api, call: Call): ListCall {
+  const known = described.get(call)
+  if (known?.api === api) return known
   const first = preparePosition(api, call, START)
   const scheme = createScheme(listInputs(api.catalog, first))
   const override = findPagingOverride(api.config, first.method, first.path)
-  return { api, first, override, scheme: override ? applyOverride(scheme, override, first) : scheme }
+  const listCall = { api, first, override, scheme: override ? applyOverride(scheme, override, first) : scheme }
+  described.set(call, listCall)
+  return listCall
 }
 
 /** Returns the page number and offset that a request has. In a next link, they need not be in the spec. */
