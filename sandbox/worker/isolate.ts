@@ -24,11 +24,13 @@ const { Callback, Isolate }: typeof ivm = createRequire(import.meta.url)(process
 
 const RUNTIME_SOURCE = fs.readFileSync(new URL('./runtime.js', import.meta.url), 'utf8')
 const SPARES = 3
+/** Spares are made once no run has begun or ended for this long, so that making them delays no answer. */
+const QUIET_MS = 4
 
 let cachedData: ivm.ExternalCopy<ArrayBuffer> | undefined
 const spares: Sandbox[] = []
 let spareMemoryMb = 0
-let isRefilling = false
+const refillTimer = setTimeout(refill, QUIET_MS)
 
 /** This blocks for about two milliseconds. Handing each step to the isolate's thread would cost twice as much. */
 function createSandbox(memoryLimit: number): Sandbox {
@@ -59,24 +61,26 @@ function createSandbox(memoryLimit: number): Sandbox {
 
 /** Makes one spare at a time, so that messages are answered in between. */
 function refill(): void {
+  if (spareMemoryMb === 0) return
   if (spares.length < SPARES) spares.push(createSandbox(spareMemoryMb))
-  isRefilling = spares.length < SPARES
-  if (isRefilling) setImmediate(refill)
+  if (spares.length < SPARES) refillTimer.refresh()
 }
 
 /** Makes isolates ahead of time, so that a run does not wait for one. */
 export function prepareSpares(memoryMb: number): void {
   if (memoryMb !== spareMemoryMb) for (const { isolate } of spares.splice(0)) isolate.dispose()
   spareMemoryMb = memoryMb
-  if (!isRefilling) setImmediate(refill)
-  isRefilling = true
+  refillTimer.refresh()
 }
 
 export function replaceSandbox({ isolate }: Sandbox, memoryMb: number): void {
   if (!isolate.isDisposed) isolate.dispose()
   prepareSpares(memoryMb)
+  // Runs that follow each other closely leave no quiet moment, so their best one is while this answer travels.
+  if (spares.length === 0) spares.push(createSandbox(memoryMb))
 }
 
 export function takeSandbox(memoryMb: number): Sandbox {
+  refillTimer.refresh()
   return (memoryMb === spareMemoryMb && spares.shift()) || createSandbox(memoryMb)
 }

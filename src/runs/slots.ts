@@ -63,7 +63,7 @@ export class Slots {
       occupy: (signal) => this.#occupy(run, signal),
       vacate: () => {
         run.isComputing = false
-        this.#onChange()
+        if (performance.now() - run.admittedAt >= KEEP_SLOT_MS) this.#onChange()
       },
       release: () => {
         this.#holders.delete(run)
