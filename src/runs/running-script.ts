@@ -92,7 +92,7 @@ export class RunningScript {
     if (this.transcript.failure) return
     for (const call of turn.calls) {
       if (this.open.has(call.id)) continue
-      this.open.set(call.id, { ...call, elapsed, now: this.now })
+      this.open.set(call.id, { elapsed, now: this.now, ...call })
       this.#openBytes += measureCall(call)
     }
     for (const id of turn.cancelledTimers) this.#closeCall(id)

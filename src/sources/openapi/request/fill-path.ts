@@ -55,7 +55,7 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
     }
     const { schema, description } = parameter ?? {}
     const subject = { label: `params.${name}`, name: parameter?.name ?? name, value, schema, description }
-    if (validate) refuseLostDigits(api.catalog, { ...subject, isInPath: true })
+    if (validate) refuseLostDigits(api.catalog, { isInPath: true, ...subject })
     const isMultiSegment = parameter?.multiSegment === true
     const encode = isMultiSegment ? encodeSegments : percentEncode
     const text = pathText(parameter ?? { name, style: 'simple', explode: false }, value, encode)
