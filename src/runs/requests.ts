@@ -1,6 +1,7 @@
 import type { HostCall, ResponseOutcome } from '../../sandbox/protocol.ts'
 import type { AuditEvent } from '../audit/events.ts'
 import { KeyholeError, NotSentError } from '../common/errors.ts'
+import { extend } from '../common/extend.ts'
 import { clip } from '../common/values.ts'
 import { CircuitOpenError } from '../net/circuit-breaker.ts'
 import type { BodySink } from '../net/download.ts'
@@ -76,7 +77,7 @@ export function logRequest(
   const bytes = response?.body.length ?? 0
   const { api, method, url } = request
   const fields = { api, method, url, status, ...markFailed(response), write, ms: runRequest.clock.elapsed - start }
-  context.journal.add({ type: 'request', entry: { ...fields, url: clip(url, 500), start }, bytes })
+  context.journal.add({ type: 'request', entry: extend(fields, { url: clip(url, 500), start }), bytes })
   context.services.audit({
     event: 'request',
     user: context.caller.user,

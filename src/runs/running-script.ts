@@ -1,5 +1,6 @@
 import type { EncodedCall, ScriptStart, Turn } from '../../sandbox/protocol.ts'
 import { KeyholeError } from '../common/errors.ts'
+import { extend } from '../common/extend.ts'
 import { getKind } from '../config/kinds.ts'
 import type { Config, Limits } from '../config/schema.ts'
 import type { RunContext } from './context.ts'
@@ -92,7 +93,7 @@ export class RunningScript {
     if (this.transcript.failure) return
     for (const call of turn.calls) {
       if (this.open.has(call.id)) continue
-      this.open.set(call.id, { elapsed, now: this.now, ...call })
+      this.open.set(call.id, extend(call, { elapsed, now: this.now }))
       this.#openBytes += measureCall(call)
     }
     for (const id of turn.cancelledTimers) this.#closeCall(id)

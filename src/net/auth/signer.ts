@@ -1,5 +1,6 @@
 import type { SecurityScheme } from '../../catalog/model.ts'
 import { errorMessage, KeyholeError, NotSentError } from '../../common/errors.ts'
+import { extend } from '../../common/extend.ts'
 import { MASKED } from '../../common/masked.ts'
 import { warnOfPlaceholder } from '../../config/placeholders.ts'
 import type { ApiConfig } from '../../config/schema.ts'
@@ -112,7 +113,7 @@ export function createSigner({ config, schemes, addresses, requestSeconds, users
     const plain = { url: unsigned.url, headers: withDefaultHeaders(unsigned.headers) }
     const credential = token === undefined ? fixed : withScheme(token, slot)
     const placed = addCredentials(plain, configured, credential, cookies?.getHeader(unsigned.url))
-    const request = { ...unsigned, ...placed, connection: connection ?? unsigned.connection ?? connections.own }
+    const request = extend(unsigned, { connection: connection ?? unsigned.connection ?? connections.own, ...placed })
     if (auth?.type !== 'aws') return { request, secret: token }
     const { signForAws } = await import('./aws.ts')
     const signed = await signForAws(request, auth).catch(throwNotSent)

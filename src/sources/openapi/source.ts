@@ -97,13 +97,13 @@ export function createOpenApiSource(options: OpenApiSourceOptions): Source<OpenA
     async send(request, { checkRedirect, ...sendOptions }) {
       await refuseStreamedOverride(request)
       const response = await client()(request, {
-        ...sendOptions,
         operation: request.op,
         onRedirect(redirected) {
           const next = prepareLink(api(), new URL(redirected.url), redirected)
           checkRedirect(next)
           return next.url
         },
+        ...sendOptions,
       })
       return addSetupHint()(request, judgeResponse(catalog, request, response, sendOptions), sendOptions.user)
     },

@@ -1,4 +1,5 @@
 import type { Operation } from '../../../catalog/model.ts'
+import { extend } from '../../../common/extend.ts'
 import { identifyPart } from '../../../common/file-handle.ts'
 import { isReadMethod } from '../../../common/methods.ts'
 import { splitTemplate } from '../../../config/pattern.ts'
@@ -46,8 +47,7 @@ export function toPreparedRequest(
     const reached = api.routes.find({ method: overrideMethod, segments })?.operation
     if (reached) pathVariants.push(...findPathVariants(api, overrideMethod, segments, reached))
   }
-  return {
-    ...request,
+  return extend(request, {
     overrideMethod,
     api: api.name,
     path: `/${escaped.join('/')}`,
@@ -60,12 +60,12 @@ export function toPreparedRequest(
     templateSegments: operation && groupByTemplate(escaped.filter(Boolean), operation),
     pathVariants,
     colonSegments: operation && restoreColons(escaped.filter(Boolean), operation),
-    contentToApprove() {
+    contentToApprove(this: OpenApiRequest) {
       const { api, method, url, headers, body = '' } = this
       // The number of parts keeps a streamed body apart from text that merely spells its files' hashes.
       if (Array.isArray(body))
         return [JSON.stringify([api, method, url, headers, body.length]), ...body.map(identifyPart)]
       return [JSON.stringify([api, method, url, headers]), body]
     },
-  }
+  })
 }

@@ -1,4 +1,5 @@
 import type { Parameter } from '../../../catalog/model.ts'
+import { extend } from '../../../common/extend.ts'
 import { clip, isRecord } from '../../../common/values.ts'
 import { percentDecode, percentEncode, tidyPath, tidyQuery } from '../../../net/url.ts'
 import { invalid } from '../../arguments/errors.ts'
@@ -55,7 +56,7 @@ export function fillPath(api: Api, target: Target, { params, validate }: Options
     }
     const { schema, description } = parameter ?? {}
     const subject = { label: `params.${name}`, name: parameter?.name ?? name, value, schema, description }
-    if (validate) refuseLostDigits(api.catalog, { isInPath: true, ...subject })
+    if (validate) refuseLostDigits(api.catalog, extend(subject, { isInPath: true }))
     const isMultiSegment = parameter?.multiSegment === true
     const encode = isMultiSegment ? encodeSegments : percentEncode
     const text = pathText(parameter ?? { name, style: 'simple', explode: false }, value, encode)

@@ -1,6 +1,7 @@
 import { defaultRequestMedia } from '../../../catalog/content.ts'
 import type { Operation, Parameter } from '../../../catalog/model.ts'
 import { getFixedMethod, isMethodField, mustBePassed } from '../../../catalog/required.ts'
+import { extend } from '../../../common/extend.ts'
 import { MASKED } from '../../../common/masked.ts'
 import { isJsonType } from '../../../common/media-types.ts'
 import { clip, isRecord } from '../../../common/values.ts'
@@ -230,7 +231,7 @@ function writePairs(api: Api, args: Argument[], place: 'query' | 'cookie'): stri
       const isStyled = style.style !== 'deepObject' && !style.contentType
       const value = isStyled ? withTextItems(api.catalog, flat, item.value) : item.value
       const pairs = item.pair === undefined ? write(style, value) : [item.pair]
-      return { ...item, pairs, sentAs: pairs.map(pairName) }
+      return extend(item, { pairs, sentAs: pairs.map(pairName) })
     })
   refuseSharedNames(OPTION_FOR[place], written)
   return written.flatMap(({ pairs }) => pairs)

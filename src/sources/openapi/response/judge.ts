@@ -1,5 +1,7 @@
 /** Decides whether an HTTP response is a success, and what about it a script's author should doubt. */
+
 import type { Catalog } from '../../../catalog/model.ts'
+import { extend } from '../../../common/extend.ts'
 import { stripParameters } from '../../../common/media-types.ts'
 import { FAILURE_FLAGS, isErrorStatus, isMovedStatus } from '../../../common/success.ts'
 import { clip } from '../../../common/values.ts'
@@ -204,7 +206,9 @@ export function judgeResponse(
   const label = /^[\w.+-]{1,40}\/[\w.+-]{1,80}/.exec(stripParameters(headers['content-type'] ?? ''))?.[0] ?? ''
   const name = op ? clip(op, 120) : `A ${method} request to ${api}`
   const expected = findExpected(catalog, request, label)
-  const judgement = judgeExchange({ ...response, body, url: new URL(request.url), api, name, write, label, expected })
+  const judgement = judgeExchange(
+    extend(response, { body, url: new URL(request.url), api, name, write, label, expected }),
+  )
   const masked = response.masked && !(kind === 'json' && masksOnlyPageLinks(body, wantsJson))
   return { status, headers, kind, body, masked, failed: false, ...judgement }
 }
