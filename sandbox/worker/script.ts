@@ -7,15 +7,8 @@ import { ScriptSyntaxError } from './parse.ts'
 const STUCK_AFTER_MS = 1500
 /** The processor time from which a turn counts as long. */
 const LONG_TURN_MS = 50
-const MEASURE_EVERY_MS = 1
 const COPY = { arguments: { copy: true } } as const
-const COPY_BOTH_WAYS = { ...COPY, result: { copy: true } } as const
-
-/** Resolves with undefined if the script has broken the runtime, or its isolate is gone. */
-function takeTurn({ runtime }: Sandbox, rejected?: ScriptFailure): Promise<RuntimeTurn | undefined> {
-  const taking = runtime.takeTurn.apply(undefined, rejected ? [rejected] : [], COPY_BOTH_WAYS) as Promise<RuntimeTurn>
-  return taking.catch(() => undefined)
-}
+const TAKE_TURN = { ...COPY, result: { copy: true }, timeout: 1000 } as const
 
 /** Copies the body, because it is a view into the channel's buffer, which would otherwise enter the isolate whole. */
 function copyForIsolate(event: ScriptEvent, body: Uint8Array): ScriptEvent<string | Uint8Array> {
@@ -43,7 +36,6 @@ export class Script {
   #spentMs = 0
   #turnMs = 0
   #turnBeganAt = 0
-  #heap = { bytes: 0, spentMs: 0 }
   #busy = false
   #endedAt: number | undefined
 
@@ -86,14 +78,14 @@ export class Script {
       const line = Number(/\[script:(\d+)/.exec(message)?.[1]) || undefined
       return this.#fail({ code: 'syntax_error', message: message.replace(/ \[script:.*/, ''), line })
     }
-    await this.#turn(sandbox, 'start', [main, script, this.#limits.valueBytes])
+    await this.#turn(sandbox, sandbox.runtime.start.apply(undefined, [main, script, this.#limits.valueBytes], COPY))
   }
 
   async deliver(event: ScriptEvent, body: Uint8Array): Promise<void> {
     const sandbox = this.#sandbox
     if (!sandbox || this.#endedAt !== undefined) return
     if (sandbox.isolate.isDisposed) return this.#fail(this.#outOfMemory())
-    await this.#turn(sandbox, 'deliver', [copyForIsolate(event, body)])
+    await this.#turn(sandbox, sandbox.runtime.deliver.apply(undefined, [copyForIsolate(event, body)], COPY))
   }
 
   /**
@@ -117,34 +109,24 @@ export class Script {
     if (this.#sandbox) replaceSandbox(this.#sandbox, this.#limits.memoryMb)
   }
 
-  async #turn(sandbox: Sandbox, entry: 'start' | 'deliver', args: unknown[]): Promise<void> {
+  async #turn(sandbox: Sandbox, work: Promise<unknown>): Promise<void> {
     this.#busy = true
     this.#turnBeganAt = performance.now()
-    // isolated-vm records the stack at each call, which is costly unless the stack is nearly empty.
-    await undefined
-    const work = sandbox.runtime[entry].apply(undefined, args, COPY)
-    // Queued at once, this runs right after the script's microtasks, without another trip between the threads.
-    const taking = takeTurn(sandbox)
     // isolated-vm reports an unhandled rejection by throwing it from the call that was running.
     const rejected = await work.then(() => undefined, describeRejection)
-    const turn = await taking
-    if (turn && rejected) turn.rejected = (await takeTurn(sandbox, rejected))?.rejected ?? rejected
     this.#busy = false
     this.#turnMs = 0
     if (!sandbox.isolate.isDisposed)
       this.#spentMs = Number(sandbox.isolate.cpuTime - this.#cpuAtStart) / 1e6 + sandbox.nativeMs
     if (this.#endedAt !== undefined || this.#failPastLimits()) return
-    if (!turn) return this.#fail({ code: 'script_error', message: 'The script broke its own runtime' })
-    const heapBytes = this.#measureHeap(sandbox)
-    this.#send({ type: 'turn', run: this.#run, turn: { ...turn, logs: sandbox.logs.splice(0) }, heapBytes })
-  }
-
-  /** Measuring waits for the isolate's thread to let go, so it is skipped while the script has hardly computed. */
-  #measureHeap({ isolate }: Sandbox): number {
-    if (this.#spentMs - this.#heap.spentMs < MEASURE_EVERY_MS) return this.#heap.bytes
-    const { total_physical_size, externally_allocated_size } = isolate.getHeapStatisticsSync()
-    this.#heap = { bytes: total_physical_size + externally_allocated_size, spentMs: this.#spentMs }
-    return this.#heap.bytes
+    try {
+      const turn = sandbox.runtime.takeTurn.applySync(undefined, [rejected], TAKE_TURN) as RuntimeTurn
+      const heap = sandbox.isolate.getHeapStatisticsSync()
+      const heapBytes = heap.total_physical_size + heap.externally_allocated_size
+      this.#send({ type: 'turn', run: this.#run, turn: { ...turn, logs: sandbox.logs.splice(0) }, heapBytes })
+    } catch {
+      if (!this.#failPastLimits()) this.#fail({ code: 'script_error', message: 'The script broke its own runtime' })
+    }
   }
 
   #failPastLimits(): boolean {

@@ -3,8 +3,8 @@ import type { Limits } from '../config/schema.ts'
 const MB = 2 ** 20
 /** Most runs end sooner than this, and it is cheaper to let them finish than to start more beside them. */
 const KEEP_SLOT_MS = 1000
-/** What a waiting run costs at least, for its isolate and its state in the gateway. */
-const RUN_OVERHEAD_BYTES = 3 * MB
+/** What a waiting run costs besides its heap and its journal. */
+const RUN_OVERHEAD_BYTES = 2 * MB
 /** The runs that have given up their slots may together hold this share of `runs` × `memoryMb`. */
 const WAITING_SHARE = 1 / 4
 
