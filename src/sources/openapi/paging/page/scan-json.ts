@@ -49,6 +49,13 @@ export function getItem(list: List, index: number): Buffer {
   return list.json.subarray(findItemStart(list, at), list.separators[at + 1] ?? 0)
 }
 
+/** Returns the JSON of an object's member without parsing the object. `quotedKey` is the key as JSON. */
+export function findMember(json: Buffer, quotedKey: Buffer): Buffer | undefined {
+  const scanner = new JsonScanner(json)
+  const start = scanner.findMember(0, quotedKey)
+  return start < 0 ? undefined : json.subarray(start, scanner.findValueEnd(start))
+}
+
 /** Throws `SyntaxError` where `body` is no JSON object or array. Items are not checked. */
 export function scanJson(body: Uint8Array): Outline {
   const json = Buffer.from(body.buffer, body.byteOffset, body.byteLength)
