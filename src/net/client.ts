@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { KeyholeError, NotSentError } from '../common/errors.ts'
+import { extend } from '../common/extend.ts'
 import { isErrorStatus } from '../common/success.ts'
 import type { Limits } from '../config/schema.ts'
 import { rejectsCredential } from './auth/rejection.ts'
@@ -181,7 +182,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
 
   return async (prepared, options) => {
     const attempt = breaker.begin(options.user, options.operation ?? signer.mask().text(nameRequest(prepared)))
-    const state: RequestState = { ...options, attempt, secrets: [], hasLeftOrigin: false }
+    const state: RequestState = extend(options, { attempt, secrets: [], hasLeftOrigin: false })
     let request: HttpRequest = prepared
     const redirects: URL[] = []
     for (let hops = 0; ; hops++) {
@@ -191,7 +192,7 @@ export function createHttpClient(origin: string | undefined, signer: Signer, lim
         const mask = signer.mask(state.secrets, state.user)
         if (!target) {
           const decoded = await readResponse(response, mask, options.wantsJson)
-          return { ...decoded, masked: decoded.masked || state.maskedSaved, saved: response.saved, redirects }
+          return extend(decoded, { masked: decoded.masked || state.maskedSaved, saved: response.saved, redirects })
         }
         redirects.push(new URL(target.origin + mask.text(target.pathname + target.search + target.hash)))
         request = await followRedirect(request, response.status, target, new URL(prepared.url).origin, state)

@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events'
 import { PassThrough, Readable } from 'node:stream'
 import type { Dispatcher } from 'undici'
 import { joinChunks } from '../common/chunks.ts'
+import { extend } from '../common/extend.ts'
 import { measureBody, type StreamedBody, streamBody } from '../common/file-handle.ts'
 import { getDispatcher } from './connections.ts'
 import { Deadline } from './deadline.ts'
@@ -91,9 +92,9 @@ function dispatch(
     function finish(cut: boolean): void {
       if (settled || !head) return
       settle()
-      const known = { ...head, cut }
-      if (chunks.length === 1 && chunks[0]) resolve({ ...known, body: chunks[0] })
-      else joinChunks(chunks).then((body) => resolve({ ...known, body }), reject)
+      const known = extend(head, { cut })
+      if (chunks.length === 1 && chunks[0]) resolve(extend(known, { body: chunks[0] }))
+      else joinChunks(chunks).then((body) => resolve(extend(known, { body })), reject)
       if (cut) started?.abort(new Error('read for long enough'))
     }
     function startDownload(controller: Dispatcher.DispatchController, to: BodySink, known: Head): void {

@@ -99,5 +99,5 @@ export async function readResponse(response: HttpResponse, mask: Mask, wantsJson
   const format = wantsJson && !isStream && opensAsJson(utf8) ? 'json' : labelled
   const plain = format === 'bytes' ? body : utf8
   const masked = plain.length <= SLICE_BYTES || (await mayHoldSecret(plain, mask)) ? mask.bytes(plain) : plain
-  return { ...head, ...(await decodeMasked(format, masked, cut)), masked: masked !== plain }
+  return { masked: masked !== plain, ...head, ...(await decodeMasked(format, masked, cut)) }
 }
