@@ -86,6 +86,12 @@ test('one allocation of several times memoryMb is stopped, and a neighbour’s r
   expect(lines()).toEqual(['POST /slow', 'POST /next'])
 })
 
+test('the copies that built-in functions leave behind are not counted against a script', async () => {
+  const { result } = await shop({ config: { limits: { memoryMb: 32 } } })
+  const code = `const text = 'a'.repeat(5e6); let n = 0; for (let i = 0; i < 12; i++) n += atob(btoa(text)).length; n`
+  expect(await result(code)).toBe(6e7)
+})
+
 test('a crash does not end a run that has read too much to be replayed', async () => {
   const gate = createDeferred()
   const reply = ({ url }) => (url === '/slow' ? gate.promise : { json: crypto.randomUUID().repeat(1000) })

@@ -42,6 +42,8 @@ const BASE_MB = 384
 const LIMIT_FACTOR = 3
 /** How much more the worker may grow during one turn, whatever the script's limit. */
 const TURN_SLACK_MB = 64
+/** Data is copied several times on its way into or out of an isolate, and may double in size as a string. */
+const COPY_FACTOR = 10
 
 type Step = Extract<ToWorker, { type: 'start' | 'event' }>
 
@@ -54,6 +56,7 @@ interface WaitingTurn {
   /** The worker's least memory since the turn began, and its greatest rise from there. */
   lowestRss: number
   growth: number
+  maxGrowth: number
   isAlone: boolean
 }
 
@@ -142,6 +145,7 @@ export class Worker {
         onLong,
         lowestRss: this.rss || Infinity,
         growth: 0,
+        maxGrowth: this.#computeMaxGrowth(message),
         isAlone: true,
       })
       this.#send(message)
@@ -195,13 +199,16 @@ export class Worker {
   #finishTurn(run: number, result: StepResult): void {
     const waiting = this.#takeWaiting(run)
     // A script that cannot be replayed cannot be tried on a worker of its own, so it gets the benefit of the doubt.
-    const isSuspect = waiting && this.#hasOutgrown(run, waiting) && !result.turn.threw && !this.#irreplaceable.has(run)
+    const isSuspect =
+      waiting && waiting.growth > waiting.maxGrowth && !result.turn.threw && !this.#irreplaceable.has(run)
     if (isSuspect) waiting.reject(new MemoryExceeded(false))
     else waiting?.resolve(result)
   }
 
-  #hasOutgrown(run: number, { growth }: WaitingTurn): boolean {
-    return growth > (LIMIT_FACTOR * (this.#runs.get(run) ?? Infinity) + TURN_SLACK_MB) * MB
+  #computeMaxGrowth(message: Step): number {
+    const outcome = message.type === 'event' ? message.event.outcome : undefined
+    const bodyBytes = outcome?.kind === 'response' ? outcome.body.length : 0
+    return (LIMIT_FACTOR * (this.#runs.get(message.run) ?? Infinity) + TURN_SLACK_MB) * MB + COPY_FACTOR * bodyBytes
   }
 
   #takeWaiting(run: number): WaitingTurn | undefined {
@@ -214,13 +221,15 @@ export class Worker {
    * One huge allocation can come and go without the isolate's own limit noticing, but it shows in the process's memory.
    * Freed memory returns slowly, so the allowance of the whole worker never shrinks.
    */
-  #checkMemory({ rss, scripts }: { rss: number; scripts: number }): void {
+  #checkMemory({ rss, scripts, nativeBytes }: Extract<FromWorker, { type: 'alive' }>): void {
     this.rss = rss
     for (const [run, waiting] of this.#waiting) {
       waiting.lowestRss = Math.min(waiting.lowestRss, rss)
       waiting.growth = Math.max(waiting.growth, rss - waiting.lowestRss)
+      waiting.maxGrowth += COPY_FACTOR * nativeBytes
       waiting.isAlone &&= scripts <= 1
-      if (waiting.isAlone && this.#hasOutgrown(run, waiting)) this.#takeWaiting(run)?.reject(new MemoryExceeded(true))
+      if (waiting.isAlone && waiting.growth > waiting.maxGrowth)
+        this.#takeWaiting(run)?.reject(new MemoryExceeded(true))
     }
     let allowedMb = 0
     for (const memoryMb of this.#runs.values()) allowedMb += memoryMb
