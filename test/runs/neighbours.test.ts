@@ -52,8 +52,8 @@ test('a waiting run that holds much memory keeps its slot', async () => {
 test('beside another user, a script waits for its user’s share of the processor, and is told if none comes', async () => {
   const { run } = await team({ coresPerUser: 1, runSeconds: 1 })
   await run('bob', '1')
-  // The first makes way for the second when its time is up, so only the third waits for the whole time.
-  const answers = await Promise.all([1, 2, 3].map(() => run('alice', SPIN)))
+  // At most three compute at once, so of eight, some must wait for longer than they compute.
+  const answers = await Promise.all(Array.from({ length: 8 }, () => run('alice', SPIN)))
   expect(answers.map(({ error }) => error.message)).toContain(
     'The script waited 1 s to compute, because your other scripts use your share of the processor (limits.coresPerUser)',
   )
