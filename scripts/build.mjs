@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import path from 'node:path'
+import { buildCommand } from './build-command.mjs'
 import { buildSandbox } from './build-sandbox.mjs'
 import { buildView } from './build-view.mjs'
 
@@ -13,5 +14,4 @@ fs.rmSync(dist, { recursive: true, force: true })
 // Types are checked by `npm run typecheck`.
 execFileSync(process.execPath, [path.join(typescript, 'bin/tsc'), '--noCheck'], { cwd: root, stdio: 'inherit' })
 for (const bundled of ['runtime', 'worker']) fs.rmSync(path.join(dist, 'sandbox', bundled), { recursive: true })
-await Promise.all([buildSandbox(), buildView()])
-fs.chmodSync(path.join(dist, 'src/cli/main.js'), 0o755)
+await Promise.all([buildSandbox(), buildView(), buildCommand()])

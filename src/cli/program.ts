@@ -1,10 +1,11 @@
 import { createRequire } from 'node:module'
 import { Command, Option } from 'commander'
 import { parseAddress, parseNumber } from './arguments.ts'
+import type { CommandContext } from './context.ts'
 import { EXAMPLES } from './examples.ts'
 
 /** Takes the command's arguments and all flags, and returns the exit status. */
-type Action = (args: string[], flags: never) => Promise<number>
+type Action = (args: string[], flags: never, context: CommandContext) => Promise<number>
 
 /** Commands are imported on demand, to keep start-up fast. */
 const ACTIONS = {
@@ -25,13 +26,13 @@ const ACTIONS = {
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value]
 
-function addCommands(program: Command): void {
+function addCommands(program: Command, context: CommandContext): void {
   const command = (name: keyof typeof ACTIONS, summary: string, parent = program): Command =>
     parent
       .command(name)
       .description(summary)
       .action(async function () {
-        process.exitCode = await (await ACTIONS[name]())(this.args, this.optsWithGlobals() as never)
+        process.exitCode = await (await ACTIONS[name]())(this.args, this.optsWithGlobals() as never, context)
       })
   const serverCommand = (name: 'serve' | 'demo', summary: string): Command =>
     command(name, summary)
@@ -84,7 +85,7 @@ function addCommands(program: Command): void {
   serverCommand('demo', 'serve the built-in demo shop behind the gateway')
 }
 
-export function createProgram(): Command {
+export function createProgram(context: CommandContext): Command {
   const { version } = createRequire(import.meta.url)('keyhole-mcp/package.json') as { version: string }
   const program = new Command('keyhole')
     .description(
@@ -109,6 +110,6 @@ export function createProgram(): Command {
     .showHelpAfterError('Add --help to see the usage.')
     .addHelpText('afterAll', ({ command }) => EXAMPLES[command.name()] ?? '')
     .exitOverride()
-  addCommands(program)
+  addCommands(program, context)
   return program
 }

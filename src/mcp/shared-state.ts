@@ -3,6 +3,19 @@ import { type Caller, LOCAL_CALLER } from '../common/caller.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import type { Pause } from '../runs/types.ts'
 
+/** A gateway that may still have to be opened. The handshake and the list of tools need only its configuration. */
+export interface PendingGateway extends Pick<OpenGateway, 'config' | 'log'> {
+  opened: Promise<OpenGateway>
+}
+
+export const asPending = (gateway: OpenGateway): PendingGateway => ({
+  get config() {
+    return gateway.config
+  },
+  log: gateway.log,
+  opened: Promise.resolve(gateway),
+})
+
 /** The state that all MCP servers of one transport share. Over HTTP, a server may last for only one request. */
 export interface SharedState {
   gateway: OpenGateway

@@ -1,8 +1,8 @@
 import type { Resource, ServerExtension } from '@modelcontextprotocol/server'
 import { DIRECTORY_MIME_TYPE, SkillsExtension, skillEntry } from '@modelcontextprotocol/server/ext/skills'
 import type { Caller } from '../common/caller.ts'
-import type { OpenGateway } from '../gateway/types.ts'
 import { guideFiles, renderSkill, SKILL_NAME, skillDescription } from '../knowledge/skill.ts'
+import type { PendingGateway } from './shared-state.ts'
 
 const ROOT = `skill://${SKILL_NAME}`
 const MANIFEST = 'SKILL.md'
@@ -24,13 +24,16 @@ function listFolder(folder: string, files: string[]): Resource[] {
  * Serves the skill that teaches an agent the APIs that `caller` may use.
  * It is generated on request, so the handshake does not wait for it and a reload takes effect at once.
  */
-export function skillExtension(gateway: OpenGateway, caller: Caller): ServerExtension {
+export function skillExtension(gateway: PendingGateway, caller: Caller): ServerExtension {
   const description = (): string => skillDescription(Object.keys(gateway.config.apis))
-  const guides = async (): Promise<Map<string, string>> =>
-    new Map([...guideFiles((await gateway.knowledge()).guides)].map(([file, { markdown }]) => [file, markdown]))
+  const guides = async (): Promise<Map<string, string>> => {
+    const knowledge = await (await gateway.opened).knowledge()
+    return new Map([...guideFiles(knowledge.guides)].map(([file, { markdown }]) => [file, markdown]))
+  }
 
   async function manifest(): Promise<string> {
-    const [{ apis = [] }, knowledge] = await Promise.all([gateway.search({}, { caller }), gateway.knowledge()])
+    const opened = await gateway.opened
+    const [{ apis = [] }, knowledge] = await Promise.all([opened.search({}, { caller }), opened.knowledge()])
     // Those who sign in to a shared gateway do not have its configuration.
     return renderSkill(gateway.config, apis, knowledge, gateway.config.http.auth ? undefined : 'FILE')
   }

@@ -8,15 +8,17 @@ import {
 import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio'
 import { findRequestId, limitLineLength } from '../common/bounded-lines.ts'
 import { LOCAL_CALLER } from '../common/caller.ts'
+import type { Log } from '../common/log.ts'
+import type { Config } from '../config/schema.ts'
 import type { OpenGateway } from '../gateway/types.ts'
 import { onReload } from '../gateway/watch.ts'
 import { isNestedTooDeeply, TOO_DEEP } from './nesting.ts'
-import { announceChange, createServer } from './server.ts'
-import type { SharedState } from './shared-state.ts'
+import { announceChange, createPendingServer } from './server.ts'
+import type { PendingGateway, SharedState } from './shared-state.ts'
 
 type Pages = Pick<SharedState, 'urlFor'> & { close(): unknown }
 
-function openTransport({ config, log }: OpenGateway): StdioServerTransport {
+function openTransport({ config, log }: PendingGateway): StdioServerTransport {
   const maxBufferSize = Math.max(STDIO_DEFAULT_MAX_BUFFER_SIZE, config.limits.scriptKb * 1024 * 2)
   const tooLong = `A message may have at most ${maxBufferSize} bytes, and a script ${config.limits.scriptKb} KB.`
   function refuse(id: RequestId | undefined, message: string): void {
@@ -43,38 +45,72 @@ function openTransport({ config, log }: OpenGateway): StdioServerTransport {
   return transport
 }
 
-/** Serves one client on stdin and stdout, and resolves when it disconnects. */
-export async function serveOverStdio(gateway: OpenGateway): Promise<void> {
+/** A client that has not spoken by then does not hold up the opening of the gateway. */
+const FIRST_MESSAGE_MS = 50
+
+export interface StdioClient {
+  /** Resolves once the first message has been handled, or none has come for a moment. */
+  greeted: Promise<void>
+  /** Answers the requests that need the gateway, and resolves when the client disconnects. */
+  serve(gateway: OpenGateway): Promise<void>
+}
+
+/** Starts to serve one client on stdin and stdout. The handshake needs only the configuration. */
+export function connectStdio(config: Config, log: Log): StdioClient {
+  let gateway: OpenGateway | undefined
   let pages: Promise<Pages> | undefined
   let server: McpServer | undefined
-  const shared: SharedState = {
-    gateway,
-    async urlFor(pause, caller) {
-      pages ??= import('../pages/loopback.ts').then(({ loopbackPages }) => loopbackPages(gateway))
-      return (await pages).urlFor(pause, caller)
+  let onOpen: (gateway: OpenGateway) => void
+  const opened = new Promise<OpenGateway>((resolve) => (onOpen = resolve))
+  const pending: PendingGateway = {
+    get config() {
+      return gateway?.config ?? config
     },
+    log,
+    opened,
   }
-  const transport = openTransport(gateway)
-  serveStdio(({ era }) => (server = createServer(shared, era, LOCAL_CALLER)), {
+  const shared = opened.then(
+    (gateway): SharedState => ({
+      gateway,
+      async urlFor(pause, caller) {
+        pages ??= import('../pages/loopback.ts').then(({ loopbackPages }) => loopbackPages(gateway))
+        return (await pages).urlFor(pause, caller)
+      },
+    }),
+  )
+  const transport = openTransport(pending)
+  serveStdio(({ era }) => (server = createPendingServer(pending, shared, era, LOCAL_CALLER)), {
     transport,
-    onerror: (error) => gateway.log('warn', 'A message from the client was not served', { error: error.message }),
+    onerror: (error) => log('warn', 'A message from the client was not served', { error: error.message }),
   })
   const { onmessage, onclose } = transport
-  // Some clients start a process only to send `server/discover`, so warm up a worker only after the handshake.
-  transport.onmessage = (message) => {
-    onmessage?.(message)
-    if ('method' in message && (message.method === 'initialize' || message.method === 'server/discover')) return
-    transport.onmessage = onmessage
-    setImmediate(() => gateway.warmUp())
-  }
-  const stopListening = onReload(gateway, () => server && void announceChange(server))
-  await new Promise<void>((resolve) => {
+  const greeted = new Promise<void>((resolve) => {
+    const resolveSoon = (): void => void setImmediate(resolve)
+    setTimeout(resolveSoon, FIRST_MESSAGE_MS)
+    // Some clients start a process only to send `server/discover`, so warm up a worker only after the handshake.
+    transport.onmessage = (message) => {
+      onmessage?.(message)
+      resolveSoon()
+      if ('method' in message && (message.method === 'initialize' || message.method === 'server/discover')) return
+      transport.onmessage = onmessage
+      setImmediate(async () => (await opened).warmUp())
+    }
+  })
+  const closed = new Promise<void>((resolve) => {
     transport.onclose = () => {
       onclose?.()
       resolve()
     }
   })
-  process.stdin.destroy()
-  stopListening()
-  await (await pages)?.close()
+
+  async function serve(open: OpenGateway): Promise<void> {
+    gateway = open
+    onOpen(gateway)
+    const stopListening = onReload(gateway, () => server && void announceChange(server))
+    await closed
+    process.stdin.destroy()
+    stopListening()
+    await (await pages)?.close()
+  }
+  return { greeted, serve }
 }

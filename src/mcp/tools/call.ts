@@ -17,6 +17,7 @@ import { viewMeta } from '../app.ts'
 import type { CallContext } from '../call-context.ts'
 import { runWithElicitation } from '../elicitation/run.ts'
 import { resumeOrStart } from '../repeated-calls.ts'
+import { asPending, type PendingGateway } from '../shared-state.ts'
 import { createLinks } from './links.ts'
 import { listTools, offeredRecipes } from './list.ts'
 import { recipeScript } from './recipe.ts'
@@ -55,7 +56,7 @@ async function execute(call: CallContext, input: ExecuteInput): Promise<Result> 
   return view ? { ...result, _meta: viewMeta(view) } : result
 }
 
-async function findRecipe(gateway: OpenGateway, name: string): Promise<Recipe> {
+async function findRecipe(gateway: PendingGateway, name: string): Promise<Recipe> {
   const recipe = (await offeredRecipes(gateway)).find((offered) => offered.name === name)
   if (recipe) return recipe
   const names = (await listTools(gateway)).map((tool) => tool.name)
@@ -84,6 +85,7 @@ async function serveTool(
 }
 
 export async function callTool(call: CallContext, name: string, args: Record<string, unknown>): Promise<Result> {
-  const recipe = name === SEARCH.tool || name === EXECUTE.tool ? undefined : await findRecipe(call.gateway, name)
+  const recipe =
+    name === SEARCH.tool || name === EXECUTE.tool ? undefined : await findRecipe(asPending(call.gateway), name)
   return traceToolCall(call, name, (traced) => serveTool(traced, name, args, recipe))
 }
