@@ -48,26 +48,46 @@ const adaptModules = {
   },
 }
 
+/** These built-in modules take a few milliseconds each to load, and a handshake uses none of them. */
+const SLOW_BUILT_INS = /^node:(child_process|crypto|fs\/promises)$/
+
+/** Replaces each with an object that loads it when one of its members is first read. */
+const deferBuiltIns = {
+  name: 'defer-built-ins',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: SLOW_BUILT_INS, namespace: 'file' }, ({ path }) => ({ path, namespace: 'deferred' }))
+    // The proxy is the prototype, because esbuild copies a module's own keys, and keeps its prototype.
+    onLoad({ filter: /./, namespace: 'deferred' }, ({ path }) => ({
+      contents: `let loaded
+        module.exports = Object.create(new Proxy({}, { get: (_, key) => (loaded ??= require('${path}'))[key] }))`,
+    }))
+  },
+}
+
 /** ASCII is quicker to read, and takes half the memory. esbuild escapes strings itself, but not regular expressions. */
 const toAscii = (code) =>
   code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
 
 async function buildBundle() {
-  const { dependencies, optionalDependencies, devDependencies } = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'))
+  const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'))
+  const packages = Object.keys({
+    ...manifest.dependencies,
+    ...manifest.optionalDependencies,
+    ...manifest.devDependencies,
+  })
   const { outputFiles, metafile } = await build({
     ...common,
     entryPoints: ['dist/src/cli/run-command.js'],
-    external: Object.keys({ ...dependencies, ...optionalDependencies, ...devDependencies }).filter((name) => !BUNDLED.includes(name)),
+    external: packages.filter((name) => !BUNDLED.includes(name)),
     mainFields: ['module', 'main'],
     // A script from the code cache cannot call `import()`. A module that is imported so is still run only when asked for.
     supported: { 'dynamic-import': false },
     // The file is one expression, which src/cli/load-bundle.ts evaluates and calls.
     banner: { js: "(function (module, require, __dirname) { 'use strict';" },
     footer: { js: '})' },
-    ...JSON.parse(process.env.X??'{}'),
     legalComments: 'none',
     metafile: true,
-    plugins: [adaptModules],
+    plugins: [adaptModules, deferBuiltIns],
   })
   fs.mkdirSync(folder)
   fs.writeFileSync(path.join(folder, 'keyhole.js'), toAscii(outputFiles[0].text))
@@ -79,6 +99,7 @@ async function buildEntry() {
   const { outputFiles } = await build({
     ...common,
     entryPoints: ['dist/src/cli/main.js'],
+    plugins: [deferBuiltIns],
     define: { 'import.meta.dirname': 'dirname' },
     banner: {
       js: `import { createRequire } from 'node:module'

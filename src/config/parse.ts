@@ -62,7 +62,8 @@ function resolveApiPaths(api: ApiConfig, folder: string): void {
 export function parseConfig(input: unknown, folder: string = process.cwd()): Config {
   const { value, problems, variables } = expand(input)
   refuse(problems)
-  const parsed = configSchema.safeParse(value)
+  // Generating a parser would take longer than parsing once without one.
+  const parsed = configSchema.safeParse(value, { jitless: true })
   refuse(parsed.success ? [...conflicts(parsed.data)] : explain(parsed.error.issues, value, variables))
   const config = parsed.data as Config
   for (const api of Object.values(config.apis)) resolveApiPaths(api, folder)
