@@ -36,11 +36,11 @@ export async function startLibrary(spec, base, home) {
 }
 
 /** `keyhole serve` on stdio, behind a real MCP client, with the default settings. */
-export async function startKeyhole(args, home) {
+export async function startKeyhole(args, home, node = SYSTEM_NODE) {
   const client = new Client({ name: 'bench', version: '1' })
   const env = { ...process.env, KEYHOLE_HOME: home }
   const transport = new StdioClientTransport({
-    command: SYSTEM_NODE,
+    command: node,
     args: [BIN, 'serve', ...args],
     env,
     stderr: 'ignore',

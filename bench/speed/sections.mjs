@@ -4,6 +4,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { countTokens } from 'gpt-tokenizer/encoding/o200k_base'
+import { findWorkerNode } from '../../dist/src/runs/workers/node-binary.js'
 import { computing } from './computing.mjs'
 import { jobs } from './jobs.mjs'
 import { aggregating, startKeyhole, startLibrary } from './keyhole.mjs'
@@ -13,6 +14,8 @@ import { bundleCloudflare, startCloudflare, startUtcp } from './peers.mjs'
 import { directoryConfig, GITHUB, GRAPH } from './specs.mjs'
 
 const homeIn = (folder) => fs.mkdtempSync(path.join(folder, 'home-'))
+const toMedians = (rows) =>
+  Object.fromEntries(Object.keys(rows[0]).map((key) => [key, median(rows.map((row) => row[key]))]))
 const flagsFor = ({ file }, base) => ['--spec', file, '--base-url', base]
 
 /** Starts a subject, and times it up to the answer to its first search. */
@@ -77,6 +80,20 @@ async function peers({ folder, base }) {
   })
 }
 
+/** Times a client's first three answers on a warm cache, in turns with a Node that does nothing. */
+async function handshakes(node, args, home) {
+  const rounds = []
+  for (let round = 0; round < 17; round++) {
+    const floor = await timed(() => assert.equal(spawnSync(node, ['-e', '1']).status, 0))
+    const subject = await startKeyhole(args, home, node)
+    const { handshake } = subject
+    const tools = handshake + (await timed(subject.tools))
+    rounds.push({ floor, handshake, tools, search: tools + (await subject.search('get user')) })
+    await subject.stop()
+  }
+  return toMedians(rounds.slice(2))
+}
+
 async function starts({ folder, base }) {
   const parse = ['-e', `JSON.parse(require('fs').readFileSync(process.argv[1], 'utf8'))`, GRAPH.file]
   const rounds = []
@@ -92,7 +109,9 @@ async function starts({ folder, base }) {
     rounds.push({ floor, first, second, firstHandshake, secondHandshake })
   }
   return {
-    'Graph beta': Object.fromEntries(Object.keys(rounds[0]).map((key) => [key, median(rounds.map((row) => row[key]))])),
+    'Graph beta': toMedians(rounds),
+    'GitHub, system Node': await handshakes(SYSTEM_NODE, flagsFor(GITHUB, base), homeIn(folder)),
+    'GitHub, Node 24': await handshakes(findWorkerNode(), flagsFor(GITHUB, base), homeIn(folder)),
   }
 }
 

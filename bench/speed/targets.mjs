@@ -10,9 +10,14 @@ const compareLibraries = (spec, keys) =>
 
 /** Each target's name, the most that it may be, and how to read it from the results. */
 const TARGETS = [
+  ...['system Node', 'Node 24'].map((node) => [
+    `Handshake ÷ node -e 1, ${node}`,
+    4,
+    ({ starts }) => starts[`GitHub, ${node}`].handshake / starts[`GitHub, ${node}`].floor,
+  ]),
   [
     'First start on Graph ÷ parsing the file',
-    5,
+    4,
     ({ starts }) => starts['Graph beta'].first / starts['Graph beta'].floor,
   ],
   [

@@ -1,4 +1,5 @@
 import { pipeline, Transform } from 'node:stream'
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
 import {
   INVALID_REQUEST,
   type McpServer,
@@ -18,7 +19,19 @@ import type { PendingGateway, SharedState } from './shared-state.ts'
 
 type Pages = Pick<SharedState, 'urlFor'> & { close(): unknown }
 
-function openTransport({ config, log }: PendingGateway): StdioServerTransport {
+const LOAD_GRACE_MS = 300
+
+/**
+ * The end of input cancels every request. A shell pipe ends its input at once, so a quick load first gets the time to
+ * answer them, or to fail.
+ */
+async function waitBrieflyForLoad(opened: Promise<OpenGateway>): Promise<void> {
+  const { ready } = await opened
+  await Promise.race([ready.catch(() => {}), sleep(LOAD_GRACE_MS)])
+  await nextTurn()
+}
+
+function openTransport({ config, log, opened }: PendingGateway): StdioServerTransport {
   const maxBufferSize = Math.max(STDIO_DEFAULT_MAX_BUFFER_SIZE, config.limits.scriptKb * 1024 * 2)
   const tooLong = `A message may have at most ${maxBufferSize} bytes, and a script ${config.limits.scriptKb} KB.`
   function refuse(id: RequestId | undefined, message: string): void {
@@ -33,6 +46,7 @@ function openTransport({ config, log }: PendingGateway): StdioServerTransport {
       else this.push(line)
       done()
     },
+    flush: (done) => void waitBrieflyForLoad(opened).then(() => done()),
   })
   // Errors and the end of input reach the transport through `lines`.
   pipeline(
