@@ -22,7 +22,10 @@ export function asText(value: unknown): string | undefined {
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : undefined
 }
 
-export const asTexts = (value: unknown): string[] => asList(value).flatMap((item) => asText(item) ?? [])
+export const asTexts = (value: unknown): string[] =>
+  asList(value)
+    .map(asText)
+    .filter((text) => text !== undefined)
 
 /** Also accepts strings, such as `"true"` and YAML 1.1's `yes`. */
 export function asBoolean(value: unknown): boolean | undefined {

@@ -36,8 +36,11 @@ export function encodeCatalog(
     const known = byIdentity.get(part)
     if (known !== undefined) return known
     const json = JSON.stringify(part)
-    const id = byText.get(json) ?? records.add(json)
-    byText.set(json, id)
+    let id = byText.get(json)
+    if (id === undefined) {
+      id = records.add(json)
+      byText.set(json, id)
+    }
     byIdentity.set(part, id)
     return id
   }
@@ -47,8 +50,13 @@ export function encodeCatalog(
   const stored: string[] = []
   for (const operation of operations) {
     const { method, path, template, write, parameters, body, response } = operation
-    const ids = { parameters: parameters.map(share), body: body && share(body), response: response && share(response) }
-    stored.push(JSON.stringify({ ...operation, ...ids } satisfies StoredOperation))
+    const record: StoredOperation = {
+      ...operation,
+      parameters: parameters.map(share),
+      body: body && share(body),
+      response: response && share(response),
+    }
+    stored.push(JSON.stringify(record))
     if (template) templates.set(path, template)
     if (routes.at(-1)?.[0] !== path) routes.push([path])
     routes.at(-1)?.push(write ? method : method.toLowerCase())

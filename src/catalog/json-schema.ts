@@ -129,6 +129,11 @@ export function readSchema(source: unknown, scope: SchemaScope): Schema {
 }
 
 function readType(schema: Schema, value: unknown): void {
+  // Nearly every schema has one standard type.
+  if (typeof value === 'string' && TYPES.get(value) === value) {
+    schema.type = [value as SchemaType]
+    return
+  }
   for (const written of Array.isArray(value) ? value : [value]) {
     const name = written === null ? 'null' : (asText(written)?.toLowerCase() ?? '')
     const type = TYPES.get(name)
@@ -215,10 +220,12 @@ const isNullStandIn = (schema: Schema): boolean =>
   schema.nullable === true && schema.type?.[0] === 'object' && Object.keys(schema).length === 2
 
 function toUnion(sources: unknown[], scope: SchemaScope, holder?: Node): Schema {
-  const all = sources.flatMap((source) => {
+  const all: Schema[] = []
+  for (const source of sources) {
     const member = readSchema(source, scope)
-    return holder?.discriminator && scope.tagMember ? scope.tagMember(holder, source, member) : member
-  })
+    if (holder?.discriminator && scope.tagMember) all.push(...scope.tagMember(holder, source, member))
+    else all.push(member)
+  }
   if (all.length < 2) return all[0] ?? {}
   const named = all.some((member) => member.$ref)
   const members = all.filter((member) => !isNull(member) && !(named && isNullStandIn(member)))
@@ -241,7 +248,7 @@ function combine(own: Schema, parts: Schema[]): Schema {
   if (!only) return own
   const isPlainUnion = only.anyOf && !only.allOf && !hasFields(only)
   if (shaped.length > 1 || (hasFields(own) && !isPlainUnion)) return { ...own, allOf: shaped }
-  return { ...only, ...own }
+  return Object.assign({}, only, own)
 }
 
 export const isBinary = ({ format }: Schema): boolean => format === 'binary' || format === 'file'

@@ -3,6 +3,7 @@
  * parameter. `multiSegment` is true if the syntax allows `/` in the value.
  */
 export function readPlaceholder(written: string): { name: string; multiSegment: boolean } {
+  if (/^[\w-]+$/.test(written)) return { name: written, multiSegment: false }
   const [, before, name = written, after, pattern = ''] = /^(\+|\*{1,2})?([^=:]+?)([+*])?([=:].*)?$/.exec(written) ?? []
   const spans = pattern.startsWith('=') ? /\/|\*\*/.test(pattern) : /^:\s*(\.[*+]|path)$/.test(pattern)
   return { name, multiSegment: Boolean(before || after) || spans }
@@ -10,5 +11,6 @@ export function readPlaceholder(written: string): { name: string; multiSegment: 
 
 /** Returns the text inside each pair of braces in a path. The fragment is skipped, because it is never sent. */
 export function listPlaceholders(path: string): string[] {
-  return Array.from(path.replace(/#.*/s, '').matchAll(/\{([^{}]+)\}/g), ([, written = '']) => written)
+  const placeholders = path.replace(/#.*/s, '').match(/\{[^{}]+\}/g) ?? []
+  return placeholders.map((placeholder) => placeholder.slice(1, -1))
 }

@@ -40,12 +40,11 @@ export const RISKY_WORDS = toSet(`generate write upsert mark consume acquire res
   login session otp sas sql graphql cypher gremlin mutation command script next new sale sell`)
 
 export function splitWords(text: string): string[] {
-  return text
-    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+  const joined = text
+    .replace(/(?<=[a-z\d])(?=[A-Z])/g, ' ')
     .toLowerCase()
     .replace(/\b(log|sign|shut|power|port)s?[\W_](out|off|down|forward)\b/g, '$1$2')
-    .split(/[^a-z\d]+/)
-    .filter(Boolean)
+  return joined.match(/[a-z\d]+/g) ?? []
 }
 
 /** Returns the word and its possible stems without a plural or verb ending. */

@@ -38,7 +38,7 @@ export async function parseDocument(bytes: Uint8Array, name: string, numerals?: 
     // YAML's flow style also covers JSON with trailing commas or single quotes.
     return parseYaml(text.replace(/^[ \t]*\/\/.*$/gm, ''), name, numerals).catch(() => Promise.reject(fault))
   }
-  if (typeof value === 'object' && value !== null && !isWithin(value, DEEPEST)) throw tooDeep(name)
+  if (!isWithin(value, DEEPEST)) throw tooDeep(name)
   return value
 }
 
@@ -103,11 +103,12 @@ async function parseYaml(text: string, name: string, numerals?: Numerals): Promi
 
 const tooDeep = (name: string): ConfigError => new ConfigError(`${name} is nested more than ${DEEPEST} levels deep.`)
 
-function isWithin(value: object, levels: number): boolean {
+function isWithin(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return true
   if (levels === 0) return false
-  for (const child of Array.isArray(value) ? value : Object.values(value)) {
-    if (typeof child === 'object' && child !== null && !isWithin(child, levels - 1)) return false
-  }
+  if (Array.isArray(value)) return value.every((child) => isWithin(child, levels - 1))
+  // Unlike `Object.values`, this makes no array for each of a large spec's objects.
+  for (const key in value) if (!isWithin((value as Record<string, unknown>)[key], levels - 1)) return false
   return true
 }
 

@@ -13,9 +13,13 @@ const toByte = (count: number): number => Math.min(count, 0xff)
 
 /** Joins lists end to end, and gives the offset at which each starts. */
 function packRows(lists: number[][]): { starts: number[]; values: number[] } {
-  let end = 0
-  const ends = lists.map(({ length }) => (end += length))
-  return { starts: [0].concat(ends), values: lists.flat() }
+  const starts = [0]
+  const values: number[] = []
+  for (const list of lists) {
+    for (const value of list) values.push(value)
+    starts.push(values.length)
+  }
+  return { starts, values }
 }
 
 /** Hundreds of near-duplicates must not make their words look common, so each counts as less than one operation. */
@@ -49,7 +53,7 @@ export function buildIndex(catalog: Catalog, readOutline = createOutlineReader(c
     titles: titles.values,
     supplierStarts: suppliers.starts,
     suppliers: suppliers.values,
-    searches: found.flat().map(({ search }) => search?.route.index ?? -1),
+    searches: packRows(found.map((sources) => sources.map(({ search }) => search?.route.index ?? -1))).values,
     methods: rows.map(({ route }) => hashText(route.method)),
     actions: rows.map(({ action }) => ACTIONS.indexOf(action)),
     traits: rows.map(({ traits }) => traits),

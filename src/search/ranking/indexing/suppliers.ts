@@ -26,10 +26,21 @@ function getChild(node: PathNode, key: string): PathNode {
 const toNoun = (terms: string[]): string =>
   terms.flatMap((term) => (ID_WORDS.has(term) ? [] : term === 'username' ? 'user' : term)).join('')
 
-function getResourceNoun(segments: Segment[]): string {
-  const names = segments.findLast(({ names }) => findResourceIndex(names) >= 0)?.names ?? []
-  return toNoun(names[findResourceIndex(names)] ?? [])
+/** Many paths share each segment, so its noun is worked out once. It is null if the segment names no resource. */
+const segmentNouns = new WeakMap<Segment, string | null>()
+
+function getSegmentNoun(segment: Segment): string | null {
+  let noun = segmentNouns.get(segment)
+  if (noun === undefined) {
+    const terms = segment.names[findResourceIndex(segment.names)]
+    noun = terms ? toNoun(terms) : null
+    segmentNouns.set(segment, noun)
+  }
+  return noun
 }
+
+const getResourceNoun = (segments: Segment[]): string =>
+  segments.map(getSegmentNoun).findLast((noun) => noun !== null) ?? ''
 
 /** Returns `customer` for `/customers/search`, `/search/customers` and `/searchCustomers`, and '' for `/search`. */
 function getSearchedNoun({ segments }: Row): string {

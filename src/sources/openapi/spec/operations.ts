@@ -54,7 +54,9 @@ export function* declaredOperations({ root, references, warnings }: SpecContext)
 function once<T>(read: (source: Node) => T): (source: Node) => T {
   const results = new Map<Node, T>()
   return (source) => {
-    const result = results.get(source) ?? read(source)
+    const known = results.get(source)
+    if (known !== undefined) return known
+    const result = read(source)
     results.set(source, result)
     return result
   }

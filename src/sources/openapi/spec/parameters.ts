@@ -96,16 +96,16 @@ export function fitToPath(
   { warnings }: SpecContext,
 ): Parameter[] {
   const op = `${method} ${path}`
-  const unused = new Set(declared.filter((parameter) => parameter.in === 'path'))
+  const unused = declared.filter((parameter) => parameter.in === 'path')
   const fitted = new Map<string, Parameter>()
   for (const written of listPlaceholders(template)) {
     const placeholder = readPlaceholder(written)
     const { name } = placeholder
     if (fitted.has(name)) continue
     const match =
-      [...unused].find((parameter) => parameter.name === name || parameter.name === written) ??
-      [...unused].find((parameter) => parameter.name.toLowerCase() === name.toLowerCase())
-    if (match) unused.delete(match)
+      unused.find((parameter) => parameter.name === name || parameter.name === written) ??
+      unused.find((parameter) => parameter.name.toLowerCase() === name.toLowerCase())
+    if (match) unused.splice(unused.indexOf(match), 1)
     else warnings.add('Placeholders that no parameter declares are taken as text', `{${written}} in ${op}`)
     const parameter = match ?? createPathParameter(name)
     const multiSegment = placeholder.multiSegment || readsAsMultiSegment(parameter, template, operationId)
