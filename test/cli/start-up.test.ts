@@ -62,10 +62,7 @@ test('the code cache is used again while it is whole, and replaced once it is da
 test('the code cache of another bundle is not used, even if their lengths are equal', () => {
   const { greet, bundle } = install(scratch())
   expect(greet()).toBe('Keyhole')
-  fs.writeFileSync(
-    bundle,
-    fs.readFileSync(bundle, 'utf8').replace('"keyhole", title: "Keyhole"', '"keyhole", title: "Changed"'),
-  )
+  fs.writeFileSync(bundle, fs.readFileSync(bundle, 'utf8').replaceAll('title: "Keyhole"', 'title: "Changed"'))
   expect(greet()).toBe('Changed')
 })
 
