@@ -6,10 +6,8 @@ import type { Fetched } from '../sources/openapi/spec/locations.ts'
 import { compile } from './compile-job.ts'
 import type { FromCompiler, Job, ToCompiler } from './compile-pool.ts'
 
-// This process lives for seconds, and keeps most of what it allocates. Optimizing with inlining costs more than it saves
-// in that time, and so does growing the heap in small steps. V8 ignores a flag that it does not know.
+// In the few seconds that this process lives, V8's inlining costs more processor time than it saves.
 v8.setFlagsFromString('--no-turbo-inlining')
-v8.setFlagsFromString('--semi-space-growth-factor=16')
 
 const fetching = new Map<number, (answer: Fetched | string) => void>()
 let nextId = 0
