@@ -44,8 +44,17 @@ export function findMaskedCursor(mask: string, catalog: Catalog, operation: Oper
   return cursor && picksList && !picked.includes(cursor) ? cursor : undefined
 }
 
+/** Search asks about every hit, and the same operations come up again and again. */
+const paged = new WeakMap<Operation, boolean>()
+
 /** Whether the spec shows a way from one page to the next. */
 export function comesInPages(catalog: Catalog, operation: Operation): boolean {
+  const isPaged = paged.get(operation) ?? showsNextPage(catalog, operation)
+  paged.set(operation, isPaged)
+  return isPaged
+}
+
+function showsNextPage(catalog: Catalog, operation: Operation): boolean {
   const { method, operationId, summary } = operation
   const maySearch = /^(POST|QUERY)$/.test(method) && !/^(create|add|insert)/i.test(operationId ?? summary ?? '')
   if (method !== 'GET' && !maySearch) return false
