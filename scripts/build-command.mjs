@@ -73,7 +73,6 @@ async function buildBundle() {
   const packages = Object.keys({
     ...manifest.dependencies,
     ...manifest.optionalDependencies,
-    ...manifest.devDependencies,
   })
   const { outputFiles, metafile } = await build({
     ...common,
