@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
+import { traceModules } from '../support/loaded-modules.ts'
 import { keyhole, ROOT, SYSTEM_NODE, scratch, specWith } from '../support/scene.ts'
 
 const SPEC = specWith({ 'GET /orders': { summary: 'List orders' } })
@@ -29,22 +30,11 @@ function install({ dir, env, write }) {
 
 test('a gateway with OpenAPI alone runs none of the code for MCP servers or GraphQL', async () => {
   const scene = scratch()
-  const coverage = path.join(scene.dir, 'coverage')
-  const env = { ...scene.env, NODE_V8_COVERAGE: coverage }
-  const args = ['run', '--spec', scene.write('shop.json', SPEC), '-e', '1']
-  expect(await keyhole({ ...scene, env }, args)).toMatchObject({ stdout: '1\n', status: 0 })
-
-  const scripts = fs
-    .readdirSync(coverage)
-    .flatMap((name) => JSON.parse(fs.readFileSync(path.join(coverage, name))).result)
-  // In the bundle, each module is a function that is named after its file.
-  const loaded = scripts.flatMap(({ url, functions }) => [
-    url,
-    ...functions.filter(({ ranges }) => ranges[0].count > 0).map(({ functionName }) => functionName),
-  ])
-  expect(loaded).toContain('dist/src/sources/openapi/source.js')
+  const { stdout, modules } = await traceModules(scene, ['run', '--spec', scene.write('shop.json', SPEC), '-e', '1'])
+  expect(stdout).toBe('1\n')
+  expect(modules).toContain('dist/src/sources/openapi/source.js')
   const unwanted = /sources\/(mcp|graphql)\/|node_modules\/(graphql|@modelcontextprotocol\/client)\//
-  expect(loaded.filter((name) => unwanted.test(name))).toEqual([])
+  expect(modules.filter((name) => unwanted.test(name))).toEqual([])
 })
 
 test('the code cache is used again while it is whole, and replaced once it is damaged', () => {

@@ -5,6 +5,7 @@ import { Readable } from 'node:stream'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { ConfigError } from '../../dist/src/index.js'
 import { shop } from '../support/gateway.ts'
+import { traceModules } from '../support/loaded-modules.ts'
 import { connect, serve, site } from '../support/mcp.ts'
 import { keyhole, upstream } from '../support/scene.ts'
 import { createDeferred } from '../support/time.ts'
@@ -91,11 +92,8 @@ test.each([
 ])('%s, neither the hub nor the runtime is touched', async (_, args) => {
   const hub = await startHub()
   const { files, file } = await site()
-  const { status, stderr } = await keyhole({ ...files, env: { ...files.env, NODE_DEBUG: 'esm' } }, [
-    ...args,
-    '--config',
-    file,
-  ])
-  expect(stderr).toContain('gateway/gateway.js')
-  expect([status, /search\/semantic\/|onnxruntime/.test(stderr), hub.requests]).toEqual([0, false, []])
+  const { status, modules } = await traceModules(files, [...args, '--config', file])
+  expect(modules).toContain('dist/src/gateway/gateway.js')
+  const semanticModules = modules.filter((name) => /search\/semantic\/|onnxruntime/.test(name))
+  expect([status, semanticModules, hub.requests]).toEqual([0, [], []])
 })
