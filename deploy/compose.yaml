@@ -1,4 +1,4 @@
-# Two replicas on PostgreSQL, behind a balancer. docs/deployment.md has the steps.
+# Two replicas on PostgreSQL, behind a balancer. docs/guides/team.md has the steps.
 name: keyhole
 
 x-replica: &replica

@@ -68,7 +68,7 @@ test('is at most 30% high on prose and ordinary JSON', () => {
     total: at * 3.25,
     customer: { name: 'Test Customer' },
   }))
-  for (const text of [read('docs/search.md'), JSON.stringify(JSON.parse(read('package.json'))), orders]) {
+  for (const text of [read('docs/reference/search.md'), JSON.stringify(JSON.parse(read('package.json'))), orders]) {
     expect(ratio(text)).toBeGreaterThanOrEqual(1)
     expect(ratio(text)).toBeLessThan(1.3)
   }

@@ -7,9 +7,9 @@ import { startDemoApi } from '../../dist/src/demo/server.js'
 import { openGateway } from '../../dist/src/gateway/gateway.js'
 import { ROOT, scratch } from '../support/scene.ts'
 
-test('the files of docs/curating.md curate the demo as the page says', async () => {
+test('the files of docs/guides/curating.md curate the demo as the page says', async () => {
   const files = scratch()
-  const page = fs.readFileSync(path.join(ROOT, 'docs/curating.md'), 'utf8')
+  const page = fs.readFileSync(path.join(ROOT, 'docs/guides/curating.md'), 'utf8')
   for (const [, text, name] of page.matchAll(/^```\w+\n((?:#|\/\/|<!--) (\S+\.\w+)[\s\S]*?)^```$/gm))
     files.write(name, text)
   fs.copyFileSync(path.join(ROOT, 'specs/demo.yaml'), path.join(files.dir, 'demo.yaml'))

@@ -53,7 +53,7 @@ test("the server's own errors reach the script", async () => {
 test('the scripts in the manual run', async () => {
   const gateway = await start()
   const scripts = [
-    ...fs.readFileSync(path.join(ROOT, 'docs/graphql.md'), 'utf8').matchAll(/^```js graphql\n(.*?)^```$/gms),
+    ...fs.readFileSync(path.join(ROOT, 'docs/reference/graphql.md'), 'utf8').matchAll(/^```js graphql\n(.*?)^```$/gms),
   ]
   expect(scripts).toHaveLength(2)
   for (const [, code] of scripts) expect((await gateway.execute({ code })).status).toBe('ok')

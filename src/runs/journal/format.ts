@@ -3,7 +3,13 @@ import { KeyholeError } from '../../common/errors.ts'
 
 /** Raise this only with a reader for every earlier version, because paused runs outlive an upgrade. */
 const RUN_FORMAT = 4
-/** Each version only added fields and records, so the same schemas read the earlier ones. */
+/**
+ * Each version only added fields and records, so the same schemas read the earlier ones.
+ * - Version 2 added warnings for the hint, a mark on failed calls, and more of each walk. In version 1, a write's status
+ *   decides whether it failed.
+ * - Version 3 added compressed entries, plans, queued writes, the time charged to `runSeconds`, the store's epoch and files.
+ * - Version 4 added each API's kind, bytes within a tool's result, a server's question, and compressed results and files.
+ */
 const READABLE_FORMATS = [1, 2, 3, RUN_FORMAT]
 
 /** Parses any value that runs keep in the store. Each is JSON, with the format version in `v`. */

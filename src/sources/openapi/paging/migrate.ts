@@ -59,7 +59,10 @@ function migrate(old: WalkV1): Walk {
   }
 }
 
-/** Opens a cursor of any version. */
+/**
+ * Opens a cursor of any version. Those of version 1 lack the ids that going back a page needs. So if the run has written
+ * to the API, a walk by page number or offset goes on, and the hint says that it may have missed items.
+ */
 export const toWalk = (cursor: PageCursor): Walk =>
   cursor.version === 1 ? migrate(cursor as WalkV1) : (cursor as Walk)
 
