@@ -8,7 +8,8 @@ const RUN_FORMAT = 4
  * - Version 2 added warnings for the hint, a mark on failed calls, and more of each walk. In version 1, a write's status
  *   decides whether it failed.
  * - Version 3 added compressed entries, plans, queued writes, the time charged to `runSeconds`, the store's epoch and files.
- * - Version 4 added each API's kind, bytes within a tool's result, a server's question, and compressed results and files.
+ * - Version 4 added each API's kind, bytes within a tool's result, a server's question and session, and compressed
+ *   results and files.
  */
 const READABLE_FORMATS = [1, 2, 3, RUN_FORMAT]
 
