@@ -140,8 +140,8 @@ export type FromWorker =
   | { type: 'turn'; run: number; turn: Turn; heapBytes: number }
   /** The script's current turn has computed for a while, and still goes on. */
   | { type: 'long'; run: number }
-  /** `scripts` and `nativeBytes`, the data that went through `Natives`, cover the time since the last such message. */
-  | { type: 'alive'; rss: number; scripts: number; nativeBytes: number }
+  /** `scripts` counts all that the worker has had since the last such message. */
+  | { type: 'alive'; rss: number; scripts: number }
   /** An isolate cannot be stopped, so the process must be killed. */
   | { type: 'stuck' }
 

@@ -2,7 +2,6 @@ import { readFrames, writeFrame } from '../channel.ts'
 import { joinPieces } from '../pieces.ts'
 import type { FromWorker, ToWorker } from '../protocol.ts'
 import { prepareSpares } from './isolate.ts'
-import { takeNativeBytes } from './natives.ts'
 import { Script } from './script.ts'
 
 const WATCH_EVERY_MS = 50
@@ -39,7 +38,7 @@ function sampleCpuPerScript(): number {
 
 function watch(): void {
   const shareMs = sampleCpuPerScript()
-  send({ type: 'alive', rss: process.memoryUsage.rss(), scripts: scripts.size, nativeBytes: takeNativeBytes() })
+  send({ type: 'alive', rss: process.memoryUsage.rss(), scripts: scripts.size })
   for (const [run, script] of scripts) {
     script.watch(shareMs)
     if (!script.needsWatching) scripts.delete(run)
@@ -79,4 +78,4 @@ process.stdin.on('close', die).on('error', die)
 process.stdout.on('error', die)
 // A terminal signals the whole process group. The gateway decides when its workers end.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {})
-send({ type: 'alive', rss: process.memoryUsage.rss(), scripts: 0, nativeBytes: 0 })
+send({ type: 'alive', rss: process.memoryUsage.rss(), scripts: 0 })

@@ -23,22 +23,12 @@ const PURE: Omit<Natives, 'log'> = {
 
 const isPlain = (value: unknown): boolean => typeof value !== 'object' || value instanceof Uint8Array
 
-let nativeBytes = 0
-
-/** Returns how much data scripts have passed to natives since the last call. */
-export function takeNativeBytes(): number {
-  const bytes = nativeBytes
-  nativeBytes = 0
-  return bytes
-}
-
 /** Creates the only function of the worker that an isolate can call. */
 export function createNatives(log: Natives['log']): (name: string, ...args: unknown[]) => unknown {
   const natives = new Map<string, (...args: never[]) => unknown>(Object.entries({ ...PURE, log }))
   return (name, ...args) => {
     try {
       if (!args.every(isPlain)) throw new Error('expected text or bytes')
-      for (const arg of args) if (typeof arg === 'string' || arg instanceof Uint8Array) nativeBytes += arg.length
       return natives.get(name)?.(...(args as never[]))
     } catch (error) {
       // The error has no stack, because the frames would reveal the worker's file paths.

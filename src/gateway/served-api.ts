@@ -22,7 +22,7 @@ const CHECK_INTERVAL_MS = 10_000
 const USER_LOAD_INTERVAL_MS = 5 * 60_000
 
 /** Notes the time for `key`, and returns true, unless it was already noted less than `ms` ago. */
-function claimTurn<Key>(times: Map<Key, number>, key: Key, ms: number): boolean {
+function markIfDue<Key>(times: Map<Key, number>, key: Key, ms: number): boolean {
   const now = performance.now()
   // The oldest entries come first.
   for (const [other, time] of times) {
@@ -52,7 +52,8 @@ export class ServedApi {
   #problem: ConfigError | 'sign-in' | undefined
   #hasAskedForSignIn = false
   #failures = 0
-  #retryAt = 0
+  /** The last failed load may be tried again from this time. Other users need not wait, if loads are by user. */
+  #retry: { at: number; user: string | undefined } = { at: 0, user: undefined }
 
   constructor(options: ServedApiOptions) {
     this.name = options.name
@@ -108,20 +109,22 @@ export class ServedApi {
 
   /** Like `load`, but does nothing soon after a failure. */
   async retry(user?: string): Promise<void> {
-    if (this.#loads.has(this.#toKey(user)) || performance.now() >= this.#retryAt) await this.load(user)
+    const key = this.#toKey(user)
+    const isDue = key !== this.#retry.user || performance.now() >= this.#retry.at
+    if (isDue || this.#loads.has(key)) await this.load(user)
   }
 
   /** Like `load`, but returns undefined if the description cannot have changed, or a script has just had it checked. */
   checkForChanges(user: string): Promise<void> | undefined {
     if (!this.current?.isRemote) return undefined
     const key = this.#toKey(user)
-    return claimTurn(this.#checks, key, CHECK_INTERVAL_MS) ? this.load(user) : this.#loads.get(key)
+    return markIfDue(this.#checks, key, CHECK_INTERVAL_MS) ? this.load(user) : this.#loads.get(key)
   }
 
   /** An MCP server may offer each user who signs in other tools, so it is asked as each user who searches. */
   loadForNewUser(user: string): Promise<void> | undefined {
     if (!this.config.mcp || !this.#hasAskedForSignIn) return undefined
-    return claimTurn(this.#userLoads, user, USER_LOAD_INTERVAL_MS) ? this.load(user) : undefined
+    return markIfDue(this.#userLoads, user, USER_LOAD_INTERVAL_MS) ? this.load(user) : undefined
   }
 
   async close(): Promise<void> {
@@ -136,10 +139,13 @@ export class ServedApi {
     try {
       this.#accept(await (await this.#creating).load(user))
     } catch (error) {
-      if (!isSignInError(error)) return this.#fail(error)
+      if (!isSignInError(error)) return this.#fail(error, user)
       this.#problem = 'sign-in'
       this.#hasAskedForSignIn = true
-      if (user !== undefined) throw error
+      if (user === undefined) return
+      // The user's first search after signing in must ask again.
+      this.#userLoads.delete(user)
+      throw error
     }
   }
 
@@ -153,11 +159,12 @@ export class ServedApi {
     if (isChanged) this.#options.onChange()
   }
 
-  #fail(cause: unknown): void {
+  #fail(cause: unknown, user?: string): void {
     const subject = { openapi: 'The spec of', graphql: 'The schema of', mcp: 'The MCP server' }[getKind(this.config)]
     const failure = new ConfigError(`${subject} ${this.name}: ${errorMessage(cause)}`, { cause })
     if (failure.message !== this.failure?.message) this.#options.onFailure(failure)
     this.#problem = failure
-    this.#retryAt = performance.now() + Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, CHECK_INTERVAL_MS)
+    const delay = Math.min(FIRST_RETRY_MS * 2 ** this.#failures++, CHECK_INTERVAL_MS)
+    this.#retry = { at: performance.now() + delay, user }
   }
 }

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises'
+import { setImmediate as nextTick } from 'node:timers/promises'
 import { pruneCache } from '../common/cache-files.ts'
 import { ConfigError } from '../common/errors.ts'
 import { waitAtMost } from '../common/timers.ts'
@@ -15,7 +15,7 @@ async function forEachApi(apis: ServedApi[], work: (api: ServedApi) => Promise<v
   const queue = apis.values()
   const worker = async (): Promise<void> => {
     for (const api of queue) {
-      await nextTurn()
+      await nextTick()
       await work(api)
     }
   }

@@ -2,7 +2,7 @@ import { NO_USER } from '../common/caller.ts'
 import { KeyholeError } from '../common/errors.ts'
 import type { ApiWithSpec } from '../config/kinds.ts'
 import { createSigner, withDefaultHeaders } from '../net/auth/signer.ts'
-import { adviseOnConnection, explainFailure, TransportError } from '../net/errors.ts'
+import { adviseOnConnection, explainFailure, TOO_LARGE, TOO_SLOW, TransportError } from '../net/errors.ts'
 import { checkRedirect, redirectTarget, wireUrl } from '../net/redirects.ts'
 import { sendOnce } from '../net/request.ts'
 import type { HttpRequest, HttpResponse } from '../net/types.ts'
@@ -12,6 +12,10 @@ export type SpecFetcher = (url: string, headers?: Record<string, string>) => Pro
 type FetchedSpec = Pick<HttpResponse, 'status' | 'headers' | 'body'> & { url: string }
 
 const LIMITS = { requestSeconds: 120, responseMb: 256 }
+const PASSED_LIMITS = new Map<unknown, string>([
+  [TOO_SLOW, `it took longer than ${LIMITS.requestSeconds} s. Try again, or save the spec as a file`],
+  [TOO_LARGE, `a spec at a URL may have ${LIMITS.responseMb} MB`],
+])
 const ACCEPT = 'application/json, application/yaml;q=0.9, */*;q=0.8'
 
 const wantsSignIn = ({ status }: HttpResponse): boolean => status === 401 || status === 403
@@ -38,7 +42,11 @@ export function createSpecFetcher(api: ApiWithSpec): SpecFetcher {
     } catch (error) {
       if (!(error instanceof TransportError)) throw error
       const { connection } = request
-      const failure = explainFailure(error, { what: `GET ${origin}${pathname}`, write: false, limits: LIMITS }, mask)
+      const what = `GET ${origin}${pathname}`
+      // The usual messages name settings, but these limits are fixed.
+      const passed = PASSED_LIMITS.get(error.cause)
+      if (passed) throw new KeyholeError('network_error', mask(`${what} failed: ${passed}.`))
+      const failure = explainFailure(error, { what, write: false, limits: LIMITS }, mask)
       const onSocket =
         api.socket && !connection?.socket
           ? `A spec is fetched through \`socket\` only if \`baseUrl\` has its origin, ${origin}.`

@@ -3,7 +3,7 @@ import zlib from 'node:zlib'
 import { joinChunks } from '../common/chunks.ts'
 import { errorMessage, KeyholeError } from '../common/errors.ts'
 import { TOO_LARGE, TransportError } from './errors.ts'
-import { type Intake, LARGE_BODY_BYTES } from './intake.ts'
+import { type Intake, LARGE_BODY_BYTES, roundUpSize } from './intake.ts'
 import type { HttpResponse } from './types.ts'
 
 const MOST_CODINGS = 3
@@ -44,7 +44,7 @@ async function readDecoded(decoder: Transform, maxBytes: number, { intake, signa
     size += chunk.length
     if (size > maxBytes) throw TOO_LARGE
     chunks.push(chunk)
-    const waiting = size > LARGE_BODY_BYTES && intake?.take(chunk.length, maxBytes)
+    const waiting = size > LARGE_BODY_BYTES && intake?.take(chunk.length, Math.min(roundUpSize(size), maxBytes))
     if (waiting) await waitUnlessAborted(waiting, signal)
   }
   return joinChunks(chunks)

@@ -9,7 +9,7 @@ import { Deadline } from './deadline.ts'
 import { decompress } from './decompress.ts'
 import { type BodySink, saveBody } from './download.ts'
 import { TOO_LARGE, TOO_SLOW, TransportError } from './errors.ts'
-import { type Intake, LARGE_BODY_BYTES } from './intake.ts'
+import { type Intake, LARGE_BODY_BYTES, roundUpSize } from './intake.ts'
 import type { HttpRequest, HttpResponse, RequestLimits } from './types.ts'
 
 type Head = Pick<HttpResponse, 'status' | 'headers' | 'setCookies'>
@@ -19,10 +19,6 @@ interface Handling {
   sink?: BodySink
   intake?: Intake
 }
-
-/** The size of a compressed body says nothing of the memory that it will take. */
-const findMostBytes = (head: Head | undefined, maxBytes: number): number =>
-  Math.min((!head?.headers['content-encoding'] && Number(head?.headers['content-length'])) || maxBytes, maxBytes)
 
 /**
  * Sends a request at most once, follows no redirect, and decompresses the response. Throws `TransportError`.
@@ -108,9 +104,10 @@ function dispatch(
     }
     function keepChunk(controller: Dispatcher.DispatchController, chunk: Buffer): void {
       chunks.push(chunk)
+      const length = Number(head?.headers['content-length'])
       // If reading paused at the very end, a server that then closes the connection would seem to have broken off.
-      const mayPause = size > LARGE_BODY_BYTES && size !== Number(head?.headers['content-length'])
-      const waiting = mayPause && intake?.take(chunk.length, findMostBytes(head, maxBytes))
+      const mayPause = size > LARGE_BODY_BYTES && size !== length
+      const waiting = mayPause && intake?.take(chunk.length, Math.min(length || roundUpSize(size), maxBytes))
       if (!waiting) return
       controller.pause()
       deadline.stop()

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isErrorStatus } from '../common/success.ts'
-import { isRateLimit, readLimitHeader } from './limits.ts'
+import { isRateLimit, readLimitHeader } from './rate-limits.ts'
 import type { HttpResponse } from './types.ts'
 
 const PASSING_STATUSES = new Set([408, 500, 502, 503, 504, 520, 521, 522, 523, 524, 529])
 const FAULT_RETRIES = 3
 const FAULT_BACKOFF_MS = 150
 const LIMIT_RETRIES = 5
-const MOST_TURNS = 30
+const MAX_TOTAL_REFUSALS = 30
 const LIMIT_BACKOFF_MS = 300
 const LONGEST_WAIT_MS = 120_000
 const MOST_ACCOUNTS = 10_000
@@ -83,7 +83,7 @@ export function createPace(): Pace {
   function retries(): Retries {
     let faults = 0
     let refusals = 0
-    let turns = 0
+    let totalRefusals = 0
     let successesSeen = 0
     const afterFault = (): number | undefined =>
       faults < FAULT_RETRIES ? backoff(FAULT_BACKOFF_MS, faults++) : undefined
@@ -92,7 +92,7 @@ export function createPace(): Pace {
       // If other requests are getting through, this one will too, so start counting again.
       if (limit.successes > successesSeen) refusals = 0
       successesSeen = limit.successes
-      if (refusals >= LIMIT_RETRIES || ++turns > MOST_TURNS) return undefined
+      if (refusals >= LIMIT_RETRIES || ++totalRefusals > MAX_TOTAL_REFUSALS) return undefined
       const wait = asked || backoff(LIMIT_BACKOFF_MS, refusals)
       limit.pausedUntil = Math.max(limit.pausedUntil, performance.now() + wait)
       refusals++

@@ -93,7 +93,7 @@ export class Admission {
 
   #admitNext(): void {
     const countRunning = ({ user }: Waiter): number => this.#running.get(user) ?? 0
-    this.#slots.serveWaking()
+    this.#slots.serveAwaiting()
     while (this.#queue.length > 0) {
       const slot = this.#slots.tryTake()
       if (!slot) break

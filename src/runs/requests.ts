@@ -116,10 +116,10 @@ async function send(runRequest: RunRequest, signal: AbortSignal, sink?: BodySink
     const message = `${formatRequest(request)} redirects to ${formatRequest(next)}, which is no plain read`
     throw new KeyholeError('denied', message, hint)
   }
-  const onRateLimit = (waiting: Promise<void>): void => void clock.exempt(waiting)
+  const exemptFromClock = (waiting: Promise<void>): void => void clock.exempt(waiting)
   const askUser = context.isDry ? undefined : context.ask
   const ask: SendOptions['ask'] = askUser && ((...question) => clock.exempt(askUser(request.api, ...question)))
-  const intake = services.responses.createIntake(context, { call: runRequest.call, write, onWait: onRateLimit })
+  const intake = services.responses.createIntake(context, { call: runRequest.call, write, onWait: exemptFromClock })
   const start = clock.elapsed
   const span = startRequestSpan(source, request, context)
   const trace = span?.context ?? context.trace
@@ -133,7 +133,7 @@ async function send(runRequest: RunRequest, signal: AbortSignal, sink?: BodySink
       sink,
       intake,
       checkRedirect,
-      onRateLimit,
+      onRateLimit: exemptFromClock,
       ask,
     }
     const response = await source.send(request, options)

@@ -1,31 +1,42 @@
 import type { Limits } from '../config/schema.ts'
 
 const MB = 2 ** 20
-/** Most runs end sooner than this, and it is cheaper to let them finish than to start more beside them. */
-const KEEP_SLOT_MS = 1000
+/** A run counts as waiting once it has been idle this long at a stretch. */
+const IDLE_MS = 1000
+/** An older run counts as waiting whenever it is idle. Counting younger ones would only crowd a busy gateway further. */
+const LONG_RUN_MS = 5000
 /** What a waiting run costs besides its heap and its journal. */
 const RUN_OVERHEAD_BYTES = 2 * MB
-/** The runs that have given up their slots may together hold this share of `runs` × `memoryMb`. */
-const WAITING_SHARE = 1 / 4
+/**
+ * The share of `runs` × `memoryMb` that runs without a slot may hold. Only half of it is used to make room for new runs, so
+ * that a run which gave up its slot can take one back.
+ */
+const WAITING_SHARE = 1 / 2
 
 /** An admitted run's claim to one of the `limits.runs` slots. Its script needs the slot only while it computes. */
 export interface Slot {
   /** Adds to the memory that the run is known to hold. */
   trackMemory(measure: () => number): void
   /** Marks the run as computing. Returns false if it has given up its slot, and no other is free. */
-  tryOccupy(): boolean
-  /** Like `tryOccupy`, but waits for a slot, ahead of all new runs. */
-  occupy(signal: AbortSignal): Promise<void>
+  tryStartComputing(): boolean
+  /** Like `tryStartComputing`, but waits for a slot, ahead of all new runs. */
+  startComputing(signal: AbortSignal): Promise<void>
   /** Marks the run as waiting, so that another run may take its slot. */
-  vacate(): void
+  markIdle(): void
   release(): void
 }
 
 interface Run {
   admittedAt: number
-  isComputing: boolean
+  /** Undefined while the run computes. */
+  idleSince: number | undefined
   measures: (() => number)[]
 }
+
+const isIdle = ({ idleSince }: Run): boolean => idleSince !== undefined
+
+const isWaiting = ({ admittedAt, idleSince }: Run, now: number): boolean =>
+  idleSince !== undefined && (now - idleSince >= IDLE_MS || now - admittedAt >= LONG_RUN_MS)
 
 /**
  * Hands out the slots that bound the memory of scripts. A run with a slot may grow to `memoryMb`. A run that only waits
@@ -36,9 +47,9 @@ export class Slots {
   readonly #onChange: () => void
   readonly #holders = new Set<Run>()
   /** The memory of each run that has given up its slot. */
-  readonly #waiting = new Map<Run, number>()
-  readonly #waking = new Map<Run, () => void>()
-  #waitingBytes = 0
+  readonly #withoutSlot = new Map<Run, number>()
+  readonly #awaitingSlot = new Map<Run, () => void>()
+  #bytesWithoutSlot = 0
 
   /** `onChange` is called when a slot may have become available. */
   constructor(getLimits: () => Limits, onChange: () => void) {
@@ -48,22 +59,24 @@ export class Slots {
 
   /** Whether a run waits to get a slot back. */
   get isAwaited(): boolean {
-    return this.#waking.size > 0
+    return this.#awaitingSlot.size > 0
   }
 
   /** Returns a slot for a new run, unless all are needed by the runs that have begun. */
   tryTake(): Slot | undefined {
-    this.serveWaking()
-    if (this.isAwaited || !this.#makeRoom()) return undefined
-    const run: Run = { admittedAt: performance.now(), isComputing: false, measures: [] }
+    this.serveAwaiting()
+    const hasRoom = (bytes: number): boolean => this.#bytesWithoutSlot + bytes <= this.#maxBytesWithoutSlot / 2
+    if (this.isAwaited || !this.#freeSlot(hasRoom)) return undefined
+    const now = performance.now()
+    const run: Run = { admittedAt: now, idleSince: now, measures: [] }
     this.#holders.add(run)
     return {
       trackMemory: (measure) => run.measures.push(measure),
-      tryOccupy: () => this.#tryOccupy(run),
-      occupy: (signal) => this.#occupy(run, signal),
-      vacate: () => {
-        run.isComputing = false
-        if (performance.now() - run.admittedAt >= KEEP_SLOT_MS) this.#onChange()
+      tryStartComputing: () => this.#tryStartComputing(run),
+      startComputing: (signal) => this.#startComputing(run, signal),
+      markIdle: () => {
+        run.idleSince = performance.now()
+        if (this.isAwaited || isWaiting(run, run.idleSince)) this.#onChange()
       },
       release: () => {
         this.#holders.delete(run)
@@ -73,32 +86,34 @@ export class Slots {
     }
   }
 
-  serveWaking(): void {
-    for (const [run, wake] of this.#waking) if (this.#tryOccupy(run)) wake()
+  serveAwaiting(): void {
+    for (const [run, wake] of this.#awaitingSlot) if (this.#tryStartComputing(run)) wake()
   }
 
-  #tryOccupy(run: Run): boolean {
-    const bytes = this.#waiting.get(run)
+  #tryStartComputing(run: Run): boolean {
+    const bytes = this.#withoutSlot.get(run)
     if (bytes !== undefined) {
-      if (!this.#makeRoom(bytes)) return false
+      // The size of the run that makes way is left out, so that one large run cannot keep a small one waiting.
+      const hasRoom = (): boolean => this.#bytesWithoutSlot - bytes <= this.#maxBytesWithoutSlot
+      if (!this.#freeSlot(hasRoom, isIdle)) return false
       this.#stopCounting(run)
       this.#holders.add(run)
     }
-    run.isComputing = true
+    run.idleSince = undefined
     return true
   }
 
-  async #occupy(run: Run, signal: AbortSignal): Promise<void> {
+  async #startComputing(run: Run, signal: AbortSignal): Promise<void> {
     signal.throwIfAborted()
-    if (this.#tryOccupy(run)) return
+    if (this.#tryStartComputing(run)) return
     await new Promise<void>((resolve, reject) => {
       const abort = (): void => {
-        this.#waking.delete(run)
+        this.#awaitingSlot.delete(run)
         reject(signal.reason)
       }
       signal.addEventListener('abort', abort)
-      this.#waking.set(run, () => {
-        this.#waking.delete(run)
+      this.#awaitingSlot.set(run, () => {
+        this.#awaitingSlot.delete(run)
         signal.removeEventListener('abort', abort)
         resolve()
       })
@@ -106,27 +121,30 @@ export class Slots {
     })
   }
 
-  /** Returns whether a slot is free, after taking one from a waiting run if need be. */
-  #makeRoom(freedBytes = 0): boolean {
+  get #maxBytesWithoutSlot(): number {
     const { runs, memoryMb } = this.#getLimits()
-    if (this.#holders.size < runs) return true
-    const roomBytes = runs * memoryMb * MB * WAITING_SHARE - this.#waitingBytes + freedBytes
-    const admittedBefore = performance.now() - KEEP_SLOT_MS
+    return runs * memoryMb * MB * WAITING_SHARE
+  }
+
+  /** Returns whether a slot is free, after taking one if need be from a run that `mayYield` and whose memory has room. */
+  #freeSlot(hasRoom: (bytes: number) => boolean, mayYield = isWaiting): boolean {
+    if (this.#holders.size < this.#getLimits().runs) return true
+    const now = performance.now()
     for (const run of this.#holders) {
-      if (run.isComputing || run.admittedAt > admittedBefore) continue
+      if (!mayYield(run, now)) continue
       const bytes = run.measures.reduce((sum, measure) => sum + measure(), RUN_OVERHEAD_BYTES)
-      if (bytes > roomBytes) continue
+      if (!hasRoom(bytes)) continue
       this.#holders.delete(run)
-      this.#waiting.set(run, bytes)
-      this.#waitingBytes += bytes
+      this.#withoutSlot.set(run, bytes)
+      this.#bytesWithoutSlot += bytes
       // A reload may have lowered the limit, so one slot may not be enough.
-      return this.#makeRoom(freedBytes)
+      return this.#freeSlot(hasRoom, mayYield)
     }
     return false
   }
 
   #stopCounting(run: Run): void {
-    this.#waitingBytes -= this.#waiting.get(run) ?? 0
-    this.#waiting.delete(run)
+    this.#bytesWithoutSlot -= this.#withoutSlot.get(run) ?? 0
+    this.#withoutSlot.delete(run)
   }
 }

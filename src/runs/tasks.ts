@@ -23,7 +23,7 @@ export class Tasks {
   #controllers: { halt: AbortController; abandon: AbortController } | undefined
   readonly #running = new Set<Promise<void>>()
   /** A call keeps its slot until the script takes its result, so that a busy script cannot pile up responses. */
-  readonly #slots = new Set<number>()
+  readonly #undelivered = new Set<number>()
   #queue: { call: number; task: Task }[] = []
   #writes = 0
 
@@ -47,7 +47,7 @@ export class Tasks {
   }
 
   release(call: number): void {
-    if (this.#slots.delete(call)) this.#startNext()
+    if (this.#undelivered.delete(call)) this.#startNext()
   }
 
   /** Drops the queue, aborts the reads, and waits for the writes in flight. */
@@ -61,10 +61,10 @@ export class Tasks {
   }
 
   #startNext(): void {
-    const next = this.#slots.size < this.#concurrency ? this.#queue.shift() : undefined
+    const next = this.#undelivered.size < this.#concurrency ? this.#queue.shift() : undefined
     if (!next) return
     const { call, task } = next
-    this.#slots.add(call)
+    this.#undelivered.add(call)
     this.#controllers ??= { halt: createController(), abandon: createController() }
     const running: Promise<void> = task
       .perform({ halted: this.#controllers.halt.signal, abandoned: this.#controllers.abandon.signal })

@@ -32,7 +32,7 @@ export class TurnGate {
   enter(claim: Claim): Promise<void> | undefined {
     const { slot, shares, clock } = this.#options
     if (shares.tryTake(claim)) {
-      if (slot.tryOccupy()) return undefined
+      if (slot.tryStartComputing()) return undefined
       shares.release(claim)
     }
     return clock.exempt(this.#wait(claim))
@@ -44,7 +44,7 @@ export class TurnGate {
 
   leave(claim: Claim): void {
     this.#options.shares.release(claim)
-    this.#options.slot.vacate()
+    this.#options.slot.markIdle()
   }
 
   /** Makes a pending `enter` reject with `reason`. */
@@ -52,7 +52,7 @@ export class TurnGate {
     this.#waiting?.abort(reason)
   }
 
-  /** It never holds one of the two while it waits for the other, since two runs could then wait for each other. */
+  /** Waits for a slot and for processor time. It never holds one while waiting for the other, which could deadlock. */
   async #wait(claim: Claim): Promise<void> {
     const { slot, shares, limits } = this.#options
     this.#waiting = new AbortController()
@@ -64,12 +64,12 @@ export class TurnGate {
     try {
       for (;;) {
         isWaitingForSlot = true
-        await slot.occupy(signal)
+        await slot.startComputing(signal)
         if (shares.tryTake(claim)) return
-        slot.vacate()
+        slot.markIdle()
         isWaitingForSlot = false
         await shares.waitToTake(claim, signal)
-        if (slot.tryOccupy()) return
+        if (slot.tryStartComputing()) return
         shares.release(claim)
       }
     } finally {

@@ -6,16 +6,18 @@ import { KEPT_PREFIXES, type KeepOptions, NoRoomError } from './types.ts'
 const MB = 2 ** 20
 
 interface Kept extends RecordSize {
-  /** Names are hashed, so this only tells one user's values from another's. */
+  /** Names are hashed, so this only tells the results, or the files, of one user from all others. */
   owner: string
 }
 
 const sumBytes = (records: { bytes: number }[]): number => records.reduce((sum, { bytes }) => sum + bytes, 0)
 
+const toOwner = (name: string): string => name.replace(/[^.]*$/, '')
+
 /** Lists the kept values, oldest first. */
 async function listKept(backend: Backend, keys: Keyring): Promise<Kept[]> {
   const lists = await Promise.all(KEPT_PREFIXES.map((prefix) => backend.measure(namePrefix(keys, 'value', prefix))))
-  const kept = lists.flat().map((record) => ({ ...record, owner: record.name.replace(/[^.]*$/, '') }))
+  const kept = lists.flat().map((record) => ({ ...record, owner: toOwner(record.name) }))
   return kept.sort((a, b) => a.order - b.order)
 }
 
@@ -43,6 +45,18 @@ function chooseFairly(kept: Kept[], bytes: number, fixed: Pick<Kept, 'owner' | '
   return chosen
 }
 
+/** Picks the oldest values until they add up to `bytes`, or returns undefined if all do not. */
+function chooseOldest(kept: Kept[], bytes: number): Kept[] | undefined {
+  const chosen: Kept[] = []
+  let left = bytes
+  for (const value of kept) {
+    if (left <= 0) break
+    chosen.push(value)
+    left -= value.bytes
+  }
+  return left > 0 ? undefined : chosen
+}
+
 /** Removes at least `bytes` of kept values, or all that there are. Returns false if there were none. */
 export async function evictKept(backend: Backend, keys: Keyring, bytes: number): Promise<boolean> {
   const kept = await listKept(backend, keys)
@@ -65,17 +79,15 @@ export async function makeRoomToKeep(
   { userMb, totalMb, spared }: KeepOptions,
 ): Promise<void> {
   const [listed, freeBytes] = await Promise.all([listKept(backend, keys), backend.readFreeBytes()])
+  const name = toRecordName(keys, 'value', key)
   const ownPrefixes = KEPT_PREFIXES.map((prefix) => namePrefix(keys, 'value', `${prefix}${key.split('/')[2]}/`))
-  const replaced = toRecordName(keys, 'value', key)
   const sparedNames = spared.map((other) => toRecordName(keys, 'value', other))
-  const all = listed
-    .filter(({ name }) => name !== replaced)
-    .map((value) => (ownPrefixes.includes(value.owner) ? { ...value, owner: 'own' } : value))
-  const fixed = [{ owner: 'own', bytes }, ...all.filter(({ name }) => sparedNames.includes(name))]
-  const others = all.filter(({ name }) => !sparedNames.includes(name))
+  const all = listed.filter((value) => value.name !== name)
+  const fixed = [{ owner: toOwner(name), bytes }, ...all.filter((value) => sparedNames.includes(value.name))]
+  const others = all.filter((value) => !sparedNames.includes(value.name))
 
-  const own = others.filter(({ owner }) => owner === 'own')
-  const overQuota = chooseFairly(own, sumBytes([...own, ...fixed]) - userMb * MB)
+  const own = others.filter(({ owner }) => ownPrefixes.includes(owner))
+  const overQuota = chooseOldest(own, sumBytes([...own, ...fixed]) - userMb * MB)
   if (!overQuota) throw new NoRoomError(`a user may keep ${userMb} MB (limits.keptMbPerUser)`)
 
   // The other half is for pauses, journals and sign-ins.
@@ -86,5 +98,5 @@ export async function makeRoomToKeep(
     const isShort = halfOfRoom < totalMb * MB
     throw new NoRoomError(isShort ? 'it is short of space' : `all users may keep ${totalMb} MB (limits.keptMb)`)
   }
-  for (const { name } of [...overQuota, ...overTotal]) await backend.discard(name)
+  for (const value of [...overQuota, ...overTotal]) await backend.discard(value.name)
 }

@@ -153,7 +153,7 @@ test('finds the calls that the text of a recipe shows, and guesses at no others'
       return [recipes.gone(), recipes['do-it'](), recipes.doIt()]
     }`)
   const { recipes } = await load('recipes', { 'do-it.ts': source })
-  const warnings = await recipeWarnings(recipes, ['shop'], () => 'no such operation')
+  const warnings = await recipeWarnings(recipes, new Map([['shop', 'openapi']]), () => 'no such operation')
   expect(warnings.map((warning) => warning.replace(recipes[0].file, ''))).toEqual([
     ':2: a recipe cannot load modules. Only `import type` is allowed',
     ':5: calls GET /plain on shop: no such operation',

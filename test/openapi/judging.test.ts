@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { findLimit } from '../../src/net/limits.ts'
+import { findLimit } from '../../src/net/rate-limits.ts'
 import { shop } from '../support/gateway.ts'
 import { upstream } from '../support/scene.ts'
 

@@ -116,6 +116,18 @@ describe('large responses', () => {
     expect((await held).result).toBe(20 * MB)
     expect((await run('one', read)).result).toBe(text.length)
   })
+
+  test('of unknown length count for about what has arrived, not for the most that they could have', async () => {
+    const holding = createDeferred()
+    const reply = ({ url }, response) => {
+      if (url !== '/a') return { headers: type, body: json }
+      response.write(Buffer.alloc(8 * MB), holding.resolve)
+    }
+    const { run } = await team({ config: { limits: { responseMbPerUser: 32, requestSeconds: 5 } }, reply })
+    void run('one', `shop.get('/a', { seconds: 60 })`)
+    await holding.promise
+    expect((await run('one', `(await shop.get('/b')).length`)).result).toBe(text.length)
+  })
 })
 
 describe('kept results', () => {

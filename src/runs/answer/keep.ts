@@ -15,7 +15,7 @@ export async function keepAndFit({ id, runStore, services }: RunContext, outcome
       offered.push(await keeping)
       return { id: offered.at(-1) }
     } catch (error) {
-      return error instanceof NoRoomError ? { reason: error.message } : {}
+      return { reason: error instanceof NoRoomError ? error.message : 'it is unavailable or cannot be written to' }
     }
   }
 

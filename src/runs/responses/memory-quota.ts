@@ -1,4 +1,4 @@
-/** The memory that one large response may need, from its first megabyte until its script has taken it. */
+/** Memory for a large response, which is held until its script has taken it. One that grows has several. */
 export interface Reservation {
   run: object
   call: number
@@ -41,7 +41,7 @@ export class MemoryQuota {
     }
   }
 
-  /** The oldest run never waits. It may take its results in order, and so could be waiting for this one itself. */
+  /** The run with the oldest reservation never waits, since it may need this response before it can release its others. */
   #mayGo({ run, bytes }: Reservation, isNext: boolean): boolean {
     if ((this.#granted[0]?.run ?? run) === run) return true
     return isNext && this.#granted.reduce((sum, held) => sum + held.bytes, bytes) <= this.#getMaxBytes()

@@ -1,12 +1,11 @@
 import { KeyholeError } from '../../common/errors.ts'
 import type { Limits } from '../../config/schema.ts'
 import type { Intake } from '../../net/intake.ts'
+import { RecentUsers } from '../recent-users.ts'
 import { MemoryQuota } from './memory-quota.ts'
 import { Throttle } from './throttle.ts'
 
 const MB = 2 ** 20
-/** An agent thinks between two scripts, so its user counts as active for this long after each. */
-const ACTIVE_MS = 30_000
 
 /** A run is known by its context. */
 type Run = { caller: { user: string } }
@@ -28,9 +27,7 @@ export class ResponseShares {
   readonly #getLimits: () => Limits
   /** Has only the users who hold a large response. */
   readonly #shares = new Map<string, Share>()
-  #latest = { user: '', at: -Infinity }
-  /** When any user but the latest was last active. */
-  #otherUserAt = -Infinity
+  readonly #recent = new RecentUsers()
   #responses = 0
 
   constructor(getLimits: () => Limits) {
@@ -40,18 +37,23 @@ export class ResponseShares {
   /** Returns the intake for one call's response, which holds its share until `release`. */
   createIntake(run: Run, { call, write, onWait }: IntakeOptions): Intake {
     const { user } = run.caller
-    this.#markActive(user)
+    this.#recent.markActive(user)
     const order = this.#responses++
-    let share: Share | undefined
-    const take: Intake['take'] = (bytes, mostBytes) => {
-      if (share) return share.throttle.take(bytes, order)
-      share = this.#getShare(user)
-      const reserving = share.memory.reserve({ run, call, bytes: mostBytes }, !write)
-      return reserving ? this.#limitWait(reserving) : share.throttle.take(bytes, order)
+    let reservedBytes = 0
+    let reserving: Promise<void> | undefined
+    const take: Intake['take'] = (bytes, neededBytes) => {
+      const { memory, throttle } = this.#getShare(user)
+      if (neededBytes > reservedBytes) {
+        const waiting = memory.reserve({ run, call, bytes: neededBytes - reservedBytes }, !write)
+        reservedBytes = neededBytes
+        // A request that is retried meanwhile has to go on waiting.
+        if (waiting) reserving = this.#limitWait(waiting.then(() => (reserving = undefined)))
+      }
+      return reserving ?? throttle.take(bytes, order)
     }
     return {
-      take(bytes, mostBytes) {
-        const waiting = take(bytes, mostBytes)
+      take(bytes, neededBytes) {
+        const waiting = take(bytes, neededBytes)
         if (waiting) onWait(waiting.catch(() => {}))
         return waiting
       },
@@ -61,7 +63,7 @@ export class ResponseShares {
   /** Frees the share of one call, or of all the run's calls. */
   release(run: Run, call?: number): void {
     const { user } = run.caller
-    this.#markActive(user)
+    this.#recent.markActive(user)
     const memory = this.#shares.get(user)?.memory
     memory?.release(run, call)
     if (memory?.isIdle) this.#shares.delete(user)
@@ -70,7 +72,9 @@ export class ResponseShares {
   #getShare(user: string): Share {
     const share = this.#shares.get(user) ?? {
       memory: new MemoryQuota(() => this.#getLimits().responseMbPerUser * MB),
-      throttle: new Throttle(() => (this.#isAlone(user) ? Infinity : this.#getLimits().responseMbPerSecond * MB)),
+      throttle: new Throttle(() =>
+        this.#recent.isAlone(user) ? Infinity : this.#getLimits().responseMbPerSecond * MB,
+      ),
     }
     this.#shares.set(user, share)
     return share
@@ -86,14 +90,5 @@ export class ResponseShares {
       }, requestSeconds * 1000)
       void reserving.then(resolve).then(() => clearTimeout(timer))
     })
-  }
-
-  #markActive(user: string): void {
-    if (user !== this.#latest.user) this.#otherUserAt = this.#latest.at
-    this.#latest = { user, at: performance.now() }
-  }
-
-  #isAlone(user: string): boolean {
-    return performance.now() - (user === this.#latest.user ? this.#otherUserAt : this.#latest.at) > ACTIVE_MS
   }
 }

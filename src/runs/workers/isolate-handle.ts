@@ -44,7 +44,7 @@ export class IsolateHandle {
   readonly #journal: Journal
   #worker: Worker | undefined
   #turns = 0
-  /** After that, all the script's turns count as long, so that it is not replayed again and again. */
+  /** Once a script has been preempted, all its turns count as long, so that it is not replayed again and again. */
   #wasPreempted = false
   #onLong = (): void => {}
   #closed: Error | undefined

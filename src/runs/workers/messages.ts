@@ -30,7 +30,7 @@ const turn = z.object({
 const workerMessage = z.discriminatedUnion('type', [
   z.object({ type: z.literal('turn'), run: z.int(), turn, heapBytes: z.int().nonnegative() }),
   z.object({ type: z.literal('long'), run: z.int() }),
-  z.object({ type: z.literal('alive'), rss: z.number(), scripts: z.int(), nativeBytes: z.int() }),
+  z.object({ type: z.literal('alive'), rss: z.number(), scripts: z.int() }),
   z.object({ type: z.literal('stuck') }),
 ])
 

@@ -34,7 +34,7 @@ export class WorkerPool {
   getShared(): Worker {
     let best: Worker | undefined
     for (const worker of this.#shared) {
-      if (worker.isReserved && this.#shared.size < MAX_SHARED + MAX_RESERVED) continue
+      if (worker.hasUnreplayableRun && this.#shared.size < MAX_SHARED + MAX_RESERVED) continue
       if (worker.load === 0 && worker.rss > MAX_IDLE_RSS) worker.end('killed')
       else if (!best || worker.load < best.load) best = worker
     }

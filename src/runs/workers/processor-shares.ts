@@ -1,5 +1,5 @@
-/** The quotas apply for this long after another user's last turn. */
-const SHARED_MS = 60_000
+import { RecentUsers } from '../recent-users.ts'
+
 /** A short turn spends most of its time on the way to its isolate and back, so a core has room for several. */
 const SHORT_TURNS_PER_CORE = 2
 
@@ -26,14 +26,13 @@ interface Share {
  */
 export class ProcessorShares {
   readonly #shares = new Map<string, Share>()
-  #lastUser: string | undefined
-  #lastTurnAt = -Infinity
-  /** When a user other than `#lastUser` last had a turn. */
-  #otherTurnAt = -Infinity
+  readonly #recent = new RecentUsers()
 
   /** Returns false if the user has too many turns already. Otherwise the caller must call `release`. */
   tryTake(claim: Claim): boolean {
-    this.#noteActivity(claim.user)
+    const { latest } = this.#recent
+    if (latest !== undefined && latest !== claim.user) this.#preemptExcess(latest)
+    this.#recent.markActive(claim.user)
     const share = this.#getShare(claim.user)
     if (!this.#hasRoom(share, claim, claim.isLong)) return false
     share.running.add(claim)
@@ -57,7 +56,7 @@ export class ProcessorShares {
     })
   }
 
-  /** Called when a turn has proved to be long. If it can neither count as one nor be stopped, it counts as before. */
+  /** Moves a turn to the user's quota of long ones. If that is full, the turn is stopped, or else stays short. */
   markLong(claim: Claim): void {
     const share = this.#shares.get(claim.user)
     if (!share || claim.isLong) return
@@ -81,8 +80,7 @@ export class ProcessorShares {
   }
 
   #isShared(user: string): boolean {
-    const otherTurnAt = user === this.#lastUser ? this.#otherTurnAt : this.#lastTurnAt
-    return this.#shares.size > 1 || performance.now() - otherTurnAt < SHARED_MS
+    return this.#shares.size > 1 || !this.#recent.isAlone(user)
   }
 
   #hasRoom({ running }: Share, { user, cores }: Claim, isLong: boolean): boolean {
@@ -98,15 +96,6 @@ export class ProcessorShares {
       share.running.add(claim)
       begin()
     }
-  }
-
-  #noteActivity(user: string): void {
-    if (user !== this.#lastUser) {
-      if (this.#lastUser !== undefined) this.#preemptExcess(this.#lastUser)
-      this.#otherTurnAt = this.#lastTurnAt
-      this.#lastUser = user
-    }
-    this.#lastTurnAt = performance.now()
   }
 
   /** A user who was alone may have more long turns than their quota. The oldest go on, since they have most to lose. */

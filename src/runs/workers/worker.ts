@@ -2,6 +2,7 @@ import type { Socket } from 'node:net'
 import { readFrames } from '../../../sandbox/channel.ts'
 import type { FromWorker, ToWorker, Turn } from '../../../sandbox/protocol.ts'
 import { KeyholeError } from '../../common/errors.ts'
+import { getMaxWorkerBytes, MemoryWatch } from './memory-watch.ts'
 import { parseMessage, sendMessage } from './messages.ts'
 import { spawnWorker } from './spawn.ts'
 
@@ -36,14 +37,6 @@ const MB = 2 ** 20
 const CHECK_EVERY_MS = 500
 /** Silence is counted in checks rather than time, so that a stalled gateway does not blame its workers. */
 const SILENT_CHECKS = { starting: 60, started: 12 }
-/** The memory allowed on top of the runs' limits, for Node itself, spare isolates and messages in flight. */
-const BASE_MB = 384
-/** An isolate's limit is only a guideline to V8, and the worker holds copies of what goes in and out. */
-const LIMIT_FACTOR = 3
-/** How much more the worker may grow during one turn, whatever the script's limit. */
-const TURN_SLACK_MB = 64
-/** Data is copied several times on its way into or out of an isolate, and may double in size as a string. */
-const COPY_FACTOR = 10
 
 type Step = Extract<ToWorker, { type: 'start' | 'event' }>
 
@@ -53,11 +46,7 @@ interface WaitingTurn {
   resolve(result: StepResult): void
   reject(error: Error): void
   onLong(): void
-  /** The worker's least memory since the turn began, and its greatest rise from there. */
-  lowestRss: number
-  growth: number
-  maxGrowth: number
-  isAlone: boolean
+  memory: MemoryWatch
 }
 
 /** Talks to one worker process, and kills it if it hangs or uses too much memory. */
@@ -112,8 +101,8 @@ export class Worker {
     return this.#runs.size
   }
 
-  /** A reserved worker should be given no new script, since that script might crash it. */
-  get isReserved(): boolean {
+  /** Such a worker should be given no new script, since that script might crash it. */
+  get hasUnreplayableRun(): boolean {
     return this.#irreplaceable.size > 0
   }
 
@@ -139,15 +128,8 @@ export class Worker {
     }
     return new Promise((resolve, reject) => {
       if (this.#waiting.size === 0) this.#output.ref()
-      this.#waiting.set(message.run, {
-        resolve,
-        reject,
-        onLong,
-        lowestRss: this.rss || Infinity,
-        growth: 0,
-        maxGrowth: this.#computeMaxGrowth(message),
-        isAlone: true,
-      })
+      const memory = new MemoryWatch(this.#runs.get(message.run) ?? Infinity, this.rss)
+      this.#waiting.set(message.run, { resolve, reject, onLong, memory })
       this.#send(message)
     })
   }
@@ -199,16 +181,9 @@ export class Worker {
   #finishTurn(run: number, result: StepResult): void {
     const waiting = this.#takeWaiting(run)
     // A script that cannot be replayed cannot be tried on a worker of its own, so it gets the benefit of the doubt.
-    const isSuspect =
-      waiting && waiting.growth > waiting.maxGrowth && !result.turn.threw && !this.#irreplaceable.has(run)
+    const isSuspect = waiting?.memory.isExceeded && !result.turn.threw && !this.#irreplaceable.has(run)
     if (isSuspect) waiting.reject(new MemoryExceeded(false))
     else waiting?.resolve(result)
-  }
-
-  #computeMaxGrowth(message: Step): number {
-    const outcome = message.type === 'event' ? message.event.outcome : undefined
-    const bodyBytes = outcome?.kind === 'response' ? outcome.body.length : 0
-    return (LIMIT_FACTOR * (this.#runs.get(message.run) ?? Infinity) + TURN_SLACK_MB) * MB + COPY_FACTOR * bodyBytes
   }
 
   #takeWaiting(run: number): WaitingTurn | undefined {
@@ -217,24 +192,17 @@ export class Worker {
     return waiting
   }
 
-  /**
-   * One huge allocation can come and go without the isolate's own limit noticing, but it shows in the process's memory.
-   * Freed memory returns slowly, so the allowance of the whole worker never shrinks.
-   */
-  #checkMemory({ rss, scripts, nativeBytes }: Extract<FromWorker, { type: 'alive' }>): void {
+  /** Freed memory returns slowly, so the allowance of the whole worker never shrinks. */
+  #checkMemory({ rss, scripts }: Extract<FromWorker, { type: 'alive' }>): void {
     this.rss = rss
-    for (const [run, waiting] of this.#waiting) {
-      waiting.lowestRss = Math.min(waiting.lowestRss, rss)
-      waiting.growth = Math.max(waiting.growth, rss - waiting.lowestRss)
-      waiting.maxGrowth += COPY_FACTOR * nativeBytes
-      waiting.isAlone &&= scripts <= 1
-      if (waiting.isAlone && waiting.growth > waiting.maxGrowth)
-        this.#takeWaiting(run)?.reject(new MemoryExceeded(true))
+    for (const [run, { memory }] of this.#waiting) {
+      memory.addSample(rss, scripts)
+      if (memory.isAlone && memory.isExceeded) this.#takeWaiting(run)?.reject(new MemoryExceeded(true))
     }
     let allowedMb = 0
     for (const memoryMb of this.#runs.values()) allowedMb += memoryMb
     this.#peakAllowedMb = Math.max(this.#peakAllowedMb, allowedMb)
-    if (rss > (BASE_MB + LIMIT_FACTOR * this.#peakAllowedMb) * MB) this.end('bloated')
+    if (rss > getMaxWorkerBytes(this.#peakAllowedMb)) this.end('bloated')
   }
 
   #checkHeartbeat(): void {
