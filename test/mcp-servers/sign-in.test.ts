@@ -179,6 +179,26 @@ test('a search lists the tools as the user, who may be offered more than the cac
   expect(server.sessions.size).toBe(2)
 })
 
+test('a search from before a sign-in does not keep the next one from listing the tools', async () => {
+  const { signIn, execute, gateway, server } = await start()
+  const search = () => gateway.search({ query: 'close a ticket' }, { caller: { user: 'second', scopes: [] } })
+  await signIn('first')
+  await execute('desk.next_number()', 'first')
+  await search()
+  await signIn('second')
+  await search()
+  expect(server.sessions.size).toBe(2)
+})
+
+test("one user's failed load does not hold back another's", async () => {
+  let isBroken = true
+  const { signIn, execute } = await start({ guard: () => isBroken && { status: 500 } })
+  for (const user of ['first', 'second']) await signIn(user)
+  expect((await execute('desk.next_number()', 'first')).error.code).toBe('unavailable')
+  isBroken = false
+  expect((await execute('desk.next_number()', 'second')).result).toBe('n1')
+})
+
 test('a reload can add a server that users sign in to', async () => {
   const { gateway, server, signIn, execute } = await start()
   await signIn()

@@ -76,3 +76,16 @@ test('a verb that the API does not use puts its special actions before creating 
   const { names } = await searcher({ api: specOf(Object.fromEntries(ops.map((op) => [op, {}]))) })
   expect((await names('ban a patron'))[0]).toBe('POST /patrons/{id}/blackball')
 })
+
+test('an API that one step names does not hide the other APIs from the other steps', async () => {
+  const shop = specOf({
+    'GET /orders': 'List orders, with a filter by status',
+    'GET /teams': 'List teams',
+    'GET /carts': 'List carts',
+  })
+  const { names } = await searcher({
+    shop,
+    board: specOf({ 'GET /issues': 'List issues', 'GET /boards': 'List boards' }),
+  })
+  expect(await names('list issues filter by team; list shop orders')).toContain('GET /issues')
+})

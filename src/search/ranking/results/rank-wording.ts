@@ -30,6 +30,14 @@ function rankInNamedApis(step: Step, { whole }: Wording, vocabulary: Vocabulary,
   return inAll.coverage >= CONFIDENCE.covered && !inAll.isWeak ? inAll : inNamed
 }
 
+/** In "list issues; get shop orders", the name may be meant for one step alone, so the others get hits from any API too. */
+function rankBeyondNamedApis(inNamed: StepRanking, vocabulary: Vocabulary, context: RankContext): StepRanking[] {
+  const { step, coverage } = inNamed
+  if (step.apis.length > 0 || step.isDependent || coverage >= CONFIDENCE.covered) return []
+  const inAll = rankStep(step, vocabulary, context)
+  return !inAll.isWeak && inAll.coverage > coverage ? [{ ...inAll, hits: inAll.hits.slice(0, 2) }] : []
+}
+
 export function rankWording(wording: Wording, vocabulary: Vocabulary, context: RankContext): WordingRanking {
   const { whole } = wording
   const overall = rankInNamedApis(whole, wording, vocabulary, context)
@@ -37,6 +45,8 @@ export function rankWording(wording: Wording, vocabulary: Vocabulary, context: R
   const strong = steps.filter(({ isWeak }) => !isWeak)
   // A weak step gives only its best hit, and none if it may be just a fragment of another step.
   const weak = steps.filter(({ isWeak, step }) => isWeak && !step.isDependent)
+  const mayLeaveOutApis = whole.apis.length > 0 && vocabulary.apis.length > 1
+  const beyond = mayLeaveOutApis ? steps.flatMap((ranking) => rankBeyondNamedApis(ranking, vocabulary, context)) : []
 
   const lookup = lookUp(whole.text, vocabulary.apis)
   const named = lookup?.refs.filter((ref) => isAccepted(ref, context)) ?? []
@@ -46,7 +56,12 @@ export function rankWording(wording: Wording, vocabulary: Vocabulary, context: R
   const judged = strong.length === 0 ? [overall] : [...strong, ...weak]
   return {
     overall,
-    rankings: [...strong, overall, ...weak.map((ranking) => ({ ...ranking, hits: ranking.hits.slice(0, 1) }))],
+    rankings: [
+      ...strong,
+      overall,
+      ...beyond,
+      ...weak.map((ranking) => ({ ...ranking, hits: ranking.hits.slice(0, 1) })),
+    ],
     named,
     isExact: lookup?.isExact === true && named.length > 0 && named[0] === lookup.refs[0],
     isWeak: named.length === 0 && strong.length === 0 && overall.isWeak,
