@@ -138,7 +138,11 @@ async function askForTokens(
   const Failure = [...refusals].every((refusal) => refusal.startsWith('invalid_client'))
     ? InvalidClientError
     : KeyholeError
-  throw new Failure('api_error', message, 'The operator should check clientId, clientSecret and the token URL.')
+  throw new Failure(
+    'api_error',
+    message,
+    `The operator should check ${client.settings ?? 'clientId, clientSecret and the token URL'}.`,
+  )
 }
 
 function readOAuthError(fields: unknown): string | undefined {

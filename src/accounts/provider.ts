@@ -17,6 +17,8 @@ export interface OAuthClient {
   /** Further fields of each token request. */
   params?: Record<string, string>
   connection?: Connection
+  /** The settings to check if the provider refuses this client, unless they are those of an API's `auth`. */
+  settings?: string
 }
 
 export interface AccountApi {

@@ -3,6 +3,7 @@ import { explain } from './explain.ts'
 import { findKindProblems } from './kinds.ts'
 import { resolveLocation, resolvePath, resolveSocket } from './locations.ts'
 import { findNameProblem } from './names.ts'
+import { recordVariables } from './origins.ts'
 import { type Problem, refuse } from './problem.ts'
 import { type ApiConfig, type Config, configSchema } from './schema.ts'
 import { checkTls, isPem, TLS_KEYS } from './tls.ts'
@@ -72,5 +73,6 @@ export function parseConfig(input: unknown, folder: string = process.cwd()): Con
     if (config[key]) config[key] = resolvePath(config[key], folder)
   }
   config.search.modelDir = config.search.modelDir ? resolvePath(config.search.modelDir, folder) : undefined
+  recordVariables(config, variables)
   return config
 }

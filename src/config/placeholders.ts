@@ -33,8 +33,13 @@ function findPlaceholder(settings: Record<string, unknown>): string | undefined 
  * Returns a warning if an API's credentials came from a placeholder. They are still sent, because the API may not need
  * them, or a proxy may fill them in.
  */
-export const warnOfPlaceholder = ({ auth, headers, mcp }: ApiConfig): string | undefined =>
-  findPlaceholder({ auth, headers, mcp })
+export const warnOfPlaceholder = ({ auth, headers, defaults, mcp }: ApiConfig): string | undefined =>
+  findPlaceholder({
+    auth,
+    headers,
+    defaults,
+    ...(typeof mcp === 'object' ? { 'mcp.env': mcp.env, 'mcp.args': mcp.args } : { mcp }),
+  })
 
 /** Warns if a key to the gateway or its store came from a placeholder. A store may already be encrypted with it. */
 export function warnOfGuessableKey({ secret, http }: Config): string[] {

@@ -29,7 +29,10 @@ const httpUrl = z.url({ protocol: /^https?$/, error: 'must be a URL that starts 
 const pattern = z
   .string()
   .trim()
-  .regex(/^(\*|[A-Za-z-]+) +[/*]/, { error: 'must be a method and a path, like "DELETE /repos/*/*"', abort: true })
+  .regex(/^(\*|[A-Za-z-]+) +[/*]/, {
+    error: 'must be a method and a path, like "DELETE /repos/*/*", or "CALL /name" for a tool of an MCP server',
+    abort: true,
+  })
   .refine(hasRealMethod, `must start with * or a method, such as ${HTTP_METHODS.join(', ')}`)
 /** An unencoded `/`, `?`, `#` or `%` in a password corrupts the address, yet some such URLs still parse. */
 const storeUrl = z

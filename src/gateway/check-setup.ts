@@ -5,6 +5,7 @@ import { errorCode, errorMessage, KeyholeError } from '../common/errors.ts'
 import { defaultAuditFile, getFolder } from '../common/folders.ts'
 import { formatBytes } from '../common/values.ts'
 import { unreadVariables } from '../config/expand.ts'
+import { listVariablesAt } from '../config/origins.ts'
 import { warnOfGuessableKey } from '../config/placeholders.ts'
 import { keyName } from '../config/problem.ts'
 import type { Config } from '../config/schema.ts'
@@ -17,6 +18,8 @@ const NEARLY_FULL_BYTES = 256 * 2 ** 20
 
 function* settingWarnings(config: Config): Generator<string> {
   for (const key of unreadVariables(config)) {
+    // If the text came from a variable, the file is right, and the warning of placeholders names that variable.
+    if (listVariablesAt(config, key).some((name) => process.env[name]?.includes('${'))) continue
     yield `${keyName(key)} holds a \${…} that is not a variable, so it is used as written. Write \${NAME} or \${NAME:-text}.`
   }
   yield* warnOfGuessableKey(config)

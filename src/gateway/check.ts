@@ -1,3 +1,4 @@
+import type { Audit } from '../audit/events.ts'
 import type { Catalog } from '../catalog/model.ts'
 import { nearest } from '../common/nearest.ts'
 import { getKind } from '../config/kinds.ts'
@@ -6,10 +7,12 @@ import { recipeWarnings } from '../knowledge/recipe-check.ts'
 import { validateSpecs } from '../loading/validate-specs.ts'
 import { type Call, isMismatch } from '../sources/types.ts'
 import type { Store } from '../store/types.ts'
+import { callApis } from './check-call.ts'
+import { issuerWarnings } from './check-issuer.ts'
 import { matchesSomeRoute, proposeToolRules, warnOfRules } from './check-rules.ts'
 import { setupWarnings } from './check-setup.ts'
 import type { GatewaySnapshot } from './snapshot.ts'
-import type { CallReport, CheckReport } from './types.ts'
+import type { CheckOptions, CheckReport } from './types.ts'
 
 function warnOfUnusedDefaults(catalog: Catalog, { defaults }: ApiConfig): string[] {
   let unused = Object.keys(defaults)
@@ -48,12 +51,25 @@ function findCallProblem(
   }
 }
 
-/** `calls` has a report for each API that has loaded, or none. */
-export async function checkGateway(snapshot: GatewaySnapshot, store: Store, calls: CallReport[]): Promise<CheckReport> {
-  const { apis, sources, config, knowledge } = snapshot
+/** Leaves out the APIs whose last load failed, even if a cached copy is being served. */
+export async function checkGateway(
+  snapshot: GatewaySnapshot,
+  { store, audit }: { store: Store; audit: Audit },
+  { call = false }: CheckOptions,
+): Promise<CheckReport> {
+  const { sources, config, knowledge, served } = snapshot
+  const hasFailed = (name: string): boolean => served.get(name)?.failure !== undefined
+  const apis = snapshot.apis.filter(({ name }) => !hasFailed(name))
+  const calls = call ? await callApis({ ...snapshot, apis }, audit) : []
+  const issuer = call ? config.http.auth?.issuer : undefined
   const kinds = new Map(Object.entries(config.apis).map(([name, api]) => [name, getKind(api)]))
-  const awaitingSignIn = [...kinds.keys()].filter((name) => !sources.has(name))
-  const [invalid, setup] = await Promise.all([validateSpecs(config), setupWarnings(config, store)])
+  const awaitingSignIn = [...kinds.keys()].filter((name) => !sources.has(name) && !hasFailed(name))
+  const loaded = Object.fromEntries(Object.entries(config.apis).filter(([name]) => !hasFailed(name)))
+  const [invalid, setup, signIn] = await Promise.all([
+    validateSpecs({ ...config, apis: loaded }),
+    setupWarnings(config, store),
+    issuer ? issuerWarnings(issuer) : [],
+  ])
   return {
     apis: apis.map(({ name, catalog, source, foundAt }, at) => ({
       name,
@@ -86,6 +102,7 @@ export async function checkGateway(snapshot: GatewaySnapshot, store: Store, call
           `${name} is described only to users who have signed in. Run \`keyhole login ${name}\` to check it too.`,
       ),
       ...setup,
+      ...signIn,
     ],
   }
 }

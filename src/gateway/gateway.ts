@@ -91,6 +91,11 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     return (await import('./check-call.ts')).callApis(snapshot(), audit)
   }
 
+  const checkLoaded: OpenGateway['checkLoaded'] = async (options) => {
+    await prepareSearch()
+    return (await import('./check.ts')).checkGateway(snapshot(), { store, audit }, options)
+  }
+
   function startIndexing(): void {
     ready.then(() => snapshot().semantic?.start()).catch(() => {})
   }
@@ -110,6 +115,7 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
     startIndexing,
     loadAll,
     callApis,
+    checkLoaded,
     execute: async (input, options) => (await run(input, options)).answer,
     keptResult: (user, id) => getRunStore(user).readResult(id),
     knowledge: () => knowledge,
@@ -129,11 +135,9 @@ export function openGateway(initial: Config, { log = jsonLog, onLoading }: Gatew
       return snapshot().search.declarations(missing.map(({ name }) => name))
     },
 
-    async check({ call = false } = {}) {
+    async check(options = {}) {
       await loadAll()
-      await prepareSearch()
-      const calls = call ? await callApis() : []
-      return (await import('./check.ts')).checkGateway(snapshot(), store, calls)
+      return checkLoaded(options)
     },
 
     logSetupRisks() {

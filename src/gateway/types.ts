@@ -46,7 +46,7 @@ export interface CallReport {
 }
 
 export interface CheckOptions {
-  /** Also make one read of each API. */
+  /** Also make one read of each API, and fetch the keys of `http.auth.issuer`. */
   call?: boolean
 }
 
@@ -111,6 +111,8 @@ export interface OpenGateway extends Gateway {
   requireSpecs(): Promise<void>
   /** Asks every server for its current description. Rejects with `ConfigError` if any load fails. */
   loadAll(): Promise<LoadedApi[]>
+  /** The rest of `check` after `loadAll`. It leaves out the APIs that failed to load. */
+  checkLoaded(options: CheckOptions): Promise<CheckReport>
   readonly store: Store
   /** Undefined unless the environment names an OpenTelemetry collector. */
   readonly tracer: Promise<Tracer | undefined>

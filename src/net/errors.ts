@@ -78,7 +78,8 @@ function chooseHint(error: TransportError, write: boolean, connection?: Connecti
   if (advice) return advice
   if (code === 'UND_ERR_INVALID_ARG') return "The operator should check this API's `auth` and `headers`, and the proxy."
   if (sent) return 'Try again later.'
-  return "Nothing was sent. If this lasts, the operator should check the API's address (`baseUrl`, `graphql` or `mcp`), and HTTPS_PROXY."
+  const question = code === 'ECONNREFUSED' ? ' Is the server running?' : ''
+  return `Nothing was sent.${question} If this lasts, the operator should check the API's address (\`baseUrl\`, \`graphql\` or \`mcp\`), and HTTPS_PROXY.`
 }
 
 /** Words the failure for the agent. `what` names the request, and `mask` hides credentials. */

@@ -4,7 +4,7 @@ import { signInWithoutBrowser, startProvider } from '../support/oidc.ts'
 import { freePort } from '../support/redis.ts'
 
 /** Signs in to the pages at a provider which, like Entra ID, gives `oid` only with the scope `profile`. */
-async function signIn(userClaim, oid = 'object-1') {
+async function signIn(userClaim, oid = 'object-1', clientSecret = 'made-up-secret') {
   const port = await freePort()
   const redirect_uris = [`http://127.0.0.1:${port}/sign-in/callback`]
   const { issuer } = await startProvider({
@@ -13,7 +13,7 @@ async function signIn(userClaim, oid = 'object-1') {
     conformIdTokenClaims: false,
     findAccount: (_, accountId) => ({ accountId, claims: () => ({ sub: accountId, oid }) }),
   })
-  const auth = { issuer, clientId: 'pages', clientSecret: 'made-up-secret', userClaim }
+  const auth = { issuer, clientId: 'pages', clientSecret, userClaim }
   const { origin } = await serve(await site({ config: { http: { auth } } }), port)
   let cookie = ''
   async function visit(url) {
@@ -36,4 +36,8 @@ test('an ID token without `userClaim` is refused, and the setting is named', asy
 
 test("nobody can sign in as the machine's own user", async () => {
   expect(await signIn('oid', 'local')).toContain('the user name local is reserved')
+})
+
+test('a wrong client secret is blamed on settings that `http.auth` has', async () => {
+  expect(await signIn('sub', 'object-1', 'wrong')).toMatch(/invalid_client.*http\.auth\.clientSecret/s)
 })

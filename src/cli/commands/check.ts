@@ -1,3 +1,4 @@
+import { ConfigError } from '../../common/errors.ts'
 import { formatCount } from '../../common/values.ts'
 import type { ApiReport, CallReport, CheckReport, Finding } from '../../gateway/types.ts'
 import type { Flags } from '../flags.ts'
@@ -64,7 +65,7 @@ function formatApi(api: ApiReport): Line[] {
   ]
 }
 
-function formatReport({ apis, recipes, guides, warnings }: CheckReport): Line[] {
+function formatReport({ apis, recipes, guides, warnings }: CheckReport, isPartial: boolean): Line[] {
   const shared = [
     ...field('recipes', recipes.join(', ')),
     ...field('guides', guides.join(', ')),
@@ -76,18 +77,27 @@ function formatReport({ apis, recipes, guides, warnings }: CheckReport): Line[] 
   return [
     ...apis.flatMap(formatApi),
     ...(shared.length > 0 ? [styled('bold', 'Gateway'), ...shared, ''] : []),
-    styled(total > 0 ? 'yellow' : 'green', verdict),
+    styled(total > 0 || isPartial ? 'yellow' : 'green', isPartial ? `${verdict} Not every API loaded.` : verdict),
     ...(failed.length > 0 ? [styled('red', `No call succeeded for ${failed.join(', ')}.`)] : []),
   ]
 }
 
 export async function check(_: string[], flags: Flags & { json?: boolean; call?: boolean }): Promise<number> {
-  const report = await withGateway(flags, async (gateway) => {
+  const { report, failure } = await withGateway(flags, async (gateway) => {
     await prepareSearch(gateway)
     showProgress('Checking')
-    return gateway.check({ call: flags.call })
+    let failure: ConfigError | undefined
+    try {
+      await gateway.loadAll()
+    } catch (error) {
+      // A program that reads the JSON could take a report without the failed APIs for a whole one.
+      if (flags.json || !(error instanceof ConfigError)) throw error
+      failure = error
+    }
+    return { report: await gateway.checkLoaded({ call: flags.call }), failure }
   })
   if (flags.json) printJson(report)
-  else print(formatReport(report))
+  else if (!failure || report.apis.length > 0) print(formatReport(report, failure !== undefined))
+  if (failure) throw failure
   return listFailedCalls(report.apis).length > 0 ? 1 : 0
 }

@@ -32,7 +32,7 @@ function chooseFile(flags: Flags): string {
   }
   if (fs.existsSync(file)) {
     throw new ConfigError(
-      `${file} already exists, and was left as it is.\nAdd the API to it, or name another file with --config.`,
+      `${file} already exists, and was left as it is.\nAdd the API to it, or name another file with --config.\nTo rename an API, change its key under \`apis\`.`,
     )
   }
   return file
@@ -150,7 +150,7 @@ async function initServers(file: string, servers: Map<string, ApiSettings>, flag
     [styled('bold', name), `  ${finding}`],
     ...(usesReadRules && isReviewable(reads)
       ? [
-          '  By their names, these tools only read, so rules in the file call them without asking. Check that this is so:',
+          '  By their names and descriptions, these tools only read, so rules in the file call them without asking. Check that this is so:',
           ...reads.map((read) => `    ${read}`),
         ]
       : []),

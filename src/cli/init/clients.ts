@@ -27,6 +27,18 @@ function snippets(claudeCommand: string, server: object): Line[] {
   ]
 }
 
+/** None of the snippets holds a value, so each client has to get the variables from somewhere else. */
+function explainVariables(variables: string[]): Line[] {
+  if (variables.length === 0) return []
+  const subject = `${variables.join(' and ')} ${variables.length > 1 ? 'are' : 'is'}`
+  return [
+    '',
+    `Start your client where ${subject} set: these settings take values from the client's own environment.`,
+    'Other clients may not expand ${env:…}. For those, and for a client that starts from the desktop, put the value',
+    'itself under "env", and keep that file private.',
+  ]
+}
+
 /** Shows how each client can start this installation. Paths are absolute, as clients have their own folder. */
 export function stdioSnippets(configFile: string, variables: string[]): Line[] {
   const [command, ...script] = findLaunchCommand()
@@ -34,7 +46,7 @@ export function stdioSnippets(configFile: string, variables: string[]): Line[] {
   // Claude Code passes its own environment on, but the editors must be told which variables to pass.
   const env = variables.length > 0 ? Object.fromEntries(variables.map((name) => [name, `\${env:${name}}`])) : undefined
   const claudeCommand = `claude mcp add keyhole -- ${[command, ...args].map(shellQuote).join(' ')}`
-  return snippets(claudeCommand, { type: 'stdio', command, args, env })
+  return [...snippets(claudeCommand, { type: 'stdio', command, args, env }), ...explainVariables(variables)]
 }
 
 export function httpSnippets(url: string): Line[] {

@@ -57,7 +57,7 @@ function formatServers({ catalog: { info }, settings: { baseUrl } }: Draft): str
 }
 
 const REST_RULES = { example: 'DELETE /**', reason: 'By the spec, these POSTs only read.' }
-const TOOL_RULES = { example: 'CALL /delete_*', reason: 'By their names, these tools only read.' }
+const TOOL_RULES = { example: 'CALL /delete_*', reason: 'By their names and descriptions, these tools only read.' }
 const GRAPHQL_RULES = { example: 'MUTATION /delete*', reason: '' }
 
 function formatRules(

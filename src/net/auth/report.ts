@@ -31,8 +31,12 @@ export function describeCredentials(config: ApiConfig, schemes: readonly Securit
     ...secretHeaders(config, schemes).map((name) => `header ${name}`),
     ...(config.tls?.cert ? ['client certificate'] : []),
   ]
-  if (typeof config.mcp === 'object' && configuredSecrets(config, []).length > 0)
-    return "in the command's arguments or variables"
+  if (typeof config.mcp === 'object') {
+    if (configuredSecrets(config, []).length > 0) return "in the command's arguments or variables"
+    // A key that is short, or has an unusual name, is not recognised as one.
+    const variables = Object.keys(config.mcp.env)
+    if (variables.length > 0) return `any that are in the command's variables: ${variables.join(', ')}`
+  }
   return (
     parts.join(', ') || (maySignInByDiscovery(config) ? "each user's own sign-in, if the server asks for one" : 'none')
   )

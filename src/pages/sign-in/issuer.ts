@@ -88,5 +88,11 @@ async function discoverClient({ issuer, clientId, clientSecret, userClaim }: Iss
     })
     discovered = { issuer, server, until: Date.now() + DISCOVERY_CACHE_MS }
   }
-  return { server: discovered.server, clientId, clientSecret, scopes: chooseScopes(discovered.server, userClaim) }
+  return {
+    server: discovered.server,
+    clientId,
+    clientSecret,
+    scopes: chooseScopes(discovered.server, userClaim),
+    settings: 'http.auth.clientId and http.auth.clientSecret',
+  }
 }

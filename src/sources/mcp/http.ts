@@ -15,6 +15,7 @@ import { createLocalFailure } from './wire.ts'
 
 const STREAM_ENDED = new TransportError(new Error('the connection ended before the answer came'), true)
 const GOODBYE_MS = 1000
+const NOT_LISTENING = 'Is the server running? If it is, check the host and port in `mcp`, and HTTPS_PROXY.'
 
 /** Fails a request as soon as its response stream is lost for good. The SDK alone would wait for the time limit. */
 class HttpTransport extends StreamableHTTPClientTransport {
@@ -62,8 +63,11 @@ export function createHttpConnector(config: ApiConfig, url: string, limits: Limi
     negotiations: [{ mode: 'auto' }, { mode: 'legacy' }],
     advice:
       'Check that `mcp` is the address of a Streamable HTTP endpoint, which often ends in /mcp, and check `auth`.',
-    adviseOnTransport: (error) =>
-      error instanceof TransportError ? adviseOnConnection(error, signer.connections.own) : undefined,
+    adviseOnTransport(error) {
+      if (!(error instanceof TransportError)) return undefined
+      const advice = adviseOnConnection(error, signer.connections.own)
+      return advice ?? (error.code === 'ECONNREFUSED' ? NOT_LISTENING : undefined)
+    },
     open: (user) => openLink(url, { signer, user, isSignInOptional, maxBytes: limits.responseMb * 2 ** 20 }),
     mask,
     explain(error, { what, write, user }) {

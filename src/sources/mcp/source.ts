@@ -46,6 +46,7 @@ export function createMcpSource(sourceOptions: McpSourceOptions): Source<McpRequ
   const { name, catalog, config, server, shapes } = sourceOptions
   const { connector, limits } = server
   const url = getMcpUrl(config)
+  const placeholder = warnOfPlaceholder(config)
 
   async function exchange(
     session: Session,
@@ -79,6 +80,7 @@ export function createMcpSource(sourceOptions: McpSourceOptions): Source<McpRequ
     const { result, hasUnaskedQuestion } = await exchange(session, request, options)
     if (action.kind === 'tool' && !result.failed) shapes.add(options.user, action.tool.name, result)
     const doubts = {
+      setup: placeholder,
       arguments: warning,
       restart:
         isReplacement && `The server ${name} was started or connected again, so it may have forgotten earlier calls.`,
@@ -94,7 +96,7 @@ export function createMcpSource(sourceOptions: McpSourceOptions): Source<McpRequ
     catalog,
     baseUrl: url && connector.mask(NO_USER).text(new URL(url).origin + new URL(url).pathname),
     credentials: describeCredentials(config, []),
-    warnings: [warnOfPlaceholder(config) ?? []].flat(),
+    warnings: placeholder ? [placeholder] : [],
     signatures: createSignatures(name, (user, tool) => shapes.get(user, tool)),
     prepare: (call) => prepareRequest(sourceOptions, call),
     show: (request) => ({ url: request.url, headers: {} }),

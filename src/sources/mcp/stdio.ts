@@ -1,6 +1,7 @@
 import type { JSONRPCMessage, Transport } from '@modelcontextprotocol/client'
 import { limitLineLength } from '../../common/bounded-lines.ts'
 import { isRecord } from '../../common/values.ts'
+import { warnOfPlaceholder } from '../../config/placeholders.ts'
 import type { ApiConfig, Limits, McpCommand } from '../../config/schema.ts'
 import { parseJson } from '../../net/auth/json.ts'
 import { createMask } from '../../net/auth/masking.ts'
@@ -63,7 +64,9 @@ export function createStdioConnector(config: ApiConfig, settings: McpCommand, { 
     isShared: true,
     // Some servers of the 2025 era exit or stay silent if anything comes before `initialize`, so that is tried first.
     negotiations: [{ mode: 'legacy' }, { mode: 'auto' }],
-    advice: 'Try `mcp.command` in a terminal. It gets only a few variables, such as PATH and HOME, besides `mcp.env`.',
+    advice:
+      warnOfPlaceholder(config) ??
+      'Try `mcp.command` in a terminal. It gets only a few variables, such as PATH and HOME, besides `mcp.env`.',
     open: () => openProcess(settings, responseMb * 2 ** 20, secrets),
     mask: () => mask,
   }
