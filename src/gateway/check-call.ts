@@ -4,8 +4,8 @@ import { LOCAL_CALLER } from '../common/caller.ts'
 import { errorMessage, KeyholeError } from '../common/errors.ts'
 import { isLoopback } from '../common/loopback.ts'
 import { clip, isRecord } from '../common/values.ts'
-import { listVariablesAt } from '../config/origins.ts'
-import type { Config } from '../config/schema.ts'
+import { nameCredentialVariables } from '../config/origins.ts'
+import type { ApiConfig } from '../config/schema.ts'
 import { parseJson } from '../net/auth/json.ts'
 import type { Policy } from '../policy/policy.ts'
 import type { PreparedRequest, Source, SourceResponse } from '../sources/types.ts'
@@ -164,20 +164,13 @@ async function checkServer(source: Source): Promise<CallReport> {
   return { ok: true, op, status: 200, address: ok('The server answered.'), tls, credentials }
 }
 
-/** Adds to a refusal of the credentials the variables that they were read from. */
-function nameVariables(report: CallReport, config: Config, api: string): CallReport {
-  const { status, text } = report.credentials
-  const key = config.apis[api]?.auth ? 'auth' : 'headers'
-  const variables = listVariablesAt(config, ['apis', api, key])
-  if (status !== 'failed' || variables.length === 0) return report
-  return { ...report, credentials: failed(`${text} \`${key}\` reads ${variables.join(' and ')}.`) }
-}
-
 export async function callApis({ apis, policy, config }: GatewaySnapshot, audit: Audit): Promise<CallReport[]> {
   const reports: CallReport[] = []
   for (const { name, source } of apis) {
-    const report = await (config.apis[name]?.mcp ? checkServer(source) : checkCall(source, policy, audit))
-    reports.push(nameVariables(report, config, name))
+    const api = config.apis[name] as ApiConfig
+    const report = await (api.mcp ? checkServer(source) : checkCall(source, policy, audit))
+    const { status, text } = report.credentials
+    reports.push(status === 'failed' ? { ...report, credentials: failed(nameCredentialVariables(text, api)) } : report)
   }
   return reports
 }

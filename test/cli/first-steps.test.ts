@@ -68,6 +68,12 @@ test('a refused credential is traced to its variable', async () => {
   expect((await gateway.check({ call: true })).apis[0].call.credentials.text).toContain('`auth` reads DESK_TOKEN.')
 })
 
+test('a credential that an MCP server refuses is traced to its variable', async () => {
+  setToken('made-up-token')
+  const { url } = await upstream(() => ({ status: 401 }))
+  await expect(desk({ api: { mcp: url, auth } })).rejects.toThrow('`auth` reads DESK_TOKEN.')
+})
+
 test.each([
   ['/good', []],
   ['/wrong', [expect.stringMatching(/http\.auth\.issuer.*publishes no metadata/)]],

@@ -4,6 +4,7 @@ import {
   type TransportSendOptions,
 } from '@modelcontextprotocol/client'
 import { waitAtMost } from '../../common/timers.ts'
+import { nameCredentialVariables } from '../../config/origins.ts'
 import type { ApiConfig, Limits } from '../../config/schema.ts'
 import type { UserCredentials } from '../../net/auth/providers.ts'
 import { maySignInByDiscovery } from '../../net/auth/settings.ts'
@@ -61,8 +62,10 @@ export function createHttpConnector(config: ApiConfig, url: string, limits: Limi
     isShared: false,
     // Some servers of the 2025 era answer the probe for the later one with a 500.
     negotiations: [{ mode: 'auto' }, { mode: 'legacy' }],
-    advice:
+    advice: nameCredentialVariables(
       'Check that `mcp` is the address of a Streamable HTTP endpoint, which often ends in /mcp, and check `auth`.',
+      config,
+    ),
     adviseOnTransport(error) {
       if (!(error instanceof TransportError)) return undefined
       const advice = adviseOnConnection(error, signer.connections.own)
