@@ -16,7 +16,15 @@ export default defineConfig({
     // Most tests wait on other processes, so even two cores keep three busy.
     maxWorkers: Math.max(3, os.availableParallelism() - 1),
     projects: [
-      { test: { name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/system/**'], ...shared } },
+      {
+        test: {
+          name: 'main',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/system/**'],
+          setupFiles: 'test/support/speed-ups.ts',
+          ...shared,
+        },
+      },
       // These need Debian packages or tools that a normal install leaves out, or take long.
       { test: { name: 'system', include: ['test/system/**/*.test.ts'], ...shared } },
     ],

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import fc from 'fast-check'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createGateway } from '../../dist/src/index.js'
 import { shop } from '../support/gateway.ts'
 
@@ -89,8 +89,15 @@ describe('a plan', () => {
   })
 
   test('is not cut short by calls or runSeconds', async () => {
-    const reply = ({ method }) => sleep(method === 'GET' ? 0 : 250, { json: {} })
-    const { start, decide } = await planning({ reply, config: { limits: { calls: 3, runSeconds: 2 } } })
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'], shouldAdvanceTime: true })
+    onTestFinished(() => vi.useRealTimers())
+    // Each write takes ten seconds on the fake clock, so the limit can be one that a busy machine does not reach.
+    const reply = ({ method }) => {
+      if (method !== 'GET') vi.advanceTimersByTime(10_000)
+      return { json: {} }
+    }
+    const limits = { calls: 3, runSeconds: 60, waitSeconds: 300 }
+    const { start, decide } = await planning({ reply, config: { limits } })
     const code = `for (let id = 0; id < 10; id++) { await shop.get('/items/' + id); await shop.delete('/items/' + id) }`
     expect(await decide(await start(code))).toMatchObject({ status: 'ok', calls: 20 })
   })

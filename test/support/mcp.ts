@@ -60,20 +60,25 @@ async function olderClient(url, stdio, http, capabilities, elicit) {
   return client
 }
 
+/** The SDK starts an extra process to ask which revisions a server has, unless the transport is a subclass. */
+class SingleProcessTransport extends StdioClientTransport {}
+
 async function currentClient(url, stdio, http, capabilities, elicit, era) {
-  const versionNegotiation = era === '2026' ? { mode: 'auto' } : undefined
+  const versionNegotiation = era === '2025' ? undefined : { mode: 'auto' }
+  const Stdio = era ? StdioClientTransport : SingleProcessTransport
   const client = new Client({ name: 'test', version: '1' }, { capabilities, versionNegotiation })
   if (elicit) client.setRequestHandler('elicitation/create', elicit)
-  await client.connect(url ? new StreamableHTTPClientTransport(url, http) : new StdioClientTransport(stdio))
-  expect(client.getNegotiatedProtocolVersion()).toBe(era === '2026' ? '2026-07-28' : '2025-11-25')
+  await client.connect(url ? new StreamableHTTPClientTransport(url, http) : new Stdio(stdio))
+  expect(client.getNegotiatedProtocolVersion()).toBe(era === '2025' ? '2025-11-25' : '2026-07-28')
   return client
 }
 
 /**
  * A real client: over HTTP to what has a `url`, and over stdio to a `site`. `era` is `2026`, `2025`, or `1.x` for the
- * older SDK. With `elicit` it has the elicitation `modes`, and keeps what it was asked in `questions`.
+ * older SDK. Without one it speaks 2026, and starts a single process. With `elicit` it has the elicitation `modes`,
+ * and keeps what it was asked in `questions`.
  */
-export async function connect(target, { era = '2026', token, elicit, modes = { form: {} }, transport } = {}) {
+export async function connect(target, { era, token, elicit, modes = { form: {} }, transport } = {}) {
   const questions = []
   const { file, files } = target
   const client = await (era === '1.x' ? olderClient : currentClient)(

@@ -6,11 +6,9 @@ import os from 'node:os'
 import path from 'node:path'
 import { text } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
+import { BIN, SYSTEM_NODE } from './paths.ts'
 
-export const ROOT = path.resolve(import.meta.dirname, '../..')
-export const BIN = path.join(ROOT, 'dist/src/cli/main.js')
-/** npm scripts put the optional `node` package first on the PATH; this is the Node that started npm. */
-export const SYSTEM_NODE = process.env.npm_node_execpath ?? process.execPath
+export * from './paths.ts'
 
 /** A folder for this test alone, removed when it ends. It also holds the test's KEYHOLE_HOME. */
 export function scratch() {
