@@ -17,13 +17,13 @@ const WITH_OWN_WORKERS = ['big-jobs', 'crashes', 'library', 'limits', 'neighbour
 function lendWorkers() {
   const lender = new WorkerPool(() => {})
   const { getShared } = WorkerPool.prototype
-  let borrower
+  let borrower = null
   WorkerPool.prototype.getShared = function () {
     borrower ??= this
     return getShared.call(this === borrower ? lender : this)
   }
   beforeEach(() => {
-    borrower = undefined
+    borrower = null
   })
   afterAll(() => lender.close())
 }
