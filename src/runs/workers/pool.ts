@@ -9,6 +9,8 @@ const RUNS_PER_WORKER = 16
 const MAX_SHARED = Math.min(Math.max(os.availableParallelism(), 2), 8)
 const MAX_DEDICATED = 4
 const MAX_RESERVED = 4
+/** A worker that is never idle grows slowly with each isolate that it frees, so it is replaced after this many. */
+const MAX_SCRIPTS = 5000
 const PRUNE_EVERY_MS = 15_000
 const MAX_IDLE_RSS = 256 * 2 ** 20
 
@@ -35,7 +37,7 @@ export class WorkerPool {
     let best: Worker | undefined
     for (const worker of this.#shared) {
       if (worker.hasUnreplayableRun && this.#shared.size < MAX_SHARED + MAX_RESERVED) continue
-      if (worker.load === 0 && worker.rss > MAX_IDLE_RSS) worker.end('killed')
+      if (worker.scripts >= MAX_SCRIPTS || (worker.load === 0 && worker.rss > MAX_IDLE_RSS)) this.#retire(worker)
       else if (!best || worker.load < best.load) best = worker
     }
     if (best && (best.load < RUNS_PER_WORKER || this.#shared.size >= MAX_SHARED)) return best
@@ -78,6 +80,11 @@ export class WorkerPool {
     this.#all.add(worker)
     void worker.exited.then(() => this.#all.delete(worker))
     return worker
+  }
+
+  #retire(worker: Worker): void {
+    this.#shared.delete(worker)
+    worker.retire()
   }
 
   #pruneIdle(): void {

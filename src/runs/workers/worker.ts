@@ -67,7 +67,9 @@ export class Worker {
   #peakAllowedMb = 0
   /** The largest memory limit of any run, which bounds the size of a turn. */
   #largestMb = 1
-  #scripts = 0
+  #isRetired = false
+  /** How many scripts it has started. */
+  scripts = 0
   lost = false
   rss = 0
   readonly exited: Promise<void>
@@ -114,6 +116,12 @@ export class Worker {
     if (this.#runs.has(run)) this.#irreplaceable.add(run)
   }
 
+  /** Ends the worker as soon as its runs have finished. */
+  retire(): void {
+    this.#isRetired = true
+    if (this.load === 0) this.end('killed')
+  }
+
   warm(memoryMb: number): void {
     this.#send({ type: 'warm', memoryMb })
   }
@@ -122,7 +130,7 @@ export class Worker {
   step(message: Step, onLong: () => void): Promise<StepResult> {
     if (this.lost) return Promise.reject(new WorkerLost('killed', false))
     if (message.type === 'start') {
-      this.#scripts++
+      this.scripts++
       this.#largestMb = Math.max(this.#largestMb, message.limits.memoryMb)
       this.#runs.set(message.run, message.limits.memoryMb)
     }
@@ -138,6 +146,7 @@ export class Worker {
     this.#takeWaiting(run)?.reject(reason)
     this.#irreplaceable.delete(run)
     if (!this.#runs.delete(run) || this.lost) return
+    if (this.#isRetired && this.load === 0) this.end('killed')
     // This is deferred so that the run's answer is sent first.
     setImmediate(() => this.#send({ type: 'stop', run }))
   }
@@ -148,7 +157,7 @@ export class Worker {
     clearInterval(this.#watchdog)
     this.#keepAlive(true)
     this.#process.kill('SIGKILL')
-    const error = this.#started || loss === 'killed' ? new WorkerLost(loss, this.#scripts === 1) : this.#startupError()
+    const error = this.#started || loss === 'killed' ? new WorkerLost(loss, this.scripts === 1) : this.#startupError()
     for (const { reject } of this.#waiting.values()) reject(error)
     this.#waiting.clear()
     this.#onLost(loss)
